@@ -1,0 +1,91 @@
+//! Canonical codes: the codewords follow from their lengths alone.
+//!
+//! Put the symbols in order of length, then of index; a symbol's place in that
+//! order is its *rank*. Rank 0 has the all-zero codeword. Each later one is the
+//! codeword before it plus one, with zeros appended to reach its length.
+
+use super::MAX_LENGTH;
+
+/// One value for each length from 0 to `MAX_LENGTH`.
+type PerLength<T> = [T; MAX_LENGTH as usize + 1];
+
+/// Where the codewords of each length begin: all that it takes to number a
+/// canonical code, or to decode it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Canonical {
+    counts: PerLength<u32>,
+    first_codeword: PerLength<u64>,
+    first_rank: PerLength<u32>,
+}
+
+impl Canonical {
+    /// Lays out the code with these `lengths`, none above `MAX_LENGTH`.
+    pub(crate) fn new(lengths: &[u8]) -> Self {
+        let mut counts: PerLength<u32> = [0; _];
+        for &length in lengths {
+            counts[usize::from(length)] += 1;
+        }
+        counts[0] = 0;
+
+        let mut code = Self { counts, first_codeword: [0; _], first_rank: [0; _] };
+        for length in 1..counts.len() {
+            let shorter = length - 1;
+            code.first_codeword[length] =
+                (code.first_codeword[shorter] + u64::from(counts[shorter])) << 1;
+            code.first_rank[length] = code.first_rank[shorter] + counts[shorter];
+        }
+        code
+    }
+
+    /// The codewords of `length` bits, as numbers.
+    pub(crate) fn codewords_of(&self, length: u8) -> std::ops::Range<u64> {
+        let first = self.first_codeword[usize::from(length)];
+        first..first + u64::from(self.counts[usize::from(length)])
+    }
+
+    /// The rank of the first codeword of `length` bits.
+    pub(crate) fn first_rank(&self, length: u8) -> u32 {
+        self.first_rank[usize::from(length)]
+    }
+
+    /// Returns the symbols of the code with these `lengths`, in order of rank.
+    pub(crate) fn symbols_by_rank(&self, lengths: &[u8]) -> Vec<u32> {
+        let mut symbols = vec![0; self.counts.iter().sum::<u32>() as usize];
+        let mut next_rank = self.first_rank;
+        for (symbol, &length) in (0..).zip(lengths).filter(|&(_, &length)| length > 0) {
+            let rank = &mut next_rank[usize::from(length)];
+            symbols[*rank as usize] = symbol;
+            *rank += 1;
+        }
+        symbols
+    }
+
+    /// Decodes the codeword in the top bits of `window` into its rank and its
+    /// length. Only a code that is not complete can fail to match.
+    pub(crate) fn decode(&self, window: u64) -> Option<(u32, u8)> {
+        (1..=MAX_LENGTH).find_map(|length| {
+            let (codeword, range) = (window >> (64 - length), self.codewords_of(length));
+            (codeword < range.end)
+                .then(|| (self.first_rank(length) + (codeword - range.start) as u32, length))
+        })
+    }
+}
+
+/// Returns each symbol's codeword, in the low bits; 0 where it has none.
+pub(crate) fn codewords(lengths: &[u8]) -> Vec<u32> {
+    let mut next = Canonical::new(lengths).first_codeword;
+    let assign = |&length: &u8| {
+        let codeword = next[usize::from(length)];
+        next[usize::from(length)] += u64::from(length > 0);
+        codeword as u32
+    };
+    lengths.iter().map(assign).collect()
+}
+
+/// Whether `lengths` are at most `limit` and use up the code space exactly
+/// (Kraft's sum is one), so that any run of bits decodes, and in one way.
+pub(crate) fn is_complete(lengths: &[u8], limit: u8) -> bool {
+    let share = |&length: &u8| if length == 0 { 0 } else { 1u64 << (limit - length) };
+    lengths.iter().all(|&length| length <= limit)
+        && lengths.iter().map(share).sum::<u64>() == 1 << limit
+}

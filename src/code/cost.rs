@@ -1,0 +1,75 @@
+//! What a code costs: exactly, given its lengths, or estimated from counts.
+//!
+//! Estimates steer the encoder, whose output must be the same on every machine,
+//! so they use integers and never the system's logarithm.
+
+/// One bit, in the fixed-point unit of [`log2`].
+pub(crate) const BIT: u64 = 1 << 16;
+
+/// The leading bits of a number that [`log2`] looks up; it interpolates the rest.
+const TABLE_BITS: u32 = 10;
+
+/// `log2(1 + i / 1024)`. Squaring a number doubles its logarithm, which moves
+/// the next binary digit of the logarithm in front of the point.
+const FRACTIONS: [u32; (1 << TABLE_BITS) + 1] = {
+    let mut table = [BIT as u32; _];
+    let mut i = 0;
+    while i < 1 << TABLE_BITS {
+        let mut value = ((1 << TABLE_BITS) + i as u64) << (31 - TABLE_BITS);
+        let (mut fraction, mut digit) = (0, BIT as u32 / 2);
+        while digit > 0 {
+            value = (value * value) >> 31;
+            if value >= 1 << 32 {
+                value >>= 1;
+                fraction |= digit;
+            }
+            digit /= 2;
+        }
+        table[i] = fraction;
+        i += 1;
+    }
+    table
+};
+
+/// The binary logarithm in units of 1/[`BIT`]; 0 for 0.
+#[inline]
+pub(crate) fn log2(value: u32) -> u64 {
+    let whole = (value | 1).ilog2();
+    let mantissa = (u64::from(value) << (32 - whole)) as u32;
+    let index = (mantissa >> (32 - TABLE_BITS)) as usize;
+    let between = (mantissa << TABLE_BITS) >> 16;
+    let (low, high) = (FRACTIONS[index], FRACTIONS[index + 1]);
+    u64::from(whole) * BIT + u64::from(low + (((high - low) * between) >> 16))
+}
+
+/// `count * log2(count)` in units of 1/[`BIT`]. The entropy of some counts is
+/// this of their total, less this of each.
+#[inline]
+pub(crate) fn weighted_log2(count: u32) -> u64 {
+    u64::from(count) * log2(count)
+}
+
+/// Estimates the payload bits of a Huffman code for `counts`.
+///
+/// That is the entropy, except that a symbol making up more than half of the
+/// input still takes a whole bit and half of the code space. A lone symbol is
+/// free, since it can be written as a run.
+pub(crate) fn estimate_bits(counts: &[u32]) -> u64 {
+    let (mut total, mut top, mut sum) = (0, 0, 0);
+    for &count in counts.iter().filter(|&&count| count > 0) {
+        total += count;
+        top = top.max(count);
+        sum += weighted_log2(count);
+    }
+    if top > total / 2 && top < total {
+        let rest = weighted_log2(total - top).saturating_sub(sum - weighted_log2(top));
+        return u64::from(total) + rest / BIT;
+    }
+    weighted_log2(total).saturating_sub(sum) / BIT
+}
+
+/// The payload bits of symbols with these `counts` and codeword `lengths`.
+pub(crate) fn coded_bits(counts: &[u32], lengths: &[u8]) -> u64 {
+    let bits = |(&count, &length): (&u32, &u8)| u64::from(count) * u64::from(length);
+    counts.iter().zip(lengths).map(bits).sum()
+}
