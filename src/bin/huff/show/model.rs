@@ -1,0 +1,100 @@
+//! The symbols of a whole input, their counts, and their Huffman code.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::io::{self, Read};
+
+use huff::{Alphabet, Code, Codeword, Result};
+
+/// One distinct symbol of one lane.
+pub struct Entry {
+    pub symbol: Box<[u8]>,
+    pub count: u64,
+    pub codeword: Codeword,
+}
+
+/// The code of each lane.
+pub struct Model {
+    pub alphabet: Alphabet,
+    /// Never empty. Each lane has its most frequent symbol first.
+    pub lanes: Vec<Vec<Entry>>,
+}
+
+impl Model {
+    pub fn build(alphabet: Alphabet, input: impl Read) -> Result<Self> {
+        let mut lanes = vec![Tally::new()];
+        alphabet.split(input, |lane, symbol| {
+            if lane >= lanes.len() {
+                lanes.resize_with(lane + 1, Tally::new);
+            }
+            lanes[lane].add(symbol);
+            Ok(())
+        })?;
+        let lanes = lanes.into_iter().map(Tally::into_entries).collect::<Result<_>>()?;
+        Ok(Self { alphabet, lanes })
+    }
+
+    /// Whether symbols are bytes of numbers, in lanes, and not pieces of text.
+    pub fn is_numeric(&self) -> bool {
+        self.alphabet == Alphabet::Numbers
+    }
+
+    /// Returns every entry with the number of its lane.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, &Entry)> {
+        let lanes = self.lanes.iter().enumerate();
+        lanes.flat_map(|(lane, entries)| entries.iter().map(move |entry| (lane, entry)))
+    }
+
+    /// Hands `emit` the codeword of each symbol of `input`, which must be the
+    /// input that the model was built from.
+    pub fn encode(
+        &self,
+        input: impl Read,
+        mut emit: impl FnMut(&str) -> io::Result<()>,
+    ) -> Result<()> {
+        let digits: HashMap<(usize, &[u8]), String> = (self.entries())
+            .map(|(lane, entry)| ((lane, &*entry.symbol), entry.codeword.to_string()))
+            .collect();
+        self.alphabet.split(input, |lane, symbol| emit(&digits[&(lane, symbol)]))
+    }
+}
+
+/// Counts the symbols of one lane. Most are single bytes, which need no hashing.
+struct Tally {
+    bytes: [u64; 256],
+    longer: HashMap<Box<[u8]>, u64>,
+}
+
+impl Tally {
+    fn new() -> Self {
+        Self { bytes: [0; _], longer: HashMap::new() }
+    }
+
+    fn add(&mut self, symbol: &[u8]) {
+        if let &[byte] = symbol {
+            self.bytes[usize::from(byte)] += 1;
+        } else if let Some(count) = self.longer.get_mut(symbol) {
+            *count += 1;
+        } else {
+            self.longer.insert(symbol.into(), 1);
+        }
+    }
+
+    fn into_entries(self) -> Result<Vec<Entry>> {
+        let bytes = (0..=u8::MAX).map(|byte| Box::from([byte])).zip(self.bytes);
+        let mut counts: Vec<_> = bytes.filter(|&(_, count)| count > 0).chain(self.longer).collect();
+        counts.sort_unstable();
+
+        let code = Code::from_counts(counts.iter().map(|&(_, count)| count).enumerate())?;
+        let mut entries: Vec<Entry> = (counts.into_iter().zip(code.iter()))
+            .map(|((symbol, count), (_, codeword))| Entry { symbol, count, codeword })
+            .collect();
+        entries.sort_by_key(|entry| Reverse(entry.count));
+        Ok(entries)
+    }
+}
+
+/// The number of symbols that `entries` stand for, repeats included.
+pub fn weight<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> u64 {
+    entries.into_iter().map(|entry| entry.count).sum()
+}

@@ -1,0 +1,76 @@
+//! What the real compressor makes of the input, under each alphabet.
+
+use huff::{Alphabet, BlockKind, Compressor, Result, Summary};
+
+use super::source::Source;
+
+/// The level from which `auto` tries phrases, which are slow to learn.
+const PHRASES_LEVEL: u32 = 9;
+
+/// What is shown for `auto` when it codes nothing.
+const FALLBACK: Alphabet = Alphabet::Bytes;
+
+/// Sizes in bytes, headers and checksums included.
+pub struct Sizes {
+    pub original: u64,
+    /// The alphabet that the report is about.
+    pub shown: Alphabet,
+    /// The compressed size with the `--symbols` that the report follows.
+    pub compressed: u64,
+    pub by_alphabet: Vec<(Alphabet, u64)>,
+    pub auto: u64,
+    /// `None` if `auto` writes only stored and run blocks.
+    pub auto_pick: Option<Alphabet>,
+}
+
+impl Sizes {
+    pub fn measure(
+        source: &mut Source,
+        compressor: &Compressor,
+        level: u32,
+        asked: Option<Alphabet>,
+    ) -> Result<Self> {
+        let auto = source.compress(compressor)?;
+        let auto_pick = main_alphabet(&auto);
+        let mut sizes = Self {
+            original: auto.original_size,
+            shown: asked.or(auto_pick).unwrap_or(FALLBACK),
+            compressed: auto.compressed_size,
+            by_alphabet: Vec::new(),
+            auto: auto.compressed_size,
+            auto_pick,
+        };
+        for &alphabet in Alphabet::ALL {
+            if alphabet == Alphabet::Phrases && level < PHRASES_LEVEL && alphabet != sizes.shown {
+                continue;
+            }
+            let size = source.compress(&compressor.clone().alphabet(alphabet))?.compressed_size;
+            sizes.by_alphabet.push((alphabet, size));
+            if asked == Some(alphabet) {
+                sizes.compressed = size;
+            }
+        }
+        Ok(sizes)
+    }
+}
+
+/// Returns the alphabet `asked` for, or else finds the one that `auto` picks.
+pub fn alphabet_to_show(
+    asked: Option<Alphabet>,
+    source: &mut Source,
+    compressor: &Compressor,
+) -> Result<Alphabet> {
+    match asked {
+        Some(alphabet) => Ok(alphabet),
+        None => Ok(main_alphabet(&source.compress(compressor)?).unwrap_or(FALLBACK)),
+    }
+}
+
+/// `auto` can change alphabets along the way; this is the one that coded most.
+fn main_alphabet(summary: &Summary) -> Option<Alphabet> {
+    let coded = summary.blocks().filter_map(|(kind, totals)| match kind {
+        BlockKind::Coded(alphabet) => Some((alphabet, totals.original_size)),
+        _ => None,
+    });
+    coded.max_by_key(|&(_, size)| size).map(|(alphabet, _)| alphabet)
+}

@@ -1,0 +1,142 @@
+//! The `tree` and `dot` reports: the code as a tree, with rare branches folded.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+
+use huff::Codeword;
+
+use super::escape;
+use super::model::{Entry, Model, weight};
+
+/// How many of the most frequent symbols are sure of a leaf. It is enough for
+/// the letters and punctuation of a page, and still makes a legible graph.
+const UNFOLDED_SYMBOLS: usize = 64;
+
+/// The columns by which each level of the text is indented.
+const INDENT: usize = 4;
+
+/// The most that a leaf's symbol takes, and about what a folded branch's label does.
+const LABEL_COLUMNS: usize = 20;
+
+struct Node<'a> {
+    weight: u64,
+    shape: Shape<'a>,
+}
+
+enum Shape<'a> {
+    Leaf(&'a Entry),
+    /// A branch that is not drawn, with its number of leaves.
+    Folded(usize),
+    /// The children along edges 0 and 1. Only a root can have fewer.
+    Fork(Vec<Node<'a>>),
+}
+
+/// Decides which branches are drawn.
+struct Pruner {
+    frequent: HashSet<Codeword>,
+    max_depth: usize,
+}
+
+impl Pruner {
+    /// Returns the tree of `lane`, with no node deeper than `max_depth`.
+    fn tree(lane: &[Entry], max_depth: usize) -> Node<'_> {
+        let frequent = lane.iter().take(UNFOLDED_SYMBOLS).map(|entry| entry.codeword).collect();
+        Self { frequent, max_depth }.node(lane.iter().collect(), 0)
+    }
+
+    /// Returns the node above `leaves`, whose codewords share `depth` bits.
+    fn node<'a>(&self, leaves: Vec<&'a Entry>, depth: u8) -> Node<'a> {
+        let weight = weight(leaves.iter().copied());
+        // Leaves stay in order of frequency, so the first speaks for all.
+        let is_rare = leaves.first().is_none_or(|top| !self.frequent.contains(&top.codeword));
+        let shape = match leaves[..] {
+            [leaf] if depth > 0 => Shape::Leaf(leaf),
+            _ if is_rare || usize::from(depth) == self.max_depth => Shape::Folded(leaves.len()),
+            _ => {
+                let goes_left = |Entry { codeword, .. }: &&Entry| {
+                    codeword.bits() >> (codeword.length() - 1 - depth) & 1 == 0
+                };
+                let (left, right): (Vec<_>, _) = leaves.into_iter().partition(goes_left);
+                let sides = [left, right].into_iter().filter(|side| !side.is_empty());
+                Shape::Fork(sides.map(|side| self.node(side, depth + 1)).collect())
+            }
+        };
+        Node { weight, shape }
+    }
+}
+
+impl Node<'_> {
+    fn children(&self) -> &[Self] {
+        if let Shape::Fork(children) = &self.shape { children } else { &[] }
+    }
+
+    /// The node's weight, and what it holds unless that is drawn below it.
+    fn label(&self, model: &Model) -> String {
+        let weight = self.weight;
+        match self.shape {
+            Shape::Leaf(Entry { symbol, .. }) => {
+                format!("{weight} {}", escape::quoted(symbol, model.is_numeric(), LABEL_COLUMNS))
+            }
+            Shape::Folded(leaves) => format!("{weight} ({leaves} symbols)"),
+            Shape::Fork(_) => weight.to_string(),
+        }
+    }
+}
+
+/// Draws each lane's tree with a line for each node.
+pub fn write_text(model: &Model, width: Option<usize>, out: &mut impl Write) -> io::Result<()> {
+    for (number, lane) in model.lanes.iter().enumerate() {
+        if model.is_numeric() {
+            writeln!(out, "{}lane {number}", if number == 0 { "" } else { "\n" })?;
+        }
+        let label_columns = weight(lane).to_string().len() + 1 + LABEL_COLUMNS;
+        let max_depth = width.unwrap_or(usize::MAX).saturating_sub(label_columns) / INDENT;
+        draw(&Pruner::tree(lane, max_depth.max(1)), "", model, out)?;
+    }
+    Ok(())
+}
+
+/// Finishes the current line with `node`, and draws its children after `margin`.
+fn draw(node: &Node, margin: &str, model: &Model, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{}", node.label(model))?;
+    for (bit, child) in node.children().iter().enumerate() {
+        let (corner, below) =
+            if bit + 1 < node.children().len() { ('├', '│') } else { ('└', ' ') };
+        write!(out, "{margin}{corner}{bit}─ ")?;
+        draw(child, &format!("{margin}{below:<INDENT$}"), model, out)?;
+    }
+    Ok(())
+}
+
+/// Writes one Graphviz graph that holds each lane's tree.
+pub fn write_dot(model: &Model, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "digraph huffman {{")?;
+    // Growing sideways stacks the leaves, which are wider than they are tall.
+    writeln!(out, "  graph [rankdir=LR, nodesep=0.1];")?;
+    writeln!(out, "  node [fontname=monospace, height=0.3];")?;
+    writeln!(out, "  edge [fontname=monospace, arrowhead=none];")?;
+    for (number, lane) in model.lanes.iter().enumerate() {
+        let root = format!("n{number}_");
+        if model.is_numeric() {
+            writeln!(out, "  lane{number} [label=\"lane {number}\", shape=plaintext];")?;
+            writeln!(out, "  lane{number} -> {root} [style=dotted];")?;
+        }
+        declare(&Pruner::tree(lane, usize::MAX), &root, model, out)?;
+    }
+    writeln!(out, "}}")
+}
+
+/// Declares `node` and all below it. A child's name is its parent's and its bit.
+fn declare(node: &Node, name: &str, model: &Model, out: &mut impl Write) -> io::Result<()> {
+    let look = match node.shape {
+        Shape::Leaf(_) => ", shape=box, style=filled, fillcolor=lightyellow",
+        Shape::Folded(_) => ", shape=box, style=dashed",
+        Shape::Fork(_) => "",
+    };
+    writeln!(out, "  {name} [label={}{look}];", escape::dot(&node.label(model)))?;
+    for (bit, child) in node.children().iter().enumerate() {
+        writeln!(out, "  {name} -> {name}{bit} [label={bit}];")?;
+        declare(child, &format!("{name}{bit}"), model, out)?;
+    }
+    Ok(())
+}
