@@ -92,3 +92,49 @@ pub fn print(
     };
     written.and_then(|()| out.flush()).map_err(Error::Write)
 }
+
+/// What only a terminal gets; the tests of the binary see the rest through a pipe.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn on_terminal(report: Report, text: &str, width: usize) -> String {
+        let (mut input, mut output) = (text.as_bytes(), Vec::new());
+        let (alphabet, compressor) = (Some(Alphabet::Chars), Compressor::new());
+        print(report, alphabet, &compressor, 6, &mut input, &mut output, Some(width)).unwrap();
+        String::from_utf8(output).unwrap()
+    }
+
+    #[test]
+    fn codes_align_wide_characters_and_scale_bars_to_the_terminal() {
+        let expected = r#"symbol  count  length  code
+"紅"        5       1  0     ████
+"a"         2       2  10    █▋
+"\n"        1       3  110   ▊
+"😀"        1       3  111   ▊
+"#;
+        assert_eq!(on_terminal(Report::Codes, "紅紅紅紅紅aa😀\n", 34), expected);
+        assert!(!on_terminal(Report::Codes, "aab", 1).contains('█'));
+    }
+
+    #[test]
+    fn a_deep_tree_is_folded_to_fit_the_terminal() {
+        let text: String =
+            ('a'..='p').zip(0..).map(|(c, n)| c.to_string().repeat(1 << n)).collect();
+        assert!(!on_terminal(Report::Tree, &text, 100).contains("symbols"));
+        for width in 30..70 {
+            let tree = on_terminal(Report::Tree, &text, width);
+            assert!(tree.lines().all(|line| width::of(line) <= width), "{tree}");
+            assert!(tree.contains("symbols)"), "{tree}");
+        }
+    }
+
+    #[test]
+    fn a_long_symbol_is_cut_between_escapes_and_an_accent_takes_no_room() {
+        let quoted = |text: &str| escape::quoted(text.as_bytes(), false, 10);
+        assert_eq!(quoted("abcde\u{301}fgh"), "\"abcde\u{301}fgh\"");
+        assert_eq!(quoted("abcdefghi"), r#""abcde"..."#);
+        assert_eq!(quoted("紅紅紅紅紅"), r#""紅紅"..."#);
+        assert_eq!(quoted("ab\x1b\x1b"), r#""ab"..."#);
+    }
+}
