@@ -1,0 +1,242 @@
+//! Where characters and words begin, found 64 bytes at a time.
+//!
+//! A window of text becomes one 64-bit mask per class of byte, with bit `i` for
+//! byte `i`. Shifting a mask left looks at the byte before; shifting it right,
+//! at the byte after. The rules are then plain logic on masks, with no branch
+//! per byte.
+
+use std::ops::Range;
+
+use super::cpu::{Cpu, tuned};
+
+/// The tokens that text is cut into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cut {
+    /// UTF-8 characters, and single bytes that are part of none.
+    Chars,
+    /// Words with their leading space, the runs of other bytes between them,
+    /// and single characters of scripts without spaces.
+    Words,
+}
+
+/// Longer tokens are cut up, so that one fits 32 bytes along with its length.
+pub(super) const MAX_TOKEN: usize = 31;
+
+pub(super) type Window = [u8; 64];
+
+/// No rule looks further than a UTF-8 character to either side, so the windows
+/// overlap by that much, and each decides only the bytes in its middle.
+const CONTEXT: usize = 4;
+const STEP: usize = size_of::<Window>() - 2 * CONTEXT;
+
+/// The text whose boundaries are found in one go, before they are visited.
+const STRIPE: usize = 32 * STEP;
+
+/// Boundaries are written this many at a time, needed or not; a loop that
+/// stopped at the last one would be mispredicted in every window.
+const UNROLL: usize = 8;
+
+/// Calls `visit` with the range of each token of `text`, in order.
+#[inline(always)]
+pub(crate) fn for_each_token(text: &[u8], cut: Cut, mut visit: impl FnMut(Range<usize>)) {
+    let mut boundaries = [0; STRIPE + UNROLL];
+    let mut start = 0;
+    // Position 0 ends no token, and the end of the text always does.
+    for stripe in (1..=text.len()).step_by(STRIPE) {
+        let found = find_boundaries(text, stripe, cut, &mut boundaries);
+        for &offset in &boundaries[..found] {
+            let end = stripe + usize::from(offset);
+            loop {
+                let is_short = end - start <= MAX_TOKEN;
+                let stop = if is_short { end } else { char_boundary(text, start + MAX_TOKEN) };
+                visit(start..stop);
+                start = stop;
+                if is_short {
+                    break;
+                }
+            }
+        }
+    }
+}
+
+/// Moves `at` back to the start of its UTF-8 character, if it is inside one.
+#[cold]
+fn char_boundary(text: &[u8], at: usize) -> usize {
+    (at - 3..=at).rev().find(|&at| text[at] & 0xc0 != 0x80).unwrap_or(at)
+}
+
+/// Writes the boundaries in the stripe that begins at `stripe`, as offsets from
+/// there, and returns their number.
+#[inline(never)]
+fn find_boundaries(
+    text: &[u8],
+    stripe: usize,
+    cut: Cut,
+    out: &mut [u16; STRIPE + UNROLL],
+) -> usize {
+    match Cpu::current() {
+        Cpu::Portable => scan(Portable, text, stripe, cut, out),
+        #[cfg(target_arch = "x86_64")]
+        Cpu::Avx2(avx2) => tuned(
+            #[inline(always)]
+            || scan(avx2, text, stripe, cut, out),
+        ),
+    }
+}
+
+#[inline(always)]
+fn scan(
+    classifier: impl Classifier,
+    text: &[u8],
+    stripe: usize,
+    cut: Cut,
+    out: &mut [u16; STRIPE + UNROLL],
+) -> usize {
+    let mut found = 0;
+    for at in (stripe..(stripe + STRIPE).min(text.len() + 1)).step_by(STEP) {
+        let padded;
+        let window = match text.get(at.wrapping_sub(CONTEXT)..).and_then(<[u8]>::first_chunk) {
+            Some(window) => window,
+            None => {
+                padded = window_at_edge(text, at);
+                &padded
+            }
+        };
+        let bytes = Classes { classifier, window };
+        let starts = if cut == Cut::Words { bytes.word_starts() } else { bytes.char_starts() };
+
+        let left = text.len() - at;
+        let mut starts = starts >> CONTEXT & ((1 << left.min(STEP)) - 1);
+        if left < STEP {
+            starts |= 1 << left;
+        }
+        let mut next = found;
+        found += starts.count_ones() as usize;
+        while next < found {
+            for slot in &mut out[next..next + UNROLL] {
+                *slot = (at - stripe) as u16 + starts.trailing_zeros() as u16;
+                starts &= starts.wrapping_sub(1);
+            }
+            next += UNROLL;
+        }
+    }
+    found
+}
+
+/// The window for `at`, with zeros where it hangs over an end of `text`.
+#[cold]
+fn window_at_edge(text: &[u8], at: usize) -> Window {
+    std::array::from_fn(|i| text.get((at + i).wrapping_sub(CONTEXT)).copied().unwrap_or(0))
+}
+
+/// The one step that differs between CPUs.
+pub(super) trait Classifier: Copy {
+    /// The mask of the bytes from `low` to `high`. Both are below 128, or neither.
+    fn between(self, window: &Window, low: u8, high: u8) -> u64;
+}
+
+/// Compares eight bytes at a time in ordinary registers.
+#[derive(Clone, Copy)]
+struct Portable;
+
+impl Classifier for Portable {
+    #[inline(always)]
+    fn between(self, window: &Window, low: u8, high: u8) -> u64 {
+        const ONES: u64 = 0x0101_0101_0101_0101;
+        const TOPS: u64 = 0x80 * ONES;
+        /// Multiplying by this moves the top bit of each byte to the top byte.
+        const GATHER: u64 = 0x0002_0408_1020_4081;
+        let mut mask = 0;
+        for (index, &bytes) in window.as_chunks::<8>().0.iter().enumerate() {
+            let bytes = u64::from_le_bytes(bytes);
+            // Seven-bit sums carry into the top bit of their own byte only.
+            let at_least = |bound: u8| (bytes & !TOPS) + u64::from(0x80 - bound) * ONES;
+            let same_half = if low < 0x80 { !bytes } else { bytes };
+            let inside = at_least(low & 0x7f) & !at_least((high & 0x7f) + 1) & same_half & TOPS;
+            mask |= inside.wrapping_mul(GATHER) >> 56 << (8 * index);
+        }
+        mask
+    }
+}
+
+/// A window, seen as masks.
+#[derive(Clone, Copy)]
+struct Classes<'a, C> {
+    classifier: C,
+    window: &'a Window,
+}
+
+impl<C: Classifier> Classes<'_, C> {
+    #[inline(always)]
+    fn between(self, low: u8, high: u8) -> u64 {
+        self.classifier.between(self.window, low, high)
+    }
+
+    #[inline(always)]
+    fn equal(self, value: u8) -> u64 {
+        self.between(value, value)
+    }
+
+    /// Every byte but the later ones of a well-formed UTF-8 character.
+    #[inline(always)]
+    fn char_starts(self) -> u64 {
+        let follows = self.between(0x80, 0xbf);
+        // Overlong forms, surrogates and values past U+10FFFF show in byte two.
+        let (below_90, below_a0) = (self.between(0x80, 0x8f) >> 1, self.between(0x80, 0x9f) >> 1);
+        let ill_formed = self.equal(0xe0) & below_a0
+            | self.equal(0xed) & !below_a0
+            | self.equal(0xf0) & below_90
+            | self.equal(0xf4) & !below_90;
+        let two = self.between(0xc2, 0xdf) & follows >> 1;
+        let three = self.between(0xe0, 0xef) & follows >> 1 & follows >> 2 & !ill_formed;
+        let four =
+            self.between(0xf0, 0xf4) & follows >> 1 & follows >> 2 & follows >> 3 & !ill_formed;
+        !(cover::<1>(two) << 1 | cover::<2>(three) << 1 | cover::<3>(four) << 1)
+    }
+
+    /// Digits count as letters. So do bytes above 127, which takes in legacy
+    /// code pages, unless they spell UTF-8 punctuation or a lone character.
+    #[inline(always)]
+    fn word_starts(self) -> u64 {
+        let high = self.between(0x80, 0xff);
+        let mut letters =
+            self.between(b'a', b'z') | self.between(b'A', b'Z') | self.between(b'0', b'9') | high;
+        let mut lone_edges = 0;
+        if high != 0 {
+            let follows = self.between(0x80, 0xbf);
+            let two_follow = follows >> 1 & follows >> 2;
+            // U+0080 to U+00BF and U+2000 to U+2FFF: quotes, dashes and signs.
+            letters &= !cover::<2>(self.equal(0xc2) & follows >> 1);
+            if two_follow != 0 {
+                let three = self.unspaced_leads() & two_follow;
+                let four = self.equal(0xf0) & two_follow & follows >> 3;
+                letters &= !(cover::<3>(self.equal(0xe2) & two_follow | three) | cover::<4>(four));
+                lone_edges = three | three << 3 | four | four << 4;
+            }
+        }
+        let spaces = self.equal(b' ');
+        let with_space = spaces & letters >> 1;
+        let without_space = letters & !(letters | spaces) << 1;
+        let after_word = !letters & letters << 1;
+        with_space | without_space | after_word | lone_edges
+    }
+
+    /// The first bytes of three-byte characters in scripts without spaces.
+    #[inline(always)]
+    fn unspaced_leads(self) -> u64 {
+        let chinese_and_japanese = self.between(0xe3, 0xe9) | self.equal(0xef);
+        if self.between(0xe0, 0xe1) == 0 {
+            return chinese_and_japanese;
+        }
+        let thai_lao_tibetan = self.equal(0xe0) & self.between(0xb8, 0xbf) >> 1;
+        let burmese_khmer =
+            self.equal(0xe1) & (self.between(0x80, 0x81) | self.between(0x9e, 0x9f)) >> 1;
+        chinese_and_japanese | thai_lao_tibetan | burmese_khmer
+    }
+}
+
+/// The mask of the `LENGTH` bytes from each of `starts` on.
+#[inline(always)]
+fn cover<const LENGTH: u32>(starts: u64) -> u64 {
+    (0..LENGTH).fold(0, |mask, shift| mask | starts << shift)
+}
