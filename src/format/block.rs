@@ -1,0 +1,232 @@
+//! The body of a block: the length of its data, and the data in some coding.
+//!
+//! A coded block also has the checksum of its data. The record's checksum shows
+//! that the bytes are as written; this one, that they decode to what was read.
+
+use super::lane::{self, ByteCode, Context, Span};
+use super::record::{Draft, Kind, checksums_agree};
+use super::segment::Tables;
+use super::wire::{Fields, put_sized, put_varint, varint_size};
+use super::{Fault, MAX_BLOCK_LENGTH, Parsed, require};
+use crate::kernel::{
+    BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, Transform, Width, join_lanes,
+};
+
+/// A shorter block of entries has one bit stream rather than several.
+const SEVERAL_STREAMS_FROM: usize = 4096;
+
+/// What the checksum of the data adds to a coded block.
+pub(crate) const CHECKSUM_SIZE: usize = 4;
+
+/// The most that size fields and padding add to the bits of a block of entries.
+pub(crate) fn entries_overhead(length: usize) -> usize {
+    let streams = if length < SEVERAL_STREAMS_FROM { 1 } else { BIT_STREAMS };
+    CHECKSUM_SIZE + streams * (varint_size(length) + 1)
+}
+
+/// The data of a block, as far as its first fields need it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Content {
+    pub(crate) length: usize,
+    checksum: u32,
+}
+
+impl Content {
+    pub(crate) fn of(data: &[u8]) -> Self {
+        Self { length: data.len(), checksum: crc32fast::hash(data) }
+    }
+
+    fn write(self, kind: Kind, draft: &mut Draft, payload: impl FnOnce(&mut Vec<u8>)) {
+        draft.fill(kind, self.length, |body| {
+            put_varint(body, self.length as u64);
+            if has_checksum(kind) {
+                body.extend(self.checksum.to_le_bytes());
+            }
+            payload(body);
+        });
+    }
+
+    pub(crate) fn write_stored(self, data: &[u8], draft: &mut Draft) {
+        self.write(Kind::Stored, draft, |body| body.extend_from_slice(data));
+    }
+
+    pub(crate) fn write_run(self, byte: u8, draft: &mut Draft) {
+        self.write(Kind::Run, draft, |body| body.push(byte));
+    }
+
+    pub(crate) fn write_bytes(
+        self,
+        spans: &[Span],
+        shared: Option<&ByteCode>,
+        data: &[u8],
+        buffer: &mut BitBuffer,
+        draft: &mut Draft,
+    ) {
+        self.write(Kind::Bytes, draft, |body| lane::write(spans, shared, data, buffer, body));
+    }
+
+    /// `lanes` are the split values of `data`, each with its spans.
+    pub(crate) fn write_numbers<'a>(
+        self,
+        numbers: Numbers,
+        data: &[u8],
+        lanes: impl Iterator<Item = (&'a Vec<Span>, &'a [u8])>,
+        buffer: &mut BitBuffer,
+        draft: &mut Draft,
+    ) {
+        self.write(Kind::Numbers, draft, |body| {
+            let values = numbers.values(data.len());
+            body.extend(numbers.to_bytes());
+            body.extend_from_slice(&data[..values.start]);
+            body.extend_from_slice(&data[values.end..]);
+            for (spans, lane) in lanes {
+                lane::write(spans, None, lane, buffer, body);
+            }
+        });
+    }
+
+    /// The bit streams take turns, so that entries come out in order.
+    pub(crate) fn write_entries(
+        self,
+        kind: Kind,
+        codewords: &[PackedCodeword],
+        buffer: &mut BitBuffer,
+        draft: &mut Draft,
+    ) {
+        self.write(kind, draft, |body| {
+            if self.length < SEVERAL_STREAMS_FROM {
+                return put_sized(body, 0, |body| buffer.pack_codewords::<1>(codewords, body));
+            }
+            for first in 0..BIT_STREAMS {
+                let codewords = codewords.get(first..).unwrap_or_default();
+                let guess = codewords.len() / 3;
+                put_sized(body, guess, |body| {
+                    buffer.pack_codewords::<BIT_STREAMS>(codewords, body)
+                });
+            }
+        });
+    }
+}
+
+/// In the other kinds the data is there to see, under the record's checksum.
+fn has_checksum(kind: Kind) -> bool {
+    !matches!(kind, Kind::Stored | Kind::Run)
+}
+
+/// Where the values of a block of numbers are, and how they are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Numbers {
+    pub(crate) layout: Layout,
+    /// The bytes before the first value: fewer than the width.
+    pub(crate) lead: usize,
+}
+
+impl Numbers {
+    /// The size of these fields.
+    pub(crate) const SIZE: usize = 3;
+    const BIG_ENDIAN: u8 = 0x80;
+
+    /// The whole values in a block of `length` bytes, at least `lead`.
+    pub(crate) fn values(self, length: usize) -> std::ops::Range<usize> {
+        self.lead..length - (length - self.lead) % self.layout.width as usize
+    }
+
+    fn to_bytes(self) -> [u8; Self::SIZE] {
+        let Layout { width, transform, big_endian } = self.layout;
+        [width as u8, transform as u8 | (u8::from(big_endian) * Self::BIG_ENDIAN), self.lead as u8]
+    }
+
+    fn parse(fields: &mut Fields<'_>, length: usize) -> Parsed<Self> {
+        let [width, transform, lead] = fields.array()?;
+        let layout = Layout {
+            width: (Width::ALL.into_iter().find(|&known| known as u8 == width))
+                .ok_or(Fault::Unknown("number width", width))?,
+            transform: (Transform::ALL.into_iter())
+                .find(|&known| known as u8 == transform & !Self::BIG_ENDIAN)
+                .ok_or(Fault::Unknown("number transform", transform))?,
+            big_endian: transform & Self::BIG_ENDIAN != 0,
+        };
+        require(lead < width && usize::from(lead + width) <= length, "numbers without a value")?;
+        Ok(Self { layout, lead: lead.into() })
+    }
+}
+
+/// The length of the data in the block with this `body`.
+pub(crate) fn length(body: &[u8]) -> Parsed<usize> {
+    let length = Fields(body).size(MAX_BLOCK_LENGTH)?;
+    require(length > 0, "it is empty")?;
+    Ok(length)
+}
+
+/// Decodes blocks. It holds the lanes of numbers, to reuse their buffer.
+#[derive(Default)]
+pub(crate) struct BlockDecoder {
+    lanes: Vec<u8>,
+}
+
+impl BlockDecoder {
+    /// Decodes and verifies a block into `data`, which has the block's length.
+    pub(crate) fn decode(
+        &mut self,
+        kind: Kind,
+        body: &[u8],
+        tables: &Tables,
+        dictionary: Option<&EntryDecoder>,
+        data: &mut [u8],
+    ) -> Parsed<()> {
+        let mut fields = Fields(body);
+        fields.varint()?;
+        let checksum = has_checksum(kind).then(|| fields.checksum()).transpose()?;
+        let context = Context::Block(tables.code.as_ref());
+        match kind {
+            Kind::Stored => data.copy_from_slice(fields.bytes(data.len())?),
+            Kind::Run => data.fill(fields.byte()?),
+            Kind::Bytes => lane::parse(&mut fields, context, data)?,
+            Kind::Numbers => self.decode_numbers(&mut fields, context, data)?,
+            Kind::Chars | Kind::Words | Kind::Phrases => {
+                decode_entries(&mut fields, tables.vocabulary.as_ref(), data)?;
+            }
+            Kind::Dictionary => decode_entries(&mut fields, dictionary, data)?,
+            Kind::End | Kind::Origin | Kind::Segment => return Err(Fault::Damaged("not a block")),
+        }
+        fields.finish()?;
+        let is_intact =
+            checksum.is_none_or(|stated| checksums_agree(crc32fast::hash(data), stated));
+        require(is_intact, "checksum mismatch in the decoded data")
+    }
+
+    fn decode_numbers(
+        &mut self,
+        fields: &mut Fields<'_>,
+        context: Context<'_>,
+        data: &mut [u8],
+    ) -> Parsed<()> {
+        let numbers = Numbers::parse(fields, data.len())?;
+        let range = numbers.values(data.len());
+        let (lead, rest) = data.split_at_mut(range.start);
+        let (values, tail) = rest.split_at_mut(range.len());
+        lead.copy_from_slice(fields.bytes(lead.len())?);
+        tail.copy_from_slice(fields.bytes(tail.len())?);
+
+        self.lanes.resize(values.len(), 0);
+        for lane in self.lanes.chunks_mut(values.len() / numbers.layout.width as usize) {
+            lane::parse(fields, context, lane)?;
+        }
+        join_lanes(numbers.layout, &self.lanes, values);
+        Ok(())
+    }
+}
+
+fn decode_entries(
+    fields: &mut Fields<'_>,
+    vocabulary: Option<&EntryDecoder>,
+    data: &mut [u8],
+) -> Parsed<()> {
+    let vocabulary = vocabulary.ok_or(Fault::Damaged("its vocabulary is missing"))?;
+    let is_exact = if data.len() < SEVERAL_STREAMS_FROM {
+        vocabulary.decode::<1>(fields.sized()?, data)
+    } else {
+        vocabulary.decode::<BIT_STREAMS>(fields.sized()?, data)
+    };
+    require(is_exact, "its entries do not match its length")
+}

@@ -1,0 +1,51 @@
+//! A dictionary file: a vocabulary that has every single byte, and a checksum.
+
+use super::header::VERSION;
+use super::record::checksums_agree;
+use super::vocabulary::{self, Entries};
+use super::wire::Fields;
+use super::{Fault, MAX_BODY, Parsed, require};
+use crate::kernel::EntryDecoder;
+
+pub(super) const MAGIC: [u8; 4] = *b"\x89HUD";
+
+/// The largest dictionary file.
+pub(crate) const MAX_SIZE: usize = MAX_BODY;
+
+/// What a dictionary file holds.
+pub(crate) struct Contents {
+    pub(crate) entries: Entries,
+    pub(crate) code_lengths: Vec<u8>,
+    pub(crate) decoder: EntryDecoder,
+    pub(crate) checksum: u32,
+}
+
+pub(crate) fn write(entries: &Entries, code_lengths: &[u8]) -> Vec<u8> {
+    let mut file = [&MAGIC[..], &[VERSION]].concat();
+    vocabulary::write(entries, code_lengths, &mut file);
+    file.extend(crc32fast::hash(&file).to_le_bytes());
+    file
+}
+
+pub(crate) fn parse(file: &[u8]) -> Parsed<Contents> {
+    require(file.starts_with(&MAGIC), "not a huff dictionary")?;
+    require(file.len() <= MAX_SIZE, "larger than any dictionary")?;
+    let (summed, &stated) = file.split_last_chunk().ok_or(Fault::Short)?;
+    let checksum = u32::from_le_bytes(stated);
+    let is_intact = checksums_agree(crc32fast::hash(summed), checksum);
+    require(is_intact, "damaged or cut short: checksum mismatch")?;
+
+    let mut fields = Fields(summed);
+    let [.., version] = fields.array::<{ MAGIC.len() + 1 }>()?;
+    if version != VERSION {
+        return Err(Fault::Unknown("dictionary version", version));
+    }
+    let (mut entries, mut code_lengths) = (Entries::default(), Vec::new());
+    let decoder = vocabulary::parse(&mut fields, |entry, code_length| {
+        entries.push(entry);
+        code_lengths.push(code_length);
+    })?;
+    fields.finish()?;
+    require(entries.iter().filter(|entry| entry.len() == 1).count() == 256, "a byte is missing")?;
+    Ok(Contents { entries, code_lengths, decoder, checksum })
+}

@@ -1,0 +1,69 @@
+//! The first bytes of a stream.
+
+use super::record::MARKER;
+use super::wire::Fields;
+use super::{Fault, Parsed, require};
+
+/// The top bit of the first byte keeps any text from passing for a stream.
+pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
+pub(super) const VERSION: u8 = 1;
+
+const HAS_DICTIONARY: u8 = 1;
+const CHAINED: u8 = 2;
+
+/// The first bytes of the formats that are most often mistaken for ours.
+const FOREIGN: [(&[u8], &str); 6] = [
+    (b"\x1f\x8b", "gzip"),
+    (b"\x28\xb5\x2f\xfd", "zstd"),
+    (b"\xfd7zXZ\0", "xz"),
+    (b"BZh", "bzip2"),
+    (b"\x04\x22\x4d\x18", "lz4"),
+    (&super::dictionary::MAGIC, "a huff dictionary"),
+];
+
+/// Names the format of data that begins with `start`, if it is a well-known one.
+pub(crate) fn foreign_format(start: &[u8]) -> Option<&'static str> {
+    FOREIGN.iter().find(|(magic, _)| start.starts_with(magic)).map(|&(_, name)| name)
+}
+
+/// What holds for a whole stream.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Header {
+    /// The checksum of the dictionary that the stream needs.
+    pub(crate) dictionary: Option<u32>,
+    /// Whether records name the one before them rather than their offset, so
+    /// that an insertion in the data leaves the later ones as they were.
+    pub(crate) chained: bool,
+}
+
+impl Header {
+    pub(crate) const MIN_SIZE: usize = MAGIC.len() + 2;
+    pub(crate) const MAX_SIZE: usize = Self::MIN_SIZE + size_of::<u32>();
+
+    pub(crate) fn to_bytes(self) -> Vec<u8> {
+        let flags =
+            self.dictionary.map_or(0, |_| HAS_DICTIONARY) | (u8::from(self.chained) * CHAINED);
+        let mut bytes = [&MAGIC[..], &[VERSION, flags]].concat();
+        bytes.extend(self.dictionary.into_iter().flat_map(u32::to_le_bytes));
+        bytes
+    }
+
+    /// Parses `bytes`, which begin with the magic. Returns the header's size too.
+    pub(crate) fn parse(bytes: &[u8]) -> Parsed<(Self, usize)> {
+        let mut fields = Fields(bytes);
+        fields.bytes(MAGIC.len())?;
+        let version = fields.byte()?;
+        if version != VERSION {
+            return Err(Fault::Unknown("format version", version));
+        }
+        let flags = fields.byte()?;
+        if flags & !(HAS_DICTIONARY | CHAINED) != 0 {
+            return Err(Fault::Unknown("stream flags", flags));
+        }
+        let dictionary = (flags & HAS_DICTIONARY != 0).then(|| fields.checksum()).transpose()?;
+        let size = bytes.len() - fields.0.len();
+        // This keeps a damaged flag from being reported as a missing dictionary.
+        require(dictionary.is_none() || fields.array()? == MARKER, "no record follows the header")?;
+        Ok((Self { dictionary, chained: flags & CHAINED != 0 }, size))
+    }
+}

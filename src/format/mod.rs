@@ -1,0 +1,68 @@
+//! The bytes of a stream, written and parsed. `man/huff.5` is the specification.
+//!
+//! A stream is a [`header`] and a series of [`record`]s. Most records are
+//! [`block`]s, which hold the data as [`lane`]s of bytes or as entries of a
+//! [`vocabulary`]; what blocks share stands in a [`segment`] header before them.
+//!
+//! Each module has the writer and the parser of its part side by side. None
+//! does I/O, and none chooses among codings beyond the cheapest for one span.
+
+pub(crate) mod block;
+mod code_table;
+pub(crate) mod dictionary;
+pub(crate) mod header;
+pub(crate) mod lane;
+pub(crate) mod origin;
+pub(crate) mod record;
+pub(crate) mod segment;
+pub(crate) mod vocabulary;
+mod wire;
+
+use crate::Error;
+
+/// The most data in a block. It bounds what one damaged byte costs, and with its
+/// coded form it fits a second-level cache.
+pub(crate) const MAX_BLOCK_LENGTH: usize = 256 << 10;
+
+/// The largest body of a block. One that came near it would be stored instead.
+const MAX_BLOCK_BODY: usize = 2 * MAX_BLOCK_LENGTH;
+
+/// The largest body of any other record: room for the largest vocabulary.
+const MAX_BODY: usize = 3 << 20;
+
+/// The most entries in a vocabulary. This and the next limit keep a decoder's
+/// tables within 3 MiB.
+pub(crate) const MAX_ENTRIES: usize = 1 << 17;
+
+/// The most bytes that the entries of a vocabulary may add up to.
+pub(crate) const MAX_VOCABULARY_TEXT: usize = 2 << 20;
+
+/// What a parser found wrong. The caller knows where, and makes it an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// The bytes end before the thing being parsed does.
+    Short,
+    /// A rule is broken.
+    Damaged(&'static str),
+    /// A field has a value that is left for later releases.
+    Unknown(&'static str, u8),
+}
+
+impl Fault {
+    /// The error for this fault in the part at `offset`, which may be a `block`.
+    pub(crate) fn at(self, offset: u64, block: Option<u64>) -> Error {
+        match self {
+            Self::Short => Error::Damaged { offset, block, cause: "a field is cut short" },
+            Self::Damaged(cause) => Error::Damaged { offset, block, cause },
+            Self::Unknown(field, value) => Error::Newer { offset, field, value },
+        }
+    }
+}
+
+/// The result of a parser.
+pub(crate) type Parsed<T> = Result<T, Fault>;
+
+/// Fails with `otherwise` as the cause unless the rule `holds`.
+pub(crate) fn require(holds: bool, otherwise: &'static str) -> Parsed<()> {
+    if holds { Ok(()) } else { Err(Fault::Damaged(otherwise)) }
+}

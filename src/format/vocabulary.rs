@@ -1,0 +1,218 @@
+//! A vocabulary: byte strings in ascending order, each with a codeword length.
+//!
+//! Sorted neighbours begin alike, so an entry is written as the length of the
+//! prefix that it shares with the one before, and the suffix after that. Each
+//! field goes to a lane with a code of its own. A suffix's bytes go to lanes
+//! chosen by the byte before them, since `q` and `t` are not followed alike.
+
+use super::lane::{self, Context, Span};
+use super::wire::{Fields, put_varint};
+use super::{Fault, MAX_ENTRIES, MAX_VOCABULARY_TEXT, Parsed, require};
+use crate::code::estimate_bits;
+use crate::kernel::{BitBuffer, EntryDecoder, EntryDecoderBuilder, MAX_ENTRY_LENGTH, count_bytes};
+
+/// Byte strings, packed end to end.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Entries {
+    text: Vec<u8>,
+    ends: Vec<u32>,
+}
+
+impl Entries {
+    pub(crate) fn push(&mut self, entry: &[u8]) {
+        self.text.extend_from_slice(entry);
+        self.ends.push(self.text.len() as u32);
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// The bytes that the entries add up to.
+    pub(crate) fn text_size(&self) -> usize {
+        self.text.len()
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> &[u8] {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start as usize..self.ends[index] as usize]
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+}
+
+/// The length of the prefix that two entries share.
+pub(crate) fn shared_length(a: &[u8], b: &[u8]) -> usize {
+    a.iter().zip(b).take_while(|(a, b)| a == b).count()
+}
+
+/// About what a lane costs before its first byte, in bits: a byte that the
+/// others follow must save this much to get a lane to itself.
+const LANE_BITS: u64 = 120;
+const TABLE_BITS_PER_SYMBOL: u64 = 6;
+
+/// Writes at least two `entries`, ascending and within the limits, with the
+/// `code_lengths` of a complete code.
+pub(crate) fn write(entries: &Entries, code_lengths: &[u8], output: &mut Vec<u8>) {
+    debug_assert!(entries.len() <= MAX_ENTRIES && entries.text_size() <= MAX_VOCABULARY_TEXT);
+    let [mut prefixes, mut suffixes, mut steps] =
+        [(); _].map(|()| Vec::with_capacity(entries.len()));
+    // Each byte of a suffix that is no step, with the byte before it.
+    let mut pairs: Vec<[u8; 2]> = Vec::new();
+    let mut previous: &[u8] = &[];
+    for entry in entries.iter() {
+        let mut at = shared_length(previous, entry);
+        prefixes.push(at as u8);
+        suffixes.push((entry.len() - at) as u8);
+        if let Some(smaller) = previous.get(at) {
+            steps.push(entry[at] - smaller - 1);
+            at += 1;
+        }
+        pairs.extend((at..entry.len()).map(|at| [byte_before(entry, at), entry[at]]));
+        previous = entry;
+    }
+
+    let contexts = choose_contexts(&pairs);
+    let lane_after = lanes_by_context(&contexts);
+    let mut letters = vec![Vec::new(); contexts.len() + 1];
+    for [before, byte] in pairs {
+        letters[usize::from(lane_after[usize::from(before)])].push(byte);
+    }
+
+    output.push(contexts.len() as u8);
+    output.extend_from_slice(&contexts);
+    let mut buffer = BitBuffer::default();
+    let fields = [code_lengths, &prefixes, &suffixes, &steps];
+    for lane in fields.into_iter().chain(letters.iter().map(Vec::as_slice)) {
+        put_varint(output, lane.len() as u64);
+        if !lane.is_empty() {
+            lane::write(&[Span::without_run(&count_bytes(lane))], None, lane, &mut buffer, output);
+        }
+    }
+}
+
+fn byte_before(entry: &[u8], at: usize) -> u8 {
+    at.checked_sub(1).map_or(0, |before| entry[before])
+}
+
+/// Picks the bytes whose followers are coded better apart from the rest.
+fn choose_contexts(pairs: &[[u8; 2]]) -> Vec<u8> {
+    let mut followers: Vec<Vec<u8>> = vec![Vec::new(); 256];
+    let mut all = [0u32; 256];
+    for &[before, byte] in pairs {
+        followers[usize::from(before)].push(byte);
+        all[usize::from(byte)] += 1;
+    }
+    let common = crate::code::lengths(&all, crate::kernel::MAX_BYTE_CODEWORD);
+    let pays = |&before: &u8| {
+        let followers = &followers[usize::from(before)];
+        if (followers.len() as u64) < LANE_BITS / 8 {
+            return false;
+        }
+        let counts = count_bytes(followers);
+        let symbols = counts.iter().filter(|&&count| count > 0).count() as u64;
+        let apart = estimate_bits(&counts).max(followers.len() as u64);
+        apart + LANE_BITS + symbols * TABLE_BITS_PER_SYMBOL
+            < crate::code::coded_bits(&counts, &common)
+    };
+    (0..=u8::MAX).filter(pays).take(u8::MAX.into()).collect()
+}
+
+/// For each byte, the lane of the bytes that follow it; lane 0 is the common one.
+fn lanes_by_context(contexts: &[u8]) -> [u8; 256] {
+    let mut lanes = [0; _];
+    for (&context, lane) in contexts.iter().zip(1..=u8::MAX) {
+        lanes[usize::from(context)] = lane;
+    }
+    lanes
+}
+
+const MALFORMED: &str = "malformed vocabulary";
+
+/// Parses a vocabulary, and shows `visit` each entry and its codeword's length.
+pub(super) fn parse(
+    fields: &mut Fields<'_>,
+    mut visit: impl FnMut(&[u8], u8),
+) -> Parsed<EntryDecoder> {
+    let count = fields.byte()?;
+    let contexts = fields.bytes(count.into())?;
+    require(contexts.is_sorted_by(|a, b| a < b), MALFORMED)?;
+
+    let code_lengths = parse_lane(fields, MAX_ENTRIES)?;
+    let prefixes = parse_lane(fields, code_lengths.len())?;
+    let suffixes = parse_lane(fields, code_lengths.len())?;
+    let steps = parse_lane(fields, code_lengths.len())?;
+    let lengths = entry_lengths(&prefixes, &suffixes)?;
+    let mut room = lengths.iter().map(|&length| usize::from(length)).sum();
+    require(room <= MAX_VOCABULARY_TEXT, "a vocabulary is beyond its size limit")?;
+    let mut letters = Vec::new();
+    for _ in 0..=count {
+        letters.push(parse_lane(fields, room)?);
+        room -= letters[letters.len() - 1].len();
+    }
+
+    let mut builder =
+        EntryDecoderBuilder::new(&code_lengths, &lengths).ok_or(Fault::Damaged(MALFORMED))?;
+    let mut speller = Speller {
+        entry: [0; _],
+        length: 0,
+        steps: steps.iter(),
+        letters: letters.iter().map(|lane| lane.iter()).collect(),
+        lane_after: lanes_by_context(contexts),
+    };
+    for (index, (&prefix, &length)) in prefixes.iter().zip(&lengths).enumerate() {
+        let entry = speller.next(prefix.into(), length.into()).ok_or(Fault::Damaged(MALFORMED))?;
+        builder.set(index, entry);
+        visit(entry, code_lengths[index]);
+    }
+    require(speller.letters.iter().chain([&speller.steps]).all(|lane| lane.len() == 0), MALFORMED)?;
+    Ok(builder.finish())
+}
+
+/// Parses a lane of at most `limit` bytes, each of which takes at least a bit.
+fn parse_lane(fields: &mut Fields<'_>, limit: usize) -> Parsed<Vec<u8>> {
+    let mut lane = vec![0; fields.size(limit.min(8 * fields.0.len()))?];
+    lane::parse(fields, Context::Vocabulary, &mut lane)?;
+    Ok(lane)
+}
+
+fn entry_lengths(prefixes: &[u8], suffixes: &[u8]) -> Parsed<Vec<u8>> {
+    require(prefixes.len() == suffixes.len(), MALFORMED)?;
+    let length = |(&prefix, &suffix): (&u8, &u8)| prefix.checked_add(suffix).filter(|_| suffix > 0);
+    prefixes
+        .iter()
+        .zip(suffixes)
+        .map(length)
+        .collect::<Option<_>>()
+        .ok_or(Fault::Damaged(MALFORMED))
+}
+
+/// Makes each entry out of the one before. They can only come out ascending.
+struct Speller<'a> {
+    entry: [u8; MAX_ENTRY_LENGTH],
+    length: usize,
+    steps: std::slice::Iter<'a, u8>,
+    letters: Vec<std::slice::Iter<'a, u8>>,
+    lane_after: [u8; 256],
+}
+
+impl Speller<'_> {
+    #[inline]
+    fn next(&mut self, prefix: usize, length: usize) -> Option<&[u8]> {
+        let mut at = prefix;
+        if self.length.checked_sub(prefix)? > 0 {
+            self.entry[at] = self.entry[at].checked_add(*self.steps.next()?)?.checked_add(1)?;
+            at += 1;
+        }
+        let mut before = byte_before(&self.entry, at);
+        for byte in &mut self.entry[at..length] {
+            before = *self.letters[usize::from(self.lane_after[usize::from(before)])].next()?;
+            *byte = before;
+        }
+        self.length = length;
+        Some(&self.entry[..length])
+    }
+}
