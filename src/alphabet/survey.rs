@@ -1,0 +1,144 @@
+//! The frequency pass over one block: its counts, and what else it may be.
+
+use super::numbers::{self, NumberLanes};
+use super::{Alphabet, Choice, bytes, sample};
+use crate::format::block::{self, CHECKSUM_SIZE, Content};
+use crate::format::lane::{self, ByteCode, Span};
+use crate::format::record::Draft;
+use crate::kernel::{BitBuffer, Counts, Cut};
+
+/// Trying a vocabulary on a block this short costs about as much as sampling it.
+const ALWAYS_TRY: usize = 16 << 10;
+
+/// How much of a sample has to be recurring words, as one part in this many.
+/// In text even a few show that the whole block has many. Other data would fill
+/// the vocabulary with noise, unless it is mostly words.
+const RECURRING_IN_TEXT: usize = 128;
+const RECURRING_ELSEWHERE: usize = 3;
+
+/// Numbers decode more slowly than bytes, so they have to save this share.
+const LEAST_SAVING: usize = 256;
+
+/// What the frequency pass found in a block.
+pub(crate) struct Survey {
+    pub(crate) content: Content,
+    pub(super) spans: Vec<Span>,
+    /// The block as numbers, if those are to be preferred to bytes.
+    numbers: Option<NumberLanes>,
+    /// The tokens to count for the segment's vocabulary, if any.
+    pub(crate) cut: Option<Cut>,
+    /// Whether characters may do better than words after all.
+    pub(crate) suits_chars: bool,
+    pub(crate) suits_phrases: bool,
+}
+
+/// How a block is written when it takes no vocabulary.
+enum Coding<'a> {
+    Stored,
+    Run,
+    Bytes,
+    Numbers(&'a NumberLanes),
+}
+
+impl Survey {
+    /// Surveys `data`, which is not empty, with `lanes` as a buffer.
+    pub(crate) fn new(data: &[u8], choice: Choice, lanes: &mut Vec<u8>) -> Self {
+        let mut survey = Self {
+            content: Content::of(data),
+            spans: bytes::count_spans(data),
+            numbers: None,
+            cut: None,
+            suits_chars: false,
+            suits_phrases: false,
+        };
+        if choice != Choice::Only(Alphabet::Bytes) && !survey.is_run() {
+            let counts = bytes::sum(survey.spans.iter().map(Span::counts));
+            survey.try_numbers(data, &counts, choice, lanes);
+            survey.try_vocabularies(data, &counts, choice);
+        }
+        survey
+    }
+
+    fn is_run(&self) -> bool {
+        matches!(&self.spans[..], [span] if span.is_run())
+    }
+
+    fn try_numbers(&mut self, data: &[u8], counts: &Counts, choice: Choice, lanes: &mut Vec<u8>) {
+        let (layout, to_beat) = match choice {
+            Choice::Only(Alphabet::Numbers) => (numbers::detect_anyway(data), data.len()),
+            Choice::Auto | Choice::Best if !sample::is_text(counts) => {
+                (numbers::detect(data), self.payload_size(None))
+            }
+            _ => return,
+        };
+        let margin = to_beat / LEAST_SAVING + block::entries_overhead(data.len());
+        self.numbers = layout
+            .map(|numbers| NumberLanes::count(data, numbers, lanes))
+            .filter(|numbers| CHECKSUM_SIZE + numbers.size + margin < to_beat);
+    }
+
+    fn try_vocabularies(&mut self, data: &[u8], counts: &Counts, choice: Choice) {
+        let is_short = data.len() <= ALWAYS_TRY;
+        let is_text = sample::is_text(counts);
+        let shrinks = || self.payload_size(None) < data.len();
+        let has_words = || match is_text {
+            true => sample::words_recur(data, RECURRING_IN_TEXT),
+            false => {
+                shrinks()
+                    && self.numbers.is_none()
+                    && sample::words_recur(data, RECURRING_ELSEWHERE)
+            }
+        };
+        let suits_chars = is_text && sample::has_many_wide_chars(counts);
+        self.cut = match choice {
+            Choice::Only(Alphabet::Chars) if is_short || is_text || shrinks() => Some(Cut::Chars),
+            Choice::Only(Alphabet::Words) if is_short || is_text || has_words() => Some(Cut::Words),
+            Choice::Only(_) => None,
+            _ if is_short && is_text || has_words() => Some(Cut::Words),
+            _ => suits_chars.then_some(Cut::Chars),
+        };
+        self.suits_chars = suits_chars && matches!(choice, Choice::Auto | Choice::Best);
+        self.suits_phrases = matches!(choice, Choice::Best | Choice::Only(Alphabet::Phrases))
+            && (is_short || self.cut.is_some() || sample::strings_recur(data));
+    }
+
+    /// The best coding without a vocabulary, and the size of its payload.
+    fn coding(&self, shared: Option<&ByteCode>) -> (Coding<'_>, usize) {
+        let coded = CHECKSUM_SIZE + lane::size(&self.spans, shared);
+        match &self.numbers {
+            Some(numbers) => (Coding::Numbers(numbers), CHECKSUM_SIZE + numbers.size),
+            None if self.is_run() => (Coding::Run, 1),
+            None if coded + lane::SIZE_ERROR < self.content.length => (Coding::Bytes, coded),
+            None => (Coding::Stored, self.content.length),
+        }
+    }
+
+    /// The size of the block's body after its length, without a vocabulary.
+    pub(crate) fn payload_size(&self, shared: Option<&ByteCode>) -> usize {
+        self.coding(shared).1
+    }
+
+    pub(super) fn is_numbers(&self) -> bool {
+        self.numbers.is_some()
+    }
+
+    /// Writes the block without a vocabulary. `data` is what was surveyed.
+    pub(crate) fn write(
+        &self,
+        data: &[u8],
+        shared: Option<&ByteCode>,
+        lanes: &mut Vec<u8>,
+        buffer: &mut BitBuffer,
+        draft: &mut Draft,
+    ) {
+        match self.coding(shared).0 {
+            Coding::Stored => self.content.write_stored(data, draft),
+            Coding::Run => self.content.write_run(data[0], draft),
+            Coding::Bytes => self.content.write_bytes(&self.spans, shared, data, buffer, draft),
+            Coding::Numbers(NumberLanes { numbers, spans, .. }) => {
+                let lanes = numbers::split(data, *numbers, lanes);
+                self.content.write_numbers(*numbers, data, spans.iter().zip(lanes), buffer, draft);
+            }
+        }
+    }
+}

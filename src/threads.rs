@@ -1,0 +1,54 @@
+//! Sharing work among threads, however many of them can be started.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+/// "All cores" means at most this many. Beyond that the serial parts dominate,
+/// and more threads would only take memory.
+const MOST_BY_DEFAULT: usize = 8;
+
+/// A segment has about this many blocks, so more threads would have no work.
+const MOST: usize = 64;
+
+/// The threads to use when the caller asks for `wanted`; 0 means all cores.
+pub(crate) fn count(wanted: usize) -> usize {
+    match wanted {
+        0 => thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_BY_DEFAULT)),
+        _ => wanted.min(MOST),
+    }
+}
+
+/// Locks `mutex`. If a thread panicked with it, the end of its scope will say so.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs `work` with each of `workers`, the first on this thread. A worker whose
+/// thread cannot be started is left out, so `work` must draw on a common supply.
+pub(crate) fn run<W: Send>(workers: &mut [W], work: impl Fn(&mut W) + Sync) {
+    let Some((first, others)) = workers.split_first_mut() else { return };
+    thread::scope(|scope| {
+        for worker in others {
+            if thread::Builder::new().spawn_scoped(scope, || work(worker)).is_err() {
+                break;
+            }
+        }
+        work(first);
+    });
+}
+
+/// Calls `work` on each of `items`, in any order, with one of `workers`.
+pub(crate) fn for_each<W: Send, T>(
+    workers: &mut [W],
+    items: impl ExactSizeIterator<Item = T> + Send,
+    work: impl Fn(&mut W, T) + Sync,
+) {
+    let needed = workers.len().min(items.len());
+    let items = Mutex::new(items);
+    let next = || lock(&items).next();
+    run(&mut workers[..needed], |worker| {
+        while let Some(item) = next() {
+            work(worker, item);
+        }
+    });
+}
