@@ -1,0 +1,60 @@
+//! A stretch of input that can be read more than once, by several threads.
+
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+
+use crate::{Error, Result};
+
+/// Where the bytes of a segment are.
+#[derive(Clone, Copy)]
+pub(super) enum Source<'a> {
+    Memory(&'a [u8]),
+    File {
+        file: &'a File,
+        start: u64,
+        length: usize,
+        /// Makes the error for a failed read, which depends on whose file it is.
+        fail: fn(io::Error) -> Error,
+    },
+}
+
+impl<'a> Source<'a> {
+    /// A stretch of the caller's own file.
+    pub(super) fn input_file(file: &'a File, start: u64, length: usize) -> Self {
+        let fail = |cause: io::Error| match cause.kind() {
+            io::ErrorKind::UnexpectedEof => Error::InputChanged,
+            _ => Error::Read(cause),
+        };
+        Self::File { file, start, length, fail }
+    }
+
+    pub(super) fn len(self) -> usize {
+        match self {
+            Self::Memory(bytes) => bytes.len(),
+            Self::File { length, .. } => length,
+        }
+    }
+
+    /// The first `length` bytes.
+    pub(super) fn prefix(self, length: usize) -> Self {
+        match self {
+            Self::Memory(bytes) => Self::Memory(&bytes[..length]),
+            Self::File { file, start, fail, .. } => Self::File { file, start, length, fail },
+        }
+    }
+
+    /// Returns the bytes in `range`, by way of `buffer` if they are in a file.
+    pub(super) fn read(self, range: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        match self {
+            Self::Memory(bytes) => Ok(&bytes[range]),
+            Self::File { file, start, fail, .. } => {
+                buffer.resize(buffer.len().max(range.len()), 0);
+                let bytes = &mut buffer[..range.len()];
+                file.read_exact_at(bytes, start + range.start as u64).map_err(fail)?;
+                Ok(bytes)
+            }
+        }
+    }
+}
