@@ -1,0 +1,101 @@
+//! Input that is cut, damaged, foreign or followed by something else.
+
+use crate::sandbox::{LARGE, SMALL, Sandbox, text};
+
+/// A sandbox with just `f.huf`, a large text with one bad byte in the middle.
+fn with_bad_byte() -> Sandbox {
+    let sandbox = Sandbox::with(&text(LARGE));
+    sandbox.ok("huff f");
+    let mut stream = sandbox.read("f.huf");
+    let middle = stream.len() / 2;
+    stream[middle] ^= 1;
+    sandbox.write("f.huf", stream);
+    sandbox
+}
+
+#[test]
+fn damage_is_located_and_what_came_out_before_is_correct() {
+    let sandbox = with_bad_byte();
+    let run = sandbox.run("huff -dc f.huf").exits(1).saying("f.huf: block ").saying("is damaged");
+    assert!(!run.output.stdout.is_empty() && text(LARGE).starts_with(&run.output.stdout));
+    sandbox.run("huff -t f.huf").exits(1).saying("is damaged");
+    sandbox.run("huff -d f.huf").exits(1);
+    assert_eq!(sandbox.names(), ["f.huf"]);
+}
+
+#[test]
+fn a_cut_is_located() {
+    let run = Sandbox::new().run("huff f; head -c 1000 f.huf | huff -d");
+    run.exits(1).saying("stdin: unexpected end of file").saying("at byte 1000");
+}
+
+#[test]
+fn foreign_data_is_refused_and_a_well_known_format_is_named() {
+    let sandbox = Sandbox::with(b"\x1f\x8b\x08\0\0\0\0\0\0\x03\x03\0\0\0\0\0\0\0\0\0");
+    for options in ["-dc", "-t", "-tf", "-l", "-df -o out"] {
+        let run = sandbox.run(&format!("huff {options} f"));
+        run.exits(1).saying("f: not in huff format").saying("gzip");
+    }
+    sandbox.run("mv f f.huf; huff -df f.huf").exits(1);
+    assert_eq!(sandbox.names(), ["f.huf"]);
+}
+
+#[test]
+fn forced_decompression_to_stdout_passes_foreign_data_through() {
+    let sandbox = Sandbox::with(b"plain\n");
+    assert_eq!(sandbox.ok("huff -k f; huff -dcf f f.huf /dev/null"), "plain\nplain\n");
+    assert_eq!(sandbox.ok("cat f.huf f | huff -df"), "plain\nplain\n");
+}
+
+#[test]
+fn zero_bytes_after_a_stream_are_ignored() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("huff f; head -c 5000 /dev/zero >> f.huf; huff -d f.huf");
+    assert_eq!(sandbox.names(), ["f"]);
+}
+
+#[test]
+fn other_bytes_after_a_stream_warn_and_keep_the_source() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("huff f; echo more >> f.huf");
+    for options in ["-t", "-l", "-d"] {
+        sandbox.run(&format!("huff {options} f.huf")).exits(2).saying("trailing garbage ignored");
+    }
+    assert_eq!(sandbox.names(), ["f", "f.huf"]);
+    sandbox.assert_holds("f", &text(SMALL));
+}
+
+#[test]
+fn recovery_keeps_both_files_and_names_the_bytes_that_are_lost() {
+    let sandbox = with_bad_byte();
+    let report = sandbox.run("huff -d --recover f.huf").exits(1).saying("lost bytes").stderr();
+    assert_eq!(sandbox.names(), ["f", "f.huf"]);
+    let numbers: Vec<usize> = report.split(' ').filter_map(|word| word.parse().ok()).collect();
+    let mut expected = text(LARGE);
+    assert!(expected.drain(numbers[0]..=numbers[1]).count() <= 1 << 20);
+    sandbox.assert_holds("f", &expected);
+    assert_eq!(sandbox.run("huff -tv --recover f.huf").exits(1).stderr(), report);
+}
+
+#[test]
+fn recovery_of_a_cut_file_keeps_its_start() {
+    let sandbox = Sandbox::with(&text(LARGE));
+    let run = sandbox.run("huff f; head -c $(($(wc -c < f.huf) / 2)) f.huf | huff --recover -o f");
+    run.exits(1).saying("lost ").saying("cut short");
+    assert!(!sandbox.read("f").is_empty() && text(LARGE).starts_with(&sandbox.read("f")));
+}
+
+#[test]
+fn recovery_of_a_sound_file_succeeds_and_keeps_it() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("huff f; huff -d --recover f.huf");
+    assert_eq!(sandbox.names(), ["f", "f.huf"]);
+    sandbox.assert_holds("f", &text(SMALL));
+}
+
+#[test]
+fn recovery_that_saves_nothing_replaces_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.run("cp f f.huf; huff -df --recover f.huf").exits(1).saying("not in huff format");
+    sandbox.assert_holds("f", &text(SMALL));
+}

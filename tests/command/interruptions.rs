@@ -1,0 +1,139 @@
+//! Signals, and other programs that touch the files in the middle of a run.
+
+use std::io::{Read, Write};
+use std::os::unix::process::ExitStatusExt;
+use std::process::Child;
+
+use crate::sandbox::{LARGE, Run, Sandbox, noise, text, wait_until};
+
+/// Starts `script`, and returns once it has begun an output. It cannot end
+/// before its input is closed.
+fn start_on_open_pipe(sandbox: &Sandbox, script: &str) -> Child {
+    let mut child = sandbox.spawn(script);
+    child.stdin.as_mut().unwrap().write_all(&text(LARGE)).unwrap();
+    assert!(sandbox.temporary().is_some());
+    child
+}
+
+/// Starts `huff f` on a large text, and stops it with its output unfinished.
+fn pause_midway() -> (Sandbox, Child) {
+    /// A busy machine may let huff get too far, but not this often in a row.
+    const ATTEMPTS: usize = 100;
+    for _ in 0..ATTEMPTS {
+        let sandbox = Sandbox::with(&text(LARGE));
+        let mut child = sandbox.spawn("exec huff -T1 f");
+        // The shell that stops it waits in advance, so that it acts at once.
+        let stopper = sandbox.spawn(&format!("read go || kill -s STOP {}", child.id()));
+        wait_until("the output is begun", || sandbox.names() != ["f"]);
+        Run::finish(stopper).exits(0);
+        let is_empty = |name| sandbox.path(name).metadata().is_ok_and(|file| file.len() == 0);
+        if sandbox.temporary().is_some_and(is_empty) {
+            return (sandbox, child);
+        }
+        child.kill().unwrap();
+        child.wait().unwrap();
+    }
+    panic!("huff was never caught before its first write");
+}
+
+#[test]
+fn an_unfinished_output_is_private_and_has_another_name() {
+    let sandbox = Sandbox::new();
+    let child = start_on_open_pipe(&sandbox, "umask 0; exec huff -o out");
+    let temporary = sandbox.temporary().unwrap();
+    assert_eq!(sandbox.mode(&temporary), 0o600);
+    assert_eq!(sandbox.names(), [&temporary, "f"]);
+    Run::finish(child).exits(0);
+    assert_eq!(sandbox.names(), ["f", "out"]);
+}
+
+#[test]
+fn a_target_that_appears_meanwhile_is_not_replaced() {
+    let (sandbox, child) = pause_midway();
+    sandbox.write("f.huf", "newcomer");
+    sandbox.signal(&child, "CONT");
+    Run::finish(child).exits(2).saying("f.huf already exists");
+    assert_eq!(sandbox.names(), ["f", "f.huf"]);
+    sandbox.assert_holds("f.huf", b"newcomer");
+}
+
+#[test]
+fn a_signal_leaves_the_source_and_no_partial_output() {
+    for (name, number) in [("INT", libc::SIGINT), ("TERM", libc::SIGTERM), ("HUP", libc::SIGHUP)] {
+        // Under `nohup` or in a script's background, the tests ignore the signal.
+        if Sandbox::new().offers(&format!("! sh -c 'kill -s {name} $$'")) {
+            let (sandbox, child) = pause_midway();
+            sandbox.signal(&child, name);
+            sandbox.signal(&child, "CONT");
+            assert_eq!(Run::finish(child).output.status.signal(), Some(number));
+            assert_eq!(sandbox.names(), ["f"]);
+            sandbox.assert_holds("f", &text(LARGE));
+        }
+    }
+}
+
+#[test]
+fn a_signal_during_a_blocked_read_leaves_the_old_target_whole() {
+    for options in ["", "--stream", "--train"] {
+        let sandbox = Sandbox::with(b"old");
+        let mut child = start_on_open_pipe(&sandbox, &format!("exec huff {options} -f -o f"));
+        let _open_pipe = child.stdin.take();
+        sandbox.signal(&child, "TERM");
+        assert_eq!(Run::finish(child).output.status.signal(), Some(libc::SIGTERM));
+        assert_eq!(sandbox.names(), ["f"]);
+        sandbox.assert_holds("f", b"old");
+    }
+}
+
+#[test]
+fn a_signal_that_was_ignored_stays_ignored() {
+    let sandbox = Sandbox::new();
+    let child = start_on_open_pipe(&sandbox, "trap '' HUP; exec huff -o out");
+    sandbox.signal(&child, "HUP");
+    Run::finish(child).exits(0);
+    sandbox.assert_decompresses_to("out", &text(LARGE));
+}
+
+#[test]
+fn kill_9_leaves_no_spool_behind() {
+    let sandbox = Sandbox::new();
+    let mut child = start_on_open_pipe(&sandbox, "mkdir spool; TMPDIR=spool exec huff -o out");
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(sandbox.ok("ls -A spool"), "");
+}
+
+#[test]
+fn a_source_that_grows_shrinks_or_changes_is_kept() {
+    let overwrite = "touch -r f time; printf X | dd of=f conv=notrunc; touch -r time f; rm time";
+    for change in ["echo more >> f", "echo less > f", overwrite] {
+        let (sandbox, child) = pause_midway();
+        // Timestamps tick coarsely, and the file is only just made.
+        sandbox.run(&format!("sleep 0.05; {change}")).exits(0);
+        let changed = sandbox.read("f");
+        sandbox.signal(&child, "CONT");
+        Run::finish(child).exits(1).saying("f: file changed");
+        assert_eq!(sandbox.names(), ["f"]);
+        sandbox.assert_holds("f", &changed);
+    }
+}
+
+#[test]
+fn a_new_file_under_the_name_of_the_source_is_not_removed() {
+    let (sandbox, child) = pause_midway();
+    sandbox.ok("mv f rotated; echo new > f");
+    sandbox.signal(&child, "CONT");
+    Run::finish(child).exits(1).saying("f: file changed");
+    sandbox.assert_holds("f", b"new\n");
+}
+
+#[test]
+fn a_file_that_grows_on_its_way_to_stdout_gives_a_warning() {
+    let sandbox = Sandbox::with(&noise(LARGE));
+    let mut child = sandbox.spawn("huff -c f");
+    let mut stream = vec![0];
+    child.stdout.as_mut().unwrap().read_exact(&mut stream).unwrap();
+    sandbox.ok("echo more >> f");
+    stream.extend(Run::finish(child).exits(2).saying("f: file changed").output.stdout);
+    assert!(huff::decompress(&stream).unwrap().starts_with(&noise(LARGE)));
+}
