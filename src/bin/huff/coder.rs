@@ -24,6 +24,10 @@ const FLUSH_DELAY: Duration = Duration::from_millis(200);
 /// and little enough to stay in the cache.
 const READ_SIZE: usize = 256 << 10;
 
+/// A file this small is coded in less time than it takes to count the cores
+/// and start a thread.
+const NOT_WORTH_THREADS: u64 = 16 << 10;
+
 /// What is known after a source has been coded.
 #[derive(Default)]
 pub struct Coded {
@@ -76,9 +80,9 @@ impl<'a> Coder<'a> {
         let settings = self.settings;
         let input = Counted(Patient(&source.file), done);
         if settings.recover {
-            self.recover(&source.name, input, output)
+            self.recover(source, input, output)
         } else if settings.reads_compressed() {
-            let decompressor = self.decompressor().pass_through(self.acts_like_cat(source));
+            let decompressor = self.decompressor(source).pass_through(self.acts_like_cat(source));
             decompressor.copy(input, output).map(Coded::from)
         } else if source.metadata.is_file() {
             let done = Arc::clone(done);
@@ -92,18 +96,23 @@ impl<'a> Coder<'a> {
         }
     }
 
-    fn recover(&self, name: &str, input: impl Read, output: impl Write) -> huff::Result<Coded> {
+    fn recover(
+        &self,
+        source: &Source,
+        input: impl Read,
+        output: impl Write,
+    ) -> huff::Result<Coded> {
         let mut losses = 0;
-        let summary = self.decompressor().recover(input, output, |loss| {
+        let summary = self.decompressor(source).recover(input, output, |loss| {
             losses += 1;
-            self.log.report(&describe_loss(name, &loss));
+            self.log.report(&describe_loss(&source.name, &loss));
         })?;
         Ok(Coded { losses, ..summary.into() })
     }
 
     /// The name stored in a regular file, which is left at its start.
     pub fn stored_name(&self, source: &Source) -> Outcome<Option<Vec<u8>>> {
-        let mut decoder = self.decompressor().decoder(&source.file);
+        let mut decoder = self.decompressor(source).decoder(&source.file);
         // Decoding will meet any damage again, and report or get past it.
         let name = decoder.origin().ok().flatten().map(|origin| origin.name.clone());
         (&source.file).rewind().map_err(|cause| Problem::about(&source.name, cause))?;
@@ -121,7 +130,7 @@ impl<'a> Coder<'a> {
         let settings = self.settings;
         let mut compressor = Compressor::new()
             .level(settings.level)
-            .threads(settings.threads)
+            .threads(self.threads(source))
             .rsyncable(settings.rsyncable)
             .one_pass(settings.stream);
         if let Some(alphabet) = settings.alphabet() {
@@ -138,8 +147,13 @@ impl<'a> Coder<'a> {
         compressor
     }
 
-    fn decompressor(&self) -> Decompressor {
-        let decompressor = Decompressor::new().threads(self.settings.threads);
+    fn threads(&self, source: &Source) -> usize {
+        let is_small = source.metadata.is_file() && source.metadata.len() <= NOT_WORTH_THREADS;
+        if is_small { 1 } else { self.settings.threads }
+    }
+
+    fn decompressor(&self, source: &Source) -> Decompressor {
+        let decompressor = Decompressor::new().threads(self.threads(source));
         match &self.dictionary {
             Some((dictionary, _)) => decompressor.dictionary(dictionary),
             None => decompressor,
