@@ -14,7 +14,7 @@ HUFF = $(CARGO_TARGET_DIR)/release/huff
 
 # The program's other names, and the sections that it has a manual page in.
 LINKS = unhuff huffcat
-SECTIONS = 1 5 7
+SECTIONS = $(patsubst man/huff.%,%,$(wildcard man/huff.[1-9]))
 
 .PHONY: all test lint bench fuzz test-large install uninstall
 

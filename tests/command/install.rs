@@ -1,0 +1,33 @@
+//! `make install` and `make uninstall`.
+
+use std::os::unix::fs::symlink;
+
+use crate::sandbox::{HUFF, Sandbox};
+
+#[test]
+fn installing_adds_links_manuals_and_completions_and_uninstalling_removes_them() {
+    let sandbox = Sandbox::new();
+    if !sandbox.offers("make --version | grep GNU") {
+        return;
+    }
+    symlink(HUFF, sandbox.path("built")).unwrap();
+    symlink(env!("CARGO_MANIFEST_DIR"), sandbox.path("project")).unwrap();
+    // `-o` has make take the binary under test as it is, and build nothing.
+    let make = r#"MAKEFLAGS= make -C project -o "$PWD/built" HUFF="$PWD/built" \
+                  DESTDIR="$PWD/the root" PREFIX=/opt"#;
+    sandbox.ok(&format!("umask 077; {make} install"));
+    sandbox.ok("huff -k f; 'the root/opt/bin/huffcat' f.huf | cmp - f");
+    for file in [
+        "bin/unhuff",
+        "share/man/man1/unhuff.1",
+        "share/man/man5/huff.5",
+        "share/bash-completion/completions/huff",
+        "share/fish/vendor_completions.d/huff.fish",
+        "share/zsh/site-functions/_huff",
+    ] {
+        assert!(!sandbox.read(format!("the root/opt/{file}")).is_empty(), "{file}");
+    }
+    assert_eq!(sandbox.ok("find 'the root/opt' ! -perm -444"), "");
+    sandbox.ok(&format!("{make} uninstall"));
+    assert_eq!(sandbox.ok("find 'the root' ! -type d"), "");
+}
