@@ -1,0 +1,90 @@
+//! The benchmark: each of huff's targets, measured on whole processes.
+//!
+//!     cargo bench --bench bench -- DIR [FILTER...]
+//!
+//! DIR holds the corpus. A case runs if its name contains any FILTER, so
+//! `speed-1`, `-9/` and `books/compress` each pick a few. A case that lacks a
+//! file or a program is skipped. A missed target is a result like any other:
+//! the exit status is 1 only if a command or a round trip fails.
+
+mod codec;
+mod dictionary;
+mod inputs;
+mod memory;
+mod outcome;
+mod runner;
+mod size;
+mod speed;
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use inputs::Inputs;
+use outcome::{Outcome, Result, Stop};
+use runner::Runner;
+
+/// What every case works with.
+struct Bench {
+    inputs: Inputs,
+    runner: Runner,
+}
+
+type Measure = Box<dyn Fn(&Bench) -> Result<Outcome>>;
+
+/// One measurement. Its name is a path that begins with its group.
+struct Case {
+    name: String,
+    measure: Measure,
+}
+
+impl Case {
+    fn new(name: impl Into<String>, measure: impl Fn(&Bench) -> Result<Outcome> + 'static) -> Self {
+        Self { name: name.into(), measure: Box::new(measure) }
+    }
+}
+
+fn main() -> ExitCode {
+    let (flags, operands): (Vec<_>, Vec<_>) =
+        std::env::args().skip(1).partition(|argument| argument == "--bench");
+    // `cargo test --all-targets` starts this program too, but without the flag.
+    if flags.is_empty() {
+        return ExitCode::SUCCESS;
+    }
+    let Some((corpus, filters)) = operands.split_first() else {
+        eprintln!("usage: cargo bench --bench bench -- DIR [FILTER...]");
+        return ExitCode::FAILURE;
+    };
+    run(Path::new(corpus), filters).unwrap_or_else(|stop| {
+        eprintln!("{stop}");
+        ExitCode::FAILURE
+    })
+}
+
+fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
+    // Gigabytes go here; if a run is interrupted, `cargo clean` removes them.
+    let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
+    let inputs = Inputs::new(corpus, scratch.path())?;
+    let files = inputs.file_names()?;
+    let groups = [size::cases(&files), speed::cases(), dictionary::cases(), memory::cases()];
+    let cases = select(groups.into_iter().flatten().collect(), filters)?;
+    let bench = Bench { inputs, runner: Runner::new(scratch.path()) };
+
+    let start = Instant::now();
+    let mut tally = outcome::Tally::default();
+    for Case { name, measure } in cases {
+        tally.report(&name, measure(&bench));
+    }
+    tally.summarize(start.elapsed());
+    Ok(if tally.has_failures() { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+fn select(mut cases: Vec<Case>, filters: &[String]) -> Result<Vec<Case>> {
+    let matches_nothing = |filter: &&String| !cases.iter().any(|case| case.name.contains(*filter));
+    if let Some(filter) = filters.iter().find(matches_nothing) {
+        let names: Vec<&str> = cases.iter().map(|case| case.name.as_str()).collect();
+        return Err(Stop::Failed(format!("'{filter}' is in none of:\n{}", names.join("\n"))));
+    }
+    cases.retain(|case| filters.is_empty() || filters.iter().any(|part| case.name.contains(part)));
+    Ok(cases)
+}

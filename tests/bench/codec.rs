@@ -1,0 +1,73 @@
+//! The compressors under test, and their command lines.
+
+use std::ffi::OsString;
+
+/// The binary that Cargo has just built.
+pub const HUFF_PROGRAM: &str = env!("CARGO_BIN_EXE_huff");
+
+pub const HUFF_1: Codec = Codec::new("huff -1", HUFF_PROGRAM, &["-1"]);
+pub const HUFF: Codec = Codec::new("huff", HUFF_PROGRAM, &[]);
+pub const HUFF_9: Codec = Codec::new("huff -9", HUFF_PROGRAM, &["-9"]);
+/// zstd that hardly looks for matches, which leaves its Huffman coder.
+pub const HUFF0: Codec = Codec::new("huff0", "zstd", &["--fast=131072", "--compress-literals"]);
+// `-n` leaves out the file's name, which the others do not store.
+pub const PIGZ_H: Codec = Codec::new("pigz -H", "pigz", &["-n", "-H"]);
+pub const GZIP: Codec = Codec::new("gzip", "gzip", &["-n"]);
+pub const GZIP_9: Codec = Codec::new("gzip -9", "gzip", &["-n", "-9"]);
+pub const ZSTD_1: Codec = Codec::new("zstd -1", "zstd", &["-1"]);
+pub const ZSTD_3: Codec = Codec::new("zstd -3", "zstd", &["-3"]);
+pub const ZSTD_19: Codec = Codec::new("zstd -19", "zstd", &["-19"]);
+pub const LZ4: Codec = Codec::new("lz4", "lz4", &[]);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Compress,
+    Decompress,
+}
+
+impl Direction {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Compress => "compress",
+            Self::Decompress => "decompress",
+        }
+    }
+}
+
+/// A program at one setting.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Codec {
+    pub name: &'static str,
+    pub program: &'static str,
+    level: &'static [&'static str],
+    /// A file in the scratch folder, where commands run.
+    pub dictionary: Option<&'static str>,
+}
+
+impl Codec {
+    const fn new(name: &'static str, program: &'static str, level: &'static [&str]) -> Self {
+        Self { name, program, level, dictionary: None }
+    }
+
+    pub const fn with_dictionary(self, file: &'static str) -> Self {
+        Self { dictionary: Some(file), ..self }
+    }
+
+    /// The command, less its files, that writes to standard output.
+    pub fn command(self, direction: Direction, threads: usize) -> Vec<OsString> {
+        let threads = match (self.program, threads) {
+            // With -T1, zstd still compresses on a thread of its own.
+            ("zstd", 1) => Some("--single-thread".into()),
+            // It has no threads for decoding, and warns if asked for them.
+            ("zstd", _) if direction == Direction::Decompress => None,
+            ("zstd" | HUFF_PROGRAM, _) => Some(format!("-T{threads}")),
+            ("pigz", _) => Some(format!("-p{threads}")),
+            _ => None,
+        };
+        let mut words = vec![self.program, "-c"];
+        words.extend(if direction == Direction::Compress { self.level } else { &["-d"] });
+        words.extend(threads.as_deref());
+        words.extend(self.dictionary.into_iter().flat_map(|file| ["-D", file]));
+        words.into_iter().map(OsString::from).collect()
+    }
+}

@@ -1,0 +1,158 @@
+//! What gets compressed: the files of the corpus, and inputs made on first use.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use crate::outcome::{Result, Stop};
+use crate::size::CEILINGS;
+
+pub const MB: u64 = 1_000_000;
+
+pub const FIVE_BOOKS: [&str; 5] = [
+    "les-miserables.txt",
+    "dickens.txt",
+    "germinal-latin1.txt",
+    "karenina-ru.txt",
+    "red-chamber-zh.txt",
+];
+
+/// Files of the corpus that no target names, but that "every file" includes.
+const UNNAMED_FILES: [&str; 2] = ["kennedy.xls", "ptt5"];
+
+/// The bytes of one or more files, in a row.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Input {
+    pub files: Vec<PathBuf>,
+    pub size: u64,
+}
+
+impl Input {
+    pub fn file(path: PathBuf) -> Result<Self> {
+        Ok(Self { size: fs::metadata(&path)?.len(), files: vec![path] })
+    }
+
+    pub fn join(parts: impl IntoIterator<Item = Self>) -> Self {
+        let mut whole = Self { files: Vec::new(), size: 0 };
+        for part in parts {
+            whole.files.extend(part.files);
+            whole.size += part.size;
+        }
+        whole
+    }
+
+    pub fn repeat(self, times: usize) -> Self {
+        Self::join(vec![self; times])
+    }
+
+    pub fn read(&self) -> io::Result<Vec<u8>> {
+        Ok(self.files.iter().map(fs::read).collect::<io::Result<Vec<_>>>()?.concat())
+    }
+
+    /// `size` as a percentage of this input's.
+    pub fn percent(&self, size: u64) -> f64 {
+        100.0 * size as f64 / self.size.max(1) as f64
+    }
+}
+
+pub struct Inputs {
+    corpus: PathBuf,
+    scratch: PathBuf,
+}
+
+impl Inputs {
+    pub fn new(corpus: &Path, scratch: &Path) -> Result<Self> {
+        let name_it = |error| Stop::Failed(format!("{}: {error}", corpus.display()));
+        Ok(Self { corpus: corpus.canonicalize().map_err(name_it)?, scratch: scratch.into() })
+    }
+
+    /// The files that the corpus should hold, and any others that it does.
+    pub fn file_names(&self) -> Result<BTreeSet<String>> {
+        let expected = CEILINGS.iter().map(|&(_, name, _)| name).chain(UNNAMED_FILES);
+        let mut names: BTreeSet<String> = expected.map(String::from).collect();
+        for entry in fs::read_dir(&self.corpus)? {
+            let entry = entry?;
+            if entry.path().is_file() {
+                names.insert(entry.file_name().to_string_lossy().into());
+            }
+        }
+        Ok(names)
+    }
+
+    pub fn corpus(&self, name: &str) -> Result<Input> {
+        let path = self.corpus.join(name);
+        if path.is_file() { Input::file(path) } else { Err(Stop::Missing(name.into())) }
+    }
+
+    /// The five books five times over, which is 101 MB.
+    pub fn books(&self) -> Result<Input> {
+        let books: Result<Vec<Input>> = FIVE_BOOKS.iter().map(|name| self.corpus(name)).collect();
+        self.one_file("books", &Input::join(books?).repeat(5))
+    }
+
+    pub fn one_file(&self, name: &str, parts: &Input) -> Result<Input> {
+        let append = |out: &mut BufWriter<File>, path| io::copy(&mut File::open(path)?, out);
+        self.make(name, |out| parts.files.iter().try_for_each(|path| append(out, path).map(drop)))
+    }
+
+    pub fn bytes(&self, name: &str, bytes: &[u8]) -> Result<Input> {
+        self.make(name, |out| out.write_all(bytes))
+    }
+
+    pub fn pattern(&self, name: &str, pattern: &[u8], size: u64) -> Result<Input> {
+        let mut bytes = pattern.iter().copied().cycle();
+        self.generate(name, size, || std::array::from_fn(|_| bytes.next().unwrap_or_default()))
+    }
+
+    pub fn random(&self, size: u64) -> Result<Input> {
+        // Marsaglia's xorshift, from an arbitrary seed.
+        let mut state = 0x2545_f491_4f6c_dd1d_u64;
+        self.generate("random", size, || {
+            state ^= state << 13;
+            state ^= state >> 7;
+            state ^= state << 17;
+            state.to_le_bytes()
+        })
+    }
+
+    /// Words of seven letters, no two alike.
+    pub fn distinct_words(&self, size: u64) -> Result<Input> {
+        const WORDS: u64 = 26u64.pow(7);
+        /// Shares no factor with `WORDS`, so it reaches every word before any repeats.
+        const STRIDE: u64 = 4_963_931_681;
+        let mut number = 0;
+        self.generate("distinct", size, || {
+            number = (number + STRIDE) % WORDS;
+            let (mut word, mut digits) = ([b' '; 8], number);
+            for letter in &mut word[1..] {
+                *letter = b'a' + (digits % 26) as u8;
+                digits /= 26;
+            }
+            word
+        })
+    }
+
+    fn generate(&self, name: &str, size: u64, mut next: impl FnMut() -> [u8; 8]) -> Result<Input> {
+        let name = format!("{name}-{size}");
+        self.make(&name, |out| (0..size / 8).try_for_each(|_| out.write_all(&next())))
+    }
+
+    /// Returns the scratch file `name`, which `fill` writes if it is new.
+    fn make(
+        &self,
+        name: &str,
+        fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<Input> {
+        let path = self.scratch.join(name);
+        if !path.exists() {
+            // A file cut short by a full disk must not be found by a later case.
+            let partial = path.with_added_extension("partial");
+            let mut out = BufWriter::with_capacity(1 << 20, File::create(&partial)?);
+            fill(&mut out)?;
+            out.flush()?;
+            fs::rename(partial, &path)?;
+        }
+        Input::file(path)
+    }
+}

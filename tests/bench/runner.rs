@@ -1,0 +1,273 @@
+//! Running the commands: pinned to cores, checked, metered and timed.
+//!
+//! Each command first runs once under GNU time, as part of a checked round
+//! trip. That gives its size, CPU time and peak memory, and warms the caches.
+//! The peak is the command's own, because a child inherits the peak of its
+//! parent and `time` is tiny. Timed runs then go without `time`, and discard
+//! their output; the CPU time includes writing it.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::Instant;
+
+use crate::codec::{Codec, Direction};
+use crate::inputs::Input;
+use crate::outcome::{Result, Stop};
+
+/// After its least number of rounds, a job runs until it has had this long...
+const SECONDS_PER_JOB: f64 = 1.5;
+/// ...or this many rounds.
+const MAX_ROUNDS: usize = 41;
+
+/// Where GNU time leaves its figures, in the scratch folder.
+const USAGE_FILE: &str = "usage";
+
+/// How many cores and threads a command gets, and how it gets its input.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Setup {
+    cores: usize,
+    piped: bool,
+}
+
+pub const ONE_CORE: Setup = Setup { cores: 1, piped: false };
+pub const TWO_CORES: Setup = Setup { cores: 2, piped: false };
+pub const PIPED: Setup = Setup { cores: 2, piped: true };
+
+impl Setup {
+    pub fn name(self) -> &'static str {
+        match self {
+            ONE_CORE => "one-core",
+            TWO_CORES => "two-cores",
+            _ => "pipe",
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Job {
+    pub codec: Codec,
+    pub setup: Setup,
+    pub input: Input,
+}
+
+impl Job {
+    pub fn new(codec: Codec, setup: Setup, input: &Input) -> Self {
+        Self { codec, setup, input: input.clone() }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Usage {
+    pub cpu_seconds: f64,
+    pub peak_mib: f64,
+}
+
+/// A job whose output has been decompressed and compared with its input.
+#[derive(Clone)]
+pub struct RoundTrip {
+    pub compressed: Input,
+    /// By direction; `None` without GNU time.
+    usage: [Option<Usage>; 2],
+}
+
+impl RoundTrip {
+    pub fn usage(&self, direction: Direction) -> Result<Usage> {
+        self.usage[direction as usize].ok_or(Stop::Missing("GNU time".into()))
+    }
+}
+
+pub struct Runner {
+    scratch: PathBuf,
+    /// The CPUs to pin commands to; `None` without `taskset`.
+    cpus: Option<Vec<String>>,
+    has_time: bool,
+    round_trips: RefCell<HashMap<Job, RoundTrip>>,
+}
+
+impl Runner {
+    pub fn new(scratch: &Path) -> Self {
+        let runner = Self {
+            scratch: scratch.into(),
+            cpus: allowed_cpus(),
+            has_time: succeeds(&["time", "-f", "%M", "true"]),
+            round_trips: RefCell::default(),
+        };
+        for peer in ["zstd", "pigz", "gzip", "lz4"].into_iter().filter(|peer| !is_installed(peer)) {
+            println!("{peer} is missing");
+        }
+        if !runner.has_time {
+            println!("GNU time is missing: no CPU time or peak memory");
+        }
+        match &runner.cpus {
+            None => println!("taskset is missing: commands are not pinned to cores"),
+            Some(cpus) if cpus.len() < 2 => println!("a second core is missing: all runs get one"),
+            Some(_) => {}
+        }
+        runner
+    }
+
+    /// Compresses, decompresses and compares, unless that has been done already.
+    pub fn round_trip(&self, job: &Job) -> Result<RoundTrip> {
+        if let Some(done) = self.round_trips.borrow().get(job) {
+            return Ok(done.clone());
+        }
+        require(job.codec.program)?;
+        let path = self.scratch.join(format!("compressed-{}", self.round_trips.borrow().len()));
+        let output = File::create(&path)?.into();
+        self.start(job, Direction::Compress, &job.input, true, output)?.finish()?;
+        let (compressed, compress_usage) = (Input::file(path)?, self.last_usage());
+
+        let mut running =
+            self.start(job, Direction::Decompress, &compressed, true, Stdio::piped())?;
+        let is_same = running.child.stdout.take().map(|output| matches(output, &job.input));
+        let finished = running.finish();
+        if is_same.transpose()? != Some(true) {
+            return Err(Stop::Failed(format!("{} did not give back its input", job.codec.name)));
+        }
+        finished?;
+
+        let done = RoundTrip { compressed, usage: [compress_usage, self.last_usage()] };
+        self.round_trips.borrow_mut().insert(job.clone(), done.clone());
+        Ok(done)
+    }
+
+    /// Runs the jobs in turn, for at least `rounds`, with their output
+    /// discarded. Returns each job's wall times in seconds, round by round.
+    pub fn race(&self, jobs: &[Job], direction: Direction, rounds: usize) -> Result<Vec<Vec<f64>>> {
+        let mut sources = Vec::new();
+        for job in jobs {
+            let compressed = self.round_trip(job)?.compressed;
+            let source = if direction == Direction::Compress { &job.input } else { &compressed };
+            // Or the kernel would write the file out in the middle of the race.
+            for path in [&compressed.files[0], &job.input.files[0]] {
+                _ = File::open(path)?.sync_data();
+            }
+            sources.push(source.clone());
+        }
+        let mut times = vec![Vec::new(); jobs.len()];
+        for round in 0..MAX_ROUNDS {
+            for ((job, source), times) in jobs.iter().zip(&sources).zip(&mut times) {
+                if round < rounds || times.iter().sum::<f64>() < SECONDS_PER_JOB {
+                    let start = Instant::now();
+                    self.start(job, direction, source, false, Stdio::null())?.finish()?;
+                    times.push(start.elapsed().as_secs_f64());
+                }
+            }
+        }
+        Ok(times)
+    }
+
+    /// Runs a command in the scratch folder, unmeasured.
+    pub fn run(&self, program: &str, arguments: &[&str]) -> Result<()> {
+        require(program)?;
+        let child = Command::new(program).args(arguments).current_dir(&self.scratch).spawn()?;
+        Running { child, feeder: None, name: program.into() }.finish()
+    }
+
+    fn start(
+        &self,
+        Job { codec, setup, .. }: &Job,
+        direction: Direction,
+        source: &Input,
+        metered: bool,
+        output: Stdio,
+    ) -> Result<Running> {
+        let mut words = codec.command(direction, setup.cores);
+        if metered && self.has_time {
+            words.splice(..0, ["time", "-o", USAGE_FILE, "-f", "%U %S %M"].map(OsString::from));
+        }
+        let mut command = self.pinned(setup.cores, words);
+        let mut feeder = None;
+        if setup.piped {
+            let mut cat = self.pinned(setup.cores, vec!["cat".into()]);
+            let cat = feeder.insert(cat.args(&source.files).stdout(Stdio::piped()).spawn()?);
+            command.stdin(cat.stdout.take().map_or_else(Stdio::null, Stdio::from));
+        } else {
+            command.args(&source.files).stdin(Stdio::null());
+        }
+        let name = format!("{} ({})", codec.name, direction.name());
+        Ok(Running { child: command.stdout(output).spawn()?, feeder, name })
+    }
+
+    fn pinned(&self, cores: usize, mut words: Vec<OsString>) -> Command {
+        if let Some(cpus) = &self.cpus {
+            let list = cpus[..cores.min(cpus.len())].join(",");
+            words.splice(..0, ["taskset", "-c", &list].map(OsString::from));
+        }
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).current_dir(&self.scratch);
+        // Cargo's library path would slow every start with fruitless searches.
+        command.env_remove("LD_LIBRARY_PATH");
+        command
+    }
+
+    fn last_usage(&self) -> Option<Usage> {
+        let text = fs::read_to_string(self.scratch.join(USAGE_FILE)).ok()?;
+        let mut figures = text.split_whitespace().map(|figure| figure.parse::<f64>().ok());
+        let (user, system, peak_kib) = (figures.next()??, figures.next()??, figures.next()??);
+        Some(Usage { cpu_seconds: user + system, peak_mib: peak_kib / 1024.0 })
+    }
+}
+
+/// A command, and the `cat` that feeds it if it reads a pipe.
+struct Running {
+    child: Child,
+    feeder: Option<Child>,
+    name: String,
+}
+
+impl Running {
+    fn finish(self) -> Result<()> {
+        let children = [self.child].into_iter().chain(self.feeder);
+        let statuses: Vec<_> = children.map(|mut child| child.wait()).collect::<io::Result<_>>()?;
+        match statuses.into_iter().find(|status| !status.success()) {
+            Some(status) => Err(Stop::Failed(format!("{} ended with {status}", self.name))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Whether `output` is exactly the bytes of `input`.
+fn matches(mut output: impl Read, input: &Input) -> io::Result<bool> {
+    let (mut expected, mut actual) = (vec![0; 1 << 18], Vec::new());
+    for path in &input.files {
+        let mut file = File::open(path)?;
+        while let size @ 1.. = file.read(&mut expected)? {
+            actual.clear();
+            output.by_ref().take(size as u64).read_to_end(&mut actual)?;
+            if actual != expected[..size] {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(output.read(&mut [0])? == 0)
+}
+
+/// The first two CPUs that this process may use, which need not be 0 and 1.
+fn allowed_cpus() -> Option<Vec<String>> {
+    let pid = std::process::id().to_string();
+    let report = Command::new("taskset").args(["-cp", &pid]).output().ok()?.stdout;
+    let mut cpus = Vec::new();
+    for range in str::from_utf8(&report).ok()?.split_whitespace().last()?.split(',') {
+        let (first, last) = range.split_once('-').unwrap_or((range, range));
+        cpus.extend(first.parse::<u32>().ok()?..=last.parse().ok()?);
+    }
+    Some(cpus.iter().take(2).map(u32::to_string).collect())
+}
+
+fn require(program: &str) -> Result<()> {
+    if is_installed(program) { Ok(()) } else { Err(Stop::Missing(program.into())) }
+}
+
+fn is_installed(program: &str) -> bool {
+    succeeds(&[program, "--version"])
+}
+
+fn succeeds(words: &[&str]) -> bool {
+    Command::new(words[0]).args(&words[1..]).output().is_ok_and(|output| output.status.success())
+}

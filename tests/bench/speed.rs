@@ -1,0 +1,157 @@
+//! The targets for speed: against a rival, against input size, and for a stream.
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use crate::codec::Direction::{self, Compress, Decompress};
+use crate::codec::{Codec, GZIP, HUFF, HUFF_1, HUFF_9, HUFF_PROGRAM, HUFF0};
+use crate::codec::{LZ4, PIGZ_H, ZSTD_1, ZSTD_19};
+use crate::inputs::{Input, Inputs, MB};
+use crate::outcome::Target::{AtLeast, AtMost};
+use crate::outcome::{Outcome, Result, SECONDS, Stop, TIMES, optional};
+use crate::runner::{Job, ONE_CORE, PIPED, Setup, TWO_CORES};
+use crate::{Bench, Case};
+
+/// An input's name in a case, and how to get it.
+type Subject = (&'static str, fn(&Inputs) -> Result<Input>);
+
+const BOOKS: Subject = ("books", Inputs::books);
+const HUGO: Subject = ("les-miserables", |inputs| inputs.corpus("les-miserables.txt"));
+const DICKENS: Subject = ("dickens", |inputs| inputs.corpus("dickens.txt"));
+const RANDOM: Subject = ("random", |inputs| inputs.random(100 * MB));
+const ZEROS: Subject = ("one-byte", |inputs| inputs.pattern("zeros", &[0], 100 * MB));
+const PATTERN: Subject = ("pattern", |inputs| inputs.pattern("pattern", b"abcabd ", 100 * MB));
+const WEIGHTS: Subject =
+    ("weights", |inputs| inputs.one_file("weights", &inputs.corpus("weights.bf16")?.repeat(12)));
+
+/// In each row, a codec must have at least this multiple of its rival's speed.
+const DUELS: [(&str, Codec, Subject, Direction, Setup, f64, Codec); 15] = [
+    ("speed-1", HUFF_1, BOOKS, Compress, ONE_CORE, 2.0, HUFF0),
+    ("speed-1", HUFF_1, BOOKS, Decompress, ONE_CORE, 1.2, HUFF0),
+    ("speed-1", HUFF_1, BOOKS, Compress, PIPED, 1.5, HUFF0),
+    ("speed-1", HUFF_1, BOOKS, Decompress, TWO_CORES, 1.8, HUFF0),
+    ("speed-6", HUFF, BOOKS, Compress, ONE_CORE, 1.5, ZSTD_1),
+    ("speed-6", HUFF, BOOKS, Compress, PIPED, 1.5, ZSTD_1),
+    ("speed-6", HUFF, BOOKS, Decompress, ONE_CORE, 1.5, ZSTD_1),
+    ("speed-6", HUFF, BOOKS, Decompress, TWO_CORES, 2.5, ZSTD_1),
+    ("speed-6", HUFF, HUGO, Compress, PIPED, 1.0, ZSTD_1),
+    ("speed-6", HUFF, HUGO, Decompress, PIPED, 1.0, ZSTD_1),
+    ("speed-6", HUFF, WEIGHTS, Compress, ONE_CORE, 1.0, ZSTD_1),
+    ("speed-6", HUFF, WEIGHTS, Decompress, ONE_CORE, 1.0, ZSTD_1),
+    ("speed-6", HUFF, RANDOM, Compress, ONE_CORE, 0.7, HUFF_1),
+    ("speed-9", HUFF_9, DICKENS, Compress, ONE_CORE, 5.0, ZSTD_19),
+    ("speed-9", HUFF_9, DICKENS, Decompress, ONE_CORE, 1.0, ZSTD_19),
+];
+
+/// The fewest rounds with a median that one disturbed run cannot move far.
+const MIN_ROUNDS: usize = 3;
+
+pub fn cases() -> Vec<Case> {
+    let duels = DUELS.map(|(group, codec, (subject, make), direction, setup, least, rival)| {
+        let name = format!("{group}/{subject}/{}/{}", direction.name(), setup.name());
+        Case::new(name, move |bench| {
+            let input = make(&bench.inputs)?;
+            let jobs = [codec, rival].map(|codec| Job::new(codec, setup, &input));
+            let (ratio, outcome) = duel(bench, &jobs, direction)?;
+            Ok(outcome.check(ratio, AtLeast(least), TIMES, &format!("the speed of {}", rival.name)))
+        })
+    });
+    let scaling = [DICKENS, ZEROS, PATTERN].map(|subject| {
+        Case::new(format!("scaling-9/{}", subject.0), move |bench| scaling(bench, subject))
+    });
+    let tables = [Compress, Decompress].map(|direction| {
+        Case::new(format!("peers/books/{}", direction.name()), move |bench| peers(bench, direction))
+    });
+    let latency = Case::new("stream/latency", |_| latency());
+    duels.into_iter().chain(scaling).chain(tables).chain([latency]).collect()
+}
+
+/// Races two jobs. Returns the median, over the rounds, of the second's time
+/// divided by the first's, and an outcome that has the details of both.
+pub fn duel(bench: &Bench, jobs: &[Job; 2], direction: Direction) -> Result<(f64, Outcome)> {
+    let times = bench.runner.race(jobs, direction, MIN_ROUNDS)?;
+    let ratios = times[0].iter().zip(&times[1]).map(|(first, second)| second / first).collect();
+    Ok((median(ratios), describe(bench, jobs, direction, times)?))
+}
+
+fn scaling(bench: &Bench, (name, make): Subject) -> Result<Outcome> {
+    let whole = make(&bench.inputs)?;
+    let bytes = whole.read()?;
+    let tenth = bench.inputs.bytes(&format!("{name}-tenth"), &bytes[..bytes.len() / 10])?;
+    let jobs = [&tenth, &whole].map(|input| Job::new(HUFF_9, ONE_CORE, input));
+    let (ratio, outcome) = duel(bench, &jobs, Compress)?;
+    Ok(outcome.check(ratio, AtMost(12.0), TIMES, "the time of a tenth"))
+}
+
+/// Every peer on one core. There is no target, so one round will do for a slow one.
+fn peers(bench: &Bench, direction: Direction) -> Result<Outcome> {
+    let books = bench.inputs.books()?;
+    let mut jobs = Vec::new();
+    for codec in [HUFF_1, HUFF, HUFF0, PIGZ_H, GZIP, ZSTD_1, LZ4] {
+        let job = Job::new(codec, ONE_CORE, &books);
+        if optional(bench.runner.round_trip(&job))?.is_some() {
+            jobs.push(job);
+        }
+    }
+    describe(bench, &jobs, direction, bench.runner.race(&jobs, direction, 1)?)
+}
+
+/// Makes a line of detail for each job of a race.
+fn describe(bench: &Bench, jobs: &[Job], way: Direction, times: Vec<Vec<f64>>) -> Result<Outcome> {
+    let line = |(job, times): (&Job, Vec<f64>)| {
+        let round_trip = bench.runner.round_trip(job)?;
+        let (runs, seconds) = (times.len(), median(times));
+        let usage = round_trip.usage(way).map_or(String::new(), |usage| {
+            format!("{:7.2} s CPU{:7.1} MiB", usage.cpu_seconds, usage.peak_mib)
+        });
+        Ok(format!(
+            "{:<9}{:7.2}%{:10.1} ms{:8.1} MB/s{usage}   median of {runs}",
+            job.codec.name,
+            job.input.percent(round_trip.compressed.size),
+            seconds * 1e3,
+            job.input.size as f64 / MB as f64 / seconds,
+        ))
+    };
+    let lines: Result<Vec<String>> = jobs.iter().zip(times).map(line).collect();
+    Ok(Outcome::default().details(lines?))
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+}
+
+/// The longest that any of a few lines takes through `huff --stream | huff -d`.
+fn latency() -> Result<Outcome> {
+    /// A line that takes this long is waiting for the end of the input.
+    const PATIENCE: Duration = Duration::from_secs(5);
+    let ((source, mut input), (middle_out, middle_in)) = (io::pipe()?, io::pipe()?);
+    let (output, sink) = io::pipe()?;
+    let spawn = |flag, from: Stdio, to: Stdio| {
+        Command::new(HUFF_PROGRAM).arg(flag).stdin(from).stdout(to).spawn()
+    };
+    let children = [
+        spawn("--stream", source.into(), middle_in.into())?,
+        spawn("-d", middle_out.into(), sink.into())?,
+    ];
+    let (sender, lines) = mpsc::channel();
+    std::thread::spawn(move || BufReader::new(output).lines().try_for_each(|got| sender.send(got)));
+
+    let mut time_line = |number: u32| {
+        let (line, start) = (format!("line {number}"), Instant::now());
+        input.write_all(format!("{line}\n").as_bytes())?;
+        match lines.recv_timeout(PATIENCE) {
+            Ok(Ok(got)) if got == line => Ok(start.elapsed().as_secs_f64()),
+            _ => Err(Stop::Failed(format!("{line} did not come through"))),
+        }
+    };
+    let worst =
+        (1..=5).try_fold(0.0, |worst, number| time_line(number).map(|time| time.max(worst)));
+    drop(input);
+    for mut child in children {
+        child.wait()?;
+    }
+    Ok(Outcome::default().check(worst?, AtMost(0.5), SECONDS, "for a line to come out"))
+}
