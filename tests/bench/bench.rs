@@ -51,8 +51,8 @@ fn main() -> ExitCode {
     if flags.is_empty() {
         return ExitCode::SUCCESS;
     }
-    let Some((corpus, filters)) = operands.split_first() else {
-        eprintln!("usage: cargo bench --bench bench -- DIR [FILTER...]");
+    let Some((corpus, filters)) = operands.split_first().filter(|(dir, _)| !dir.is_empty()) else {
+        eprintln!("usage: make bench CORPUS=DIR [ONLY=FILTER...]");
         return ExitCode::FAILURE;
     };
     run(Path::new(corpus), filters).unwrap_or_else(|stop| {

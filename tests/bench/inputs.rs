@@ -102,13 +102,13 @@ impl Inputs {
 
     pub fn pattern(&self, name: &str, pattern: &[u8], size: u64) -> Result<Input> {
         let mut bytes = pattern.iter().copied().cycle();
-        self.generate(name, size, || std::array::from_fn(|_| bytes.next().unwrap_or_default()))
+        self.generate(name, size, |_| std::array::from_fn(|_| bytes.next().unwrap_or_default()))
     }
 
     pub fn random(&self, size: u64) -> Result<Input> {
         // Marsaglia's xorshift, from an arbitrary seed.
         let mut state = 0x2545_f491_4f6c_dd1d_u64;
-        self.generate("random", size, || {
+        self.generate("random", size, |_| {
             state ^= state << 13;
             state ^= state >> 7;
             state ^= state << 17;
@@ -116,26 +116,25 @@ impl Inputs {
         })
     }
 
-    /// Words of seven letters, no two alike.
+    /// Words of which no two are alike.
     pub fn distinct_words(&self, size: u64) -> Result<Input> {
-        const WORDS: u64 = 26u64.pow(7);
-        /// Shares no factor with `WORDS`, so it reaches every word before any repeats.
-        const STRIDE: u64 = 4_963_931_681;
-        let mut number = 0;
-        self.generate("distinct", size, || {
-            number = (number + STRIDE) % WORDS;
-            let (mut word, mut digits) = ([b' '; 8], number);
-            for letter in &mut word[1..] {
-                *letter = b'a' + (digits % 26) as u8;
-                digits /= 26;
-            }
-            word
-        })
+        self.generate("distinct", size, word)
     }
 
-    fn generate(&self, name: &str, size: u64, mut next: impl FnMut() -> [u8; 8]) -> Result<Input> {
+    /// Words of which every other one is new, and the rest are a common few.
+    pub fn half_distinct_words(&self, size: u64) -> Result<Input> {
+        self.generate("half-distinct", size, |at| word(if at % 2 == 0 { at } else { at % 64 }))
+    }
+
+    /// Makes a file of eight-byte pieces, from the index of each.
+    fn generate(
+        &self,
+        name: &str,
+        size: u64,
+        mut next: impl FnMut(u64) -> [u8; 8],
+    ) -> Result<Input> {
         let name = format!("{name}-{size}");
-        self.make(&name, |out| (0..size / 8).try_for_each(|_| out.write_all(&next())))
+        self.make(&name, |out| (0..size / 8).try_for_each(|index| out.write_all(&next(index))))
     }
 
     /// Returns the scratch file `name`, which `fill` writes if it is new.
@@ -155,4 +154,18 @@ impl Inputs {
         }
         Input::file(path)
     }
+}
+
+/// A space and seven letters, different for each of the first 8 billion numbers.
+fn word(number: u64) -> [u8; 8] {
+    const WORDS: u64 = 26u64.pow(7);
+    /// Shares no factor with `WORDS`, so it reaches every word before any repeats.
+    const STRIDE: u64 = 4_963_931_681;
+    let mut digits = (u128::from(number) * u128::from(STRIDE) % u128::from(WORDS)) as u64;
+    let mut word = [b' '; 8];
+    for letter in &mut word[1..] {
+        *letter = b'a' + (digits % 26) as u8;
+        digits /= 26;
+    }
+    word
 }

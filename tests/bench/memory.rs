@@ -3,34 +3,42 @@
 use crate::Case;
 use crate::codec::{Codec, Direction, HUFF, HUFF_1, HUFF_9};
 use crate::inputs::{Input, Inputs, MB};
-use crate::outcome::{MIB, Outcome, Target};
+use crate::outcome::{MIB, Outcome, Result, Target};
 use crate::runner::{Job, PIPED, Setup, TWO_CORES};
-
-/// Each level's group, and the MiB that it may take to compress.
-const LEVELS: [(&str, Codec, f64); 3] =
-    [("memory-1", HUFF_1, 32.0), ("memory-6", HUFF, 96.0), ("memory-9", HUFF_9, 384.0)];
 
 /// The MiB that any level may take to decompress.
 const DECOMPRESS_LIMIT: f64 = 32.0;
 
-type Make = fn(&Inputs) -> crate::outcome::Result<Input>;
+/// An input's name in a case, how it is fed, and how to get it. The small ones
+/// are files and the large ones pipes, so both ways in are seen.
+type Load = (&'static str, Setup, fn(&Inputs) -> Result<Input>);
 
-/// The small inputs are files and the large ones pipes, so both ways in are seen.
-const INPUTS: [(&str, Setup, Make); 4] = [
-    ("books/100MB", TWO_CORES, Inputs::books),
-    ("books/1GB", PIPED, |inputs| Ok(inputs.books()?.repeat(10))),
-    ("distinct-words/100MB", TWO_CORES, |inputs| inputs.distinct_words(100 * MB)),
-    ("distinct-words/1GB", PIPED, |inputs| inputs.distinct_words(1000 * MB)),
+const BOOKS: Load = ("books/100MB", TWO_CORES, Inputs::books);
+const BOOKS_1GB: Load = ("books/1GB", PIPED, |inputs| Ok(inputs.books()?.repeat(10)));
+/// Enough segments to fill the pipeline; a gigabyte would take `-9` minutes.
+const BOOKS_300MB: Load = ("books/300MB", PIPED, |inputs| Ok(inputs.books()?.repeat(3)));
+const DISTINCT: Load = ("distinct/100MB", TWO_CORES, |inputs| inputs.distinct_words(100 * MB));
+const DISTINCT_1GB: Load = ("distinct/1GB", PIPED, |inputs| inputs.distinct_words(1000 * MB));
+/// `auto` soon gives up on words that never repeat, but has to count these.
+const HALF_DISTINCT: Load =
+    ("half-distinct/100MB", TWO_CORES, |inputs| inputs.half_distinct_words(100 * MB));
+
+/// Each level's group, the MiB that it may take to compress, and its inputs.
+const LEVELS: [(&str, Codec, f64, &[Load]); 3] = [
+    ("memory-1", HUFF_1, 32.0, &[BOOKS, BOOKS_1GB]),
+    ("memory-6", HUFF, 96.0, &[BOOKS, BOOKS_1GB, DISTINCT, DISTINCT_1GB, HALF_DISTINCT]),
+    ("memory-9", HUFF_9, 384.0, &[BOOKS, BOOKS_300MB, DISTINCT_1GB, HALF_DISTINCT]),
 ];
 
 pub fn cases() -> Vec<Case> {
-    LEVELS.into_iter().flat_map(|level| INPUTS.map(|input| case(level, input))).collect()
+    let mut cases = Vec::new();
+    for (group, codec, limit, loads) in LEVELS {
+        cases.extend(loads.iter().map(|&load| case(group, codec, limit, load)));
+    }
+    cases
 }
 
-fn case(
-    (group, codec, limit): (&str, Codec, f64),
-    (name, setup, make): (&str, Setup, Make),
-) -> Case {
+fn case(group: &str, codec: Codec, limit: f64, (name, setup, make): Load) -> Case {
     Case::new(format!("{group}/{name}"), move |bench| {
         let round_trip = bench.runner.round_trip(&Job::new(codec, setup, &make(&bench.inputs)?))?;
         let limits = [(Direction::Compress, limit), (Direction::Decompress, DECOMPRESS_LIMIT)];

@@ -22,7 +22,7 @@ const HUGO: Subject = ("les-miserables", |inputs| inputs.corpus("les-miserables.
 const DICKENS: Subject = ("dickens", |inputs| inputs.corpus("dickens.txt"));
 const RANDOM: Subject = ("random", |inputs| inputs.random(100 * MB));
 const ZEROS: Subject = ("one-byte", |inputs| inputs.pattern("zeros", &[0], 100 * MB));
-const PATTERN: Subject = ("pattern", |inputs| inputs.pattern("pattern", b"abcabd ", 100 * MB));
+const PATTERN: Subject = ("pattern", |inputs| inputs.pattern("pattern", b"abcabd ", 20 * MB));
 const WEIGHTS: Subject =
     ("weights", |inputs| inputs.one_file("weights", &inputs.corpus("weights.bf16")?.repeat(12)));
 
