@@ -1,6 +1,6 @@
 //! Sharing work among threads, however many of them can be started.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 /// "All cores" means at most this many. Beyond that the serial parts dominate,
@@ -12,8 +12,11 @@ const MOST: usize = 64;
 
 /// The threads to use when the caller asks for `wanted`; 0 means all cores.
 pub(crate) fn count(wanted: usize) -> usize {
+    // Asking takes dozens of system calls.
+    static CORES: LazyLock<usize> =
+        LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
     match wanted {
-        0 => thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_BY_DEFAULT)),
+        0 => CORES.min(MOST_BY_DEFAULT),
         _ => wanted.min(MOST),
     }
 }
@@ -51,4 +54,17 @@ pub(crate) fn for_each<W: Send, T>(
             work(worker, item);
         }
     });
+}
+
+/// Like [`for_each`], and returns the results in the order of `items`.
+pub(crate) fn map<W: Send, T, R: Send>(
+    workers: &mut [W],
+    items: impl ExactSizeIterator<Item = T> + Send,
+    work: impl Fn(&mut W, T) -> R + Sync,
+) -> Vec<R> {
+    let mut results: Vec<Option<R>> = (0..items.len()).map(|_| None).collect();
+    for_each(workers, items.zip(&mut results), |worker, (item, result)| {
+        *result = Some(work(worker, item))
+    });
+    results.into_iter().flatten().collect()
 }

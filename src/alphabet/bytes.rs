@@ -10,6 +10,9 @@ use crate::kernel::{Counts, count_bytes};
 /// Smaller cells follow the data more closely, but cost more to weigh.
 const CELL: usize = 16 << 10;
 
+/// The start of a cell that stands for all of it in a sample.
+const CELL_SAMPLE: usize = 1 << 10;
+
 /// What a new span costs, in bits: its fields, and its table per symbol. The
 /// first figure is set high, since a table also takes time at both ends.
 const SPAN_BITS: u64 = 300;
@@ -35,6 +38,19 @@ pub(super) fn count_spans(lane: &[u8]) -> Vec<Span> {
     }
     spans.push(Span::new(&current));
     spans
+}
+
+/// Counts a sample of each cell of `lane`. Returns the counts, and an estimate of
+/// the lane's coded size. It errs low, as few counts understate the entropy.
+pub(super) fn sample_cells(lane: &[u8]) -> (Counts, usize) {
+    let (mut total, mut size) = ([0; _], 0);
+    for cell in lane.chunks(CELL) {
+        let sample = &cell[..cell.len().min(CELL_SAMPLE)];
+        let counts = count_bytes(sample);
+        size += estimate_bits(&counts) as usize / 8 * cell.len() / sample.len();
+        total = sum([&total, &counts]);
+    }
+    (total, size)
 }
 
 pub(super) fn sum<'a>(parts: impl IntoIterator<Item = &'a Counts>) -> Counts {

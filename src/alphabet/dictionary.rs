@@ -7,9 +7,9 @@ use super::lexicon::packed_codewords;
 use super::plan::Buffers;
 use super::survey::Survey;
 use super::{Alphabet, Choice};
+use crate::format::Fault;
 use crate::format::dictionary::{self, Contents};
 use crate::format::record::{Draft, Kind};
-use crate::format::{Fault, block};
 use crate::kernel::{COST_OF_A_BIT, EntryDecoder, PackedCodeword, Parser, Trail};
 use crate::{Error, Result};
 
@@ -90,18 +90,15 @@ impl Dictionary {
         parser.parse(data, &mut Trail::default(), &mut tokens);
         buffers.codewords.clear();
         buffers.codewords.extend(tokens.iter().map(|token| codewords[token.number()]));
-        let bits: usize =
-            buffers.codewords.iter().map(|codeword| codeword.unpack().1 as usize).sum();
 
         let survey = Survey::new(data, Choice::Only(Alphabet::Bytes), &mut buffers.lanes);
-        if bits / 8 + block::entries_overhead(data.len()) < survey.payload_size(None) {
-            survey.content.write_entries(
-                Kind::Dictionary,
-                &buffers.codewords,
-                &mut buffers.bits,
-                draft,
-            );
-        } else {
+        survey.content.write_entries(
+            Kind::Dictionary,
+            &buffers.codewords,
+            &mut buffers.bits,
+            draft,
+        );
+        if survey.content.payload_size(draft) > survey.payload_size(None) {
             survey.write(data, None, &mut buffers.lanes, &mut buffers.bits, draft);
         }
     }

@@ -3,7 +3,7 @@
 //! Chars, words and phrases all end up here, as a sorted vocabulary with counts,
 //! and blocks that are strings of token numbers.
 
-use crate::code::{codewords, lengths};
+use crate::code::{coded_bits, codewords, lengths};
 use crate::format::record::Kind;
 use crate::format::vocabulary::{self, Entries};
 use crate::kernel::{MAX_ENTRY_CODEWORD, PackedCodeword, Token};
@@ -21,10 +21,13 @@ pub(crate) struct Tokens {
 /// A segment's vocabulary as it is written, and the codewords for its tokens.
 pub(crate) struct Lexicon {
     pub(super) header: Vec<u8>,
+    /// What the codewords of all blocks add up to.
+    pub(super) total_bits: u64,
     /// For each numbering, each token's codeword. A codeword of no length is not
     /// one, but the index of a spelling.
-    codewords: Vec<Vec<PackedCodeword>>,
-    spellings: Spellings,
+    pub(super) codewords: Vec<Vec<PackedCodeword>>,
+    /// If there are any, tokens 0 to 255 are the bytes in every numbering.
+    pub(super) spellings: Spellings,
 }
 
 /// Tokens that are too rare for an entry. Each is written as the longest entry
@@ -40,6 +43,8 @@ pub(super) struct Coded {
     pub(super) header: Vec<u8>,
     /// For each entry of the vocabulary given; of no length if its count was 0.
     pub(super) codewords: Vec<PackedCodeword>,
+    /// What the codewords of all tokens add up to.
+    pub(super) bits: u64,
 }
 
 impl Coded {
@@ -47,14 +52,12 @@ impl Coded {
     /// at least two, as a code has at least two codewords.
     pub(super) fn new(entries: &Entries, counts: &[u32]) -> Self {
         let lengths = lengths(counts, MAX_ENTRY_CODEWORD);
-        let (mut used, mut used_lengths) = (Entries::default(), Vec::new());
-        for (entry, &length) in entries.iter().zip(&lengths).filter(|&(_, &length)| length > 0) {
-            used.push(entry);
-            used_lengths.push(length);
-        }
         let mut header = Vec::new();
-        vocabulary::write(&used, &used_lengths, &mut header);
-        Self { header, codewords: packed_codewords(&lengths) }
+        vocabulary::write(
+            entries.iter().zip(lengths.iter().copied()).filter(|&(_, length)| length > 0),
+            &mut header,
+        );
+        Self { header, codewords: packed_codewords(&lengths), bits: coded_bits(counts, &lengths) }
     }
 }
 
@@ -71,44 +74,43 @@ pub(super) fn packed_codewords(lengths: &[u8]) -> Vec<PackedCodeword> {
 }
 
 impl Lexicon {
-    /// If there are `spellings`, tokens 0 to 255 are the bytes in every numbering.
-    pub(super) fn new(
-        header: Vec<u8>,
-        codewords: Vec<Vec<PackedCodeword>>,
-        spellings: Spellings,
-    ) -> Self {
-        Self { header, codewords, spellings }
+    /// The codeword of each token of a block, or else the index of its spelling.
+    fn look_up<'a>(&'a self, block: &'a Tokens) -> impl Iterator<Item = PackedCodeword> + 'a {
+        let codewords = &self.codewords[block.numbering][..];
+        block.tokens.iter().map(|token| codewords[token.number()])
     }
 
-    /// Calls `put` with each codeword of a block.
-    #[inline]
-    fn for_each_codeword(&self, block: &Tokens, mut put: impl FnMut(PackedCodeword)) {
-        let codewords = &self.codewords[block.numbering][..];
-        for token in &block.tokens {
-            let codeword = codewords[token.number()];
-            if let (index, 0) = codeword.unpack() {
+    /// Calls `put` with each codeword of a block, spelling out what has to be.
+    fn spell(&self, block: &Tokens, mut put: impl FnMut(PackedCodeword)) {
+        let bytes = &self.codewords[block.numbering];
+        self.look_up(block).for_each(|codeword| match codeword.unpack() {
+            (index, 0) => {
                 put(self.spellings.stems[index as usize]);
                 let ending = self.spellings.endings.get(index as usize);
-                ending.iter().for_each(|&byte| put(codewords[usize::from(byte)]));
-            } else {
-                put(codeword);
+                ending.iter().for_each(|&byte| put(bytes[usize::from(byte)]));
             }
-        }
+            _ => put(codeword),
+        });
     }
 
     /// The bits that the codewords of a block add up to.
     pub(super) fn bits(&self, block: &Tokens) -> usize {
+        let length = |codeword: PackedCodeword| codeword.unpack().1 as usize;
+        if self.spellings.stems.is_empty() {
+            return self.look_up(block).map(length).sum();
+        }
         let mut bits = 0;
-        self.for_each_codeword(block, |codeword| bits += codeword.unpack().1 as usize);
+        self.spell(block, |codeword| bits += length(codeword));
         bits
     }
 
     /// Replaces `codewords` with those of a block.
     pub(super) fn encode(&self, block: &Tokens, codewords: &mut Vec<PackedCodeword>) {
-        // A local vector keeps its length in a register.
-        let mut output = std::mem::take(codewords);
-        output.clear();
-        self.for_each_codeword(block, |codeword| output.push(codeword));
-        *codewords = output;
+        codewords.clear();
+        if self.spellings.stems.is_empty() {
+            codewords.extend(self.look_up(block));
+        } else {
+            self.spell(block, |codeword| codewords.push(codeword));
+        }
     }
 }

@@ -4,9 +4,11 @@
 //! the blocks that it shrinks save more than its header costs; the other blocks
 //! keep what they had.
 
+use std::ops::Range;
+
 use super::lexicon::{Lexicon, Tokens};
 use super::survey::Survey;
-use super::{Choice, bytes};
+use super::{Alphabet, Choice, bytes};
 use crate::format::block::entries_overhead;
 use crate::format::lane::ByteCode;
 use crate::format::record::{Draft, Kind};
@@ -24,10 +26,8 @@ pub(crate) struct Proposal {
 pub(crate) struct Plan {
     surveys: Vec<Survey>,
     shared: Option<ByteCode>,
-    /// The best proposal so far, without the tokens of blocks that it fails.
+    /// The best proposal so far.
     accepted: Option<Proposal>,
-    /// What the next proposal has to come in under, in bytes.
-    to_beat: usize,
     /// Whether the alphabet was asked for, and has only to beat storing.
     is_forced: bool,
 }
@@ -45,9 +45,7 @@ impl Plan {
     pub(crate) fn new(surveys: Vec<Survey>, choice: Choice) -> Self {
         let shared = bytes::shared_code(surveys.iter().map(|survey| &survey.spans[..]));
         let is_forced = matches!(choice, Choice::Only(_));
-        let mut plan = Self { surveys, shared, accepted: None, to_beat: 0, is_forced };
-        plan.to_beat = plan.surveys.iter().map(|survey| plan.rival_size(survey)).sum();
-        plan
+        Self { surveys, shared, accepted: None, is_forced }
     }
 
     pub(crate) fn surveys(&self) -> &[Survey] {
@@ -63,36 +61,55 @@ impl Plan {
         }
     }
 
-    /// Takes `proposal` if it makes the segment smaller. Returns the proposal that
+    fn rival_total(&self) -> usize {
+        self.surveys.iter().map(|survey| self.rival_size(survey)).sum()
+    }
+
+    /// Takes `proposal` if it is sure to make the segment smaller. Returns the proposal that
     /// is not needed any more, for its buffers.
-    pub(crate) fn consider(&mut self, mut proposal: Proposal, threads: usize) -> Option<Proposal> {
-        let mut sizes: Vec<usize> =
-            self.surveys.iter().map(|survey| self.rival_size(survey)).collect();
-        let mut rounding = vec![0; sizes.len()];
-        let blocks =
-            proposal.blocks.iter_mut().zip(&self.surveys).zip(sizes.iter_mut().zip(&mut rounding));
+    pub(crate) fn consider(&mut self, proposal: Proposal, threads: usize) -> Option<Proposal> {
+        let is_smaller = match &self.accepted {
+            // Sizing each block takes a pass over its tokens. Most text wins without.
+            None if self.rough_size(&proposal) < self.rival_total() => true,
+            _ if !self.surveys.iter().all(Survey::is_counted) => false,
+            None => self.size(&proposal, threads).end < self.rival_total(),
+            Some(accepted) => {
+                self.size(&proposal, threads).end < self.size(accepted, threads).start
+            }
+        };
+        if is_smaller { self.accepted.replace(proposal) } else { Some(proposal) }
+    }
+
+    /// The most that the segment takes if all blocks with tokens use them.
+    fn rough_size(&self, Proposal { lexicon, blocks }: &Proposal) -> usize {
+        let rest = blocks.iter().zip(&self.surveys).map(|(tokens, survey)| match tokens {
+            Some(_) => entries_overhead(survey.content.length),
+            None => self.rival_size(survey),
+        });
+        Draft::MAX_FRAME
+            + lexicon.header.len()
+            + (lexicon.total_bits / 8) as usize
+            + rest.sum::<usize>()
+    }
+
+    /// The least and the most that the segment takes if each block uses its tokens
+    /// only where they are smaller. Padding and size fields make the difference.
+    fn size(&self, Proposal { lexicon, blocks }: &Proposal, threads: usize) -> Range<usize> {
+        let mut totals = vec![0..0; threads];
         threads::for_each(
-            &mut vec![(); threads],
-            blocks,
-            |(), ((block, survey), (size, rounding))| {
-                let Some(tokens) = block else { return };
-                let overhead = entries_overhead(survey.content.length);
-                let coded = proposal.lexicon.bits(tokens) / 8 + overhead;
-                if coded < *size {
-                    (*size, *rounding) = (coded, overhead);
-                } else {
-                    *block = None;
-                }
+            &mut totals,
+            blocks.iter().zip(&self.surveys),
+            |total, (tokens, survey)| {
+                let rival = self.rival_size(survey);
+                let payload = tokens.as_ref().map_or(rival, |tokens| lexicon.bits(tokens) / 8);
+                total.start += rival.min(payload);
+                total.end += rival.min(payload + entries_overhead(survey.content.length));
             },
         );
-
-        // The size is an upper bound. A later proposal must beat the lower one.
-        let size = proposal.lexicon.header.len() + Draft::MAX_FRAME + sizes.iter().sum::<usize>();
-        if size >= self.to_beat {
-            return Some(proposal);
-        }
-        self.to_beat = size - rounding.iter().sum::<usize>();
-        self.accepted.replace(proposal)
+        let header = lexicon.header.len();
+        let sum =
+            |all: Range<usize>, part: Range<usize>| all.start + part.start..all.end + part.end;
+        totals.into_iter().fold(header..header + Draft::MAX_FRAME, sum)
     }
 
     fn tokens(&self, block: usize) -> Option<(&Lexicon, &Tokens)> {
@@ -125,14 +142,30 @@ impl Plan {
     ) -> Result<(), E> {
         let Buffers { lanes, codewords, bits } = buffers;
         let survey = &self.surveys[block];
-        match self.tokens(block) {
-            Some((lexicon, tokens)) => {
-                lexicon.encode(tokens, codewords);
-                survey.content.write_entries(tokens.kind, codewords, bits, draft);
+        let shared = self.shared.as_ref();
+        let Some((lexicon, tokens)) = self.tokens(block) else {
+            survey.write(read(survey)?, shared, lanes, bits, draft);
+            return Ok(());
+        };
+        lexicon.encode(tokens, codewords);
+        survey.content.write_entries(tokens.kind, codewords, bits, draft);
+
+        let size = survey.content.payload_size(draft);
+        if size > self.rival_size(survey) {
+            let data = read(survey)?;
+            let counted = (!survey.is_counted())
+                .then(|| Survey::new(data, Choice::Only(Alphabet::Bytes), lanes));
+            let survey = counted.as_ref().unwrap_or(survey);
+            if size > self.rival_size(survey) {
+                survey.write(data, shared, lanes, bits, draft);
             }
-            None => survey.write(read(survey)?, self.shared.as_ref(), lanes, bits, draft),
         }
         Ok(())
+    }
+
+    /// Gives up the surveys, to have them completed for a new plan.
+    pub(crate) fn into_surveys(self) -> Vec<Survey> {
+        self.surveys
     }
 
     /// Gives up the accepted proposal, for its buffers.

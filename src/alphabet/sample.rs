@@ -44,12 +44,20 @@ pub(super) fn words_recur(data: &[u8], parts: usize) -> bool {
         total += piece.len();
         // A line end or a lone digit recurs in any text, and saves nothing.
         for_each_token(piece, Cut::Words, |range| {
-            if range.len() > 2 && seen.check(crc32fast::hash(&piece[range.clone()])) {
+            if range.len() > 2 && seen.check(fingerprint(&piece[range.clone()])) {
                 again += range.len();
             }
         });
     }
     again * parts >= total
+}
+
+/// A cheap hash of a word of three bytes or more: its ends, middle and length.
+fn fingerprint(word: &[u8]) -> u32 {
+    let end =
+        |at: usize| u32::from_le_bytes([word[at], word[at + 1], word[at + 2], word.len() as u8]);
+    let middle = end((word.len() - 3) / 2).wrapping_mul(Seen::SCATTER);
+    (end(0) ^ middle.rotate_left(16)).wrapping_mul(Seen::SCATTER) ^ end(word.len() - 3)
 }
 
 /// Whether an eighth of the four-byte strings in a sample were seen before.

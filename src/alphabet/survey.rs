@@ -19,10 +19,19 @@ const RECURRING_ELSEWHERE: usize = 3;
 /// Numbers decode more slowly than bytes, so they have to save this share.
 const LEAST_SAVING: usize = 256;
 
+/// In a block this long, a sample tells the size under a byte code well enough.
+const WORTH_SAMPLING: usize = 128 << 10;
+
 /// What the frequency pass found in a block.
 pub(crate) struct Survey {
     pub(crate) content: Content,
+    /// Empty as long as there is only a `bound`.
     pub(super) spans: Vec<Span>,
+    /// Words code most text in about half the size that bytes do, and then counting
+    /// its bytes is wasted. So at first it is only sampled. This is three quarters of
+    /// the sample's estimate: what is below it is taken to beat bytes, and anything
+    /// else has to be held against a full count.
+    bound: Option<usize>,
     /// The block as numbers, if those are to be preferred to bytes.
     numbers: Option<NumberLanes>,
     /// The tokens to count for the segment's vocabulary, if any.
@@ -45,18 +54,35 @@ impl Survey {
     pub(crate) fn new(data: &[u8], choice: Choice, lanes: &mut Vec<u8>) -> Self {
         let mut survey = Self {
             content: Content::of(data),
-            spans: bytes::count_spans(data),
+            spans: Vec::new(),
+            bound: None,
             numbers: None,
             cut: None,
             suits_chars: false,
             suits_phrases: false,
         };
+        if choice == Choice::Auto && data.len() >= WORTH_SAMPLING {
+            let (counts, size) = bytes::sample_cells(data);
+            if sample::is_text(&counts) && sample::words_recur(data, RECURRING_IN_TEXT) {
+                return Self { bound: Some(size / 4 * 3), cut: Some(Cut::Words), ..survey };
+            }
+        }
+        survey.count_bytes(data);
         if choice != Choice::Only(Alphabet::Bytes) && !survey.is_run() {
             let counts = bytes::sum(survey.spans.iter().map(Span::counts));
             survey.try_numbers(data, &counts, choice, lanes);
             survey.try_vocabularies(data, &counts, choice);
         }
         survey
+    }
+
+    /// Whether the bytes have been counted, and not just sampled.
+    pub(crate) fn is_counted(&self) -> bool {
+        self.bound.is_none()
+    }
+
+    pub(crate) fn count_bytes(&mut self, data: &[u8]) {
+        (self.spans, self.bound) = (bytes::count_spans(data), None);
     }
 
     fn is_run(&self) -> bool {
@@ -113,16 +139,17 @@ impl Survey {
         }
     }
 
-    /// The size of the block's body after its length, without a vocabulary.
+    /// The size of the block's body after its length, without a vocabulary; or
+    /// less, if it is not counted.
     pub(crate) fn payload_size(&self, shared: Option<&ByteCode>) -> usize {
-        self.coding(shared).1
+        self.bound.unwrap_or_else(|| self.coding(shared).1)
     }
 
     pub(super) fn is_numbers(&self) -> bool {
         self.numbers.is_some()
     }
 
-    /// Writes the block without a vocabulary. `data` is what was surveyed.
+    /// Writes the block without a vocabulary. `data` is what was counted.
     pub(crate) fn write(
         &self,
         data: &[u8],

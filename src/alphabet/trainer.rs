@@ -116,8 +116,7 @@ fn recurring_tokens(pieces: &[&[u8]], cut: Option<Cut>) -> (Entries, Vec<u32>) {
         tokens.clear();
         table.count(piece, cut, &mut tokens);
     }
-    let (all, numbers) = words::sorted(&table);
-    let counts: Vec<u32> = numbers.iter().map(|&number| table.counts()[number as usize]).collect();
+    let words::Sorted { words: all, counts, .. } = words::Sorted::new(&table);
     let has_room = words::most_frequent(&all, &counts);
     let (mut entries, mut first_counts) = (Entries::default(), Vec::new());
     for (index, word) in all.iter().enumerate() {

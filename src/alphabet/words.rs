@@ -27,41 +27,53 @@ pub(crate) fn merge(first: &mut WordTable, others: &[Option<&WordTable>]) -> Opt
     if any_overflowed && !others.is_empty() {
         return None;
     }
-    let renumber = |other: &Option<&WordTable>| {
-        let Some(other) = other else { return Some(Vec::new()) };
-        let counts = other.counts().iter().enumerate();
-        counts.map(|(number, &count)| Some(first.add(other.word(number), count)? as u32)).collect()
-    };
-    others.iter().map(renumber).collect()
+    others.iter().map(|other| other.map_or(Some(Vec::new()), |other| first.absorb(other))).collect()
 }
 
-/// The words of a table in ascending order, with their numbers there.
-pub(super) fn sorted(table: &WordTable) -> (Entries, Vec<u32>) {
-    // Sorting plain numbers is fast: a word's first 12 bytes, then its number.
-    let key = |number: usize| {
-        let start = table.word(number).padded().first_chunk().copied().unwrap_or_default();
-        u128::from_be_bytes(start) >> 32 << 32 | number as u128
-    };
-    let mut keys: Vec<u128> = (0..table.counts().len()).map(key).collect();
-    keys.sort_unstable();
-    for ties in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|ties| ties.len() > 1) {
-        ties.sort_unstable_by_key(|&key| table.word(key as u32 as usize).padded());
-    }
+/// The words of a table in ascending order.
+pub(super) struct Sorted {
+    pub(super) words: Entries,
+    pub(super) counts: Vec<u32>,
+    /// For each number in the table, the index of its word here.
+    places: Vec<u32>,
+}
 
-    let numbers: Vec<u32> = keys.into_iter().map(|key| key as u32).collect();
-    let mut entries = Entries::default();
-    for word in numbers.iter().map(|&number| table.word(number as usize)) {
-        entries.push(&word.padded()[..word.length()]);
+impl Sorted {
+    pub(super) fn new(table: &WordTable) -> Self {
+        // Sorting plain numbers is fast: a word's first 12 bytes, then its number.
+        let word = |key: u128| table.get(key as u32 as usize);
+        let key = |number: u128| {
+            let start = word(number).0.0.first_chunk().copied().unwrap_or_default();
+            u128::from_be_bytes(start) >> 32 << 32 | number
+        };
+        let mut keys: Vec<u128> = (0..table.len()).map(|number| key(number as u128)).collect();
+        keys.sort_unstable();
+        for ties in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|ties| ties.len() > 1) {
+            ties.sort_unstable_by_key(|&key| word(key).0);
+        }
+
+        let mut sorted =
+            Self { words: Entries::default(), counts: Vec::new(), places: vec![0; keys.len()] };
+        // Gathering first, in a loop of its own, lets the cache misses overlap.
+        for batch in keys.chunks(64) {
+            sorted.counts.extend(batch.iter().map(|&key| word(key).1));
+            for &key in batch {
+                sorted.places[key as u32 as usize] = sorted.words.len() as u32;
+                sorted.words.push(word(key).0.bytes());
+            }
+        }
+        sorted
     }
-    (entries, numbers)
+}
+
+/// Whether a vocabulary has room for all of `words`.
+fn all_fit(words: &Entries) -> bool {
+    words.len() <= MAX_ENTRIES && words.text_size() <= MAX_VOCABULARY_TEXT
 }
 
 /// Marks the most frequent of `words` that a vocabulary has room for, and all
 /// single bytes.
 pub(super) fn most_frequent(words: &Entries, counts: &[u32]) -> Vec<bool> {
-    if words.len() <= MAX_ENTRIES && words.text_size() <= MAX_VOCABULARY_TEXT {
-        return vec![true; words.len()];
-    }
     let mut order: Vec<u32> = (0..words.len() as u32).collect();
     order.sort_by_key(|&index| (words.get(index as usize).len() > 1, !counts[index as usize]));
     let (mut kept, mut text) = (vec![false; words.len()], 0);
@@ -78,9 +90,15 @@ struct Spelled {
     stem: u32,
 }
 
-/// Decides which of `words` to spell out, and moves their counts to the entries
-/// that spell them. `single` gives the index of a single byte.
+/// Picks the `words` that there is no room for, and moves their counts to the
+/// entries that spell them. `single` gives the index of a single byte.
+///
+/// While there is room, even a word that occurs once is best left an entry: most of
+/// it is shared with its neighbour in the header.
 fn spell_rare(words: &Entries, counts: &mut [u32], single: impl Fn(u8) -> usize) -> Vec<Spelled> {
+    if all_fit(words) {
+        return Vec::new();
+    }
     let has_room = most_frequent(words, counts);
     let mut spelled = Vec::new();
     // The entries that the current word begins with, shortest first.
@@ -89,10 +107,8 @@ fn spell_rare(words: &Entries, counts: &mut [u32], single: impl Fn(u8) -> usize)
     for (index, word) in words.iter().enumerate() {
         let shared = shared_length(std::mem::replace(&mut previous, word), word);
         while stems.pop_if(|&mut (_, length)| length > shared).is_some() {}
-        // An entry that is used once costs more than its stem and one more byte.
-        let is_cheaper = |stem_length| counts[index] == 1 && word.len() == stem_length + 1;
         match stems.last() {
-            Some(&(stem, length)) if !has_room[index] || is_cheaper(length) => {
+            Some(&(stem, length)) if !has_room[index] => {
                 let count = std::mem::take(&mut counts[index]);
                 counts[stem] += count;
                 word[length..].iter().for_each(|&byte| counts[single(byte)] += count);
@@ -107,17 +123,11 @@ fn spell_rare(words: &Entries, counts: &mut [u32], single: impl Fn(u8) -> usize)
 /// Makes the lexicon for the merged `table`. Its first numbering is that of the
 /// table, and the others are the `renumberings` from [`merge`].
 pub(crate) fn lexicon(table: &WordTable, renumberings: &[Vec<u32>]) -> Lexicon {
-    let (words, numbers) = sorted(table);
-    let mut places = vec![0; numbers.len()];
-    for (place, &number) in (0u32..).zip(&numbers) {
-        places[number as usize] = place;
-    }
-    let mut counts: Vec<u32> =
-        numbers.iter().map(|&number| table.counts()[number as usize]).collect();
+    let Sorted { words, mut counts, places } = Sorted::new(table);
     let spelled = spell_rare(&words, &mut counts, |byte| places[usize::from(byte)] as usize);
     ensure_two(&mut counts);
 
-    let Coded { header, mut codewords } = Coded::new(&words, &counts);
+    let Coded { header, mut codewords, bits } = Coded::new(&words, &counts);
     let mut spellings = Spellings::default();
     for (index, &Spelled { word, stem }) in (0..).zip(&spelled) {
         let (word, stem) = (word as usize, stem as usize);
@@ -133,5 +143,5 @@ pub(crate) fn lexicon(table: &WordTable, renumberings: &[Vec<u32>]) -> Lexicon {
     for renumbering in renumberings {
         numberings.push(look_up(renumbering, &numberings[0]));
     }
-    Lexicon::new(header, numberings, spellings)
+    Lexicon { header, total_bits: bits, codewords: numberings, spellings }
 }

@@ -15,11 +15,11 @@ pub(super) fn leaf_depths(weights: &[u64], limit: u8) -> Vec<u8> {
 
     // For each level, deepest first: which of its items are coins.
     let mut levels: Vec<Vec<bool>> = Vec::with_capacity(limit.into());
-    let mut items: Vec<u128> = Vec::new();
+    let (mut items, mut packages) = (Vec::new(), Vec::new());
     for _ in 0..limit {
-        let is_coin;
-        (items, is_coin) = merge(weights, &items);
-        levels.push(is_coin);
+        levels.push(merge(weights, &packages, &mut items));
+        packages.clear();
+        packages.extend(items.as_chunks().0.iter().map(|[a, b]| a + b));
     }
 
     // Take the cheapest items worth n - 1 from the top level. Each package
@@ -34,21 +34,17 @@ pub(super) fn leaf_depths(weights: &[u64], limit: u8) -> Vec<u8> {
     depths
 }
 
-/// Packages the items of the level `below` in pairs and merges them with the
-/// `coins`. Returns the costs in ascending order, and which ones are coins.
-fn merge(coins: &[u64], below: &[u128]) -> (Vec<u128>, Vec<bool>) {
-    let size = coins.len() + below.len() / 2;
-    let (mut items, mut is_coin) = (Vec::with_capacity(size), Vec::with_capacity(size));
-    let mut packages = below.chunks_exact(2).map(|pair| pair[0] + pair[1]).peekable();
-    for coin in coins.iter().map(|&coin| u128::from(coin)) {
-        while let Some(package) = packages.next_if(|&package| package < coin) {
-            items.push(package);
-            is_coin.push(false);
-        }
-        items.push(coin);
-        is_coin.push(true);
+/// Merges `coins` and `packages` into `items`, all in ascending order of cost.
+/// Returns which of the items are coins.
+fn merge(coins: &[u64], packages: &[u128], items: &mut Vec<u128>) -> Vec<bool> {
+    let mut is_coin = vec![false; coins.len() + packages.len()];
+    items.resize(is_coin.len(), 0);
+    let mut coins_taken = 0;
+    for (taken, (item, is_coin)) in items.iter_mut().zip(&mut is_coin).enumerate() {
+        let coin = coins.get(coins_taken).map_or(u128::MAX, |&coin| coin.into());
+        let package = packages.get(taken - coins_taken).copied().unwrap_or(u128::MAX);
+        (*item, *is_coin) = (coin.min(package), coin <= package);
+        coins_taken += usize::from(*is_coin);
     }
-    items.extend(packages);
-    is_coin.resize(size, false);
-    (items, is_coin)
+    is_coin
 }

@@ -36,6 +36,11 @@ impl Content {
         Self { length: data.len(), checksum: crc32fast::hash(data) }
     }
 
+    /// The size of the body of `draft`, a block of this content, after its length.
+    pub(crate) fn payload_size(self, draft: &Draft) -> usize {
+        draft.body_size() - varint_size(self.length)
+    }
+
     fn write(self, kind: Kind, draft: &mut Draft, payload: impl FnOnce(&mut Vec<u8>)) {
         draft.fill(kind, self.length, |body| {
             put_varint(body, self.length as u64);

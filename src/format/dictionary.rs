@@ -22,7 +22,7 @@ pub(crate) struct Contents {
 
 pub(crate) fn write(entries: &Entries, code_lengths: &[u8]) -> Vec<u8> {
     let mut file = [&MAGIC[..], &[VERSION]].concat();
-    vocabulary::write(entries, code_lengths, &mut file);
+    vocabulary::write(entries.iter().zip(code_lengths.iter().copied()), &mut file);
     file.extend(crc32fast::hash(&file).to_le_bytes());
     file
 }

@@ -8,8 +8,10 @@
 use super::lane::{self, Context, Span};
 use super::wire::{Fields, put_varint};
 use super::{Fault, MAX_ENTRIES, MAX_VOCABULARY_TEXT, Parsed, require};
-use crate::code::estimate_bits;
-use crate::kernel::{BitBuffer, EntryDecoder, EntryDecoderBuilder, MAX_ENTRY_LENGTH, count_bytes};
+use crate::code::{coded_bits, estimate_bits, lengths};
+use crate::kernel::{
+    BitBuffer, EntryDecoder, EntryDecoderBuilder, MAX_BYTE_CODEWORD, MAX_ENTRY_LENGTH, count_bytes,
+};
 
 /// Byte strings, packed end to end.
 #[derive(Clone, Debug, Default)]
@@ -40,7 +42,10 @@ impl Entries {
     }
 
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> {
-        (0..self.len()).map(|index| self.get(index))
+        let mut start = 0;
+        self.ends
+            .iter()
+            .map(move |&end| &self.text[std::mem::replace(&mut start, end) as usize..end as usize])
     }
 }
 
@@ -54,39 +59,40 @@ pub(crate) fn shared_length(a: &[u8], b: &[u8]) -> usize {
 const LANE_BITS: u64 = 120;
 const TABLE_BITS_PER_SYMBOL: u64 = 6;
 
-/// Writes at least two `entries`, ascending and within the limits, with the
-/// `code_lengths` of a complete code.
-pub(crate) fn write(entries: &Entries, code_lengths: &[u8], output: &mut Vec<u8>) {
-    debug_assert!(entries.len() <= MAX_ENTRIES && entries.text_size() <= MAX_VOCABULARY_TEXT);
-    let [mut prefixes, mut suffixes, mut steps] =
-        [(); _].map(|()| Vec::with_capacity(entries.len()));
-    // Each byte of a suffix that is no step, with the byte before it.
-    let mut pairs: Vec<[u8; 2]> = Vec::new();
+/// Writes at least two entries, ascending and within the limits, each with the
+/// length of its codeword in a complete code.
+pub(crate) fn write<'a>(entries: impl Iterator<Item = (&'a [u8], u8)>, output: &mut Vec<u8>) {
+    let [mut code_lengths, mut prefixes, mut suffixes, mut steps] = [const { Vec::new() }; _];
+    // Each byte of a suffix that is no step, after the byte before it.
+    let mut letters: Vec<[u8; 2]> = Vec::new();
     let mut previous: &[u8] = &[];
-    for entry in entries.iter() {
+    for (entry, code_length) in entries {
         let mut at = shared_length(previous, entry);
+        code_lengths.push(code_length);
         prefixes.push(at as u8);
         suffixes.push((entry.len() - at) as u8);
         if let Some(smaller) = previous.get(at) {
             steps.push(entry[at] - smaller - 1);
             at += 1;
         }
-        pairs.extend((at..entry.len()).map(|at| [byte_before(entry, at), entry[at]]));
+        let mut before = byte_before(entry, at);
+        letters
+            .extend(entry[at..].iter().map(|&byte| [std::mem::replace(&mut before, byte), byte]));
         previous = entry;
     }
 
-    let contexts = choose_contexts(&pairs);
+    let mut followers: [Vec<u8>; 256] = [const { Vec::new() }; _];
+    letters.iter().for_each(|&[before, byte]| followers[usize::from(before)].push(byte));
+    let contexts = choose_contexts(&followers);
     let lane_after = lanes_by_context(&contexts);
-    let mut letters = vec![Vec::new(); contexts.len() + 1];
-    for [before, byte] in pairs {
-        letters[usize::from(lane_after[usize::from(before)])].push(byte);
-    }
+    let common = letters.iter().filter(|&&[before, _]| lane_after[usize::from(before)] == 0);
+    let common = common.map(|&[_, byte]| byte).collect();
 
     output.push(contexts.len() as u8);
     output.extend_from_slice(&contexts);
     let mut buffer = BitBuffer::default();
-    let fields = [code_lengths, &prefixes, &suffixes, &steps];
-    for lane in fields.into_iter().chain(letters.iter().map(Vec::as_slice)) {
+    let apart = contexts.iter().map(|&context| &followers[usize::from(context)]);
+    for lane in [&code_lengths, &prefixes, &suffixes, &steps, &common].into_iter().chain(apart) {
         put_varint(output, lane.len() as u64);
         if !lane.is_empty() {
             lane::write(&[Span::without_run(&count_bytes(lane))], None, lane, &mut buffer, output);
@@ -98,15 +104,9 @@ fn byte_before(entry: &[u8], at: usize) -> u8 {
     at.checked_sub(1).map_or(0, |before| entry[before])
 }
 
-/// Picks the bytes whose followers are coded better apart from the rest.
-fn choose_contexts(pairs: &[[u8; 2]]) -> Vec<u8> {
-    let mut followers: Vec<Vec<u8>> = vec![Vec::new(); 256];
-    let mut all = [0u32; 256];
-    for &[before, byte] in pairs {
-        followers[usize::from(before)].push(byte);
-        all[usize::from(byte)] += 1;
-    }
-    let common = crate::code::lengths(&all, crate::kernel::MAX_BYTE_CODEWORD);
+/// Picks the bytes whose `followers` are coded better apart from the rest.
+fn choose_contexts(followers: &[Vec<u8>; 256]) -> Vec<u8> {
+    let common = lengths(&count_bytes(&followers.concat()), MAX_BYTE_CODEWORD);
     let pays = |&before: &u8| {
         let followers = &followers[usize::from(before)];
         if (followers.len() as u64) < LANE_BITS / 8 {
@@ -115,8 +115,7 @@ fn choose_contexts(pairs: &[[u8; 2]]) -> Vec<u8> {
         let counts = count_bytes(followers);
         let symbols = counts.iter().filter(|&&count| count > 0).count() as u64;
         let apart = estimate_bits(&counts).max(followers.len() as u64);
-        apart + LANE_BITS + symbols * TABLE_BITS_PER_SYMBOL
-            < crate::code::coded_bits(&counts, &common)
+        apart + LANE_BITS + symbols * TABLE_BITS_PER_SYMBOL < coded_bits(&counts, &common)
     };
     (0..=u8::MAX).filter(pays).take(u8::MAX.into()).collect()
 }
@@ -163,10 +162,10 @@ pub(super) fn parse(
         letters: letters.iter().map(|lane| lane.iter()).collect(),
         lane_after: lanes_by_context(contexts),
     };
-    for (index, (&prefix, &length)) in prefixes.iter().zip(&lengths).enumerate() {
-        let entry = speller.next(prefix.into(), length.into()).ok_or(Fault::Damaged(MALFORMED))?;
-        builder.set(index, entry);
-        visit(entry, code_lengths[index]);
+    for ((&prefix, &length), &code_length) in prefixes.iter().zip(&lengths).zip(&code_lengths) {
+        speller.advance(prefix.into(), length.into()).ok_or(Fault::Damaged(MALFORMED))?;
+        builder.push(&speller.entry);
+        visit(&speller.entry[..speller.length], code_length);
     }
     require(speller.letters.iter().chain([&speller.steps]).all(|lane| lane.len() == 0), MALFORMED)?;
     Ok(builder.finish())
@@ -200,8 +199,8 @@ struct Speller<'a> {
 }
 
 impl Speller<'_> {
-    #[inline]
-    fn next(&mut self, prefix: usize, length: usize) -> Option<&[u8]> {
+    #[inline(always)]
+    fn advance(&mut self, prefix: usize, length: usize) -> Option<()> {
         let mut at = prefix;
         if self.length.checked_sub(prefix)? > 0 {
             self.entry[at] = self.entry[at].checked_add(*self.steps.next()?)?.checked_add(1)?;
@@ -213,6 +212,6 @@ impl Speller<'_> {
             *byte = before;
         }
         self.length = length;
-        Some(&self.entry[..length])
+        Some(())
     }
 }

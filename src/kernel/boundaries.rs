@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::cpu::{Cpu, tuned};
+use super::cpu::{Cpu, Portable};
 
 /// The tokens that text is cut into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,8 +19,8 @@ pub(crate) enum Cut {
     Words,
 }
 
-/// Longer tokens are cut up, so that one fits 32 bytes along with its length.
-pub(super) const MAX_TOKEN: usize = 31;
+/// Longer tokens are cut up, so that one fits 32 bytes with its length and count.
+pub(super) const MAX_TOKEN: usize = 27;
 
 pub(super) type Window = [u8; 64];
 
@@ -32,52 +32,75 @@ const STEP: usize = size_of::<Window>() - 2 * CONTEXT;
 /// The text whose boundaries are found in one go, before they are visited.
 const STRIPE: usize = 32 * STEP;
 
-/// Boundaries are written this many at a time, needed or not; a loop that
-/// stopped at the last one would be mispredicted in every window.
-const UNROLL: usize = 8;
+/// For each byte, the places of its set bits. All eight are written, needed or not:
+/// a loop that stopped at the last would be mispredicted in every window.
+static SET_BITS: [[u32; 8]; 256] = {
+    let mut table = [[0; _]; _];
+    let mut byte = 0;
+    while byte < table.len() {
+        let (mut bits, mut index) = (byte, 0);
+        while bits != 0 {
+            table[byte][index] = bits.trailing_zeros();
+            (bits, index) = (bits & (bits - 1), index + 1);
+        }
+        byte += 1;
+    }
+    table
+};
 
 /// Calls `visit` with the range of each token of `text`, in order.
-#[inline(always)]
 pub(crate) fn for_each_token(text: &[u8], cut: Cut, mut visit: impl FnMut(Range<usize>)) {
-    let mut boundaries = [0; STRIPE + UNROLL];
-    let mut start = 0;
+    for_each_stripe(text, cut, |boundaries| {
+        boundaries.array_windows().for_each(|&[start, end]| visit(start as usize..end as usize));
+    });
+}
+
+/// Calls `visit` with the next tokens of `text`, which is shorter than 4 GiB: where
+/// the first one starts, and then where each ends.
+pub(super) fn for_each_stripe(text: &[u8], cut: Cut, mut visit: impl FnMut(&[u32])) {
+    let mut boundaries = [0; 1 + STRIPE];
+    let mut shortened = Vec::new();
     // Position 0 ends no token, and the end of the text always does.
     for stripe in (1..=text.len()).step_by(STRIPE) {
-        let found = find_boundaries(text, stripe, cut, &mut boundaries);
-        for &offset in &boundaries[..found] {
-            let end = stripe + usize::from(offset);
-            loop {
-                let is_short = end - start <= MAX_TOKEN;
-                let stop = if is_short { end } else { char_boundary(text, start + MAX_TOKEN) };
-                visit(start..stop);
-                start = stop;
-                if is_short {
-                    break;
-                }
-            }
+        let (found, longest) = find_boundaries(text, stripe, cut, &mut boundaries);
+        if longest <= MAX_TOKEN {
+            visit(&boundaries[..found]);
+        } else {
+            shorten(text, &boundaries[..found], &mut shortened);
+            visit(&shortened);
         }
+        boundaries[0] = boundaries[found - 1];
+    }
+}
+
+/// Fills `shortened` with `boundaries`, and as many more as keep all tokens short.
+fn shorten(text: &[u8], boundaries: &[u32], shortened: &mut Vec<u32>) {
+    shortened.clear();
+    let mut start = boundaries[0];
+    for &end in boundaries {
+        while (end - start) as usize > MAX_TOKEN {
+            start = char_boundary(text, start as usize + MAX_TOKEN) as u32;
+            shortened.push(start);
+        }
+        shortened.push(end);
+        start = end;
     }
 }
 
 /// Moves `at` back to the start of its UTF-8 character, if it is inside one.
-#[cold]
 fn char_boundary(text: &[u8], at: usize) -> usize {
     (at - 3..=at).rev().find(|&at| text[at] & 0xc0 != 0x80).unwrap_or(at)
 }
 
-/// Writes the boundaries in the stripe that begins at `stripe`, as offsets from
-/// there, and returns their number.
-#[inline(never)]
-fn find_boundaries(
-    text: &[u8],
-    stripe: usize,
-    cut: Cut,
-    out: &mut [u16; STRIPE + UNROLL],
-) -> usize {
+type Boundaries = [u32; 1 + STRIPE];
+
+/// Writes the boundaries in the stripe that begins at `stripe` after the first of
+/// `out`. Returns how many it then holds, and the widest gap between two.
+fn find_boundaries(text: &[u8], stripe: usize, cut: Cut, out: &mut Boundaries) -> (usize, usize) {
     match Cpu::current() {
         Cpu::Portable => scan(Portable, text, stripe, cut, out),
         #[cfg(target_arch = "x86_64")]
-        Cpu::Avx2(avx2) => tuned(
+        Cpu::Avx2(avx2) => avx2.run(
             #[inline(always)]
             || scan(avx2, text, stripe, cut, out),
         ),
@@ -90,9 +113,9 @@ fn scan(
     text: &[u8],
     stripe: usize,
     cut: Cut,
-    out: &mut [u16; STRIPE + UNROLL],
-) -> usize {
-    let mut found = 0;
+    out: &mut Boundaries,
+) -> (usize, usize) {
+    let mut found = 1;
     for at in (stripe..(stripe + STRIPE).min(text.len() + 1)).step_by(STEP) {
         let padded;
         let window = match text.get(at.wrapping_sub(CONTEXT)..).and_then(<[u8]>::first_chunk) {
@@ -110,17 +133,20 @@ fn scan(
         if left < STEP {
             starts |= 1 << left;
         }
-        let mut next = found;
-        found += starts.count_ones() as usize;
-        while next < found {
-            for slot in &mut out[next..next + UNROLL] {
-                *slot = (at - stripe) as u16 + starts.trailing_zeros() as u16;
-                starts &= starts.wrapping_sub(1);
+        let (room, mut written) = (&mut out[found..found + STEP], 0);
+        for (eighth, &bits) in starts.to_le_bytes()[..STEP / 8].iter().enumerate() {
+            let first = (at + 8 * eighth) as u32;
+            for (slot, place) in
+                room[written..written + 8].iter_mut().zip(SET_BITS[usize::from(bits)])
+            {
+                *slot = first + place;
             }
-            next += UNROLL;
+            written += bits.count_ones() as usize;
         }
+        found += written;
     }
-    found
+    let gaps = out[1..found].iter().zip(&out[..found]).map(|(end, start)| end - start);
+    (found, gaps.fold(0, u32::max) as usize)
 }
 
 /// The window for `at`, with zeros where it hangs over an end of `text`.
@@ -136,9 +162,6 @@ pub(super) trait Classifier: Copy {
 }
 
 /// Compares eight bytes at a time in ordinary registers.
-#[derive(Clone, Copy)]
-struct Portable;
-
 impl Classifier for Portable {
     #[inline(always)]
     fn between(self, window: &Window, low: u8, high: u8) -> u64 {

@@ -9,11 +9,10 @@ use crate::code::{Canonical, is_complete};
 
 const TABLE_BITS: usize = MAX_BYTE_CODEWORD as usize;
 
-/// What the next `TABLE_BITS` bits decode to. From the low end, an entry holds
-/// the bits used (6 bits), three symbols (24) and how many of them count (2).
-type Table = [u32; 1 << TABLE_BITS];
-const SYMBOLS_SHIFT: usize = 6;
-const COUNT_SHIFT: usize = 30;
+/// What the next `TABLE_BITS` bits decode to. An entry is three symbols and a byte
+/// with the bits that they use (low 6 bits) and how many of them count (top 2).
+type Table = [[u8; 4]; 1 << TABLE_BITS];
+const COUNT_SHIFT: usize = 6;
 const SYMBOLS_PER_LOOKUP: usize = 3;
 
 /// A round is one load from each stream, and the lookups that it is good for.
@@ -91,8 +90,8 @@ impl ByteDecoder {
     /// for `bits` is kept at index `1 << bits`.
     fn build_table(&self) -> Box<Table> {
         let shortest = usize::from(self.symbols[0].1);
-        let mut next: Box<Table> = Box::new([0; _]);
-        let mut current: Box<Table> = Box::new([0; _]);
+        let mut next: Box<Table> = Box::new([[0; _]; _]);
+        let mut current: Box<Table> = Box::new([[0; _]; _]);
         tuned(
             #[inline(always)]
             || {
@@ -111,20 +110,19 @@ impl ByteDecoder {
     /// Fills `table` with the symbol for `place` that each index begins with,
     /// plus what `next` makes of the bits after it.
     #[inline(always)]
-    fn fill(&self, mut table: &mut [u32], place: usize, next: &Table) {
+    fn fill(&self, mut table: &mut [[u8; 4]], place: usize, next: &Table) {
         let bits = table.len().ilog2() as u8;
         for &(symbol, length) in self.symbols.iter().take_while(|&&(_, length)| length <= bits) {
-            let entry = u32::from(length)
-                | u32::from(symbol) << (SYMBOLS_SHIFT + 8 * place)
-                | 1 << COUNT_SHIFT;
+            let entry =
+                u32::from(symbol) << (8 * place) | u32::from(length | 1 << COUNT_SHIFT) << 24;
             let size = 1 << (bits - length);
             let (slots, rest) = table.split_at_mut(size);
             for (slot, after) in slots.iter_mut().zip(&next[size..]) {
-                *slot = entry + after;
+                *slot = (entry + u32::from_le_bytes(*after)).to_le_bytes();
             }
             table = rest;
         }
-        table.fill(0);
+        table.fill([0; _]);
     }
 }
 
@@ -148,38 +146,43 @@ fn decode_fast<const N: usize>(
             return;
         }
 
-        let inputs: [_; N] = std::array::from_fn(|n| readers[n].bytes.as_ptr());
-        let mut positions: [_; N] = std::array::from_fn(|n| readers[n].position);
+        let mut inputs: [_; N] = std::array::from_fn(|n| readers[n].bytes.as_ptr());
         let starts: [_; N] = std::array::from_fn(|n| outputs[n].as_mut_ptr());
         let mut cursors = starts;
+        // The lowest bit of a load is never decoded. Set to 1, it moves up with each
+        // shift, and so counts the bits that are used from the input on.
+        let mut windows: [u64; N] = std::array::from_fn(|n| {
+            inputs[n] = inputs[n].wrapping_add(readers[n].position / 8);
+            1 << (readers[n].position % 8)
+        });
         for _ in 0..rounds {
-            // The lowest bit is never decoded. Set to 1, it moves up with each
-            // shift, and so counts the bits used.
-            let mut windows: [u64; N] = std::array::from_fn(|n| {
+            for (window, input) in windows.iter_mut().zip(&mut inputs) {
+                let used = window.trailing_zeros() as usize;
                 // SAFETY: `rounds` allows this load, since an entry uses at most
                 // `TABLE_BITS` and so a round at most `INPUT_PER_ROUND` bytes.
-                (unsafe { load(inputs[n].add(positions[n] / 8)) } | 1) << (positions[n] % 8)
-            });
+                unsafe {
+                    *input = input.add(used / 8);
+                    *window = (load(*input) | 1) << (used % 8);
+                }
+            }
             for _ in 0..LOOKUPS_PER_ROUND {
                 for (window, cursor) in windows.iter_mut().zip(&mut cursors) {
-                    let entry = table[(*window >> (64 - TABLE_BITS)) as usize];
-                    *window = window.wrapping_shl(entry);
-                    let symbols = entry.rotate_right(SYMBOLS_SHIFT as u32).to_le_bytes();
+                    let entry = &table[(*window >> (64 - TABLE_BITS)) as usize];
+                    let sizes = entry[SYMBOLS_PER_LOOKUP];
+                    *window = window.wrapping_shl(sizes.into());
                     // SAFETY: `rounds` leaves room for this store, since a count
                     // has two bits and so a round adds at most `OUTPUT_PER_ROUND`.
                     unsafe {
-                        cursor.cast::<[u8; 4]>().write(symbols);
-                        *cursor = cursor.add((entry >> COUNT_SHIFT) as usize);
+                        cursor.cast::<[u8; 4]>().write(*entry);
+                        *cursor = cursor.add(usize::from(sizes) >> COUNT_SHIFT);
                     }
                 }
-            }
-            for (position, window) in positions.iter_mut().zip(windows) {
-                *position = (*position & !7) + window.trailing_zeros() as usize;
             }
         }
 
         for n in 0..N {
-            readers[n].position = positions[n];
+            let whole_bytes = inputs[n].addr() - readers[n].bytes.as_ptr().addr();
+            readers[n].position = 8 * whole_bytes + windows[n].trailing_zeros() as usize;
             let written = cursors[n].addr() - starts[n].addr();
             outputs[n] = &mut std::mem::take(&mut outputs[n])[written..];
         }

@@ -10,6 +10,10 @@ pub(super) enum Cpu {
     Avx2(super::x86_64::Avx2),
 }
 
+/// The steps of a kernel that are written per CPU, in their version for any.
+#[derive(Clone, Copy)]
+pub(super) struct Portable;
+
 impl Cpu {
     /// The best path for this machine, unless `HUFF_CPU=portable` is set.
     fn detect() -> Self {
@@ -42,6 +46,17 @@ pub(super) fn tuned<T>(kernel: impl FnOnce() -> T) -> T {
         #[cfg(target_arch = "x86_64")]
         Cpu::Avx2(avx2) => avx2.run(kernel),
     }
+}
+
+/// Starts to load `items[index]` into the cache, where the CPU can be asked to. An
+/// index that is out of bounds does no harm.
+#[inline(always)]
+pub(super) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    super::x86_64::prefetch(address.cast());
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }
 
 #[cfg(test)]

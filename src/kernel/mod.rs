@@ -22,6 +22,7 @@ mod matcher;
 mod parser;
 #[cfg(test)]
 mod tests;
+mod word;
 mod word_table;
 #[cfg(target_arch = "x86_64")]
 mod x86_64;

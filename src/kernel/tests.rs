@@ -177,7 +177,9 @@ fn entries_are_packed_bit_for_bit_and_decoded_again() {
 
         let entry_lengths: Vec<u8> = entries.iter().map(|entry| entry.len() as u8).collect();
         let mut builder = EntryDecoderBuilder::new(&code, &entry_lengths).unwrap();
-        entries.iter().enumerate().for_each(|(index, entry)| builder.set(index, entry));
+        entries
+            .iter()
+            .for_each(|entry| builder.push(&std::array::from_fn(|at| entry[at % entry.len()])));
         let expected: Vec<u8> =
             symbols.iter().flat_map(|&symbol| entries[symbol].clone()).collect();
         let (decoder, mut output) = (builder.finish(), vec![0; expected.len()]);
@@ -267,7 +269,7 @@ fn words_take_their_space_and_leave_punctuation() {
         &["Все", " счастливые", ",\u{a0}–", " семьи"],
         &["红", "楼", "，", "の", "abc", " ", "梦", " 한국어"],
         &["ก", "า", "ក", "မ", "😀", "😀", " Việt", " हिंदी"],
-        &["0123456789012345678901234567890", "123", " ддддддддддддддд", "д"],
+        &["012345678901234567890123456", "123", " ддддддддддддд", "д"],
     ];
     on_every_path(|| {
         for words in cases {
@@ -300,16 +302,15 @@ fn words_are_numbered_and_counted_and_a_full_table_loses_nothing() {
         let (mut table, mut numbers) =
             (WordTable::new([300, 1 << 16][random.below(2)]), Vec::new());
         table.count(&text, Cut::Words, &mut numbers);
-        let spell =
-            |number: usize| table.word(number).padded()[..table.word(number).length()].to_vec();
+        let spell = |number: usize| table.get(number).0.bytes().to_vec();
         let words: Vec<Vec<u8>> = numbers.iter().map(|token| spell(token.number())).collect();
         assert_eq!(words.concat(), text);
         assert_eq!(words != tokens(&text, Cut::Words), table.overflowed());
 
         let mut expected: HashMap<Vec<u8>, u32> = HashMap::new();
         words.into_iter().for_each(|word| *expected.entry(word).or_default() += 1);
-        for (number, &count) in table.counts().iter().enumerate() {
-            assert_eq!(expected.remove(&spell(number)).unwrap_or(0), count);
+        for number in 0..table.len() {
+            assert_eq!(expected.remove(&spell(number)).unwrap_or(0), table.get(number).1);
         }
     });
 }

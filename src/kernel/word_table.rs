@@ -1,13 +1,13 @@
 //! The frequency pass over words: a hash table that numbers and counts them.
 
-use std::hash::{BuildHasher, RandomState};
-
-use super::boundaries::{Cut, MAX_TOKEN, for_each_token};
-use super::cpu::tuned;
+use super::boundaries::{Cut, for_each_stripe};
+use super::cpu::{Cpu, Portable, prefetch};
+use super::word::{Entry, Hash, Shape, Word, WordOps};
 
 /// The number of a word or phrase. Three bytes, because a segment of one-byte
 /// words keeps one of these for every byte.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(transparent)]
 pub(crate) struct Token([u8; 3]);
 
 impl Token {
@@ -23,88 +23,25 @@ impl Token {
     }
 }
 
-/// The bytes of a word that fit its head, beside its length.
-const HEAD: usize = 15;
-
-/// For each length, the mask that keeps that many bytes.
-const KEEP: [u128; 17] = {
-    let mut masks = [u128::MAX; _];
-    let mut length = 0;
-    while length < 16 {
-        masks[length] = (1 << (8 * length)) - 1;
-        length += 1;
-    }
-    masks
-};
-
-/// A word of 1 to `MAX_TOKEN` bytes, held as little-endian numbers, so that it
-/// is compared and hashed without a loop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Word {
-    /// The first `HEAD` bytes, padded with zeros, then the length.
-    head: u128,
-    /// The rest, padded with zeros. Most words have none.
-    tail: u128,
-}
-
-impl Word {
-    pub(crate) fn new(bytes: &[u8]) -> Self {
-        Self::within(bytes, bytes.len())
-    }
-
-    /// The word made of the first `length` bytes of `text`.
-    #[inline(always)]
-    fn within(text: &[u8], length: usize) -> Self {
-        debug_assert!((1..=MAX_TOKEN).contains(&length));
-        let head = load(text, length.min(HEAD)) | (length as u128) << (8 * HEAD);
-        Self { head, tail: if length > HEAD { load(&text[HEAD..], length - HEAD) } else { 0 } }
-    }
-
-    #[inline(always)]
-    pub(crate) fn length(&self) -> usize {
-        (self.head >> (8 * HEAD)) as usize
-    }
-
-    /// The bytes of the word, then zeros, and in the last byte its length.
-    /// These arrays sort in the same order as the words.
-    #[inline]
-    pub(crate) fn padded(&self) -> [u8; MAX_TOKEN + 1] {
-        let mut bytes = [self.length() as u8; _];
-        bytes[..HEAD].copy_from_slice(&self.head.to_le_bytes()[..HEAD]);
-        bytes[HEAD..MAX_TOKEN].copy_from_slice(&self.tail.to_le_bytes());
-        bytes
-    }
-}
-
-/// The first `length` bytes of `text`, at most 16, as a little-endian number.
-#[inline(always)]
-fn load(text: &[u8], length: usize) -> u128 {
-    #[cold]
-    fn near_end(text: &[u8]) -> [u8; 16] {
-        std::array::from_fn(|index| text.get(index).copied().unwrap_or(0))
-    }
-    let bytes = text.first_chunk().copied().unwrap_or_else(|| near_end(text));
-    u128::from_le_bytes(bytes) & KEEP[length]
-}
-
 /// Marks a slot that holds no word's number.
 const EMPTY: u32 = u32::MAX;
 
 /// The slots of a new table: enough for the single bytes and a page of text.
 const FIRST_SLOTS: usize = 1 << 12;
 
+/// A lookup is two loads, either of which may miss the cache. So this many words
+/// go through each step together, and their misses overlap.
+const BATCH: usize = 64;
+
 /// Numbers words in order of appearance, and counts them. Numbers 0 to 255 are
 /// the single bytes.
 ///
-/// The hash is seeded at random, so no input can be made to collide. Nothing
-/// that the table returns depends on the seed.
+/// Nothing that the table returns depends on its random hash.
 pub(crate) struct WordTable {
     /// Open addressing with linear probing; the length is a power of two.
     slots: Vec<u32>,
-    heads: Vec<u128>,
-    tails: Vec<u128>,
-    counts: Vec<u32>,
-    seeds: [u64; 4],
+    entries: Vec<Entry>,
+    hash: Hash,
     capacity: usize,
     overflowed: bool,
 }
@@ -112,13 +49,11 @@ pub(crate) struct WordTable {
 impl WordTable {
     /// Makes a table that holds up to `capacity` words, at least 256.
     pub(crate) fn new(capacity: usize) -> Self {
-        let random = RandomState::new();
         let mut table = Self {
             slots: vec![EMPTY; FIRST_SLOTS],
-            heads: Vec::new(),
-            tails: Vec::new(),
-            counts: Vec::new(),
-            seeds: std::array::from_fn(|index| random.hash_one(index) | 1),
+            // Growing would copy, and memory that is not touched costs nothing.
+            entries: Vec::with_capacity(capacity),
+            hash: Hash::new(FIRST_SLOTS),
             capacity,
             overflowed: false,
         };
@@ -129,12 +64,12 @@ impl WordTable {
     /// Forgets all words and counts, and keeps the memory.
     pub(crate) fn clear(&mut self) {
         self.slots.fill(EMPTY);
-        self.heads.clear();
-        self.tails.clear();
-        self.counts.clear();
+        self.entries.clear();
         self.overflowed = false;
         for byte in 0..=u8::MAX {
-            self.add(Word::new(&[byte]), 0);
+            let mut entry = Entry::ZERO;
+            Portable.load(&[byte; _], Shape::of(1), &self.hash, &mut entry);
+            self.add(&entry.word, 0);
         }
     }
 
@@ -143,110 +78,207 @@ impl WordTable {
         self.overflowed
     }
 
-    /// The count of each word, by number.
-    pub(crate) fn counts(&self) -> &[u32] {
-        &self.counts
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
     }
 
+    /// The word with this number, and its count.
     #[inline]
-    pub(crate) fn word(&self, number: usize) -> Word {
-        Word { head: self.heads[number], tail: self.tails[number] }
+    pub(crate) fn get(&self, number: usize) -> (&Word, u32) {
+        let Entry { word, count } = &self.entries[number];
+        (word, *count)
     }
 
     /// Counts the tokens of `text` and appends their numbers to `tokens`. A word
     /// for which there is no room becomes its single bytes.
     pub(crate) fn count(&mut self, text: &[u8], cut: Cut, tokens: &mut Vec<Token>) {
         tokens.reserve(text.len());
-        tuned(
-            #[inline(always)]
-            || {
-                for_each_token(
-                    text,
-                    cut,
-                    #[inline(always)]
-                    |range| match self.add(Word::within(&text[range.start..], range.len()), 1) {
-                        Some(number) => tokens.push(Token::new(number)),
-                        None => self.count_bytes(&text[range], tokens),
-                    },
-                );
-            },
-        );
+        let mut batch = Batch { words: [Entry::ZERO; _], guesses: [0; _] };
+        for_each_stripe(text, cut, |boundaries| match Cpu::current() {
+            Cpu::Portable => self.count_stripe(Portable, text, boundaries, &mut batch, tokens),
+            #[cfg(target_arch = "x86_64")]
+            Cpu::Avx2(avx2) => avx2.run(
+                #[inline(always)]
+                || self.count_stripe(avx2, text, boundaries, &mut batch, tokens),
+            ),
+        });
+    }
+
+    #[inline(always)]
+    fn count_stripe(
+        &mut self,
+        ops: impl WordOps,
+        text: &[u8],
+        boundaries: &[u32],
+        batch: &mut Batch,
+        tokens: &mut Vec<Token>,
+    ) {
+        for first in (0..boundaries.len() - 1).step_by(BATCH) {
+            let count = BATCH.min(boundaries.len() - 1 - first);
+            self.load(ops, text, &boundaries[first..=first + count], batch);
+            self.guess(&mut batch.guesses[..count]);
+            self.count_batch(ops, &batch.words[..count], &batch.guesses, tokens);
+        }
+    }
+
+    /// Step one: loads the words that lie between `boundaries`, and gets the first
+    /// slot of each on its way to the cache.
+    #[inline(always)]
+    fn load(&self, ops: impl WordOps, text: &[u8], boundaries: &[u32], batch: &mut Batch) {
+        let (hash, table) = (self.hash, &self.slots[..]);
+        let last_whole = text.len() as isize - size_of::<Entry>() as isize;
+        for ((word, slot), &[start, end]) in
+            batch.words.iter_mut().zip(&mut batch.guesses).zip(boundaries.array_windows())
+        {
+            let (start, shape) = (start as usize, Shape::of((end - start) as usize));
+            let first = if start as isize <= last_whole {
+                // SAFETY: the 32 bytes from `start` on are within `text`.
+                ops.load(unsafe { &*text.as_ptr().add(start).cast() }, shape, &hash, word)
+            } else {
+                load_near_end(&text[start..], shape, &self.hash, word)
+            };
+            *slot = first as u32;
+            prefetch(table, first);
+        }
+    }
+
+    /// Step two: replaces each of `slots` by the number in it, a guess at the word's,
+    /// and gets that entry on its way to the cache.
+    #[inline(always)]
+    fn guess(&self, slots: &mut [u32]) {
+        let (table, entries) = (&self.slots[..], &self.entries[..]);
+        for slot in slots {
+            *slot = table[*slot as usize];
+            prefetch(entries, *slot as usize);
+        }
+    }
+
+    /// Step three: counts the `words`, searching for those that were guessed wrong.
+    #[inline(always)]
+    fn count_batch(
+        &mut self,
+        ops: impl WordOps,
+        mut words: &[Entry],
+        mut guesses: &[u32],
+        tokens: &mut Vec<Token>,
+    ) {
+        loop {
+            let right = count_while_right(ops, &mut self.entries, words, guesses, tokens);
+            let Some(Entry { word, .. }) = words.get(right) else { return };
+            match self.add(word, 1) {
+                Some(number) => tokens.push(Token::new(number)),
+                None => self.count_bytes(word.bytes(), tokens),
+            }
+            (words, guesses) = (&words[right + 1..], &guesses[right + 1..]);
+        }
     }
 
     #[cold]
     fn count_bytes(&mut self, bytes: &[u8], tokens: &mut Vec<Token>) {
         for &byte in bytes {
-            self.counts[usize::from(byte)] += 1;
+            self.entries[usize::from(byte)].count += 1;
             tokens.push(Token::new(byte.into()));
         }
     }
 
-    /// Adds `count` to `word` and returns its number; `None` if it is new and
-    /// the table is full.
-    #[inline(always)]
-    pub(crate) fn add(&mut self, word: Word, count: u32) -> Option<usize> {
-        let number = match self.probe(word) {
-            Ok(number) => number,
-            Err(slot) => self.insert(slot, word)?,
-        };
-        self.counts[number] += count;
-        Some(number)
-    }
-
-    /// Returns the number of `word`, or else the free slot where it belongs.
-    #[inline(always)]
-    fn probe(&self, word: Word) -> Result<usize, usize> {
-        let mut slot = self.hash(word);
-        loop {
-            slot &= self.slots.len() - 1;
-            let number = self.slots[slot] as usize;
-            let Some(&head) = self.heads.get(number) else { return Err(slot) };
-            if head == word.head && (word.length() <= HEAD || self.tails[number] == word.tail) {
-                return Ok(number);
+    /// Adds the counts of `other`, and returns the number that each of its words has
+    /// here; `None` if they do not all fit.
+    pub(crate) fn absorb(&mut self, other: &Self) -> Option<Vec<u32>> {
+        let mut numbers = Vec::with_capacity(other.len());
+        for batch in other.entries.chunks(BATCH) {
+            let mut slots: Vec<u32> =
+                batch.iter().map(|entry| self.hash.first_slot(&entry.word) as u32).collect();
+            self.guess(&mut slots);
+            for Entry { word, count } in batch {
+                numbers.push(self.add(word, *count)? as u32);
             }
-            slot += 1;
         }
+        Some(numbers)
     }
 
-    #[inline(always)]
-    fn hash(&self, word: Word) -> usize {
-        let fold = |value: u128, seeds: &[u64]| {
-            let product =
-                u128::from(value as u64 ^ seeds[0]) * u128::from((value >> 64) as u64 ^ seeds[1]);
-            product as u64 ^ (product >> 64) as u64
-        };
-        let mut hash = fold(word.head, &self.seeds[..2]);
-        if word.length() > HEAD {
-            hash ^= fold(word.tail, &self.seeds[2..]);
-        }
-        (hash.wrapping_mul(self.seeds[3]) >> 40) as usize
-    }
-
+    /// Adds `count` to `word` and returns its number; `None` if it is new and the
+    /// table is full.
     #[inline(never)]
-    fn insert(&mut self, slot: usize, word: Word) -> Option<usize> {
-        let number = self.heads.len();
-        if number == self.capacity {
-            self.overflowed = true;
-            return None;
+    fn add(&mut self, word: &Word, count: u32) -> Option<usize> {
+        let first = self.hash.first_slot(word);
+        let mut slot = first;
+        while self.entries.get(self.slots[slot] as usize).is_some_and(|entry| entry.word != *word) {
+            slot = (slot + 1) & (self.slots.len() - 1);
         }
-        self.slots[slot] = number as u32;
-        self.heads.push(word.head);
-        self.tails.push(word.tail);
-        self.counts.push(0);
-        // Every collision is a mispredicted branch, so the table stays sparse.
-        if 3 * number > self.slots.len() && self.slots.len() < 2 * self.capacity {
+        if self.slots[slot] == EMPTY {
+            if self.len() == self.capacity {
+                self.overflowed = true;
+                return None;
+            }
+            self.slots[slot] = self.len() as u32;
+            self.entries.push(Entry { word: *word, count: 0 });
+        }
+        let number = self.slots[slot] as usize;
+        self.entries[number].count += count;
+
+        // The more frequent word gets the slot where it is guessed at once. The
+        // other stays within its run of full slots, so it is still found.
+        if self.entries[number].count > self.entries[self.slots[first] as usize].count {
+            self.slots.swap(first, slot);
+        }
+        // Every wrong guess is a mispredicted branch, so the table stays sparse.
+        if 3 * self.len() > self.slots.len() && self.slots.len() < 2 * self.capacity {
             self.grow();
         }
         Some(number)
     }
 
+    #[cold]
     fn grow(&mut self) {
-        let size = (4 * self.slots.len()).min((2 * self.capacity).next_power_of_two());
-        self.slots = vec![EMPTY; size];
-        for number in 0..self.heads.len() {
-            if let Err(slot) = self.probe(self.word(number)) {
-                self.slots[slot] = number as u32;
+        let size = (2 * self.slots.len()).min((2 * self.capacity).next_power_of_two());
+        (self.slots, self.hash) = (vec![EMPTY; size], Hash::new(size));
+        for (number, entry) in (0..).zip(&self.entries) {
+            let mut slot = self.hash.first_slot(&entry.word);
+            while self.slots[slot] != EMPTY {
+                slot = (slot + 1) & (size - 1);
             }
+            self.slots[slot] = number;
         }
     }
+}
+
+/// Words on their way through the table.
+struct Batch {
+    words: [Entry; BATCH],
+    guesses: [u32; BATCH],
+}
+
+#[cold]
+#[inline(never)]
+fn load_near_end(text: &[u8], shape: &Shape, hash: &Hash, entry: &mut Entry) -> usize {
+    Portable.load(&std::array::from_fn(|at| text.get(at).copied().unwrap_or(0)), shape, hash, entry)
+}
+
+/// Counts `words` and appends their tokens, up to the first whose guess is wrong.
+/// Returns how many that were.
+#[inline(always)]
+fn count_while_right(
+    ops: impl WordOps,
+    entries: &mut [Entry],
+    words: &[Entry],
+    guesses: &[u32],
+    tokens: &mut Vec<Token>,
+) -> usize {
+    // A token is stored as four bytes, so there has to be room for one more.
+    tokens.reserve(words.len() + 1);
+    let (mut right, end) = (0, tokens.spare_capacity_mut().as_mut_ptr());
+    for (entry, &guess) in words.iter().zip(guesses) {
+        let Some(known) =
+            entries.get_mut(guess as usize).filter(|known| ops.is_same_word(known, entry))
+        else {
+            break;
+        };
+        known.count += 1;
+        // SAFETY: `right` is below the number of words, for which there is room.
+        unsafe { end.add(right).cast::<[u8; 4]>().write(guess.to_le_bytes()) };
+        right += 1;
+    }
+    // SAFETY: that many tokens have just been written.
+    unsafe { tokens.set_len(tokens.len() + right) };
+    right
 }

@@ -1,11 +1,9 @@
 //! What x86-64 adds: AVX2 to compare 32 bytes at once, BMI2 for cheap shifts.
 
-use std::arch::x86_64::{
-    __m256i, _mm256_add_epi8, _mm256_cmpgt_epi8, _mm256_loadu_si256, _mm256_movemask_epi8,
-    _mm256_set1_epi8,
-};
+use std::arch::x86_64::*;
 
 use super::boundaries::{Classifier, Window};
+use super::word::{Entry, Hash, Shape, WordOps};
 
 /// Proof that the CPU has the features that [`Avx2::run`] compiles for.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +32,12 @@ impl Avx2 {
     }
 }
 
+#[inline(always)]
+pub(super) fn prefetch(address: *const i8) {
+    // SAFETY: every x86-64 CPU has the instruction, and it faults on no address.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address) };
+}
+
 impl Classifier for Avx2 {
     #[inline(always)]
     fn between(self, window: &Window, low: u8, high: u8) -> u64 {
@@ -42,15 +46,51 @@ impl Classifier for Avx2 {
         let end = 0x81u8.wrapping_add(high - low) as i8;
         let mut mask = 0;
         for (index, half) in window.as_chunks::<32>().0.iter().enumerate() {
-            // SAFETY: `self` proves that AVX2 is there. `half` holds the 32
-            // bytes that the load reads, and the load needs no alignment.
+            // SAFETY: `self` proves that AVX2 is there.
             let bits = unsafe {
-                let bytes = _mm256_loadu_si256(half.as_ptr().cast::<__m256i>());
-                let moved = _mm256_add_epi8(bytes, _mm256_set1_epi8(shift));
+                let moved = _mm256_add_epi8(self.vector(half), _mm256_set1_epi8(shift));
                 _mm256_movemask_epi8(_mm256_cmpgt_epi8(_mm256_set1_epi8(end), moved))
             };
             mask |= u64::from(bits as u32) << (32 * index);
         }
         mask
+    }
+}
+
+impl Avx2 {
+    #[inline(always)]
+    fn vector<T>(self, value: &T) -> __m256i {
+        const { assert!(size_of::<T>() == 32) };
+        // SAFETY: `self` proves that AVX2 is there. The load reads the 32 bytes of
+        // `value`, all integers, and needs no alignment.
+        unsafe { _mm256_loadu_si256(std::ptr::from_ref(value).cast()) }
+    }
+}
+
+impl WordOps for Avx2 {
+    #[inline(always)]
+    fn load(self, text: &[u8; 32], shape: &Shape, hash: &Hash, entry: &mut Entry) -> usize {
+        // SAFETY: `self` proves that AVX2 is there, and `entry` is 32 bytes of integers.
+        let sum = unsafe {
+            let kept = _mm256_and_si256(self.vector(text), self.vector(&shape.keep));
+            let word = _mm256_or_si256(kept, self.vector(&shape.set));
+            _mm256_storeu_si256(std::ptr::from_mut(entry).cast(), word);
+
+            let seeded = _mm256_xor_si256(word, self.vector(&hash.seeds));
+            let four = _mm256_mul_epu32(seeded, _mm256_srli_epi64::<32>(seeded));
+            let two =
+                _mm_add_epi64(_mm256_castsi256_si128(four), _mm256_extracti128_si256::<1>(four));
+            _mm_cvtsi128_si64(_mm_add_epi64(two, _mm_unpackhi_epi64(two, two)))
+        };
+        hash.finish(sum as u64)
+    }
+
+    #[inline(always)]
+    fn is_same_word(self, a: &Entry, b: &Entry) -> bool {
+        // SAFETY: `self` proves that AVX2 is there.
+        unsafe {
+            let difference = _mm256_xor_si256(self.vector(a), self.vector(b));
+            _mm256_testz_si256(difference, self.vector(&Entry::WORD_MASK)) != 0
+        }
     }
 }

@@ -12,6 +12,7 @@ use super::spool::{self, Feed, Spool};
 use super::writer::{Progress, Writer};
 use super::{Encoder, Summary, pipeline};
 use crate::alphabet::Choice;
+use crate::format::MAX_BLOCK_LENGTH;
 use crate::format::header::Header;
 use crate::{Alphabet, Dictionary, Error, Origin, Result, threads};
 
@@ -151,14 +152,19 @@ impl Compressor {
     /// # Errors
     /// [`Error::Read`], [`Error::Write`] and [`Error::Spool`].
     pub fn copy(&self, input: impl Read + Send, output: impl Write + Send) -> Result<Summary> {
-        let (mut coder, mut writer) = (self.coder(), self.writer(output));
         let (mut feed, mut spools) = (Feed::new(input), [self.spool(), self.spool()]);
+        feed.next(&mut spools[0])?;
+        let is_short = feed.has_ended() && spools[0].segment().len() <= MAX_BLOCK_LENGTH;
+        let threads = if is_short { 1 } else { threads::count(self.threads) };
+
         // A second thread fills one spool while the other is being coded.
-        let threads = threads::count(self.threads).min(spools.len());
+        let (mut coder, mut writer, mut is_first) =
+            (self.coder(threads), self.writer(output), true);
+        let feeders = if feed.has_ended() { 1 } else { threads.min(spools.len()) };
         pipeline::run(
-            &mut [(), ()][..threads],
+            &mut [(), ()][..feeders],
             &mut spools,
-            |spool| feed.next(spool),
+            |spool| Ok(std::mem::take(&mut is_first) || feed.next(spool)?),
             |(), _| Ok(()),
             |spool| coder.write(spool.segment(), &mut writer),
         )?;
@@ -192,7 +198,7 @@ impl Compressor {
 
     /// Makes an [`Encoder`] that compresses to `output`.
     pub fn encoder<W: Write + Send>(&self, output: W) -> Encoder<W> {
-        Encoder::from_parts(self.spool(), self.coder(), self.writer(output))
+        Encoder::from_parts(self.spool(), self.coder(self.threads), self.writer(output))
     }
 
     /// Compresses input that can be read in place. `window` gives the input from
@@ -202,7 +208,7 @@ impl Compressor {
         window: impl Fn(u64) -> Result<Source<'a>>,
         output: W,
     ) -> Result<(W, Summary)> {
-        let (mut coder, mut writer) = (self.coder(), self.writer(output));
+        let (mut coder, mut writer) = (self.coder(self.threads), self.writer(output));
         let mut start = 0;
         loop {
             let source = window(start)?;
@@ -231,14 +237,14 @@ impl Compressor {
         Spool::new(self.segments(), !self.is_one_pass())
     }
 
-    fn coder(&self) -> SegmentCoder {
+    fn coder(&self, threads: usize) -> SegmentCoder {
         let choice = match (self.alphabet, self.level) {
             (Some(alphabet), _) => Choice::Only(alphabet),
             (None, ..=1) => Choice::Only(Alphabet::Bytes),
             (None, 2..=8) => Choice::Auto,
             (None, 9..) => Choice::Best,
         };
-        SegmentCoder::new(choice, self.dictionary.clone(), threads::count(self.threads))
+        SegmentCoder::new(choice, self.dictionary.clone(), threads::count(threads))
     }
 
     fn writer<W: Write>(&self, output: W) -> Writer<W> {

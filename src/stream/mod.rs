@@ -1,7 +1,7 @@
 //! Streams: the way of the data from a reader to a writer.
 //!
 //! ```text
-//! input -> spool -> cut -> segment (count, plan, code) -> writer -> output
+//! input -> spool -> cut -> census (count, plan) -> segment (code) -> writer -> output
 //! input -> window -> reader -> batch (decode, verify) -> output
 //! ```
 //!
@@ -10,6 +10,8 @@
 //! `Write` and `Read`.
 
 mod batch;
+mod blocks;
+mod census;
 mod compressor;
 mod cut;
 mod decoder;

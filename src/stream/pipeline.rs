@@ -15,8 +15,9 @@ pub(super) const JOBS_PER_THREAD: usize = 2;
 
 /// Passes `jobs` through three steps until `take` returns false.
 ///
-/// `take` and `put` are called for one job at a time, and in the same order. If
-/// a step fails, the jobs before are still put out, and none after.
+/// `take` and `put` are called for one job at a time, and in the same order, which
+/// begins with the first of `jobs`. If a step fails, the jobs before are still put
+/// out, and none after.
 pub(super) fn run<W: Send, J: Send>(
     workers: &mut [W],
     jobs: &mut [J],
@@ -30,13 +31,14 @@ pub(super) fn run<W: Send, J: Send>(
     let put = Mutex::new(put);
     threads::run(workers, |worker| {
         let _guard = StopOnPanic(&line);
-        while let Some(job) = line.free_job() {
-            let (number, taken) = {
+        loop {
+            let (job, number, taken) = {
                 let (take, next) = &mut *lock(&intake);
-                let Some(number) = next.take().filter(|_| !line.is_stopped()) else { break };
+                let Some(number) = next.take() else { break };
+                let Some(job) = line.free_job() else { break };
                 let taken = take(job);
                 *next = matches!(taken, Ok(true)).then_some(number + 1);
-                (number, taken)
+                (job, number, taken)
             };
             let outcome = match taken {
                 Ok(true) => work(worker, job).map(|()| Some(job)),
@@ -70,13 +72,9 @@ struct State<'a, J> {
 
 impl<'a, J> Line<'a, J> {
     fn new(jobs: &'a mut [J]) -> Self {
-        let free = jobs.iter_mut().collect();
+        let free = jobs.iter_mut().rev().collect();
         let state = State { free, finished: BTreeMap::new(), next: 0, result: None };
         Self { state: Mutex::new(state), changed: Condvar::new() }
-    }
-
-    fn is_stopped(&self) -> bool {
-        lock(&self.state).result.is_some()
     }
 
     /// Waits for a free job; `None` if the pipeline has stopped.

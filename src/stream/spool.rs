@@ -116,6 +116,10 @@ impl<R: Read> Feed<R> {
         Self { input, rest: Vec::new(), has_ended: false }
     }
 
+    pub(super) fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
     /// Puts the next segment into `spool`. Returns whether there was one.
     pub(super) fn next(&mut self, spool: &mut Spool) -> Result<bool> {
         if self.has_ended {

@@ -143,7 +143,8 @@ impl Phrases {
     /// Returns the lexicon, and the tokens of each text in its one numbering.
     pub(crate) fn into_lexicon(mut self) -> (Lexicon, Vec<Vec<Token>>) {
         ensure_two(&mut self.counts);
-        let Coded { header, codewords } = Coded::new(&self.entries, &self.counts);
-        (Lexicon::new(header, vec![codewords], Spellings::default()), self.parses)
+        let Coded { header, codewords, bits } = Coded::new(&self.entries, &self.counts);
+        let spellings = Spellings::default();
+        (Lexicon { header, total_bits: bits, codewords: vec![codewords], spellings }, self.parses)
     }
 }

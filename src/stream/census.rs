@@ -1,0 +1,189 @@
+//! The first pass over a segment: counting on all threads, up to a plan.
+
+use std::sync::Mutex;
+
+use super::blocks::Blocks;
+use crate::Result;
+use crate::alphabet::lexicon::Tokens;
+use crate::alphabet::plan::{Plan, Proposal};
+use crate::alphabet::survey::Survey;
+use crate::alphabet::{Choice, phrases, words};
+use crate::format::record::Kind;
+use crate::kernel::{Cut, Token, WordTable};
+use crate::threads::{self, lock};
+
+/// Plans segments, and keeps its tables and buffers from one to the next.
+pub(super) struct Census {
+    choice: Choice,
+    counters: Vec<Counter>,
+    spare: Spare,
+    /// Whether the last segment had more words than a table holds. The next one
+    /// probably has too, and then counting it on several threads would be wasted.
+    words_overflowed: bool,
+}
+
+/// What one thread counts with.
+#[derive(Default)]
+struct Counter {
+    index: usize,
+    input: Vec<u8>,
+    lanes: Vec<u8>,
+    /// Made when the thread first meets text.
+    words: Option<WordTable>,
+}
+
+/// Buffers for tokens. Fresh memory would have to be faulted in for every segment.
+#[derive(Default)]
+struct Spare(Mutex<Vec<Vec<Token>>>);
+
+impl Spare {
+    /// Counts the tokens of `data` into `table`, which has this `numbering`.
+    fn count(
+        &self,
+        table: &mut Option<WordTable>,
+        numbering: usize,
+        data: &[u8],
+        cut: Cut,
+    ) -> Tokens {
+        let mut tokens = lock(&self.0).pop().unwrap_or_default();
+        tokens.clear();
+        table.get_or_insert_with(words::new_table).count(data, cut, &mut tokens);
+        Tokens {
+            kind: if cut == Cut::Words { Kind::Words } else { Kind::Chars },
+            numbering,
+            tokens,
+        }
+    }
+
+    /// Phrases bring buffers of their own, so those would only pile up.
+    fn keep(&self, blocks: Vec<Option<Tokens>>) {
+        let counted = blocks.into_iter().flatten().filter(|block| block.kind != Kind::Phrases);
+        lock(&self.0).extend(counted.map(|block| block.tokens));
+    }
+}
+
+impl Census {
+    pub(super) fn new(choice: Choice, threads: usize) -> Self {
+        let counters = (0..threads).map(|index| Counter { index, ..Counter::default() }).collect();
+        Self { choice, counters, spare: Spare::default(), words_overflowed: false }
+    }
+
+    /// Counts a segment, and chooses how to code it.
+    pub(super) fn plan(&mut self, blocks: &Blocks<'_>) -> Result<Plan> {
+        let threads = self.counters.len();
+        let count_words = !self.words_overflowed || threads == 1;
+        let (surveys, counted) = self.survey(blocks, count_words)?;
+        let mut plan = Plan::new(surveys, self.choice);
+
+        if plan.surveys().iter().any(|survey| survey.cut.is_some()) {
+            let words = match count_words.then(|| self.merge_counts(counted)).flatten() {
+                Some(words) => words,
+                None => self.count_in_order(blocks, &plan, |survey| survey.cut)?,
+            };
+            self.words_overflowed =
+                self.counters[0].words.as_ref().is_some_and(WordTable::overflowed);
+            if let Some(words) = plan.consider(words, threads) {
+                plan = self.count_all_bytes(blocks, plan)?;
+                self.recycle(plan.consider(words, threads));
+            }
+        }
+        // Only a short text can have too few recurring words to beat characters.
+        if matches!(plan.surveys(), [only] if only.suits_chars && only.cut != Some(Cut::Chars)) {
+            let chars = self.count_in_order(blocks, &plan, |_| Some(Cut::Chars))?;
+            self.recycle(plan.consider(chars, threads));
+        }
+        if plan.surveys().iter().any(|survey| survey.suits_phrases) {
+            let phrases = learn_phrases(blocks, &plan, threads)?;
+            self.recycle(plan.consider(phrases, threads));
+        }
+        Ok(plan)
+    }
+
+    /// Takes back the buffers of a proposal that is done with.
+    pub(super) fn recycle(&self, proposal: Option<Proposal>) {
+        self.spare.keep(proposal.map(|proposal| proposal.blocks).unwrap_or_default());
+    }
+
+    /// Surveys the blocks, and counts their words too if `count_words`.
+    fn survey(
+        &mut self,
+        blocks: &Blocks<'_>,
+        count_words: bool,
+    ) -> Result<(Vec<Survey>, Vec<Option<Tokens>>)> {
+        self.counters
+            .iter_mut()
+            .filter_map(|counter| counter.words.as_mut())
+            .for_each(WordTable::clear);
+        let is_shared = self.counters.len() > 1;
+        let surveyed = threads::map(&mut self.counters, 0..blocks.len(), |counter, block| {
+            let Counter { index, input, lanes, words } = counter;
+            let data = blocks.read(block, input)?;
+            let survey = Survey::new(data, self.choice, lanes);
+            let is_in_vain = is_shared && words.as_ref().is_some_and(WordTable::overflowed);
+            let cut = survey.cut.filter(|_| count_words && !is_in_vain);
+            Ok((survey, cut.map(|cut| self.spare.count(words, *index, data, cut))))
+        });
+        surveyed.into_iter().collect()
+    }
+
+    /// Makes the plan anew, with no block's bytes merely sampled.
+    fn count_all_bytes(&mut self, blocks: &Blocks<'_>, plan: Plan) -> Result<Plan> {
+        let surveys = plan.into_surveys().into_iter().enumerate();
+        let counted = threads::map(&mut self.counters, surveys, |counter, (block, mut survey)| {
+            if !survey.is_counted() {
+                survey.count_bytes(blocks.reread(block, &survey, &mut counter.input)?);
+            }
+            Ok(survey)
+        });
+        Ok(Plan::new(counted.into_iter().collect::<Result<_>>()?, self.choice))
+    }
+
+    /// Joins the threads' counts; `None` if they have to be taken again, in order.
+    fn merge_counts(&mut self, counted: Vec<Option<Tokens>>) -> Option<Proposal> {
+        let (first, others) = self.counters.split_first_mut()?;
+        let first = first.words.get_or_insert_with(words::new_table);
+        let others: Vec<_> = others.iter().map(|other| other.words.as_ref()).collect();
+        let Some(renumberings) = words::merge(first, &others) else {
+            self.spare.keep(counted);
+            return None;
+        };
+        Some(Proposal { lexicon: words::lexicon(first, &renumberings), blocks: counted })
+    }
+
+    /// Counts the blocks that have a `cut` one after another, in one table.
+    fn count_in_order(
+        &mut self,
+        blocks: &Blocks<'_>,
+        plan: &Plan,
+        cut: impl Fn(&Survey) -> Option<Cut>,
+    ) -> Result<Proposal> {
+        self.counters[1..].iter_mut().for_each(|counter| counter.words = None);
+        let Counter { input, words, .. } = &mut self.counters[0];
+        words.iter_mut().for_each(WordTable::clear);
+        let mut counted = Vec::new();
+        for (block, survey) in plan.surveys().iter().enumerate() {
+            counted.push(match cut(survey) {
+                Some(cut) => {
+                    Some(self.spare.count(words, 0, blocks.reread(block, survey, input)?, cut))
+                }
+                None => None,
+            });
+        }
+        let lexicon = words::lexicon(words.get_or_insert_with(words::new_table), &[]);
+        Ok(Proposal { lexicon, blocks: counted })
+    }
+}
+
+/// Learning goes over the text many times, so it is read into memory.
+fn learn_phrases(blocks: &Blocks<'_>, plan: &Plan, threads: usize) -> Result<Proposal> {
+    let mut buffers = vec![Vec::new(); blocks.len()];
+    let texts: Vec<&[u8]> = (plan.surveys().iter().enumerate().zip(&mut buffers))
+        .filter(|((_, survey), _)| survey.suits_phrases)
+        .map(|((block, survey), buffer)| blocks.reread(block, survey, buffer))
+        .collect::<Result<_>>()?;
+    let (lexicon, parses) = phrases::learn(&texts, threads).into_lexicon();
+    let mut parses =
+        parses.into_iter().map(|tokens| Tokens { kind: Kind::Phrases, numbering: 0, tokens });
+    let next_if_suited = |survey: &Survey| if survey.suits_phrases { parses.next() } else { None };
+    Ok(Proposal { lexicon, blocks: plan.surveys().iter().map(next_if_suited).collect() })
+}
