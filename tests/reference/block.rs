@@ -1,0 +1,139 @@
+//! The body of each kind of block.
+
+use std::ops::RangeInclusive;
+
+use super::fields::{Fields, require_checksum};
+use super::lane::{self, Place};
+use super::vocabulary::Vocabulary;
+use super::{Fault, Features, Result, Segment, note, require, require_known};
+
+pub const KINDS: RangeInclusive<u8> = 16..=23;
+const NAMES: [&str; 8] =
+    ["stored", "run", "bytes", "numbers", "chars", "words", "phrases", "dictionary"];
+
+const MAX_LENGTH: u64 = 256 << 10;
+
+/// From this length on, a block of entries has four bit streams.
+const FOUR_STREAMS: usize = 4096;
+
+/// Returns the data of a block, verified.
+pub fn read(
+    kind: u8,
+    body: &mut Fields,
+    segment: &Segment,
+    dictionary: Option<&Vocabulary>,
+    features: &mut Features,
+) -> Result<Vec<u8>> {
+    let name = NAMES[usize::from(kind - KINDS.start())];
+    note(features, format!("{name} block"));
+    let length = body.varint_up_to(MAX_LENGTH, "a block is within its limit")?;
+    require(length >= 1, "a block is not empty")?;
+    match name {
+        "stored" => return Ok(body.bytes(length)?.to_vec()),
+        "run" => return Ok(vec![body.byte()?; length]),
+        _ => {}
+    }
+
+    let checksum = body.checksum()?;
+    let place = Place::Block { shared_code: segment.shared_code.as_ref() };
+    let data = match name {
+        "bytes" => lane::read(body, length, place, features)?,
+        "numbers" => read_numbers(body, length, place, features)?,
+        "dictionary" => read_entries(body, length, dictionary, features)?,
+        _ => read_entries(body, length, segment.vocabulary.as_ref(), features)?,
+    };
+    require_checksum(checksum, &data, "the data matches its checksum")?;
+    Ok(data)
+}
+
+fn read_numbers(
+    body: &mut Fields,
+    length: usize,
+    place: Place,
+    features: &mut Features,
+) -> Result<Vec<u8>> {
+    let width = usize::from(body.byte()?);
+    require_known(matches!(width, 2 | 4 | 8), "width")?;
+    let transform = body.byte()?;
+    let (big_endian, transform) = (transform >= 128, transform % 128);
+    require_known(transform <= 3, "transform")?;
+    let lead = usize::from(body.byte()?);
+    require(lead < width, "the lead is less than the width")?;
+    require(lead + width <= length, "there is at least one value")?;
+    let before = body.bytes(lead)?;
+    let after = body.bytes((length - lead) % width)?;
+
+    let name = ["plain", "float", "mono", "stereo"][usize::from(transform)];
+    let order = if big_endian { "big" } else { "little" };
+    note(features, format!("{name} numbers of {width} bytes, {order}-endian"));
+    if !before.is_empty() && !after.is_empty() {
+        note(features, "bytes before and after numbers");
+    }
+
+    let mut numbers = vec![0; (length - lead) / width];
+    for k in 0..width {
+        let lane = lane::read(body, numbers.len(), place, features)?;
+        for (t, byte) in numbers.iter_mut().zip(lane) {
+            *t |= u64::from(byte) << (8 * k);
+        }
+    }
+
+    let mut data = before.to_vec();
+    for value in undo_transform(&numbers, transform, width) {
+        let mut bytes = value.to_le_bytes()[..width].to_vec();
+        if big_endian {
+            bytes.reverse();
+        }
+        data.extend(bytes);
+    }
+    data.extend(after);
+    Ok(data)
+}
+
+/// Only the low `width` bytes of each value that is returned have a meaning.
+fn undo_transform(numbers: &[u64], transform: u8, width: usize) -> Vec<u64> {
+    let mut values: Vec<u64> = Vec::new();
+    for (i, &t) in numbers.iter().enumerate() {
+        let earlier = |distance| if i < distance { 0 } else { values[i - distance] };
+        values.push(match transform {
+            0 => t,
+            1 if width == 8 => t.rotate_right(4),
+            1 => t >> 1 | (t & 1) << (8 * width - 1),
+            2 => add_difference(earlier(1), t),
+            _ => add_difference(earlier(2), t),
+        });
+    }
+    values
+}
+
+fn add_difference(value: u64, t: u64) -> u64 {
+    if t.is_multiple_of(2) { value.wrapping_add(t / 2) } else { value.wrapping_sub(t / 2 + 1) }
+}
+
+fn read_entries(
+    body: &mut Fields,
+    length: usize,
+    vocabulary: Option<&Vocabulary>,
+    features: &mut Features,
+) -> Result<Vec<u8>> {
+    let vocabulary = vocabulary.ok_or(Fault::Damaged("a vocabulary is there when used"))?;
+    let count = if length < FOUR_STREAMS { 1 } else { 4 };
+    note(features, format!("bit streams of entries: {count}"));
+    let mut streams = Vec::new();
+    for _ in 0..count {
+        streams.push(body.bit_stream()?);
+    }
+
+    let mut data = Vec::new();
+    let mut turn = 0;
+    while data.len() < length {
+        let symbol = vocabulary.code.decode(&mut streams[turn])?;
+        data.extend(&vocabulary.entries[symbol]);
+        turn = (turn + 1) % count;
+    }
+    require(data.len() == length, "no entry reaches beyond the block")?;
+    for bits in streams {
+        bits.finish()?;
+    }
+    Ok(data)
+}

@@ -1,0 +1,249 @@
+//! A plain decoder of the huff format, written from `man/huff.5` and meant to be read beside it.
+//!
+//! It shares no code with the library, reads one bit at a time and checks every rule on the page.
+//! The tests hold the real decoder to it. This file has streams, records and dictionaries; the
+//! other sections of the page have a file each.
+
+mod block;
+mod code;
+mod fields;
+mod lane;
+mod vocabulary;
+
+use std::collections::BTreeSet;
+
+use code::Code;
+use fields::Fields;
+pub use fields::crc32;
+use vocabulary::Vocabulary;
+
+const STREAM_MAGIC: &[u8] = b"\x89HUF";
+const DICTIONARY_MAGIC: &[u8] = b"\x89HUD";
+const MARKER: &[u8] = b"\xf9\xc1";
+const VERSION: u8 = 1;
+
+const END: u8 = 0;
+const ORIGIN: u8 = 1;
+const SEGMENT_HEADER: u8 = 2;
+
+const MAX_BLOCK_BODY: u64 = 512 << 10;
+const MAX_OTHER_BODY: u64 = 3 << 20;
+const MAX_DICTIONARY: usize = 3 << 20;
+const MAX_NAME: u64 = 4096;
+
+/// Why an input does not decode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// It breaks the rule that is named.
+    Damaged(&'static str),
+    /// The field that is named has a reserved value.
+    Newer(&'static str),
+    /// It needs a dictionary that was not given.
+    NeedsDictionary,
+}
+
+type Result<T> = std::result::Result<T, Fault>;
+
+/// Every rule of the page is one call of this.
+fn require(holds: bool, rule: &'static str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Fault::Damaged(rule)) }
+}
+
+/// Likewise for values that later releases may give a meaning.
+fn require_known(known: bool, field: &'static str) -> Result<()> {
+    if known { Ok(()) } else { Err(Fault::Newer(field)) }
+}
+
+/// Names of the parts of the format that an input used. They play no part in decoding; the tests
+/// use them to tell what their samples cover.
+pub type Features = BTreeSet<String>;
+
+fn note(features: &mut Features, feature: impl Into<String>) {
+    features.insert(feature.into());
+}
+
+/// What a compressed file holds.
+#[derive(Debug, Default)]
+pub struct Decoded {
+    pub data: Vec<u8>,
+    pub origin: Option<Origin>,
+    pub features: Features,
+}
+
+/// The name of the original file, and its time in seconds and nanoseconds since 1970.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Origin {
+    pub name: Vec<u8>,
+    pub modified: Option<(i64, u32)>,
+}
+
+/// A dictionary file, parsed.
+pub struct Dictionary {
+    checksum: u32,
+    vocabulary: Vocabulary,
+}
+
+impl Dictionary {
+    pub fn parse(file: &[u8]) -> Result<Self> {
+        require(file.len() <= MAX_DICTIONARY, "a dictionary is within its limit")?;
+        let mut whole = Fields::new(file);
+        let checked = whole.bytes(file.len().saturating_sub(4))?;
+        let checksum = whole.checksum_of(checked, "a dictionary matches its check")?;
+
+        let mut fields = Fields::new(checked);
+        require(fields.bytes(4)? == DICTIONARY_MAGIC, "a dictionary begins with its magic")?;
+        require_known(fields.byte()? == VERSION, "dictionary version")?;
+        let vocabulary = Vocabulary::read(&mut fields, &mut Features::new())?;
+        fields.finish()?;
+        let single_bytes = vocabulary.entries.iter().filter(|entry| entry.len() == 1).count();
+        require(single_bytes == 256, "a dictionary has every single byte")?;
+        Ok(Self { checksum, vocabulary })
+    }
+}
+
+/// Decodes a whole compressed file.
+pub fn decode(file: &[u8], dictionary: Option<&Dictionary>) -> Result<Decoded> {
+    let mut input = Fields::new(file);
+    let mut decoded = Decoded::default();
+    read_stream(&mut input, dictionary, true, &mut decoded)?;
+    while input.rest().iter().any(|&byte| byte != 0) {
+        note(&mut decoded.features, "joined streams");
+        read_stream(&mut input, dictionary, false, &mut decoded)?;
+    }
+    if !input.rest().is_empty() {
+        note(&mut decoded.features, "zeros after the last stream");
+    }
+    Ok(decoded)
+}
+
+/// What a segment header gives to the blocks after it.
+#[derive(Default)]
+struct Segment {
+    shared_code: Option<Code>,
+    vocabulary: Option<Vocabulary>,
+}
+
+struct Header<'a> {
+    chained: bool,
+    dictionary: Option<&'a Vocabulary>,
+}
+
+struct Record<'a> {
+    kind: u8,
+    position: u64,
+    body: &'a [u8],
+    check: u32,
+}
+
+/// `is_first` tells whether no record of the file has been read yet.
+fn read_stream(
+    input: &mut Fields,
+    dictionary: Option<&Dictionary>,
+    mut is_first: bool,
+    decoded: &mut Decoded,
+) -> Result<()> {
+    let start = input.rest();
+    let header = read_header(input, dictionary)?;
+    if header.chained {
+        note(&mut decoded.features, "chained stream");
+    }
+    // The header and the check of each record, which the end record sums up.
+    let mut checks = input.taken_since(start).to_vec();
+    let mut segment = None;
+    let mut length = 0;
+    let mut body_before: &[u8] = &[];
+    loop {
+        let record = read_record(input)?;
+        let position = if header.chained { crc32(body_before).into() } else { length };
+        require(record.position == position, "a record is in its place")?;
+
+        let mut body = Fields::new(record.body);
+        match record.kind {
+            END => {
+                body.checksum_of(&checks, "the end matches the records before it")?;
+                return body.finish();
+            }
+            ORIGIN => {
+                let origin = read_origin(&mut body, &mut decoded.features)?;
+                if is_first {
+                    decoded.origin = Some(origin);
+                }
+            }
+            SEGMENT_HEADER => {
+                if segment.is_some() {
+                    note(&mut decoded.features, "several segments");
+                }
+                segment = Some(read_segment_header(&mut body, &mut decoded.features)?);
+            }
+            kind => {
+                let none = Segment::default();
+                let segment = segment.as_ref().unwrap_or(&none);
+                let features = &mut decoded.features;
+                let data = block::read(kind, &mut body, segment, header.dictionary, features)?;
+                length += data.len() as u64;
+                decoded.data.extend(data);
+            }
+        }
+        body.finish()?;
+        checks.extend(record.check.to_le_bytes());
+        (body_before, is_first) = (record.body, false);
+    }
+}
+
+fn read_header<'a>(input: &mut Fields, dictionary: Option<&'a Dictionary>) -> Result<Header<'a>> {
+    require(input.bytes(4)? == STREAM_MAGIC, "a stream begins with its magic")?;
+    require_known(input.byte()? == VERSION, "version")?;
+    let flags = input.byte()?;
+    require_known(flags & !3 == 0, "stream flags")?;
+    let mut header = Header { chained: flags & 2 != 0, dictionary: None };
+    if flags & 1 != 0 {
+        let wanted = input.checksum()?;
+        let found = dictionary.filter(|dictionary| dictionary.checksum == wanted);
+        header.dictionary = Some(&found.ok_or(Fault::NeedsDictionary)?.vocabulary);
+    }
+    Ok(header)
+}
+
+fn read_record<'a>(input: &mut Fields<'a>) -> Result<Record<'a>> {
+    let start = input.rest();
+    require(input.bytes(2)? == MARKER, "a record begins with the marker")?;
+    let kind = input.byte()?;
+    let position = input.varint()?;
+    let size = input.varint()?;
+    let head = input.taken_since(start);
+
+    let is_block = block::KINDS.contains(&kind);
+    let limit = if is_block { MAX_BLOCK_BODY } else { MAX_OTHER_BODY };
+    require(size <= limit, "a body is within its limit")?;
+    let body = input.bytes(size as usize)?;
+    let check = input.checksum_of(&[body, head].concat(), "a record matches its check")?;
+    require_known(is_block || matches!(kind, END | ORIGIN | SEGMENT_HEADER), "record kind")?;
+    Ok(Record { kind, position, body, check })
+}
+
+fn read_origin(body: &mut Fields, features: &mut Features) -> Result<Origin> {
+    let length = body.varint_up_to(MAX_NAME, "a name is within its limit")?;
+    let name = body.bytes(length)?.to_vec();
+    if body.rest().is_empty() {
+        note(features, "origin without a time");
+        return Ok(Origin { name, modified: None });
+    }
+    note(features, "origin with a time");
+    let seconds = body.little_endian(8)? as i64;
+    let nanoseconds = body.varint_up_to(999_999_999, "nanoseconds are below a second")?;
+    Ok(Origin { name, modified: Some((seconds, nanoseconds as u32)) })
+}
+
+fn read_segment_header(body: &mut Fields, features: &mut Features) -> Result<Segment> {
+    let flags = body.byte()?;
+    require_known(flags & !3 == 0, "segment flags")?;
+    note(features, format!("segment flags {flags}"));
+    let mut segment = Segment::default();
+    if flags & 1 != 0 {
+        segment.shared_code = Some(lane::read_code_table(body)?);
+    }
+    if flags & 2 != 0 {
+        segment.vocabulary = Some(Vocabulary::read(body, features)?);
+    }
+    Ok(segment)
+}
