@@ -1,8 +1,7 @@
 //! The first bytes of a stream.
 
-use super::record::MARKER;
 use super::wire::Fields;
-use super::{Fault, Parsed, require};
+use super::{Fault, Parsed};
 
 /// The top bit of the first byte keeps any text from passing for a stream.
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
@@ -62,8 +61,6 @@ impl Header {
         }
         let dictionary = (flags & HAS_DICTIONARY != 0).then(|| fields.checksum()).transpose()?;
         let size = bytes.len() - fields.0.len();
-        // This keeps a damaged flag from being reported as a missing dictionary.
-        require(dictionary.is_none() || fields.array()? == MARKER, "no record follows the header")?;
         Ok((Self { dictionary, chained: flags & CHAINED != 0 }, size))
     }
 }

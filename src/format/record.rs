@@ -7,10 +7,12 @@
 //! The checksum runs over the body first and then the fields before it. So a
 //! body can be summed on any thread, before its place in the stream is known.
 
+use std::ops::{Range, RangeInclusive};
+
 use crc32fast::Hasher;
 
 use super::header::Header;
-use super::wire::{Fields, MAX_VARINT, put_varint};
+use super::wire::{Fields, MAX_VARINT, put_varint, varint_size, wide_varint_size};
 use super::{Fault, MAX_BLOCK_BODY, MAX_BODY, Parsed, require};
 
 /// Begins every record, so that the next can be found after damage. Neither byte
@@ -37,12 +39,14 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    fn parse(byte: u8) -> Parsed<Self> {
+    const ALL: [Self; 11] = {
         use Kind::*;
         [End, Origin, Segment, Stored, Run, Bytes, Numbers, Chars, Words, Phrases, Dictionary]
-            .into_iter()
-            .find(|&kind| kind as u8 == byte)
-            .ok_or(Fault::Unknown("record kind", byte))
+    };
+
+    fn parse(byte: u8) -> Parsed<Self> {
+        let known = Self::ALL.into_iter().find(|&kind| kind as u8 == byte);
+        known.ok_or(Fault::Unknown("record kind", byte))
     }
 
     pub(crate) fn is_block(self) -> bool {
@@ -57,7 +61,8 @@ pub(crate) struct Chain {
     chained: bool,
     /// The bytes of data in the blocks so far.
     length: u64,
-    last_body: u32,
+    /// Those of the record before.
+    last: Checksums,
     digest: Hasher,
 }
 
@@ -65,35 +70,12 @@ impl Chain {
     pub(crate) fn new(header: Header) -> Self {
         let mut digest = Hasher::new();
         digest.update(&header.to_bytes());
-        Self { chained: header.chained, length: 0, last_body: 0, digest }
+        Self { chained: header.chained, length: 0, last: Checksums::default(), digest }
     }
 
     /// The position field of the next record.
     pub(crate) fn position(&self) -> u64 {
-        if self.chained { self.last_body.into() } else { self.length }
-    }
-
-    /// Whether a record with this position belongs before the next one.
-    pub(crate) fn is_past(&self, position: u64) -> bool {
-        !self.chained && position < self.length && position != self.last_body.into()
-    }
-
-    /// Goes on at `position` after damage, which is not past. Returns the length of
-    /// the data that is skipped, if the positions tell it.
-    pub(crate) fn resume_at(&mut self, position: u64) -> Option<u64> {
-        if self.chained {
-            // No record of a chained stream has a wider position.
-            self.last_body = position as u32;
-            self.chained = position <= u32::MAX.into();
-            self.length = position;
-            return None;
-        }
-        if position == self.last_body.into() && position != self.length {
-            // The stream is chained after all: its flags were lost.
-            self.chained = true;
-            return Some(0);
-        }
-        Some(position - std::mem::replace(&mut self.length, position))
+        if self.chained { self.last.body.into() } else { self.length }
     }
 
     /// The body of the end record, if that came next.
@@ -104,13 +86,71 @@ impl Chain {
     /// Takes in a record that holds `length` bytes of data.
     pub(crate) fn advance(&mut self, sums: Checksums, length: usize) {
         self.length = self.length.saturating_add(length as u64);
-        self.last_body = sums.body;
+        self.last = sums;
         self.digest.update(&sums.record.to_le_bytes());
     }
 }
 
+/// What the chain can tell about records that are damaged or out of place.
+impl Chain {
+    /// Whether `record`, which is not the one expected, belongs before that.
+    pub(crate) fn is_past(&self, record: &Record) -> bool {
+        let position = record.position;
+        let is_behind = position < self.length && position != self.last.body.into();
+        !self.chained && is_behind || record.checksums == self.last
+    }
+
+    /// Whether `record` may come after one more record with data of one of these `lengths`.
+    pub(crate) fn may_follow(&self, record: &Record, lengths: RangeInclusive<u64>) -> bool {
+        let gap = record.position.checked_sub(self.length);
+        self.chained || gap.is_some_and(|gap| lengths.contains(&gap))
+    }
+
+    /// Goes on at `position` after damage, which is not past. Returns the length of
+    /// the data that is skipped, if the positions tell it.
+    pub(crate) fn resume_at(&mut self, position: u64) -> Option<u64> {
+        if position == self.position() {
+            return Some(0).filter(|_| !self.chained);
+        }
+        if position == self.length || position == self.last.body.into() {
+            // It is in place if positions are of the other sort, so the flag for that was hurt.
+            self.chained = !self.chained;
+            return Some(0);
+        }
+        let before = std::mem::replace(&mut self.length, position);
+        if !self.chained {
+            return Some(position - before);
+        }
+        // No record of a chained stream has a wider position.
+        self.chained = position <= u32::MAX.into();
+        self.last.body = position as u32;
+        None
+    }
+
+    fn next_head(&self, kind: Kind, body_size: usize) -> Head {
+        Head::new(kind, self.position(), body_size)
+    }
+
+    /// The size of the end record, if that came next.
+    pub(crate) fn end_size(&self) -> usize {
+        self.next_head(Kind::End, CHECKSUM_SIZE).record_size()
+    }
+
+    /// Whether `bytes` begin as the end record would, up to its body.
+    pub(crate) fn begins_as_end(&self, bytes: &[u8]) -> bool {
+        bytes.starts_with(&self.next_head(Kind::End, CHECKSUM_SIZE).to_bytes())
+    }
+
+    /// The fields of the next record, but for its kind, if it has `size` bytes in all.
+    pub(crate) fn head_for(&self, size: usize) -> Option<Head> {
+        let rest = size.checked_sub(self.next_head(Kind::End, 0).record_size())?;
+        let mut heads = (0..varint_size(rest)).map(|more| self.next_head(Kind::End, rest - more));
+        heads.find(|head| head.record_size() == size)
+    }
+}
+
 /// The checksums of a record's body and of the whole record.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Checksums {
     body: u32,
     record: u32,
@@ -166,12 +206,7 @@ impl Draft {
 
     /// Frames the body as the next record of `chain`, and returns the record.
     pub(crate) fn seal(&mut self, chain: &mut Chain) -> &[u8] {
-        let mut head = Vec::with_capacity(MAX_HEAD);
-        head.extend(MARKER);
-        head.push(self.kind as u8);
-        put_varint(&mut head, chain.position());
-        put_varint(&mut head, self.body_size() as u64);
-
+        let head = chain.next_head(self.kind, self.body_size()).to_bytes();
         let sums = Checksums::new(self.body_checksum, &head);
         chain.advance(sums, self.length);
         let start = MAX_HEAD - head.len();
@@ -195,13 +230,41 @@ pub(crate) struct Record {
     pub(crate) kind: Kind,
     pub(crate) position: u64,
     /// Where the body is in the record.
-    pub(crate) body: std::ops::Range<usize>,
+    pub(crate) body: Range<usize>,
     pub(crate) checksums: Checksums,
+}
+
+impl Record {
+    pub(crate) fn size(&self) -> usize {
+        self.body.end + CHECKSUM_SIZE
+    }
+
+    /// Whether it is in place after `before` in a chained stream.
+    pub(crate) fn is_chained_to(&self, before: &Self) -> bool {
+        self.position == before.checksums.body.into()
+    }
 }
 
 impl Head {
     /// The longest end record: one byte for its size, and a checksum as its body.
     pub(crate) const MAX_END_RECORD: usize = MAX_HEAD - (MAX_VARINT - 1) + 2 * CHECKSUM_SIZE;
+
+    /// The longest record of a block.
+    pub(crate) const MAX_BLOCK_RECORD: usize = MAX_HEAD + MAX_BLOCK_BODY + CHECKSUM_SIZE;
+
+    fn new(kind: Kind, position: u64, body_size: usize) -> Self {
+        let body_start = MARKER.len() + 1 + wide_varint_size(position) + varint_size(body_size);
+        Self { kind: kind as u8, position, body_start, body_size }
+    }
+
+    fn to_bytes(self) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(MAX_HEAD);
+        bytes.extend(MARKER);
+        bytes.push(self.kind);
+        put_varint(&mut bytes, self.position);
+        put_varint(&mut bytes, self.body_size as u64);
+        bytes
+    }
 
     /// Parses the start of `bytes`, and holds the size to its limit.
     pub(crate) fn parse(bytes: &[u8]) -> Parsed<Self> {
@@ -228,16 +291,29 @@ impl Head {
         self.body_start + self.body_size + CHECKSUM_SIZE
     }
 
-    /// Checks the record that `bytes` begin with. An unknown kind is reported
-    /// only if the checksum is right: otherwise it is just damage.
-    pub(crate) fn verify(self, bytes: &[u8]) -> Parsed<Record> {
-        let mut fields = Fields(bytes);
-        let (head, body) = (fields.bytes(self.body_start)?, fields.bytes(self.body_size)?);
-        let stated = fields.checksum()?;
-        let checksums = Checksums::new(crc32fast::hash(body), head);
+    /// Where the body is in the record.
+    pub(crate) fn body(self) -> Range<usize> {
+        self.body_start..self.body_start + self.body_size
+    }
+
+    /// Checks the record that `bytes` begin with, given the checksum of its `body`. An unknown kind
+    /// is reported only if the check is right: otherwise it is just damage.
+    pub(crate) fn verify(self, bytes: &[u8], body: u32) -> Parsed<Record> {
+        let checksums = Checksums::new(body, &bytes[..self.body_start]);
+        let stated = Fields(&bytes[self.body().end..]).checksum()?;
         require(checksums_agree(checksums.record, stated), "checksum mismatch")?;
-        let body = self.body_start..self.body_start + self.body_size;
-        Ok(Record { kind: Kind::parse(self.kind)?, position: self.position, body, checksums })
+        let kind = Kind::parse(self.kind)?;
+        Ok(Record { kind, position: self.position, body: self.body(), checksums })
+    }
+
+    /// The kind with which the check in `bytes` would be right, if they began with these fields.
+    pub(crate) fn kind_by_check(self, bytes: &[u8], body: u32) -> Option<Kind> {
+        let stated = Fields(&bytes[self.body().end..]).checksum().ok()?;
+        let mut head = self.to_bytes();
+        Kind::ALL.into_iter().find(|&kind| {
+            head[MARKER.len()] = kind as u8;
+            Checksums::new(body, &head).record == stated
+        })
     }
 }
 

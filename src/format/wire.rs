@@ -16,6 +16,10 @@ pub(super) fn put_varint(output: &mut Vec<u8>, mut value: u64) {
 }
 
 pub(super) fn varint_size(value: usize) -> usize {
+    wide_varint_size(value as u64)
+}
+
+pub(super) fn wide_varint_size(value: u64) -> usize {
     (value | 1).ilog2() as usize / 7 + 1
 }
 

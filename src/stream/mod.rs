@@ -26,6 +26,7 @@ mod source;
 mod split;
 mod spool;
 mod summary;
+mod sums;
 mod window;
 mod writer;
 

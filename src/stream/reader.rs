@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::sync::Arc;
 
+use super::sums::Sums;
 use super::window::Window;
 use super::{Decompressor, Summary};
 use crate::format::block::{self, BlockDecoder};
@@ -51,6 +52,8 @@ pub(super) enum State {
     /// Before the first stream, or after the end of one.
     Between,
     Inside(Chain),
+    /// Past the last stream, which ends at this offset, with only zeros so far.
+    Padding(u64),
     PassingThrough,
     Finished,
 }
@@ -65,8 +68,11 @@ pub(super) struct Reader<R> {
     tables: Arc<Tables>,
     /// The blocks so far, in all streams.
     pub(super) blocks: u64,
-    /// The bytes that were summed for records that turned out not to be sound.
-    pub(super) summed_in_vain: u64,
+    pub(super) may_use_dictionary: bool,
+    /// Kept from the first damage on, when records come to be verified that overlap.
+    pub(super) sums: Option<Sums>,
+    /// The offset up to which the end of a damaged block has been looked for in vain.
+    pub(super) searched_until: u64,
 }
 
 impl<R: Read> Reader<R> {
@@ -78,7 +84,9 @@ impl<R: Read> Reader<R> {
             settings,
             tables: Arc::default(),
             blocks: 0,
-            summed_in_vain: 0,
+            may_use_dictionary: false,
+            sums: None,
+            searched_until: 0,
         }
     }
 
@@ -92,7 +100,7 @@ impl<R: Read> Reader<R> {
             State::Inside(_) => {
                 Head::parse(bytes).is_ok_and(|head| head.record_size() <= bytes.len())
             }
-            State::PassingThrough | State::Finished => false,
+            State::Padding(_) | State::PassingThrough | State::Finished => false,
         }
     }
 
@@ -101,6 +109,7 @@ impl<R: Read> Reader<R> {
         match self.state {
             State::Between => self.begin_stream().map(|()| Step::Framing),
             State::Inside(_) => self.read_record(),
+            State::Padding(end) => self.skip_padding(end).map(|()| Step::Framing),
             State::PassingThrough if self.window.extend_to(1)? => {
                 let length = self.window.bytes().len();
                 admit(&self.settings, &self.summary, length)?;
@@ -148,11 +157,16 @@ impl<R: Read> Reader<R> {
             self.window.extend_to(Header::MIN_SIZE)?;
             return Err(Error::NotHuff { looks_like: foreign_format(self.window.bytes()) });
         }
-        // Tapes and tar pad with zeros. Anything else may be somebody's data.
+        self.state = State::Padding(offset);
+        Ok(())
+    }
+
+    /// Tapes and tar pad with zeros. Anything else after the `end` may be somebody's data.
+    fn skip_padding(&mut self, end: u64) -> Result<()> {
         while self.window.extend_to(1)? && self.summary.trailing_data.is_none() {
             let zeros = self.window.bytes().iter().take_while(|&&byte| byte == 0).count();
             self.window.take(zeros);
-            self.summary.trailing_data = (!self.window.bytes().is_empty()).then_some(offset);
+            self.summary.trailing_data = (!self.window.bytes().is_empty()).then_some(end);
         }
         self.state = State::Finished;
         Ok(())
@@ -164,22 +178,32 @@ impl<R: Read> Reader<R> {
             Err(Fault::Short) => return Err(self.truncated()),
             parsed => parsed.map_err(|fault| fault.at(offset, None))?,
         };
-        if let (Some(needed), Some(settings)) = (header.dictionary, &self.settings) {
-            match settings.dictionary.as_ref().map(Dictionary::checksum) {
-                None => return Err(Error::MissingDictionary { needed }),
-                Some(given) if given != needed => {
-                    return Err(Error::WrongDictionary { needed, given });
-                }
-                Some(_) => {}
-            }
+        let objection = self.object_to(header);
+        // A damaged flag must not be reported as a missing dictionary.
+        if objection.is_some() && self.window.extend_to(size + MARKER.len())? {
+            require(
+                self.window.bytes()[size..].starts_with(&MARKER),
+                "no record follows the header",
+            )
+            .map_err(|fault| fault.at(offset, None))?;
         }
         self.window.take(size);
-        self.enter_stream(header);
-        Ok(())
+        self.enter_stream(Chain::new(header));
+        self.may_use_dictionary = header.dictionary.is_some();
+        objection.map_or(Ok(()), Err)
     }
 
-    pub(super) fn enter_stream(&mut self, header: Header) {
-        self.state = State::Inside(Chain::new(header));
+    /// The error for a stream with this `header`, if its dictionary is not at hand.
+    fn object_to(&self, header: Header) -> Option<Error> {
+        let needed = header.dictionary?;
+        match self.settings.as_ref()?.dictionary.as_ref().map(Dictionary::checksum) {
+            None => Some(Error::MissingDictionary { needed }),
+            Some(given) => (given != needed).then_some(Error::WrongDictionary { needed, given }),
+        }
+    }
+
+    pub(super) fn enter_stream(&mut self, chain: Chain) {
+        self.state = State::Inside(chain);
         self.tables = Arc::default();
         self.summary.streams += 1;
     }
@@ -231,8 +255,9 @@ impl<R: Read> Reader<R> {
             }
             Kind::Origin => {
                 let origin = Origin::parse(body).map_err(damaged)?;
-                if self.summary.streams == 1 && self.blocks == 0 {
-                    self.summary.origin.get_or_insert(origin);
+                // Only the first record of the input begins this early.
+                if offset <= Header::MAX_SIZE as u64 {
+                    self.summary.origin = Some(origin);
                 }
             }
             Kind::Segment if self.settings.is_none() => {}
@@ -245,8 +270,8 @@ impl<R: Read> Reader<R> {
                 admit(&self.settings, &self.summary, length)?;
                 self.summary.count(kind, length);
                 self.blocks += 1;
-                let dictionary =
-                    self.settings.as_ref().and_then(|settings| settings.dictionary.clone());
+                let settings = self.settings.as_ref().filter(|_| self.may_use_dictionary);
+                let dictionary = settings.and_then(|settings| settings.dictionary.clone());
                 let tables = Arc::clone(&self.tables);
                 let block = Block { length, kind, offset, number: self.blocks, tables, dictionary };
                 return Ok(Step::Block(block, body));

@@ -53,15 +53,18 @@ pub(super) fn recover(
 ) -> Result<Summary> {
     let mut losses = Losses { report, offset: 0, open: None, is_stream_hurt: false };
     let (mut decoder, mut data, mut written) = (BlockDecoder::default(), Vec::new(), 0);
+    // A header that names another dictionary may be damaged. It is, if the blocks decode.
+    let mut doubt = None;
     loop {
         if matches!(reader.state, State::Between) {
-            losses.is_stream_hurt = false;
+            (losses.is_stream_hurt, doubt) = (false, None);
         }
         let offset = reader.window.offset();
         match reader.step() {
             Ok(Step::Block(block, body)) => {
                 data.resize(block.length, 0);
                 if let Err(cause) = block.decode(body, &mut decoder, &mut data) {
+                    doubt.take().map_or(Ok(()), Err)?;
                     losses.add(Some(data.len() as u64), cause);
                     continue;
                 }
@@ -75,6 +78,10 @@ pub(super) fn recover(
                 if !look_past_the_end(&mut reader, &mut losses)? {
                     break;
                 }
+            }
+            Err(cause @ Error::WrongDictionary { needed, given }) => {
+                doubt = Some(Error::WrongDictionary { needed, given });
+                losses.add(Some(0), cause);
             }
             Err(cause) => go_on(&mut reader, offset, cause, &mut losses)?,
         }
@@ -94,7 +101,7 @@ fn go_on(
 ) -> Result<()> {
     match cause {
         Error::Damaged { .. } | Error::Truncated { .. } | Error::Newer { .. } => {}
-        Error::NotHuff { looks_like: None } => {}
+        Error::NotHuff { .. } => {}
         _ => return Err(cause),
     }
     if reader.window.offset() > offset {
