@@ -1,0 +1,258 @@
+//! Seeded generators for each kind of data that huff is meant for.
+
+pub const KIB: usize = 1 << 10;
+pub const MIB: usize = 1 << 20;
+
+/// The most data in a block.
+pub const BLOCK: usize = 256 * KIB;
+/// The most data in a segment: usually, and when compressing in one pass.
+pub const SEGMENT: usize = 16 * MIB;
+pub const SHORT_SEGMENT: usize = 2 * MIB;
+
+/// The SplitMix64 generator.
+pub struct Rng(pub u64);
+
+impl Rng {
+    pub fn next(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        mixed ^ mixed >> 31
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        ((u128::from(self.next()) * bound as u128) >> 64) as usize
+    }
+
+    /// A rank below 2^`bits`, about as often as Zipf's law has it.
+    fn rank(&mut self, bits: usize) -> usize {
+        let octave = 1 << self.below(bits);
+        octave + self.below(octave) - 1
+    }
+
+    /// A value from a bell curve around 0 that lies within -2 and 2.
+    fn bell(&mut self) -> f64 {
+        (0..4).map(|_| (self.next() >> 11) as f64 / (1u64 << 53) as f64 - 0.5).sum()
+    }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in 1..items.len() {
+            items.swap(last, self.below(last + 1));
+        }
+    }
+}
+
+/// Calls `append` until there are `length` bytes, and drops any more.
+fn fill(length: usize, mut append: impl FnMut(&mut Vec<u8>)) -> Vec<u8> {
+    let mut data = Vec::with_capacity(length + 256);
+    while data.len() < length {
+        append(&mut data);
+    }
+    data.truncate(length);
+    data
+}
+
+pub fn random(seed: u64, length: usize) -> Vec<u8> {
+    let mut rng = Rng(seed);
+    fill(length, |data| data.extend(rng.next().to_le_bytes()))
+}
+
+/// Bytes that are unevenly frequent, in no pattern, and without line ends.
+pub fn skewed(seed: u64, length: usize) -> Vec<u8> {
+    let skew = |byte: u8| (u32::from(byte).pow(2) >> 9) as u8 | 0x80;
+    random(seed, length).into_iter().map(skew).collect()
+}
+
+/// Counts that make the deepest possible tree of this many `symbols`.
+pub fn fibonacci(symbols: u8) -> Vec<u8> {
+    let (mut data, mut count, mut next) = (Vec::new(), 1, 1);
+    for symbol in 0..symbols {
+        data.resize(data.len() + count, symbol);
+        (count, next) = (next, count + next);
+    }
+    Rng(1).shuffle(&mut data);
+    data
+}
+
+/// Text in a made-up language. The seed decides the order of the words, not their spelling.
+pub struct Language {
+    words: Vec<Vec<u8>>,
+}
+
+impl Language {
+    const RANK_BITS: usize = 11;
+
+    fn new(letters: &[Vec<u8>]) -> Self {
+        let mut rng = Rng(letters.len() as u64);
+        let word = |rank: usize| {
+            let length = 2 + (rank + 1).ilog2() as usize / 3 + rng.below(4);
+            let letter = |_| rng.below(letters.len()).min(rng.below(letters.len()));
+            (0..length).map(letter).flat_map(|index| letters[index].clone()).collect()
+        };
+        Self { words: (0..1 << Self::RANK_BITS).map(word).collect() }
+    }
+
+    pub fn utf8(letters: &str) -> Self {
+        Self::new(&letters.chars().map(|letter| letter.to_string().into()).collect::<Vec<_>>())
+    }
+
+    pub fn code_page(letters: impl IntoIterator<Item = u8>) -> Self {
+        Self::new(&letters.into_iter().map(|letter| vec![letter]).collect::<Vec<_>>())
+    }
+
+    pub fn text(&self, seed: u64, length: usize) -> Vec<u8> {
+        let (mut rng, mut line_start) = (Rng(seed), 0);
+        fill(length, |text| {
+            text.extend(&self.words[rng.rank(Self::RANK_BITS)]);
+            match rng.below(16) {
+                0 => text.push(b'.'),
+                1 => text.push(b','),
+                _ => {}
+            }
+            let is_full = text.len() - line_start > 70;
+            text.push(if is_full { b'\n' } else { b' ' });
+            line_start = if is_full { text.len() } else { line_start };
+        })
+    }
+}
+
+pub fn prose(seed: u64, length: usize) -> Vec<u8> {
+    Language::utf8("etaoinshrdlucmfwypvbgkqjxz").text(seed, length)
+}
+
+pub fn cyrillic(seed: u64, length: usize) -> Vec<u8> {
+    Language::utf8("оеаинтсрвлкмдпуяыьгзбчйхжшюцщэф").text(seed, length)
+}
+
+/// UTF-8 in a script without spaces.
+pub fn ideographs(seed: u64, length: usize) -> Vec<u8> {
+    let mut rng = Rng(seed);
+    fill(length, |text| {
+        let ideograph = char::from_u32(0x4e00 + rng.rank(10) as u32 * 7919 % 20_000).unwrap();
+        let character = if rng.below(40) == 0 { '\n' } else { ideograph };
+        text.extend(character.encode_utf8(&mut [0; 4]).bytes());
+    })
+}
+
+pub fn with_crlf(text: &[u8]) -> Vec<u8> {
+    text.split(|&byte| byte == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..])
+}
+
+/// `text` in UTF-16, after a byte order mark.
+pub fn utf16(text: &[u8], big_endian: bool) -> Vec<u8> {
+    let text = format!("\u{feff}{}", String::from_utf8_lossy(text));
+    let to_bytes = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+/// Lines in which long strings recur.
+pub fn log(seed: u64, length: usize) -> Vec<u8> {
+    let mut rng = Rng(seed);
+    fill(length, |log| {
+        let event = ["door opened by key", "pump is back to normal", "tank below half"];
+        let (event, unit) = (event[rng.below(3)], rng.rank(6));
+        log.extend(format!("<event level=\"info\" unit=\"{unit}\">{event}</event>\n").bytes());
+    })
+}
+
+/// Lines of `count` different words of `letters` letters, each of which occurs twice. Common words
+/// stand between them, so that any sample of it looks like text.
+pub fn many_words(count: usize, letters: usize) -> Vec<u8> {
+    let (mut text, mut rng) = (Vec::new(), Rng(count as u64));
+    for number in 0..count {
+        let digit = |place| b'a' + (number / 26usize.pow(place) % 26) as u8;
+        let mut word: Vec<u8> = (0..4).map(digit).collect();
+        word.resize_with(letters, || b'a' + rng.below(26) as u8);
+        let common: &[u8] = if number % 4 == 0 { b" the\nand" } else { b"" };
+        text.extend([b" ", &word[..], b" ", &word, common].concat());
+    }
+    text
+}
+
+/// What a series of numbers stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Series {
+    /// Floating-point values around 0, as the weights of a model are.
+    Float,
+    /// Integers that each lie near the one before.
+    Mono,
+    /// Two such series, interleaved.
+    Stereo,
+}
+
+pub fn numbers(series: Series, width: usize, big_endian: bool, length: usize) -> Vec<u8> {
+    let mut rng = Rng(width as u64);
+    let mut channels = [rng.next(), rng.next()];
+    let step = (1u64 << (4 * width - 2)) as f64;
+    fill(length, |data| {
+        let noise = rng.bell();
+        let value = match (series, width) {
+            (Series::Float, 8) => (noise / 50.0).to_bits(),
+            (Series::Float, _) => ((noise as f32 / 50.0).to_bits() >> (32 - 8 * width)).into(),
+            _ => {
+                channels.rotate_left(usize::from(series == Series::Stereo));
+                channels[0] = channels[0].wrapping_add_signed((noise * step) as i64);
+                channels[0]
+            }
+        };
+        match big_endian {
+            true => data.extend(&value.to_be_bytes()[8 - width..]),
+            false => data.extend(&value.to_le_bytes()[..width]),
+        }
+    })
+}
+
+/// An archive like tar's, of text, weights, noise and zeros, `each` bytes of each.
+pub fn archive(each: usize) -> Vec<u8> {
+    let members = [
+        ("book.txt", prose(1, each)),
+        ("weights.bin", numbers(Series::Float, 2, false, each)),
+        ("photo.jpg", random(2, each)),
+        ("disk.img", vec![0; each]),
+        ("sequel.txt", prose(3, each)),
+    ];
+    let mut archive = Vec::new();
+    for (name, contents) in members {
+        for part in [name.as_bytes(), &contents] {
+            archive.extend(part);
+            archive.resize(archive.len().next_multiple_of(512), 0);
+        }
+    }
+    archive
+}
+
+/// Inputs that have tripped compressors, and one of each ordinary kind.
+pub fn named_inputs() -> Vec<(&'static str, Vec<u8>)> {
+    let text = prose(1, 20_000);
+    let invalid = b"caf\xe9 \xc0\xaf \xed\xa0\x80 \xf4\x90\x80\x80 \x80\x80 \xe2\x82 \xff\xf0\x9f";
+    vec![
+        ("empty", Vec::new()),
+        ("one byte", vec![b'x']),
+        ("two bytes", vec![0, 255]),
+        ("one repeated byte", vec![b'a'; 70_000]),
+        ("one odd byte in a run", [&[0; 9000][..], &[1], &[0; 9000]].concat()),
+        ("all 256 values", (0..=255).collect()),
+        ("all 256 values, repeated", (0..=255).cycle().take(20_000).collect()),
+        ("a short pattern", b"abc".repeat(9000)),
+        ("a BOM alone", b"\xef\xbb\xbf".to_vec()),
+        ("a BOM and text", [&b"\xef\xbb\xbf"[..], &text].concat()),
+        ("CRLF", with_crlf(&text)),
+        ("invalid UTF-8", invalid.repeat(200)),
+        ("text cut inside characters", ideographs(1, 20_000)[1..].to_vec()),
+        ("Fibonacci counts", fibonacci(23)),
+        ("overlong words", [&b"long".repeat(100)[..], b" \n"].concat().repeat(40)),
+        ("white space", b" \t \n\n    \r\n".repeat(900)),
+        ("emoji", "a🙂 e\u{301}🙃🙂\n".repeat(900).into()),
+        ("markers and magic", b"\x89HUF\x01\x00\xf9\xc1\x00".repeat(900)),
+        ("a huff stream", huff::compress(&text)),
+        ("random", random(1, 20_000)),
+        ("skewed", skewed(1, 20_000)),
+        ("Cyrillic", cyrillic(1, 20_000)),
+        ("UTF-16", utf16(&text, false)),
+        ("log", log(1, 20_000)),
+        ("sound", numbers(Series::Stereo, 2, false, 20_001)),
+        ("doubles", numbers(Series::Float, 8, true, 20_003)),
+        ("archive", archive(17_000)),
+        ("prose", text),
+    ]
+}

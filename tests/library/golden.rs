@@ -1,0 +1,97 @@
+//! The files in `tests/golden/` still decode, and have every part of the format between them.
+
+use std::fs;
+use std::path::Path;
+use std::time::{Duration, SystemTime};
+
+use huff::{Decompressor, Dictionary, Origin};
+
+use crate::check::assert_same;
+use crate::reference::{self, Decoded, Features};
+
+const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden");
+
+/// What the reference decoder can note, apart from the layouts of numbers.
+const FEATURES: [&str; 32] = [
+    "stored block",
+    "run block",
+    "bytes block",
+    "numbers block",
+    "chars block",
+    "words block",
+    "phrases block",
+    "dictionary block",
+    "bytes before and after numbers",
+    "stored span",
+    "run span",
+    "own code span",
+    "shared code span",
+    "several spans",
+    "bit streams in a span: 1",
+    "bit streams in a span: 4",
+    "bit streams of entries: 1",
+    "bit streams of entries: 4",
+    "stored span in a vocabulary",
+    "own code span in a vocabulary",
+    "contexts",
+    "no contexts",
+    "segment flags 0",
+    "segment flags 1",
+    "segment flags 2",
+    "segment flags 3",
+    "several segments",
+    "origin with a time",
+    "origin without a time",
+    "chained stream",
+    "joined streams",
+    "zeros after the last stream",
+];
+
+fn read(name: &str) -> Vec<u8> {
+    fs::read(Path::new(FOLDER).join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+fn compressed_files() -> Vec<String> {
+    let name = |entry: fs::DirEntry| entry.file_name().into_string().unwrap();
+    let names = fs::read_dir(FOLDER).unwrap().map(Result::unwrap).map(name);
+    let files: Vec<_> = names.filter(|name| name.ends_with(".huf")).collect();
+    assert!(!files.is_empty());
+    files
+}
+
+fn by_reference(name: &str) -> Decoded {
+    let dictionary = reference::Dictionary::parse(&read("prose.dict")).unwrap();
+    reference::decode(&read(name), Some(&dictionary)).unwrap_or_else(|f| panic!("{name}: {f:?}"))
+}
+
+#[test]
+fn both_decoders_give_the_original_of_every_golden_file() {
+    let dictionary = Dictionary::from_bytes(&read("prose.dict")).unwrap();
+    for name in compressed_files() {
+        let original = read(&format!("originals/{}", name.split('.').next().unwrap()));
+        let decoded = Decompressor::new().dictionary(&dictionary).decompress(&read(&name));
+        assert_same(&decoded.unwrap_or_else(|error| panic!("{name}: {error}")), &original, &name);
+        assert_same(&by_reference(&name).data, &original, &name);
+    }
+}
+
+#[test]
+fn the_golden_origin_keeps_its_name_and_time() {
+    let time = SystemTime::UNIX_EPOCH + Duration::new(1_700_000_000, 123_456_789);
+    let summary = huff::list(&read("note.origin.huf")[..]).unwrap();
+    assert_eq!(summary.origin, Some(Origin::new("note.txt", Some(time))));
+}
+
+#[test]
+fn the_golden_files_use_every_part_of_the_format() {
+    let mut expected: Features = FEATURES.map(String::from).into();
+    for transform in ["plain", "float", "mono", "stereo"] {
+        for (width, order) in [2, 4, 8].into_iter().flat_map(|w| [(w, "little"), (w, "big")]) {
+            expected.insert(format!("{transform} numbers of {width} bytes, {order}-endian"));
+        }
+    }
+    let used: Features =
+        compressed_files().iter().flat_map(|name| by_reference(name).features).collect();
+    let difference: Vec<_> = expected.symmetric_difference(&used).collect();
+    assert!(difference.is_empty(), "{difference:?}");
+}

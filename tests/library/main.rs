@@ -1,0 +1,26 @@
+//! Tests of the library through its public API, with a module for each behaviour.
+//!
+//! All data is generated from fixed seeds, so a failure can be repeated.
+
+// What the tests are built from.
+mod awkward;
+mod check;
+mod data;
+mod forge;
+#[path = "../reference/mod.rs"]
+mod reference;
+mod samples;
+
+mod alphabets;
+mod damage;
+mod decoding;
+mod dictionaries;
+mod encoding;
+mod golden;
+mod limits;
+mod recover;
+mod reproducible;
+mod round_trip;
+mod rsyncable;
+mod rules;
+mod sizes;

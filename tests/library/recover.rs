@@ -1,0 +1,274 @@
+//! Recovering writes every block that is still sound, and says exactly what is lost.
+
+use std::ops::Range;
+
+use huff::{Alphabet, Compressor, Decompressor, Error, Loss};
+
+use crate::awkward::Stuttering;
+use crate::check::{assert_same, level};
+use crate::data::{self, BLOCK, Rng};
+use crate::forge::{self, Found, Record, flipped, join};
+use crate::samples::{self, DICTIONARY, Sample, decompressor};
+
+fn recover(damaged: &[u8]) -> (Vec<u8>, Vec<Loss>) {
+    let (mut saved, mut losses) = (Vec::new(), Vec::new());
+    let input = Stuttering::new(damaged, 1 + damaged.len() / 8);
+    let summary = decompressor().recover(input, &mut saved, |loss| losses.push(loss)).unwrap();
+    assert_eq!(summary.original_size, saved.len() as u64);
+    (saved, losses)
+}
+
+/// Whether a stream tells the length of what is lost.
+#[derive(Clone, Copy, PartialEq)]
+enum Length {
+    Known,
+    MayBeUnknown,
+}
+
+/// Checks that recovering from `damaged` loses the range `lost` of the data and nothing else, and
+/// says so. An empty range stands for damage that hits no data.
+#[track_caller]
+fn assert_loses(sample: &Sample, damaged: &[u8], lost: Range<usize>, length: Length, case: &str) {
+    let (saved, losses) = recover(damaged);
+    let case = format!("{}, {case}: {losses:?}", sample.name);
+    assert_same(&saved, &join![sample.data[..lost.start], sample.data[lost.end..]], &case);
+    assert!(!losses.is_empty(), "{case}");
+
+    let mut of_data = losses.iter().filter(|loss| loss.end != Some(loss.start));
+    match of_data.next() {
+        None => assert!(lost.is_empty(), "{case}"),
+        Some(loss) => {
+            let is_unknown = loss.end.is_none() && length == Length::MayBeUnknown;
+            assert_eq!(loss.start, lost.start as u64, "{case}");
+            assert!(loss.end == Some(lost.end as u64) || is_unknown, "{case}");
+        }
+    }
+    assert!(of_data.next().is_none(), "{case}");
+}
+
+/// The data that cannot be had without the record at `index`.
+fn depending_on(records: &[Found], index: usize) -> Range<usize> {
+    let own = records[index].data.clone();
+    if records[index].record.kind != forge::SEGMENT_HEADER {
+        return own;
+    }
+    own.start..records[index + 1..].iter().find(|found| !found.is_block()).unwrap().data.start
+}
+
+fn length_in(sample: &Sample) -> Length {
+    if sample.name == "chained" { Length::MayBeUnknown } else { Length::Known }
+}
+
+/// Five short blocks.
+fn lines(name: &'static str, compressor: &Compressor) -> Sample {
+    Sample::in_pieces(name, compressor, data::prose(1, 300), 60)
+}
+
+#[test]
+fn a_sound_stream_has_no_losses() {
+    for sample in samples::small().iter().chain(samples::long()) {
+        let (saved, losses) = recover(&join![sample.stream, [0; 9]]);
+        assert_same(&saved, &sample.data, sample.name);
+        assert!(losses.is_empty());
+    }
+}
+
+/// Checks that a flipped bit anywhere in `sample` costs only what depends on its record.
+fn assert_every_flip_costs_its_record(sample: &Sample, length: Length) {
+    let records = forge::dissect(&sample.stream);
+    for bit in 0..8 * sample.stream.len() {
+        let index = records.iter().position(|found| bit / 8 < found.at.end).unwrap();
+        let start = records[index].data.start;
+        let is_header = bit / 8 < records[index].at.start;
+        let lost = if is_header { start..start } else { depending_on(&records, index) };
+        assert_loses(sample, &flipped(&sample.stream, bit), lost, length, &format!("bit {bit}"));
+    }
+}
+
+#[test]
+fn any_bit_flip_in_a_small_stream_costs_only_what_depends_on_its_record() {
+    let with_dictionary = lines("lines", &level(6).dictionary(&DICTIONARY));
+    for sample in samples::small().into_iter().chain([lines("lines", &level(6)), with_dictionary]) {
+        if !sample.data.is_empty() {
+            assert_every_flip_costs_its_record(&sample, length_in(&sample));
+        }
+    }
+}
+
+#[test]
+fn any_bit_flip_in_joined_streams_costs_only_its_block() {
+    let plain = || lines("joined", &level(6));
+    let with_dictionary = lines("", &level(6).dictionary(&DICTIONARY));
+    let joined = plain().followed_by(with_dictionary).followed_by(plain());
+    assert_every_flip_costs_its_record(&joined, Length::Known);
+
+    let chained = lines("joined and chained", &level(6).rsyncable(true));
+    let joined = chained.followed_by(plain()).followed_by(lines("", &level(6).rsyncable(true)));
+    assert_every_flip_costs_its_record(&joined, Length::MayBeUnknown);
+}
+
+#[test]
+fn one_bad_byte_in_a_long_stream_costs_one_block() {
+    let mut rng = Rng(1);
+    for sample in samples::long() {
+        for block in forge::blocks(&sample.stream) {
+            assert!(block.data.len() <= BLOCK);
+            for part in [block.at.start..block.body_start(), block.at.clone()] {
+                let (mut damaged, at) = (sample.stream.clone(), part.start + rng.below(part.len()));
+                damaged[at] ^= 1 + rng.below(255) as u8;
+                let case = format!("byte {at}");
+                assert_loses(sample, &damaged, block.data.clone(), length_in(sample), &case);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_damaged_segment_header_costs_only_the_blocks_that_use_it() {
+    let data = join![data::prose(1, 2 * BLOCK - 9000), data::random(1, 2 * BLOCK)];
+    let sample = Sample::new("text, then noise", &level(6), data);
+    let records = forge::dissect(&sample.stream);
+    assert_eq!(records[0].record.kind, forge::SEGMENT_HEADER);
+    let last_use = records.iter().rfind(|found| found.record.kind == forge::WORDS).unwrap();
+    let damaged = flipped(&sample.stream, 8 * 100);
+    assert_loses(&sample, &damaged, 0..last_use.data.end, Length::Known, "header");
+}
+
+#[test]
+fn a_hole_or_a_stretch_of_zeros_costs_the_blocks_that_it_touches() {
+    let sample = &samples::long()[1];
+    let blocks = forge::blocks(&sample.stream);
+    let (from, to) = (blocks[1].at.end - 500, blocks[2].at.start + 500);
+    for filler in [vec![], vec![0; 1000], data::random(1, 3 * BLOCK)] {
+        let damaged = join![sample.stream[..from], filler, sample.stream[to..]];
+        let lost = blocks[1].data.start..blocks[2].data.end;
+        assert_loses(sample, &damaged, lost, Length::Known, "stretch");
+    }
+}
+
+#[test]
+fn separate_losses_are_reported_in_order_with_their_causes() {
+    let sample = lines("lines", &level(6));
+    let (mut damaged, blocks) = (sample.stream.clone(), forge::blocks(&sample.stream));
+    damaged[blocks[1].at.end - 9] ^= 1;
+    damaged[blocks[3].at.end - 9] ^= 1;
+    let (_, losses) = recover(&damaged);
+    assert_eq!(losses.len(), 2);
+    for (loss, index) in losses.iter().zip([1, 3]) {
+        let Found { at, data, .. } = &blocks[index];
+        assert_eq!((loss.start, loss.end), (data.start as u64, Some(data.end as u64)));
+        let Error::Damaged { offset, block, .. } = loss.cause else { panic!("{loss:?}") };
+        assert_eq!((offset, block), (at.start as u64, Some(index as u64 + 1)));
+    }
+}
+
+#[test]
+fn a_lost_start_costs_only_its_blocks() {
+    let sample = lines("lines", &level(6));
+    for block in &forge::blocks(&sample.stream)[..4] {
+        let damaged = &sample.stream[block.at.end - 5..];
+        assert_loses(&sample, damaged, 0..block.data.end, Length::Known, "start");
+    }
+}
+
+#[test]
+fn a_lost_start_of_a_chained_stream_is_not_given_a_length() {
+    let sample = lines("chained", &level(6).rsyncable(true));
+    for block in forge::blocks(&sample.stream) {
+        let damaged = &sample.stream[block.at.end - 5..];
+        assert_loses(&sample, damaged, 0..block.data.end, Length::MayBeUnknown, "start");
+    }
+}
+
+#[test]
+fn a_cut_costs_the_rest_of_its_stream_but_not_the_next() {
+    let first = || lines("lines", &level(6));
+    let (cut_one, joined) = (first(), first().followed_by(first()));
+    for found in forge::dissect(&cut_one.stream) {
+        for cut in found.at.clone() {
+            let (start, lost) = (&cut_one.stream[..cut], found.data.start..cut_one.data.len());
+            let case = format!("cut {cut}");
+            assert_loses(&cut_one, start, lost.clone(), Length::MayBeUnknown, &case);
+            assert_loses(&joined, &join![start, cut_one.stream], lost, Length::MayBeUnknown, &case);
+        }
+    }
+}
+
+#[test]
+fn a_dropped_block_is_lost_and_a_repeated_one_is_written_once() {
+    for sample in [lines("lines", &level(6)), lines("chained", &level(6).rsyncable(true))] {
+        for Found { at, data, .. } in forge::blocks(&sample.stream) {
+            let (stream, length) = (&sample.stream, length_in(&sample));
+            let dropped = join![stream[..at.start], stream[at.end..]];
+            assert_loses(&sample, &dropped, data.clone(), length, "dropped");
+            let repeated = join![stream[..at.end], stream[at.start..]];
+            assert_loses(&sample, &repeated, data.end..data.end, length, "repeated");
+        }
+    }
+}
+
+#[test]
+fn of_two_swapped_blocks_the_late_one_is_lost() {
+    let sample = lines("lines", &level(6));
+    for pair in forge::blocks(&sample.stream).windows(2) {
+        let (stream, one, next) = (&sample.stream, &pair[0].at, &pair[1].at);
+        let swapped = join![
+            stream[..one.start],
+            stream[next.clone()],
+            stream[one.clone()],
+            stream[next.end..]
+        ];
+        assert_loses(&sample, &swapped, pair[0].data.clone(), Length::Known, "swapped");
+    }
+}
+
+#[test]
+fn a_stream_that_is_stored_inside_a_damaged_block_is_not_taken_for_data() {
+    let inner = lines("inner", &level(6).dictionary(&samples::train(Alphabet::Bytes, b"other")));
+    let inner = join![lines("inner", &level(6)).stream, inner.stream];
+    let as_a_span = Record::coded(forge::BYTES, &inner, &join![[0], inner]);
+    for holder in [Record::stored(&inner), as_a_span] {
+        let records = [Record::stored(b"before"), holder, Record::stored(b"after")];
+        let (data, stream) = (join![b"before", inner, b"after"], forge::stream(&records));
+        assert_every_flip_costs_its_record(&Sample { name: "outer", data, stream }, Length::Known);
+    }
+}
+
+#[test]
+fn garbage_full_of_false_markers_costs_nothing_that_is_sound() {
+    let sample = &samples::long()[1];
+    let block = &forge::blocks(&sample.stream)[1];
+    for claimed in [5, 3000, 100_000, 3 << 20] {
+        let false_head = join![forge::MARKER, [forge::SEGMENT_HEADER, 0], forge::varint(claimed)];
+        let garbage = join![forge::HEADER, false_head].repeat(10_000);
+        let damaged =
+            join![sample.stream[..block.at.start], garbage, sample.stream[block.at.end..]];
+        assert_loses(sample, &damaged, block.data.clone(), Length::Known, "garbage");
+    }
+}
+
+#[test]
+fn bytes_between_streams_are_skipped_and_bytes_after_them_are_trailing_data() {
+    let stream = huff::compress(b"data");
+    for garbage in [&b"garbage"[..], b"\0\0", b"\xf9\xc1\x10"] {
+        let (saved, losses) = recover(&join![stream, garbage, stream]);
+        assert_eq!((&saved[..], losses.len()), (&b"datadata"[..], 1));
+    }
+    let (file, mut saved) = (join![stream, b"garbage"], Vec::new());
+    let summary = decompressor().recover(&file[..], &mut saved, |loss| panic!("{loss:?}")).unwrap();
+    assert_eq!((summary.trailing_data, &saved[..]), (Some(stream.len() as u64), &b"data"[..]));
+}
+
+#[test]
+fn input_with_nothing_to_recover_is_an_error() {
+    let attempt = |file: &[u8]| Decompressor::new().recover(file, Vec::new(), drop).unwrap_err();
+    assert!(matches!(attempt(&data::random(1, BLOCK)), Error::NotHuff { .. }));
+    assert!(matches!(attempt(b"\x1f\x8b\x08\0\0\0"), Error::NotHuff { .. }));
+    assert!(matches!(attempt(b""), Error::Truncated { .. }));
+
+    let stream = level(6).dictionary(&DICTIONARY).compress(&data::prose(1, 300));
+    assert!(matches!(attempt(&stream), Error::MissingDictionary { .. }));
+    let wrong = Decompressor::new().dictionary(&samples::train(Alphabet::Bytes, b"other"));
+    let result = wrong.recover(&stream[..], Vec::new(), drop);
+    assert!(matches!(result, Err(Error::WrongDictionary { .. })), "{result:?}");
+}

@@ -1,0 +1,101 @@
+//! Sound streams for the tests to damage, and the dictionary that some of them need.
+
+use std::io::Write;
+use std::sync::LazyLock;
+use std::time::{Duration, SystemTime};
+
+use huff::{Alphabet, BlockKind, Compressor, Decompressor, Dictionary, Origin, Trainer};
+
+use crate::check::{kinds, level, only};
+use crate::data::{self, Series};
+use crate::reference;
+
+pub static DICTIONARY: LazyLock<Dictionary> =
+    LazyLock::new(|| train(Alphabet::Phrases, &data::prose(100, 6000)));
+
+pub static REFERENCE_DICTIONARY: LazyLock<reference::Dictionary> =
+    LazyLock::new(|| reference::Dictionary::parse(DICTIONARY.as_bytes()).unwrap());
+
+pub fn train(alphabet: Alphabet, sample: &[u8]) -> Dictionary {
+    let mut trainer = Trainer::new().alphabet(alphabet);
+    trainer.add(sample).unwrap();
+    trainer.finish().unwrap()
+}
+
+/// A decompressor that can open every sample.
+pub fn decompressor() -> Decompressor {
+    Decompressor::new().dictionary(&DICTIONARY)
+}
+
+pub struct Sample {
+    pub name: &'static str,
+    pub data: Vec<u8>,
+    pub stream: Vec<u8>,
+}
+
+impl Sample {
+    pub fn new(name: &'static str, compressor: &Compressor, data: Vec<u8>) -> Self {
+        Self { name, stream: compressor.compress(&data), data }
+    }
+
+    /// With a flush after every `piece` bytes, which gives many blocks in a short stream.
+    pub fn in_pieces(
+        name: &'static str,
+        compressor: &Compressor,
+        data: Vec<u8>,
+        piece: usize,
+    ) -> Self {
+        let mut encoder = compressor.encoder(Vec::new());
+        for piece in data.chunks(piece) {
+            encoder.write_all(piece).unwrap();
+            encoder.flush().unwrap();
+        }
+        Self { name, stream: encoder.finish().unwrap(), data }
+    }
+
+    pub fn followed_by(self, next: Self) -> Self {
+        let (data, stream) = ([self.data, next.data].concat(), [self.stream, next.stream].concat());
+        Self { data, stream, ..self }
+    }
+}
+
+/// Streams of at most a few thousand bytes, with every kind of record between them.
+pub fn small() -> Vec<Sample> {
+    let origin = Origin::new("a.txt", Some(SystemTime::UNIX_EPOCH + Duration::new(1 << 30, 5)));
+    let with_dictionary = Compressor::new().dictionary(&DICTIONARY);
+    let sound = data::numbers(Series::Stereo, 2, false, 701);
+    let samples = vec![
+        Sample::new("empty", &level(6), Vec::new()),
+        Sample::new("stored", &level(6), data::random(1, 40)),
+        Sample::new("run", &level(6), vec![7; 300]),
+        Sample::new("bytes", &level(1), data::prose(1, 300)),
+        Sample::new("bytes in four bit streams", &level(1), data::fibonacci(15)),
+        Sample::new("numbers", &only(Alphabet::Numbers), sound),
+        Sample::new("chars", &only(Alphabet::Chars), data::cyrillic(1, 600)),
+        Sample::new("words", &only(Alphabet::Words), data::log(1, 1500)),
+        Sample::new("phrases in four bit streams", &only(Alphabet::Phrases), data::log(2, 9000)),
+        Sample::new("dictionary", &with_dictionary, data::prose(2, 300)),
+        Sample::new("origin", &level(6).origin(origin), data::prose(3, 30)),
+        Sample::in_pieces("several segments", &level(6), data::log(3, 3000), 1500),
+        Sample::in_pieces("chained", &level(6).rsyncable(true), data::prose(4, 150), 50),
+    ];
+    let has = |kind| samples.iter().any(|sample| kinds(&sample.stream).contains(&kind));
+    assert!(Alphabet::ALL.iter().all(|&alphabet| has(BlockKind::Coded(alphabet))));
+    assert!(has(BlockKind::Stored) && has(BlockKind::Run) && has(BlockKind::Dictionary));
+    samples
+}
+
+/// Streams of several blocks, long enough to be decoded on other threads.
+pub fn long() -> &'static [Sample] {
+    static LONG: LazyLock<Vec<Sample>> = LazyLock::new(|| {
+        let text = data::prose(1, 3 * data::BLOCK + 20_000);
+        vec![
+            Sample::new("words", &level(6), text.clone()),
+            Sample::new("bytes", &level(1), text.clone()),
+            Sample::new("chained", &level(6).rsyncable(true), text),
+            Sample::new("archive", &level(6), data::archive(data::BLOCK)),
+            Sample::in_pieces("segments", &level(6), data::log(1, 160_000), 20_000),
+        ]
+    });
+    &LONG
+}
