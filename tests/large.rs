@@ -1,0 +1,178 @@
+//! Pipes 5 GiB through the real command and back, and checks the bytes, the size that `-l` lists,
+//! and the peaks of memory and temp space. `make test-large` runs it; it needs Linux's `/proc`.
+//!
+//! `HUFF_LARGE_MIB` sets another size, in MiB.
+
+#![cfg(target_os = "linux")]
+
+use std::fs;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::thread;
+use std::time::Duration;
+
+const MIB: u64 = 1 << 20;
+
+/// Beyond what 32 bits can count.
+const DEFAULT_MIB: u64 = 5 << 10;
+
+/// The promises of the manual, for two threads.
+const MEMORY_TO_COMPRESS: u64 = 96 * MIB;
+const MEMORY_TO_COMPRESS_BYTES: u64 = 32 * MIB;
+const MEMORY_TO_DECOMPRESS: u64 = 32 * MIB;
+const TEMP_SPACE: u64 = 2 * 16 * MIB;
+
+/// Each kind of data goes on for this many MiB, so that some segments have one kind and some two.
+const STRETCH: u64 = 37;
+
+/// Both peaks last: the system keeps that of memory, and a spool never shrinks.
+const POLL: Duration = Duration::from_millis(10);
+
+/// The MiB of the input with this `index`. No two are alike, unless they are zeros.
+fn piece(index: u64) -> Vec<u8> {
+    let mut state = (index + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mut piece = Vec::with_capacity(MIB as usize + 16);
+    while piece.len() < MIB as usize {
+        state ^= state << 13;
+        state ^= state >> 7;
+        state ^= state << 17;
+        match index / STRETCH % 6 {
+            0 | 3 => push_word(&mut piece, state >> (50 + state % 12)),
+            // Common words among ones that never recur, which fill every table.
+            1 => push_word(&mut piece, state >> if state & 1 == 0 { 60 } else { 24 }),
+            2 => piece.extend((state as i32 as f32).to_le_bytes()),
+            4 => piece.extend(state.to_le_bytes()),
+            _ => piece.resize(MIB as usize, 0),
+        }
+    }
+    piece.truncate(MIB as usize);
+    piece
+}
+
+fn push_word(text: &mut Vec<u8>, mut number: u64) {
+    text.push(if number == 1 { b'\n' } else { b' ' });
+    number += 1000;
+    while number > 0 {
+        text.push(b'a' + (number % 16) as u8);
+        number /= 16;
+    }
+}
+
+/// The most that a process was seen to use, in bytes.
+#[derive(Debug, Default)]
+struct Peaks {
+    memory: u64,
+    temp_space: u64,
+}
+
+/// A running `huff` with a pipe at each end.
+struct Huff {
+    child: Child,
+    temp_folder: PathBuf,
+}
+
+impl Huff {
+    fn start(arguments: &[&str], temp_folder: &Path) -> (Self, ChildStdin, ChildStdout) {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_huff"));
+        command.args(arguments).env("TMPDIR", temp_folder);
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (input, output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        (Self { child, temp_folder: temp_folder.canonicalize().unwrap() }, input, output)
+    }
+
+    fn peak_memory(&self) -> Option<u64> {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.child.id())).ok()?;
+        let field = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+        Some(field.split_whitespace().next()?.parse::<u64>().ok()? << 10)
+    }
+
+    /// The temp files have no names, but the links to open files show their folder.
+    fn temp_space(&self) -> Option<u64> {
+        let links = fs::read_dir(format!("/proc/{}/fd", self.child.id())).ok()?;
+        let size = |link: PathBuf| {
+            let is_temp = fs::read_link(&link).ok()?.starts_with(&self.temp_folder);
+            Some(fs::metadata(link).ok().filter(|_| is_temp)?.len())
+        };
+        Some(links.flatten().filter_map(|entry| size(entry.path())).sum())
+    }
+
+    /// Watches the process until it has succeeded.
+    fn watch(mut self) -> Peaks {
+        let mut peaks = Peaks::default();
+        loop {
+            peaks.memory = peaks.memory.max(self.peak_memory().unwrap_or(0));
+            peaks.temp_space = peaks.temp_space.max(self.temp_space().unwrap_or(0));
+            if let Some(status) = self.child.try_wait().unwrap() {
+                assert!(status.success(), "huff ended with {status}");
+                return peaks;
+            }
+            thread::sleep(POLL);
+        }
+    }
+}
+
+/// Copies `input` to all `outputs`, and returns its size.
+fn tee(mut input: ChildStdout, mut outputs: [ChildStdin; 2]) -> u64 {
+    let (mut buffer, mut size) = (vec![0; MIB as usize], 0);
+    loop {
+        let count = input.read(&mut buffer).unwrap();
+        if count == 0 {
+            return size;
+        }
+        outputs.iter_mut().for_each(|output| output.write_all(&buffer[..count]).unwrap());
+        size += count as u64;
+    }
+}
+
+fn expect_pieces(mut output: ChildStdout, pieces: u64) {
+    let mut buffer = vec![0; MIB as usize];
+    for index in 0..pieces {
+        output.read_exact(&mut buffer).unwrap();
+        assert!(buffer == piece(index), "MiB {index} differs");
+    }
+    assert_eq!(output.read(&mut buffer).unwrap(), 0, "there is more output than input");
+}
+
+/// The compressed and the original size in the output of `-l`.
+fn listed_sizes(listing: ChildStdout) -> Vec<u64> {
+    let listing = std::io::read_to_string(listing).unwrap();
+    let row = listing.lines().nth(1).expect("a row follows the heading");
+    row.split_whitespace().take(2).map(|size| size.parse().unwrap()).collect()
+}
+
+/// Runs `huff LEVEL | tee >(huff -l) | huff -d`.
+fn pipe_through(level: &str, memory_to_compress: u64) {
+    let pieces = std::env::var("HUFF_LARGE_MIB").map_or(DEFAULT_MIB, |mib| mib.parse().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let (compress, mut input, stream) = Huff::start(&["-T2", level], folder.path());
+    let (decompress, to_decompress, output) = Huff::start(&["-T2", "-d"], folder.path());
+    let (list, to_list, listing) = Huff::start(&["-l"], folder.path());
+
+    let watchers = [compress, decompress, list].map(|huff| thread::spawn(|| huff.watch()));
+    let feeder = thread::spawn(move || (0..pieces).try_for_each(|at| input.write_all(&piece(at))));
+    let copier = thread::spawn(|| tee(stream, [to_decompress, to_list]));
+    expect_pieces(output, pieces);
+    feeder.join().unwrap().unwrap();
+    let compressed = copier.join().unwrap();
+    assert_eq!(listed_sizes(listing), [compressed, pieces * MIB]);
+
+    let [compress, decompress, list] = watchers.map(|watcher| watcher.join().unwrap());
+    println!("huff {level}: {} bytes to {compressed}", pieces * MIB);
+    println!("  compress {compress:?}\n  decompress {decompress:?}\n  list {list:?}");
+    // A peak of 0 would mean that the measuring has failed.
+    assert!((1..=memory_to_compress).contains(&compress.memory));
+    assert!((1..=TEMP_SPACE).contains(&compress.temp_space));
+    for reader in [decompress, list] {
+        assert!((1..=MEMORY_TO_DECOMPRESS).contains(&reader.memory));
+        assert_eq!(reader.temp_space, 0);
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0, "a temp file is left");
+}
+
+#[test]
+#[ignore = "takes minutes; run by `make test-large`"]
+fn gigabytes_come_back_in_bounded_memory_and_temp_space() {
+    pipe_through("-6", MEMORY_TO_COMPRESS);
+    pipe_through("-1", MEMORY_TO_COMPRESS_BYTES);
+}
