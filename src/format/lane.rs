@@ -7,7 +7,7 @@ use super::code_table::{self, Lengths};
 use super::wire::{Fields, put_sized, put_varint, varint_size};
 use super::{Fault, Parsed, require};
 use crate::code;
-use crate::kernel::{BIT_STREAMS, BitBuffer, ByteDecoder, ByteEncoder, Counts, MAX_BYTE_CODEWORD};
+use crate::kernel::{BIT_STREAMS, BitBuffer, ByteDecoder, Counts, MAX_BYTE_CODEWORD};
 
 /// A span begins with its length and, in the low two bits, one of these modes.
 const STORED: u64 = 0;
@@ -66,9 +66,9 @@ impl ByteCode {
     }
 
     fn write_payload(&self, bytes: &[u8], buffer: &mut BitBuffer, output: &mut Vec<u8>) {
-        let encoder = ByteEncoder::new(&self.lengths);
+        let mut packer = buffer.byte_packer(&self.lengths, bytes.len());
         for part in bytes.chunks(stream_length(bytes.len())) {
-            put_sized(output, part.len() / 2, |output| buffer.pack_bytes(&encoder, part, output));
+            put_sized(output, part.len() / 2, |output| packer.pack(part, output));
         }
     }
 }

@@ -27,7 +27,7 @@ mod word_table;
 #[cfg(target_arch = "x86_64")]
 mod x86_64;
 
-pub(crate) use bit_buffer::{BitBuffer, ByteEncoder, PackedCodeword};
+pub(crate) use bit_buffer::{BitBuffer, PackedCodeword};
 pub(crate) use bit_reader::BitReader;
 pub(crate) use boundaries::{Cut, for_each_token};
 pub(crate) use byte_decoder::ByteDecoder;

@@ -12,7 +12,7 @@ pub(crate) const COST_OF_A_BIT: u16 = 16;
 
 /// The entries that are weighed at each byte: the longest few that end there, and
 /// the single byte. A fixed number takes no branch, and bounds the time per byte.
-const CANDIDATES: usize = 8;
+const CANDIDATES: usize = 4;
 
 /// The text that is parsed in one piece, so that no sum of costs overflows.
 const PIECE: usize = 256 << 10;

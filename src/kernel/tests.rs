@@ -124,7 +124,7 @@ fn bytes_are_packed_bit_for_bit_and_decoded_again() {
 
         let streams: [Vec<u8>; 4] = std::array::from_fn(|n| {
             let (part, mut packed) = (&bytes[n * length / 4..][..length / 4], Vec::new());
-            BitBuffer::default().pack_bytes(&ByteEncoder::new(&code), part, &mut packed);
+            BitBuffer::default().byte_packer(&code, length).pack(part, &mut packed);
             assert_eq!(packed, pack_bit_by_bit(&code, part.iter().map(|&byte| byte.into())));
             packed
         });
@@ -319,13 +319,13 @@ fn words_are_numbered_and_counted_and_a_full_table_loses_nothing() {
 fn the_parse_is_the_cheapest() {
     check(30, |random| {
         // Entries this short are all among the candidates.
-        let entries = vocabulary(random, 7);
+        let entries = vocabulary(random, 4);
         let costs: Vec<u16> = entries.iter().map(|_| 16 + random.below(300) as u16).collect();
         let length = random.length();
         let text = random.bytes(length, 6);
         let mut cheapest = vec![0];
         for end in 1..=text.len() {
-            let ways = (end.saturating_sub(7)..end).filter_map(|start| {
+            let ways = (end.saturating_sub(4)..end).filter_map(|start| {
                 let entry =
                     entries.binary_search_by(|entry| entry[..].cmp(&text[start..end])).ok()?;
                 Some(cheapest[start] + u32::from(costs[entry]))

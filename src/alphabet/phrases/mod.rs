@@ -24,9 +24,9 @@ use crate::threads;
 const SAMPLE: usize = 512 << 10;
 
 /// The merges in each round, first on the sample and then on all of the text. A
-/// parse takes longer than several merges, and more rounds gain under 1%.
+/// parse takes longer than several merges, and each further round gains about 1%.
 const ROUNDS_ON_SAMPLE: [usize; 3] = [4, 4, 4];
-const ROUNDS_ON_ALL: [usize; 3] = [3, 3, 0];
+const ROUNDS_ON_ALL: [usize; 2] = [5, 0];
 
 /// What a token is taken to cost beyond its information. A Huffman code wastes a
 /// little on each, and fewer tokens decode faster.
