@@ -20,6 +20,10 @@ const PIECE: u64 = 64 << 10;
 /// What keeping a piece costs beside its bytes, so that tiny ones are bounded too.
 const PIECE_OVERHEAD: usize = 64;
 
+/// How many times its cost an entry has to save. A phrase that barely pays in the
+/// samples is seldom met again, and every entry takes time to load.
+const THRIFT: u64 = 2;
+
 /// Trains a [`Dictionary`] on samples of the data that it is meant for.
 ///
 /// Any amount may be added: the trainer keeps up to 16 MiB, spread evenly over
@@ -94,7 +98,7 @@ impl Trainer {
             Alphabet::Chars => recurring_tokens(&pieces, Some(Cut::Chars)),
             Alphabet::Words => recurring_tokens(&pieces, Some(Cut::Words)),
             Alphabet::Phrases => {
-                let learned = phrases::learn(&pieces, 1);
+                let learned = phrases::learn_thriftily(&pieces, THRIFT, 1);
                 (learned.entries, learned.counts)
             }
             Alphabet::Numbers => {

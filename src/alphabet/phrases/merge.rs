@@ -1,6 +1,6 @@
 //! Growing a vocabulary: pairs of neighbouring tokens become entries.
 
-use super::{Phrases, TOKEN_TAX, header_cost};
+use super::{Phrases, TOKEN_TAX};
 use crate::code::{BIT, weighted_log2};
 use crate::format::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
 use crate::kernel::{MAX_ENTRY_LENGTH, Token};
@@ -68,7 +68,7 @@ fn profitable_pairs(phrases: &Phrases) -> Vec<Pair> {
             let (left_length, right_length) = (entries.get(left).len(), entries.get(right).len());
             let halves = [counts[left], counts[right]];
             // A half that is used nowhere else leaves its bytes to the new entry.
-            let cost = header_cost(if halves.contains(&count) { 0 } else { right_length });
+            let cost = phrases.entry_cost(if halves.contains(&count) { 0 } else { right_length });
             let saving = saving(count, halves, left == right, total).saturating_sub(cost);
             if saving > 0 && left_length + right_length <= MAX_ENTRY_LENGTH {
                 pairs.push(Pair { left: left as u32, right: right as u32, count, saving });

@@ -45,14 +45,21 @@ pub(crate) struct Phrases {
     pub(super) counts: Vec<u32>,
     /// The tokens of each text.
     pub(crate) parses: Vec<Vec<Token>>,
+    thrift: u64,
     threads: usize,
 }
 
 /// Learns the phrases of `texts`, which add up to less than 4 GiB.
 pub(crate) fn learn(texts: &[&[u8]], threads: usize) -> Phrases {
+    learn_thriftily(texts, 1, threads)
+}
+
+/// Like [`learn`], but an entry has to save `thrift` times what it costs.
+pub(super) fn learn_thriftily(texts: &[&[u8]], thrift: u64, threads: usize) -> Phrases {
     let mut entries = Entries::default();
     (0..=u8::MAX).for_each(|byte| entries.push(&[byte]));
-    let mut phrases = Phrases { entries, counts: vec![0; 256], parses: Vec::new(), threads };
+    let mut phrases =
+        Phrases { entries, counts: vec![0; 256], parses: Vec::new(), thrift, threads };
 
     let thinning = texts.iter().map(|text| text.len()).sum::<usize>().div_ceil(SAMPLE).max(1);
     let sample: Vec<&[u8]> = texts.iter().flat_map(|text| sample::share(text, thinning)).collect();
@@ -69,12 +76,6 @@ fn token_cost(count: u32, total: u32) -> u64 {
     (log2(2 * total + 2) - log2((2 * count).max(1))).max(BIT) + TOKEN_TAX
 }
 
-/// About what an entry adds to the header, in 1/`BIT` bits, when `new` of its
-/// bytes are not shared with a neighbour.
-fn header_cost(new: usize) -> u64 {
-    ENTRY_COST + ENTRY_BYTE_COST * new as u64
-}
-
 /// A parser for ascending `entries`, with the costs that `counts` imply.
 pub(super) fn parser(entries: &Entries, counts: &[u32]) -> Parser {
     let total = counts.iter().sum();
@@ -83,6 +84,12 @@ pub(super) fn parser(entries: &Entries, counts: &[u32]) -> Parser {
 }
 
 impl Phrases {
+    /// What an entry has to save, in 1/`BIT` bits, when `new` of its bytes are not
+    /// shared with a neighbour in the header.
+    fn entry_cost(&self, new: usize) -> u64 {
+        self.thrift * (ENTRY_COST + ENTRY_BYTE_COST * new as u64)
+    }
+
     fn grow(&mut self, texts: &[&[u8]], merges: usize) {
         let parser = self.parse(texts);
         prune::prune(self, &parser);

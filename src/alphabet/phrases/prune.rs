@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::{Phrases, header_cost, token_cost};
+use super::{Phrases, token_cost};
 use crate::format::vocabulary::{Entries, shared_length};
 use crate::kernel::{Parser, Trail};
 
 /// Replaces each entry that saves less than it costs in the header by the entries
 /// that spell it best. `parser` is the one that made the parses.
 pub(super) fn prune(phrases: &mut Phrases, parser: &Parser) {
-    let Phrases { entries, counts, .. } = phrases;
+    let (entries, mut counts) = (&phrases.entries, phrases.counts.clone());
     let total = counts.iter().sum();
     let mut rarest_first: Vec<usize> = (0..entries.len())
         .filter(|&entry| counts[entry] > 0 && entries.get(entry).len() > 1)
@@ -32,7 +32,7 @@ pub(super) fn prune(phrases: &mut Phrases, parser: &Parser) {
         let apart: u64 = parts.clone().map(|part| token_cost(counts[part] + count, total)).sum();
         let saving = u64::from(count) * apart.saturating_sub(token_cost(count, total));
         let is_gone = |part: usize| counts[part] == 0 && entries.get(part).len() > 1;
-        if saving >= header_cost(own_bytes(entries, entry)) || parts.clone().any(is_gone) {
+        if saving >= phrases.entry_cost(own_bytes(entries, entry)) || parts.clone().any(is_gone) {
             spellings.truncate(start);
             continue;
         }
