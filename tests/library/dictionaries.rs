@@ -96,9 +96,8 @@ fn a_missing_or_wrong_dictionary_is_named_by_its_checksum() {
     assert!(matches!(missing, Error::MissingDictionary { .. }));
     assert!(missing.to_string().contains(&format!("{needed:08x}")));
     let wrong = Decompressor::new().dictionary(&other).decompress(&stream).unwrap_err();
-    assert!(
-        matches!(wrong, Error::WrongDictionary { needed: n, given: g, .. } if (n, g) == (needed, given))
-    );
+    let Error::WrongDictionary { needed: n, given: g, .. } = wrong else { panic!("{wrong}") };
+    assert_eq!((n, g), (needed, given));
 
     assert_eq!(reference::decode(&stream, None).unwrap_err(), reference::Fault::NeedsDictionary);
 }

@@ -64,7 +64,7 @@ fn every_short_length_comes_back() {
 
 #[test]
 fn lengths_around_the_edges_of_bit_streams_and_spans_come_back() {
-    // Four bit streams begin at 1 KiB of a lane and 4 KiB of entries; spans end at 16 KiB of a lane.
+    // Four bit streams begin at 1 KiB of a lane and 4 KiB of entries. Spans end at 16 KiB.
     let edges = [KIB, 4 * KIB, 16 * KIB, 64 * KIB];
     for &alphabet in Alphabet::ALL {
         let data = suited_to(alphabet, 65 * KIB);
