@@ -142,3 +142,12 @@ fn random_patchworks_come_back() {
         through_both(&choices[case % choices.len()], &patchwork, &format!("patchwork {case}"));
     }
 }
+
+/// Spelling out such phrases makes one entry more frequent than all tokens were before.
+#[test]
+fn a_pattern_whose_phrases_share_one_part_comes_back() {
+    let pattern = [&[0x1d; 12][..], b"'\x1dA", &[0x1d; 6], b"\x06K"].concat();
+    for repeats in 1..100 {
+        round_trip(&level(9), &pattern.repeat(repeats));
+    }
+}

@@ -73,7 +73,7 @@ pub(super) fn learn_thriftily(texts: &[&[u8]], thrift: u64, threads: usize) -> P
 
 /// The cost of an entry that makes up `count` of `total` tokens, in 1/`BIT` bits.
 fn token_cost(count: u32, total: u32) -> u64 {
-    (log2(2 * total + 2) - log2((2 * count).max(1))).max(BIT) + TOKEN_TAX
+    log2(2 * total + 2).saturating_sub(log2((2 * count).max(1))).max(BIT) + TOKEN_TAX
 }
 
 /// A parser for ascending `entries`, with the costs that `counts` imply.
