@@ -39,17 +39,17 @@ pub(super) fn has_many_wide_chars(counts: &Counts) -> bool {
 
 /// Whether words that were seen before make up one part in `parts` of a sample.
 pub(super) fn words_recur(data: &[u8], parts: usize) -> bool {
-    let (mut seen, mut again, mut total) = (Seen::default(), 0, 0);
-    for piece in pieces(data, TEXT_PIECE) {
-        total += piece.len();
+    let (mut seen, mut again) = (Seen::default(), 0);
+    let needed = pieces(data, TEXT_PIECE).map(<[u8]>::len).sum::<usize>().div_ceil(parts);
+    pieces(data, TEXT_PIECE).any(|piece| {
         // A line end or a lone digit recurs in any text, and saves nothing.
         for_each_token(piece, Cut::Words, |range| {
             if range.len() > 2 && seen.check(fingerprint(&piece[range.clone()])) {
                 again += range.len();
             }
         });
-    }
-    again * parts >= total
+        again >= needed
+    })
 }
 
 /// A cheap hash of a word of three bytes or more: its ends, middle and length.

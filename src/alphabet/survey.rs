@@ -2,7 +2,8 @@
 
 use super::numbers::{self, NumberLanes};
 use super::{Alphabet, Choice, bytes, sample};
-use crate::format::block::{self, CHECKSUM_SIZE, Content};
+use crate::format::CHECKSUM_SIZE;
+use crate::format::block::{self, Content};
 use crate::format::lane::{self, ByteCode, Span};
 use crate::format::record::Draft;
 use crate::kernel::{BitBuffer, Counts, Cut};

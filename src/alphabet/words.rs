@@ -52,14 +52,18 @@ impl Sorted {
             ties.sort_unstable_by_key(|&key| word(key).0);
         }
 
-        let mut sorted =
-            Self { words: Entries::default(), counts: Vec::new(), places: vec![0; keys.len()] };
+        let mut sorted = Self {
+            words: Entries::default(),
+            counts: Vec::with_capacity(keys.len()),
+            places: vec![0; keys.len()],
+        };
         // Gathering first, in a loop of its own, lets the cache misses overlap.
         for batch in keys.chunks(64) {
             sorted.counts.extend(batch.iter().map(|&key| word(key).1));
             for &key in batch {
                 sorted.places[key as u32 as usize] = sorted.words.len() as u32;
-                sorted.words.push(word(key).0.bytes());
+                let (word, _) = word(key);
+                sorted.words.push_start(&word.0, word.bytes().len());
             }
         }
         sorted

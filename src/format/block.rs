@@ -7,16 +7,13 @@ use super::lane::{self, ByteCode, Context, Span};
 use super::record::{Draft, Kind, checksums_agree};
 use super::segment::Tables;
 use super::wire::{Fields, put_sized, put_varint, varint_size};
-use super::{Fault, MAX_BLOCK_LENGTH, Parsed, require};
+use super::{CHECKSUM_SIZE, Fault, MAX_BLOCK_LENGTH, Parsed, require};
 use crate::kernel::{
     BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, Transform, Width, join_lanes,
 };
 
 /// A shorter block of entries has one bit stream rather than several.
 const SEVERAL_STREAMS_FROM: usize = 4096;
-
-/// What the checksum of the data adds to a coded block.
-pub(crate) const CHECKSUM_SIZE: usize = 4;
 
 /// The most that size fields and padding add to the bits of a block of entries.
 pub(crate) fn entries_overhead(length: usize) -> usize {

@@ -20,6 +20,8 @@ mod wire;
 
 use crate::Error;
 
+pub(crate) const CHECKSUM_SIZE: usize = size_of::<u32>();
+
 /// The most data in a block. It bounds what one damaged byte costs, and with its
 /// coded form it fits a second-level cache.
 pub(crate) const MAX_BLOCK_LENGTH: usize = 256 << 10;

@@ -13,14 +13,13 @@ use crc32fast::Hasher;
 
 use super::header::Header;
 use super::wire::{Fields, MAX_VARINT, put_varint, varint_size, wide_varint_size};
-use super::{Fault, MAX_BLOCK_BODY, MAX_BODY, Parsed, require};
+use super::{CHECKSUM_SIZE, Fault, MAX_BLOCK_BODY, MAX_BODY, Parsed, require};
 
 /// Begins every record, so that the next can be found after damage. Neither byte
 /// occurs in UTF-8.
 pub(crate) const MARKER: [u8; 2] = [0xf9, 0xc1];
 
 const MAX_HEAD: usize = MARKER.len() + 1 + 2 * MAX_VARINT;
-const CHECKSUM_SIZE: usize = 4;
 
 /// What a record holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

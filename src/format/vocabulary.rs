@@ -26,6 +26,15 @@ impl Entries {
         self.ends.push(self.text.len() as u32);
     }
 
+    /// Like `push`, for the first `length` of `bytes`. A fixed size is copied faster.
+    #[inline]
+    pub(crate) fn push_start<const N: usize>(&mut self, bytes: &[u8; N], length: usize) {
+        let end = self.text.len() + length.min(N);
+        self.text.extend_from_slice(bytes);
+        self.text.truncate(end);
+        self.ends.push(end as u32);
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
@@ -65,6 +74,7 @@ pub(crate) fn write<'a>(entries: impl Iterator<Item = (&'a [u8], u8)>, output: &
     let [mut code_lengths, mut prefixes, mut suffixes, mut steps] = [const { Vec::new() }; _];
     // Each byte of a suffix that is no step, after the byte before it.
     let mut letters: Vec<[u8; 2]> = Vec::new();
+    let mut followers: [Vec<u8>; 256] = [const { Vec::new() }; _];
     let mut previous: &[u8] = &[];
     for (entry, code_length) in entries {
         let mut at = shared_length(previous, entry);
@@ -76,13 +86,14 @@ pub(crate) fn write<'a>(entries: impl Iterator<Item = (&'a [u8], u8)>, output: &
             at += 1;
         }
         let mut before = byte_before(entry, at);
-        letters
-            .extend(entry[at..].iter().map(|&byte| [std::mem::replace(&mut before, byte), byte]));
+        for &byte in &entry[at..] {
+            letters.push([before, byte]);
+            followers[usize::from(before)].push(byte);
+            before = byte;
+        }
         previous = entry;
     }
 
-    let mut followers: [Vec<u8>; 256] = [const { Vec::new() }; _];
-    letters.iter().for_each(|&[before, byte]| followers[usize::from(before)].push(byte));
     let contexts = choose_contexts(&followers);
     let lane_after = lanes_by_context(&contexts);
     let common = letters.iter().filter(|&&[before, _]| lane_after[usize::from(before)] == 0);

@@ -26,8 +26,6 @@ pub(super) struct Entry {
 
 impl Entry {
     pub(super) const ZERO: Self = Self { word: Word([0; _]), count: 0 };
-    #[cfg(target_arch = "x86_64")]
-    pub(super) const WORD_MASK: Self = Self { word: Word([0xff; _]), count: 0 };
 
     #[inline(always)]
     fn quarters(self) -> [u64; 4] {
@@ -98,16 +96,14 @@ impl Hash {
     }
 }
 
-/// The steps that differ between CPUs.
-pub(super) trait WordOps: Copy {
+/// The one step that differs between CPUs.
+pub(super) trait WordLoader: Copy {
     /// Makes `entry` the word that `text` begins with, uncounted, and returns its
     /// first slot.
     fn load(self, text: &[u8; 32], shape: &Shape, hash: &Hash, entry: &mut Entry) -> usize;
-
-    fn is_same_word(self, a: &Entry, b: &Entry) -> bool;
 }
 
-impl WordOps for Portable {
+impl WordLoader for Portable {
     #[inline(always)]
     fn load(self, text: &[u8; 32], shape: &Shape, hash: &Hash, entry: &mut Entry) -> usize {
         let (text, keep, set) = (text.as_chunks().0, shape.keep.quarters(), shape.set.quarters());
@@ -116,10 +112,5 @@ impl WordOps for Portable {
         // SAFETY: both are 32 bytes of integers, without padding.
         *entry = unsafe { std::mem::transmute::<[u64; 4], Entry>(quarters) };
         hash.first_slot(&entry.word)
-    }
-
-    #[inline(always)]
-    fn is_same_word(self, a: &Entry, b: &Entry) -> bool {
-        a.word == b.word
     }
 }

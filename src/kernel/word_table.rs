@@ -2,7 +2,7 @@
 
 use super::boundaries::{Cut, for_each_stripe};
 use super::cpu::{Cpu, Portable, prefetch};
-use super::word::{Entry, Hash, Shape, Word, WordOps};
+use super::word::{Entry, Hash, Shape, Word, WordLoader};
 
 /// The number of a word or phrase. Three bytes, because a segment of one-byte
 /// words keeps one of these for every byte.
@@ -29,9 +29,13 @@ const EMPTY: u32 = u32::MAX;
 /// The slots of a new table: enough for the single bytes and a page of text.
 const FIRST_SLOTS: usize = 1 << 12;
 
+/// Growing step by step is slow, so a text gets a slot for about this many bytes at
+/// once. For a block, that makes room for the words of a book.
+const TEXT_PER_SLOT: usize = 2;
+
 /// A lookup is two loads, either of which may miss the cache. So this many words
 /// go through each step together, and their misses overlap.
-const BATCH: usize = 64;
+const BATCH: usize = 128;
 
 /// Numbers words in order of appearance, and counts them. Numbers 0 to 255 are
 /// the single bytes.
@@ -93,6 +97,7 @@ impl WordTable {
     /// for which there is no room becomes its single bytes.
     pub(crate) fn count(&mut self, text: &[u8], cut: Cut, tokens: &mut Vec<Token>) {
         tokens.reserve(text.len());
+        self.grow_to((text.len() / TEXT_PER_SLOT).next_power_of_two());
         let mut batch = Batch { words: [Entry::ZERO; _], guesses: [0; _] };
         for_each_stripe(text, cut, |boundaries| match Cpu::current() {
             Cpu::Portable => self.count_stripe(Portable, text, boundaries, &mut batch, tokens),
@@ -107,7 +112,7 @@ impl WordTable {
     #[inline(always)]
     fn count_stripe(
         &mut self,
-        ops: impl WordOps,
+        loader: impl WordLoader,
         text: &[u8],
         boundaries: &[u32],
         batch: &mut Batch,
@@ -115,16 +120,16 @@ impl WordTable {
     ) {
         for first in (0..boundaries.len() - 1).step_by(BATCH) {
             let count = BATCH.min(boundaries.len() - 1 - first);
-            self.load(ops, text, &boundaries[first..=first + count], batch);
+            self.load(loader, text, &boundaries[first..=first + count], batch);
             self.guess(&mut batch.guesses[..count]);
-            self.count_batch(ops, &batch.words[..count], &batch.guesses, tokens);
+            self.count_batch(&batch.words[..count], &batch.guesses, tokens);
         }
     }
 
     /// Step one: loads the words that lie between `boundaries`, and gets the first
     /// slot of each on its way to the cache.
     #[inline(always)]
-    fn load(&self, ops: impl WordOps, text: &[u8], boundaries: &[u32], batch: &mut Batch) {
+    fn load(&self, loader: impl WordLoader, text: &[u8], boundaries: &[u32], batch: &mut Batch) {
         let (hash, table) = (self.hash, &self.slots[..]);
         let last_whole = text.len() as isize - size_of::<Entry>() as isize;
         for ((word, slot), &[start, end]) in
@@ -133,7 +138,7 @@ impl WordTable {
             let (start, shape) = (start as usize, Shape::of((end - start) as usize));
             let first = if start as isize <= last_whole {
                 // SAFETY: the 32 bytes from `start` on are within `text`.
-                ops.load(unsafe { &*text.as_ptr().add(start).cast() }, shape, &hash, word)
+                loader.load(unsafe { &*text.as_ptr().add(start).cast() }, shape, &hash, word)
             } else {
                 load_near_end(&text[start..], shape, &self.hash, word)
             };
@@ -155,15 +160,9 @@ impl WordTable {
 
     /// Step three: counts the `words`, searching for those that were guessed wrong.
     #[inline(always)]
-    fn count_batch(
-        &mut self,
-        ops: impl WordOps,
-        mut words: &[Entry],
-        mut guesses: &[u32],
-        tokens: &mut Vec<Token>,
-    ) {
+    fn count_batch(&mut self, mut words: &[Entry], mut guesses: &[u32], tokens: &mut Vec<Token>) {
         loop {
-            let right = count_while_right(ops, &mut self.entries, words, guesses, tokens);
+            let right = count_while_right(&mut self.entries, words, guesses, tokens);
             let Some(Entry { word, .. }) = words.get(right) else { return };
             match self.add(word, 1) {
                 Some(number) => tokens.push(Token::new(number)),
@@ -222,15 +221,19 @@ impl WordTable {
             self.slots.swap(first, slot);
         }
         // Every wrong guess is a mispredicted branch, so the table stays sparse.
-        if 3 * self.len() > self.slots.len() && self.slots.len() < 2 * self.capacity {
-            self.grow();
+        if 2 * self.len() > self.slots.len() {
+            self.grow_to(2 * self.slots.len());
         }
         Some(number)
     }
 
+    /// Grows to `size` slots, a power of two, or to twice the capacity if that is less.
     #[cold]
-    fn grow(&mut self) {
-        let size = (2 * self.slots.len()).min((2 * self.capacity).next_power_of_two());
+    fn grow_to(&mut self, size: usize) {
+        let size = size.min((2 * self.capacity).next_power_of_two());
+        if size <= self.slots.len() {
+            return;
+        }
         (self.slots, self.hash) = (vec![EMPTY; size], Hash::new(size));
         for (number, entry) in (0..).zip(&self.entries) {
             let mut slot = self.hash.first_slot(&entry.word);
@@ -258,7 +261,6 @@ fn load_near_end(text: &[u8], shape: &Shape, hash: &Hash, entry: &mut Entry) -> 
 /// Returns how many that were.
 #[inline(always)]
 fn count_while_right(
-    ops: impl WordOps,
     entries: &mut [Entry],
     words: &[Entry],
     guesses: &[u32],
@@ -268,8 +270,7 @@ fn count_while_right(
     tokens.reserve(words.len() + 1);
     let (mut right, end) = (0, tokens.spare_capacity_mut().as_mut_ptr());
     for (entry, &guess) in words.iter().zip(guesses) {
-        let Some(known) =
-            entries.get_mut(guess as usize).filter(|known| ops.is_same_word(known, entry))
+        let Some(known) = entries.get_mut(guess as usize).filter(|known| known.word == entry.word)
         else {
             break;
         };

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::boundaries::{Classifier, Window};
-use super::word::{Entry, Hash, Shape, WordOps};
+use super::word::{Entry, Hash, Shape, WordLoader};
 
 /// Proof that the CPU has the features that [`Avx2::run`] compiles for.
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +67,7 @@ impl Avx2 {
     }
 }
 
-impl WordOps for Avx2 {
+impl WordLoader for Avx2 {
     #[inline(always)]
     fn load(self, text: &[u8; 32], shape: &Shape, hash: &Hash, entry: &mut Entry) -> usize {
         // SAFETY: `self` proves that AVX2 is there, and `entry` is 32 bytes of integers.
@@ -83,14 +83,5 @@ impl WordOps for Avx2 {
             _mm_cvtsi128_si64(_mm_add_epi64(two, _mm_unpackhi_epi64(two, two)))
         };
         hash.finish(sum as u64)
-    }
-
-    #[inline(always)]
-    fn is_same_word(self, a: &Entry, b: &Entry) -> bool {
-        // SAFETY: `self` proves that AVX2 is there.
-        unsafe {
-            let difference = _mm256_xor_si256(self.vector(a), self.vector(b));
-            _mm256_testz_si256(difference, self.vector(&Entry::WORD_MASK)) != 0
-        }
     }
 }

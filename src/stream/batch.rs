@@ -1,6 +1,7 @@
 //! The unit of work in decompressing: one long block, or many short ones.
 
 use std::io::Read;
+use std::ops::Range;
 
 use super::reader::{Block, Reader, Step};
 use crate::format::block::BlockDecoder;
@@ -19,9 +20,9 @@ pub(super) struct Batch {
     /// Only grows, so that it is cleared only once. The first `verified` count.
     buffer: Vec<u8>,
     verified: usize,
-    /// A block that comes after the verified data, not yet decoded.
-    pending: Option<Block>,
-    body: Vec<u8>,
+    /// A block that comes after the verified data, and where its body is in `input`.
+    pending: Option<(Block, Range<usize>)>,
+    input: Vec<u8>,
     decoder: BlockDecoder,
     /// What went wrong after the verified data.
     error: Option<Error>,
@@ -48,8 +49,8 @@ impl Batch {
                     self.verified += block.length;
                 }
                 Step::Block(block, body) => {
-                    body.clone_into(&mut self.body);
-                    self.pending = Some(block);
+                    let size = body.len();
+                    self.pending = Some((block, reader.keep_body(size, &mut self.input)));
                     break;
                 }
                 Step::Foreign(data) => {
@@ -65,12 +66,24 @@ impl Batch {
 
     /// Decodes what `read` left for later.
     pub(super) fn decode(&mut self) {
-        let Some(block) = self.pending.take() else { return };
+        let Some((block, body)) = self.pending.take() else { return };
         let data = room(&mut self.buffer, self.verified, block.length);
-        match block.decode(&self.body, &mut self.decoder, data) {
+        match block.decode(&self.input[body], &mut self.decoder, data) {
             Ok(()) => self.verified += block.length,
             Err(error) => self.error = Some(error),
         }
+    }
+
+    /// The buffer for the data, if it holds none. A batch that waits for its turn can
+    /// do without one, so that the few in use stay in the cache.
+    pub(super) fn unused_buffer(&mut self) -> Option<&mut Vec<u8>> {
+        (self.verified == 0).then_some(&mut self.buffer)
+    }
+
+    /// Gives up the buffer, once the data has been written.
+    pub(super) fn take_buffer(&mut self) -> Vec<u8> {
+        self.verified = 0;
+        std::mem::take(&mut self.buffer)
     }
 
     pub(super) fn has_failed(&self) -> bool {

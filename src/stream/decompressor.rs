@@ -1,11 +1,17 @@
 //! The settings for decompressing, and the ways to run them.
 
 use std::io::{Read, Write};
+use std::sync::Mutex;
 
 use super::batch::Batch;
 use super::reader::{Reader, Step};
 use super::{Decoder, Loss, Summary, pipeline, recover};
-use crate::{Dictionary, Error, Result, threads};
+use crate::threads::{self, lock};
+use crate::{Dictionary, Error, Result};
+
+/// The blocks that are read before their turn. They keep the other threads busy while
+/// one parses the next vocabulary, which takes about as long as decoding this many.
+const READ_AHEAD: usize = 12;
 
 /// Decompresses `data`, which is one stream or several joined ones.
 ///
@@ -127,20 +133,27 @@ impl Decompressor {
     pub fn copy(&self, input: impl Read + Send, mut output: impl Write + Send) -> Result<Summary> {
         let mut reader = Reader::new(input, Some(self.clone()));
         let threads = threads::count(self.threads);
-        let mut batches: Vec<_> =
-            (0..threads * pipeline::JOBS_PER_THREAD).map(|_| Batch::default()).collect();
-        let mut has_failed = false;
+        let mut batches: Vec<_> = (0..threads * pipeline::JOBS_PER_THREAD + READ_AHEAD)
+            .map(|_| Batch::default())
+            .collect();
+        let (spare_buffers, mut has_failed) = (Mutex::new(Vec::new()), false);
         let read = |batch: &mut Batch| {
             let is_filled = !has_failed && batch.read(&mut reader);
             has_failed |= batch.has_failed();
             Ok(is_filled)
         };
         let decode = |(): &mut (), batch: &mut Batch| {
+            if let Some(buffer) = batch.unused_buffer() {
+                *buffer = lock(&spare_buffers).pop().unwrap_or_default();
+            }
             batch.decode();
             Ok(())
         };
         let write = |batch: &mut Batch| {
             output.write_all(batch.data()).and_then(|()| output.flush()).map_err(Error::Write)?;
+            let mut spare = lock(&spare_buffers);
+            spare.push(batch.take_buffer());
+            spare.truncate(threads * pipeline::JOBS_PER_THREAD);
             batch.take_error()
         };
         pipeline::run(&mut vec![(); threads], &mut batches, read, decode, write)?;

@@ -1,11 +1,11 @@
 //! Jobs that are taken in order, worked on side by side, and put out in order.
 //!
-//! There is no reading thread and no writing thread. Each thread takes a job,
-//! works on it, and then puts out whatever is next in line, so data mostly stays
-//! in one core's cache. A fixed set of jobs goes round, which bounds the memory.
+//! There is no reading thread and no writing thread. Each thread does whichever step
+//! is open, so none waits while there is work, and a thread that is blocked on input
+//! holds up no output. A fixed set of jobs goes round, which bounds the memory.
 
-use std::collections::BTreeMap;
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::Result;
 use crate::threads::{self, lock};
@@ -25,93 +25,134 @@ pub(super) fn run<W: Send, J: Send>(
     work: impl Fn(&mut W, &mut J) -> Result<()> + Sync,
     put: impl FnMut(&mut J) -> Result<()> + Send,
 ) -> Result<()> {
-    let line = Line::new(jobs);
-    // The number of the next job, or `None` when there is nothing more to take.
-    let intake = Mutex::new((take, Some(0)));
-    let put = Mutex::new(put);
-    threads::run(workers, |worker| {
-        let _guard = StopOnPanic(&line);
-        loop {
-            let (job, number, taken) = {
-                let (take, next) = &mut *lock(&intake);
-                let Some(number) = next.take() else { break };
-                let Some(job) = line.free_job() else { break };
-                let taken = take(job);
-                *next = matches!(taken, Ok(true)).then_some(number + 1);
-                (job, number, taken)
-            };
-            let outcome = match taken {
-                Ok(true) => work(worker, job).map(|()| Some(job)),
-                Ok(false) => Ok(None),
-                Err(error) => Err(error),
-            };
-            line.hand_in(number, outcome, |job| lock(&put)(job));
-        }
-    });
+    let state = State {
+        take: Some(take),
+        put: Some(put),
+        free: jobs.iter_mut().rev().collect(),
+        waiting: VecDeque::new(),
+        finished: BTreeMap::new(),
+        taken: 0,
+        put_out: 0,
+        threads: 0,
+        result: None,
+    };
+    let line = Line { state: Mutex::new(state), changed: Condvar::new() };
+    threads::run(workers, |worker| line.serve(|job| work(worker, job)));
     lock(&line.state).result.take().unwrap_or(Ok(()))
 }
 
-/// A job that is ready to be put out, the end of the jobs, or a failure.
-type Outcome<'a, J> = Result<Option<&'a mut J>>;
-
-/// The jobs that no thread holds.
-struct Line<'a, J> {
-    state: Mutex<State<'a, J>>,
+struct Line<'a, J, T, P> {
+    state: Mutex<State<'a, J, T, P>>,
     changed: Condvar,
 }
 
-struct State<'a, J> {
+/// All that no thread is holding at the moment.
+struct State<'a, J, T, P> {
+    /// A thread takes a step out while it runs it. `take` stays out after the end.
+    take: Option<T>,
+    put: Option<P>,
     free: Vec<&'a mut J>,
-    finished: BTreeMap<u64, Outcome<'a, J>>,
-    /// The number of the job to put out next. It is advanced only after that is
-    /// done, which keeps other threads from putting out a later one.
-    next: u64,
+    /// The jobs that are taken and not yet worked on, with their numbers.
+    waiting: VecDeque<(u64, &'a mut J)>,
+    /// By number: a job to put out, the end of the jobs, or a failure.
+    finished: BTreeMap<u64, Result<Option<&'a mut J>>>,
+    taken: u64,
+    put_out: u64,
+    threads: usize,
     /// Set when the pipeline stops.
     result: Option<Result<()>>,
 }
 
-impl<'a, J> Line<'a, J> {
-    fn new(jobs: &'a mut [J]) -> Self {
-        let free = jobs.iter_mut().rev().collect();
-        let state = State { free, finished: BTreeMap::new(), next: 0, result: None };
-        Self { state: Mutex::new(state), changed: Condvar::new() }
-    }
+type Locked<'l, 'a, J, T, P> = MutexGuard<'l, State<'a, J, T, P>>;
 
-    /// Waits for a free job; `None` if the pipeline has stopped.
-    fn free_job(&self) -> Option<&'a mut J> {
-        let must_wait = |state: &mut State<'a, J>| state.free.is_empty() && state.result.is_none();
-        let state = self.changed.wait_while(lock(&self.state), must_wait);
-        let mut state = state.unwrap_or_else(PoisonError::into_inner);
-        if state.result.is_some() { None } else { state.free.pop() }
-    }
-
-    /// Files a job's outcome, and puts out all jobs whose turn has come.
-    fn hand_in(&self, number: u64, outcome: Outcome<'a, J>, put: impl Fn(&mut J) -> Result<()>) {
+impl<'a, J, T, P> Line<'a, J, T, P>
+where
+    T: FnMut(&mut J) -> Result<bool>,
+    P: FnMut(&mut J) -> Result<()>,
+{
+    /// Runs steps until the pipeline stops.
+    fn serve(&self, mut work: impl FnMut(&mut J) -> Result<()>) {
+        let _guard = StopOnPanic(self);
         let mut state = lock(&self.state);
-        state.finished.insert(number, outcome);
-        loop {
-            let next = state.next;
-            let Some(outcome) = state.finished.remove(&next) else { return };
-            drop(state);
-            let outcome = outcome.and_then(|job| job.map(|job| put(job).map(|()| job)).transpose());
-            state = lock(&self.state);
-            match outcome {
-                Ok(Some(job)) => {
-                    state.free.push(job);
-                    state.next += 1;
-                }
-                end => state.result = Some(end.map(drop)),
+        state.threads += 1;
+        while state.result.is_none() {
+            // Taking may block, so a thread takes ahead only if another can go on.
+            let may_take = state.waiting.is_empty() || state.threads > 1;
+            state = if state.finished.contains_key(&state.put_out)
+                && let Some(put) = state.put.take()
+            {
+                self.put_next(state, put)
+            } else if may_take
+                && !state.free.is_empty()
+                && let Some(take) = state.take.take()
+            {
+                self.take_next(state, take)
+            } else if let Some((number, job)) = state.waiting.pop_front() {
+                let (mut state, result) = self.unlocked(state, || work(job));
+                state.finished.insert(number, result.map(|()| Some(job)));
+                state
+            } else {
+                self.changed.wait(state).unwrap_or_else(PoisonError::into_inner)
+            };
+        }
+        self.changed.notify_all();
+    }
+
+    fn take_next<'l>(
+        &'l self,
+        mut state: Locked<'l, 'a, J, T, P>,
+        mut take: T,
+    ) -> Locked<'l, 'a, J, T, P> {
+        let (number, job) = (state.taken, state.free.pop().expect("the caller saw a free job"));
+        let (mut state, result) = self.unlocked(state, || take(job));
+        if let Ok(true) = result {
+            state.waiting.push_back((number, job));
+            (state.take, state.taken) = (Some(take), number + 1);
+        } else {
+            state.finished.insert(number, result.map(|_| None));
+        }
+        state
+    }
+
+    fn put_next<'l>(
+        &'l self,
+        mut state: Locked<'l, 'a, J, T, P>,
+        mut put: P,
+    ) -> Locked<'l, 'a, J, T, P> {
+        let (_, outcome) = state.finished.pop_first().expect("the caller saw the next job");
+        let step = || outcome?.map(|job| put(job).map(|()| job)).transpose();
+        let (mut state, result) = self.unlocked(state, step);
+        match result {
+            Ok(Some(job)) => {
+                state.free.push(job);
+                (state.put, state.put_out) = (Some(put), state.put_out + 1);
             }
+            end => state.result = Some(end.map(drop)),
+        }
+        state
+    }
+
+    /// Runs `step` without the lock, and wakes the others for what this thread leaves.
+    fn unlocked<'l, R>(
+        &'l self,
+        state: Locked<'l, 'a, J, T, P>,
+        step: impl FnOnce() -> R,
+    ) -> (Locked<'l, 'a, J, T, P>, R) {
+        let has_company = state.threads > 1;
+        drop(state);
+        if has_company {
             self.changed.notify_all();
         }
+        let result = step();
+        (lock(&self.state), result)
     }
 }
 
 /// Keeps the other threads from waiting for ever for one that has panicked, in a
 /// caller's reader or writer for instance.
-struct StopOnPanic<'l, 'a, J>(&'l Line<'a, J>);
+struct StopOnPanic<'l, 'a, J, T, P>(&'l Line<'a, J, T, P>);
 
-impl<J> Drop for StopOnPanic<'_, '_, J> {
+impl<J, T, P> Drop for StopOnPanic<'_, '_, J, T, P> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             lock(&self.0.state).result = Some(Ok(()));

@@ -1,6 +1,7 @@
 //! Walking through streams record by record, checking all but the payloads.
 
 use std::io::Read;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::sums::Sums;
@@ -10,7 +11,7 @@ use crate::format::block::{self, BlockDecoder};
 use crate::format::header::{Header, MAGIC, foreign_format};
 use crate::format::record::{Chain, Head, Kind, MARKER, Record, checksums_agree};
 use crate::format::segment::Tables;
-use crate::format::{Fault, Parsed, require};
+use crate::format::{CHECKSUM_SIZE, Fault, Parsed, require};
 use crate::{Dictionary, Error, Origin, Result};
 
 /// What one step through the input came upon.
@@ -119,6 +120,13 @@ impl<R: Read> Reader<R> {
             }
             State::PassingThrough | State::Finished => Ok(Step::Finished),
         }
+    }
+
+    /// Puts the body of `size` bytes that the last step gave into `buffer`, without a
+    /// copy. Returns where it is there.
+    pub(super) fn keep_body(&mut self, size: usize, buffer: &mut Vec<u8>) -> Range<usize> {
+        let end = self.window.trade_buffer(buffer) - CHECKSUM_SIZE;
+        end - size..end
     }
 
     /// Parses what begins `at` an index of the window, reading as much as it takes.

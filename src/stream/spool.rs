@@ -14,7 +14,7 @@ use crate::{Error, Result};
 /// Input shorter than this never touches the disk.
 pub(super) const IN_MEMORY: usize = 1 << 20;
 
-/// The buffer starts this small and grows, so that a short input costs little.
+/// The buffer starts this small, so that a short input costs little.
 const FIRST_BUFFER: usize = 16 << 10;
 
 /// Holds up to one window of input.
@@ -49,7 +49,7 @@ impl Spool {
             if self.in_buffer == self.buffer_limit {
                 self.drain_buffer()?;
             } else if self.in_buffer == self.buffer.len() {
-                self.buffer.resize((4 * self.in_buffer).clamp(FIRST_BUFFER, self.buffer_limit), 0);
+                self.grow_buffer();
             }
             let end = self.buffer.len().min(self.in_buffer + self.room());
             match read_some(input, &mut self.buffer[self.in_buffer..end])? {
@@ -58,6 +58,14 @@ impl Spool {
             }
         }
         Ok(true)
+    }
+
+    /// Fresh zeros cost nothing until they are touched, unlike those of `resize`.
+    fn grow_buffer(&mut self) {
+        let mut larger =
+            vec![0; if self.buffer.is_empty() { FIRST_BUFFER } else { self.buffer_limit }];
+        larger[..self.buffer.len()].copy_from_slice(&self.buffer);
+        self.buffer = larger;
     }
 
     fn drain_buffer(&mut self) -> Result<()> {

@@ -4,10 +4,12 @@ use std::io::{self, Read};
 
 use crate::{Error, Result};
 
-/// The buffer starts small, so that a short stream costs little, and grows while
-/// reads fill it. At its usual size, reads are few and still stay in the cache.
-const FIRST_SIZE: usize = 16 << 10;
-const USUAL_SIZE: usize = 512 << 10;
+/// The least that a read asks for, so that short records do not take a read each.
+const LEAST_READ: usize = 16 << 10;
+
+/// What a read asks for beyond a long record: enough for the fields that begin the
+/// next, and so little that the record's buffer can be given away.
+const LOOKAHEAD: usize = 32;
 
 /// One read that is not cut off by a signal; 0 at the end of `input`.
 pub(super) fn read_some(input: &mut impl Read, buffer: &mut [u8]) -> Result<usize> {
@@ -47,10 +49,11 @@ impl<R: Read> Window<R> {
     /// It never waits for more than that, which keeps a live stream flowing.
     pub(super) fn extend_to(&mut self, count: usize) -> Result<bool> {
         while self.end - self.start < count && !self.has_ended {
-            if self.start + count > self.buffer.len() {
-                self.make_room(count);
+            let wanted = (count + LOOKAHEAD - self.bytes().len()).max(LEAST_READ);
+            if self.end + wanted > self.buffer.len() {
+                self.make_room(wanted);
             }
-            let read = read_some(&mut self.input, &mut self.buffer[self.end..])?;
+            let read = read_some(&mut self.input, &mut self.buffer[self.end..][..wanted])?;
             self.end += read;
             self.has_ended = read == 0;
         }
@@ -62,12 +65,24 @@ impl<R: Read> Window<R> {
         self.extend_to(self.end - self.start + 1)
     }
 
-    fn make_room(&mut self, count: usize) {
-        self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
-        // With room for twice the need, no byte is moved more than twice or so.
-        let size = (4 * self.buffer.len()).clamp(FIRST_SIZE, USUAL_SIZE).max(2 * count);
-        self.buffer.resize(size.max(self.buffer.len()), 0);
+    fn make_room(&mut self, wanted: usize) {
+        // Moving no more than was passed keeps the time linear.
+        if self.start >= self.bytes().len() {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        self.buffer.resize(self.buffer.len().max(self.end + wanted), 0);
+    }
+
+    /// Trades the window's buffer for `other`, which spares copying what was last
+    /// taken. Returns the index in `other` at which that ends.
+    pub(super) fn trade_buffer(&mut self, other: &mut Vec<u8>) -> usize {
+        let ahead = self.bytes().len();
+        other.resize(other.len().max(ahead), 0);
+        other[..ahead].copy_from_slice(self.bytes());
+        std::mem::swap(&mut self.buffer, other);
+        self.end = ahead;
+        std::mem::take(&mut self.start)
     }
 
     /// Moves past the first `count` bytes, and returns them.

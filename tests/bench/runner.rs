@@ -19,9 +19,9 @@ use crate::codec::{Codec, Direction};
 use crate::inputs::Input;
 use crate::outcome::{Result, Stop};
 
-/// After its least number of rounds, a job runs until it has had this long...
-const SECONDS_PER_JOB: f64 = 1.5;
-/// ...or this many rounds.
+/// After its least number of rounds, a race goes on until it has taken this long...
+const SECONDS_PER_RACE: f64 = 15.0;
+/// ...or has had this many.
 const MAX_ROUNDS: usize = 41;
 
 /// Where GNU time leaves its figures, in the scratch folder.
@@ -150,13 +150,16 @@ impl Runner {
             sources.push(source.clone());
         }
         let mut times = vec![Vec::new(); jobs.len()];
+        let began = Instant::now();
         for round in 0..MAX_ROUNDS {
+            // Every job runs in every round, so that all meet the same noise.
+            if round >= rounds && began.elapsed().as_secs_f64() > SECONDS_PER_RACE {
+                break;
+            }
             for ((job, source), times) in jobs.iter().zip(&sources).zip(&mut times) {
-                if round < rounds || times.iter().sum::<f64>() < SECONDS_PER_JOB {
-                    let start = Instant::now();
-                    self.start(job, direction, source, false, Stdio::null())?.finish()?;
-                    times.push(start.elapsed().as_secs_f64());
-                }
+                let start = Instant::now();
+                self.start(job, direction, source, false, Stdio::null())?.finish()?;
+                times.push(start.elapsed().as_secs_f64());
             }
         }
         Ok(times)
