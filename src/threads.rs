@@ -68,3 +68,23 @@ pub(crate) fn map<W: Send, T, R: Send>(
     });
     results.into_iter().flatten().collect()
 }
+
+/// Runs `first` and `second`, side by side if `threads` allows.
+pub(crate) fn join<A, B: Send>(
+    threads: usize,
+    first: impl FnOnce() -> A,
+    second: impl Fn() -> B + Sync,
+) -> (A, B) {
+    thread::scope(|scope| {
+        let other = (threads > 1)
+            .then(|| thread::Builder::new().spawn_scoped(scope, &second).ok())
+            .flatten();
+        let first = first();
+        match other.map(thread::ScopedJoinHandle::join) {
+            Some(second) => {
+                (first, second.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            }
+            None => (first, second()),
+        }
+    })
+}

@@ -4,9 +4,11 @@
 //! and blocks that are strings of token numbers.
 
 use crate::code::{coded_bits, codewords, lengths};
+use crate::format::entries::Entries;
 use crate::format::record::Kind;
-use crate::format::vocabulary::{self, Entries};
+use crate::format::vocabulary;
 use crate::kernel::{MAX_ENTRY_CODEWORD, PackedCodeword, Token};
+use crate::threads;
 
 /// A block as tokens. They are kept from the frequency pass, since finding them
 /// takes several times as long as coding them.
@@ -50,15 +52,29 @@ pub(super) struct Coded {
 impl Coded {
     /// Codes those of the ascending `entries` that have a count. There must be
     /// at least two, as a code has at least two codewords.
-    pub(super) fn new(entries: &Entries, counts: &[u32]) -> Self {
-        let lengths = lengths(counts, MAX_ENTRY_CODEWORD);
+    pub(super) fn new(entries: &Entries, counts: &[u32], threads: usize) -> Self {
+        let used =
+            || entries.iter().zip(counts).filter(|&(_, &count)| count > 0).map(|(entry, _)| entry);
+        let build_code = || {
+            let lengths = lengths(counts, MAX_ENTRY_CODEWORD);
+            (packed_codewords(&lengths), coded_bits(counts, &lengths), lengths)
+        };
+        let threads = threads_for(entries.len(), threads);
+        let (front_coded, (codewords, bits, mut lengths)) =
+            threads::join(threads, || vocabulary::front_code(used()), build_code);
+
+        lengths.retain(|&length| length > 0);
         let mut header = Vec::new();
-        vocabulary::write(
-            entries.iter().zip(lengths.iter().copied()).filter(|&(_, length)| length > 0),
-            &mut header,
-        );
-        Self { header, codewords: packed_codewords(&lengths), bits: coded_bits(counts, &lengths) }
+        front_coded.write(&lengths, &mut header);
+        Self { header, codewords, bits }
     }
+}
+
+/// How many of `threads` are worth starting for a vocabulary of this size.
+pub(super) fn threads_for(entries: usize, threads: usize) -> usize {
+    /// These take about ten times as long as starting a thread.
+    const ENTRIES_PER_THREAD: usize = 8 << 10;
+    threads.min(entries / ENTRIES_PER_THREAD).max(1)
 }
 
 /// Gives a count to one more entry if just one has any, to complete the code.

@@ -16,6 +16,7 @@ pub(crate) mod numbers;
 pub(crate) mod phrases;
 pub(crate) mod plan;
 mod sample;
+mod sorted;
 pub(crate) mod survey;
 pub(crate) mod trainer;
 pub(crate) mod words;

@@ -4,11 +4,12 @@ use std::fmt;
 use std::io::Read;
 
 use super::dictionary::Dictionary;
+use super::sorted::Sorted;
 use super::{Alphabet, phrases, words};
 use crate::code::lengths;
 use crate::format::dictionary;
-use crate::format::vocabulary::Entries;
-use crate::kernel::{Cut, MAX_ENTRY_CODEWORD, Parser, Trail};
+use crate::format::entries::Entries;
+use crate::kernel::{Cut, MAX_ENTRY_CODEWORD, Trail};
 use crate::{Error, Result};
 
 /// The most data that is learned from: as much as in a segment.
@@ -120,7 +121,7 @@ fn recurring_tokens(pieces: &[&[u8]], cut: Option<Cut>) -> (Entries, Vec<u32>) {
         tokens.clear();
         table.count(piece, cut, &mut tokens);
     }
-    let words::Sorted { words: all, counts, .. } = words::Sorted::new(&table);
+    let Sorted { words: all, counts, .. } = Sorted::new(&table, 1);
     let has_room = words::most_frequent(&all, &counts);
     let (mut entries, mut first_counts) = (Entries::default(), Vec::new());
     for (index, word) in all.iter().enumerate() {
@@ -130,7 +131,7 @@ fn recurring_tokens(pieces: &[&[u8]], cut: Option<Cut>) -> (Entries, Vec<u32>) {
         }
     }
 
-    let parser: Parser = phrases::parser(&entries, &first_counts);
+    let parser = phrases::parser(&entries, &first_counts);
     let (mut counts, mut trail) = (vec![0; entries.len()], Trail::default());
     for piece in pieces {
         tokens.clear();

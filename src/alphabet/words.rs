@@ -4,7 +4,8 @@
 //! vocabulary is sorted by content, so it does not depend on how they fell.
 
 use super::lexicon::{Coded, Lexicon, Spellings, ensure_two};
-use crate::format::vocabulary::{Entries, shared_length};
+use super::sorted::Sorted;
+use crate::format::entries::{Entries, shared_length};
 use crate::format::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
 use crate::kernel::{PackedCodeword, WordTable};
 
@@ -28,46 +29,6 @@ pub(crate) fn merge(first: &mut WordTable, others: &[Option<&WordTable>]) -> Opt
         return None;
     }
     others.iter().map(|other| other.map_or(Some(Vec::new()), |other| first.absorb(other))).collect()
-}
-
-/// The words of a table in ascending order.
-pub(super) struct Sorted {
-    pub(super) words: Entries,
-    pub(super) counts: Vec<u32>,
-    /// For each number in the table, the index of its word here.
-    places: Vec<u32>,
-}
-
-impl Sorted {
-    pub(super) fn new(table: &WordTable) -> Self {
-        // Sorting plain numbers is fast: a word's first 12 bytes, then its number.
-        let word = |key: u128| table.get(key as u32 as usize);
-        let key = |number: u128| {
-            let start = word(number).0.0.first_chunk().copied().unwrap_or_default();
-            u128::from_be_bytes(start) >> 32 << 32 | number
-        };
-        let mut keys: Vec<u128> = (0..table.len()).map(|number| key(number as u128)).collect();
-        keys.sort_unstable();
-        for ties in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|ties| ties.len() > 1) {
-            ties.sort_unstable_by_key(|&key| word(key).0);
-        }
-
-        let mut sorted = Self {
-            words: Entries::default(),
-            counts: Vec::with_capacity(keys.len()),
-            places: vec![0; keys.len()],
-        };
-        // Gathering first, in a loop of its own, lets the cache misses overlap.
-        for batch in keys.chunks(64) {
-            sorted.counts.extend(batch.iter().map(|&key| word(key).1));
-            for &key in batch {
-                sorted.places[key as u32 as usize] = sorted.words.len() as u32;
-                let (word, _) = word(key);
-                sorted.words.push_start(&word.0, word.bytes().len());
-            }
-        }
-        sorted
-    }
 }
 
 /// Whether a vocabulary has room for all of `words`.
@@ -126,12 +87,14 @@ fn spell_rare(words: &Entries, counts: &mut [u32], single: impl Fn(u8) -> usize)
 
 /// Makes the lexicon for the merged `table`. Its first numbering is that of the
 /// table, and the others are the `renumberings` from [`merge`].
-pub(crate) fn lexicon(table: &WordTable, renumberings: &[Vec<u32>]) -> Lexicon {
-    let Sorted { words, mut counts, places } = Sorted::new(table);
+pub(crate) fn lexicon(table: &WordTable, renumberings: &[Vec<u32>], threads: usize) -> Lexicon {
+    let Sorted { words, mut counts, numbers } = Sorted::new(table, threads);
+    let mut places = vec![0; numbers.len()];
+    (0..).zip(numbers).for_each(|(place, number)| places[number as usize] = place);
     let spelled = spell_rare(&words, &mut counts, |byte| places[usize::from(byte)] as usize);
     ensure_two(&mut counts);
 
-    let Coded { header, mut codewords, bits } = Coded::new(&words, &counts);
+    let Coded { header, mut codewords, bits } = Coded::new(&words, &counts, threads);
     let mut spellings = Spellings::default();
     for (index, &Spelled { word, stem }) in (0..).zip(&spelled) {
         let (word, stem) = (word as usize, stem as usize);

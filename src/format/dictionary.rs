@@ -1,8 +1,9 @@
 //! A dictionary file: a vocabulary that has every single byte, and a checksum.
 
+use super::entries::Entries;
 use super::header::VERSION;
 use super::record::checksums_agree;
-use super::vocabulary::{self, Entries};
+use super::vocabulary;
 use super::wire::Fields;
 use super::{Fault, MAX_BODY, Parsed, require};
 use crate::kernel::EntryDecoder;
@@ -22,7 +23,7 @@ pub(crate) struct Contents {
 
 pub(crate) fn write(entries: &Entries, code_lengths: &[u8]) -> Vec<u8> {
     let mut file = [&MAGIC[..], &[VERSION]].concat();
-    vocabulary::write(entries.iter().zip(code_lengths.iter().copied()), &mut file);
+    vocabulary::front_code(entries.iter()).write(code_lengths, &mut file);
     file.extend(crc32fast::hash(&file).to_le_bytes());
     file
 }

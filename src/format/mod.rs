@@ -10,6 +10,7 @@
 pub(crate) mod block;
 mod code_table;
 pub(crate) mod dictionary;
+pub(crate) mod entries;
 pub(crate) mod header;
 pub(crate) mod lane;
 pub(crate) mod origin;

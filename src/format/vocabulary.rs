@@ -5,6 +5,7 @@
 //! field goes to a lane with a code of its own. A suffix's bytes go to lanes
 //! chosen by the byte before them, since `q` and `t` are not followed alike.
 
+use super::entries::shared_length;
 use super::lane::{self, Context, Span};
 use super::wire::{Fields, put_varint};
 use super::{Fault, MAX_ENTRIES, MAX_VOCABULARY_TEXT, Parsed, require};
@@ -13,72 +14,36 @@ use crate::kernel::{
     BitBuffer, EntryDecoder, EntryDecoderBuilder, MAX_BYTE_CODEWORD, MAX_ENTRY_LENGTH, count_bytes,
 };
 
-/// Byte strings, packed end to end.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Entries {
-    text: Vec<u8>,
-    ends: Vec<u32>,
-}
-
-impl Entries {
-    pub(crate) fn push(&mut self, entry: &[u8]) {
-        self.text.extend_from_slice(entry);
-        self.ends.push(self.text.len() as u32);
-    }
-
-    /// Like `push`, for the first `length` of `bytes`. A fixed size is copied faster.
-    #[inline]
-    pub(crate) fn push_start<const N: usize>(&mut self, bytes: &[u8; N], length: usize) {
-        let end = self.text.len() + length.min(N);
-        self.text.extend_from_slice(bytes);
-        self.text.truncate(end);
-        self.ends.push(end as u32);
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    /// The bytes that the entries add up to.
-    pub(crate) fn text_size(&self) -> usize {
-        self.text.len()
-    }
-
-    #[inline]
-    pub(crate) fn get(&self, index: usize) -> &[u8] {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.text[start as usize..self.ends[index] as usize]
-    }
-
-    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> {
-        let mut start = 0;
-        self.ends
-            .iter()
-            .map(move |&end| &self.text[std::mem::replace(&mut start, end) as usize..end as usize])
-    }
-}
-
-/// The length of the prefix that two entries share.
-pub(crate) fn shared_length(a: &[u8], b: &[u8]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| a == b).count()
-}
-
 /// About what a lane costs before its first byte, in bits: a byte that the
 /// others follow must save this much to get a lane to itself.
 const LANE_BITS: u64 = 120;
 const TABLE_BITS_PER_SYMBOL: u64 = 6;
 
-/// Writes at least two entries, ascending and within the limits, each with the
-/// length of its codeword in a complete code.
-pub(crate) fn write<'a>(entries: impl Iterator<Item = (&'a [u8], u8)>, output: &mut Vec<u8>) {
-    let [mut code_lengths, mut prefixes, mut suffixes, mut steps] = [const { Vec::new() }; _];
+/// A vocabulary as it is written, but for its code, which can be built meanwhile.
+pub(crate) struct FrontCoded {
+    contexts: Vec<u8>,
+    lanes: Vec<u8>,
+}
+
+impl FrontCoded {
+    /// Writes the vocabulary with these `code_lengths` of a complete code.
+    pub(crate) fn write(&self, code_lengths: &[u8], output: &mut Vec<u8>) {
+        output.push(self.contexts.len() as u8);
+        output.extend_from_slice(&self.contexts);
+        write_lane(code_lengths, &mut BitBuffer::default(), output);
+        output.extend_from_slice(&self.lanes);
+    }
+}
+
+/// Codes at least two `entries`, ascending and within the limits.
+pub(crate) fn front_code<'a>(entries: impl Iterator<Item = &'a [u8]>) -> FrontCoded {
+    let [mut prefixes, mut suffixes, mut steps] = [const { Vec::new() }; _];
     // Each byte of a suffix that is no step, after the byte before it.
     let mut letters: Vec<[u8; 2]> = Vec::new();
     let mut followers: [Vec<u8>; 256] = [const { Vec::new() }; _];
     let mut previous: &[u8] = &[];
-    for (entry, code_length) in entries {
+    for entry in entries {
         let mut at = shared_length(previous, entry);
-        code_lengths.push(code_length);
         prefixes.push(at as u8);
         suffixes.push((entry.len() - at) as u8);
         if let Some(smaller) = previous.get(at) {
@@ -99,15 +64,18 @@ pub(crate) fn write<'a>(entries: impl Iterator<Item = (&'a [u8], u8)>, output: &
     let common = letters.iter().filter(|&&[before, _]| lane_after[usize::from(before)] == 0);
     let common = common.map(|&[_, byte]| byte).collect();
 
-    output.push(contexts.len() as u8);
-    output.extend_from_slice(&contexts);
-    let mut buffer = BitBuffer::default();
+    let (mut lanes, mut buffer) = (Vec::new(), BitBuffer::default());
     let apart = contexts.iter().map(|&context| &followers[usize::from(context)]);
-    for lane in [&code_lengths, &prefixes, &suffixes, &steps, &common].into_iter().chain(apart) {
-        put_varint(output, lane.len() as u64);
-        if !lane.is_empty() {
-            lane::write(&[Span::without_run(&count_bytes(lane))], None, lane, &mut buffer, output);
-        }
+    for lane in [&prefixes, &suffixes, &steps, &common].into_iter().chain(apart) {
+        write_lane(lane, &mut buffer, &mut lanes);
+    }
+    FrontCoded { contexts, lanes }
+}
+
+fn write_lane(lane: &[u8], buffer: &mut BitBuffer, output: &mut Vec<u8>) {
+    put_varint(output, lane.len() as u64);
+    if !lane.is_empty() {
+        lane::write(&[Span::without_run(&count_bytes(lane))], None, lane, buffer, output);
     }
 }
 

@@ -140,6 +140,7 @@ impl Census {
 
     /// Joins the threads' counts; `None` if they have to be taken again, in order.
     fn merge_counts(&mut self, counted: Vec<Option<Tokens>>) -> Option<Proposal> {
+        let threads = self.counters.len();
         let (first, others) = self.counters.split_first_mut()?;
         let first = first.words.get_or_insert_with(words::new_table);
         let others: Vec<_> = others.iter().map(|other| other.words.as_ref()).collect();
@@ -147,7 +148,7 @@ impl Census {
             self.spare.keep(counted);
             return None;
         };
-        Some(Proposal { lexicon: words::lexicon(first, &renumberings), blocks: counted })
+        Some(Proposal { lexicon: words::lexicon(first, &renumberings, threads), blocks: counted })
     }
 
     /// Counts the blocks that have a `cut` one after another, in one table.
@@ -157,6 +158,7 @@ impl Census {
         plan: &Plan,
         cut: impl Fn(&Survey) -> Option<Cut>,
     ) -> Result<Proposal> {
+        let threads = self.counters.len();
         self.counters[1..].iter_mut().for_each(|counter| counter.words = None);
         let Counter { input, words, .. } = &mut self.counters[0];
         words.iter_mut().for_each(WordTable::clear);
@@ -169,7 +171,7 @@ impl Census {
                 None => None,
             });
         }
-        let lexicon = words::lexicon(words.get_or_insert_with(words::new_table), &[]);
+        let lexicon = words::lexicon(words.get_or_insert_with(words::new_table), &[], threads);
         Ok(Proposal { lexicon, blocks: counted })
     }
 }

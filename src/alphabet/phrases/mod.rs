@@ -16,7 +16,7 @@ mod prune;
 use super::lexicon::{Coded, Lexicon, Spellings, ensure_two};
 use super::sample;
 use crate::code::{BIT, log2};
-use crate::format::vocabulary::Entries;
+use crate::format::entries::Entries;
 use crate::kernel::{COST_OF_A_BIT, Parser, Token, Trail};
 use crate::threads;
 
@@ -150,7 +150,8 @@ impl Phrases {
     /// Returns the lexicon, and the tokens of each text in its one numbering.
     pub(crate) fn into_lexicon(mut self) -> (Lexicon, Vec<Vec<Token>>) {
         ensure_two(&mut self.counts);
-        let Coded { header, codewords, bits } = Coded::new(&self.entries, &self.counts);
+        let Coded { header, codewords, bits } =
+            Coded::new(&self.entries, &self.counts, self.threads);
         let spellings = Spellings::default();
         (Lexicon { header, total_bits: bits, codewords: vec![codewords], spellings }, self.parses)
     }

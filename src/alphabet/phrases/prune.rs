@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Phrases, token_cost};
-use crate::format::vocabulary::{Entries, shared_length};
+use crate::format::entries::{Entries, shared_length};
 use crate::kernel::{Parser, Trail};
 
 /// Replaces each entry that saves less than it costs in the header by the entries
