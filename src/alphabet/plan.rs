@@ -52,6 +52,11 @@ impl Plan {
         &self.surveys
     }
 
+    /// For counting the bytes of the blocks that were only sampled.
+    pub(crate) fn surveys_mut(&mut self) -> &mut [Survey] {
+        &mut self.surveys
+    }
+
     /// What a vocabulary has to beat in a block.
     fn rival_size(&self, survey: &Survey) -> usize {
         if self.is_forced {
@@ -163,7 +168,7 @@ impl Plan {
         Ok(())
     }
 
-    /// Gives up the surveys, to have them completed for a new plan.
+    /// Gives up the surveys, for a new plan.
     pub(crate) fn into_surveys(self) -> Vec<Survey> {
         self.surveys
     }

@@ -62,10 +62,11 @@ impl Survey {
             suits_chars: false,
             suits_phrases: false,
         };
-        if choice == Choice::Auto && data.len() >= WORTH_SAMPLING {
+        if matches!(choice, Choice::Auto | Choice::Best) && data.len() >= WORTH_SAMPLING {
             let (counts, size) = bytes::sample_cells(data);
             if sample::is_text(&counts) && sample::words_recur(data, RECURRING_IN_TEXT) {
-                return Self { bound: Some(size / 4 * 3), cut: Some(Cut::Words), ..survey };
+                let (bound, suits_phrases) = (Some(size / 4 * 3), choice == Choice::Best);
+                return Self { bound, cut: Some(Cut::Words), suits_phrases, ..survey };
             }
         }
         survey.count_bytes(data);

@@ -189,10 +189,12 @@ impl EntryDecoder {
             let Some(room) = output.get_mut(written..written + length + COPY) else { break };
             // SAFETY: the places are from `self.places`, and `room` is long enough.
             unsafe {
-                match longest as usize {
-                    ..=NARROW_COPY => self.copy_batch::<NARROW_COPY, false>(&batch, room),
-                    ..=COPY => self.copy_batch::<COPY, false>(&batch, room),
-                    _ => self.copy_batch::<COPY, true>(&batch, room),
+                if longest as usize <= NARROW_COPY {
+                    self.copy_batch::<NARROW_COPY, false>(&batch, room);
+                } else if longest as usize <= COPY {
+                    self.copy_batch::<COPY, false>(&batch, room);
+                } else {
+                    self.copy_batch::<COPY, true>(&batch, room);
                 }
             }
             readers

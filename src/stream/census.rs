@@ -83,7 +83,9 @@ impl Census {
             self.words_overflowed =
                 self.counters[0].words.as_ref().is_some_and(WordTable::overflowed);
             if let Some(words) = plan.consider(words, threads) {
-                plan = self.count_all_bytes(blocks, plan)?;
+                // With all blocks counted, another shared code may be best.
+                self.count_all_bytes(blocks, &mut plan)?;
+                plan = Plan::new(plan.into_surveys(), self.choice);
                 self.recycle(plan.consider(words, threads));
             }
         }
@@ -92,7 +94,9 @@ impl Census {
             let chars = self.count_in_order(blocks, &plan, |_| Some(Cut::Chars))?;
             self.recycle(plan.consider(chars, threads));
         }
+        // Up to here the best level does as the default does, so it can only gain.
         if plan.surveys().iter().any(|survey| survey.suits_phrases) {
+            self.count_all_bytes(blocks, &mut plan)?;
             let phrases = learn_phrases(blocks, &plan, threads)?;
             self.recycle(plan.consider(phrases, threads));
         }
@@ -126,16 +130,16 @@ impl Census {
         surveyed.into_iter().collect()
     }
 
-    /// Makes the plan anew, with no block's bytes merely sampled.
-    fn count_all_bytes(&mut self, blocks: &Blocks<'_>, plan: Plan) -> Result<Plan> {
-        let surveys = plan.into_surveys().into_iter().enumerate();
-        let counted = threads::map(&mut self.counters, surveys, |counter, (block, mut survey)| {
+    /// Counts the bytes of the blocks that were only sampled.
+    fn count_all_bytes(&mut self, blocks: &Blocks<'_>, plan: &mut Plan) -> Result<()> {
+        let surveys = plan.surveys_mut().iter_mut().enumerate();
+        let counted = threads::map(&mut self.counters, surveys, |counter, (block, survey)| {
             if !survey.is_counted() {
-                survey.count_bytes(blocks.reread(block, &survey, &mut counter.input)?);
+                survey.count_bytes(blocks.reread(block, survey, &mut counter.input)?);
             }
-            Ok(survey)
+            Ok(())
         });
-        Ok(Plan::new(counted.into_iter().collect::<Result<_>>()?, self.choice))
+        counted.into_iter().collect()
     }
 
     /// Joins the threads' counts; `None` if they have to be taken again, in order.
