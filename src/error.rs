@@ -12,7 +12,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// (`Display`) is written to follow a file name and a colon.
 ///
 /// [`Encoder`](crate::Encoder) and [`Decoder`](crate::Decoder) must return
-/// [`io::Error`]; `Error::from` takes the `Error` back out of one.
+/// [`io::Error`]; [`io::Error::downcast`] takes the `Error` back out of one.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
@@ -88,9 +88,15 @@ pub enum Error {
         /// The checksum of the dictionary given.
         given: u32,
     },
-    /// A dictionary cannot be loaded, or cannot be trained as asked.
+    /// A dictionary cannot be loaded.
     #[non_exhaustive]
     BadDictionary {
+        /// The reason.
+        cause: &'static str,
+    },
+    /// A dictionary cannot be trained as asked.
+    #[non_exhaustive]
+    CannotTrain {
         /// The reason.
         cause: &'static str,
     },
@@ -158,6 +164,7 @@ impl fmt::Display for Error {
                 write!(f, "wrong dictionary: needs checksum {needed:08x}, not {given:08x}")
             }
             Self::BadDictionary { cause } => write!(f, "unusable dictionary ({cause})"),
+            Self::CannotTrain { cause } => write!(f, "cannot train: {cause}"),
             Self::BadCode { cause } => write!(f, "cannot build a code: {cause}"),
             Self::UnknownSymbol { index } => {
                 write!(f, "the symbol at index {index} is not in the code")
@@ -181,13 +188,5 @@ impl From<Error> for io::Error {
             _ => io::ErrorKind::InvalidData,
         };
         Self::new(kind, error)
-    }
-}
-
-impl From<io::Error> for Error {
-    /// Unwraps an `Error` that travelled as an `io::Error`. Any other counts
-    /// as a failure to read.
-    fn from(error: io::Error) -> Self {
-        error.downcast().unwrap_or_else(Self::Read)
     }
 }

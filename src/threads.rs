@@ -26,17 +26,22 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Runs `work` with each of `workers`, the first on this thread. A worker whose
-/// thread cannot be started is left out, so `work` must draw on a common supply.
-pub(crate) fn run<W: Send>(workers: &mut [W], work: impl Fn(&mut W) + Sync) {
-    let Some((first, others)) = workers.split_first_mut() else { return };
+/// Runs `own` with the first of `workers` on this thread, and `other` with each of the
+/// rest on a new one. A worker whose thread cannot be started is left out, so all must
+/// draw on a common supply of work.
+pub(crate) fn run<W: Send>(
+    workers: &mut [W],
+    own: impl FnOnce(&mut W),
+    other: impl Fn(&mut W) + Sync,
+) {
+    let Some((first, rest)) = workers.split_first_mut() else { return };
     thread::scope(|scope| {
-        for worker in others {
-            if thread::Builder::new().spawn_scoped(scope, || work(worker)).is_err() {
+        for worker in rest {
+            if thread::Builder::new().spawn_scoped(scope, || other(worker)).is_err() {
                 break;
             }
         }
-        work(first);
+        own(first);
     });
 }
 
@@ -49,11 +54,12 @@ pub(crate) fn for_each<W: Send, T>(
     let needed = workers.len().min(items.len());
     let items = Mutex::new(items);
     let next = || lock(&items).next();
-    run(&mut workers[..needed], |worker| {
+    let serve = |worker: &mut W| {
         while let Some(item) = next() {
             work(worker, item);
         }
-    });
+    };
+    run(&mut workers[..needed], serve, serve);
 }
 
 /// Like [`for_each`], and returns the results in the order of `items`.

@@ -10,8 +10,9 @@ use crate::kernel::{Counts, count_bytes};
 /// Smaller cells follow the data more closely, but cost more to weigh.
 const CELL: usize = 16 << 10;
 
-/// The start of a cell that stands for all of it in a sample.
-const CELL_SAMPLE: usize = 1 << 10;
+/// The sample of a cell is a piece of this size from each of its quarters.
+const SAMPLE_PIECE: usize = 256;
+const SAMPLE_PIECES: usize = 4;
 
 /// What a new span costs, in bits: its fields, and its table per symbol. The
 /// first figure is set high, since a table also takes time at both ends.
@@ -40,13 +41,20 @@ pub(super) fn count_spans(lane: &[u8]) -> Vec<Span> {
     spans
 }
 
-/// Counts a sample of each cell of `lane`. Returns the counts, and an estimate of
-/// the lane's coded size. It errs low, as few counts understate the entropy.
-pub(super) fn sample_cells(lane: &[u8]) -> (Counts, usize) {
-    let (mut total, mut size) = ([0; _], 0);
+/// Counts a sample of each cell of `lane`. Returns the counts, and an estimate of the
+/// lane's coded size. It errs low, as few counts understate the entropy.
+///
+/// The pieces are placed by `seed`, so that they keep step with no pattern in the data.
+pub(super) fn sample_cells(lane: &[u8], mut seed: u32) -> (Counts, usize) {
+    let (mut total, mut size, mut sample) = ([0; _], 0, Vec::new());
     for cell in lane.chunks(CELL) {
-        let sample = &cell[..cell.len().min(CELL_SAMPLE)];
-        let counts = count_bytes(sample);
+        sample.clear();
+        for quarter in cell.chunks(CELL / SAMPLE_PIECES) {
+            seed = crc32fast::hash(&seed.to_le_bytes());
+            let start = seed as usize % (quarter.len().saturating_sub(SAMPLE_PIECE) + 1);
+            sample.extend_from_slice(&quarter[start..quarter.len().min(start + SAMPLE_PIECE)]);
+        }
+        let counts = count_bytes(&sample);
         size += estimate_bits(&counts) as usize / 8 * cell.len() / sample.len();
         total = sum([&total, &counts]);
     }

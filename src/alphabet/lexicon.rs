@@ -22,7 +22,7 @@ pub(crate) struct Tokens {
 
 /// A segment's vocabulary as it is written, and the codewords for its tokens.
 pub(crate) struct Lexicon {
-    pub(super) header: Vec<u8>,
+    pub(super) written: Vec<u8>,
     /// What the codewords of all blocks add up to.
     pub(super) total_bits: u64,
     /// For each numbering, each token's codeword. A codeword of no length is not
@@ -41,15 +41,15 @@ pub(super) struct Spellings {
 }
 
 /// The code for a vocabulary, and the vocabulary as it is written.
-pub(super) struct Coded {
-    pub(super) header: Vec<u8>,
+pub(super) struct VocabularyCode {
+    pub(super) written: Vec<u8>,
     /// For each entry of the vocabulary given; of no length if its count was 0.
     pub(super) codewords: Vec<PackedCodeword>,
     /// What the codewords of all tokens add up to.
     pub(super) bits: u64,
 }
 
-impl Coded {
+impl VocabularyCode {
     /// Codes those of the ascending `entries` that have a count. There must be
     /// at least two, as a code has at least two codewords.
     pub(super) fn new(entries: &Entries, counts: &[u32], threads: usize) -> Self {
@@ -64,9 +64,9 @@ impl Coded {
             threads::join(threads, || vocabulary::front_code(used()), build_code);
 
         lengths.retain(|&length| length > 0);
-        let mut header = Vec::new();
-        front_coded.write(&lengths, &mut header);
-        Self { header, codewords, bits }
+        let mut written = Vec::new();
+        front_coded.write(&lengths, &mut written);
+        Self { written, codewords, bits }
     }
 }
 
@@ -77,9 +77,9 @@ pub(super) fn threads_for(entries: usize, threads: usize) -> usize {
     threads.min(entries / ENTRIES_PER_THREAD).max(1)
 }
 
-/// Gives a count to one more entry if just one has any, to complete the code.
+/// Gives counts to the first entries until two have one, as a code needs.
 pub(super) fn ensure_two(counts: &mut [u32]) {
-    if counts.iter().filter(|&&count| count > 0).nth(1).is_none() {
+    while counts.iter().filter(|&&count| count > 0).nth(1).is_none() {
         counts[usize::from(counts[0] > 0)] = 1;
     }
 }

@@ -26,7 +26,8 @@ use std::fmt;
 /// What counts as a symbol.
 ///
 /// Every alphabet can code any input. Left to itself, a
-/// [`Compressor`](crate::Compressor) picks the one that codes it smallest.
+/// [`Compressor`](crate::Compressor) tries those that a sample speaks for, and
+/// takes the one that codes smallest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Alphabet {
@@ -70,10 +71,10 @@ impl fmt::Display for Alphabet {
 /// The alphabets that the encoder may use. It can always fall back on bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Choice {
-    /// Whichever codes smallest, not counting phrases.
+    /// The best of those that samples speak for, not counting phrases.
     Auto,
-    /// Whichever codes smallest.
+    /// The same, with phrases.
     Best,
-    /// This one, wherever it shrinks the data at all.
+    /// This one, wherever it may suit the data and is smaller than storing it.
     Only(Alphabet),
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::lexicon::{Lexicon, Tokens};
 use super::survey::Survey;
-use super::{Alphabet, Choice, bytes};
+use super::{Choice, bytes};
 use crate::format::block::entries_overhead;
 use crate::format::lane::ByteCode;
 use crate::format::record::{Draft, Kind};
@@ -43,9 +43,15 @@ pub(crate) struct Buffers {
 impl Plan {
     /// The plan without a vocabulary.
     pub(crate) fn new(surveys: Vec<Survey>, choice: Choice) -> Self {
-        let shared = bytes::shared_code(surveys.iter().map(|survey| &survey.spans[..]));
         let is_forced = matches!(choice, Choice::Only(_));
-        Self { surveys, shared, accepted: None, is_forced }
+        let mut plan = Self { surveys, shared: None, accepted: None, is_forced };
+        plan.choose_shared_code();
+        plan
+    }
+
+    /// Chooses the code for the blocks whose bytes have been counted to share.
+    pub(crate) fn choose_shared_code(&mut self) {
+        self.shared = bytes::shared_code(self.surveys.iter().map(|survey| &survey.spans[..]));
     }
 
     pub(crate) fn surveys(&self) -> &[Survey] {
@@ -70,19 +76,21 @@ impl Plan {
         self.surveys.iter().map(|survey| self.rival_size(survey)).sum()
     }
 
-    /// Takes `proposal` if it is sure to make the segment smaller. Returns the proposal that
-    /// is not needed any more, for its buffers.
-    pub(crate) fn consider(&mut self, proposal: Proposal, threads: usize) -> Option<Proposal> {
-        let is_smaller = match &self.accepted {
+    /// Whether `proposal` makes the segment smaller. Where blocks have only been
+    /// sampled, it has to beat their bounds.
+    pub(crate) fn gains_by(&self, proposal: &Proposal, threads: usize) -> bool {
+        match &self.accepted {
             // Sizing each block takes a pass over its tokens. Most text wins without.
-            None if self.rough_size(&proposal) < self.rival_total() => true,
+            None if self.rough_size(proposal) < self.rival_total() => true,
             _ if !self.surveys.iter().all(Survey::is_counted) => false,
-            None => self.size(&proposal, threads).end < self.rival_total(),
-            Some(accepted) => {
-                self.size(&proposal, threads).end < self.size(accepted, threads).start
-            }
-        };
-        if is_smaller { self.accepted.replace(proposal) } else { Some(proposal) }
+            None => self.size(proposal, threads).end < self.rival_total(),
+            Some(accepted) => self.size(proposal, threads).end < self.size(accepted, threads).start,
+        }
+    }
+
+    /// Takes `proposal`, and returns the one that it replaces.
+    pub(crate) fn accept(&mut self, proposal: Proposal) -> Option<Proposal> {
+        self.accepted.replace(proposal)
     }
 
     /// The most that the segment takes if all blocks with tokens use them.
@@ -92,7 +100,7 @@ impl Plan {
             None => self.rival_size(survey),
         });
         Draft::MAX_FRAME
-            + lexicon.header.len()
+            + lexicon.written.len()
             + (lexicon.total_bits / 8) as usize
             + rest.sum::<usize>()
     }
@@ -111,7 +119,7 @@ impl Plan {
                 total.end += rival.min(payload + entries_overhead(survey.content.length));
             },
         );
-        let header = lexicon.header.len();
+        let header = lexicon.written.len();
         let sum =
             |all: Range<usize>, part: Range<usize>| all.start + part.start..all.end + part.end;
         totals.into_iter().fold(header..header + Draft::MAX_FRAME, sum)
@@ -131,7 +139,7 @@ impl Plan {
         let lanes = as_bytes.map(|(_, survey)| &survey.spans[..]);
         self.shared = shared.filter(|code| bytes::is_worth_sharing(code, lanes));
 
-        let vocabulary = self.accepted.as_ref().map(|proposal| &proposal.lexicon.header[..]);
+        let vocabulary = self.accepted.as_ref().map(|proposal| &proposal.lexicon.written[..]);
         draft.fill(Kind::Segment, 0, |body| segment::write(self.shared.as_ref(), vocabulary, body));
         self.shared.is_some() || vocabulary.is_some()
     }
@@ -158,19 +166,13 @@ impl Plan {
         let size = survey.content.payload_size(draft);
         if size > self.rival_size(survey) {
             let data = read(survey)?;
-            let counted = (!survey.is_counted())
-                .then(|| Survey::new(data, Choice::Only(Alphabet::Bytes), lanes));
-            let survey = counted.as_ref().unwrap_or(survey);
+            let in_full = survey.in_full(data);
+            let survey = in_full.as_ref().unwrap_or(survey);
             if size > self.rival_size(survey) {
                 survey.write(data, shared, lanes, bits, draft);
             }
         }
         Ok(())
-    }
-
-    /// Gives up the surveys, for a new plan.
-    pub(crate) fn into_surveys(self) -> Vec<Survey> {
-        self.surveys
     }
 
     /// Gives up the accepted proposal, for its buffers.

@@ -1,6 +1,6 @@
 //! Quick looks at a sample of a block, to tell which alphabets are worth trying.
 
-use crate::kernel::{Counts, Cut, for_each_token};
+use crate::kernel::{Counts, Splitter, for_each_symbol};
 
 /// A sample is this many pieces, spread evenly over the block.
 const PIECES: usize = 4;
@@ -43,7 +43,7 @@ pub(super) fn words_recur(data: &[u8], parts: usize) -> bool {
     let needed = pieces(data, TEXT_PIECE).map(<[u8]>::len).sum::<usize>().div_ceil(parts);
     pieces(data, TEXT_PIECE).any(|piece| {
         // A line end or a lone digit recurs in any text, and saves nothing.
-        for_each_token(piece, Cut::Words, |range| {
+        for_each_symbol(piece, Splitter::Words, |range| {
             if range.len() > 2 && seen.check(fingerprint(&piece[range.clone()])) {
                 again += range.len();
             }

@@ -6,7 +6,7 @@ use crate::format::CHECKSUM_SIZE;
 use crate::format::block::{self, Content};
 use crate::format::lane::{self, ByteCode, Span};
 use crate::format::record::Draft;
-use crate::kernel::{BitBuffer, Counts, Cut};
+use crate::kernel::{BitBuffer, Counts, Splitter};
 
 /// Trying a vocabulary on a block this short costs about as much as sampling it.
 const ALWAYS_TRY: usize = 16 << 10;
@@ -36,7 +36,7 @@ pub(crate) struct Survey {
     /// The block as numbers, if those are to be preferred to bytes.
     numbers: Option<NumberLanes>,
     /// The tokens to count for the segment's vocabulary, if any.
-    pub(crate) cut: Option<Cut>,
+    pub(crate) splitter: Option<Splitter>,
     /// Whether characters may do better than words after all.
     pub(crate) suits_chars: bool,
     pub(crate) suits_phrases: bool,
@@ -58,15 +58,15 @@ impl Survey {
             spans: Vec::new(),
             bound: None,
             numbers: None,
-            cut: None,
+            splitter: None,
             suits_chars: false,
             suits_phrases: false,
         };
         if matches!(choice, Choice::Auto | Choice::Best) && data.len() >= WORTH_SAMPLING {
-            let (counts, size) = bytes::sample_cells(data);
+            let (counts, size) = bytes::sample_cells(data, survey.content.checksum);
             if sample::is_text(&counts) && sample::words_recur(data, RECURRING_IN_TEXT) {
                 let (bound, suits_phrases) = (Some(size / 4 * 3), choice == Choice::Best);
-                return Self { bound, cut: Some(Cut::Words), suits_phrases, ..survey };
+                return Self { bound, splitter: Some(Splitter::Words), suits_phrases, ..survey };
             }
         }
         survey.count_bytes(data);
@@ -118,16 +118,20 @@ impl Survey {
             }
         };
         let suits_chars = is_text && sample::has_many_wide_chars(counts);
-        self.cut = match choice {
-            Choice::Only(Alphabet::Chars) if is_short || is_text || shrinks() => Some(Cut::Chars),
-            Choice::Only(Alphabet::Words) if is_short || is_text || has_words() => Some(Cut::Words),
+        self.splitter = match choice {
+            Choice::Only(Alphabet::Chars) if is_short || is_text || shrinks() => {
+                Some(Splitter::Chars)
+            }
+            Choice::Only(Alphabet::Words) if is_short || is_text || has_words() => {
+                Some(Splitter::Words)
+            }
             Choice::Only(_) => None,
-            _ if is_short && is_text || has_words() => Some(Cut::Words),
-            _ => suits_chars.then_some(Cut::Chars),
+            _ if is_short || has_words() => Some(Splitter::Words),
+            _ => suits_chars.then_some(Splitter::Chars),
         };
         self.suits_chars = suits_chars && matches!(choice, Choice::Auto | Choice::Best);
         self.suits_phrases = matches!(choice, Choice::Best | Choice::Only(Alphabet::Phrases))
-            && (is_short || self.cut.is_some() || sample::strings_recur(data));
+            && (is_short || self.splitter.is_some() || sample::strings_recur(data));
     }
 
     /// The best coding without a vocabulary, and the size of its payload.
@@ -151,7 +155,13 @@ impl Survey {
         self.numbers.is_some()
     }
 
-    /// Writes the block without a vocabulary. `data` is what was counted.
+    /// The survey of `data` as bytes, if this one has only a sample of them.
+    pub(super) fn in_full(&self, data: &[u8]) -> Option<Self> {
+        (!self.is_counted())
+            .then(|| Self::new(data, Choice::Only(Alphabet::Bytes), &mut Vec::new()))
+    }
+
+    /// Writes the block without a vocabulary. `data` is what was surveyed.
     pub(crate) fn write(
         &self,
         data: &[u8],
@@ -160,10 +170,12 @@ impl Survey {
         buffer: &mut BitBuffer,
         draft: &mut Draft,
     ) {
-        match self.coding(shared).0 {
+        let in_full = self.in_full(data);
+        let survey = in_full.as_ref().unwrap_or(self);
+        match survey.coding(shared).0 {
             Coding::Stored => self.content.write_stored(data, draft),
             Coding::Run => self.content.write_run(data[0], draft),
-            Coding::Bytes => self.content.write_bytes(&self.spans, shared, data, buffer, draft),
+            Coding::Bytes => self.content.write_bytes(&survey.spans, shared, data, buffer, draft),
             Coding::Numbers(NumberLanes { numbers, spans, .. }) => {
                 let lanes = numbers::split(data, *numbers, lanes);
                 self.content.write_numbers(*numbers, data, spans.iter().zip(lanes), buffer, draft);

@@ -9,7 +9,7 @@ use super::{Alphabet, phrases, words};
 use crate::code::lengths;
 use crate::format::dictionary;
 use crate::format::entries::Entries;
-use crate::kernel::{Cut, MAX_ENTRY_CODEWORD, Trail};
+use crate::kernel::{MAX_ENTRY_CODEWORD, Splitter, Trail};
 use crate::{Error, Result};
 
 /// The most data that is learned from: as much as in a segment.
@@ -87,23 +87,23 @@ impl Trainer {
     /// Makes the dictionary.
     ///
     /// # Errors
-    /// [`Error::BadDictionary`] if the samples were empty, or the alphabet is
+    /// [`Error::CannotTrain`] if the samples were empty, or the alphabet is
     /// [`Alphabet::Numbers`].
     pub fn finish(self) -> Result<Dictionary> {
         if self.pieces.is_empty() {
-            return Err(Error::BadDictionary { cause: "there is nothing to train on" });
+            return Err(Error::CannotTrain { cause: "there is nothing to train on" });
         }
         let pieces: Vec<&[u8]> = self.pieces.iter().map(Vec::as_slice).collect();
         let (entries, mut counts) = match self.alphabet {
             Alphabet::Bytes => recurring_tokens(&pieces, None),
-            Alphabet::Chars => recurring_tokens(&pieces, Some(Cut::Chars)),
-            Alphabet::Words => recurring_tokens(&pieces, Some(Cut::Words)),
+            Alphabet::Chars => recurring_tokens(&pieces, Some(Splitter::Chars)),
+            Alphabet::Words => recurring_tokens(&pieces, Some(Splitter::Words)),
             Alphabet::Phrases => {
                 let learned = phrases::learn_thriftily(&pieces, THRIFT, 1);
                 (learned.entries, learned.counts)
             }
             Alphabet::Numbers => {
-                return Err(Error::BadDictionary { cause: "numbers have no vocabulary to train" });
+                return Err(Error::CannotTrain { cause: "numbers have no vocabulary" });
             }
         };
         // What was never seen must have a codeword too.
@@ -115,11 +115,11 @@ impl Trainer {
 /// The single bytes and the tokens that occur more than once, with their counts.
 /// The others stand in for the new words of later inputs: they are counted as the
 /// entries that spell them.
-fn recurring_tokens(pieces: &[&[u8]], cut: Option<Cut>) -> (Entries, Vec<u32>) {
+fn recurring_tokens(pieces: &[&[u8]], splitter: Option<Splitter>) -> (Entries, Vec<u32>) {
     let (mut table, mut tokens) = (words::new_table(), Vec::new());
-    for (piece, cut) in pieces.iter().filter_map(|piece| Some((piece, cut?))) {
+    for (piece, splitter) in pieces.iter().filter_map(|piece| Some((piece, splitter?))) {
         tokens.clear();
-        table.count(piece, cut, &mut tokens);
+        table.count(piece, splitter, &mut tokens);
     }
     let Sorted { words: all, counts, .. } = Sorted::new(&table, 1);
     let has_room = words::most_frequent(&all, &counts);

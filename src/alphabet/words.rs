@@ -3,15 +3,15 @@
 //! Each thread counts the blocks that fall to it in a table of its own. The
 //! vocabulary is sorted by content, so it does not depend on how they fell.
 
-use super::lexicon::{Coded, Lexicon, Spellings, ensure_two};
+use super::lexicon::{Lexicon, Spellings, VocabularyCode, ensure_two};
 use super::sorted::Sorted;
 use crate::format::entries::{Entries, shared_length};
 use crate::format::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
 use crate::kernel::{PackedCodeword, WordTable};
 
-/// The distinct words that are counted in a segment: twice what a vocabulary can
+/// The distinct words that are counted in a segment: more than a vocabulary can
 /// hold, so that there is a choice. Later ones are counted as their bytes.
-const MAX_COUNTED: usize = 2 * MAX_ENTRIES;
+const MAX_COUNTED: usize = MAX_ENTRIES * 3 / 2;
 
 pub(crate) fn new_table() -> WordTable {
     WordTable::new(MAX_COUNTED)
@@ -94,7 +94,8 @@ pub(crate) fn lexicon(table: &WordTable, renumberings: &[Vec<u32>], threads: usi
     let spelled = spell_rare(&words, &mut counts, |byte| places[usize::from(byte)] as usize);
     ensure_two(&mut counts);
 
-    let Coded { header, mut codewords, bits } = Coded::new(&words, &counts, threads);
+    let VocabularyCode { written, mut codewords, bits } =
+        VocabularyCode::new(&words, &counts, threads);
     let mut spellings = Spellings::default();
     for (index, &Spelled { word, stem }) in (0..).zip(&spelled) {
         let (word, stem) = (word as usize, stem as usize);
@@ -110,5 +111,5 @@ pub(crate) fn lexicon(table: &WordTable, renumberings: &[Vec<u32>], threads: usi
     for renumbering in renumberings {
         numberings.push(look_up(renumbering, &numberings[0]));
     }
-    Lexicon { header, total_bits: bits, codewords: numberings, spellings }
+    Lexicon { written, total_bits: bits, codewords: numberings, spellings }
 }

@@ -25,7 +25,7 @@ pub(crate) fn entries_overhead(length: usize) -> usize {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Content {
     pub(crate) length: usize,
-    checksum: u32,
+    pub(crate) checksum: u32,
 }
 
 impl Content {

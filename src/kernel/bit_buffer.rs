@@ -98,8 +98,11 @@ impl BitBuffer {
         codewords: &[PackedCodeword],
         output: &mut Vec<u8>,
     ) {
-        let mut stream = Stream { buffer: &mut self.bytes, output, pending: (0, 0) };
-        stream.pack::<_, ENTRIES_PER_GROUP, STRIDE, false>(codewords, PackedCodeword::unpack);
+        let mut stream = BitStream { buffer: &mut self.bytes, output, pending: (0, 0) };
+        // SAFETY: no packed codeword is longer than `MAX_ENTRY_CODEWORD`.
+        unsafe {
+            stream.pack::<_, ENTRIES_PER_GROUP, STRIDE, false>(codewords, PackedCodeword::unpack)
+        };
         stream.finish();
     }
 }
@@ -131,33 +134,37 @@ pub(crate) struct BytePacker<'a> {
 impl BytePacker<'_> {
     /// Appends to `output` the bit stream of `bytes`, padded to a whole byte.
     pub(crate) fn pack(&mut self, mut bytes: &[u8], output: &mut Vec<u8>) {
-        let mut stream = Stream { buffer: self.buffer, output, pending: (0, 0) };
+        let mut stream = BitStream { buffer: self.buffer, output, pending: (0, 0) };
         if let Some(table) = self.pairs {
             let pairs;
             (pairs, bytes) = bytes.as_chunks();
             let look_up = move |pair| table[usize::from(u16::from_le_bytes(pair))].unpack();
-            stream.pack::<_, ENTRIES_PER_GROUP, 1, true>(pairs, look_up);
+            // SAFETY: no packed codeword is longer than `MAX_ENTRY_CODEWORD`.
+            unsafe { stream.pack::<_, ENTRIES_PER_GROUP, 1, true>(pairs, look_up) };
         }
         let singles = &self.singles;
-        stream.pack::<_, BYTES_PER_GROUP, 1, false>(bytes, move |byte| {
-            singles[usize::from(byte)].unpack()
-        });
+        let look_up = move |byte| singles[usize::from(byte)].unpack();
+        // SAFETY: `byte_packer` let in no codeword longer than `MAX_BYTE_CODEWORD`.
+        unsafe { stream.pack::<_, BYTES_PER_GROUP, 1, false>(bytes, look_up) };
         stream.finish();
     }
 }
 
 /// A bit stream on its way through the buffer.
-struct Stream<'a> {
+struct BitStream<'a> {
     buffer: &'a mut [u8; BUFFER_SIZE],
     output: &'a mut Vec<u8>,
     /// The last bits, fewer than 8. Above them are bits that have been written.
     pending: Bits,
 }
 
-impl Stream<'_> {
-    /// Packs every `STRIDE`th symbol. Any `GROUP` codewords from `look_up` must add
-    /// up to at most `GROUP_BITS`. If they are `SHORT`, two groups mostly fit a `put`.
-    fn pack<S: Copy, const GROUP: usize, const STRIDE: usize, const SHORT: bool>(
+impl BitStream<'_> {
+    /// Packs every `STRIDE`th symbol. If codewords are `SHORT`, two groups mostly fit a
+    /// `put`.
+    ///
+    /// # Safety
+    /// Any `GROUP` codewords from `look_up` must add up to at most `GROUP_BITS`.
+    unsafe fn pack<S: Copy, const GROUP: usize, const STRIDE: usize, const SHORT: bool>(
         &mut self,
         symbols: &[S],
         look_up: impl Fn(S) -> Bits + Copy,

@@ -1,6 +1,6 @@
 //! Where characters and words begin, found 64 bytes at a time.
 //!
-//! A window of text becomes one 64-bit mask per class of byte, with bit `i` for
+//! A chunk of text becomes one 64-bit mask per class of byte, with bit `i` for
 //! byte `i`. Shifting a mask left looks at the byte before; shifting it right,
 //! at the byte after. The rules are then plain logic on masks, with no branch
 //! per byte.
@@ -9,9 +9,9 @@ use std::ops::Range;
 
 use super::cpu::{Cpu, Portable};
 
-/// The tokens that text is cut into.
+/// A rule for splitting text into symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Cut {
+pub(crate) enum Splitter {
     /// UTF-8 characters, and single bytes that are part of none.
     Chars,
     /// Words with their leading space, the runs of other bytes between them,
@@ -19,21 +19,21 @@ pub(crate) enum Cut {
     Words,
 }
 
-/// Longer tokens are cut up, so that one fits 32 bytes with its length and count.
-pub(super) const MAX_TOKEN: usize = 27;
+/// Longer symbols are cut up, so that one fits 32 bytes with its length and count.
+pub(super) const MAX_WORD: usize = 27;
 
-pub(super) type Window = [u8; 64];
+pub(super) type Chunk = [u8; 64];
 
-/// No rule looks further than a UTF-8 character to either side, so the windows
+/// No rule looks further than a UTF-8 character to either side, so the chunks
 /// overlap by that much, and each decides only the bytes in its middle.
 const CONTEXT: usize = 4;
-const STEP: usize = size_of::<Window>() - 2 * CONTEXT;
+const STEP: usize = size_of::<Chunk>() - 2 * CONTEXT;
 
 /// The text whose boundaries are found in one go, before they are visited.
 const STRIPE: usize = 32 * STEP;
 
 /// For each byte, the places of its set bits. All eight are written, needed or not:
-/// a loop that stopped at the last would be mispredicted in every window.
+/// a loop that stopped at the last would be mispredicted in every chunk.
 static SET_BITS: [[u32; 8]; 256] = {
     let mut table = [[0; _]; _];
     let mut byte = 0;
@@ -48,22 +48,26 @@ static SET_BITS: [[u32; 8]; 256] = {
     table
 };
 
-/// Calls `visit` with the range of each token of `text`, in order.
-pub(crate) fn for_each_token(text: &[u8], cut: Cut, mut visit: impl FnMut(Range<usize>)) {
-    for_each_stripe(text, cut, |boundaries| {
+/// Calls `visit` with the range of each symbol of `text`, in order.
+pub(crate) fn for_each_symbol(
+    text: &[u8],
+    splitter: Splitter,
+    mut visit: impl FnMut(Range<usize>),
+) {
+    for_each_stripe(text, splitter, |boundaries| {
         boundaries.array_windows().for_each(|&[start, end]| visit(start as usize..end as usize));
     });
 }
 
-/// Calls `visit` with the next tokens of `text`, which is shorter than 4 GiB: where
+/// Calls `visit` with the next symbols of `text`, which is shorter than 4 GiB: where
 /// the first one starts, and then where each ends.
-pub(super) fn for_each_stripe(text: &[u8], cut: Cut, mut visit: impl FnMut(&[u32])) {
+pub(super) fn for_each_stripe(text: &[u8], splitter: Splitter, mut visit: impl FnMut(&[u32])) {
     let mut boundaries = [0; 1 + STRIPE];
     let mut shortened = Vec::new();
-    // Position 0 ends no token, and the end of the text always does.
+    // Position 0 ends no symbol, and the end of the text always does.
     for stripe in (1..=text.len()).step_by(STRIPE) {
-        let (found, longest) = find_boundaries(text, stripe, cut, &mut boundaries);
-        if longest <= MAX_TOKEN {
+        let (found, longest) = find_boundaries(text, stripe, splitter, &mut boundaries);
+        if longest <= MAX_WORD {
             visit(&boundaries[..found]);
         } else {
             shorten(text, &boundaries[..found], &mut shortened);
@@ -73,13 +77,13 @@ pub(super) fn for_each_stripe(text: &[u8], cut: Cut, mut visit: impl FnMut(&[u32
     }
 }
 
-/// Fills `shortened` with `boundaries`, and as many more as keep all tokens short.
+/// Fills `shortened` with `boundaries`, and as many more as keep all symbols short.
 fn shorten(text: &[u8], boundaries: &[u32], shortened: &mut Vec<u32>) {
     shortened.clear();
     let mut start = boundaries[0];
     for &end in boundaries {
-        while (end - start) as usize > MAX_TOKEN {
-            start = char_boundary(text, start as usize + MAX_TOKEN) as u32;
+        while (end - start) as usize > MAX_WORD {
+            start = char_boundary(text, start as usize + MAX_WORD) as u32;
             shortened.push(start);
         }
         shortened.push(end);
@@ -96,13 +100,18 @@ type Boundaries = [u32; 1 + STRIPE];
 
 /// Writes the boundaries in the stripe that begins at `stripe` after the first of
 /// `out`. Returns how many it then holds, and the widest gap between two.
-fn find_boundaries(text: &[u8], stripe: usize, cut: Cut, out: &mut Boundaries) -> (usize, usize) {
+fn find_boundaries(
+    text: &[u8],
+    stripe: usize,
+    splitter: Splitter,
+    out: &mut Boundaries,
+) -> (usize, usize) {
     match Cpu::current() {
-        Cpu::Portable => scan(Portable, text, stripe, cut, out),
+        Cpu::Portable => scan(Portable, text, stripe, splitter, out),
         #[cfg(target_arch = "x86_64")]
         Cpu::Avx2(avx2) => avx2.run(
             #[inline(always)]
-            || scan(avx2, text, stripe, cut, out),
+            || scan(avx2, text, stripe, splitter, out),
         ),
     }
 }
@@ -112,21 +121,22 @@ fn scan(
     classifier: impl Classifier,
     text: &[u8],
     stripe: usize,
-    cut: Cut,
+    splitter: Splitter,
     out: &mut Boundaries,
 ) -> (usize, usize) {
     let mut found = 1;
     for at in (stripe..(stripe + STRIPE).min(text.len() + 1)).step_by(STEP) {
         let padded;
-        let window = match text.get(at.wrapping_sub(CONTEXT)..).and_then(<[u8]>::first_chunk) {
-            Some(window) => window,
+        let chunk = match text.get(at.wrapping_sub(CONTEXT)..).and_then(<[u8]>::first_chunk) {
+            Some(chunk) => chunk,
             None => {
-                padded = window_at_edge(text, at);
+                padded = chunk_at_edge(text, at);
                 &padded
             }
         };
-        let bytes = Classes { classifier, window };
-        let starts = if cut == Cut::Words { bytes.word_starts() } else { bytes.char_starts() };
+        let bytes = Classes { classifier, chunk };
+        let starts =
+            if splitter == Splitter::Words { bytes.word_starts() } else { bytes.char_starts() };
 
         let left = text.len() - at;
         let mut starts = starts >> CONTEXT & ((1 << left.min(STEP)) - 1);
@@ -149,28 +159,28 @@ fn scan(
     (found, gaps.fold(0, u32::max) as usize)
 }
 
-/// The window for `at`, with zeros where it hangs over an end of `text`.
+/// The chunk for `at`, with zeros where it hangs over an end of `text`.
 #[cold]
-fn window_at_edge(text: &[u8], at: usize) -> Window {
+fn chunk_at_edge(text: &[u8], at: usize) -> Chunk {
     std::array::from_fn(|i| text.get((at + i).wrapping_sub(CONTEXT)).copied().unwrap_or(0))
 }
 
-/// The one step that differs between CPUs.
+/// The step of finding boundaries that is written for each CPU.
 pub(super) trait Classifier: Copy {
     /// The mask of the bytes from `low` to `high`. Both are below 128, or neither.
-    fn between(self, window: &Window, low: u8, high: u8) -> u64;
+    fn between(self, chunk: &Chunk, low: u8, high: u8) -> u64;
 }
 
 /// Compares eight bytes at a time in ordinary registers.
 impl Classifier for Portable {
     #[inline(always)]
-    fn between(self, window: &Window, low: u8, high: u8) -> u64 {
+    fn between(self, chunk: &Chunk, low: u8, high: u8) -> u64 {
         const ONES: u64 = 0x0101_0101_0101_0101;
         const TOPS: u64 = 0x80 * ONES;
         /// Multiplying by this moves the top bit of each byte to the top byte.
         const GATHER: u64 = 0x0002_0408_1020_4081;
         let mut mask = 0;
-        for (index, &bytes) in window.as_chunks::<8>().0.iter().enumerate() {
+        for (index, &bytes) in chunk.as_chunks::<8>().0.iter().enumerate() {
             let bytes = u64::from_le_bytes(bytes);
             // Seven-bit sums carry into the top bit of their own byte only.
             let at_least = |bound: u8| (bytes & !TOPS) + u64::from(0x80 - bound) * ONES;
@@ -182,17 +192,17 @@ impl Classifier for Portable {
     }
 }
 
-/// A window, seen as masks.
+/// A chunk, seen as masks.
 #[derive(Clone, Copy)]
 struct Classes<'a, C> {
     classifier: C,
-    window: &'a Window,
+    chunk: &'a Chunk,
 }
 
 impl<C: Classifier> Classes<'_, C> {
     #[inline(always)]
     fn between(self, low: u8, high: u8) -> u64 {
-        self.classifier.between(self.window, low, high)
+        self.classifier.between(self.chunk, low, high)
     }
 
     #[inline(always)]

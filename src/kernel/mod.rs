@@ -1,7 +1,8 @@
 //! The hot loops, and the only `unsafe` code in the library.
 //!
 //! Each loop is written once. [`cpu::tuned`] compiles it twice, for any CPU and
-//! for x86-64 with AVX2 and BMI2, and picks one at run time. The loops that skip
+//! for x86-64 with AVX2 and BMI2, and picks one at run time. Only two small steps,
+//! on words, need vector instructions spelled out; those are in `x86_64`. The loops that skip
 //! bounds checks stop short of the end of their buffers, and a plain twin does
 //! the rest. The tests hold every kernel, on every path, to a naive version.
 //!
@@ -29,7 +30,7 @@ mod x86_64;
 
 pub(crate) use bit_buffer::{BitBuffer, PackedCodeword};
 pub(crate) use bit_reader::BitReader;
-pub(crate) use boundaries::{Cut, for_each_token};
+pub(crate) use boundaries::{Splitter, for_each_symbol};
 pub(crate) use byte_decoder::ByteDecoder;
 pub(crate) use count::{Counts, count_bytes};
 pub(crate) use entry_decoder::{EntryDecoder, EntryDecoderBuilder};

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::boundaries::MAX_TOKEN;
+use super::boundaries::MAX_WORD;
 use super::cpu::on_every_path;
 use super::*;
 use crate::code::{codewords, lengths};
@@ -242,9 +242,9 @@ fn numbers_are_split_into_lanes_and_joined_again() {
     });
 }
 
-fn tokens(text: &[u8], cut: Cut) -> Vec<&[u8]> {
+fn tokens(text: &[u8], splitter: Splitter) -> Vec<&[u8]> {
     let mut tokens = Vec::new();
-    for_each_token(text, cut, |range| tokens.push(&text[range]));
+    for_each_symbol(text, splitter, |range| tokens.push(&text[range]));
     tokens
 }
 
@@ -257,7 +257,7 @@ fn chars_are_those_of_the_standard_library() {
             expected.extend(chunk.valid().split_inclusive(|_| true).map(str::as_bytes));
             expected.extend(chunk.invalid().chunks(1));
         }
-        assert_eq!(tokens(&text, Cut::Chars), expected);
+        assert_eq!(tokens(&text, Splitter::Chars), expected);
     });
 }
 
@@ -274,10 +274,10 @@ fn words_take_their_space_and_leave_punctuation() {
     on_every_path(|| {
         for words in cases {
             let expected: Vec<&[u8]> = words.iter().map(|word| word.as_bytes()).collect();
-            assert_eq!(tokens(words.concat().as_bytes(), Cut::Words), expected);
+            assert_eq!(tokens(words.concat().as_bytes(), Splitter::Words), expected);
         }
         let legacy: [&[u8]; 3] = [b"\xc9mile", b" d\xe9j\xe0", b" \xc2\xf1\xe5\xe2\xee"];
-        assert_eq!(tokens(&legacy.concat(), Cut::Words), legacy);
+        assert_eq!(tokens(&legacy.concat(), Splitter::Words), legacy);
     });
 }
 
@@ -286,12 +286,12 @@ fn words_are_the_same_on_every_path_and_at_every_offset() {
     let mut random = Random(7);
     for _ in 0..100 {
         let text = [b"a".to_vec(), random.text()].concat();
-        let expected = tokens(&text, Cut::Words);
+        let expected = tokens(&text, Splitter::Words);
         assert_eq!(expected.concat(), text);
-        assert!(expected.iter().all(|word| (1..=MAX_TOKEN).contains(&word.len())));
+        assert!(expected.iter().all(|word| (1..=MAX_WORD).contains(&word.len())));
         let before = random.below(40);
         let moved = [&b"x.".repeat(before)[..], &text].concat();
-        on_every_path(|| assert_eq!(tokens(&moved, Cut::Words)[2 * before..], expected));
+        on_every_path(|| assert_eq!(tokens(&moved, Splitter::Words)[2 * before..], expected));
     }
 }
 
@@ -301,11 +301,11 @@ fn words_are_numbered_and_counted_and_a_full_table_loses_nothing() {
         let text = random.text();
         let (mut table, mut numbers) =
             (WordTable::new([300, 1 << 16][random.below(2)]), Vec::new());
-        table.count(&text, Cut::Words, &mut numbers);
+        table.count(&text, Splitter::Words, &mut numbers);
         let spell = |number: usize| table.get(number).0.bytes().to_vec();
         let words: Vec<Vec<u8>> = numbers.iter().map(|token| spell(token.number())).collect();
         assert_eq!(words.concat(), text);
-        assert_eq!(words != tokens(&text, Cut::Words), table.overflowed());
+        assert_eq!(words != tokens(&text, Splitter::Words), table.overflowed());
 
         let mut expected: HashMap<Vec<u8>, u32> = HashMap::new();
         words.into_iter().for_each(|word| *expected.entry(word).or_default() += 1);

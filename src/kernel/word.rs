@@ -2,29 +2,29 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use super::boundaries::MAX_TOKEN;
+use super::boundaries::MAX_WORD;
 use super::cpu::Portable;
 
-/// A word of 1 to `MAX_TOKEN` bytes: those, zeros, and in the last byte its length.
+/// A word of 1 to `MAX_WORD` bytes: those, zeros, and in the last byte its length.
 /// It sorts as its bytes do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Word(pub(crate) [u8; MAX_TOKEN + 1]);
+pub(crate) struct Word(pub(crate) [u8; MAX_WORD + 1]);
 
 impl Word {
     pub(crate) fn bytes(&self) -> &[u8] {
-        &self.0[..usize::from(self.0[MAX_TOKEN])]
+        &self.0[..usize::from(self.0[MAX_WORD])]
     }
 }
 
 /// A word and its count: half a cache line, and one AVX2 register.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
-pub(super) struct Entry {
+pub(super) struct Tally {
     pub(super) word: Word,
     pub(super) count: u32,
 }
 
-impl Entry {
+impl Tally {
     pub(super) const ZERO: Self = Self { word: Word([0; _]), count: 0 };
 
     #[inline(always)]
@@ -34,12 +34,12 @@ impl Entry {
     }
 }
 
-/// What makes an entry of the text at a word's start: the bits to keep of it, and
+/// What makes a tally of the text at a word's start: the bits to keep of it, and
 /// then those to set.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
-    pub(super) keep: Entry,
-    pub(super) set: Entry,
+    pub(super) keep: Tally,
+    pub(super) set: Tally,
 }
 
 impl Shape {
@@ -47,12 +47,12 @@ impl Shape {
     #[inline(always)]
     pub(super) fn of(length: usize) -> &'static Self {
         static SHAPES: [Shape; 32] = {
-            let mut shapes = [Shape { keep: Entry::ZERO, set: Entry::ZERO }; _];
+            let mut shapes = [Shape { keep: Tally::ZERO, set: Tally::ZERO }; _];
             let mut length = 1;
-            while length <= MAX_TOKEN {
+            while length <= MAX_WORD {
                 shapes[length].keep = shapes[length - 1].keep;
                 shapes[length].keep.word.0[length - 1] = 0xff;
-                shapes[length].set.word.0[MAX_TOKEN] = length as u8;
+                shapes[length].set.word.0[MAX_WORD] = length as u8;
                 length += 1;
             }
             shapes
@@ -83,7 +83,7 @@ impl Hash {
     /// Where the search for `word` begins.
     #[inline(always)]
     pub(super) fn first_slot(&self, word: &Word) -> usize {
-        let quarters = Entry { word: *word, count: 0 }.quarters().into_iter().zip(self.seeds);
+        let quarters = Tally { word: *word, count: 0 }.quarters().into_iter().zip(self.seeds);
         let products = quarters
             .map(|(quarter, seed)| quarter ^ seed)
             .map(|both| (both & 0xffff_ffff) * (both >> 32));
@@ -96,21 +96,21 @@ impl Hash {
     }
 }
 
-/// The one step that differs between CPUs.
+/// The step of counting words that is written for each CPU.
 pub(super) trait WordLoader: Copy {
-    /// Makes `entry` the word that `text` begins with, uncounted, and returns its
+    /// Makes `tally` the word that `text` begins with, uncounted, and returns its
     /// first slot.
-    fn load(self, text: &[u8; 32], shape: &Shape, hash: &Hash, entry: &mut Entry) -> usize;
+    fn load(self, text: &[u8; 32], shape: &Shape, hash: &Hash, tally: &mut Tally) -> usize;
 }
 
 impl WordLoader for Portable {
     #[inline(always)]
-    fn load(self, text: &[u8; 32], shape: &Shape, hash: &Hash, entry: &mut Entry) -> usize {
+    fn load(self, text: &[u8; 32], shape: &Shape, hash: &Hash, tally: &mut Tally) -> usize {
         let (text, keep, set) = (text.as_chunks().0, shape.keep.quarters(), shape.set.quarters());
         let quarters: [u64; 4] =
             std::array::from_fn(|at| u64::from_ne_bytes(text[at]) & keep[at] | set[at]);
         // SAFETY: both are 32 bytes of integers, without padding.
-        *entry = unsafe { std::mem::transmute::<[u64; 4], Entry>(quarters) };
-        hash.first_slot(&entry.word)
+        *tally = unsafe { std::mem::transmute::<[u64; 4], Tally>(quarters) };
+        hash.first_slot(&tally.word)
     }
 }

@@ -1,8 +1,8 @@
 //! The frequency pass over words: a hash table that numbers and counts them.
 
-use super::boundaries::{Cut, for_each_stripe};
+use super::boundaries::{Splitter, for_each_stripe};
 use super::cpu::{Cpu, Portable, prefetch};
-use super::word::{Entry, Hash, Shape, Word, WordLoader};
+use super::word::{Hash, Shape, Tally, Word, WordLoader};
 
 /// The number of a word or phrase. Three bytes, because a segment of one-byte
 /// words keeps one of these for every byte.
@@ -33,6 +33,9 @@ const FIRST_SLOTS: usize = 1 << 12;
 /// once. For a block, that makes room for the words of a book.
 const TEXT_PER_SLOT: usize = 2;
 
+/// Prose has a token for every four or five bytes.
+const TEXT_PER_WORD: usize = 3;
+
 /// A lookup is two loads, either of which may miss the cache. So this many words
 /// go through each step together, and their misses overlap.
 const BATCH: usize = 128;
@@ -44,7 +47,7 @@ const BATCH: usize = 128;
 pub(crate) struct WordTable {
     /// Open addressing with linear probing; the length is a power of two.
     slots: Vec<u32>,
-    entries: Vec<Entry>,
+    tallies: Vec<Tally>,
     hash: Hash,
     capacity: usize,
     overflowed: bool,
@@ -56,7 +59,7 @@ impl WordTable {
         let mut table = Self {
             slots: vec![EMPTY; FIRST_SLOTS],
             // Growing would copy, and memory that is not touched costs nothing.
-            entries: Vec::with_capacity(capacity),
+            tallies: Vec::with_capacity(capacity),
             hash: Hash::new(FIRST_SLOTS),
             capacity,
             overflowed: false,
@@ -68,12 +71,12 @@ impl WordTable {
     /// Forgets all words and counts, and keeps the memory.
     pub(crate) fn clear(&mut self) {
         self.slots.fill(EMPTY);
-        self.entries.clear();
+        self.tallies.clear();
         self.overflowed = false;
         for byte in 0..=u8::MAX {
-            let mut entry = Entry::ZERO;
-            Portable.load(&[byte; _], Shape::of(1), &self.hash, &mut entry);
-            self.add(&entry.word, 0);
+            let mut tally = Tally::ZERO;
+            Portable.load(&[byte; _], Shape::of(1), &self.hash, &mut tally);
+            self.add(&tally.word, 0);
         }
     }
 
@@ -83,23 +86,23 @@ impl WordTable {
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.entries.len()
+        self.tallies.len()
     }
 
     /// The word with this number, and its count.
     #[inline]
     pub(crate) fn get(&self, number: usize) -> (&Word, u32) {
-        let Entry { word, count } = &self.entries[number];
+        let Tally { word, count } = &self.tallies[number];
         (word, *count)
     }
 
     /// Counts the tokens of `text` and appends their numbers to `tokens`. A word
     /// for which there is no room becomes its single bytes.
-    pub(crate) fn count(&mut self, text: &[u8], cut: Cut, tokens: &mut Vec<Token>) {
-        tokens.reserve(text.len());
+    pub(crate) fn count(&mut self, text: &[u8], splitter: Splitter, tokens: &mut Vec<Token>) {
+        tokens.reserve(text.len() / TEXT_PER_WORD);
         self.grow_to((text.len() / TEXT_PER_SLOT).next_power_of_two());
-        let mut batch = Batch { words: [Entry::ZERO; _], guesses: [0; _] };
-        for_each_stripe(text, cut, |boundaries| match Cpu::current() {
+        let mut batch = Batch { words: [Tally::ZERO; _], guesses: [0; _] };
+        for_each_stripe(text, splitter, |boundaries| match Cpu::current() {
             Cpu::Portable => self.count_stripe(Portable, text, boundaries, &mut batch, tokens),
             #[cfg(target_arch = "x86_64")]
             Cpu::Avx2(avx2) => avx2.run(
@@ -131,7 +134,7 @@ impl WordTable {
     #[inline(always)]
     fn load(&self, loader: impl WordLoader, text: &[u8], boundaries: &[u32], batch: &mut Batch) {
         let (hash, table) = (self.hash, &self.slots[..]);
-        let last_whole = text.len() as isize - size_of::<Entry>() as isize;
+        let last_whole = text.len() as isize - size_of::<Tally>() as isize;
         for ((word, slot), &[start, end]) in
             batch.words.iter_mut().zip(&mut batch.guesses).zip(boundaries.array_windows())
         {
@@ -148,22 +151,22 @@ impl WordTable {
     }
 
     /// Step two: replaces each of `slots` by the number in it, a guess at the word's,
-    /// and gets that entry on its way to the cache.
+    /// and gets that tally on its way to the cache.
     #[inline(always)]
     fn guess(&self, slots: &mut [u32]) {
-        let (table, entries) = (&self.slots[..], &self.entries[..]);
+        let (table, tallies) = (&self.slots[..], &self.tallies[..]);
         for slot in slots {
             *slot = table[*slot as usize];
-            prefetch(entries, *slot as usize);
+            prefetch(tallies, *slot as usize);
         }
     }
 
     /// Step three: counts the `words`, searching for those that were guessed wrong.
     #[inline(always)]
-    fn count_batch(&mut self, mut words: &[Entry], mut guesses: &[u32], tokens: &mut Vec<Token>) {
+    fn count_batch(&mut self, mut words: &[Tally], mut guesses: &[u32], tokens: &mut Vec<Token>) {
         loop {
-            let right = count_while_right(&mut self.entries, words, guesses, tokens);
-            let Some(Entry { word, .. }) = words.get(right) else { return };
+            let right = count_while_right(&mut self.tallies, words, guesses, tokens);
+            let Some(Tally { word, .. }) = words.get(right) else { return };
             match self.add(word, 1) {
                 Some(number) => tokens.push(Token::new(number)),
                 None => self.count_bytes(word.bytes(), tokens),
@@ -175,20 +178,25 @@ impl WordTable {
     #[cold]
     fn count_bytes(&mut self, bytes: &[u8], tokens: &mut Vec<Token>) {
         for &byte in bytes {
-            self.entries[usize::from(byte)].count += 1;
+            self.tallies[usize::from(byte)].count += 1;
             tokens.push(Token::new(byte.into()));
         }
+    }
+
+    /// Takes back the counts of `tokens`. Their words keep their numbers.
+    pub(crate) fn uncount(&mut self, tokens: &[Token]) {
+        tokens.iter().for_each(|token| self.tallies[token.number()].count -= 1);
     }
 
     /// Adds the counts of `other`, and returns the number that each of its words has
     /// here; `None` if they do not all fit.
     pub(crate) fn absorb(&mut self, other: &Self) -> Option<Vec<u32>> {
         let mut numbers = Vec::with_capacity(other.len());
-        for batch in other.entries.chunks(BATCH) {
+        for batch in other.tallies.chunks(BATCH) {
             let mut slots: Vec<u32> =
-                batch.iter().map(|entry| self.hash.first_slot(&entry.word) as u32).collect();
+                batch.iter().map(|tally| self.hash.first_slot(&tally.word) as u32).collect();
             self.guess(&mut slots);
-            for Entry { word, count } in batch {
+            for Tally { word, count } in batch {
                 numbers.push(self.add(word, *count)? as u32);
             }
         }
@@ -201,7 +209,7 @@ impl WordTable {
     fn add(&mut self, word: &Word, count: u32) -> Option<usize> {
         let first = self.hash.first_slot(word);
         let mut slot = first;
-        while self.entries.get(self.slots[slot] as usize).is_some_and(|entry| entry.word != *word) {
+        while self.tallies.get(self.slots[slot] as usize).is_some_and(|tally| tally.word != *word) {
             slot = (slot + 1) & (self.slots.len() - 1);
         }
         if self.slots[slot] == EMPTY {
@@ -210,14 +218,14 @@ impl WordTable {
                 return None;
             }
             self.slots[slot] = self.len() as u32;
-            self.entries.push(Entry { word: *word, count: 0 });
+            self.tallies.push(Tally { word: *word, count: 0 });
         }
         let number = self.slots[slot] as usize;
-        self.entries[number].count += count;
+        self.tallies[number].count += count;
 
         // The more frequent word gets the slot where it is guessed at once. The
         // other stays within its run of full slots, so it is still found.
-        if self.entries[number].count > self.entries[self.slots[first] as usize].count {
+        if self.tallies[number].count > self.tallies[self.slots[first] as usize].count {
             self.slots.swap(first, slot);
         }
         // Every wrong guess is a mispredicted branch, so the table stays sparse.
@@ -235,8 +243,8 @@ impl WordTable {
             return;
         }
         (self.slots, self.hash) = (vec![EMPTY; size], Hash::new(size));
-        for (number, entry) in (0..).zip(&self.entries) {
-            let mut slot = self.hash.first_slot(&entry.word);
+        for (number, tally) in (0..).zip(&self.tallies) {
+            let mut slot = self.hash.first_slot(&tally.word);
             while self.slots[slot] != EMPTY {
                 slot = (slot + 1) & (size - 1);
             }
@@ -247,30 +255,30 @@ impl WordTable {
 
 /// Words on their way through the table.
 struct Batch {
-    words: [Entry; BATCH],
+    words: [Tally; BATCH],
     guesses: [u32; BATCH],
 }
 
 #[cold]
 #[inline(never)]
-fn load_near_end(text: &[u8], shape: &Shape, hash: &Hash, entry: &mut Entry) -> usize {
-    Portable.load(&std::array::from_fn(|at| text.get(at).copied().unwrap_or(0)), shape, hash, entry)
+fn load_near_end(text: &[u8], shape: &Shape, hash: &Hash, tally: &mut Tally) -> usize {
+    Portable.load(&std::array::from_fn(|at| text.get(at).copied().unwrap_or(0)), shape, hash, tally)
 }
 
 /// Counts `words` and appends their tokens, up to the first whose guess is wrong.
 /// Returns how many that were.
 #[inline(always)]
 fn count_while_right(
-    entries: &mut [Entry],
-    words: &[Entry],
+    tallies: &mut [Tally],
+    words: &[Tally],
     guesses: &[u32],
     tokens: &mut Vec<Token>,
 ) -> usize {
     // A token is stored as four bytes, so there has to be room for one more.
     tokens.reserve(words.len() + 1);
     let (mut right, end) = (0, tokens.spare_capacity_mut().as_mut_ptr());
-    for (entry, &guess) in words.iter().zip(guesses) {
-        let Some(known) = entries.get_mut(guess as usize).filter(|known| known.word == entry.word)
+    for (tally, &guess) in words.iter().zip(guesses) {
+        let Some(known) = tallies.get_mut(guess as usize).filter(|known| known.word == tally.word)
         else {
             break;
         };

@@ -2,8 +2,8 @@
 
 use std::arch::x86_64::*;
 
-use super::boundaries::{Classifier, Window};
-use super::word::{Entry, Hash, Shape, WordLoader};
+use super::boundaries::{Chunk, Classifier};
+use super::word::{Hash, Shape, Tally, WordLoader};
 
 /// Proof that the CPU has the features that [`Avx2::run`] compiles for.
 #[derive(Clone, Copy, Debug)]
@@ -40,12 +40,12 @@ pub(super) fn prefetch(address: *const i8) {
 
 impl Classifier for Avx2 {
     #[inline(always)]
-    fn between(self, window: &Window, low: u8, high: u8) -> u64 {
+    fn between(self, chunk: &Chunk, low: u8, high: u8) -> u64 {
         // The comparison is signed, so move the range to begin at `i8::MIN`.
         let shift = 0x80u8.wrapping_sub(low) as i8;
         let end = 0x81u8.wrapping_add(high - low) as i8;
         let mut mask = 0;
-        for (index, half) in window.as_chunks::<32>().0.iter().enumerate() {
+        for (index, half) in chunk.as_chunks::<32>().0.iter().enumerate() {
             // SAFETY: `self` proves that AVX2 is there.
             let bits = unsafe {
                 let moved = _mm256_add_epi8(self.vector(half), _mm256_set1_epi8(shift));
@@ -69,12 +69,12 @@ impl Avx2 {
 
 impl WordLoader for Avx2 {
     #[inline(always)]
-    fn load(self, text: &[u8; 32], shape: &Shape, hash: &Hash, entry: &mut Entry) -> usize {
-        // SAFETY: `self` proves that AVX2 is there, and `entry` is 32 bytes of integers.
+    fn load(self, text: &[u8; 32], shape: &Shape, hash: &Hash, tally: &mut Tally) -> usize {
+        // SAFETY: `self` proves that AVX2 is there, and `tally` is 32 bytes of integers.
         let sum = unsafe {
             let kept = _mm256_and_si256(self.vector(text), self.vector(&shape.keep));
             let word = _mm256_or_si256(kept, self.vector(&shape.set));
-            _mm256_storeu_si256(std::ptr::from_mut(entry).cast(), word);
+            _mm256_storeu_si256(std::ptr::from_mut(tally).cast(), word);
 
             let seeded = _mm256_xor_si256(word, self.vector(&hash.seeds));
             let four = _mm256_mul_epu32(seeded, _mm256_srli_epi64::<32>(seeded));

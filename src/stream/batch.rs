@@ -1,4 +1,4 @@
-//! The unit of work in decompressing: one long block, or many short ones.
+//! The unit of work in decompressing: any short blocks, and then at most one long one.
 
 use std::io::Read;
 use std::ops::Range;

@@ -8,8 +8,9 @@ use crate::alphabet::lexicon::Tokens;
 use crate::alphabet::plan::{Plan, Proposal};
 use crate::alphabet::survey::Survey;
 use crate::alphabet::{Choice, phrases, words};
+use crate::format::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
-use crate::kernel::{Cut, Token, WordTable};
+use crate::kernel::{Splitter, Token, WordTable};
 use crate::threads::{self, lock};
 
 /// Plans segments, and keeps its tables and buffers from one to the next.
@@ -32,9 +33,16 @@ struct Counter {
     words: Option<WordTable>,
 }
 
+/// The most tokens that are kept of a block, unless the alphabet was asked for. With
+/// more it is hardly more than its bytes, and is left to a byte code. This bounds a
+/// segment's tokens at 32 MiB.
+const MOST_TOKENS: usize = MAX_BLOCK_LENGTH * 2 / 3;
+
 /// Buffers for tokens. Fresh memory would have to be faulted in for every segment.
-#[derive(Default)]
-struct Spare(Mutex<Vec<Vec<Token>>>);
+struct Spare {
+    buffers: Mutex<Vec<Vec<Token>>>,
+    most_tokens: usize,
+}
 
 impl Spare {
     /// Counts the tokens of `data` into `table`, which has this `numbering`.
@@ -43,64 +51,98 @@ impl Spare {
         table: &mut Option<WordTable>,
         numbering: usize,
         data: &[u8],
-        cut: Cut,
-    ) -> Tokens {
-        let mut tokens = lock(&self.0).pop().unwrap_or_default();
+        splitter: Splitter,
+    ) -> Option<Tokens> {
+        let mut tokens = lock(&self.buffers).pop().unwrap_or_default();
         tokens.clear();
-        table.get_or_insert_with(words::new_table).count(data, cut, &mut tokens);
-        Tokens {
-            kind: if cut == Cut::Words { Kind::Words } else { Kind::Chars },
-            numbering,
-            tokens,
+        let table = table.get_or_insert_with(words::new_table);
+        table.count(data, splitter, &mut tokens);
+        if tokens.len() > self.most_tokens {
+            table.uncount(&tokens);
+            return None;
         }
+        tokens.shrink_to(self.most_tokens);
+        let kind = if splitter == Splitter::Words { Kind::Words } else { Kind::Chars };
+        Some(Tokens { kind, numbering, tokens })
     }
 
     /// Phrases bring buffers of their own, so those would only pile up.
     fn keep(&self, blocks: Vec<Option<Tokens>>) {
         let counted = blocks.into_iter().flatten().filter(|block| block.kind != Kind::Phrases);
-        lock(&self.0).extend(counted.map(|block| block.tokens));
+        lock(&self.buffers).extend(counted.map(|block| block.tokens));
     }
 }
 
 impl Census {
     pub(super) fn new(choice: Choice, threads: usize) -> Self {
         let counters = (0..threads).map(|index| Counter { index, ..Counter::default() }).collect();
-        Self { choice, counters, spare: Spare::default(), words_overflowed: false }
+        let most_tokens =
+            if matches!(choice, Choice::Only(_)) { MAX_BLOCK_LENGTH } else { MOST_TOKENS };
+        let spare = Spare { buffers: Mutex::default(), most_tokens };
+        Self { choice, counters, spare, words_overflowed: false }
     }
 
     /// Counts a segment, and chooses how to code it.
     pub(super) fn plan(&mut self, blocks: &Blocks<'_>) -> Result<Plan> {
-        let threads = self.counters.len();
-        let count_words = !self.words_overflowed || threads == 1;
+        let count_words = !self.words_overflowed || self.counters.len() == 1;
         let (surveys, counted) = self.survey(blocks, count_words)?;
         let mut plan = Plan::new(surveys, self.choice);
-
-        if plan.surveys().iter().any(|survey| survey.cut.is_some()) {
-            let words = match count_words.then(|| self.merge_counts(counted)).flatten() {
-                Some(words) => words,
-                None => self.count_in_order(blocks, &plan, |survey| survey.cut)?,
-            };
-            self.words_overflowed =
-                self.counters[0].words.as_ref().is_some_and(WordTable::overflowed);
-            if let Some(words) = plan.consider(words, threads) {
-                // With all blocks counted, another shared code may be best.
-                self.count_all_bytes(blocks, &mut plan)?;
-                plan = Plan::new(plan.into_surveys(), self.choice);
-                self.recycle(plan.consider(words, threads));
-            }
-        }
-        // Only a short text can have too few recurring words to beat characters.
-        if matches!(plan.surveys(), [only] if only.suits_chars && only.cut != Some(Cut::Chars)) {
-            let chars = self.count_in_order(blocks, &plan, |_| Some(Cut::Chars))?;
-            self.recycle(plan.consider(chars, threads));
-        }
+        self.try_words(blocks, &mut plan, count_words.then_some(counted))?;
+        self.try_chars(blocks, &mut plan)?;
         // Up to here the best level does as the default does, so it can only gain.
-        if plan.surveys().iter().any(|survey| survey.suits_phrases) {
-            self.count_all_bytes(blocks, &mut plan)?;
-            let phrases = learn_phrases(blocks, &plan, threads)?;
-            self.recycle(plan.consider(phrases, threads));
-        }
+        self.try_phrases(blocks, &mut plan)?;
         Ok(plan)
+    }
+
+    /// `counted` are the tokens from the survey, if it took any.
+    fn try_words(
+        &mut self,
+        blocks: &Blocks<'_>,
+        plan: &mut Plan,
+        counted: Option<Vec<Option<Tokens>>>,
+    ) -> Result<()> {
+        if plan.surveys().iter().all(|survey| survey.splitter.is_none()) {
+            return Ok(());
+        }
+        let words = match counted.and_then(|counted| self.merge_counts(counted)) {
+            Some(words) => words,
+            None => self.count_in_order(blocks, plan, |survey| survey.splitter)?,
+        };
+        self.words_overflowed = self.counters[0].words.as_ref().is_some_and(WordTable::overflowed);
+        if plan.gains_by(&words, self.counters.len()) {
+            plan.accept(words);
+        } else {
+            // Words are no clear win, so it takes the true size of bytes to decide.
+            self.count_all_bytes(blocks, plan)?;
+            plan.choose_shared_code();
+            self.offer(plan, words);
+        }
+        Ok(())
+    }
+
+    /// Only a short text can have too few recurring words to beat characters.
+    fn try_chars(&mut self, blocks: &Blocks<'_>, plan: &mut Plan) -> Result<()> {
+        if matches!(plan.surveys(), [only] if only.suits_chars && only.splitter != Some(Splitter::Chars))
+        {
+            let chars = self.count_in_order(blocks, plan, |_| Some(Splitter::Chars))?;
+            self.offer(plan, chars);
+        }
+        Ok(())
+    }
+
+    fn try_phrases(&mut self, blocks: &Blocks<'_>, plan: &mut Plan) -> Result<()> {
+        if plan.surveys().iter().any(|survey| survey.suits_phrases) {
+            self.count_all_bytes(blocks, plan)?;
+            let phrases = learn_phrases(blocks, plan, self.counters.len())?;
+            self.offer(plan, phrases);
+        }
+        Ok(())
+    }
+
+    /// Has `plan` take `proposal` if it gains by it.
+    fn offer(&self, plan: &mut Plan, proposal: Proposal) {
+        let gains = plan.gains_by(&proposal, self.counters.len());
+        self.recycle(if gains { plan.accept(proposal) } else { Some(proposal) });
     }
 
     /// Takes back the buffers of a proposal that is done with.
@@ -124,8 +166,11 @@ impl Census {
             let data = blocks.read(block, input)?;
             let survey = Survey::new(data, self.choice, lanes);
             let is_in_vain = is_shared && words.as_ref().is_some_and(WordTable::overflowed);
-            let cut = survey.cut.filter(|_| count_words && !is_in_vain);
-            Ok((survey, cut.map(|cut| self.spare.count(words, *index, data, cut))))
+            let splitter = survey.splitter.filter(|_| count_words && !is_in_vain);
+            Ok((
+                survey,
+                splitter.and_then(|splitter| self.spare.count(words, *index, data, splitter)),
+            ))
         });
         surveyed.into_iter().collect()
     }
@@ -155,27 +200,27 @@ impl Census {
         Some(Proposal { lexicon: words::lexicon(first, &renumberings, threads), blocks: counted })
     }
 
-    /// Counts the blocks that have a `cut` one after another, in one table.
+    /// Counts the blocks that have a `splitter` one after another, in one table.
     fn count_in_order(
         &mut self,
         blocks: &Blocks<'_>,
         plan: &Plan,
-        cut: impl Fn(&Survey) -> Option<Cut>,
+        splitter: impl Fn(&Survey) -> Option<Splitter>,
     ) -> Result<Proposal> {
-        let threads = self.counters.len();
         self.counters[1..].iter_mut().for_each(|counter| counter.words = None);
         let Counter { input, words, .. } = &mut self.counters[0];
         words.iter_mut().for_each(WordTable::clear);
         let mut counted = Vec::new();
         for (block, survey) in plan.surveys().iter().enumerate() {
-            counted.push(match cut(survey) {
-                Some(cut) => {
-                    Some(self.spare.count(words, 0, blocks.reread(block, survey, input)?, cut))
+            counted.push(match splitter(survey) {
+                Some(splitter) => {
+                    self.spare.count(words, 0, blocks.reread(block, survey, input)?, splitter)
                 }
                 None => None,
             });
         }
-        let lexicon = words::lexicon(words.get_or_insert_with(words::new_table), &[], threads);
+        // The table may be full, and more threads would add to the peak of memory.
+        let lexicon = words::lexicon(words.get_or_insert_with(words::new_table), &[], 1);
         Ok(Proposal { lexicon, blocks: counted })
     }
 }

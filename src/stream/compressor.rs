@@ -4,13 +4,15 @@ use std::fmt;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::cut::Segments;
+use super::pipeline::{self, Supply};
 use super::segment::SegmentCoder;
 use super::source::Source;
-use super::spool::{self, Feed, Spool};
+use super::spool::{self, Feed, Spool, Until};
 use super::writer::{Progress, Writer};
-use super::{Encoder, Summary, pipeline};
+use super::{Encoder, Summary};
 use crate::alphabet::Choice;
 use crate::format::MAX_BLOCK_LENGTH;
 use crate::format::header::Header;
@@ -150,9 +152,12 @@ impl Compressor {
     /// files. That takes up to 32 MiB, however long the input is.
     ///
     /// # Errors
-    /// [`Error::Read`], [`Error::Write`] and [`Error::Spool`].
-    pub fn copy(&self, input: impl Read + Send, output: impl Write + Send) -> Result<Summary> {
-        let (mut feed, mut spools) = (Feed::new(input), [self.spool(), self.spool()]);
+    /// [`Error::Read`], [`Error::Write`] and [`Error::Spool`]. With several threads, a read
+    /// that is under way is waited for before an error is returned.
+    pub fn copy(&self, input: impl Read + Send, output: impl Write) -> Result<Summary> {
+        let has_failed = AtomicBool::new(false);
+        let (mut feed, mut spools) =
+            (Feed::new(Until(&has_failed, input)), [self.spool(), self.spool()]);
         feed.next(&mut spools[0])?;
         let is_short = feed.has_ended() && spools[0].segment().len() <= MAX_BLOCK_LENGTH;
         let threads = if is_short { 1 } else { threads::count(self.threads) };
@@ -164,9 +169,13 @@ impl Compressor {
         pipeline::run(
             &mut [(), ()][..feeders],
             &mut spools,
-            |spool| Ok(std::mem::take(&mut is_first) || feed.next(spool)?),
+            |spool| Ok(Supply::flowing_if(std::mem::take(&mut is_first) || feed.next(spool)?)),
             |(), _| Ok(()),
-            |spool| coder.write(spool.segment(), &mut writer),
+            |spool| {
+                coder
+                    .write(spool.segment(), &mut writer)
+                    .inspect_err(|_| has_failed.store(true, Relaxed))
+            },
         )?;
         Ok(writer.finish()?.1)
     }
@@ -179,7 +188,7 @@ impl Compressor {
     /// # Errors
     /// Those of [`copy`](Self::copy), and [`Error::InputChanged`] if the two
     /// readings differ. A stream that is finished holds bytes that were read.
-    pub fn copy_file(&self, mut input: &File, output: impl Write + Send) -> Result<Summary> {
+    pub fn copy_file(&self, mut input: &File, output: impl Write) -> Result<Summary> {
         let metadata = input.metadata().map_err(Error::Read)?;
         // The files of /proc and /sys are short, and their sizes mean nothing.
         if !metadata.is_file() || metadata.len() < spool::IN_MEMORY as u64 || self.is_one_pass() {
@@ -197,13 +206,13 @@ impl Compressor {
     }
 
     /// Makes an [`Encoder`] that compresses to `output`.
-    pub fn encoder<W: Write + Send>(&self, output: W) -> Encoder<W> {
+    pub fn encoder<W: Write>(&self, output: W) -> Encoder<W> {
         Encoder::from_parts(self.spool(), self.coder(self.threads), self.writer(output))
     }
 
     /// Compresses input that can be read in place. `window` gives the input from
     /// an offset on: a whole window, unless it ends sooner.
-    fn copy_windows<'a, W: Write + Send>(
+    fn copy_windows<'a, W: Write>(
         &self,
         window: impl Fn(u64) -> Result<Source<'a>>,
         output: W,

@@ -9,9 +9,9 @@ use super::source::Source;
 use crate::Result;
 use crate::format::MAX_BLOCK_LENGTH;
 
-/// A segment is as long as it can be with a token kept for each of its bytes in
-/// 48 MiB. A longer one would spread its vocabulary over more text, but that is
-/// down to a thirtieth of a book's coded size already.
+/// A segment's tokens are kept from one pass to the other, so its length sets the
+/// encoder's memory. A longer one would spread its vocabulary over more text, but
+/// that is down to a thirtieth of a book's coded size already.
 const SEGMENT: usize = 16 << 20;
 
 /// The segment when there is no spool, and so it has to stay in memory.

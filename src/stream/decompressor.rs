@@ -4,8 +4,9 @@ use std::io::{Read, Write};
 use std::sync::Mutex;
 
 use super::batch::Batch;
+use super::pipeline::{self, Supply};
 use super::reader::{Reader, Step};
-use super::{Decoder, Loss, Summary, pipeline, recover};
+use super::{Decoder, Loss, Summary, recover};
 use crate::threads::{self, lock};
 use crate::{Dictionary, Error, Result};
 
@@ -130,7 +131,7 @@ impl Decompressor {
     /// # Errors
     /// Those of [`list`], and [`Error::Write`], [`Error::OutputLimit`],
     /// [`Error::MissingDictionary`] and [`Error::WrongDictionary`].
-    pub fn copy(&self, input: impl Read + Send, mut output: impl Write + Send) -> Result<Summary> {
+    pub fn copy(&self, input: impl Read + Send, mut output: impl Write) -> Result<Summary> {
         let mut reader = Reader::new(input, Some(self.clone()));
         let threads = threads::count(self.threads);
         let mut batches: Vec<_> = (0..threads * pipeline::JOBS_PER_THREAD + READ_AHEAD)
@@ -140,7 +141,8 @@ impl Decompressor {
         let read = |batch: &mut Batch| {
             let is_filled = !has_failed && batch.read(&mut reader);
             has_failed |= batch.has_failed();
-            Ok(is_filled)
+            let may_wait = is_filled && reader.window.is_dry() && !reader.is_ready();
+            Ok(if may_wait { Supply::Dry } else { Supply::flowing_if(is_filled) })
         };
         let decode = |(): &mut (), batch: &mut Batch| {
             if let Some(buffer) = batch.unused_buffer() {

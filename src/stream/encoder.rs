@@ -39,7 +39,7 @@ pub struct Encoder<W> {
     has_failed: bool,
 }
 
-impl<W: Write + Send> Encoder<W> {
+impl<W: Write> Encoder<W> {
     /// Makes an encoder with the default settings. [`Compressor::encoder`] makes
     /// one with others.
     pub fn new(output: W) -> Self {
@@ -84,7 +84,7 @@ impl<W: Write + Send> Encoder<W> {
     }
 }
 
-impl<W: Write + Send> Write for Encoder<W> {
+impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
         self.guarded(|encoder| {
             let mut rest = data;

@@ -81,7 +81,7 @@ impl<R: Read> Reader<R> {
         Self {
             window: Window::new(input),
             state: State::Between,
-            summary: Summary::default(),
+            summary: Summary::EMPTY,
             settings,
             tables: Arc::default(),
             blocks: 0,

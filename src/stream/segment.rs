@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::blocks::Blocks;
 use super::census::Census;
-use super::pipeline;
+use super::pipeline::{self, Supply};
 use super::source::Source;
 use super::writer::Writer;
 use crate::alphabet::Choice;
@@ -47,7 +47,7 @@ impl SegmentCoder {
     pub(super) fn write(
         &mut self,
         source: Source<'_>,
-        writer: &mut Writer<impl Write + Send>,
+        writer: &mut Writer<impl Write>,
     ) -> Result<()> {
         let blocks = Blocks::new(source)?;
         if let Some(dictionary) = self.dictionary.clone() {
@@ -81,11 +81,13 @@ impl SegmentCoder {
     fn write_blocks(
         &mut self,
         count: usize,
-        writer: &mut Writer<impl Write + Send>,
+        writer: &mut Writer<impl Write>,
         code: impl Fn(&mut Worker, &mut Job) -> Result<()> + Sync,
     ) -> Result<()> {
         let mut blocks = 0..count;
-        let take = |job: &mut Job| Ok(blocks.next().map(|block| job.block = block).is_some());
+        let take = |job: &mut Job| {
+            Ok(Supply::flowing_if(blocks.next().map(|block| job.block = block).is_some()))
+        };
         let put = |job: &mut Job| writer.write(&mut job.draft);
         let threads = self.workers.len().min(count);
         pipeline::run(&mut self.workers[..threads], &mut self.jobs, take, code, put)

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use super::cut::{self, Segments};
 use super::spool::{Feed, Spool};
 use crate::alphabet::{numbers, phrases};
-use crate::kernel::{Cut, for_each_token};
+use crate::kernel::{Splitter, for_each_symbol};
 use crate::{Alphabet, Error, Result};
 
 impl Alphabet {
@@ -16,7 +16,8 @@ impl Alphabet {
     /// byte of a transformed value, and its lane says which, from 0 for the least
     /// significant. Stray bytes before and after the values count to lane 0.
     ///
-    /// It holds up to 16 MiB of input in memory, and uses no temp file.
+    /// It holds up to 16 MiB of input in memory, and uses no temp file. Learning
+    /// [`Phrases`](Self::Phrases) takes about ten times that.
     ///
     /// ```
     /// let mut words = Vec::new();
@@ -44,8 +45,12 @@ impl Alphabet {
             let mut each = blocks.iter();
             match self {
                 Self::Bytes => split_bytes(data, &mut visit),
-                Self::Chars => each.try_for_each(|block| split_text(block, Cut::Chars, &mut visit)),
-                Self::Words => each.try_for_each(|block| split_text(block, Cut::Words, &mut visit)),
+                Self::Chars => {
+                    each.try_for_each(|block| split_text(block, Splitter::Chars, &mut visit))
+                }
+                Self::Words => {
+                    each.try_for_each(|block| split_text(block, Splitter::Words, &mut visit))
+                }
                 Self::Numbers => each.try_for_each(|block| split_numbers(block, &mut visit)),
                 Self::Phrases => split_phrases(&blocks, &mut visit),
             }
@@ -61,9 +66,9 @@ fn split_bytes(data: &[u8], visit: Visit<'_>) -> io::Result<()> {
     data.chunks(1).try_for_each(|byte| visit(0, byte))
 }
 
-fn split_text(block: &[u8], cut: Cut, visit: Visit<'_>) -> io::Result<()> {
+fn split_text(block: &[u8], splitter: Splitter, visit: Visit<'_>) -> io::Result<()> {
     let mut result = Ok(());
-    for_each_token(block, cut, |range| {
+    for_each_symbol(block, splitter, |range| {
         if result.is_ok() {
             result = visit(0, &block[range]);
         }
@@ -72,9 +77,9 @@ fn split_text(block: &[u8], cut: Cut, visit: Visit<'_>) -> io::Result<()> {
 }
 
 fn split_numbers(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
-    let Some(layout) = numbers::detect_anyway(block) else { return split_bytes(block, visit) };
-    let (values, mut buffer) = (layout.values(block.len()), Vec::new());
-    let lanes: Vec<&[u8]> = numbers::split(block, layout, &mut buffer).collect();
+    let Some(reading) = numbers::detect_anyway(block) else { return split_bytes(block, visit) };
+    let (values, mut buffer) = (reading.values(block.len()), Vec::new());
+    let lanes: Vec<&[u8]> = numbers::split(block, reading, &mut buffer).collect();
     split_bytes(&block[..values.start], visit)?;
     for value in 0..values.len() / lanes.len() {
         lanes

@@ -5,6 +5,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::cut::Segments;
 use super::source::Source;
@@ -137,5 +138,15 @@ impl<R: Read> Feed<R> {
         self.has_ended = !spool.fill(&mut self.input)?;
         self.rest = spool.cut()?;
         Ok(!spool.is_empty())
+    }
+}
+
+/// A reader that ends early once a flag is set, so that after a failure no more of a
+/// slow input is waited for.
+pub(super) struct Until<'a, R>(pub(super) &'a AtomicBool, pub(super) R);
+
+impl<R: Read> Read for Until<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.0.load(Relaxed) { Ok(0) } else { self.1.read(buffer) }
     }
 }

@@ -6,7 +6,7 @@ use crate::format::record::Kind;
 use crate::{Alphabet, Origin};
 
 /// The sizes and the make-up of a stream, or of several joined ones.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Summary {
     /// The bytes of original data.
@@ -38,7 +38,7 @@ pub enum BlockKind {
 }
 
 /// The blocks of one kind, added up.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BlockTotals {
     /// Their number.
@@ -59,6 +59,15 @@ const KINDS: [(Kind, BlockKind); 8] = [
 ];
 
 impl Summary {
+    pub(super) const EMPTY: Self = Self {
+        original_size: 0,
+        compressed_size: 0,
+        streams: 0,
+        origin: None,
+        trailing_data: None,
+        totals: [BlockTotals { blocks: 0, original_size: 0 }; _],
+    };
+
     /// The totals for each kind of block that occurs, in a fixed order.
     pub fn blocks(&self) -> impl Iterator<Item = (BlockKind, BlockTotals)> + use<> {
         KINDS

@@ -28,12 +28,22 @@ pub(super) struct Window<R> {
     start: usize,
     end: usize,
     offset: u64,
+    /// Whether the last read got less than it asked for.
+    is_dry: bool,
     has_ended: bool,
 }
 
 impl<R: Read> Window<R> {
     pub(super) fn new(input: R) -> Self {
-        Self { input, buffer: Vec::new(), start: 0, end: 0, offset: 0, has_ended: false }
+        Self {
+            input,
+            buffer: Vec::new(),
+            start: 0,
+            end: 0,
+            offset: 0,
+            is_dry: false,
+            has_ended: false,
+        }
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
@@ -43,6 +53,11 @@ impl<R: Read> Window<R> {
     /// The offset in the input of the first of `bytes`.
     pub(super) fn offset(&self) -> u64 {
         self.offset
+    }
+
+    /// Whether the input had no more to give when it was last read.
+    pub(super) fn is_dry(&self) -> bool {
+        self.is_dry
     }
 
     /// Reads until there are `count` bytes, and returns true, or the input ends.
@@ -55,7 +70,7 @@ impl<R: Read> Window<R> {
             }
             let read = read_some(&mut self.input, &mut self.buffer[self.end..][..wanted])?;
             self.end += read;
-            self.has_ended = read == 0;
+            (self.is_dry, self.has_ended) = (read < wanted, read == 0);
         }
         Ok(self.end - self.start >= count)
     }

@@ -35,7 +35,7 @@ impl<W: Write> Writer<W> {
             draft.fill(Kind::Origin, 0, |body| origin.write(body));
             opening.extend_from_slice(draft.seal(&mut chain));
         }
-        let mut summary = Summary::default();
+        let mut summary = Summary::EMPTY;
         (summary.streams, summary.origin) = (1, origin.cloned());
         Self { output, opening, chain, summary, progress }
     }

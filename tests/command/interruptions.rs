@@ -137,3 +137,12 @@ fn a_file_that_grows_on_its_way_to_stdout_gives_a_warning() {
     stream.extend(Run::finish(child).exits(2).saying("f: file changed").output.stdout);
     assert!(huff::decompress(&stream).unwrap().starts_with(&noise(LARGE)));
 }
+
+#[test]
+fn a_file_that_grows_on_stdin_gives_a_warning() {
+    let sandbox = Sandbox::with(&noise(LARGE));
+    let mut child = sandbox.spawn("huff < f");
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    sandbox.ok("echo more >> f");
+    Run::finish(child).exits(2).saying("stdin: file changed");
+}

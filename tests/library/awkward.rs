@@ -80,3 +80,12 @@ pub fn file_of(data: &[u8]) -> File {
     file.rewind().unwrap();
     file
 }
+
+/// A pipe that has fallen silent: it fails the test rather than wait for ever.
+pub struct Silent;
+
+impl Read for Silent {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        panic!("waited for input while an error was due")
+    }
+}

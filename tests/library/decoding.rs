@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 
 use huff::{Decoder, Decompressor, Error, Origin};
 
-use crate::awkward::{SmallDisk, Stuttering, Unreadable};
+use crate::awkward::{Silent, SmallDisk, Stuttering, Unreadable};
 use crate::check::{assert_same, level};
 use crate::data::{self, BLOCK};
 use crate::forge::{self, Record, join};
@@ -21,7 +21,7 @@ fn read_patiently(mut decoder: impl Read, output: &mut Vec<u8>) -> huff::Result<
     loop {
         match decoder.read_to_end(output) {
             Err(error) if error.kind() == ErrorKind::WouldBlock => {}
-            result => return result.map(drop).map_err(Error::from),
+            result => return result.map(drop).map_err(|error| error.downcast().unwrap()),
         }
     }
 }
@@ -85,7 +85,7 @@ fn a_decoder_stays_failed_after_damage() {
     let (mut decoder, mut output) = (Decoder::new(&damaged[..]), Vec::new());
     let error = decoder.read_to_end(&mut output).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::InvalidData);
-    assert!(matches!(Error::from(error), Error::Damaged { .. }));
+    assert!(matches!(error.downcast().unwrap(), Error::Damaged { .. }));
     assert_same(&output, &sample.data[..second.data.start], "before the damage");
     assert!(decoder.read(&mut [0; 8]).is_err());
 }
@@ -282,4 +282,14 @@ fn pass_through_hides_no_damage_and_keeps_to_the_limit() {
     assert!(matches!(cat.decompress(&stream[..10]), Err(Error::Truncated { .. })));
     assert!(matches!(cat.decompress(&forge::flipped(&stream, 100)), Err(Error::Damaged { .. })));
     assert!(matches!(cat.limit(3).decompress(b"four"), Err(Error::OutputLimit { .. })));
+}
+
+#[test]
+fn a_write_error_does_not_wait_for_more_input() {
+    let stream = level(1).compress(&data::prose(1, 40_000));
+    let flushed = &stream[..stream.len() - 10];
+    for _ in 0..50 {
+        let result = Decompressor::new().threads(2).copy(flushed.chain(Silent), SmallDisk(0));
+        assert!(matches!(result, Err(Error::Write(_))));
+    }
 }

@@ -133,9 +133,9 @@ fn training_on_more_words_than_fit_keeps_to_the_limits() {
 fn training_fails_without_samples_on_numbers_and_on_a_read_error() {
     let mut trainer = Trainer::new();
     trainer.add(&b""[..]).unwrap();
-    assert!(matches!(trainer.clone().finish(), Err(Error::BadDictionary { .. })));
+    assert!(matches!(trainer.clone().finish(), Err(Error::CannotTrain { .. })));
     assert!(matches!(trainer.add(Unreadable), Err(Error::Read(_))));
     trainer.add(&b"12345678"[..]).unwrap();
     let result = trainer.alphabet(Alphabet::Numbers).finish();
-    assert!(matches!(result, Err(Error::BadDictionary { .. })));
+    assert!(matches!(result, Err(Error::CannotTrain { .. })));
 }

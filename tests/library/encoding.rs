@@ -159,3 +159,20 @@ fn a_file_that_changes_never_gives_bytes_that_it_did_not_have() {
         }
     }
 }
+
+#[test]
+fn the_output_need_not_be_fit_for_other_threads() {
+    struct Local(std::rc::Rc<std::cell::RefCell<Vec<u8>>>);
+    impl Write for Local {
+        fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+            self.0.borrow_mut().write(data)
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let text = data::prose(1, 3 * BLOCK);
+    let mut encoder = level(6).threads(3).encoder(Local(Default::default()));
+    encoder.write_all(&text).unwrap();
+    assert_same(&encoder.finish().unwrap().0.borrow(), &huff::compress(&text), "stream");
+}

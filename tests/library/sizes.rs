@@ -86,3 +86,20 @@ fn blocks_that_differ_get_codes_of_their_own() {
     let apart = level(1).compress(&one).len() + level(1).compress(&other).len();
     assert!(round_trip(&level(1), &[one, other].concat()).len() <= apart);
 }
+
+#[test]
+fn pages_that_begin_unlike_their_rest_do_not_mislead_auto() {
+    let mut rng = data::Rng(1);
+    let mut pages = Vec::new();
+    for _ in 0..64 {
+        let mut page: Vec<u8> = (0..1024).map(|_| b'0' + rng.below(75) as u8).collect();
+        for row in 0..3000 {
+            page.extend(
+                format!("{}\n", if row % 20 == 0 { 1000 } else { rng.below(1_000_000) }).bytes(),
+            );
+        }
+        pages.extend(&page[..16 << 10]);
+    }
+    let (auto, bytes) = (round_trip(&level(6), &pages).len(), level(1).compress(&pages).len());
+    assert!(auto <= bytes + bytes / 1000, "{auto} against {bytes}");
+}

@@ -13,7 +13,7 @@
 mod merge;
 mod prune;
 
-use super::lexicon::{Coded, Lexicon, Spellings, ensure_two};
+use super::lexicon::{Lexicon, Spellings, VocabularyCode, ensure_two};
 use super::sample;
 use crate::code::{BIT, log2};
 use crate::format::entries::Entries;
@@ -25,8 +25,8 @@ const SAMPLE: usize = 512 << 10;
 
 /// The merges in each round, first on the sample and then on all of the text. A
 /// parse takes longer than several merges, and each further round gains about 1%.
-const ROUNDS_ON_SAMPLE: [usize; 3] = [4, 4, 4];
-const ROUNDS_ON_ALL: [usize; 2] = [5, 0];
+const MERGES_ON_SAMPLE: [usize; 3] = [4, 4, 4];
+const MERGES_ON_ALL: [usize; 2] = [5, 0];
 
 /// What a token is taken to cost beyond its information. A Huffman code wastes a
 /// little on each, and fewer tokens decode faster.
@@ -65,8 +65,8 @@ pub(super) fn learn_thriftily(texts: &[&[u8]], thrift: u64, threads: usize) -> P
     let sample: Vec<&[u8]> = texts.iter().flat_map(|text| sample::share(text, thinning)).collect();
     // With no counts yet every byte costs alike, and this parse only counts them.
     phrases.parse(&sample);
-    ROUNDS_ON_SAMPLE.into_iter().for_each(|merges| phrases.grow(&sample, merges));
-    ROUNDS_ON_ALL.into_iter().for_each(|merges| phrases.grow(texts, merges));
+    MERGES_ON_SAMPLE.into_iter().for_each(|merges| phrases.grow(&sample, merges));
+    MERGES_ON_ALL.into_iter().for_each(|merges| phrases.grow(texts, merges));
     phrases.parse(texts);
     phrases
 }
@@ -150,9 +150,9 @@ impl Phrases {
     /// Returns the lexicon, and the tokens of each text in its one numbering.
     pub(crate) fn into_lexicon(mut self) -> (Lexicon, Vec<Vec<Token>>) {
         ensure_two(&mut self.counts);
-        let Coded { header, codewords, bits } =
-            Coded::new(&self.entries, &self.counts, self.threads);
+        let VocabularyCode { written, codewords, bits } =
+            VocabularyCode::new(&self.entries, &self.counts, self.threads);
         let spellings = Spellings::default();
-        (Lexicon { header, total_bits: bits, codewords: vec![codewords], spellings }, self.parses)
+        (Lexicon { written, total_bits: bits, codewords: vec![codewords], spellings }, self.parses)
     }
 }

@@ -74,7 +74,7 @@ impl<'a> Coder<'a> {
     pub fn run(
         &self,
         source: &Source,
-        output: &mut (dyn Write + Send),
+        output: &mut dyn Write,
         done: &Arc<AtomicU64>,
     ) -> huff::Result<Coded> {
         let settings = self.settings;
@@ -177,7 +177,7 @@ fn load_dictionary(path: &Path) -> Outcome<(Dictionary, FileId)> {
 fn compress_promptly(
     compressor: &Compressor,
     pipe: &File,
-    output: &mut (dyn Write + Send),
+    output: &mut dyn Write,
     done: &AtomicU64,
 ) -> huff::Result<Coded> {
     let written = AtomicU64::new(0);

@@ -65,7 +65,11 @@ fn act(settings: &Settings, log: &Log) -> Outcome {
 fn show(report: show::Report, settings: &Settings, log: &Log) -> Outcome {
     walk::each_source(settings, log, &mut |source| {
         let sink = Sink::open(Target::Stdout, &[source.id()], settings)?;
-        let compressor = huff::Compressor::new().level(settings.level).threads(settings.threads);
+        let compressor = huff::Compressor::new()
+            .level(settings.level)
+            .threads(settings.threads)
+            .rsyncable(settings.rsyncable)
+            .one_pass(settings.stream);
         let (alphabet, width) = (settings.shown_alphabet(), sys::terminal_width(sink.file()));
         let (input, output) = (&mut Patient(&source.file), &mut Patient(sink.file()));
         show::print(report, alphabet, &compressor, settings.level, input, output, width)

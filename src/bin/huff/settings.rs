@@ -206,6 +206,9 @@ impl Settings {
             Test | List | Show(_) if named => "-o does not go with -l, -t or --show",
             Show(_) if several => "--show takes one input",
             Show(_) | Train if self.dictionary.is_some() => "-D does not go with --show or --train",
+            Train if self.alphabet() == Some(Alphabet::Numbers) => {
+                "cannot train: numbers have no vocabulary"
+            }
             List if self.recover => "--recover does not go with -l",
             _ => return None,
         })

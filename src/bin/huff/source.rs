@@ -72,13 +72,18 @@ impl Source {
         self.metadata.len().checked_sub(position).filter(|&bytes| bytes > 0)
     }
 
-    /// Fails if a named file was written to since it was opened.
+    /// Fails if a regular file was written to since it was opened. Of stdin only the
+    /// size counts, since a script is free to rename or remove that file.
     pub fn check_unchanged(&self) -> Outcome {
-        if !self.is_named_file() {
+        if !self.metadata.is_file() {
             return Ok(());
         }
         let now = self.file.metadata().map_err(|cause| Problem::about(&self.name, cause))?;
-        if version(&now) != version(&self.metadata) {
+        let has_changed = match self.path {
+            Some(_) => version(&now) != version(&self.metadata),
+            None => now.len() != self.metadata.len(),
+        };
+        if has_changed {
             return Err(Problem::from_library(&self.name, huff::Error::InputChanged));
         }
         Ok(())

@@ -7,8 +7,8 @@ mod codes;
 mod escape;
 mod json;
 mod model;
+mod replay;
 mod sizes;
-mod source;
 mod stats;
 mod tree;
 mod width;
@@ -18,8 +18,8 @@ use std::io::{BufWriter, Read, Write};
 use huff::{Alphabet, Compressor, Error, Result};
 
 use model::Model;
+use replay::Replay;
 use sizes::Sizes;
-use source::Source;
 use stats::Stats;
 
 /// As much as a pipe holds by default, so that a long report takes few writes.
@@ -62,11 +62,11 @@ pub fn print(
     terminal_width: Option<usize>,
 ) -> Result<()> {
     let out = &mut BufWriter::with_capacity(OUTPUT_BUFFER, output);
-    let mut source = Source::new(input);
+    let mut replay = Replay::new(input);
     let written = match report {
         Report::Stats | Report::Json => {
-            let sizes = Sizes::measure(&mut source, compressor, level, alphabet)?;
-            let model = Model::build(sizes.shown, source.last_pass()?)?;
+            let sizes = Sizes::measure(&mut replay, compressor, level, alphabet)?;
+            let model = Model::build(sizes.shown, replay.last_pass()?)?;
             let stats = Stats::new(&model, &sizes);
             match report {
                 Report::Json => json::write(&stats, &model, &sizes, out),
@@ -74,8 +74,8 @@ pub fn print(
             }
         }
         Report::Codes | Report::Tree | Report::Dot => {
-            let alphabet = sizes::alphabet_to_show(alphabet, &mut source, compressor)?;
-            let model = Model::build(alphabet, source.last_pass()?)?;
+            let alphabet = sizes::alphabet_to_show(alphabet, &mut replay, compressor)?;
+            let model = Model::build(alphabet, replay.last_pass()?)?;
             match (report, terminal_width) {
                 (Report::Codes, None) => codes::write_rows(&model, out),
                 (Report::Codes, Some(width)) => codes::write_aligned(&model, width, out),
@@ -84,9 +84,9 @@ pub fn print(
             }
         }
         Report::Bits => {
-            let alphabet = sizes::alphabet_to_show(alphabet, &mut source, compressor)?;
-            let model = Model::build(alphabet, source.pass()?)?;
-            model.encode(source.last_pass()?, |digits| out.write_all(digits.as_bytes()))?;
+            let alphabet = sizes::alphabet_to_show(alphabet, &mut replay, compressor)?;
+            let model = Model::build(alphabet, replay.pass()?)?;
+            model.encode(replay.last_pass()?, |digits| out.write_all(digits.as_bytes()))?;
             writeln!(out)
         }
     };

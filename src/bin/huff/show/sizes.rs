@@ -2,7 +2,7 @@
 
 use huff::{Alphabet, BlockKind, Compressor, Result, Summary};
 
-use super::source::Source;
+use super::replay::Replay;
 
 /// The level from which `auto` tries phrases, which are slow to learn.
 const PHRASES_LEVEL: u32 = 9;
@@ -25,12 +25,12 @@ pub struct Sizes {
 
 impl Sizes {
     pub fn measure(
-        source: &mut Source,
+        replay: &mut Replay,
         compressor: &Compressor,
         level: u32,
         asked: Option<Alphabet>,
     ) -> Result<Self> {
-        let auto = source.compress(compressor)?;
+        let auto = replay.compress(compressor)?;
         let auto_pick = main_alphabet(&auto);
         let mut sizes = Self {
             original: auto.original_size,
@@ -44,7 +44,7 @@ impl Sizes {
             if alphabet == Alphabet::Phrases && level < PHRASES_LEVEL && alphabet != sizes.shown {
                 continue;
             }
-            let size = source.compress(&compressor.clone().alphabet(alphabet))?.compressed_size;
+            let size = replay.compress(&compressor.clone().alphabet(alphabet))?.compressed_size;
             sizes.by_alphabet.push((alphabet, size));
             if asked == Some(alphabet) {
                 sizes.compressed = size;
@@ -57,12 +57,12 @@ impl Sizes {
 /// Returns the alphabet `asked` for, or else finds the one that `auto` picks.
 pub fn alphabet_to_show(
     asked: Option<Alphabet>,
-    source: &mut Source,
+    replay: &mut Replay,
     compressor: &Compressor,
 ) -> Result<Alphabet> {
     match asked {
         Some(alphabet) => Ok(alphabet),
-        None => Ok(main_alphabet(&source.compress(compressor)?).unwrap_or(FALLBACK)),
+        None => Ok(main_alphabet(&replay.compress(compressor)?).unwrap_or(FALLBACK)),
     }
 }
 

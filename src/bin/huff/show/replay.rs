@@ -9,7 +9,7 @@ use huff::{Compressor, Error, Result, Summary};
 const IN_MEMORY: usize = 1 << 20;
 
 /// The input, and a spool of it once a second pass is known to be needed.
-pub struct Source<'a> {
+pub struct Replay<'a> {
     input: &'a mut dyn Read,
     spool: Option<Spool>,
 }
@@ -19,7 +19,7 @@ enum Spool {
     File(File),
 }
 
-impl<'a> Source<'a> {
+impl<'a> Replay<'a> {
     pub fn new(input: &'a mut dyn Read) -> Self {
         Self { input, spool: None }
     }
