@@ -31,7 +31,9 @@ test:
 lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
-	cd man && mandoc -T lint *
+	$(CARGO) fmt --check --manifest-path tests/fuzz/Cargo.toml
+	$(CARGO) clippy --locked --manifest-path tests/fuzz/Cargo.toml -- -D warnings
+	mandoc -T lint man/*
 
 # make bench CORPUS=DIR [ONLY=NAME]
 bench:

@@ -27,7 +27,10 @@ static REFERENCE: LazyLock<reference::Dictionary> =
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let mut data = Vec::new();
-    let result = DECOMPRESSOR.decoder(file).read_to_end(&mut data).map_err(Error::from);
+    let result = DECOMPRESSOR
+        .decoder(file)
+        .read_to_end(&mut data)
+        .map_err(|error| error.downcast::<Error>().expect("a slice is read without fail"));
     if matches!(result, Err(Error::OutputLimit { .. })) {
         return;
     }
