@@ -35,7 +35,7 @@ pub(crate) struct Survey {
     bound: Option<usize>,
     /// The block as numbers, if those are to be preferred to bytes.
     numbers: Option<NumberLanes>,
-    /// The tokens to count for the segment's vocabulary, if any.
+    /// How to split the block for the segment's vocabulary, if it is to be in one.
     pub(crate) splitter: Option<Splitter>,
     /// Whether characters may do better than words after all.
     pub(crate) suits_chars: bool,

@@ -258,7 +258,7 @@ impl<R: Read> Reader<R> {
         match kind {
             Kind::End => {
                 self.state = State::Between;
-                let is_whole = checksums_agree(&digest[..], body);
+                let is_whole = body.try_into().is_ok_and(|stated| checksums_agree(digest, stated));
                 require(is_whole, "its records do not belong together").map_err(damaged)?;
             }
             Kind::Origin => {
