@@ -23,7 +23,6 @@ pub(super) struct Batch {
     /// A block that comes after the verified data, and where its body is in `input`.
     pending: Option<(Block, Range<usize>)>,
     input: Vec<u8>,
-    decoder: BlockDecoder,
     /// What went wrong after the verified data.
     error: Option<Error>,
 }
@@ -38,12 +37,13 @@ impl Batch {
     }
 
     fn gather(&mut self, reader: &mut Reader<impl Read>) -> Result<()> {
+        let mut decoder = BlockDecoder::default();
         while self.verified == 0 || self.verified < ENOUGH && reader.is_ready() {
             match reader.step()? {
                 Step::Block(block, body) if block.length < WORTH_HANDING_OVER => {
                     block.decode(
                         body,
-                        &mut self.decoder,
+                        &mut decoder,
                         room(&mut self.buffer, self.verified, block.length),
                     )?;
                     self.verified += block.length;
@@ -65,10 +65,10 @@ impl Batch {
     }
 
     /// Decodes what `read` left for later.
-    pub(super) fn decode(&mut self) {
+    pub(super) fn decode(&mut self, decoder: &mut BlockDecoder) {
         let Some((block, body)) = self.pending.take() else { return };
         let data = room(&mut self.buffer, self.verified, block.length);
-        match block.decode(&self.input[body], &mut self.decoder, data) {
+        match block.decode(&self.input[body], decoder, data) {
             Ok(()) => self.verified += block.length,
             Err(error) => self.error = Some(error),
         }

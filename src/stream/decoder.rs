@@ -6,6 +6,7 @@ use std::io::{self, BufRead, Read};
 use super::Decompressor;
 use super::batch::Batch;
 use super::reader::{Reader, State};
+use crate::format::block::BlockDecoder;
 use crate::format::record::{Head, Kind};
 use crate::{Error, Origin, Result};
 
@@ -26,6 +27,7 @@ use crate::{Error, Origin, Result};
 pub struct Decoder<R> {
     reader: Reader<R>,
     batch: Batch,
+    blocks: BlockDecoder,
     /// How much of the batch has been given out.
     given: usize,
     has_failed: bool,
@@ -39,7 +41,13 @@ impl<R: Read> Decoder<R> {
     }
 
     pub(super) fn from_reader(reader: Reader<R>) -> Self {
-        Self { reader, batch: Batch::default(), given: 0, has_failed: false }
+        Self {
+            reader,
+            batch: Batch::default(),
+            blocks: BlockDecoder::default(),
+            given: 0,
+            has_failed: false,
+        }
     }
 
     /// The name and time stored in the first stream, if any. This reads no further
@@ -67,7 +75,7 @@ impl<R: Read> Decoder<R> {
         self.batch.take_error()?;
         self.given = 0;
         if self.batch.read(&mut self.reader) {
-            self.batch.decode();
+            self.batch.decode(&mut self.blocks);
         } else if let Some(offset) = self.reader.summary.trailing_data {
             return Err(Error::TrailingData { offset });
         }

@@ -7,6 +7,7 @@ use super::batch::Batch;
 use super::pipeline::{self, Supply};
 use super::reader::{Reader, Step};
 use super::{Decoder, Loss, Summary, recover};
+use crate::format::block::BlockDecoder;
 use crate::threads::{self, lock};
 use crate::{Dictionary, Error, Result};
 
@@ -144,11 +145,11 @@ impl Decompressor {
             let may_wait = is_filled && reader.window.is_dry() && !reader.is_ready();
             Ok(if may_wait { Supply::Dry } else { Supply::flowing_if(is_filled) })
         };
-        let decode = |(): &mut (), batch: &mut Batch| {
+        let decode = |decoder: &mut BlockDecoder, batch: &mut Batch| {
             if let Some(buffer) = batch.unused_buffer() {
                 *buffer = lock(&spare_buffers).pop().unwrap_or_default();
             }
-            batch.decode();
+            batch.decode(decoder);
             Ok(())
         };
         let write = |batch: &mut Batch| {
@@ -158,7 +159,8 @@ impl Decompressor {
             spare.truncate(threads * pipeline::JOBS_PER_THREAD);
             batch.take_error()
         };
-        pipeline::run(&mut vec![(); threads], &mut batches, read, decode, write)?;
+        let mut decoders: Vec<_> = (0..threads).map(|_| BlockDecoder::default()).collect();
+        pipeline::run(&mut decoders, &mut batches, read, decode, write)?;
         Ok(reader.summary)
     }
 

@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 
+use crate::format::MAX_BLOCK_LENGTH;
 use crate::{Error, Result};
 
 /// The least that a read asks for, so that short records do not take a read each.
@@ -10,6 +11,11 @@ const LEAST_READ: usize = 16 << 10;
 /// What a read asks for beyond a long record: enough for the fields that begin the
 /// next, and so little that the record's buffer can be given away.
 const LOOKAHEAD: usize = 32;
+
+/// The room for any block that huff writes, and for the reads before and after it. A
+/// buffer that is traded in is replaced if it has outgrown this, or each would in time grow to hold a
+/// vocabulary.
+const BLOCK_BUFFER: usize = MAX_BLOCK_LENGTH + 2 * LEAST_READ;
 
 /// One read that is not cut off by a signal; 0 at the end of `input`.
 pub(super) fn read_some(input: &mut impl Read, buffer: &mut [u8]) -> Result<usize> {
@@ -93,6 +99,9 @@ impl<R: Read> Window<R> {
     /// taken. Returns the index in `other` at which that ends.
     pub(super) fn trade_buffer(&mut self, other: &mut Vec<u8>) -> usize {
         let ahead = self.bytes().len();
+        if other.capacity() != BLOCK_BUFFER {
+            *other = Vec::with_capacity(BLOCK_BUFFER);
+        }
         other.resize(other.len().max(ahead), 0);
         other[..ahead].copy_from_slice(self.bytes());
         std::mem::swap(&mut self.buffer, other);

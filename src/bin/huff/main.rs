@@ -51,6 +51,9 @@ fn run(arguments: Vec<OsString>) -> i32 {
 }
 
 fn act(settings: &Settings, log: &Log) -> Outcome {
+    if settings.threads != 1 {
+        sys::return_large_buffers();
+    }
     match settings.action {
         Action::Compress | Action::Decompress | Action::Test => convert::run(settings, log),
         Action::List => list::run(settings, log),

@@ -68,6 +68,24 @@ fn save_address_space() {
     }
 }
 
+/// Has large buffers go back to the system when they are freed. glibc would keep
+/// them in a heap per thread, and on a long input the gaps there would come to
+/// as much memory as is in use.
+pub fn return_large_buffers() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        /// Just under a block.
+        const LARGE: c_int = 240 << 10;
+        /// Setting the one stops glibc from tuning the other, which starts too low.
+        const KEPT_FREE: c_int = 4 << 20;
+        // SAFETY: `mallopt` takes no pointer, and no other thread exists yet.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, KEPT_FREE);
+        }
+    }
+}
+
 fn check(result: c_int) -> io::Result<c_int> {
     if result == -1 { Err(io::Error::last_os_error()) } else { Ok(result) }
 }
