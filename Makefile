@@ -31,8 +31,8 @@ test:
 lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
-	$(CARGO) fmt --check --manifest-path tests/fuzz/Cargo.toml
-	$(CARGO) clippy --locked --manifest-path tests/fuzz/Cargo.toml -- -D warnings
+	$(CARGO) fmt --check --manifest-path tests/fuzz/.crate/Cargo.toml
+	$(CARGO) clippy --locked --manifest-path tests/fuzz/.crate/Cargo.toml -- -D warnings
 	mandoc -T lint man/*
 
 # make bench CORPUS=DIR [ONLY=NAME]
