@@ -58,8 +58,9 @@ impl WordTable {
     pub(crate) fn new(capacity: usize) -> Self {
         let mut table = Self {
             slots: vec![EMPTY; FIRST_SLOTS],
-            // Growing would copy, and memory that is not touched costs nothing.
-            tallies: Vec::with_capacity(capacity),
+            // Growing copies, so there is room for a book at once. Room for all would
+            // use up a limit on address space, with a table on each of many threads.
+            tallies: Vec::with_capacity(capacity / 4),
             hash: Hash::new(FIRST_SLOTS),
             capacity,
             overflowed: false,
