@@ -1,4 +1,4 @@
-//! The choice among alphabets for a segment, made on counted sizes.
+//! The choice among alphabets for a segment, made on the sizes in its surveys.
 //!
 //! Every block has a coding that needs no vocabulary. A vocabulary is taken if
 //! the blocks that it shrinks save more than its header costs; the other blocks
@@ -108,21 +108,16 @@ impl Plan {
     /// The least and the most that the segment takes if each block uses its tokens
     /// only where they are smaller. Padding and size fields make the difference.
     fn size(&self, Proposal { lexicon, blocks }: &Proposal, threads: usize) -> Range<usize> {
-        let mut totals = vec![0..0; threads];
-        threads::for_each(
-            &mut totals,
-            blocks.iter().zip(&self.surveys),
-            |total, (tokens, survey)| {
-                let rival = self.rival_size(survey);
-                let payload = tokens.as_ref().map_or(rival, |tokens| lexicon.bits(tokens) / 8);
-                total.start += rival.min(payload);
-                total.end += rival.min(payload + entries_overhead(survey.content.length));
-            },
-        );
+        let blocks = blocks.iter().zip(&self.surveys);
+        let sizes = threads::map(&mut vec![(); threads], blocks, |(), (tokens, survey)| {
+            let rival = self.rival_size(survey);
+            let payload = tokens.as_ref().map_or(rival, |tokens| lexicon.bits(tokens) / 8);
+            rival.min(payload)..rival.min(payload + entries_overhead(survey.content.length))
+        });
         let header = lexicon.written.len();
         let sum =
             |all: Range<usize>, part: Range<usize>| all.start + part.start..all.end + part.end;
-        totals.into_iter().fold(header..header + Draft::MAX_FRAME, sum)
+        sizes.into_iter().fold(header..header + Draft::MAX_FRAME, sum)
     }
 
     fn tokens(&self, block: usize) -> Option<(&Lexicon, &Tokens)> {

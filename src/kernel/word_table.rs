@@ -194,6 +194,7 @@ impl WordTable {
     pub(crate) fn absorb(&mut self, other: &Self) -> Option<Vec<u32>> {
         let mut numbers = Vec::with_capacity(other.len());
         for batch in other.tallies.chunks(BATCH) {
+            // The guesses are made only to get what `add` needs into the cache.
             let mut slots: Vec<u32> =
                 batch.iter().map(|tally| self.hash.first_slot(&tally.word) as u32).collect();
             self.guess(&mut slots);

@@ -13,8 +13,8 @@ const LEAST_READ: usize = 16 << 10;
 const LOOKAHEAD: usize = 32;
 
 /// The room for any block that huff writes, and for the reads before and after it. A
-/// buffer that is traded in is replaced if it has outgrown this, or each would in time grow to hold a
-/// vocabulary.
+/// buffer that is traded in is replaced if it has outgrown this, or each would in time
+/// grow to hold a vocabulary.
 const BLOCK_BUFFER: usize = MAX_BLOCK_LENGTH + 2 * LEAST_READ;
 
 /// One read that is not cut off by a signal; 0 at the end of `input`.

@@ -24,8 +24,8 @@ const FLUSH_DELAY: Duration = Duration::from_millis(200);
 /// and little enough to stay in the cache.
 const READ_SIZE: usize = 256 << 10;
 
-/// A file this small is coded in less time than it takes to count the cores
-/// and start a thread.
+/// A file this small is decoded in less time than it takes to count the cores
+/// and start a thread. The compressor finds that out by itself, as it spools.
 const NOT_WORTH_THREADS: u64 = 16 << 10;
 
 /// What is known after a source has been coded.
@@ -130,7 +130,7 @@ impl<'a> Coder<'a> {
         let settings = self.settings;
         let mut compressor = Compressor::new()
             .level(settings.level)
-            .threads(self.threads(source))
+            .threads(settings.threads)
             .rsyncable(settings.rsyncable)
             .one_pass(settings.stream);
         if let Some(alphabet) = settings.alphabet() {
@@ -147,13 +147,10 @@ impl<'a> Coder<'a> {
         compressor
     }
 
-    fn threads(&self, source: &Source) -> usize {
-        let is_small = source.metadata.is_file() && source.metadata.len() <= NOT_WORTH_THREADS;
-        if is_small { 1 } else { self.settings.threads }
-    }
-
     fn decompressor(&self, source: &Source) -> Decompressor {
-        let decompressor = Decompressor::new().threads(self.threads(source));
+        let is_small = source.metadata.is_file() && source.metadata.len() <= NOT_WORTH_THREADS;
+        let decompressor =
+            Decompressor::new().threads(if is_small { 1 } else { self.settings.threads });
         match &self.dictionary {
             Some((dictionary, _)) => decompressor.dictionary(dictionary),
             None => decompressor,
