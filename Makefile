@@ -16,7 +16,7 @@ HUFF = $(CARGO_TARGET_DIR)/release/huff
 LINKS = unhuff huffcat
 SECTIONS = $(patsubst man/huff.%,%,$(wildcard man/huff.[1-9]))
 
-.PHONY: all test lint bench fuzz test-large install uninstall
+.PHONY: all test lint bench fuzz test-cross test-large install uninstall
 
 all:
 	$(CARGO) build --release --locked --target-dir "$(CARGO_TARGET_DIR)"
@@ -41,6 +41,9 @@ bench:
 
 fuzz:
 	tests/fuzz/run
+
+test-cross:
+	tests/cross/run
 
 test-large:
 	$(CARGO) test --release --test large -- --ignored --nocapture

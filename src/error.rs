@@ -20,7 +20,8 @@ pub enum Error {
     Read(io::Error),
     /// The output could not be written.
     Write(io::Error),
-    /// The spool, the temp file that holds piped input, could not be used.
+    /// The spool, the temp file that holds piped input, could not be used. That stops
+    /// the work only if what it holds cannot be read back.
     #[non_exhaustive]
     Spool {
         /// The folder for temp files.
@@ -126,6 +127,24 @@ pub enum Error {
         /// The size of the buffer, in bytes.
         available: usize,
     },
+}
+
+impl Error {
+    /// A copy of this error if it lies in a compressed stream, so that trying again
+    /// cannot help.
+    pub(crate) fn of_the_stream(&self) -> Option<Self> {
+        Some(match *self {
+            Self::NotHuff { looks_like } => Self::NotHuff { looks_like },
+            Self::Truncated { offset } => Self::Truncated { offset },
+            Self::Damaged { offset, block, cause } => Self::Damaged { offset, block, cause },
+            Self::Newer { offset, field, value } => Self::Newer { offset, field, value },
+            Self::TrailingData { offset } => Self::TrailingData { offset },
+            Self::OutputLimit { limit } => Self::OutputLimit { limit },
+            Self::MissingDictionary { needed } => Self::MissingDictionary { needed },
+            Self::WrongDictionary { needed, given } => Self::WrongDictionary { needed, given },
+            _ => return None,
+        })
+    }
 }
 
 impl fmt::Display for Error {

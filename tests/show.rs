@@ -16,7 +16,8 @@ fn command(arguments: &[&str], input: &[u8]) -> Command {
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(input).unwrap();
     file.rewind().unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_huff"));
+    let mut command =
+        Command::new(option_env!("HUFF_EMULATED").unwrap_or(env!("CARGO_BIN_EXE_huff")));
     command.args(arguments).stdin(file);
     command
 }
@@ -279,16 +280,14 @@ fn a_named_file_is_reported_on_and_left_alone() {
 }
 
 #[test]
-fn large_input_is_spooled_only_for_reports_that_read_it_twice() {
+fn large_input_is_read_twice_with_or_without_a_temp_folder() {
     let input = b"ab".repeat(1_200_000);
     assert_eq!(show("bits", &input), "01".repeat(1_200_000) + "\n");
     assert_eq!(member(&show("json", &input), "size"), "2400000");
 
     let nowhere = tempfile::tempdir().unwrap().path().join("gone");
     succeed(command(&["--show=codes"], &input).env("TMPDIR", &nowhere));
-    let output = command(&["--show=bits"], &input).env("TMPDIR", &nowhere).output().unwrap();
-    assert_eq!(output.status.code(), Some(1));
-    assert!(String::from_utf8_lossy(&output.stderr).contains(nowhere.to_str().unwrap()));
+    succeed(command(&["--show=bits"], &input).env("TMPDIR", &nowhere));
 }
 
 #[test]

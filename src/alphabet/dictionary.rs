@@ -58,7 +58,7 @@ impl Dictionary {
     /// [`Error::Newer`] if a later release made them.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let contents = dictionary::parse(bytes).map_err(|fault| match fault {
-            Fault::Short => Error::BadDictionary { cause: "splitter short" },
+            Fault::Short => Error::BadDictionary { cause: "cut short" },
             Fault::Damaged(cause) => Error::BadDictionary { cause },
             Fault::Unknown(..) => fault.at(0, None),
         })?;

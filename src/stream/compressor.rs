@@ -10,7 +10,7 @@ use super::cut::Segments;
 use super::pipeline::{self, Supply};
 use super::segment::SegmentCoder;
 use super::source::Source;
-use super::spool::{self, Feed, Spool, Until};
+use super::spool::{self, Fallback, Feed, Spool, Until};
 use super::writer::{Progress, Writer};
 use super::{Encoder, Summary};
 use crate::alphabet::Choice;
@@ -59,6 +59,7 @@ pub struct Compressor {
     dictionary: Option<Dictionary>,
     origin: Option<Origin>,
     progress: Option<Progress>,
+    fallback: Option<Fallback>,
 }
 
 impl Default for Compressor {
@@ -79,6 +80,7 @@ impl Compressor {
             dictionary: None,
             origin: None,
             progress: None,
+            fallback: None,
         }
     }
 
@@ -137,6 +139,13 @@ impl Compressor {
         Self { progress: Some(Arc::new(report)), ..self }
     }
 
+    /// Calls `report` with an [`Error::Spool`] whenever a temp file cannot be made or
+    /// fills up. Compressing then goes on in memory, with the same output.
+    #[must_use]
+    pub fn on_spool_in_memory(self, report: impl Fn(Error) + Send + Sync + 'static) -> Self {
+        Self { fallback: Some(Arc::new(report)), ..self }
+    }
+
     /// Compresses `data` into a new stream. It uses no temp file.
     pub fn compress(&self, data: &[u8]) -> Vec<u8> {
         let window = |start: u64| {
@@ -149,7 +158,8 @@ impl Compressor {
     /// Compresses all of `input` to `output`.
     ///
     /// From 1 MiB on, input is spooled to an unnamed file in the folder for temp
-    /// files. That takes up to 32 MiB, however long the input is.
+    /// files. That takes up to 32 MiB, however long the input is. Where the folder has
+    /// no room, memory takes its place.
     ///
     /// # Errors
     /// [`Error::Read`], [`Error::Write`] and [`Error::Spool`]. With several threads, a read
@@ -243,7 +253,7 @@ impl Compressor {
     }
 
     fn spool(&self) -> Spool {
-        Spool::new(self.segments(), !self.is_one_pass())
+        Spool::new(self.segments(), !self.is_one_pass(), self.fallback.clone())
     }
 
     fn coder(&self, threads: usize) -> SegmentCoder {

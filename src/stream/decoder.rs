@@ -7,6 +7,7 @@ use super::Decompressor;
 use super::batch::Batch;
 use super::reader::{Reader, State};
 use crate::format::block::BlockDecoder;
+use crate::format::header::Header;
 use crate::format::record::{Head, Kind};
 use crate::{Error, Origin, Result};
 
@@ -14,7 +15,7 @@ use crate::{Error, Origin, Result};
 ///
 /// It buffers its input and gives out only verified blocks. Its errors hold an
 /// [`Error`]. After a failed read of the input, such as `WouldBlock`, it can be
-/// called again; after any other error, every later call fails too.
+/// called again; after any other error, every later call fails with the same.
 ///
 /// ```
 /// use std::io::BufRead;
@@ -30,7 +31,8 @@ pub struct Decoder<R> {
     blocks: BlockDecoder,
     /// How much of the batch has been given out.
     given: usize,
-    has_failed: bool,
+    /// The error that ended the decoding.
+    failure: Option<Error>,
 }
 
 impl<R: Read> Decoder<R> {
@@ -46,7 +48,7 @@ impl<R: Read> Decoder<R> {
             batch: Batch::default(),
             blocks: BlockDecoder::default(),
             given: 0,
-            has_failed: false,
+            failure: None,
         }
     }
 
@@ -60,7 +62,9 @@ impl<R: Read> Decoder<R> {
             if reader.window.offset() == 0 && matches!(reader.state, State::Between) {
                 reader.step()?;
             }
-            if matches!(reader.state, State::Inside(_))
+            // No record is so short that it could end this early.
+            if reader.window.offset() <= Header::MAX_SIZE as u64
+                && matches!(reader.state, State::Inside(_))
                 && reader.parse_at(0, Head::parse)?.is_ok_and(|head| head.claims(Kind::Origin))
             {
                 reader.step()?;
@@ -84,10 +88,10 @@ impl<R: Read> Decoder<R> {
 
     /// Runs `step`, unless damage was met before: what follows would have a hole.
     fn guarded(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        if self.has_failed {
-            return Err(Error::Read(io::Error::other("the stream was broken by an earlier error")));
+        if let Some(again) = self.failure.as_ref().and_then(Error::of_the_stream) {
+            return Err(again);
         }
-        step(self).inspect_err(|error| self.has_failed = !matches!(error, Error::Read(_)))
+        step(self).inspect_err(|error| self.failure = error.of_the_stream())
     }
 }
 

@@ -98,7 +98,7 @@ impl<W: Write> Write for Encoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         self.guarded(Self::write_segment)?;
-        Ok(self.writer.output.flush().map_err(Error::Write)?)
+        Ok(self.guarded(|encoder| encoder.writer.flush())?)
     }
 }
 

@@ -36,7 +36,7 @@ impl Alphabet {
         input: impl Read,
         mut visit: impl FnMut(usize, &[u8]) -> io::Result<()>,
     ) -> Result<()> {
-        let (mut feed, mut spool) = (Feed::new(input), Spool::new(Segments::Long, false));
+        let (mut feed, mut spool) = (Feed::new(input), Spool::new(Segments::Long, false, None));
         while feed.next(&mut spool)? {
             let (segment, mut unused) = (spool.segment(), Vec::new());
             let data = segment.read(0..segment.len(), &mut unused)?;

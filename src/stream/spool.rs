@@ -1,10 +1,13 @@
 //! The spool: where input that can be read only once waits for its second pass.
 //!
-//! Its temp file has no name, so nothing is left behind however the process ends.
+//! Its temp file has no name, so nothing is left behind however the process ends. If
+//! the file cannot be made or fills up, the spool carries on in memory.
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::cut::Segments;
@@ -18,6 +21,9 @@ pub(super) const IN_MEMORY: usize = 1 << 20;
 /// The buffer starts this small, so that a short input costs little.
 const FIRST_BUFFER: usize = 16 << 10;
 
+/// Is told why a spool has to do without its file.
+pub(super) type Fallback = Arc<dyn Fn(Error) + Send + Sync>;
+
 /// Holds up to one window of input.
 pub(super) struct Spool {
     segments: Segments,
@@ -28,12 +34,14 @@ pub(super) struct Spool {
     in_file: usize,
     buffer: Vec<u8>,
     in_buffer: usize,
+    fallback: Option<Fallback>,
 }
 
 impl Spool {
-    pub(super) fn new(segments: Segments, may_use_file: bool) -> Self {
+    pub(super) fn new(segments: Segments, may_use_file: bool, fallback: Option<Fallback>) -> Self {
         let buffer_limit = if may_use_file { IN_MEMORY } else { segments.window() };
-        Self { segments, buffer_limit, file: None, in_file: 0, buffer: Vec::new(), in_buffer: 0 }
+        let buffer = Vec::new();
+        Self { segments, buffer_limit, file: None, in_file: 0, buffer, in_buffer: 0, fallback }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -69,13 +77,33 @@ impl Spool {
         self.buffer = larger;
     }
 
+    /// Makes room in the buffer: by emptying it into the file, or else by enlarging it.
     fn drain_buffer(&mut self) -> Result<()> {
+        self.write_to_file().or_else(|cause| self.move_to_memory(cause))
+    }
+
+    fn write_to_file(&mut self) -> io::Result<()> {
         let file = match &mut self.file {
             Some(file) => file,
-            none => none.insert(tempfile::tempfile().map_err(failure)?),
+            none => none.insert(tempfile::tempfile_in(temp_folder())?),
         };
-        file.write_all_at(&self.buffer[..self.in_buffer], self.in_file as u64).map_err(failure)?;
+        file.write_all_at(&self.buffer[..self.in_buffer], self.in_file as u64)?;
         self.in_file += std::mem::take(&mut self.in_buffer);
+        Ok(())
+    }
+
+    /// Takes back what is in the file, and does without one from now on.
+    fn move_to_memory(&mut self, cause: io::Error) -> Result<()> {
+        let mut all = vec![0; self.segments.window()];
+        if let Some(file) = self.file.take() {
+            file.read_exact_at(&mut all[..self.in_file], 0).map_err(failure)?;
+        }
+        all[self.in_file..][..self.in_buffer].copy_from_slice(&self.buffer[..self.in_buffer]);
+        self.in_buffer += std::mem::take(&mut self.in_file);
+        (self.buffer_limit, self.buffer) = (all.len(), all);
+        if let Some(report) = &self.fallback {
+            report(failure(cause));
+        }
         Ok(())
     }
 
@@ -108,8 +136,14 @@ impl Spool {
     }
 }
 
+/// An empty `TMPDIR` counts as unset, and not as the current folder.
+fn temp_folder() -> PathBuf {
+    let folder = tempfile::env::temp_dir();
+    if folder.as_os_str().is_empty() { "/tmp".into() } else { folder }
+}
+
 fn failure(cause: io::Error) -> Error {
-    Error::Spool { folder: tempfile::env::temp_dir(), cause }
+    Error::Spool { folder: temp_folder(), cause }
 }
 
 /// Reads input into spools, a segment at a time.

@@ -1,6 +1,6 @@
 //! Putting records in a row: the stream header, the chain, and the end.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::sync::Arc;
 
 use super::Summary;
@@ -52,12 +52,22 @@ impl<W: Write> Writer<W> {
         Ok(())
     }
 
+    /// Flushes the output. Unlike `write_all`, `flush` itself may give up at a signal.
+    pub(super) fn flush(&mut self) -> Result<()> {
+        loop {
+            match self.output.flush() {
+                Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
+                result => return result.map_err(Error::Write),
+            }
+        }
+    }
+
     /// Ends the stream, and flushes the output.
     pub(super) fn finish(mut self) -> Result<(W, Summary)> {
         let mut end = Draft::default();
         end.fill(Kind::End, 0, |body| body.extend(self.chain.digest()));
         self.write(&mut end)?;
-        self.output.flush().map_err(Error::Write)?;
+        self.flush()?;
         Ok((self.output, self.summary))
     }
 }

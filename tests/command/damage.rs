@@ -99,3 +99,13 @@ fn recovery_that_saves_nothing_replaces_nothing() {
     sandbox.run("cp f f.huf; huff -df --recover f.huf").exits(1).saying("not in huff format");
     sandbox.assert_holds("f", &text(SMALL));
 }
+
+#[test]
+fn recovery_does_not_claim_that_a_newer_stream_lost_nothing() {
+    let sandbox = Sandbox::new();
+    let mut stream = huff::compress(&text(SMALL));
+    stream[4] = 99;
+    sandbox.write("f.huf", stream);
+    let run = sandbox.run("huff -dc --recover f.huf").exits(1).saying("made by a newer huff");
+    assert!(!run.stderr().contains("lost no data"), "{}", run.stderr());
+}

@@ -107,3 +107,12 @@ fn zsh_is_told_of_every_option() {
     let options = options.map(|(option, _)| option.trim_end_matches(['=', '+']).to_owned());
     assert_eq!(options.collect::<BTreeSet<_>>(), options_in_help());
 }
+
+#[test]
+fn the_formulas_of_the_format_are_rendered_as_meant() {
+    let sandbox = Sandbox::with(include_bytes!("../../man/huff.5"));
+    if sandbox.offers("command -v mandoc col") {
+        let page = sandbox.ok(r"mandoc -T ascii f | col -b | tr -s ' \t\n' ' '");
+        assert!(page.contains("(n - 1)/2") && page.contains("(t + 1)/2"));
+    }
+}

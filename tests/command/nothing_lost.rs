@@ -1,8 +1,6 @@
 //! Failures and mistakes that must not cost a file.
 
-use crate::sandbox::{LARGE, SMALL, Sandbox, text};
-
-const HAS_STRACE: &str = "strace -o /dev/null true";
+use crate::sandbox::{HAS_STRACE, LARGE, SMALL, Sandbox, text};
 
 #[test]
 fn output_onto_the_input_is_refused_under_any_name() {
@@ -50,8 +48,9 @@ fn a_full_disk_keeps_the_source() {
     if sandbox.offers(&on_small_disk("true")) {
         let run = sandbox.run(&on_small_disk("cp f d; huff d/f || echo $?; cmp f d/f; ls -A d"));
         assert_eq!(run.exits(0).saying("d/f.huf: cannot write: No space left").stdout(), "1\nf\n");
-        let run = sandbox.run(&on_small_disk("cat f f | TMPDIR=d huff"));
-        run.exits(1).saying("d: No space left").saying("--stream");
+        let run = sandbox.run(&on_small_disk("cat f f | TMPDIR=d huff -v > out"));
+        run.exits(0).saying("d: No space left");
+        sandbox.ok("cat f f | huff | cmp - out");
     }
 }
 
@@ -86,15 +85,34 @@ fn the_source_is_removed_only_after_the_output_and_its_folder_are_synced() {
     }
 }
 
+/// A script in which the first sync, that of the file, or the second, of its folder, fails.
+fn failing_sync(call: u8, error: &str) -> String {
+    format!("strace -o /dev/null -e inject=fsync:error={error}:when={call} huff f")
+}
+
 #[test]
 fn a_failure_to_sync_keeps_the_source() {
     for (call, left) in [(1, &["f"][..]), (2, &["f", "f.huf"])] {
+        for error in ["EIO", "ENOSPC", "EDQUOT"] {
+            let sandbox = Sandbox::new();
+            if sandbox.offers(HAS_STRACE) {
+                sandbox.run(&failing_sync(call, error)).exits(1).saying("f.huf: cannot write: ");
+                assert_eq!(sandbox.names(), left);
+            }
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_synced_is_no_failure() {
+    let anywhere =
+        ["EINVAL", "EOPNOTSUPP", "ENOSYS", "ENOTTY"].map(|error| [(1, error), (2, error)]);
+    let of_folders = ["EBADF", "EISDIR", "EROFS"].map(|error| (2, error));
+    for (call, error) in anywhere.into_iter().flatten().chain(of_folders) {
         let sandbox = Sandbox::new();
         if sandbox.offers(HAS_STRACE) {
-            let script =
-                format!("strace -o /dev/null -e inject=fsync:error=EIO:when={call} huff f");
-            sandbox.run(&script).exits(1).saying("f.huf: cannot write: ");
-            assert_eq!(sandbox.names(), left);
+            sandbox.ok(&failing_sync(call, error));
+            assert_eq!(sandbox.names(), ["f.huf"]);
         }
     }
 }

@@ -9,7 +9,7 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use crate::sandbox::{LARGE, PATIENCE, Run, SMALL, Sandbox, noise, text};
+use crate::sandbox::{HAS_STRACE, LARGE, PATIENCE, Run, SMALL, Sandbox, noise, text};
 
 #[test]
 fn any_bytes_come_back_through_pipes() {
@@ -73,7 +73,7 @@ fn short_reads_and_non_blocking_streams_work() {
 #[test]
 fn interrupted_calls_are_repeated() {
     let sandbox = Sandbox::with(&text(LARGE));
-    if sandbox.offers("strace -o /dev/null true") {
+    if sandbox.offers(HAS_STRACE) {
         // Each of these calls fails every other time, on the two FIFOs only.
         let strace = "strace -f -o trace -P \"$(pwd -P)/in\" -P \"$(pwd -P)/out\" \
                       -e inject=read,write,?poll,?ppoll:error=EINTR:when=1+2";
@@ -132,11 +132,39 @@ fn unreadable_input_does_not_pass_for_empty_input() {
 }
 
 #[test]
-fn an_unusable_temp_folder_is_named_and_only_a_spool_needs_it() {
-    let sandbox = Sandbox::with(&text(LARGE));
-    sandbox.run("cat f | TMPDIR=none huff").exits(1).saying("none: No such").saying("--stream");
-    sandbox.run("ulimit -f 100; cat f | huff").exits(1).saying("too large").saying("--stream");
-    sandbox.ok("export TMPDIR=none; cat f | huff --stream | huff -d | cmp - f; huff f");
+fn a_closed_descriptor_is_an_error_under_any_name() {
+    let sandbox = Sandbox::new();
+    for script in [
+        "huff f -o /dev/stdout >&-",
+        "huff -f f -o /dev/fd/1 >&-",
+        "ln -s /dev/stdout link; huff -f f -o link >&-",
+        "huff --train f -o /dev/stdout >&-",
+        "huff f -o /dev/stdin <&-",
+        "huff -c /dev/stdin <&-",
+        "huff /dev/stdout -o out >&-",
+    ] {
+        sandbox.run(script).exits(1).saying("Bad file descriptor");
+    }
+    sandbox.run("huff f -o /dev/stderr 2>&-").exits(1);
+    sandbox.ok("huff f -o /dev/null <&- >&- 2>&-; huff /dev/null -o out <&-");
+}
+
+/// The sizes that `script` asks pipes to take.
+fn widenings(sandbox: &Sandbox, script: &str) -> usize {
+    let trace = sandbox.ok(&format!(
+        "huff() {{ strace -f -o trace -e fcntl huff \"$@\"; }}; {script} | cat > out; cat trace"
+    ));
+    trace.matches("F_SETPIPE_SZ").count()
+}
+
+#[test]
+fn pipes_are_widened_only_after_real_volume() {
+    let sandbox = Sandbox::with(&noise(LARGE));
+    if sandbox.offers(HAS_STRACE) {
+        assert_eq!(widenings(&sandbox, "head -c 100000 f | huff"), 0);
+        assert_eq!(widenings(&sandbox, "echo idle | huff --stream"), 0);
+        assert_eq!(widenings(&sandbox, "cat f | huff"), 2);
+    }
 }
 
 #[test]
@@ -161,21 +189,6 @@ fn stream_mode_passes_each_line_on_while_the_pipe_stays_open() {
     assert!(trickled);
     drop(input);
     Run::finish(child).exits(0);
-}
-
-#[test]
-fn the_work_is_done_when_no_thread_can_be_started() {
-    // No system has the address space for a stack of this size.
-    Sandbox::with(&text(LARGE)).ok("export RUST_MIN_STACK=1000000000000000000
-        cat f | huff -T4 --progress | huff -d -T4 --progress | cmp - f");
-}
-
-#[test]
-fn many_threads_work_in_little_address_space() {
-    let sandbox = Sandbox::with(&text(4 * LARGE));
-    if sandbox.offers("ulimit -v 524288") {
-        sandbox.ok("ulimit -v 524288; cat f | huff -T64 | huff -d -T64 | cmp - f");
-    }
 }
 
 #[test]

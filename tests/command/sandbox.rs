@@ -10,7 +10,15 @@ use std::{env, thread};
 
 use tempfile::TempDir;
 
-pub const HUFF: &str = env!("CARGO_BIN_EXE_huff");
+/// The program under test: the one just built, or a script that runs it in an emulator.
+pub const HUFF: &str = match option_env!("HUFF_EMULATED") {
+    Some(script) => script,
+    None => env!("CARGO_BIN_EXE_huff"),
+};
+
+/// A probe for tests that watch or limit the process, and would meet an emulator instead.
+pub const IS_NATIVE: &str = "test -z \"$HUFF_EMULATED\"";
+pub const HAS_STRACE: &str = "test -z \"$HUFF_EMULATED\" && strace -o /dev/null true";
 
 /// The size of the file `f`, which every sandbox starts with.
 pub const SMALL: usize = 20_000;

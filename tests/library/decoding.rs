@@ -87,7 +87,23 @@ fn a_decoder_stays_failed_after_damage() {
     assert_eq!(error.kind(), ErrorKind::InvalidData);
     assert!(matches!(error.downcast().unwrap(), Error::Damaged { .. }));
     assert_same(&output, &sample.data[..second.data.start], "before the damage");
-    assert!(decoder.read(&mut [0; 8]).is_err());
+    // Anything like a failed read would tell the caller to try again.
+    let again = decoder.read(&mut [0; 8]).unwrap_err();
+    assert_eq!(again.kind(), ErrorKind::InvalidData);
+    assert!(matches!(again.downcast().unwrap(), Error::Damaged { .. }));
+}
+
+#[test]
+fn asking_for_the_origin_after_some_data_reads_nothing() {
+    for origin in [None, Some(Origin::new("a", None))] {
+        let compressor = origin.clone().map_or(level(6), |origin| level(6).origin(origin));
+        let stream = compressor.compress(b"data");
+        let end = forge::blocks(&stream)[0].at.end;
+        let mut decoder = Decoder::new(stream[..end].chain(Silent));
+        decoder.read_exact(&mut [0; 4]).unwrap();
+        assert_eq!(decoder.origin().unwrap(), origin.as_ref());
+        assert_eq!(decoder.origin().unwrap(), origin.as_ref());
+    }
 }
 
 #[test]
@@ -169,7 +185,7 @@ fn listing_decodes_no_payload() {
 #[test]
 fn sizes_and_positions_go_beyond_4_gib() {
     let (run, count) = (Record::new(forge::RUN, join![forge::varint(BLOCK), b"x"]), 16_400);
-    let (stream, length) = (forge::stream(&vec![run; count]), (count * BLOCK) as u64);
+    let (stream, length) = (forge::stream(&vec![run; count]), count as u64 * BLOCK as u64);
     assert!(length > 1 << 32);
     assert_eq!(huff::list(&stream[..]).unwrap().original_size, length);
     assert_eq!(Decompressor::new().copy(&stream[..], io::sink()).unwrap().original_size, length);

@@ -139,3 +139,9 @@ fn training_fails_without_samples_on_numbers_and_on_a_read_error() {
     let result = trainer.alphabet(Alphabet::Numbers).finish();
     assert!(matches!(result, Err(Error::CannotTrain { .. })));
 }
+
+#[test]
+fn a_dictionary_whose_fields_end_early_is_called_cut_short() {
+    let error = Dictionary::from_bytes(&crate::forge::dictionary_file(1, &[9])).unwrap_err();
+    assert_eq!(error.to_string(), "unusable dictionary (cut short)");
+}

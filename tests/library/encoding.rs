@@ -70,6 +70,25 @@ fn an_encoder_that_has_failed_cannot_be_finished() {
 }
 
 #[test]
+fn an_encoder_whose_writer_failed_to_flush_cannot_be_finished() {
+    /// Takes everything, and loses it at the first flush.
+    struct Forgetful(bool);
+    impl Write for Forgetful {
+        fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+            Ok(data.len())
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            if std::mem::take(&mut self.0) { Err(ErrorKind::StorageFull.into()) } else { Ok(()) }
+        }
+    }
+    let mut encoder = Encoder::new(Forgetful(true));
+    encoder.write_all(b"a line\n").unwrap();
+    assert_eq!(encoder.flush().unwrap_err().kind(), ErrorKind::StorageFull);
+    assert!(encoder.write(b"more").is_err() && encoder.flush().is_err());
+    assert!(encoder.finish().is_err());
+}
+
+#[test]
 fn a_write_error_anywhere_is_reported_with_its_cause() {
     let data = data::prose(1, 3 * BLOCK);
     let size = huff::compress(&data).len();

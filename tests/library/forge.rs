@@ -24,9 +24,13 @@ macro_rules! join {
 pub(crate) use join;
 
 pub fn varint(value: usize) -> Vec<u8> {
+    wide_varint(value as u64)
+}
+
+fn wide_varint(value: u64) -> Vec<u8> {
     match value {
         ..0x80 => vec![value as u8],
-        _ => join![[value as u8 | 0x80], varint(value >> 7)],
+        _ => join![[value as u8 | 0x80], wide_varint(value >> 7)],
     }
 }
 
@@ -80,8 +84,8 @@ impl Record {
         if self.kind >= STORED { read_varint(&self.body).0 } else { 0 }
     }
 
-    pub fn frame(&self, position: usize) -> Vec<u8> {
-        let head = join![MARKER, [self.kind], varint(position), varint(self.body.len())];
+    pub fn frame(&self, position: u64) -> Vec<u8> {
+        let head = join![MARKER, [self.kind], wide_varint(position), varint(self.body.len())];
         join![head, self.body, hash(&join![self.body, head]).to_le_bytes()]
     }
 }
@@ -93,13 +97,13 @@ pub fn stream(records: &[Record]) -> Vec<u8> {
 
 pub fn stream_with(header: &[u8], records: &[Record]) -> Vec<u8> {
     let is_chained = header[5] & 2 != 0;
-    let (mut stream, mut checks, mut position) = (header.to_vec(), header.to_vec(), 0);
+    let (mut stream, mut checks, mut position) = (header.to_vec(), header.to_vec(), 0u64);
     for record in records {
         stream.extend(record.frame(position));
         checks.extend(&stream[stream.len() - 4..]);
         position = match is_chained {
-            true => hash(&record.body) as usize,
-            false => position.wrapping_add(record.length()),
+            true => hash(&record.body).into(),
+            false => position.wrapping_add(record.length() as u64),
         };
     }
     join![stream, Record::new(END, hash(&checks).to_le_bytes()).frame(position)]

@@ -4,17 +4,16 @@ use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Once};
 use std::time::{Duration, Instant, SystemTime};
 
 use huff::{Compressor, Decompressor, Dictionary, Error, Loss, Origin, Summary};
 
-use crate::message::{Log, Outcome, Problem};
-use crate::pipe::{Counted, Patient};
+use crate::message::{self, Log, Outcome, Problem, Verbosity};
+use crate::pipe::{Counted, Counter, Patient, Widening};
 use crate::settings::{Action, Settings};
 use crate::source::{FileId, Source};
-use crate::sys::{self, Ready};
+use crate::sys::descriptors::{self, Ready};
 
 /// How long `--stream` holds a byte back in the hope of more to code with it.
 /// It leaves room within the promised half second for the reader's work.
@@ -75,10 +74,10 @@ impl<'a> Coder<'a> {
         &self,
         source: &Source,
         output: &mut dyn Write,
-        done: &Arc<AtomicU64>,
+        done: &Arc<Counter>,
     ) -> huff::Result<Coded> {
         let settings = self.settings;
-        let input = Counted(Patient(&source.file), done);
+        let input = Counted(Widening::new(&source.file), done);
         if settings.recover {
             self.recover(source, input, output)
         } else if settings.reads_compressed() {
@@ -86,7 +85,7 @@ impl<'a> Coder<'a> {
             decompressor.copy(input, output).map(Coded::from)
         } else if source.metadata.is_file() {
             let done = Arc::clone(done);
-            let report = move |bytes| done.store(bytes, Relaxed);
+            let report = move |bytes| *done.bytes() = bytes;
             let compressor = self.compressor(source).on_progress(report);
             compressor.copy_file(&source.file, output).map(Coded::from)
         } else if settings.stream {
@@ -139,6 +138,11 @@ impl<'a> Coder<'a> {
         if let Some((dictionary, _)) = &self.dictionary {
             compressor = compressor.dictionary(dictionary);
         }
+        if settings.verbosity == Verbosity::Verbose {
+            let (name, once) = (source.name.clone(), Once::new());
+            let tell = move |error| once.call_once(|| tell_of_spool_in_memory(&name, error));
+            compressor = compressor.on_spool_in_memory(tell);
+        }
         if settings.origin && source.metadata.is_file() {
             let name = source.path.as_deref().and_then(Path::file_name).unwrap_or_default();
             let origin = Origin::new(name.as_bytes(), source.metadata.modified().ok());
@@ -158,6 +162,10 @@ impl<'a> Coder<'a> {
     }
 }
 
+fn tell_of_spool_in_memory(name: &str, error: Error) {
+    message::say(&format!("huff: {}; going on in memory\n", Problem::from_library(name, error)));
+}
+
 fn load_dictionary(path: &Path) -> Outcome<(Dictionary, FileId)> {
     let source = Source::open(path, 0)?;
     // One byte too many lets the library refuse a file of any length.
@@ -175,11 +183,11 @@ fn compress_promptly(
     compressor: &Compressor,
     pipe: &File,
     output: &mut dyn Write,
-    done: &AtomicU64,
+    done: &Counter,
 ) -> huff::Result<Coded> {
-    let written = AtomicU64::new(0);
+    let written = Counter::default();
     let mut encoder = compressor.encoder(Counted(output, &written));
-    let mut input = Counted(Patient(pipe), done);
+    let mut input = Counted(Widening::new(pipe), done);
     let mut buffer = vec![0; READ_SIZE];
     let mut deadline = None;
     loop {
@@ -197,7 +205,7 @@ fn compress_promptly(
         encoder.write_all(&buffer[..length]).map_err(encoder_error)?;
     }
     encoder.finish()?;
-    let (original_size, compressed_size) = (done.load(Relaxed), written.load(Relaxed));
+    let (original_size, compressed_size) = (*done.bytes(), *written.bytes());
     Ok(Coded { original_size, compressed_size, ..Coded::default() })
 }
 
@@ -205,7 +213,7 @@ fn compress_promptly(
 /// trickle must not put off the flush.
 fn has_input_before(pipe: &File, deadline: Instant) -> io::Result<bool> {
     match deadline.checked_duration_since(Instant::now()) {
-        Some(left) => sys::wait(pipe, Ready::ToRead, Some(left)),
+        Some(left) => descriptors::wait(pipe, Ready::ToRead, Some(left)),
         None => Ok(false),
     }
 }
@@ -218,6 +226,10 @@ fn describe_loss(name: &str, loss: &Loss) -> Problem {
     let start = loss.start;
     let range = match loss.end {
         None => format!("lost an unknown number of bytes from byte {start} on"),
+        // What a newer huff wrote may mean anything.
+        Some(end) if end <= start && matches!(loss.cause, Error::Newer { .. }) => {
+            format!("may have lost data at byte {start}")
+        }
         Some(end) if end <= start => format!("lost no data at byte {start}"),
         Some(end) => format!("lost bytes {start} to {} ({} bytes)", end - 1, end - start),
     };

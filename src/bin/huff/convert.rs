@@ -8,8 +8,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::coder::{Coded, Coder};
-use crate::message::{self, Log, Outcome, Problem, Severity, Verbosity};
-use crate::pipe::Patient;
+use crate::message::{self, Log, Outcome, Problem, Verbosity};
+use crate::pipe::Widening;
 use crate::progress::Progress;
 use crate::settings::{Action, Settings};
 use crate::sink::{Sink, Target};
@@ -46,22 +46,26 @@ impl Job<'_> {
         let settings = self.settings;
         let sink = self.open_sink(source)?;
         let progress = Progress::start(source, sink.is_regular_file(), settings);
-        let coded = self.coder.run(source, &mut Patient(sink.file()), progress.counter());
+        let coded = self.coder.run(source, &mut Widening::new(sink.file()), progress.counter());
         drop(progress);
         let coded = coded.map_err(|error| sink.explain(error, source))?;
-        self.check_unchanged(source, &sink)?;
+        let replaces = self.replaces(source) && coded.trailing_data.is_none();
+        if replaces {
+            source.check_unchanged()?;
+        } else {
+            source.mention_writes(self.log);
+        }
         if coded.losses > 0 && coded.original_size == 0 {
             return Err(Problem::about(&source.name, "nothing could be recovered"));
         }
 
-        let replaces = self.replaces(source) && coded.trailing_data.is_none();
         let verb = match sink.is_new_file() {
             true if replaces => "replaced with",
             true => "created",
             false => "written to",
         };
         let result = format!("{verb} {}", sink.name);
-        let model = source.is_named_file().then_some(&source.metadata);
+        let model = source.is_named_file().then_some(source);
         sink.set_attributes(model, coded.modified.filter(|_| settings.origin), self.log);
         sink.commit(replaces, settings)?;
         if replaces {
@@ -103,18 +107,6 @@ impl Job<'_> {
         }
         let stored = if settings.origin { self.coder.stored_name(source)? } else { None };
         Ok(names::decompressed(path, &settings.suffix, stored.as_deref()))
-    }
-
-    /// A copy of a changing file may match no state that the file ever had, so
-    /// it does not become a new file. What has gone down a pipe is out already.
-    fn check_unchanged(&self, source: &Source, sink: &Sink) -> Outcome {
-        match source.check_unchanged() {
-            Err(problem) if !sink.is_new_file() => {
-                self.log.report(&problem.with_severity(Severity::Warning));
-                Ok(())
-            }
-            outcome => outcome,
-        }
     }
 
     fn tell_saving(&self, source: &Source, coded: &Coded, result: &str) {

@@ -8,17 +8,20 @@
 //! | `walk`, `source`, `names` | which files are read, and what their outputs are called |
 //! | `convert`, `list`, `train`, `show` | the actions |
 //! | `coder`, `pipe` | the bytes, through the library |
-//! | `sink`, `pending` | the output, written so that nothing is lost |
+//! | `sink`, `pending`, `attributes` | the output, written so that nothing is lost |
 //! | `message`, `progress` | stderr and the exit status |
+//! | `memory` | as many threads as there is room for |
 //! | `sys` | the entry point, signals and other system calls |
 
 // `sys::main` is the entry point, and says why.
 #![cfg_attr(not(test), no_main)]
 
+mod attributes;
 mod coder;
 mod convert;
 mod help;
 mod list;
+mod memory;
 mod message;
 mod names;
 mod options;
@@ -44,7 +47,7 @@ use sink::{Sink, Target};
 fn run(arguments: Vec<OsString>) -> i32 {
     let settings = Settings::parse(arguments);
     let log = Log::new(settings.as_ref().map_or(Verbosity::Normal, |settings| settings.verbosity));
-    if let Err(problem) = settings.and_then(|settings| act(&settings, &log)) {
+    if let Err(problem) = settings.and_then(|settings| act(&memory::fit_threads(settings), &log)) {
         log.report(&problem);
     }
     log.exit_status()
@@ -52,7 +55,7 @@ fn run(arguments: Vec<OsString>) -> i32 {
 
 fn act(settings: &Settings, log: &Log) -> Outcome {
     if settings.threads != 1 {
-        sys::return_large_buffers();
+        sys::heap::return_large_buffers();
     }
     match settings.action {
         Action::Compress | Action::Decompress | Action::Test => convert::run(settings, log),
@@ -73,7 +76,8 @@ fn show(report: show::Report, settings: &Settings, log: &Log) -> Outcome {
             .threads(settings.threads)
             .rsyncable(settings.rsyncable)
             .one_pass(settings.stream);
-        let (alphabet, width) = (settings.shown_alphabet(), sys::terminal_width(sink.file()));
+        let (alphabet, width) =
+            (settings.shown_alphabet(), sys::descriptors::terminal_width(sink.file()));
         let (input, output) = (&mut Patient(&source.file), &mut Patient(sink.file()));
         show::print(report, alphabet, &compressor, settings.level, input, output, width)
             .map_err(|error| sink.explain(error, &source))

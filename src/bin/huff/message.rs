@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::ffi::OsStr;
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::sync::{Mutex, PoisonError};
@@ -62,7 +62,7 @@ impl Problem {
     pub fn from_library(name: &str, error: huff::Error) -> Self {
         match error {
             huff::Error::Spool { folder, cause, .. } => Self::error(format!(
-                "{name}: cannot spool to {}: {}; set TMPDIR to another folder, or use --stream",
+                "{name}: cannot spool to {}: {}",
                 escape(folder),
                 describe(cause),
             )),
@@ -75,6 +75,12 @@ impl Problem {
 
     pub fn with_severity(self, severity: Severity) -> Self {
         Self { severity, ..self }
+    }
+}
+
+impl Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
     }
 }
 
@@ -99,7 +105,7 @@ impl Log {
     pub fn report(&self, problem: &Problem) {
         self.worst.set(self.worst.get().max(problem.severity));
         if problem.severity > Severity::Warning || self.verbosity != Verbosity::Quiet {
-            say(&format!("huff: {}\n", problem.message));
+            say(&format!("huff: {problem}\n"));
         }
     }
 

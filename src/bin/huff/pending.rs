@@ -7,7 +7,8 @@ use std::io;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
-use crate::{names, sys};
+use crate::names;
+use crate::sys::{disk, signals};
 
 /// A temporary name is this and 16 hex digits. It does not contain the real
 /// name, which may already be as long as the file system allows.
@@ -32,9 +33,9 @@ impl Pending {
         let random = RandomState::new().hash_one(std::process::id());
         let temporary = names::folder_of(target).join(format!("{PREFIX}{random:0DIGITS$x}"));
         // In this order, the file never exists without the handler knowing.
-        sys::remove_on_signal(&temporary)?;
+        signals::remove_on_signal(&temporary)?;
         let file = File::options().write(true).create_new(true).mode(PRIVATE).open(&temporary);
-        let file = file.inspect_err(|_| sys::remove_nothing_on_signal())?;
+        let file = file.inspect_err(|_| signals::remove_nothing_on_signal())?;
         Ok((Self { temporary, target: target.to_owned() }, file))
     }
 
@@ -44,7 +45,7 @@ impl Pending {
         if replace {
             fs::rename(&self.temporary, &self.target)
         } else {
-            sys::rename_no_replace(&self.temporary, &self.target)
+            disk::rename_no_replace(&self.temporary, &self.target)
         }
     }
 
@@ -52,11 +53,13 @@ impl Pending {
     pub fn sync_folder(&self) -> io::Result<()> {
         match File::open(names::folder_of(&self.target)) {
             // A drop box can be written to, but not opened.
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => sys::sync_everything(),
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+                disk::sync_everything()
+            }
             folder => {
                 let folder = folder?;
-                sync(&folder)?;
-                sys::close(folder)?;
+                disk::sync(&folder)?;
+                disk::close(folder)?;
             }
         }
         Ok(())
@@ -67,16 +70,7 @@ impl Drop for Pending {
     fn drop(&mut self) {
         // After a rename there is nothing left to remove.
         let _ = fs::remove_file(&self.temporary);
-        sys::remove_nothing_on_signal();
-    }
-}
-
-/// Waits until `file` is on the disk. Pipes, terminals and the folders of
-/// some file systems have nothing to sync, and say so with `EINVAL`.
-pub fn sync(file: &File) -> io::Result<()> {
-    match file.sync_all() {
-        Err(error) if error.kind() == io::ErrorKind::InvalidInput => Ok(()),
-        result => result,
+        signals::remove_nothing_on_signal();
     }
 }
 

@@ -1,10 +1,10 @@
-//! Adapters for readers and writers: one that waits, and one that counts.
+//! Adapters for readers and writers: one waits, one widens a pipe, and one counts.
 
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::sys::{self, Ready};
+use crate::sys::descriptors::{self, Ready};
 
 /// Makes a non-blocking descriptor act like a blocking one. The flag itself is
 /// shared with other processes, so it must not be cleared.
@@ -20,7 +20,7 @@ impl<F: AsFd> Patient<F> {
             match attempt(&mut self.0) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    sys::wait(&self.0, ready, None)?;
+                    descriptors::wait(&self.0, ready, None)?;
                 }
                 result => return result,
             }
@@ -44,24 +44,77 @@ impl<F: AsFd + Write> Write for Patient<F> {
     }
 }
 
-/// Adds the bytes that pass to a count, which another thread may watch.
-pub struct Counted<'a, T>(pub T, pub &'a AtomicU64);
+/// What a pipe holds unless it is widened.
+const USUAL_PIPE: usize = 64 << 10;
 
-impl<T> Counted<'_, T> {
-    fn add(&self, bytes: usize) {
-        self.1.fetch_add(bytes as u64, Relaxed);
+/// A larger buffer saves switches between the two processes, but counts against a quota
+/// for all pipes of the user. Beyond this size the gain is lost in the noise.
+const WIDE_PIPE: i32 = 256 << 10;
+
+/// A pipe is widened once this much has passed in bulk.
+const VOLUME: usize = 512 << 10;
+
+/// A [`Patient`] descriptor that, if it is a pipe, is widened once it is known to be busy.
+pub struct Widening<F> {
+    file: Patient<F>,
+    /// The bytes still to pass before that, in transfers of half a pipe or more.
+    to_pass: usize,
+}
+
+impl<F: AsFd> Widening<F> {
+    pub fn new(file: F) -> Self {
+        Self { file: Patient(file), to_pass: VOLUME }
+    }
+
+    fn note(&mut self, bytes: usize) {
+        if self.to_pass > 0 && bytes >= USUAL_PIPE / 2 {
+            self.to_pass = self.to_pass.saturating_sub(bytes);
+            if self.to_pass == 0 {
+                descriptors::widen_pipe(&self.file.0, WIDE_PIPE);
+            }
+        }
     }
 }
 
+impl<F: AsFd + Read> Read for Widening<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file.read(buffer).inspect(|&bytes| self.note(bytes))
+    }
+}
+
+impl<F: AsFd + Write> Write for Widening<F> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes).inspect(|&bytes| self.note(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+/// A number of bytes that another thread may watch. Not every processor has atomics of
+/// 64 bits.
+#[derive(Default)]
+pub struct Counter(Mutex<u64>);
+
+impl Counter {
+    pub fn bytes(&self) -> MutexGuard<'_, u64> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Adds the bytes that pass to a counter.
+pub struct Counted<'a, T>(pub T, pub &'a Counter);
+
 impl<T: Read> Read for Counted<'_, T> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&bytes| self.add(bytes))
+        self.0.read(buffer).inspect(|&bytes| *self.1.bytes() += bytes as u64)
     }
 }
 
 impl<T: Write> Write for Counted<'_, T> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&bytes| self.add(bytes))
+        self.0.write(bytes).inspect(|&bytes| *self.1.bytes() += bytes as u64)
     }
 
     fn flush(&mut self) -> io::Result<()> {

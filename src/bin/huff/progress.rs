@@ -3,15 +3,15 @@
 
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crate::message::{self, Verbosity};
+use crate::pipe::Counter;
 use crate::settings::Settings;
 use crate::source::Source;
-use crate::sys;
+use crate::sys::descriptors;
 
 /// A run that is over sooner needs no progress line.
 const FIRST_DELAY: Duration = Duration::from_secs(1);
@@ -21,14 +21,14 @@ const INTERVAL: Duration = Duration::from_millis(250);
 
 /// Shows the line, if it is wanted, until it is dropped.
 pub struct Progress {
-    done: Arc<AtomicU64>,
+    done: Arc<Counter>,
     /// The thread that draws, and the channel whose closing stops it.
     painter: Option<(JoinHandle<()>, Sender<()>)>,
 }
 
 impl Progress {
     pub fn start(source: &Source, to_file: bool, settings: &Settings) -> Self {
-        let done = Arc::new(AtomicU64::new(0));
+        let done = Arc::new(Counter::default());
         // The line would get in the way of someone who is typing the input.
         let helpful = || to_file && io::stderr().is_terminal() && !source.is_terminal();
         if settings.verbosity == Verbosity::Quiet || !(settings.progress || helpful()) {
@@ -48,7 +48,7 @@ impl Progress {
     }
 
     /// Where the coder is to count the bytes of input.
-    pub fn counter(&self) -> &Arc<AtomicU64> {
+    pub fn counter(&self) -> &Arc<Counter> {
         &self.done
     }
 }
@@ -65,7 +65,7 @@ impl Drop for Progress {
 struct Meter {
     name: String,
     total: Option<u64>,
-    done: Arc<AtomicU64>,
+    done: Arc<Counter>,
     start: Instant,
 }
 
@@ -75,7 +75,7 @@ impl Meter {
     fn paint(&self, forced: bool, stopped: &mpsc::Receiver<()>) {
         let mut delay = if forced { INTERVAL } else { FIRST_DELAY };
         while stopped.recv_timeout(delay) == Err(RecvTimeoutError::Timeout) {
-            if forced || !sys::in_background(io::stderr()) {
+            if forced || !descriptors::in_background(io::stderr()) {
                 let line = self.line();
                 message::show_progress_line(&line, line.chars().map(columns).sum());
             }
@@ -85,9 +85,9 @@ impl Meter {
     }
 
     fn line(&self) -> String {
-        let figures = figures(self.done.load(Relaxed), self.total, self.start.elapsed());
+        let figures = figures(*self.done.bytes(), self.total, self.start.elapsed());
         // A line that reaches the last column may wrap, and could not be erased.
-        let room = sys::terminal_width(io::stderr()).map_or(usize::MAX, |width| width - 1);
+        let room = descriptors::terminal_width(io::stderr()).map_or(usize::MAX, |width| width - 1);
         fit(&self.name, &figures, room)
     }
 }

@@ -1,26 +1,21 @@
 //! An open output: what may be overwritten, and how a new file is completed.
 
-use std::fs::{File, FileTimes, Metadata, Permissions};
+use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use crate::attributes;
 use crate::message::{self, Log, Outcome, Problem, Severity, escape};
-use crate::pending::{self, Pending};
+use crate::pending::Pending;
 use crate::pipe::Patient;
 use crate::settings::{Settings, Syncing};
 use crate::source::{FileId, Source};
-use crate::sys;
+use crate::sys::{descriptors, disk};
 
 const STDOUT: &str = "stdout";
-
-/// The mode bits that carry over from a source: not set-id or sticky.
-const PERMISSION_BITS: u32 = 0o777;
-
-/// The mode of a new file before the umask is applied, as from a shell's `>`.
-const NEW_FILE_MODE: u32 = 0o666;
 
 /// Where an output is to go.
 pub enum Target {
@@ -58,6 +53,7 @@ impl Sink {
             Target::Derived(path) => (path, false),
         };
         let name = escape(&path);
+        descriptors::check_not_closed(&path).map_err(|cause| Problem::about(&name, cause))?;
         let entry = match path.symlink_metadata() {
             Ok(entry) => entry,
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
@@ -82,9 +78,6 @@ impl Sink {
         let file = file.map_err(|cause| Problem::about(&name, cause))?;
         let existing = file.metadata().map_err(|cause| Problem::about(&name, cause))?;
         check_apart(&name, &existing, inputs)?;
-        if existing.file_type().is_fifo() {
-            sys::widen_pipe(&file);
-        }
         Ok(Self { name, file, existing: Some(existing), pending: None, may_replace: false })
     }
 
@@ -138,9 +131,9 @@ impl Sink {
         write_failure(&self.name, cause, self.is_new_file())
     }
 
-    /// Gives a new file the owner, mode and times of `model`, or without one
+    /// Gives a new file the owner, rights and times of `model`, or without one
     /// the umask's mode. Not every file system has them, so failure only warns.
-    pub fn set_attributes(&self, model: Option<&Metadata>, time: Option<SystemTime>, log: &Log) {
+    pub fn set_attributes(&self, model: Option<&Source>, time: Option<SystemTime>, log: &Log) {
         if !self.is_new_file() {
             return;
         }
@@ -150,14 +143,8 @@ impl Sink {
                 log.report(&problem.with_severity(Severity::Warning));
             }
         };
-        warn("times", self.file.set_times(times(model, time)));
-        // Only root can give a file away, so failing to is normal. The group
-        // comes before the mode that lets it in; the owner comes last, since
-        // only the owner can set the mode.
-        let _ = fchown(&self.file, None, model.map(Metadata::gid));
-        let mode = model.map_or_else(|| NEW_FILE_MODE & !sys::umask(), Metadata::mode);
-        warn("mode", self.file.set_permissions(Permissions::from_mode(mode & PERMISSION_BITS)));
-        let _ = fchown(&self.file, model.map(Metadata::uid), None);
+        warn("times", attributes::set_times(&self.file, model, time));
+        warn("mode", attributes::set_rights(&self.file, model));
     }
 
     /// Completes the output. After success it is safe to remove the source,
@@ -171,9 +158,9 @@ impl Sink {
         };
         let failed = |cause| write_failure(&self.name, cause, is_new_file);
         if sync {
-            pending::sync(&self.file).map_err(failed)?;
+            disk::sync(&self.file).map_err(failed)?;
         }
-        sys::close(self.file).map_err(failed)?;
+        disk::close(self.file).map_err(failed)?;
         let Some(pending) = self.pending else { return Ok(()) };
         pending.rename(self.may_replace).map_err(|cause| match cause.kind() {
             io::ErrorKind::AlreadyExists => already_exists(&self.name),
@@ -250,16 +237,4 @@ fn already_exists(name: &str) -> Problem {
 fn write_failure(name: &str, cause: io::Error, is_new_file: bool) -> Problem {
     let severity = if is_new_file { Severity::Error } else { Severity::Fatal };
     Problem::about(name, huff::Error::Write(cause)).with_severity(severity)
-}
-
-/// The times of `model`, but for a `modified` that is given.
-fn times(model: Option<&Metadata>, modified: Option<SystemTime>) -> FileTimes {
-    let mut times = FileTimes::new();
-    if let Some(accessed) = model.and_then(|model| model.accessed().ok()) {
-        times = times.set_accessed(accessed);
-    }
-    if let Some(modified) = modified.or_else(|| model?.modified().ok()) {
-        times = times.set_modified(modified);
-    }
-    times
 }

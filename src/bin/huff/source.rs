@@ -6,8 +6,8 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
-use crate::message::{Outcome, Problem, Severity, escape};
-use crate::sys;
+use crate::message::{Log, Outcome, Problem, Severity, escape};
+use crate::sys::descriptors;
 
 /// A file's identity, under whatever name it was reached.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,17 +39,14 @@ impl Source {
 
     /// Opens `path` with these extra `open(2)` flags.
     pub fn open(path: &Path, flags: i32) -> Outcome<Self> {
-        let file = File::options().read(true).custom_flags(flags | libc::O_NOCTTY).open(path);
-        Self::new(file, Some(path))
+        let open = |()| File::options().read(true).custom_flags(flags | libc::O_NOCTTY).open(path);
+        Self::new(descriptors::check_not_closed(path).and_then(open), Some(path))
     }
 
     fn new(file: io::Result<File>, path: Option<&Path>) -> Outcome<Self> {
         let name = path.map_or_else(|| "stdin".into(), escape);
         let file = file.map_err(|cause| Problem::about(&name, cause))?;
         let metadata = file.metadata().map_err(|cause| Problem::about(&name, cause))?;
-        if metadata.file_type().is_fifo() {
-            sys::widen_pipe(&file);
-        }
         Ok(Self { file, path: path.map(Path::to_owned), name, metadata })
     }
 
@@ -72,21 +69,29 @@ impl Source {
         self.metadata.len().checked_sub(position).filter(|&bytes| bytes > 0)
     }
 
-    /// Fails if a regular file was written to since it was opened. Of stdin only the
-    /// size counts, since a script is free to rename or remove that file.
+    fn metadata_now(&self) -> Outcome<Metadata> {
+        self.file.metadata().map_err(|cause| Problem::about(&self.name, cause))
+    }
+
+    /// For a source that is to be removed: fails if anything about it has changed.
     pub fn check_unchanged(&self) -> Outcome {
-        if !self.metadata.is_file() {
-            return Ok(());
-        }
-        let now = self.file.metadata().map_err(|cause| Problem::about(&self.name, cause))?;
-        let has_changed = match self.path {
-            Some(_) => version(&now) != version(&self.metadata),
-            None => now.len() != self.metadata.len(),
-        };
-        if has_changed {
+        if version(&self.metadata_now()?) != version(&self.metadata) {
             return Err(Problem::from_library(&self.name, huff::Error::InputChanged));
         }
         Ok(())
+    }
+
+    /// For a source that stays: tells if it is a regular file that has been written to.
+    /// That is no failure, as the output holds the bytes that were read. A program like
+    /// logrotate would throw away an output that came with any status but 0.
+    pub fn mention_writes(&self, log: &Log) {
+        let before = &self.metadata;
+        let Some(now) = self.metadata_now().ok().filter(Metadata::is_file) else { return };
+        if (now.len(), now.modified().ok()) != (before.len(), before.modified().ok()) {
+            let verb = if now.len() > before.len() { "grew" } else { "changed" };
+            let message = format!("{}: file {verb} while it was being read", self.name);
+            log.report(&Problem::new(Severity::Notice, message));
+        }
     }
 
     /// Removes the file, if its name still leads to the bytes that were read.

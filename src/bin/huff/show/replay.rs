@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
+use std::os::unix::fs::FileExt;
 
 use huff::{Compressor, Error, Result, Summary};
 
@@ -49,37 +50,44 @@ impl<'a> Replay<'a> {
     fn rewound(&mut self) -> Result<&mut Spool> {
         let mut spool = self.spool.take().map_or_else(|| Spool::fill(self.input), Ok)?;
         if let Spool::File(file) = &mut spool {
-            file.rewind().map_err(spool_error)?;
+            file.rewind().map_err(Error::Read)?;
         }
         Ok(self.spool.insert(spool))
     }
 }
 
 impl Spool {
+    /// Keeps `input` in a temp file if it is long and there is room, or else in memory.
     fn fill(input: &mut dyn Read) -> Result<Self> {
         let mut next_chunk = |chunk: &mut Vec<u8>| {
-            chunk.clear();
-            input.take(IN_MEMORY as u64 + 1).read_to_end(chunk).map_err(Error::Read)
+            // A short chunk means the end, and a terminal signals that only once.
+            let length =
+                input.take(IN_MEMORY as u64 + 1).read_to_end(chunk).map_err(Error::Read)?;
+            Ok(length > IN_MEMORY)
         };
         let mut chunk = Vec::new();
-        if next_chunk(&mut chunk)? <= IN_MEMORY {
-            return Ok(Self::Memory(chunk));
-        }
-        let mut file = tempfile::tempfile().map_err(spool_error)?;
-        loop {
-            file.write_all(&chunk).map_err(spool_error)?;
-            // A short chunk means the end, and a terminal signals that only once.
-            if chunk.len() <= IN_MEMORY {
-                return Ok(Self::File(file));
+        let mut has_more = next_chunk(&mut chunk)?;
+        if let Some(Ok(mut file)) = has_more.then(temp_file) {
+            let mut in_file = 0;
+            while file.write_all(&chunk).is_ok() {
+                if !has_more {
+                    return Ok(Self::File(file));
+                }
+                in_file += std::mem::take(&mut chunk).len();
+                has_more = next_chunk(&mut chunk)?;
             }
-            next_chunk(&mut chunk)?;
+            chunk.splice(..0, std::iter::repeat_n(0, in_file));
+            file.read_exact_at(&mut chunk[..in_file], 0).map_err(Error::Read)?;
         }
+        while has_more {
+            has_more = next_chunk(&mut chunk)?;
+        }
+        Ok(Self::Memory(chunk))
     }
 }
 
-/// `Error::Spool` is the library's to make, and its remedy, `--stream`, is of
-/// no use to a report.
-fn spool_error(cause: io::Error) -> Error {
-    let folder = tempfile::env::temp_dir();
-    Error::Read(io::Error::new(cause.kind(), format!("no spool in {}: {cause}", folder.display())))
+/// An empty `TMPDIR` counts as unset, as when compressing.
+fn temp_file() -> io::Result<File> {
+    let folder = Some(std::env::temp_dir()).filter(|folder| !folder.as_os_str().is_empty());
+    tempfile::tempfile_in(folder.unwrap_or_else(|| "/tmp".into()))
 }

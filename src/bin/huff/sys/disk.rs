@@ -1,0 +1,87 @@
+//! Making a file last: syncing, closing and renaming it.
+
+use std::fs::{self, File};
+use std::io;
+use std::os::fd::IntoRawFd;
+use std::path::Path;
+
+use super::check;
+
+/// The permission bits that new files must not have. It can only be read by
+/// setting it, so no other thread may be creating a file.
+pub fn umask() -> u32 {
+    // SAFETY: `umask` has no preconditions.
+    unsafe {
+        let mask = libc::umask(0o077);
+        libc::umask(mask);
+        mask as _
+    }
+}
+
+/// Waits until `file` is on the disk, unless it is of a kind that cannot be synced.
+pub fn sync(file: &File) -> io::Result<()> {
+    let result = file.sync_all();
+    // There `sync_all` is `F_FULLFSYNC`, which network file systems refuse.
+    #[cfg(target_vendor = "apple")]
+    let result = result.or_else(|error| match cannot_be_synced(file, &error) {
+        // SAFETY: `fsync` takes no pointer.
+        true => check(unsafe { libc::fsync(std::os::fd::AsRawFd::as_raw_fd(file)) }).map(drop),
+        false => Err(error),
+    });
+    result.or_else(|error| if cannot_be_synced(file, &error) { Ok(()) } else { Err(error) })
+}
+
+/// Whether `error` says that there is no such thing as syncing `file`, and not that
+/// data was lost.
+fn cannot_be_synced(file: &File, error: &io::Error) -> bool {
+    use libc::{EBADF, EINVAL, EISDIR, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP, EROFS};
+    let is_among = |codes: &[i32]| error.raw_os_error().is_some_and(|code| codes.contains(&code));
+    let is_of_kind =
+        |test: fn(&fs::Metadata) -> bool| file.metadata().is_ok_and(|file| test(&file));
+    is_among(&[EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP])
+        || is_among(&[EBADF, EISDIR]) && is_of_kind(fs::Metadata::is_dir)
+        // Of a regular file, this means that the file system has given up after an error.
+        || is_among(&[EROFS]) && is_of_kind(|file| !file.is_file())
+}
+
+/// Closes `file` and, unlike dropping it, reports failure. A network file
+/// system may report a full disk only now.
+pub fn close(file: File) -> io::Result<()> {
+    // SAFETY: the descriptor was owned by `file`, and is not used again.
+    check(unsafe { libc::close(file.into_raw_fd()) }).map(drop)
+}
+
+/// Writes all file systems to disk.
+pub fn sync_everything() {
+    // SAFETY: `sync` has no preconditions.
+    unsafe { libc::sync() }
+}
+
+/// Renames a file, or fails with `AlreadyExists` if `to` is taken.
+pub fn rename_no_replace(from: &Path, to: &Path) -> io::Result<()> {
+    let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AlreadyExists;
+    #[cfg(target_os = "linux")]
+    match rename_exclusively(from, to) {
+        // Not every kernel or file system offers it.
+        Err(error) if !is_taken(&error) => {}
+        result => return result,
+    }
+    match fs::hard_link(from, to) {
+        Ok(()) => fs::remove_file(from),
+        Err(error) if is_taken(&error) => Err(error),
+        // Without hard links, looking first is the best that can be done.
+        Err(_) if to.symlink_metadata().is_ok() => Err(io::ErrorKind::AlreadyExists.into()),
+        Err(_) => fs::rename(from, to),
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn rename_exclusively(from: &Path, to: &Path) -> io::Result<()> {
+    let (from, to) = (super::c_path(from)?, super::c_path(to)?);
+    let (here, flags) = (libc::AT_FDCWD, libc::RENAME_NOREPLACE);
+    // SAFETY: both paths are C strings. Older C libraries have no wrapper.
+    let result = unsafe {
+        libc::syscall(libc::SYS_renameat2, here, from.as_ptr(), here, to.as_ptr(), flags)
+    };
+    check(result as libc::c_int).map(drop)
+}

@@ -1,0 +1,120 @@
+//! The allocator: its settings, its limits, and what happens when it fails.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+use super::signals;
+
+/// The system's allocator, but a failure is an ordinary error and not an abort.
+struct Orderly;
+
+#[global_allocator]
+static ALLOCATOR: Orderly = Orderly;
+
+// SAFETY: every call goes to `System` as it came, and none unwinds.
+unsafe impl GlobalAlloc for Orderly {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the contract is the caller's own.
+        or_exit(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as above.
+        or_exit(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as above.
+        or_exit(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: as above.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
+
+#[inline]
+fn or_exit(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() { out_of_memory() } else { memory }
+}
+
+#[cold]
+fn out_of_memory() -> ! {
+    const MESSAGE: &str = "huff: out of memory\n";
+    static IS_TOLD: AtomicBool = AtomicBool::new(false);
+    // A second thread leaves the message, and the exit, to the first.
+    while IS_TOLD.swap(true, SeqCst) {
+        // SAFETY: `pause` has no preconditions.
+        unsafe { libc::pause() };
+    }
+    signals::clean_up();
+    // SAFETY: the pointer and the length are those of one string.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+        libc::_exit(1)
+    }
+}
+
+/// A limit that `ulimit` sets.
+#[derive(Clone, Copy)]
+pub enum Limit {
+    AddressSpace,
+    Data,
+}
+
+impl Limit {
+    fn read(self) -> libc::rlimit {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        let resource = match self {
+            #[cfg(not(target_os = "openbsd"))]
+            Self::AddressSpace => libc::RLIMIT_AS,
+            _ => libc::RLIMIT_DATA,
+        };
+        // SAFETY: `limit` is valid for writes.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit
+    }
+
+    /// The limit in bytes, if there is one.
+    pub fn bytes(self) -> Option<u64> {
+        let limit = self.read().rlim_cur;
+        (limit != libc::RLIM_INFINITY).then_some(limit as _)
+    }
+}
+
+/// Has allocations fail once they add up to `bytes`, at most 2 GiB, unless they would sooner.
+pub fn limit_data(bytes: u64) {
+    let mut limit = Limit::Data.read();
+    limit.rlim_cur = limit.rlim_cur.min(bytes.min(i32::MAX as u64) as _);
+    // SAFETY: `limit` is valid for reads.
+    unsafe { libc::setrlimit(libc::RLIMIT_DATA, &limit) };
+}
+
+/// glibc reserves 64 MiB of address space for each thread that allocates,
+/// which soon uses up a `ulimit -v`. Under one, all threads share a heap.
+pub(super) fn save_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if Limit::AddressSpace.bytes().is_some() {
+        // SAFETY: `mallopt` takes no pointer, and no other thread exists yet.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
+/// Has large buffers go back to the system when they are freed. glibc would keep
+/// them in a heap per thread, and on a long input the gaps there would come to
+/// as much memory as is in use.
+pub fn return_large_buffers() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        /// Just under a block.
+        const LARGE: libc::c_int = 240 << 10;
+        /// Setting the one stops glibc from tuning the other, which starts too low.
+        const KEPT_FREE: libc::c_int = 4 << 20;
+        // SAFETY: `mallopt` takes no pointer, and no other thread exists yet.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, KEPT_FREE);
+        }
+    }
+}

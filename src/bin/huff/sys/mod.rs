@@ -1,0 +1,45 @@
+//! The entry point, and the system calls that the standard library lacks.
+//!
+//! This is the command's only `unsafe` code. What is particular to Linux has
+//! a fallback, or is a hint that other systems do without.
+
+#![allow(unsafe_code)]
+
+pub mod acl;
+pub mod descriptors;
+pub mod disk;
+pub mod heap;
+pub mod signals;
+
+use std::ffi::{CStr, CString, OsStr, c_char, c_int};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+/// The entry point, in place of Rust's own. That one connects a closed stdout
+/// to `/dev/null`, so that `huff -c f >&- && rm f` would lose the file.
+///
+/// # Safety
+///
+/// `argv` must point to `argc` C strings.
+#[cfg_attr(not(test), unsafe(no_mangle))]
+#[cfg_attr(test, allow(dead_code))]
+unsafe extern "C" fn main(argc: c_int, argv: *const *const c_char) -> c_int {
+    descriptors::occupy_closed();
+    heap::save_address_space();
+    signals::set_up();
+    let arguments = (0..argc as usize).map(|index| {
+        // SAFETY: the caller vouches for the first `argc` pointers.
+        let argument = unsafe { CStr::from_ptr(*argv.add(index)) };
+        OsStr::from_bytes(argument.to_bytes()).to_owned()
+    });
+    crate::run(arguments.collect())
+}
+
+fn check(result: c_int) -> io::Result<c_int> {
+    if result == -1 { Err(io::Error::last_os_error()) } else { Ok(result) }
+}
+
+fn c_path(path: &Path) -> io::Result<CString> {
+    Ok(CString::new(path.as_os_str().as_bytes())?)
+}

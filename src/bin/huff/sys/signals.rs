@@ -1,0 +1,129 @@
+//! Ending at once, on a signal or for want of memory, without leaving an unfinished output.
+
+use std::ffi::{CString, c_char, c_int};
+use std::path::Path;
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::SeqCst};
+use std::{io, mem, ptr};
+
+use super::c_path;
+
+/// The signals that do not end a process, and so must not clean up.
+const HARMLESS: &[c_int] = &[
+    libc::SIGCHLD,
+    libc::SIGCONT,
+    libc::SIGTSTP,
+    libc::SIGTTIN,
+    libc::SIGTTOU,
+    libc::SIGURG,
+    libc::SIGWINCH,
+    #[cfg(not(target_os = "linux"))]
+    libc::SIGIO,
+    #[cfg(any(target_vendor = "apple", target_os = "freebsd", target_os = "netbsd"))]
+    libc::SIGINFO,
+    #[cfg(any(target_os = "openbsd", target_os = "dragonfly"))]
+    libc::SIGINFO,
+];
+
+/// No system numbers a signal higher. Those that it does not have, it refuses.
+const LAST_SIGNAL: c_int = 128;
+
+/// A shell reports death by a signal as this plus the signal's number.
+const KILLED: c_int = 128;
+
+/// The file that a fatal signal removes: null, or from `CString::into_raw`.
+static DOOMED: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
+
+/// Set by a handler before it reads `DOOMED`. From then on no path is freed.
+static DYING: AtomicBool = AtomicBool::new(false);
+
+/// Sets what signals do from the start of a run.
+pub(super) fn set_up() {
+    // A reader that leaves ends the run quietly. A file size limit becomes a
+    // failed write, which can be reported.
+    set_disposition(libc::SIGPIPE, libc::SIG_DFL);
+    set_disposition(libc::SIGXFSZ, libc::SIG_IGN);
+    // The first process of a container gets only the signals that it catches.
+    if std::process::id() == 1 {
+        catch_all();
+    }
+}
+
+/// Has a fatal signal remove `path`, in place of any path given before.
+///
+/// The handler itself removes it, because the rest of the program may be
+/// blocked in a read or busy for seconds.
+pub fn remove_on_signal(path: &Path) -> io::Result<()> {
+    catch_all();
+    replace_doomed(c_path(path)?.into_raw());
+    Ok(())
+}
+
+/// Undoes [`remove_on_signal`].
+pub fn remove_nothing_on_signal() {
+    replace_doomed(ptr::null_mut());
+}
+
+fn replace_doomed(path: *mut c_char) {
+    let old = DOOMED.swap(path, SeqCst);
+    if !old.is_null() && !DYING.load(SeqCst) {
+        // SAFETY: `old` came from `into_raw`. No handler had begun when it
+        // left `DOOMED`, so none can hold it.
+        drop(unsafe { CString::from_raw(old) });
+    }
+}
+
+fn catch_all() {
+    static CATCH: Once = Once::new();
+    CATCH.call_once(|| {
+        (1..=LAST_SIGNAL).filter(|signal| !HARMLESS.contains(signal)).for_each(catch)
+    });
+}
+
+/// Installs the handler, unless the signal is ignored, as under `nohup`, or is
+/// already caught, as by a profiler.
+fn catch(signal: c_int) {
+    // SAFETY: zeros are a valid `sigaction`, the pointers are to that local,
+    // and the handler makes only async-signal-safe calls.
+    unsafe {
+        let mut action: libc::sigaction = mem::zeroed();
+        let is_known = libc::sigaction(signal, ptr::null(), &mut action) == 0;
+        if is_known && action.sa_sigaction == libc::SIG_DFL {
+            action.sa_sigaction = clean_up_and_die as extern "C" fn(c_int) as libc::sighandler_t;
+            libc::sigfillset(&mut action.sa_mask);
+            libc::sigaction(signal, &action, ptr::null_mut());
+        }
+    }
+}
+
+/// Removes the unfinished output. The process must end after this.
+pub(super) fn clean_up() {
+    DYING.store(true, SeqCst);
+    let path = DOOMED.load(SeqCst);
+    if !path.is_null() {
+        // SAFETY: `path` is a C string, and `DYING` keeps it alive.
+        unsafe { libc::unlink(path) };
+    }
+}
+
+extern "C" fn clean_up_and_die(signal: c_int) {
+    clean_up();
+    // Dying of the signal itself tells a shell to stop its loop or script.
+    set_disposition(signal, libc::SIG_DFL);
+    // SAFETY: the pointers are to a local set, and all calls are async-signal-safe.
+    unsafe {
+        let mut set: libc::sigset_t = mem::zeroed();
+        libc::sigemptyset(&mut set);
+        libc::sigaddset(&mut set, signal);
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &set, ptr::null_mut());
+        libc::raise(signal);
+        // Only process 1 gets here: it cannot die of a signal.
+        libc::_exit(KILLED + signal);
+    }
+}
+
+/// `disposition` is `SIG_DFL` or `SIG_IGN`.
+fn set_disposition(signal: c_int, disposition: libc::sighandler_t) {
+    // SAFETY: neither disposition runs any code.
+    unsafe { libc::signal(signal, disposition) };
+}
