@@ -149,7 +149,7 @@ fn a_closed_descriptor_is_an_error_under_any_name() {
     sandbox.ok("huff f -o /dev/null <&- >&- 2>&-; huff /dev/null -o out <&-");
 }
 
-/// The sizes that `script` asks pipes to take.
+/// How often `script` asks for a larger pipe.
 fn widenings(sandbox: &Sandbox, script: &str) -> usize {
     let trace = sandbox.ok(&format!(
         "huff() {{ strace -f -o trace -e fcntl huff \"$@\"; }}; {script} | cat > out; cat trace"
@@ -163,7 +163,7 @@ fn pipes_are_widened_only_after_real_volume() {
     if sandbox.offers(HAS_STRACE) {
         assert_eq!(widenings(&sandbox, "head -c 100000 f | huff"), 0);
         assert_eq!(widenings(&sandbox, "echo idle | huff --stream"), 0);
-        assert_eq!(widenings(&sandbox, "cat f | huff"), 2);
+        assert_eq!(widenings(&sandbox, "cat f | huff"), 4);
     }
 }
 
