@@ -11,7 +11,7 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | code a slice | [`compress`], [`decompress`] |
+//! | code a slice | [`compress()`], [`decompress()`] |
 //! | code as you write or read | [`Encoder`], [`Decoder`] |
 //! | set a level, threads or an output limit; code files | [`Compressor`], [`Decompressor`] |
 //! | code many small inputs | [`Trainer`], [`Dictionary`] |
@@ -27,30 +27,35 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `stream` | the spool, segments, the thread pipeline, readers and writers |
-//! | `alphabet` | bytes, chars, words, phrases, numbers, and the choice among them |
+//! | `compress` | spool, frequency pass, header, payload; [`Compressor`], [`Encoder`] |
+//! | `decompress` | records, verifying, recovering; [`Decompressor`], [`Decoder`] |
+//! | `summary` | what a stream holds |
+//! | `alphabet` | a folder for each alphabet; the table of levels; the chooser |
 //! | `format` | headers, blocks and vocabularies, written and parsed; limits |
-//! | `kernel` | hot loops and the bit buffer; all of the `unsafe` code |
+//! | `kernel` | hot loops by job, the bit buffer, `arch` for each CPU; all `unsafe` code |
 //! | `codebook` | [`Code`]: a code for the caller's own symbols |
 //! | `code` | frequencies -> tree -> lengths -> canonical codes |
-//! | `threads`, `error` | sharing work; the error type |
+//! | `threads`, `input`, `error` | sharing work; reading; the error type |
 
 mod alphabet;
 mod code;
 mod codebook;
+mod compress;
+mod decompress;
 mod error;
 mod format;
+mod input;
 mod kernel;
-mod stream;
+mod summary;
 mod threads;
 
-pub use alphabet::Alphabet;
-pub use alphabet::dictionary::Dictionary;
-pub use alphabet::trainer::Trainer;
+pub use alphabet::dictionary::{loaded::Dictionary, trainer::Trainer};
+pub use alphabet::name::Alphabet;
 pub use codebook::{Bits, Code, Codeword};
+pub use compress::compressor::{Compressor, compress};
+pub use compress::encoder::Encoder;
+pub use decompress::decompressor::{Decompressor, decompress, list};
+pub use decompress::{decoder::Decoder, recover::Loss};
 pub use error::{Error, Result};
 pub use format::origin::Origin;
-pub use stream::{
-    BlockKind, BlockTotals, Compressor, Decoder, Decompressor, Encoder, Loss, Summary, compress,
-    decompress, list,
-};
+pub use summary::{BlockKind, BlockTotals, Summary};

@@ -1,6 +1,8 @@
 //! Quick looks at a sample of a block, to tell which alphabets are worth trying.
 
-use crate::kernel::{Counts, Splitter, for_each_symbol};
+use std::cell::OnceCell;
+
+use crate::kernel::{Counts, SCATTER, Splitter, for_each_symbol};
 
 /// A sample is this many pieces, spread evenly over the block.
 const PIECES: usize = 4;
@@ -23,18 +25,43 @@ pub(super) fn share(data: &[u8], parts: usize) -> impl Iterator<Item = &[u8]> {
     pieces(data, data.len().div_ceil(parts * PIECES).next_multiple_of(8))
 }
 
-/// Whether bytes with these `counts` could be text in an ASCII-based encoding:
-/// under one in 64 is a control other than white space or escape.
-pub(super) fn is_text(counts: &Counts) -> bool {
-    let controls: u32 = counts[..b'\t'.into()].iter().chain(&counts[0x0e..0x1b]).sum();
-    controls <= counts.iter().sum::<u32>() / 64
+/// A block, and what is known of it without a pass of an alphabet's own.
+pub(super) struct Sample<'a> {
+    pub(super) data: &'a [u8],
+    /// Those of all its bytes, or of some.
+    pub(super) counts: Counts,
+    has_words: OnceCell<bool>,
 }
 
-/// Whether at least one in eight of these bytes begins a multi-byte character.
-pub(super) fn has_many_wide_chars(counts: &Counts) -> bool {
-    let (leads, follows): (u32, u32) =
-        (counts[0xc2..].iter().sum(), counts[0x80..0xc0].iter().sum());
-    follows >= leads && leads >= counts.iter().sum::<u32>().div_ceil(8)
+impl<'a> Sample<'a> {
+    pub(super) fn new(data: &'a [u8], counts: Counts) -> Self {
+        Self { data, counts, has_words: OnceCell::new() }
+    }
+
+    /// Whether trying an alphabet on it costs about as much as sampling it.
+    pub(super) fn is_short(&self) -> bool {
+        self.data.len() <= 16 << 10
+    }
+
+    /// Whether it could be text in an ASCII-based encoding: under one byte in 64 is a
+    /// control other than white space or escape.
+    pub(super) fn is_text(&self) -> bool {
+        let counts = &self.counts;
+        let controls: u32 = counts[..b'\t'.into()].iter().chain(&counts[0x0e..0x1b]).sum();
+        controls <= counts.iter().sum::<u32>() / 64
+    }
+
+    /// Whether it is text in which words recur. Even a few show that the whole has many.
+    pub(super) fn has_words(&self) -> bool {
+        *self.has_words.get_or_init(|| self.is_text() && words_recur(self.data, 128))
+    }
+
+    /// Whether it is text in which one byte in eight begins a multi-byte character.
+    pub(super) fn has_wide_chars(&self) -> bool {
+        let sum = |counts: &[u32]| counts.iter().sum::<u32>();
+        let (leads, follows) = (sum(&self.counts[0xc2..]), sum(&self.counts[0x80..0xc0]));
+        self.is_text() && follows >= leads && leads >= sum(&self.counts).div_ceil(8)
+    }
 }
 
 /// Whether words that were seen before make up one part in `parts` of a sample.
@@ -79,8 +106,7 @@ impl Default for Seen {
 
 impl Seen {
     const BITS: u32 = 12;
-    /// 2^32 over the golden ratio, which scatters keys that are close.
-    const SCATTER: u32 = 0x9e37_79b9;
+    const SCATTER: u32 = (SCATTER >> 32) as u32;
 
     /// Adds `key`, and returns whether it was there.
     fn check(&mut self, key: u32) -> bool {

@@ -4,7 +4,8 @@
 //! order is its *rank*. Rank 0 has the all-zero codeword. Each later one is the
 //! codeword before it plus one, with zeros appended to reach its length.
 
-use super::MAX_LENGTH;
+/// The longest codeword of any code: one fits a `u32`.
+pub(crate) const MAX_LENGTH: u8 = 32;
 
 /// One value for each length from 0 to `MAX_LENGTH`.
 type PerLength<T> = [T; MAX_LENGTH as usize + 1];

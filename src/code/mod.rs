@@ -8,11 +8,8 @@ mod cost;
 mod limit;
 mod tree;
 
-pub(crate) use canonical::{Canonical, codewords, is_complete};
+pub(crate) use canonical::{Canonical, MAX_LENGTH, codewords, is_complete};
 pub(crate) use cost::{BIT, coded_bits, estimate_bits, log2, weighted_log2};
-
-/// The longest codeword of any code: one fits a `u32`.
-pub(crate) const MAX_LENGTH: u8 = 32;
 
 /// Returns the codeword lengths of the best prefix code for `counts` that has
 /// no codeword longer than `limit` bits.

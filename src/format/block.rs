@@ -4,10 +4,10 @@
 //! that the bytes are as written; this one, that they decode to what was read.
 
 use super::lane::{self, ByteCode, Context, Span};
-use super::record::{Draft, Kind, checksums_agree};
+use super::record::{Draft, Kind};
 use super::segment::Tables;
 use super::wire::{Fields, put_sized, put_varint, varint_size};
-use super::{CHECKSUM_SIZE, Fault, MAX_BLOCK_LENGTH, Parsed, require};
+use super::{CHECKSUM_SIZE, Fault, MAX_BLOCK_LENGTH, Parsed, checksums_agree, require};
 use crate::kernel::{
     BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, Transform, Width, join_lanes,
 };

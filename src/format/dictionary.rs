@@ -1,14 +1,13 @@
 //! A dictionary file: a vocabulary that has every single byte, and a checksum.
 
 use super::entries::Entries;
-use super::header::VERSION;
-use super::record::checksums_agree;
 use super::vocabulary;
 use super::wire::Fields;
-use super::{Fault, MAX_BODY, Parsed, require};
+use super::{Fault, MAX_BODY, Parsed, checksums_agree, require};
 use crate::kernel::EntryDecoder;
 
 pub(super) const MAGIC: [u8; 4] = *b"\x89HUD";
+const VERSION: u8 = 1;
 
 /// The largest dictionary file.
 pub(crate) const MAX_SIZE: usize = MAX_BODY;

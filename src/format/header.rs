@@ -5,7 +5,7 @@ use super::{Fault, Parsed};
 
 /// The top bit of the first byte keeps any text from passing for a stream.
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
-pub(super) const VERSION: u8 = 1;
+const VERSION: u8 = 1;
 
 const HAS_DICTIONARY: u8 = 1;
 const CHAINED: u8 = 2;

@@ -69,3 +69,8 @@ pub(crate) type Parsed<T> = Result<T, Fault>;
 pub(crate) fn require(holds: bool, otherwise: &'static str) -> Parsed<()> {
     if holds { Ok(()) } else { Err(Fault::Damaged(otherwise)) }
 }
+
+/// A fuzzer cannot guess checksums, so its builds let them all pass.
+pub(crate) fn checksums_agree<T: PartialEq>(computed: T, stated: T) -> bool {
+    computed == stated || cfg!(fuzzing)
+}

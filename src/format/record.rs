@@ -13,7 +13,7 @@ use crc32fast::Hasher;
 
 use super::header::Header;
 use super::wire::{Fields, MAX_VARINT, put_varint, varint_size, wide_varint_size};
-use super::{CHECKSUM_SIZE, Fault, MAX_BLOCK_BODY, MAX_BODY, Parsed, require};
+use super::{CHECKSUM_SIZE, Fault, MAX_BLOCK_BODY, MAX_BODY, Parsed, checksums_agree, require};
 
 /// Begins every record, so that the next can be found after damage. Neither byte
 /// occurs in UTF-8.
@@ -314,9 +314,4 @@ impl Head {
             Checksums::new(body, &head).record == stated
         })
     }
-}
-
-/// A fuzzer cannot guess checksums, so its builds let them all pass.
-pub(crate) fn checksums_agree<T: PartialEq>(computed: T, stated: T) -> bool {
-    computed == stated || cfg!(fuzzing)
 }

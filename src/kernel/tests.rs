@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::boundaries::MAX_WORD;
-use super::cpu::on_every_path;
+use super::words::boundaries::MAX_WORD;
 use super::*;
 use crate::code::{codewords, lengths};
+use crate::kernel::arch::on_every_path;
 
 /// A seeded xorshift generator.
 struct Random(u64);
@@ -35,41 +35,15 @@ impl Random {
 
     /// Scraps of several scripts, and of broken UTF-8.
     fn text(&mut self) -> Vec<u8> {
-        const GOOD: [&str; 18] = [
-            " ",
-            " ",
-            "a",
-            "Zz",
-            "09",
-            "word",
-            ",",
-            "\r\n",
-            "\0",
-            "é",
-            "слово",
-            "\u{a0}",
-            "“",
-            "红",
-            "，",
-            "ก",
-            "ក",
-            "😀",
-        ];
-        const BAD: [&[u8]; 8] = [
-            b"\xe9",
-            b"\x80",
-            b"\xc0\x80",
-            b"\xe0\x80\x80",
-            b"\xed\xa0\x80",
-            b"\xf4\x90\x80\x80",
-            b"\xf0\x9f",
-            b"\xff",
-        ];
+        let good: Vec<_> =
+            " | |a|Zz|09|word|,|\r\n|\0|é|слово|\u{a0}|“|红|，|ก|ក|😀".split('|').collect();
+        let bad = b"\xe9|\x80|\xc0\x80|\xe0\x80\x80|\xed\xa0\x80|\xf4\x90\x80\x80|\xf0\x9f|\xff";
+        let bad: Vec<_> = bad.split(|&byte| byte == b'|').collect();
         let mut text = Vec::new();
         for _ in 0..self.length() / 8 {
             let scrap = match self.below(6) {
-                0 => BAD[self.below(BAD.len())],
-                _ => GOOD[self.below(GOOD.len())].as_bytes(),
+                0 => bad[self.below(bad.len())],
+                _ => good[self.below(good.len())].as_bytes(),
             };
             text.extend(scrap.repeat(1 + self.skewed(50, 4)));
         }

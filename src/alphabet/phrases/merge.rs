@@ -1,9 +1,9 @@
 //! Growing a vocabulary: pairs of neighbouring tokens become entries.
 
-use super::{Phrases, TOKEN_TAX};
+use super::learned::{Phrases, TOKEN_TAX};
 use crate::code::{BIT, weighted_log2};
 use crate::format::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
-use crate::kernel::{MAX_ENTRY_LENGTH, Token};
+use crate::kernel::{MAX_ENTRY_LENGTH, SCATTER, Token};
 
 /// A pair is left for a later round if better ones have taken more than one in
 /// this many of the tokens that it needs: its count can no longer be trusted.
@@ -156,7 +156,7 @@ impl PairTable {
 
     fn hash(left: usize, right: usize) -> usize {
         let key = (left as u64) << 32 | right as u64;
-        (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - Self::FILTER_BITS)) as usize
+        (key.wrapping_mul(SCATTER) >> (64 - Self::FILTER_BITS)) as usize
     }
 
     fn find(&self, left: usize, right: usize) -> Option<Token> {

@@ -10,15 +10,19 @@
 //! Each step lowers the estimated size, header included. The number of rounds is
 //! fixed and each takes linear time, so no input makes learning slow.
 
+pub(super) mod learned;
 mod merge;
 mod prune;
 
-use super::lexicon::{Lexicon, Spellings, VocabularyCode, ensure_two};
+use std::io;
+use std::sync::Weak;
+
+use super::coder::{Block, Blocks, Buffers, Coder, Offer, Setup, Verdict, Visit};
 use super::sample;
-use crate::code::{BIT, log2};
-use crate::format::entries::Entries;
-use crate::kernel::{COST_OF_A_BIT, Parser, Token, Trail};
-use crate::threads;
+use super::vocabulary::code::{Tokens, Vocabulary};
+use crate::Result;
+use crate::format::record::Kind;
+use learned::Phrases;
 
 /// The first phrases are frequent, so a sample of this size shows them as well.
 const SAMPLE: usize = 512 << 10;
@@ -28,131 +32,62 @@ const SAMPLE: usize = 512 << 10;
 const MERGES_ON_SAMPLE: [usize; 3] = [4, 4, 4];
 const MERGES_ON_ALL: [usize; 2] = [5, 0];
 
-/// What a token is taken to cost beyond its information. A Huffman code wastes a
-/// little on each, and fewer tokens decode faster.
-const TOKEN_TAX: u64 = BIT / 8;
-
-/// About what the header spends on an entry, and on each byte of it that is not
-/// shared with a neighbour.
-const ENTRY_COST: u64 = 8 * BIT;
-const ENTRY_BYTE_COST: u64 = 7 * BIT / 2;
-
-/// A vocabulary, and some texts in terms of it.
-pub(crate) struct Phrases {
-    /// With every single byte. They are in ascending order after a parse.
-    pub(crate) entries: Entries,
-    /// How often each entry occurs in `parses`.
-    pub(super) counts: Vec<u32>,
-    /// The tokens of each text.
-    pub(crate) parses: Vec<Vec<Token>>,
-    thrift: u64,
-    threads: usize,
-}
-
-/// Learns the phrases of `texts`, which add up to less than 4 GiB.
-pub(crate) fn learn(texts: &[&[u8]], threads: usize) -> Phrases {
-    learn_thriftily(texts, 1, threads)
-}
-
-/// Like [`learn`], but an entry has to save `thrift` times what it costs.
-pub(super) fn learn_thriftily(texts: &[&[u8]], thrift: u64, threads: usize) -> Phrases {
-    let mut entries = Entries::default();
-    (0..=u8::MAX).for_each(|byte| entries.push(&[byte]));
-    let mut phrases =
-        Phrases { entries, counts: vec![0; 256], parses: Vec::new(), thrift, threads };
-
+/// Learns the phrases of `texts`, which add up to less than 4 GiB. An entry has to save
+/// `thrift` times what it costs.
+pub(super) fn learn(texts: &[&[u8]], thrift: u64, threads: usize) -> Phrases {
+    let mut phrases = Phrases::new(thrift, threads);
     let thinning = texts.iter().map(|text| text.len()).sum::<usize>().div_ceil(SAMPLE).max(1);
     let sample: Vec<&[u8]> = texts.iter().flat_map(|text| sample::share(text, thinning)).collect();
     // With no counts yet every byte costs alike, and this parse only counts them.
     phrases.parse(&sample);
-    MERGES_ON_SAMPLE.into_iter().for_each(|merges| phrases.grow(&sample, merges));
-    MERGES_ON_ALL.into_iter().for_each(|merges| phrases.grow(texts, merges));
+    MERGES_ON_SAMPLE.into_iter().for_each(|merges| grow(&mut phrases, &sample, merges));
+    MERGES_ON_ALL.into_iter().for_each(|merges| grow(&mut phrases, texts, merges));
     phrases.parse(texts);
     phrases
 }
 
-/// The cost of an entry that makes up `count` of `total` tokens, in 1/`BIT` bits.
-fn token_cost(count: u32, total: u32) -> u64 {
-    log2(2 * total + 2).saturating_sub(log2((2 * count).max(1))).max(BIT) + TOKEN_TAX
-}
-
-/// A parser for ascending `entries`, with the costs that `counts` imply.
-pub(super) fn parser(entries: &Entries, counts: &[u32]) -> Parser {
-    let total = counts.iter().sum();
-    let cost = |entry| (token_cost(counts[entry], total) * u64::from(COST_OF_A_BIT) / BIT) as u16;
-    Parser::new(&entries.iter().collect::<Vec<_>>(), cost)
-}
-
-impl Phrases {
-    /// What an entry has to save, in 1/`BIT` bits, when `new` of its bytes are not
-    /// shared with a neighbour in the header.
-    fn entry_cost(&self, new: usize) -> u64 {
-        self.thrift * (ENTRY_COST + ENTRY_BYTE_COST * new as u64)
-    }
-
-    fn grow(&mut self, texts: &[&[u8]], merges: usize) {
-        let parser = self.parse(texts);
-        prune::prune(self, &parser);
-        for _ in 0..merges {
-            if !merge::merge(self) {
-                break;
-            }
+fn grow(phrases: &mut Phrases, texts: &[&[u8]], merges: usize) {
+    let parser = phrases.parse(texts);
+    prune::prune(phrases, &parser);
+    for _ in 0..merges {
+        if !merge::merge(phrases) {
+            break;
         }
     }
+}
 
-    /// Drops the entries that are not in use, and parses `texts` with the rest.
-    fn parse(&mut self, texts: &[&[u8]]) -> Parser {
-        self.tidy();
-        let parser = parser(&self.entries, &self.counts);
-        self.parses.resize_with(texts.len(), Vec::new);
-        let mut trails: Vec<Trail> = (0..self.threads).map(|_| Trail::default()).collect();
-        threads::for_each(
-            &mut trails,
-            self.parses.iter_mut().zip(texts),
-            |trail, (tokens, text)| {
-                tokens.clear();
-                parser.parse(text, trail, tokens);
-            },
-        );
-        self.recount();
-        parser
+pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
+    Box::new(PhraseCoder(setup))
+}
+
+pub(super) fn symbols(blocks: &[&[u8]], visit: Visit<'_>) -> io::Result<()> {
+    let Phrases { entries, parses, .. } = learn(blocks, 1, 1);
+    parses.iter().flatten().try_for_each(|token| visit(0, entries.get(token.number())))
+}
+
+struct PhraseCoder(Setup);
+
+impl Coder for PhraseCoder {
+    fn look(&self, Block { sample, .. }: &Block<'_>, _: &mut Buffers) -> Verdict {
+        let is_text = || !self.0.is_forced && (sample.has_words() || sample.has_wide_chars());
+        let suits = sample.is_short() || is_text() || sample::strings_recur(sample.data);
+        if suits { Verdict::Wanted } else { Verdict::Unsuited }
     }
 
-    /// Sorts the entries in use, and joins those that were merged in two ways.
-    /// This renumbers them, so the parses are void afterwards.
-    fn tidy(&mut self) {
-        let mut used: Vec<(&[u8], u32)> = (self.entries.iter().zip(self.counts.iter().copied()))
-            .filter(|&(entry, count)| count > 0 || entry.len() == 1)
-            .collect();
-        used.sort();
-        let (mut entries, mut counts) = (Entries::default(), Vec::new());
-        for same in used.chunk_by(|a, b| a.0 == b.0) {
-            entries.push(same[0].0);
-            counts.push(same.iter().map(|&(_, count)| count).sum());
-        }
-        (self.entries, self.counts) = (entries, counts);
-    }
-
-    fn recount(&mut self) {
-        self.counts.clear();
-        self.counts.resize(self.entries.len(), 0);
-        self.parses.iter().flatten().for_each(|token| self.counts[token.number()] += 1);
-    }
-
-    /// Changes each parse with `edit`, and counts again.
-    fn rewrite(&mut self, edit: impl Fn(&mut Vec<Token>) + Sync) {
-        threads::for_each(&mut vec![(); self.threads], self.parses.iter_mut(), |(), tokens| {
-            edit(tokens)
+    /// Learning goes over the text many times, so it is read into memory.
+    fn count(&mut self, wanted: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
+        let (mut buffers, threads) = (vec![Vec::new(); wanted.len()], self.0.threads);
+        let texts = wanted.iter().zip(&mut buffers).map(|(&block, to)| blocks.read(block, to));
+        let mut learned = learn(&texts.collect::<Result<Vec<_>>>()?, 1, threads);
+        let (kind, numbering) = (Kind::Phrases, 0);
+        let counted = wanted.iter().zip(learned.parses).map(|(&block, tokens)| Tokens {
+            block,
+            kind,
+            numbering,
+            tokens,
+            spare: Weak::new(),
         });
-        self.recount();
-    }
-
-    /// Returns the lexicon, and the tokens of each text in its one numbering.
-    pub(crate) fn into_lexicon(mut self) -> (Lexicon, Vec<Vec<Token>>) {
-        ensure_two(&mut self.counts);
-        let VocabularyCode { written, codewords, bits } =
-            VocabularyCode::new(&self.entries, &self.counts, self.threads);
-        let spellings = Spellings::default();
-        (Lexicon { written, total_bits: bits, codewords: vec![codewords], spellings }, self.parses)
+        let vocabulary = Vocabulary::new(&learned.entries, &mut learned.counts, threads);
+        Ok(vocabulary.offer(counted.collect(), blocks))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Phrases, token_cost};
+use super::learned::{Phrases, token_cost};
 use crate::format::entries::{Entries, shared_length};
 use crate::kernel::{Parser, Trail};
 

@@ -4,44 +4,34 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `options`, `settings`, `help` | the table of options, parsed and printed |
-//! | `walk`, `source`, `names` | which files are read, and what their outputs are called |
-//! | `convert`, `list`, `train`, `show` | the actions |
-//! | `coder`, `pipe` | the bytes, through the library |
-//! | `sink`, `pending`, `attributes` | the output, written so that nothing is lost |
+//! | `options` | the command line, parsed and printed |
+//! | `files` | sources, and outputs that are written so that nothing is lost |
+//! | `actions`, `show` | the bytes, through the library |
+//! | `pipe` | reading and writing whatever the descriptor is |
 //! | `message`, `progress` | stderr and the exit status |
-//! | `memory` | as many threads as there is room for |
 //! | `sys` | the entry point, signals and other system calls |
 
 // `sys::main` is the entry point, and says why.
 #![cfg_attr(not(test), no_main)]
 
-mod attributes;
-mod coder;
-mod convert;
-mod help;
-mod list;
-mod memory;
+mod actions;
+mod files;
 mod message;
-mod names;
 mod options;
-mod pending;
 mod pipe;
 mod progress;
-mod settings;
 mod show;
-mod sink;
-mod source;
 mod sys;
-mod train;
-mod walk;
 
 use std::ffi::OsString;
 
+use actions::{convert, list, train};
+use files::sink::{self, Sink, Target};
+use files::walk;
 use message::{Log, Outcome, Verbosity};
+use options::settings::{Action, Settings};
+use options::{help, memory};
 use pipe::Patient;
-use settings::{Action, Settings};
-use sink::{Sink, Target};
 
 /// Runs a command line, program name included, and returns the exit status.
 fn run(arguments: Vec<OsString>) -> i32 {

@@ -7,10 +7,10 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use crate::files::source::Source;
 use crate::message::{self, Verbosity};
+use crate::options::settings::Settings;
 use crate::pipe::Counter;
-use crate::settings::Settings;
-use crate::source::Source;
 use crate::sys::descriptors;
 
 /// A run that is over sooner needs no progress line.

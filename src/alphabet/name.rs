@@ -1,0 +1,61 @@
+//! The alphabets as a caller names them.
+
+use std::fmt;
+
+use crate::format::record::Kind;
+
+/// What counts as a symbol.
+///
+/// Every alphabet can code any input. Left to itself, a
+/// [`Compressor`](crate::Compressor) tries those that a sample speaks for, and
+/// takes the one that codes smallest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Alphabet {
+    /// Single bytes. This is the fastest.
+    Bytes,
+    /// UTF-8 characters. A byte that is part of none is a symbol by itself.
+    Chars,
+    /// Words with their leading space, runs of punctuation and white space, and
+    /// single characters of scripts without spaces.
+    Words,
+    /// Values of 2, 4 or 8 bytes, with one code for each byte of a value.
+    Numbers,
+    /// Any frequent strings of bytes, learned from the input. This is the slowest
+    /// to compress, and as fast as words to decompress.
+    Phrases,
+}
+
+impl Alphabet {
+    /// Every alphabet.
+    pub const ALL: &'static [Self] =
+        &[Self::Bytes, Self::Chars, Self::Words, Self::Numbers, Self::Phrases];
+
+    /// The alphabet's name in lower case, as in `--symbols=words`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bytes => "bytes",
+            Self::Chars => "chars",
+            Self::Words => "words",
+            Self::Numbers => "numbers",
+            Self::Phrases => "phrases",
+        }
+    }
+
+    /// The kind of its blocks.
+    pub(crate) fn kind(self) -> Kind {
+        match self {
+            Self::Bytes => Kind::Bytes,
+            Self::Chars => Kind::Chars,
+            Self::Words => Kind::Words,
+            Self::Numbers => Kind::Numbers,
+            Self::Phrases => Kind::Phrases,
+        }
+    }
+}
+
+impl fmt::Display for Alphabet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

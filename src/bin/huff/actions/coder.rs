@@ -1,0 +1,231 @@
+//! Moves the bytes of one source through the library, in either direction.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::sync::{Arc, Once};
+use std::time::{Duration, Instant, SystemTime};
+
+use huff::{Compressor, Decompressor, Dictionary, Error, Loss, Origin, Summary};
+
+use crate::files::source::{FileId, Source};
+use crate::message::{self, Log, Outcome, Problem, Verbosity};
+use crate::options::settings::{Action, Settings};
+use crate::pipe::{Counted, Counter, Patient, Widening};
+use crate::sys::descriptors::{self, Ready};
+
+/// How long `--stream` holds a byte back in the hope of more to code with it.
+/// It leaves room within the promised half second for the reader's work.
+const FLUSH_DELAY: Duration = Duration::from_millis(200);
+
+/// What `--stream` asks for in one read: enough to make system calls rare,
+/// and little enough to stay in the cache.
+const READ_SIZE: usize = 256 << 10;
+
+/// What is known after a source has been coded.
+#[derive(Default)]
+pub struct Coded {
+    pub original_size: u64,
+    pub compressed_size: u64,
+    /// The time that the stream holds.
+    pub modified: Option<SystemTime>,
+    /// Where the bytes after the last stream begin, if there are any.
+    pub trailing_data: Option<u64>,
+    /// How many damaged places `--recover` went past.
+    pub losses: u64,
+}
+
+impl From<Summary> for Coded {
+    fn from(summary: Summary) -> Self {
+        Self {
+            original_size: summary.original_size,
+            compressed_size: summary.compressed_size,
+            modified: summary.origin.and_then(|origin| origin.modified),
+            trailing_data: summary.trailing_data,
+            losses: 0,
+        }
+    }
+}
+
+pub struct Coder<'a> {
+    settings: &'a Settings,
+    log: &'a Log,
+    dictionary: Option<(Dictionary, FileId)>,
+}
+
+impl<'a> Coder<'a> {
+    pub fn new(settings: &'a Settings, log: &'a Log) -> Outcome<Self> {
+        let dictionary = settings.dictionary.as_deref().map(load_dictionary).transpose()?;
+        Ok(Self { settings, log, dictionary })
+    }
+
+    /// The file that `-D` names.
+    pub fn dictionary_file(&self) -> Option<FileId> {
+        self.dictionary.as_ref().map(|&(_, id)| id)
+    }
+
+    /// Codes `source` to `output`, and keeps `done` at the input bytes dealt with.
+    pub fn run(
+        &self,
+        source: &Source,
+        output: &mut dyn Write,
+        done: &Arc<Counter>,
+    ) -> huff::Result<Coded> {
+        let settings = self.settings;
+        let input = Counted(Widening::new(&source.file), done);
+        if settings.recover {
+            self.recover(source, input, output)
+        } else if settings.reads_compressed() {
+            let decompressor = self.decompressor().pass_through(self.acts_like_cat(source));
+            decompressor.copy(input, output).map(Coded::from)
+        } else if source.metadata.is_file() {
+            let done = Arc::clone(done);
+            let report = move |bytes| *done.bytes() = bytes;
+            let compressor = self.compressor(source).on_progress(report);
+            compressor.copy_file(&source.file, output).map(Coded::from)
+        } else if settings.stream {
+            compress_promptly(&self.compressor(source), &source.file, output, done)
+        } else {
+            self.compressor(source).copy(input, output).map(Coded::from)
+        }
+    }
+
+    fn recover(
+        &self,
+        source: &Source,
+        input: impl Read,
+        output: impl Write,
+    ) -> huff::Result<Coded> {
+        let mut losses = 0;
+        let summary = self.decompressor().recover(input, output, |loss| {
+            losses += 1;
+            self.log.report(&describe_loss(&source.name, &loss));
+        })?;
+        Ok(Coded { losses, ..summary.into() })
+    }
+
+    /// The name stored in a regular file, which is left at its start.
+    pub fn stored_name(&self, source: &Source) -> Outcome<Option<Vec<u8>>> {
+        let mut decoder = self.decompressor().decoder(&source.file);
+        // Decoding will meet any damage again, and report or get past it.
+        let name = decoder.origin().ok().flatten().map(|origin| origin.name.clone());
+        (&source.file).rewind().map_err(|cause| Problem::about(&source.name, cause))?;
+        Ok(name)
+    }
+
+    /// Whether data that is not huff's passes through, as with `zcat -f`.
+    fn acts_like_cat(&self, source: &Source) -> bool {
+        let settings = self.settings;
+        let to_stdout = settings.to_stdout || (source.path.is_none() && settings.output.is_none());
+        matches!(settings.action, Action::Decompress) && settings.force && to_stdout
+    }
+
+    fn compressor(&self, source: &Source) -> Compressor {
+        let settings = self.settings;
+        let mut compressor = Compressor::new()
+            .level(settings.level)
+            .threads(settings.threads)
+            .rsyncable(settings.rsyncable)
+            .one_pass(settings.stream);
+        if let Some(alphabet) = settings.alphabet() {
+            compressor = compressor.alphabet(alphabet);
+        }
+        if let Some((dictionary, _)) = &self.dictionary {
+            compressor = compressor.dictionary(dictionary);
+        }
+        if settings.verbosity == Verbosity::Verbose {
+            let (name, once) = (source.name.clone(), Once::new());
+            let tell = move |error| once.call_once(|| tell_of_spool_in_memory(&name, error));
+            compressor = compressor.on_spool_in_memory(tell);
+        }
+        if settings.origin && source.metadata.is_file() {
+            let name = source.path.as_deref().and_then(Path::file_name).unwrap_or_default();
+            let origin = Origin::new(name.as_bytes(), source.metadata.modified().ok());
+            compressor = compressor.origin(origin);
+        }
+        compressor
+    }
+
+    fn decompressor(&self) -> Decompressor {
+        let decompressor = Decompressor::new().threads(self.settings.threads);
+        match &self.dictionary {
+            Some((dictionary, _)) => decompressor.dictionary(dictionary),
+            None => decompressor,
+        }
+    }
+}
+
+fn tell_of_spool_in_memory(name: &str, error: Error) {
+    message::say(&format!("huff: {}; going on in memory\n", Problem::from_library(name, error)));
+}
+
+fn load_dictionary(path: &Path) -> Outcome<(Dictionary, FileId)> {
+    let source = Source::open(path, 0)?;
+    // One byte too many lets the library refuse a file of any length.
+    let limit = Dictionary::MAX_SIZE as u64 + 1;
+    let mut bytes = Vec::with_capacity(source.metadata.len().min(limit) as usize);
+    let read = Patient(&source.file).take(limit).read_to_end(&mut bytes).map_err(Error::Read);
+    match read.and_then(|_| Dictionary::from_bytes(&bytes)) {
+        Ok(dictionary) => Ok((dictionary, source.id())),
+        Err(error) => Err(Problem::from_library(&source.name, error)),
+    }
+}
+
+/// Compresses a pipe so that no byte waits longer than `FLUSH_DELAY`.
+fn compress_promptly(
+    compressor: &Compressor,
+    pipe: &File,
+    output: &mut dyn Write,
+    done: &Counter,
+) -> huff::Result<Coded> {
+    let written = Counter::default();
+    let mut encoder = compressor.encoder(Counted(output, &written));
+    let mut input = Counted(Widening::new(pipe), done);
+    let mut buffer = vec![0; READ_SIZE];
+    let mut deadline = None;
+    loop {
+        if let Some(time) = deadline
+            && !has_input_before(pipe, time).map_err(Error::Read)?
+        {
+            encoder.flush().map_err(encoder_error)?;
+            deadline = None;
+        }
+        let length = input.read(&mut buffer).map_err(Error::Read)?;
+        if length == 0 {
+            break;
+        }
+        deadline.get_or_insert_with(|| Instant::now() + FLUSH_DELAY);
+        encoder.write_all(&buffer[..length]).map_err(encoder_error)?;
+    }
+    encoder.finish()?;
+    let (original_size, compressed_size) = (*done.bytes(), *written.bytes());
+    Ok(Coded { original_size, compressed_size, ..Coded::default() })
+}
+
+/// False once `deadline` has passed, even if input is waiting: a steady
+/// trickle must not put off the flush.
+fn has_input_before(pipe: &File, deadline: Instant) -> io::Result<bool> {
+    match deadline.checked_duration_since(Instant::now()) {
+        Some(left) => descriptors::wait(pipe, Ready::ToRead, Some(left)),
+        None => Ok(false),
+    }
+}
+
+fn encoder_error(error: io::Error) -> Error {
+    error.downcast().unwrap_or_else(Error::Write)
+}
+
+fn describe_loss(name: &str, loss: &Loss) -> Problem {
+    let start = loss.start;
+    let range = match loss.end {
+        None => format!("lost an unknown number of bytes from byte {start} on"),
+        // What a newer huff wrote may mean anything.
+        Some(end) if end <= start && matches!(loss.cause, Error::Newer { .. }) => {
+            format!("may have lost data at byte {start}")
+        }
+        Some(end) if end <= start => format!("lost no data at byte {start}"),
+        Some(end) => format!("lost bytes {start} to {} ({} bytes)", end - 1, end - start),
+    };
+    Problem::about(&format!("{name}: {range}"), &loss.cause)
+}

@@ -1,0 +1,240 @@
+//! An open output: what may be overwritten, and how a new file is completed.
+
+use std::fs::{File, Metadata};
+use std::io::{self, IsTerminal, Write};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use crate::files::attributes;
+use crate::files::pending::Pending;
+use crate::files::source::{FileId, Source};
+use crate::message::{self, Log, Outcome, Problem, Severity, escape};
+use crate::options::settings::{Settings, Syncing};
+use crate::pipe::Patient;
+use crate::sys::{descriptors, disk};
+
+const STDOUT: &str = "stdout";
+
+/// Where an output is to go.
+pub enum Target {
+    Stdout,
+    /// Named by `-o`, so it may be a device or a FIFO.
+    Chosen(PathBuf),
+    /// Named after the source, which it may be about to replace.
+    Derived(PathBuf),
+}
+
+impl Target {
+    /// The target of `-o`, or else stdout.
+    pub fn from_options(settings: &Settings) -> Self {
+        settings.output.clone().map_or(Self::Stdout, Self::Chosen)
+    }
+}
+
+pub struct Sink {
+    /// For messages.
+    pub name: String,
+    file: File,
+    /// What was at the target before.
+    existing: Option<Metadata>,
+    /// `None` if `existing` is written to directly.
+    pending: Option<Pending>,
+    may_replace: bool,
+}
+
+impl Sink {
+    /// Opens `target`, unless it is one of `inputs` or must not be overwritten.
+    pub fn open(target: Target, inputs: &[FileId], settings: &Settings) -> Outcome<Self> {
+        let (path, chosen) = match target {
+            Target::Stdout => return Self::direct(STDOUT.into(), duplicate(io::stdout()), inputs),
+            Target::Chosen(path) => (path, true),
+            Target::Derived(path) => (path, false),
+        };
+        let name = escape(&path);
+        descriptors::check_not_closed(&path).map_err(|cause| Problem::about(&name, cause))?;
+        let entry = match path.symlink_metadata() {
+            Ok(entry) => entry,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                return Self::create(name, &path, None, settings.force);
+            }
+            Err(cause) => return Err(Problem::about(&name, cause)),
+        };
+        // A dangling link stands for itself.
+        let existing = path.metadata().unwrap_or_else(|_| entry.clone());
+        check_apart(&name, &existing, inputs)?;
+        if chosen && let Some(file) = open_special(&path, &entry, &existing, settings)? {
+            return Self::direct(name, file, inputs);
+        }
+        ask_to_overwrite(&name, settings)?;
+        if !entry.is_file() && !entry.is_symlink() {
+            return Err(Problem::about(&name, "not a regular file -- not replaced"));
+        }
+        Self::create(name, &path, Some(existing), true)
+    }
+
+    fn direct(name: String, file: io::Result<File>, inputs: &[FileId]) -> Outcome<Self> {
+        let file = file.map_err(|cause| Problem::about(&name, cause))?;
+        let existing = file.metadata().map_err(|cause| Problem::about(&name, cause))?;
+        check_apart(&name, &existing, inputs)?;
+        Ok(Self { name, file, existing: Some(existing), pending: None, may_replace: false })
+    }
+
+    fn create(
+        name: String,
+        path: &Path,
+        existing: Option<Metadata>,
+        may_replace: bool,
+    ) -> Outcome<Self> {
+        let (pending, file) =
+            Pending::create(path).map_err(|cause| Problem::about(&name, cause))?;
+        Ok(Self { name, file, existing, pending: Some(pending), may_replace })
+    }
+
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
+    /// Whether the output gets its name only when it is committed.
+    pub fn is_new_file(&self) -> bool {
+        self.pending.is_some()
+    }
+
+    pub fn is_regular_file(&self) -> bool {
+        self.is_new_file() || self.existing.as_ref().is_some_and(Metadata::is_file)
+    }
+
+    /// Fails if the output would overwrite an input that was opened after it.
+    pub fn check_apart_from(&self, input: FileId) -> Outcome {
+        self.existing.iter().try_for_each(|existing| check_apart(&self.name, existing, &[input]))
+    }
+
+    /// Keeps binary data off a terminal, unless `-f` asks for it.
+    pub fn check_takes_binary(&self, settings: &Settings) -> Outcome {
+        if self.is_regular_file() || settings.force || !self.file.is_terminal() {
+            return Ok(());
+        }
+        let cause = "compressed data not written to a terminal; use -f to force it, -h for help";
+        Err(Problem::about(&self.name, cause).with_severity(Severity::Fatal))
+    }
+
+    /// Blames this output or the source for a failure between the two.
+    pub fn explain(&self, error: huff::Error, source: &Source) -> Problem {
+        match error {
+            huff::Error::Write(cause) => self.write_failure(cause),
+            _ => Problem::from_library(&source.name, error),
+        }
+    }
+
+    pub fn write_failure(&self, cause: io::Error) -> Problem {
+        write_failure(&self.name, cause, self.is_new_file())
+    }
+
+    /// Gives a new file the owner, rights and times of `model`, or without one
+    /// the umask's mode. Not every file system has them, so failure only warns.
+    pub fn set_attributes(&self, model: Option<&Source>, time: Option<SystemTime>, log: &Log) {
+        if !self.is_new_file() {
+            return;
+        }
+        let warn = |what: &str, result: io::Result<()>| {
+            if let Err(cause) = result {
+                let problem = Problem::about(&format!("{}: cannot set {what}", self.name), cause);
+                log.report(&problem.with_severity(Severity::Warning));
+            }
+        };
+        warn("times", attributes::set_times(&self.file, model, time));
+        warn("mode", attributes::set_rights(&self.file, model));
+    }
+
+    /// Completes the output. After success it is safe to remove the source,
+    /// if `replaces_source` said that this would follow.
+    pub fn commit(self, replaces_source: bool, settings: &Settings) -> Outcome {
+        let is_new_file = self.is_new_file();
+        let sync = match settings.syncing {
+            Syncing::BeforeLoss => replaces_source || (is_new_file && self.existing.is_some()),
+            Syncing::Always => true,
+            Syncing::Never => false,
+        };
+        let failed = |cause| write_failure(&self.name, cause, is_new_file);
+        if sync {
+            disk::sync(&self.file).map_err(failed)?;
+        }
+        disk::close(self.file).map_err(failed)?;
+        let Some(pending) = self.pending else { return Ok(()) };
+        pending.rename(self.may_replace).map_err(|cause| match cause.kind() {
+            io::ErrorKind::AlreadyExists => already_exists(&self.name),
+            _ => Problem::about(&self.name, cause),
+        })?;
+        if sync { pending.sync_folder().map_err(failed) } else { Ok(()) }
+    }
+}
+
+/// Writes `text` to stdout at once.
+pub fn print(text: &str) -> Outcome {
+    // Through `io::Stdout`, a closed descriptor would count as success.
+    duplicate(io::stdout())
+        .and_then(|stdout| Patient(stdout).write_all(text.as_bytes()))
+        .map_err(|cause| write_failure(STDOUT, cause, false))
+}
+
+fn duplicate(stream: impl AsFd) -> io::Result<File> {
+    stream.as_fd().try_clone_to_owned().map(File::from)
+}
+
+/// Opens a target that must be written to and never replaced, if it is one.
+fn open_special(
+    path: &Path,
+    entry: &Metadata,
+    existing: &Metadata,
+    settings: &Settings,
+) -> Outcome<Option<io::Result<File>>> {
+    if existing.is_file() || existing.is_symlink() {
+        let stream = entry.is_symlink().then(|| standard_stream(FileId::of(existing)));
+        return Ok(stream.flatten().map(Ok));
+    }
+    if existing.file_type().is_block_device() {
+        ask_to_overwrite(&escape(path), settings)?;
+    }
+    Ok(Some(File::options().write(true).custom_flags(libc::O_NOCTTY).open(path)))
+}
+
+/// The standard stream that is open on this file. `/dev/stdout` is a link to
+/// a regular file when stdout is one, and must outlive `-f`.
+fn standard_stream(id: FileId) -> Option<File> {
+    let (stdout, stderr, stdin) = (io::stdout(), io::stderr(), io::stdin());
+    let streams: [BorrowedFd; 3] = [stdout.as_fd(), stderr.as_fd(), stdin.as_fd()];
+    let mut files = streams.into_iter().flat_map(duplicate);
+    files.find(|file| file.metadata().is_ok_and(|metadata| FileId::of(&metadata) == id))
+}
+
+fn check_apart(name: &str, output: &Metadata, inputs: &[FileId]) -> Outcome {
+    // Terminals and sockets keep what is written apart from what is read.
+    let two_way = output.file_type().is_char_device() || output.file_type().is_socket();
+    if !two_way && inputs.contains(&FileId::of(output)) {
+        return Err(Problem::about(name, "input and output are the same file -- unchanged"));
+    }
+    Ok(())
+}
+
+fn ask_to_overwrite(name: &str, settings: &Settings) -> Outcome {
+    if settings.force {
+        Ok(())
+    } else if !io::stdin().is_terminal() {
+        Err(already_exists(name))
+    } else if message::confirm(&format!("{name} already exists; do you wish to overwrite")) {
+        Ok(())
+    } else {
+        Err(Problem::new(Severity::Refusal, format!("{name} not overwritten")))
+    }
+}
+
+fn already_exists(name: &str) -> Problem {
+    Problem::new(Severity::Refusal, format!("{name} already exists; not overwritten"))
+}
+
+/// The next source gets a new file of its own, but would get the same stdout.
+fn write_failure(name: &str, cause: io::Error, is_new_file: bool) -> Problem {
+    let severity = if is_new_file { Severity::Error } else { Severity::Fatal };
+    Problem::about(name, huff::Error::Write(cause)).with_severity(severity)
+}

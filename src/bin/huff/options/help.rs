@@ -1,0 +1,117 @@
+//! The table of options as text: `--help`, and completions for three shells.
+
+use crate::options::table::{Id, OPTIONS, Shell, Spec};
+
+/// Every name that the program is installed under.
+const PROGRAMS: &str = "huff unhuff huffcat";
+
+/// Where the descriptions begin in `--help`; they end within 80 columns.
+const HELP_COLUMN: usize = 32;
+
+const INTRODUCTION: &str = "\
+Usage: huff [OPTION]... [FILE]...
+Replace each FILE by a compressed FILE.huf, or with -d the reverse.
+With no FILE, or when FILE is -, read standard input and write standard output.
+";
+
+pub fn usage() -> String {
+    let options: String = OPTIONS.iter().map(usage_line).collect();
+    let values: String = OPTIONS.iter().filter_map(choices_line).collect();
+    format!(
+        "{INTRODUCTION}\n{options}\n{values}\n\
+         The exit status is 0, 1 after an error, or 2 after a warning. See huff(1).\n"
+    )
+}
+
+fn usage_line(spec: &Spec) -> String {
+    let indent = if spec.shorts.is_empty() { "      " } else { "  " };
+    let spellings: Vec<String> = spec.spellings().collect();
+    let separator = if spec.id == Id::Level { " " } else { ", " };
+    let value = spec.value.map(|value| format!("={value}")).unwrap_or_default();
+    let left = format!("{indent}{}{value}", spellings.join(separator));
+    if left.len() + 2 > HELP_COLUMN {
+        format!("{left}\n{:HELP_COLUMN$}{}\n", "", spec.help)
+    } else {
+        format!("{left:HELP_COLUMN$}{}\n", spec.help)
+    }
+}
+
+fn choices_line(spec: &Spec) -> Option<String> {
+    let (value, choices) = (spec.value?, spec.choices());
+    (!choices.is_empty()).then(|| format!("{value} is one of: {}\n", choices.join(", ")))
+}
+
+pub fn completions(shell: Shell) -> String {
+    match shell {
+        Shell::Bash => bash(),
+        Shell::Fish => fish(),
+        Shell::Zsh => zsh(),
+    }
+}
+
+fn bash() -> String {
+    let spellings = OPTIONS.iter().flat_map(Spec::spellings).collect::<Vec<_>>().join(" ");
+    let cases: String = OPTIONS.iter().filter(|spec| spec.value.is_some()).map(bash_case).collect();
+    // Bash makes a word of the `=` in `--option=value`. An empty reply leaves
+    // it to complete file names.
+    format!(
+        r#"_huff() {{
+    local word=${{COMP_WORDS[COMP_CWORD]}} option=${{COMP_WORDS[COMP_CWORD-1]}}
+    [[ $option == = ]] && option=${{COMP_WORDS[COMP_CWORD-2]}}
+    [[ $word == = ]] && word=
+    COMPREPLY=()
+    case $option in
+{cases}        *) [[ $word == -* ]] && COMPREPLY=($(compgen -W '{spellings}' -- "$word")) ;;
+    esac
+    return 0
+}}
+complete -o default -o bashdefault -F _huff {PROGRAMS}
+"#
+    )
+}
+
+fn bash_case(spec: &Spec) -> String {
+    let pattern = spec.spellings().collect::<Vec<_>>().join("|");
+    let reply = match spec.choices().join(" ").as_str() {
+        "" => String::new(),
+        choices => format!(r#"COMPREPLY=($(compgen -W '{choices}' -- "$word")) "#),
+    };
+    format!("        {pattern}) {reply};;\n")
+}
+
+fn fish() -> String {
+    let lines: String = OPTIONS.iter().map(fish_line).collect();
+    format!("for program in {PROGRAMS}\n{lines}end\n")
+}
+
+fn fish_line(spec: &Spec) -> String {
+    let shorts: String = spec.shorts.chars().map(|short| format!(" -s {short}")).collect();
+    let longs: String = spec.longs.iter().map(|long| format!(" -l {long}")).collect();
+    let value = match spec.value {
+        None => String::new(),
+        Some(_) if spec.takes_file() => " -r".into(),
+        Some(_) => format!(" -x -a '{}'", spec.choices().join(" ")),
+    };
+    format!("    complete -c $program{shorts}{longs}{value} -d '{}'\n", spec.help)
+}
+
+fn zsh() -> String {
+    let lines: String = OPTIONS
+        .iter()
+        .flat_map(|spec| spec.spellings().map(|spelling| zsh_line(spec, &spelling)))
+        .collect();
+    format!("#compdef {PROGRAMS}\n_arguments -s -S \\\n{lines}    '*:file:_files'\n")
+}
+
+fn zsh_line(spec: &Spec, spelling: &str) -> String {
+    let Some(value) = spec.value else {
+        return format!("    '{spelling}[{}]' \\\n", spec.help);
+    };
+    let joint = if spelling.starts_with("--") { '=' } else { '+' };
+    let action = match spec.choices().join(" ").as_str() {
+        _ if spec.takes_file() => "_files".into(),
+        "" => " ".into(),
+        choices => format!("({choices})"),
+    };
+    format!("    '{spelling}{joint}[{}]:{value}:{action}' \\\n", spec.help)
+}

@@ -1,0 +1,284 @@
+//! The settings for compressing, and the ways to feed input to them.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::SegmentCoder;
+use super::cut::Segments;
+use super::source::Source;
+use super::spool::{self, Fallback, Feed, Spool, Until};
+use super::writer::{Progress, Writer};
+use crate::alphabet::chooser::Chooser;
+use crate::format::MAX_BLOCK_LENGTH;
+use crate::format::header::Header;
+use crate::threads::pipeline::{self, Supply};
+use crate::{Alphabet, Dictionary, Error, Origin, Result, Summary, threads};
+
+/// Compresses `data` with the default settings.
+///
+/// ```
+/// let text = "the same words, and the same words again. ".repeat(100);
+/// let packed = huff::compress(text.as_bytes());
+/// assert!(packed.len() < text.len() / 5);
+/// assert_eq!(huff::decompress(&packed)?, text.as_bytes());
+/// # Ok::<(), huff::Error>(())
+/// ```
+pub fn compress(data: &[u8]) -> Vec<u8> {
+    Compressor::new().compress(data)
+}
+
+/// Settings for compressing, to be used for any number of inputs.
+///
+/// The same data and settings give the same stream, from a slice, a reader or a
+/// file, with any number of threads and on any CPU.
+///
+/// ```
+/// use huff::{Alphabet, Compressor};
+///
+/// let samples: Vec<u8> = (0..20_000u32).flat_map(|n| (n * 3).to_le_bytes()).collect();
+/// let compressor = Compressor::new().alphabet(Alphabet::Numbers).threads(2);
+///
+/// let mut packed = Vec::new();
+/// let summary = compressor.copy(&samples[..], &mut packed)?;
+/// assert_eq!(summary.original_size, 80_000);
+/// assert!(summary.compressed_size < 8_000);
+/// assert_eq!(packed, compressor.compress(&samples));
+/// # Ok::<(), huff::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Compressor {
+    level: u32,
+    alphabet: Option<Alphabet>,
+    threads: usize,
+    rsyncable: bool,
+    one_pass: bool,
+    dictionary: Option<Dictionary>,
+    origin: Option<Origin>,
+    progress: Option<Progress>,
+    fallback: Option<Fallback>,
+}
+
+impl Default for Compressor {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Compressor {
+    /// The default settings: level 6, on the calling thread.
+    pub fn new() -> Self {
+        Self {
+            level: 6,
+            alphabet: None,
+            threads: 1,
+            rsyncable: false,
+            one_pass: false,
+            dictionary: None,
+            origin: None,
+            progress: None,
+            fallback: None,
+        }
+    }
+
+    /// Sets how hard to look for an alphabet. Level 1 codes bytes, 2 to 8 choose
+    /// among bytes, chars, words and numbers, and 9 tries phrases too. Lower levels
+    /// count as 1, and higher ones as 9.
+    #[must_use]
+    pub fn level(self, level: u32) -> Self {
+        Self { level, ..self }
+    }
+
+    /// Uses `alphabet`, whatever the level. Data that it cannot shrink is coded
+    /// as bytes or stored.
+    #[must_use]
+    pub fn alphabet(self, alphabet: Alphabet) -> Self {
+        Self { alphabet: Some(alphabet), ..self }
+    }
+
+    /// Codes on up to this many threads, at most 64; 0 means one per core, up to 8.
+    /// If some cannot be started, the others do their work.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Lets the content decide where segments end, so that a change to the input
+    /// changes only the output near it. The segments are shorter, which costs size.
+    #[must_use]
+    pub fn rsyncable(self, rsyncable: bool) -> Self {
+        Self { rsyncable, ..self }
+    }
+
+    /// Uses no temp file. The segments are then 2 MiB long and held in memory,
+    /// which costs size.
+    #[must_use]
+    pub fn one_pass(self, one_pass: bool) -> Self {
+        Self { one_pass, ..self }
+    }
+
+    /// Codes with `dictionary`, whatever the level and alphabet, in one pass.
+    #[must_use]
+    pub fn dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { dictionary: Some(dictionary.clone()), ..self }
+    }
+
+    /// Stores a file's name and time in the stream.
+    #[must_use]
+    pub fn origin(self, origin: Origin) -> Self {
+        Self { origin: Some(origin), ..self }
+    }
+
+    /// Calls `report` after each block with the bytes of input coded so far. The
+    /// calls come one at a time, but from any of the threads.
+    #[must_use]
+    pub fn on_progress(self, report: impl Fn(u64) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(report)), ..self }
+    }
+
+    /// Calls `report` with an [`Error::Spool`] whenever a temp file cannot be made or
+    /// fills up. Compressing then goes on in memory, with the same output.
+    #[must_use]
+    pub fn on_spool_in_memory(self, report: impl Fn(Error) + Send + Sync + 'static) -> Self {
+        Self { fallback: Some(Arc::new(report)), ..self }
+    }
+
+    /// Compresses `data` into a new stream. It uses no temp file.
+    pub fn compress(&self, data: &[u8]) -> Vec<u8> {
+        let window = |start: u64| {
+            let rest = &data[start as usize..];
+            Ok(Source::Memory(&rest[..rest.len().min(self.segments().window())]))
+        };
+        self.copy_windows(window, Vec::new()).expect("memory is read and written without fail").0
+    }
+
+    /// Compresses all of `input` to `output`.
+    ///
+    /// From 1 MiB on, input is spooled to an unnamed file in the folder for temp
+    /// files. That takes up to 32 MiB, however long the input is. Where the folder has
+    /// no room, memory takes its place.
+    ///
+    /// # Errors
+    /// [`Error::Read`], [`Error::Write`] and [`Error::Spool`]. With several threads, a read
+    /// that is under way is waited for before an error is returned.
+    pub fn copy(&self, input: impl Read + Send, output: impl Write) -> Result<Summary> {
+        let has_failed = AtomicBool::new(false);
+        let (mut feed, mut writer, mut coder) =
+            (Feed::new(Until(&has_failed, input)), self.writer(output), None);
+        // A second thread fills one spool while the other is being coded.
+        pipeline::run(
+            &mut [(), ()][..if self.threads == 1 { 1 } else { 2 }],
+            &mut [self.spool(), self.spool()],
+            |spool| {
+                Ok(match feed.next(spool)? {
+                    true if feed.has_ended() => Supply::Last,
+                    is_filled => Supply::flowing_if(is_filled),
+                })
+            },
+            |(), _| Ok(()),
+            |spool| {
+                let coder = coder.get_or_insert_with(|| self.coder(spool.segment().len()));
+                coder
+                    .write(spool.segment(), &mut writer)
+                    .inspect_err(|_| has_failed.store(true, Relaxed))
+            },
+        )?;
+        Ok(writer.finish()?.1)
+    }
+
+    /// Compresses `input`, from its current position to its end, to `output`.
+    ///
+    /// A regular file needs no spool, as it can be read twice. Any other is
+    /// treated as by [`copy`](Self::copy).
+    ///
+    /// # Errors
+    /// Those of [`copy`](Self::copy), and [`Error::InputChanged`] if the two
+    /// readings differ. A stream that is finished holds bytes that were read.
+    pub fn copy_file(&self, mut input: &File, output: impl Write) -> Result<Summary> {
+        let metadata = input.metadata().map_err(Error::Read)?;
+        // The files of /proc and /sys are short, and their sizes mean nothing.
+        if !metadata.is_file() || metadata.len() < spool::IN_MEMORY as u64 || self.is_one_pass() {
+            return self.copy(input, output);
+        }
+        let first = input.stream_position().map_err(Error::Read)?;
+        let window = |start: u64| {
+            let (start, end) = (first + start, input.metadata().map_err(Error::Read)?.len());
+            let length = end.saturating_sub(start).min(self.segments().window() as u64);
+            Ok(Source::input_file(input, start, length as usize))
+        };
+        let (_, summary) = self.copy_windows(window, output)?;
+        input.seek(SeekFrom::Start(first + summary.original_size)).map_err(Error::Read)?;
+        Ok(summary)
+    }
+
+    /// Compresses input that can be read in place. `window` gives the input from
+    /// an offset on: a whole window, unless it ends sooner.
+    fn copy_windows<'a, W: Write>(
+        &self,
+        window: impl Fn(u64) -> Result<Source<'a>>,
+        output: W,
+    ) -> Result<(W, Summary)> {
+        let (mut coder, mut writer) = (None, self.writer(output));
+        let mut start = 0;
+        loop {
+            let source = window(start)?;
+            let length = self.segments().first(source)?;
+            coder
+                .get_or_insert_with(|| self.coder(length))
+                .write(source.prefix(length), &mut writer)?;
+            if source.len() < self.segments().window() {
+                return writer.finish();
+            }
+            start += length as u64;
+        }
+    }
+
+    fn is_one_pass(&self) -> bool {
+        self.one_pass || self.dictionary.is_some()
+    }
+
+    fn segments(&self) -> Segments {
+        match self.rsyncable {
+            true => Segments::Rsyncable,
+            false if self.is_one_pass() => Segments::Short,
+            false => Segments::Long,
+        }
+    }
+
+    pub(super) fn spool(&self) -> Spool {
+        Spool::new(self.segments(), !self.is_one_pass(), self.fallback.clone())
+    }
+
+    /// The coder for input whose first segment has this `length`. A single block is not
+    /// worth the time that it takes to count the cores.
+    pub(super) fn coder(&self, length: usize) -> SegmentCoder {
+        let threads = if length <= MAX_BLOCK_LENGTH { 1 } else { threads::count(self.threads) };
+        SegmentCoder::new(
+            Chooser::new(self.level, self.alphabet, threads),
+            self.dictionary.clone(),
+            threads,
+        )
+    }
+
+    pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {
+        let dictionary = self.dictionary.as_ref().map(Dictionary::checksum);
+        let header = Header { dictionary, chained: self.rsyncable };
+        Writer::new(output, header, self.origin.as_ref(), self.progress.clone())
+    }
+}
+
+impl fmt::Debug for Compressor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Compressor")
+            .field("level", &self.level)
+            .field("alphabet", &self.alphabet)
+            .field("threads", &self.threads)
+            .field("rsyncable", &self.rsyncable)
+            .field("one_pass", &self.one_pass)
+            .field("dictionary", &self.dictionary)
+            .field("origin", &self.origin)
+            .finish_non_exhaustive()
+    }
+}

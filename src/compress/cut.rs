@@ -1,0 +1,102 @@
+//! Where segments and blocks end.
+//!
+//! Cuts depend on the data alone, never on how it was read. That is what makes
+//! the output the same from a pipe, a file or a slice.
+
+use std::ops::Range;
+
+use super::source::Source;
+use crate::Result;
+use crate::format::MAX_BLOCK_LENGTH;
+use crate::kernel::SCATTER;
+
+/// A segment's tokens are kept from one pass to the other, so its length sets the
+/// encoder's memory. A longer one would spread its vocabulary over more text, but
+/// that is down to a thirtieth of a book's coded size already.
+const SEGMENT: usize = 16 << 20;
+
+/// The segment when there is no spool, and so it has to stay in memory.
+const SEGMENT_IN_MEMORY: usize = 2 << 20;
+
+/// The lengths of an rsyncable segment. A change to the data changes the whole of
+/// its segment, so they are short; and the wider the range, the likelier a cut is
+/// to stay where it was.
+const RSYNCABLE_SEGMENT: Range<usize> = 512 << 10..2 << 20;
+
+/// How far back a cut moves to follow a line end.
+const NEAR: usize = 4 << 10;
+
+/// The bytes before a possible cut that decide its rank.
+const FINGERPRINT: usize = 64;
+
+/// A rule for cutting input into segments.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Segments {
+    Long,
+    Short,
+    Rsyncable,
+}
+
+impl Segments {
+    /// The input that it takes to place a cut.
+    pub(super) fn window(self) -> usize {
+        match self {
+            Self::Long => SEGMENT,
+            Self::Short => SEGMENT_IN_MEMORY,
+            Self::Rsyncable => RSYNCABLE_SEGMENT.end,
+        }
+    }
+
+    /// The length of the first segment of `source`, which is a whole window or
+    /// else all the input that there is.
+    pub(super) fn first(self, source: Source<'_>) -> Result<usize> {
+        if source.len() < self.window() {
+            return Ok(source.len());
+        }
+        let Self::Rsyncable = self else { return line_end(source, self.window()) };
+        let start = RSYNCABLE_SEGMENT.start - FINGERPRINT;
+        Ok(start + landmark(source.read(start..RSYNCABLE_SEGMENT.end, &mut Vec::new())?))
+    }
+}
+
+/// Cuts a segment into blocks.
+pub(super) fn blocks(segment: Source<'_>) -> Result<Vec<Range<usize>>> {
+    let (mut blocks, mut start) = (Vec::new(), 0);
+    while start < segment.len() {
+        let limit = start + MAX_BLOCK_LENGTH;
+        let end = if limit < segment.len() { line_end(segment, limit)? } else { segment.len() };
+        blocks.push(start..end);
+        start = end;
+    }
+    Ok(blocks)
+}
+
+/// The last line end near `limit`, so that losing a block loses whole lines.
+/// Failing that, the last place where no UTF-8 character is cut in two.
+fn line_end(source: Source<'_>, limit: usize) -> Result<usize> {
+    let mut buffer = Vec::new();
+    let near = source.read(limit - NEAR..limit, &mut buffer)?;
+    let back = match (memchr::memrchr(b'\n', near), near) {
+        (Some(newline), _) => NEAR - (newline + 1),
+        (None, [.., 0xc2..=0xf4]) => 1,
+        (None, [.., 0xe0..=0xf4, 0x80..=0xbf]) => 2,
+        (None, [.., 0xf0..=0xf4, 0x80..=0xbf, 0x80..=0xbf]) => 3,
+        (None, _) => 0,
+    };
+    Ok(limit - back)
+}
+
+/// The place in `data` with the lowest fingerprint: among line ends, or if there
+/// are none, among all. The same bytes win again when they have moved.
+fn landmark(data: &[u8]) -> usize {
+    let line_ends = memchr::memchr_iter(b'\n', &data[FINGERPRINT..]).map(|at| FINGERPRINT + at + 1);
+    let by_lines = line_ends.min_by_key(|&end| crc32fast::hash(&data[end - FINGERPRINT..end]));
+    by_lines.unwrap_or_else(|| {
+        // Each shift pushes an older byte's share further out of the 64 bits.
+        let rolling = data.iter().scan(0u64, |hash, &byte| {
+            *hash = (*hash << 1).wrapping_add((u64::from(byte) + 1).wrapping_mul(SCATTER));
+            Some(*hash)
+        });
+        rolling.zip(1..).skip(FINGERPRINT).min().map_or(data.len(), |(_, end)| end)
+    })
+}

@@ -1,0 +1,53 @@
+//! A segment as blocks, for both passes to read.
+
+use std::ops::Range;
+
+use super::cut;
+use super::source::Source;
+use crate::alphabet::coder::{Blocks, Buffers};
+use crate::format::block::Content;
+use crate::{Error, Result};
+
+pub(super) struct Segment<'a> {
+    source: Source<'a>,
+    ranges: Vec<Range<usize>>,
+    /// What the frequency pass read in each block.
+    pub(super) contents: Vec<Content>,
+}
+
+impl<'a> Segment<'a> {
+    pub(super) fn new(source: Source<'a>) -> Result<Self> {
+        Ok(Self { source, ranges: cut::blocks(source)?, contents: Vec::new() })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.ranges.len()
+    }
+
+    /// Reads a block into one of `buffers`, and gives it to `then` with the others.
+    pub(super) fn read_first<T>(
+        &self,
+        block: usize,
+        buffers: &mut Buffers,
+        then: impl FnOnce(&[u8], &mut Buffers) -> T,
+    ) -> Result<T> {
+        let mut input = std::mem::take(&mut buffers.input);
+        let result = then(self.source.read(self.ranges[block].clone(), &mut input)?, buffers);
+        buffers.input = input;
+        Ok(result)
+    }
+}
+
+impl Blocks for Segment<'_> {
+    fn content(&self, block: usize) -> Content {
+        self.contents[block]
+    }
+
+    /// A code made for other bytes could not be trusted with these.
+    fn read<'a>(&'a self, block: usize, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        let data = self.source.read(self.ranges[block].clone(), buffer)?;
+        let is_same =
+            matches!(self.source, Source::Memory(_)) || Content::of(data) == self.content(block);
+        if is_same { Ok(data) } else { Err(Error::InputChanged) }
+    }
+}

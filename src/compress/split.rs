@@ -1,0 +1,48 @@
+//! Showing a caller the symbols that the compressor would see.
+
+use std::io::{self, Read};
+
+use super::cut::{self, Segments};
+use super::spool::{Feed, Spool};
+use crate::alphabet::levels;
+use crate::{Alphabet, Error, Result};
+
+impl Alphabet {
+    /// Cuts all of `input` into this alphabet's symbols as the compressor does,
+    /// and calls `visit` with the lane and the bytes of each, in order.
+    ///
+    /// The lane is 0, except for [`Numbers`](Self::Numbers). There a symbol is one
+    /// byte of a transformed value, and its lane says which, from 0 for the least
+    /// significant. Stray bytes before and after the values count to lane 0.
+    ///
+    /// It holds up to 16 MiB of input in memory, and uses no temp file. Learning
+    /// [`Phrases`](Self::Phrases) takes about ten times that.
+    ///
+    /// ```
+    /// let mut words = Vec::new();
+    /// huff::Alphabet::Words.split(&b"To be, or not"[..], |_lane, word| {
+    ///     words.push(String::from_utf8_lossy(word).into_owned());
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!(words, ["To", " be", ",", " or", " not"]);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Read`], and [`Error::Write`] with an error from `visit`.
+    pub fn split(
+        self,
+        input: impl Read,
+        mut visit: impl FnMut(usize, &[u8]) -> io::Result<()>,
+    ) -> Result<()> {
+        let (mut feed, mut spool) = (Feed::new(input), Spool::new(Segments::Long, false, None));
+        while feed.next(&mut spool)? {
+            let (segment, mut unused) = (spool.segment(), Vec::new());
+            let data = segment.read(0..segment.len(), &mut unused)?;
+            let blocks: Vec<&[u8]> =
+                cut::blocks(segment)?.into_iter().map(|range| &data[range]).collect();
+            levels::symbols(self, &blocks, &mut visit).map_err(Error::Write)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,186 @@
+//! The spool: where input that can be read only once waits for its second pass.
+//!
+//! Its temp file has no name, so nothing is left behind however the process ends. If
+//! the file cannot be made or fills up, the spool carries on in memory.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::cut::Segments;
+use super::source::Source;
+use crate::input::read_some;
+use crate::{Error, Result};
+
+/// Input shorter than this never touches the disk.
+pub(super) const IN_MEMORY: usize = 1 << 20;
+
+/// The buffer starts this small, so that a short input costs little.
+const FIRST_BUFFER: usize = 16 << 10;
+
+/// Is told why a spool has to do without its file.
+pub(super) type Fallback = Arc<dyn Fn(Error) + Send + Sync>;
+
+/// Holds up to one window of input.
+pub(super) struct Spool {
+    segments: Segments,
+    /// What `buffer` may grow to. A spool that needs no file has room for all.
+    buffer_limit: usize,
+    /// The first `in_file` bytes are in `file`, and the rest in `buffer`.
+    file: Option<File>,
+    in_file: usize,
+    buffer: Vec<u8>,
+    in_buffer: usize,
+    fallback: Option<Fallback>,
+}
+
+impl Spool {
+    pub(super) fn new(segments: Segments, may_use_file: bool, fallback: Option<Fallback>) -> Self {
+        let buffer_limit = if may_use_file { IN_MEMORY } else { segments.window() };
+        let buffer = Vec::new();
+        Self { segments, buffer_limit, file: None, in_file: 0, buffer, in_buffer: 0, fallback }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.in_file + self.in_buffer == 0
+    }
+
+    fn room(&self) -> usize {
+        self.segments.window() - self.in_file - self.in_buffer
+    }
+
+    /// Reads until the spool is full, and returns true, or until `input` ends.
+    pub(super) fn fill(&mut self, input: &mut impl Read) -> Result<bool> {
+        while self.room() > 0 {
+            if self.in_buffer == self.buffer_limit {
+                self.drain_buffer()?;
+            } else if self.in_buffer == self.buffer.len() {
+                self.grow_buffer();
+            }
+            let end = self.buffer.len().min(self.in_buffer + self.room());
+            match read_some(input, &mut self.buffer[self.in_buffer..end])? {
+                0 => return Ok(false),
+                count => self.in_buffer += count,
+            }
+        }
+        Ok(true)
+    }
+
+    /// Fresh zeros cost nothing until they are touched, unlike those of `resize`.
+    fn grow_buffer(&mut self) {
+        let mut larger =
+            vec![0; if self.buffer.is_empty() { FIRST_BUFFER } else { self.buffer_limit }];
+        larger[..self.buffer.len()].copy_from_slice(&self.buffer);
+        self.buffer = larger;
+    }
+
+    /// Makes room in the buffer: by emptying it into the file, or else by enlarging it.
+    fn drain_buffer(&mut self) -> Result<()> {
+        self.write_to_file().or_else(|cause| self.move_to_memory(cause))
+    }
+
+    fn write_to_file(&mut self) -> io::Result<()> {
+        let file = match &mut self.file {
+            Some(file) => file,
+            none => none.insert(tempfile::tempfile_in(temp_folder())?),
+        };
+        file.write_all_at(&self.buffer[..self.in_buffer], self.in_file as u64)?;
+        self.in_file += std::mem::take(&mut self.in_buffer);
+        Ok(())
+    }
+
+    /// Takes back what is in the file, and does without one from now on.
+    fn move_to_memory(&mut self, cause: io::Error) -> Result<()> {
+        let mut all = vec![0; self.segments.window()];
+        if let Some(file) = self.file.take() {
+            file.read_exact_at(&mut all[..self.in_file], 0).map_err(failure)?;
+        }
+        all[self.in_file..][..self.in_buffer].copy_from_slice(&self.buffer[..self.in_buffer]);
+        self.in_buffer += std::mem::take(&mut self.in_file);
+        (self.buffer_limit, self.buffer) = (all.len(), all);
+        if let Some(report) = &self.fallback {
+            report(failure(cause));
+        }
+        Ok(())
+    }
+
+    /// Cuts the contents after their first segment, and returns what comes after.
+    pub(super) fn cut(&mut self) -> Result<Vec<u8>> {
+        if self.in_file > 0 {
+            self.drain_buffer()?;
+        }
+        let all = self.segment();
+        let length = self.segments.first(all)?;
+        let rest = all.read(length..all.len(), &mut Vec::new())?.to_vec();
+        *(if self.in_file > 0 { &mut self.in_file } else { &mut self.in_buffer }) = length;
+        Ok(rest)
+    }
+
+    /// The contents, after a [`cut`](Self::cut).
+    pub(super) fn segment(&self) -> Source<'_> {
+        match &self.file {
+            Some(file) if self.in_file > 0 => {
+                Source::File { file, start: 0, length: self.in_file, fail: failure }
+            }
+            _ => Source::Memory(&self.buffer[..self.in_buffer]),
+        }
+    }
+
+    /// Starts over with `rest`, from a cut. The file is written over, not shrunk.
+    pub(super) fn restart(&mut self, mut rest: &[u8]) -> Result<()> {
+        (self.in_file, self.in_buffer) = (0, 0);
+        self.fill(&mut rest).map(drop)
+    }
+}
+
+/// An empty `TMPDIR` counts as unset, and not as the current folder.
+fn temp_folder() -> PathBuf {
+    let folder = tempfile::env::temp_dir();
+    if folder.as_os_str().is_empty() { "/tmp".into() } else { folder }
+}
+
+fn failure(cause: io::Error) -> Error {
+    Error::Spool { folder: temp_folder(), cause }
+}
+
+/// Reads input into spools, a segment at a time.
+pub(super) struct Feed<R> {
+    input: R,
+    /// What was read past the last cut.
+    rest: Vec<u8>,
+    has_ended: bool,
+}
+
+impl<R: Read> Feed<R> {
+    pub(super) fn new(input: R) -> Self {
+        Self { input, rest: Vec::new(), has_ended: false }
+    }
+
+    pub(super) fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// Puts the next segment into `spool`. Returns whether there was one.
+    pub(super) fn next(&mut self, spool: &mut Spool) -> Result<bool> {
+        if self.has_ended {
+            return Ok(false);
+        }
+        spool.restart(&self.rest)?;
+        self.has_ended = !spool.fill(&mut self.input)?;
+        self.rest = spool.cut()?;
+        Ok(!spool.is_empty())
+    }
+}
+
+/// A reader that ends early once a flag is set, so that after a failure no more of a
+/// slow input is waited for.
+pub(super) struct Until<'a, R>(pub(super) &'a AtomicBool, pub(super) R);
+
+impl<R: Read> Read for Until<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.0.load(Relaxed) { Ok(0) } else { self.1.read(buffer) }
+    }
+}

@@ -1,0 +1,114 @@
+//! The unit of work in decompressing: any short blocks, and then at most one long one.
+
+use std::io::{Read, Write};
+use std::ops::Range;
+
+use super::reader::{Block, Reader, Step};
+use crate::format::block::BlockDecoder;
+use crate::{Error, Result};
+
+/// A shorter block is decoded as it is read. Handing it to another thread would
+/// take longer than that.
+const WORTH_HANDING_OVER: usize = 16 << 10;
+
+/// Short blocks are gathered up to this much data, to be written at once.
+const ENOUGH: usize = 64 << 10;
+
+/// Some data on its way out, and the buffers that it needs.
+#[derive(Default)]
+pub(super) struct Batch {
+    /// Only grows, so that it is cleared only once. The first `verified` count.
+    buffer: Vec<u8>,
+    verified: usize,
+    /// A block that comes after the verified data, and where its body is in `input`.
+    pending: Option<(Block, Range<usize>)>,
+    input: Vec<u8>,
+    /// What went wrong after the verified data.
+    error: Option<Error>,
+}
+
+impl Batch {
+    /// Starts over with the next data from `reader`. Returns false if there is
+    /// neither data nor an error. Once it has data, it does not wait for input.
+    pub(super) fn read(&mut self, reader: &mut Reader<impl Read>) -> bool {
+        self.verified = 0;
+        self.error = self.gather(reader).err();
+        self.verified > 0 || self.pending.is_some() || self.error.is_some()
+    }
+
+    fn gather(&mut self, reader: &mut Reader<impl Read>) -> Result<()> {
+        let mut decoder = BlockDecoder::default();
+        while self.verified == 0 || self.verified < ENOUGH && reader.is_ready() {
+            match reader.step()? {
+                Step::Block(block, body) if block.length < WORTH_HANDING_OVER => {
+                    block.decode(
+                        body,
+                        &mut decoder,
+                        room(&mut self.buffer, self.verified, block.length),
+                    )?;
+                    self.verified += block.length;
+                }
+                Step::Block(block, body) => {
+                    let size = body.len();
+                    self.pending = Some((block, reader.keep_body(size, &mut self.input)));
+                    break;
+                }
+                Step::Foreign(data) => {
+                    room(&mut self.buffer, self.verified, data.len()).copy_from_slice(data);
+                    self.verified += data.len();
+                }
+                Step::Framing => {}
+                Step::Finished => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Decodes what `read` left for later.
+    pub(super) fn decode(&mut self, decoder: &mut BlockDecoder) {
+        let Some((block, body)) = self.pending.take() else { return };
+        let data = room(&mut self.buffer, self.verified, block.length);
+        match block.decode(&self.input[body], decoder, data) {
+            Ok(()) => self.verified += block.length,
+            Err(error) => self.error = Some(error),
+        }
+    }
+
+    /// The buffer for the data, if it holds none. A batch that waits for its turn can
+    /// do without one, so that the few in use stay in the cache.
+    pub(super) fn unused_buffer(&mut self) -> Option<&mut Vec<u8>> {
+        (self.verified == 0).then_some(&mut self.buffer)
+    }
+
+    /// Gives up the buffer, once the data has been written.
+    pub(super) fn take_buffer(&mut self) -> Vec<u8> {
+        self.verified = 0;
+        std::mem::take(&mut self.buffer)
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        self.error.is_some()
+    }
+
+    /// The data that has been verified.
+    pub(super) fn data(&self) -> &[u8] {
+        &self.buffer[..self.verified]
+    }
+
+    /// Writes and flushes the data, and then returns the error that comes after it.
+    pub(super) fn write(&mut self, output: &mut impl Write) -> Result<()> {
+        output.write_all(self.data()).and_then(|()| output.flush()).map_err(Error::Write)?;
+        self.take_error()
+    }
+
+    /// The error that comes after the data, if any.
+    pub(super) fn take_error(&mut self) -> Result<()> {
+        self.error.take().map_or(Ok(()), Err)
+    }
+}
+
+/// The `length` bytes of `buffer` from `start` on, which it grows to have.
+fn room(buffer: &mut Vec<u8>, start: usize, length: usize) -> &mut [u8] {
+    buffer.resize(buffer.len().max(start + length), 0);
+    &mut buffer[start..start + length]
+}

@@ -1,0 +1,122 @@
+//! Decompressing as a [`Read`].
+
+use std::fmt;
+use std::io::{self, BufRead, Read};
+
+use super::batch::Batch;
+use super::decompressor::Decompressor;
+use super::reader::{Reader, State};
+use crate::format::block::BlockDecoder;
+use crate::format::header::Header;
+use crate::format::record::{Head, Kind};
+use crate::{Error, Origin, Result};
+
+/// Decompresses what it reads: one stream, or several joined ones.
+///
+/// It buffers its input and gives out only verified blocks. Its errors hold an
+/// [`Error`]. After a failed read of the input, such as `WouldBlock`, it can be
+/// called again; after any other error, every later call fails with the same.
+///
+/// ```
+/// use std::io::BufRead;
+///
+/// let packed = huff::compress(b"one line\nand another\n");
+/// let lines: Vec<String> = huff::Decoder::new(&packed[..]).lines().collect::<Result<_, _>>()?;
+/// assert_eq!(lines, ["one line", "and another"]);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct Decoder<R> {
+    reader: Reader<R>,
+    batch: Batch,
+    blocks: BlockDecoder,
+    /// How much of the batch has been given out.
+    given: usize,
+    /// The error that ended the decoding.
+    failure: Option<Error>,
+}
+
+impl Decompressor {
+    /// Makes a [`Decoder`] that decompresses `input`.
+    pub fn decoder<R: Read>(&self, input: R) -> Decoder<R> {
+        let (reader, (batch, blocks)) =
+            (Reader::new(input, Some(self.settings.clone())), Default::default());
+        Decoder { reader, batch, blocks, given: 0, failure: None }
+    }
+}
+
+impl<R: Read> Decoder<R> {
+    /// Makes a decoder with the default settings. [`Decompressor::decoder`] makes
+    /// one with others.
+    pub fn new(input: R) -> Self {
+        Decompressor::new().decoder(input)
+    }
+
+    /// The name and time stored in the first stream, if any. This reads no further
+    /// than the start of that stream.
+    ///
+    /// # Errors
+    /// Those of [`Decompressor::copy`], as far as they show there.
+    pub fn origin(&mut self) -> Result<Option<&Origin>> {
+        self.guarded(|Self { reader, .. }| {
+            if reader.window.offset() == 0 && matches!(reader.state, State::Between) {
+                reader.step()?;
+            }
+            // No record is so short that it could end this early.
+            if reader.window.offset() <= Header::MAX_SIZE as u64
+                && matches!(reader.state, State::Inside(_))
+                && reader.parse_at(0, Head::parse)?.is_ok_and(|head| head.claims(Kind::Origin))
+            {
+                reader.step()?;
+            }
+            Ok(())
+        })?;
+        Ok(self.reader.summary.origin.as_ref())
+    }
+
+    /// Gets data into the batch, unless the input is at its end.
+    fn refill(&mut self) -> Result<()> {
+        self.batch.take_error()?;
+        self.given = 0;
+        if self.batch.read(&mut self.reader) {
+            self.batch.decode(&mut self.blocks);
+        } else if let Some(offset) = self.reader.summary.trailing_data {
+            return Err(Error::TrailingData { offset });
+        }
+        if self.batch.data().is_empty() { self.batch.take_error() } else { Ok(()) }
+    }
+
+    /// Runs `step`, unless damage was met before: what follows would have a hole.
+    fn guarded(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        if let Some(again) = self.failure.as_ref().and_then(Error::of_the_stream) {
+            return Err(again);
+        }
+        step(self).inspect_err(|error| self.failure = error.of_the_stream())
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.given == self.batch.data().len() {
+            self.guarded(Self::refill)?;
+        }
+        Ok(&self.batch.data()[self.given..])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.given = self.given.saturating_add(amount).min(self.batch.data().len());
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl<R> fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,165 @@
+//! The settings for decompressing, and the ways to run them.
+
+use std::io::{Read, Write};
+
+use super::reader::{Reader, Settings, Step};
+use super::recover::{self, Loss};
+use crate::{Dictionary, Error, Result, Summary};
+
+/// Decompresses `data`, which is one stream or several joined ones.
+///
+/// A few bytes can stand for a great many. For input that you do not trust, set a
+/// [`Decompressor::limit`].
+///
+/// ```
+/// let joined = [huff::compress(b"one, "), huff::compress(b"two")].concat();
+/// assert_eq!(huff::decompress(&joined)?, b"one, two");
+/// assert!(matches!(huff::decompress(&joined[..9]), Err(huff::Error::Truncated { .. })));
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+/// Those of [`Decompressor::decompress`].
+pub fn decompress(data: &[u8]) -> Result<Vec<u8>> {
+    Decompressor::new().decompress(data)
+}
+
+/// Sums up the streams in `input` without decoding them. It verifies the checksum
+/// of every record, and needs no dictionary.
+///
+/// ```
+/// let summary = huff::list(&huff::compress(&[7; 1_000_000])[..])?;
+/// assert_eq!(summary.original_size, 1_000_000);
+/// assert!(summary.blocks().all(|(kind, _)| kind == huff::BlockKind::Run));
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Read`], [`Error::NotHuff`], [`Error::Truncated`], [`Error::Damaged`]
+/// and [`Error::Newer`].
+pub fn list(input: impl Read) -> Result<Summary> {
+    let mut reader = Reader::new(input, None);
+    while !matches!(reader.step()?, Step::Finished) {}
+    Ok(reader.summary)
+}
+
+/// Settings for decompressing, to be used for any number of inputs.
+///
+/// No byte is given out before its block has been verified. So when an error is
+/// reported, the output up to there is correct.
+///
+/// ```
+/// use huff::{Decompressor, Error};
+///
+/// let packed = huff::compress(&[0; 5000]);
+/// let careful = Decompressor::new().limit(4096);
+/// assert!(matches!(careful.decompress(&packed), Err(Error::OutputLimit { .. })));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Decompressor {
+    threads: usize,
+    pub(super) settings: Settings,
+}
+
+impl Default for Decompressor {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Decompressor {
+    /// The default settings: no limit, on the calling thread.
+    pub fn new() -> Self {
+        Self {
+            threads: 1,
+            settings: Settings { dictionary: None, limit: u64::MAX, pass_through: false },
+        }
+    }
+
+    /// Decodes on up to this many threads, at most 64; 0 means one per core, up to
+    /// 8. If some cannot be started, the others do their work. A [`Decoder`](crate::Decoder) and
+    /// [`recover`](Self::recover) always work on the calling thread.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Uses `dictionary` for streams that need one. Others decode as ever.
+    #[must_use]
+    pub fn dictionary(self, dictionary: &Dictionary) -> Self {
+        Self {
+            settings: Settings { dictionary: Some(dictionary.clone()), ..self.settings },
+            ..self
+        }
+    }
+
+    /// Fails with [`Error::OutputLimit`] rather than put out more than `limit`
+    /// bytes. The block that would pass it is not decoded.
+    #[must_use]
+    pub fn limit(self, limit: u64) -> Self {
+        Self { settings: Settings { limit, ..self.settings }, ..self }
+    }
+
+    /// Copies input that is not a stream to the output as it is, and likewise
+    /// whatever follows the last stream.
+    #[must_use]
+    pub fn pass_through(self, pass_through: bool) -> Self {
+        Self { settings: Settings { pass_through, ..self.settings }, ..self }
+    }
+
+    /// Decompresses `data` into a new vector.
+    ///
+    /// # Errors
+    /// Those of [`copy`](Self::copy), and [`Error::TrailingData`].
+    pub fn decompress(&self, data: &[u8]) -> Result<Vec<u8>> {
+        let mut output = Vec::new();
+        match self.copy(data, &mut output)?.trailing_data {
+            Some(offset) => Err(Error::TrailingData { offset }),
+            None => Ok(output),
+        }
+    }
+
+    /// Decompresses all of `input` to `output`, which is flushed after each block.
+    ///
+    /// Zero bytes after the last stream are ignored. Other bytes there are not an
+    /// error, but show in [`Summary::trailing_data`].
+    ///
+    /// # Errors
+    /// Those of [`list`], and [`Error::Write`], [`Error::OutputLimit`],
+    /// [`Error::MissingDictionary`] and [`Error::WrongDictionary`].
+    pub fn copy(&self, input: impl Read + Send, mut output: impl Write) -> Result<Summary> {
+        let mut reader = Reader::new(input, Some(self.settings.clone()));
+        super::copy(&mut reader, self.threads, &mut output)?;
+        Ok(reader.summary)
+    }
+
+    /// Like [`copy`](Self::copy), but goes on after damage with the next block that
+    /// is sound, and tells `on_loss` what is missing. Nothing takes its place in
+    /// the output.
+    ///
+    /// ```
+    /// let mut packed = huff::compress(&[b'a'; 600_000]);
+    /// packed[12] ^= 1;
+    ///
+    /// let (mut saved, mut lost) = (Vec::new(), Vec::new());
+    /// huff::Decompressor::new().recover(&packed[..], &mut saved, |loss| lost.push(loss))?;
+    /// assert_eq!((lost[0].start, lost[0].end), (0, Some(262_144)));
+    /// assert_eq!(saved.len(), 600_000 - 262_144);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`copy`](Self::copy) that are not damage or a cut.
+    pub fn recover(
+        &self,
+        input: impl Read,
+        output: impl Write,
+        on_loss: impl FnMut(Loss),
+    ) -> Result<Summary> {
+        recover::recover(
+            Reader::new(input, Some(self.clone().pass_through(false).settings)),
+            output,
+            on_loss,
+        )
+    }
+}

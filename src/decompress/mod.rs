@@ -1,0 +1,76 @@
+//! Decompressing: the way of the data from a stream to a writer.
+//!
+//! ```text
+//! input -> window -> records, checked -> batch, decoded and verified -> output
+//! ```
+//!
+//! The [`reader`] takes records from a [`window`] on the input, and gathers their blocks in a
+//! [`batch`]. After damage, [`recover`] has [`resync`] find the next record, with the help of
+//! [`sums`]. [`decompressor`] holds the settings, and [`decoder`] offers them as a `Read`.
+
+mod batch;
+pub(crate) mod decoder;
+pub(crate) mod decompressor;
+mod reader;
+pub(crate) mod recover;
+mod resync;
+mod sums;
+mod window;
+
+use std::io::{Read, Write};
+use std::sync::Mutex;
+
+use crate::Result;
+use crate::format::block::BlockDecoder;
+use crate::threads::pipeline::{self, Supply};
+use crate::threads::{self, lock};
+use batch::Batch;
+use reader::Reader;
+
+/// The blocks that are read before their turn. They keep the other threads busy while
+/// one parses the next vocabulary, which takes about as long as decoding this many.
+const READ_AHEAD: usize = 12;
+
+/// Decodes all that `reader` has to `output`, on up to this many `threads`.
+fn copy(
+    reader: &mut Reader<impl Read + Send>,
+    threads: usize,
+    output: &mut impl Write,
+) -> Result<()> {
+    // A short input is decoded in less time than it takes to count the cores.
+    let (mut batch, mut decoder) = (Batch::default(), BlockDecoder::default());
+    while reader.window.is_short()? {
+        if !batch.read(reader) {
+            return Ok(());
+        }
+        batch.decode(&mut decoder);
+        batch.write(output)?;
+    }
+
+    let threads = threads::count(threads);
+    let mut batches: Vec<_> =
+        (0..threads * pipeline::JOBS_PER_THREAD + READ_AHEAD).map(|_| Batch::default()).collect();
+    let (spare_buffers, mut has_failed) = (Mutex::new(Vec::new()), false);
+    let read = |batch: &mut Batch| {
+        let is_filled = !has_failed && batch.read(reader);
+        has_failed |= batch.has_failed();
+        let may_wait = is_filled && reader.window.is_dry() && !reader.is_ready();
+        Ok(if may_wait { Supply::Dry } else { Supply::flowing_if(is_filled) })
+    };
+    let decode = |decoder: &mut BlockDecoder, batch: &mut Batch| {
+        if let Some(buffer) = batch.unused_buffer() {
+            *buffer = lock(&spare_buffers).pop().unwrap_or_default();
+        }
+        batch.decode(decoder);
+        Ok(())
+    };
+    let write = |batch: &mut Batch| {
+        batch.write(output)?;
+        let mut spare = lock(&spare_buffers);
+        spare.push(batch.take_buffer());
+        spare.truncate(threads * pipeline::JOBS_PER_THREAD);
+        Ok(())
+    };
+    let mut decoders: Vec<_> = (0..threads).map(|_| BlockDecoder::default()).collect();
+    pipeline::run(&mut decoders, &mut batches, read, decode, write)
+}

@@ -1,0 +1,307 @@
+//! Walking through streams record by record, checking all but the payloads.
+
+use std::io::Read;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::sums::Sums;
+use super::window::Window;
+use crate::format::block::{self, BlockDecoder};
+use crate::format::header::{Header, MAGIC, foreign_format};
+use crate::format::record::{Chain, Head, Kind, MARKER, Record};
+use crate::format::segment::Tables;
+use crate::format::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
+use crate::{Dictionary, Error, Origin, Result, Summary};
+
+/// What a caller has asked of the decoding.
+#[derive(Clone, Debug)]
+pub(super) struct Settings {
+    pub(super) dictionary: Option<Dictionary>,
+    pub(super) limit: u64,
+    pub(super) pass_through: bool,
+}
+
+/// What one step through the input came upon.
+pub(super) enum Step<'a> {
+    /// A block whose record is sound, and its body.
+    Block(Block, &'a [u8]),
+    /// Data that is not huff's, to be passed through.
+    Foreign(&'a [u8]),
+    /// A part of a stream that holds no data.
+    Framing,
+    Finished,
+}
+
+/// What it takes to decode a block, apart from its body.
+pub(super) struct Block {
+    pub(super) length: usize,
+    kind: Kind,
+    offset: u64,
+    number: u64,
+    tables: Arc<Tables>,
+    dictionary: Option<Dictionary>,
+}
+
+impl Block {
+    /// Decodes and verifies the block into `data`, which has its length.
+    pub(super) fn decode(
+        &self,
+        body: &[u8],
+        decoder: &mut BlockDecoder,
+        data: &mut [u8],
+    ) -> Result<()> {
+        let dictionary = self.dictionary.as_ref().map(Dictionary::decoder);
+        let decoded = decoder.decode(self.kind, body, &self.tables, dictionary, data);
+        decoded.map_err(|fault| fault.at(self.offset, Some(self.number)))
+    }
+}
+
+pub(super) enum State {
+    /// Before the first stream, or after the end of one.
+    Between,
+    Inside(Chain),
+    /// Past the last stream, which ends at this offset, with only zeros so far.
+    Padding(u64),
+    PassingThrough,
+    Finished,
+}
+
+/// Reads any number of joined streams.
+pub(super) struct Reader<R> {
+    pub(super) window: Window<R>,
+    pub(super) state: State,
+    pub(super) summary: Summary,
+    /// `None` when only listing, which needs no tables and no dictionary.
+    settings: Option<Settings>,
+    tables: Arc<Tables>,
+    /// The blocks so far, in all streams.
+    pub(super) blocks: u64,
+    pub(super) may_use_dictionary: bool,
+    /// Kept from the first damage on, when records come to be verified that overlap.
+    pub(super) sums: Option<Sums>,
+    /// The offset up to which the end of a damaged block has been looked for in vain.
+    pub(super) searched_until: u64,
+}
+
+impl<R: Read> Reader<R> {
+    pub(super) fn new(input: R, settings: Option<Settings>) -> Self {
+        Self {
+            window: Window::new(input),
+            state: State::Between,
+            summary: Summary::EMPTY,
+            settings,
+            tables: Arc::default(),
+            blocks: 0,
+            may_use_dictionary: false,
+            sums: None,
+            searched_until: 0,
+        }
+    }
+
+    /// Whether the next step is sure not to wait for input.
+    pub(super) fn is_ready(&self) -> bool {
+        let bytes = self.window.bytes();
+        match self.state {
+            State::Between => {
+                bytes.starts_with(&MAGIC) && bytes.len() >= Header::MAX_SIZE + MARKER.len()
+            }
+            State::Inside(_) => {
+                Head::parse(bytes).is_ok_and(|head| head.record_size() <= bytes.len())
+            }
+            State::Padding(_) | State::PassingThrough | State::Finished => false,
+        }
+    }
+
+    /// Reads a stream header or a record.
+    pub(super) fn step(&mut self) -> Result<Step<'_>> {
+        match self.state {
+            State::Between => self.begin_stream().map(|()| Step::Framing),
+            State::Inside(_) => self.read_record(),
+            State::Padding(end) => self.skip_padding(end).map(|()| Step::Framing),
+            State::PassingThrough if self.window.extend_to(1)? => {
+                let length = self.window.bytes().len();
+                admit(&self.settings, &self.summary, length)?;
+                self.summary.original_size += length as u64;
+                self.summary.compressed_size += length as u64;
+                Ok(Step::Foreign(self.window.take(length)))
+            }
+            State::PassingThrough | State::Finished => Ok(Step::Finished),
+        }
+    }
+
+    /// Puts the body of `size` bytes that the last step gave into `buffer`, without a
+    /// copy. Returns where it is there.
+    pub(super) fn keep_body(&mut self, size: usize, buffer: &mut Vec<u8>) -> Range<usize> {
+        let end = self.window.trade_buffer(buffer) - CHECKSUM_SIZE;
+        end - size..end
+    }
+
+    /// Parses what begins `at` an index of the window, reading as much as it takes.
+    pub(super) fn parse_at<T>(
+        &mut self,
+        at: usize,
+        parse: fn(&[u8]) -> Parsed<T>,
+    ) -> Result<Parsed<T>> {
+        loop {
+            match parse(self.window.bytes().get(at..).unwrap_or_default()) {
+                Err(Fault::Short) if self.window.extend()? => {}
+                parsed => return Ok(parsed),
+            }
+        }
+    }
+
+    fn truncated(&self) -> Error {
+        Error::Truncated { offset: self.window.offset() + self.window.bytes().len() as u64 }
+    }
+
+    fn begin_stream(&mut self) -> Result<()> {
+        let may_pass = self.settings.as_ref().is_some_and(|settings| settings.pass_through);
+        let is_whole = self.window.extend_to(MAGIC.len())?;
+        let (start, offset) = (self.window.bytes(), self.window.offset());
+        if start.starts_with(&MAGIC) {
+            return self.read_header();
+        }
+        if may_pass {
+            self.state = State::PassingThrough;
+            return Ok(());
+        }
+        if !is_whole && MAGIC.starts_with(start) && (offset == 0 || !start.is_empty()) {
+            return Err(self.truncated());
+        }
+        if offset == 0 {
+            self.window.extend_to(Header::MIN_SIZE)?;
+            return Err(Error::NotHuff { looks_like: foreign_format(self.window.bytes()) });
+        }
+        self.state = State::Padding(offset);
+        Ok(())
+    }
+
+    /// Tapes and tar pad with zeros. Anything else after the `end` may be somebody's data.
+    fn skip_padding(&mut self, end: u64) -> Result<()> {
+        while self.window.extend_to(1)? && self.summary.trailing_data.is_none() {
+            let zeros = self.window.bytes().iter().take_while(|&&byte| byte == 0).count();
+            self.window.take(zeros);
+            self.summary.trailing_data = (!self.window.bytes().is_empty()).then_some(end);
+        }
+        self.state = State::Finished;
+        Ok(())
+    }
+
+    fn read_header(&mut self) -> Result<()> {
+        let offset = self.window.offset();
+        let (header, size) = match self.parse_at(0, Header::parse)? {
+            Err(Fault::Short) => return Err(self.truncated()),
+            parsed => parsed.map_err(|fault| fault.at(offset, None))?,
+        };
+        let objection = self.object_to(header);
+        // A damaged flag must not be reported as a missing dictionary.
+        if objection.is_some() && self.window.extend_to(size + MARKER.len())? {
+            require(
+                self.window.bytes()[size..].starts_with(&MARKER),
+                "no record follows the header",
+            )
+            .map_err(|fault| fault.at(offset, None))?;
+        }
+        self.window.take(size);
+        self.enter_stream(Chain::new(header));
+        self.may_use_dictionary = header.dictionary.is_some();
+        objection.map_or(Ok(()), Err)
+    }
+
+    /// The error for a stream with this `header`, if its dictionary is not at hand.
+    fn object_to(&self, header: Header) -> Option<Error> {
+        let needed = header.dictionary?;
+        match self.settings.as_ref()?.dictionary.as_ref().map(Dictionary::checksum) {
+            None => Some(Error::MissingDictionary { needed }),
+            Some(given) => (given != needed).then_some(Error::WrongDictionary { needed, given }),
+        }
+    }
+
+    pub(super) fn enter_stream(&mut self, chain: Chain) {
+        self.state = State::Inside(chain);
+        self.tables = Arc::default();
+        self.summary.streams += 1;
+    }
+
+    /// Gets the record `at` an index into the window. It is not yet verified.
+    pub(super) fn load_record(&mut self, at: usize) -> Result<Parsed<Head>> {
+        let head = match self.parse_at(at, Head::parse)? {
+            Ok(head) => head,
+            fault => return Ok(fault),
+        };
+        Ok(if self.window.extend_to(at + head.record_size())? {
+            Ok(head)
+        } else {
+            Err(Fault::Short)
+        })
+    }
+
+    fn read_record(&mut self) -> Result<Step<'_>> {
+        let offset = self.window.offset();
+        let loaded = self.load_record(0)?;
+        let number = Head::claims_block(self.window.bytes()).then_some(self.blocks + 1);
+        let damaged = |fault: Fault| fault.at(offset, number);
+        let head = match loaded {
+            // Input that ends as a stream does was not cut: the size is wrong.
+            Err(Fault::Short) if self.reaches_an_end()? => Err(Fault::Damaged("its size is wrong")),
+            Err(Fault::Short) => return Err(self.truncated()),
+            loaded => loaded,
+        };
+        let head = head.map_err(damaged)?;
+        let record = self.verify(0, head).map_err(damaged)?;
+        let State::Inside(chain) = &mut self.state else {
+            unreachable!("records are inside streams")
+        };
+        let is_in_place = record.position == chain.position();
+        require(is_in_place, "out of place: a block is missing, repeated or moved")
+            .map_err(damaged)?;
+
+        let Record { kind, checksums, .. } = record;
+        let body = &self.window.take(head.record_size())[record.body];
+        self.summary.compressed_size = offset + head.record_size() as u64;
+        let digest = chain.digest();
+        let length = if kind.is_block() { block::length(body).map_err(damaged)? } else { 0 };
+        chain.advance(checksums, length);
+        match kind {
+            Kind::End => {
+                self.state = State::Between;
+                let is_whole = body.try_into().is_ok_and(|stated| checksums_agree(digest, stated));
+                require(is_whole, "its records do not belong together").map_err(damaged)?;
+            }
+            Kind::Origin => {
+                let origin = Origin::parse(body).map_err(damaged)?;
+                // Only the first record of the input begins this early.
+                if offset <= Header::MAX_SIZE as u64 {
+                    self.summary.origin = Some(origin);
+                }
+            }
+            Kind::Segment if self.settings.is_none() => {}
+            Kind::Segment => {
+                // The old tables go first, so that both are not held at once.
+                self.tables = Arc::default();
+                self.tables = Arc::new(Tables::parse(body).map_err(damaged)?);
+            }
+            _ => {
+                admit(&self.settings, &self.summary, length)?;
+                self.summary.count(kind, length);
+                self.blocks += 1;
+                let settings = self.settings.as_ref().filter(|_| self.may_use_dictionary);
+                let dictionary = settings.and_then(|settings| settings.dictionary.clone());
+                let tables = Arc::clone(&self.tables);
+                let block = Block { length, kind, offset, number: self.blocks, tables, dictionary };
+                return Ok(Step::Block(block, body));
+            }
+        }
+        Ok(Step::Framing)
+    }
+}
+
+/// Fails if `length` more bytes of output would pass the caller's limit.
+fn admit(settings: &Option<Settings>, summary: &Summary, length: usize) -> Result<()> {
+    match settings.as_ref().map(|settings| settings.limit) {
+        Some(limit) if length as u64 > limit - summary.original_size => {
+            Err(Error::OutputLimit { limit })
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,135 @@
+//! Saving what is still sound in a damaged stream.
+
+use std::io::{Read, Write};
+
+use super::reader::{Reader, State, Step};
+use crate::format::block::BlockDecoder;
+use crate::{Error, Result, Summary};
+
+/// A stretch of the original data that could not be recovered.
+///
+/// Offsets count bytes of the original, so they are true as long as every loss
+/// before has a known length.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Loss {
+    /// The offset of the first byte that is lost.
+    pub start: u64,
+    /// The offset after the last, which is `start` if the damage hit no data.
+    /// `None` if the stream does not tell, as when it is cut short or rsyncable.
+    pub end: Option<u64>,
+    /// The first thing that was found wrong there.
+    pub cause: Error,
+}
+
+/// Joins neighbouring losses, and keeps count of the place in the original.
+struct Losses<F> {
+    report: F,
+    offset: u64,
+    open: Option<Loss>,
+    /// Whether the current stream has had a loss. Its end record will not add up.
+    is_stream_hurt: bool,
+}
+
+impl<F: FnMut(Loss)> Losses<F> {
+    fn add(&mut self, length: Option<u64>, cause: Error) {
+        let loss =
+            self.open.get_or_insert(Loss { start: self.offset, end: Some(self.offset), cause });
+        self.offset = self.offset.saturating_add(length.unwrap_or(0));
+        loss.end = loss.end.and(length).map(|_| self.offset);
+        self.is_stream_hurt = true;
+    }
+
+    fn close(&mut self) {
+        self.open.take().into_iter().for_each(&mut self.report);
+    }
+}
+
+pub(super) fn recover(
+    mut reader: Reader<impl Read>,
+    mut output: impl Write,
+    report: impl FnMut(Loss),
+) -> Result<Summary> {
+    let mut losses = Losses { report, offset: 0, open: None, is_stream_hurt: false };
+    let (mut decoder, mut data, mut written) = (BlockDecoder::default(), Vec::new(), 0);
+    // A header that names another dictionary may be damaged. It is, if the blocks decode.
+    let mut doubt = None;
+    loop {
+        if matches!(reader.state, State::Between) {
+            (losses.is_stream_hurt, doubt) = (false, None);
+        }
+        let offset = reader.window.offset();
+        match reader.step() {
+            Ok(Step::Block(block, body)) => {
+                data.resize(block.length, 0);
+                if let Err(cause) = block.decode(body, &mut decoder, &mut data) {
+                    doubt.take().map_or(Ok(()), Err)?;
+                    losses.add(Some(data.len() as u64), cause);
+                    continue;
+                }
+                losses.close();
+                output.write_all(&data).map_err(Error::Write)?;
+                losses.offset = losses.offset.saturating_add(data.len() as u64);
+                written += data.len() as u64;
+            }
+            Ok(Step::Framing | Step::Foreign(_)) => {}
+            Ok(Step::Finished) => {
+                if !look_past_the_end(&mut reader, &mut losses)? {
+                    break;
+                }
+            }
+            Err(cause @ Error::WrongDictionary { needed, given }) => {
+                doubt = Some(Error::WrongDictionary { needed, given });
+                losses.add(Some(0), cause);
+            }
+            Err(cause) => go_on(&mut reader, offset, cause, &mut losses)?,
+        }
+    }
+    losses.close();
+    output.flush().map_err(Error::Write)?;
+    reader.summary.original_size = written;
+    Ok(reader.summary)
+}
+
+/// Gets past a step that began at `offset` and failed, if `cause` is damage.
+fn go_on(
+    reader: &mut Reader<impl Read>,
+    offset: u64,
+    cause: Error,
+    losses: &mut Losses<impl FnMut(Loss)>,
+) -> Result<()> {
+    match cause {
+        Error::Damaged { .. } | Error::Truncated { .. } | Error::Newer { .. } => {}
+        Error::NotHuff { .. } => {}
+        _ => return Err(cause),
+    }
+    if reader.window.offset() > offset {
+        // The record was sound and has been passed; what it held was not.
+        if !(losses.is_stream_hurt && matches!(reader.state, State::Between)) {
+            losses.add(Some(0), cause);
+        }
+        return Ok(());
+    }
+    let length = reader.resync()?;
+    if reader.summary.streams == 0 && matches!(reader.state, State::Finished) {
+        return Err(cause);
+    }
+    losses.add(length, cause);
+    Ok(())
+}
+
+/// What follows the last stream may be another with a damaged header. Returns
+/// whether it is.
+fn look_past_the_end(
+    reader: &mut Reader<impl Read>,
+    losses: &mut Losses<impl FnMut(Loss)>,
+) -> Result<bool> {
+    let Some(offset) = reader.summary.trailing_data else { return Ok(false) };
+    let length = reader.resync()?;
+    if matches!(reader.state, State::Finished) {
+        return Ok(false);
+    }
+    reader.summary.trailing_data = None;
+    losses.add(length, Error::Damaged { offset, block: None, cause: "no stream begins here" });
+    Ok(true)
+}

@@ -1,0 +1,116 @@
+//! A buffer over compressed input, in which a whole record can be looked at.
+
+use std::io::Read;
+
+use crate::Result;
+use crate::format::MAX_BLOCK_LENGTH;
+use crate::input::read_some;
+
+/// The least that a read asks for, so that short records do not take a read each.
+const LEAST_READ: usize = 16 << 10;
+
+/// What a read asks for beyond a long record: enough for the fields that begin the
+/// next, and so little that the record's buffer can be given away.
+const LOOKAHEAD: usize = 32;
+
+/// The room for any block that huff writes, and for the reads before and after it. A
+/// buffer that is traded in is replaced if it has outgrown this, or each would in time
+/// grow to hold a vocabulary.
+const BLOCK_BUFFER: usize = MAX_BLOCK_LENGTH + 2 * LEAST_READ;
+
+/// The input from some offset on, as far as it has been read.
+pub(super) struct Window<R> {
+    input: R,
+    buffer: Vec<u8>,
+    start: usize,
+    end: usize,
+    offset: u64,
+    /// Whether the last read got less than it asked for.
+    is_dry: bool,
+    has_ended: bool,
+}
+
+impl<R: Read> Window<R> {
+    pub(super) fn new(input: R) -> Self {
+        Self {
+            input,
+            buffer: Vec::new(),
+            start: 0,
+            end: 0,
+            offset: 0,
+            is_dry: false,
+            has_ended: false,
+        }
+    }
+
+    pub(super) fn bytes(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
+    }
+
+    /// The offset in the input of the first of `bytes`.
+    pub(super) fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// Whether the input had no more to give when it was last read.
+    pub(super) fn is_dry(&self) -> bool {
+        self.is_dry
+    }
+
+    /// Whether all the input so far would not fill one read. It waits for the next byte.
+    pub(super) fn is_short(&mut self) -> Result<bool> {
+        self.extend_to(1)?;
+        Ok(self.offset + (self.bytes().len() as u64) < LEAST_READ as u64)
+    }
+
+    /// Reads until there are `count` bytes, and returns true, or the input ends.
+    /// It never waits for more than that, which keeps a live stream flowing.
+    pub(super) fn extend_to(&mut self, count: usize) -> Result<bool> {
+        while self.end - self.start < count && !self.has_ended {
+            let wanted = (count + LOOKAHEAD - self.bytes().len()).max(LEAST_READ);
+            if self.end + wanted > self.buffer.len() {
+                self.make_room(wanted);
+            }
+            let read = read_some(&mut self.input, &mut self.buffer[self.end..][..wanted])?;
+            self.end += read;
+            (self.is_dry, self.has_ended) = (read < wanted, read == 0);
+        }
+        Ok(self.end - self.start >= count)
+    }
+
+    /// Reads at least one more byte, and returns true, unless the input ends.
+    pub(super) fn extend(&mut self) -> Result<bool> {
+        self.extend_to(self.end - self.start + 1)
+    }
+
+    fn make_room(&mut self, wanted: usize) {
+        // Moving no more than was passed keeps the time linear.
+        if self.start >= self.bytes().len() {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        self.buffer.resize(self.buffer.len().max(self.end + wanted), 0);
+    }
+
+    /// Trades the window's buffer for `other`, which spares copying what was last
+    /// taken. Returns the index in `other` at which that ends.
+    pub(super) fn trade_buffer(&mut self, other: &mut Vec<u8>) -> usize {
+        let ahead = self.bytes().len();
+        if other.capacity() != BLOCK_BUFFER {
+            *other = Vec::with_capacity(BLOCK_BUFFER);
+        }
+        other.resize(other.len().max(ahead), 0);
+        other[..ahead].copy_from_slice(self.bytes());
+        std::mem::swap(&mut self.buffer, other);
+        self.end = ahead;
+        std::mem::take(&mut self.start)
+    }
+
+    /// Moves past the first `count` bytes, and returns them.
+    pub(super) fn take(&mut self, count: usize) -> &[u8] {
+        let taken = self.start..self.start + count;
+        self.start = taken.end;
+        self.offset += count as u64;
+        &self.buffer[..self.end][taken]
+    }
+}

@@ -1,0 +1,90 @@
+//! What is written for each CPU, and the choice among those paths, made once at run time.
+
+mod steps;
+#[cfg(target_arch = "x86_64")]
+mod x86_64;
+
+use std::sync::LazyLock;
+
+pub(super) use steps::{Portable, Steps, Wide};
+
+/// A way to run the kernels.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Cpu {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(x86_64::Avx2),
+}
+
+impl Cpu {
+    /// The best path for this machine, unless `HUFF_CPU=portable` is set.
+    fn detect() -> Self {
+        if std::env::var_os("HUFF_CPU").is_some_and(|path| path == "portable") {
+            return Self::Portable;
+        }
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = x86_64::Avx2::detect() {
+            return Self::Avx2(avx2);
+        }
+        Self::Portable
+    }
+
+    pub(super) fn current() -> Self {
+        static DETECTED: LazyLock<Cpu> = LazyLock::new(Cpu::detect);
+        #[cfg(test)]
+        if FORCE_PORTABLE.get() {
+            return Self::Portable;
+        }
+        *DETECTED
+    }
+}
+
+/// Evaluates `$kernel`, compiled for the current path, with `$steps` as that path's [`Steps`].
+/// Only code that is inlined here gains, so mark what it calls `#[inline(always)]`.
+macro_rules! with_steps {
+    (|$steps:ident| $kernel:expr) => {
+        match $crate::kernel::arch::Cpu::current() {
+            $crate::kernel::arch::Cpu::Portable => {
+                let $steps = $crate::kernel::arch::Portable;
+                $kernel
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::arch::Cpu::Avx2($steps) => $steps.run(
+                #[inline(always)]
+                || $kernel,
+            ),
+        }
+    };
+}
+pub(super) use with_steps;
+
+/// The same for a `kernel` that needs no steps. Mark the closure `#[inline(always)]` too.
+#[inline(always)]
+pub(super) fn tuned<T>(kernel: impl FnOnce() -> T) -> T {
+    with_steps!(|_steps| kernel())
+}
+
+/// Starts to load `items[index]` into the cache, where the CPU can be asked to. An
+/// index that is out of bounds does no harm.
+#[inline(always)]
+pub(super) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    x86_64::prefetch(address.cast());
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+#[cfg(test)]
+thread_local! {
+    static FORCE_PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Runs `test` on the portable path, then on the machine's best.
+#[cfg(test)]
+pub(super) fn on_every_path(mut test: impl FnMut()) {
+    for portable in [true, false] {
+        FORCE_PORTABLE.set(portable);
+        test();
+    }
+}

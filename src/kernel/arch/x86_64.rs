@@ -1,0 +1,79 @@
+//! What x86-64 adds: AVX2 to compare 32 bytes at once, BMI2 for cheap shifts.
+
+use std::arch::x86_64::*;
+
+use super::steps::{Steps, Wide};
+
+/// Proof that the CPU has the features that [`Avx2::run`] compiles for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx2(());
+
+impl Avx2 {
+    pub(super) fn detect() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("movbe")
+            && is_x86_feature_detected!("popcnt");
+        present.then_some(Self(()))
+    }
+
+    /// Runs `kernel` in a function that may use those features.
+    #[inline(always)]
+    pub(crate) fn run<T>(self, kernel: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
+        fn with_features<T>(kernel: impl FnOnce() -> T) -> T {
+            kernel()
+        }
+        // SAFETY: `self` exists only if `detect` found each of the features.
+        unsafe { with_features(kernel) }
+    }
+
+    #[inline(always)]
+    fn vector(self, value: &Wide) -> __m256i {
+        // SAFETY: `self` proves that AVX2 is there, and the load needs no alignment.
+        unsafe { _mm256_loadu_si256(value.as_ptr().cast()) }
+    }
+}
+
+#[inline(always)]
+pub(super) fn prefetch(address: *const i8) {
+    // SAFETY: every x86-64 CPU has the instruction, and it faults on no address.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address) };
+}
+
+impl Steps for Avx2 {
+    #[inline(always)]
+    fn between(self, chunk: &[u8; 64], low: u8, high: u8) -> u64 {
+        // The comparison is signed, so move the range to begin at `i8::MIN`.
+        let shift = 0x80u8.wrapping_sub(low) as i8;
+        let end = 0x81u8.wrapping_add(high - low) as i8;
+        let mut mask = 0;
+        for (index, half) in chunk.as_chunks::<32>().0.iter().enumerate() {
+            // SAFETY: `self` proves that AVX2 is there.
+            let bits = unsafe {
+                let moved = _mm256_add_epi8(self.vector(half), _mm256_set1_epi8(shift));
+                _mm256_movemask_epi8(_mm256_cmpgt_epi8(_mm256_set1_epi8(end), moved))
+            };
+            mask |= u64::from(bits as u32) << (32 * index);
+        }
+        mask
+    }
+
+    #[inline(always)]
+    fn mask_and_mix(self, text: &Wide, mask: [&Wide; 2], seeds: &Wide, out: &mut Wide) -> u64 {
+        // SAFETY: `self` proves that AVX2 is there, and `out` is 32 bytes.
+        unsafe {
+            let kept = _mm256_and_si256(self.vector(text), self.vector(mask[0]));
+            let word = _mm256_or_si256(kept, self.vector(mask[1]));
+            _mm256_storeu_si256(out.as_mut_ptr().cast(), word);
+
+            let seeded = _mm256_xor_si256(word, self.vector(seeds));
+            let four = _mm256_mul_epu32(seeded, _mm256_srli_epi64::<32>(seeded));
+            let two =
+                _mm_add_epi64(_mm256_castsi256_si128(four), _mm256_extracti128_si256::<1>(four));
+            _mm_cvtsi128_si64(_mm_add_epi64(two, _mm_unpackhi_epi64(two, two))) as u64
+        }
+    }
+}

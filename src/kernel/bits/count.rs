@@ -1,0 +1,41 @@
+//! The frequency pass over bytes.
+
+use crate::kernel::arch::tuned;
+
+/// How often each byte value occurs.
+pub(crate) type Counts = [u32; 256];
+
+/// Adding to a counter that was just added to must wait for the earlier store.
+/// Taking turns among several tables keeps repeated bytes from stalling.
+const TABLES: usize = 4;
+
+/// The bytes that are loaded before any is counted: one register each.
+const GROUP: usize = 8;
+
+/// Counts the values in `bytes`, of which there are fewer than 2^32.
+pub(crate) fn count_bytes(bytes: &[u8]) -> Counts {
+    tuned(
+        #[inline(always)]
+        || {
+            let mut tables: [Counts; TABLES] = [[0; _]; _];
+            let (groups, rest) = bytes.as_chunks::<GROUP>();
+            for group in groups {
+                // A load that comes after a store may have to wait for its address.
+                // Volatile loads are not moved down among the stores by the compiler.
+                // SAFETY: each pointer comes from a reference.
+                let group = group.each_ref().map(|byte| unsafe { std::ptr::read_volatile(byte) });
+                for (index, byte) in group.into_iter().enumerate() {
+                    tables[index % TABLES][usize::from(byte)] += 1;
+                }
+            }
+            for &byte in rest {
+                tables[0][usize::from(byte)] += 1;
+            }
+            let mut counts = [0; _];
+            for (value, count) in counts.iter_mut().enumerate() {
+                *count = tables.iter().map(|table| table[value]).sum();
+            }
+            counts
+        },
+    )
+}

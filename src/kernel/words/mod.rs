@@ -1,0 +1,5 @@
+//! Finding and counting the words and characters of a text.
+
+pub(super) mod boundaries;
+pub(super) mod table;
+mod word;
