@@ -300,3 +300,16 @@ fn a_report_that_cannot_be_written_is_an_error() {
         assert!(String::from_utf8_lossy(&output.stderr).contains("No space left"), "{report}");
     }
 }
+
+#[test]
+fn repeats_show_their_lengths_and_distances_in_words() {
+    let input =
+        ["the same forty bytes, over and over again".repeat(3), "0123456789ab".into()].concat();
+    let report = |what| show(&format!("{what} --symbols=repeats"), input.as_bytes());
+    let codes = report("codes");
+    for row in ["lit=3+,len=17+,new\t1\t", "len=82\t1\t1\t0\t3\n", "dist=32..63\t1\t"] {
+        assert!(codes.contains(row), "{row}\n{codes}");
+    }
+    let tree = report("tree");
+    assert!(tree.contains("lane 4: distances\n") && tree.contains(" 1 dist=32..63\n"), "{tree}");
+}

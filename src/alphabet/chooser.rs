@@ -1,47 +1,51 @@
 //! The choice among alphabets for a segment. It knows their sizes and nothing else.
 //!
-//! Every block can be coded as bytes, and takes an alphabet's offer where that is smaller.
-//! An offer with a vocabulary is taken if its blocks save more than the header costs.
-
-use std::ops::Range;
+//! Every block can be coded as bytes. The other alphabets offer parts, each in place of one block
+//! or of several in a row, so the smallest way through the segment is a shortest path. Parts that
+//! need a vocabulary count only with its size, and a segment has room for one vocabulary.
 
 use super::bytes::{Bytes, Tally};
-use super::coder::{Block, Blocks, Buffers, Coder, Offer, Part, Setup, Verdict};
+use super::coder::{Block, Blocks, Buffers, Coder, Offer, Part, Verdict};
 use super::levels;
 use super::name::Alphabet;
-use crate::format::block::Content;
+use crate::format::block::{self, Content};
 use crate::format::record::{Draft, Kind};
 use crate::format::segment;
 use crate::{Result, threads};
 
+/// What the frame of a record and the length of a block add to a payload, or a little less.
+const FRAME: usize = 12;
+
 /// The alphabets that compete for each segment of a stream.
 pub(crate) struct Chooser {
     coders: Vec<Box<dyn Coder>>,
-    setup: Setup,
+    /// Whether an alphabet was asked for, and so has only to beat storing.
+    is_forced: bool,
+    threads: usize,
 }
 
 /// What the frequency pass found in a block: its bytes, and each coder's verdict.
 type Found = (Tally, Vec<Verdict>);
 
+/// A step through a segment: a block as bytes, or else a part.
+type Step<P> = (usize, Option<P>);
+
 /// How a segment is to be written.
 pub(crate) struct Choice {
-    setup: Setup,
+    is_forced: bool,
     bytes: Bytes,
-    /// For each block, what takes the place of bytes, if anything.
-    parts: Vec<Option<Part>>,
+    steps: Vec<Step<Part>>,
     vocabulary: Option<Vec<u8>>,
 }
 
 impl Chooser {
     pub(crate) fn new(level: u32, asked: Option<Alphabet>, threads: usize) -> Self {
-        let setup = Setup { is_forced: asked.is_some(), threads };
-        Self { coders: levels::coders(level, asked, setup), setup }
+        Self { coders: levels::coders(level, asked, threads), is_forced: asked.is_some(), threads }
     }
 
     /// Shows every alphabet the block at `index`, which is one of `count`.
     pub(crate) fn look(&self, index: usize, count: usize, data: &[u8], to: &mut Buffers) -> Found {
-        let may_lose = !self.setup.is_forced && !self.coders.is_empty();
-        let (bytes, sample) = Tally::new(data, Content::of(data), may_lose);
+        let (bytes, sample) = Tally::new(data, Content::of(data), !self.coders.is_empty());
         let (is_alone, as_bytes) = (count == 1, bytes.size(None));
         let mut block = Block { index, is_alone, sample, as_bytes, is_wanted: false };
         let verdicts = self.coders.iter().map(|coder| {
@@ -53,96 +57,173 @@ impl Chooser {
         (bytes, verdicts)
     }
 
-    /// Gets each alphabet's offer, and takes the smallest.
+    /// Gets each alphabet's offer, and takes the smallest way through the segment.
     pub(crate) fn choose(&mut self, found: Vec<Found>, blocks: &dyn Blocks) -> Result<Choice> {
-        let (tallies, mut verdicts): (_, Vec<_>) = found.into_iter().unzip();
-        let (bytes, parts) = (Bytes::new(tallies), verdicts.iter().map(|_| None).collect());
-        let mut choice = Choice { setup: self.setup, bytes, parts, vocabulary: None };
-        let mut best: Option<Offer> = None;
+        let (tallies, verdicts): (_, Vec<_>) = found.into_iter().unzip();
+        let mut bytes = Bytes::new(tallies);
+        let mut offers = self.offers(verdicts, &bytes, blocks)?;
+        let mut is_measured = false;
+        let (with, path) = loop {
+            let as_bytes: Vec<usize> = (0..bytes.len())
+                .map(|block| if self.is_forced { bytes.most(block) } else { bytes.size(block) })
+                .collect();
+            let ways =
+                (0..offers.len()).map(|with| (with, shortest_path(&as_bytes, &offers, with)));
+            let (with, (_, path)) =
+                ways.min_by_key(|(_, (size, _))| *size).expect("there is a first offer");
+            // Measuring takes a pass over the symbols. Most text needs none: one vocabulary is
+            // offered, and wins everywhere.
+            let taken = path.iter().filter(|(_, part)| part.is_some_and(|(offer, _)| offer == 1));
+            let is_clear = offers.len() == 1
+                || offers.len() == 2
+                    && taken.count() == offers[1].parts.len()
+                    && offers[0].parts.is_empty();
+            let unsure: Vec<usize> = path
+                .iter()
+                .filter(|(block, part)| part.is_none() && !bytes.is_counted(*block))
+                .map(|&(block, _)| block)
+                .collect();
+            if !is_clear && !std::mem::replace(&mut is_measured, true) {
+                self.measure(&mut offers[1..]);
+            } else if unsure.is_empty() {
+                break (with, path);
+            } else {
+                bytes.count(&unsure, blocks, self.threads)?;
+            }
+        };
+
+        let vocabulary = offers[with].vocabulary.take();
+        let mut parts: Vec<Vec<_>> =
+            offers.into_iter().map(|offer| offer.parts.into_iter().map(Some).collect()).collect();
+        let mut take = |(offer, index): (usize, usize)| parts[offer][index].take();
+        let steps = path.into_iter().map(|(block, part)| (block, part.and_then(&mut take)));
+        Ok(Choice { is_forced: self.is_forced, bytes, steps: steps.collect(), vocabulary })
+    }
+
+    /// Has each coder count the blocks that it wants. The first offer that is returned has all
+    /// the parts that need no vocabulary, and each of the others has one.
+    fn offers(
+        &mut self,
+        mut verdicts: Vec<Vec<Verdict>>,
+        bytes: &Bytes,
+        blocks: &dyn Blocks,
+    ) -> Result<Vec<Offer>> {
+        let mut offers = vec![Offer::default()];
+        let mut least: Vec<usize> = (0..bytes.len()).map(|block| bytes.estimate(block)).collect();
         for coder in &mut self.coders {
-            let mut wanted = Vec::new();
+            let (mut wanted, mut counted) = (Vec::new(), Vec::new());
             for (block, verdicts) in verdicts.iter_mut().enumerate() {
                 match verdicts.remove(0) {
                     Verdict::Unsuited => {}
                     Verdict::Wanted => wanted.push(block),
-                    Verdict::Counted(part) if choice.saving(&part) > 0 => choice.take(part),
-                    Verdict::Counted(_) => {}
+                    Verdict::Counted(part) => counted.push(part),
                 }
             }
-            if !wanted.is_empty() {
-                let offer = coder.count(&wanted, blocks)?;
-                if choice.gains_by(&offer, best.as_ref(), blocks)? {
-                    best = Some(offer);
-                }
+            let mut offer = if wanted.is_empty() {
+                Offer::default()
+            } else {
+                coder.count(&wanted, &least, blocks)?
+            };
+            offer.parts.append(&mut counted);
+            lower(&mut least, &offer, blocks);
+            if offer.vocabulary.is_some() {
+                offers.push(offer)
+            } else {
+                offers[0].parts.append(&mut offer.parts)
             }
         }
-        let Offer { vocabulary, parts } = best.unwrap_or_default();
-        parts.into_iter().for_each(|part| choice.take(part));
-        Ok(Choice { vocabulary, ..choice })
+        Ok(offers)
+    }
+
+    fn measure(&self, offers: &mut [Offer]) {
+        let parts: Vec<&mut Part> = offers.iter_mut().flat_map(|offer| &mut offer.parts).collect();
+        threads::for_each(&mut vec![(); self.threads], parts.into_iter(), |(), part| {
+            part.size = part.coding.measure().unwrap_or(part.size);
+        });
     }
 }
 
-impl Choice {
-    fn take(&mut self, part: Part) {
-        let block = part.block;
-        self.parts[block] = Some(part);
-    }
-
-    /// What `part` saves over what its block has so far.
-    fn saving(&self, part: &Part) -> isize {
-        let to_beat = match &self.parts[part.block] {
-            _ if self.setup.is_forced => self.bytes.length(part.block),
-            Some(taken) => taken.size,
-            None => self.bytes.size(part.block),
-        };
-        to_beat as isize - part.size as isize
-    }
-
-    /// Whether `offer` beats the `best` one so far, or else doing without a vocabulary.
-    fn gains_by(&mut self, offer: &Offer, best: Option<&Offer>, all: &dyn Blocks) -> Result<bool> {
-        let header = |offer: &Offer| offer.vocabulary.as_ref().map_or(0, Vec::len) as isize;
-        let (frame, threads) = (Draft::MAX_FRAME as isize, self.setup.threads);
-        // Measuring takes a pass over the symbols, and most text wins without.
-        let roughly: isize = offer.parts.iter().map(|part| self.saving(part)).sum();
-        if best.is_none() && roughly > header(offer) + frame {
-            return Ok(true);
+/// Lowers the `least` size of each block to its share of `offer`, vocabulary included.
+fn lower(least: &mut [usize], offer: &Offer, blocks: &dyn Blocks) {
+    let length = |block| blocks.content(block).length as u64;
+    let payload: u64 = offer.parts.iter().map(|part| part.size as u64).sum();
+    let in_all = payload + offer.vocabulary.as_ref().map_or(0, Vec::len) as u64;
+    for part in &offer.parts {
+        let (size, whole) =
+            (part.size as u64 * in_all / payload, part.blocks.clone().map(length).sum::<u64>());
+        for block in part.blocks.clone() {
+            least[block] = least[block].min((size * length(block) / whole) as usize);
         }
-        self.bytes.count_all(all, threads, best.is_none())?;
-        // The least and the most that an offer saves if only the blocks that gain take it.
-        let saving = |offer: &Offer| -> Range<isize> {
-            let savings = threads::map(&mut vec![(); threads], offer.parts.iter(), |(), part| {
-                let Range { start, end } = part.coding.measure().unwrap_or(part.size..part.size);
-                [end, start].map(|size| self.saving(part) + part.size as isize - size as isize)
-            });
-            let total = |end: usize| savings.iter().map(|both| both[end].max(0)).sum::<isize>();
-            total(0) - header(offer) - frame..total(1) - header(offer)
-        };
-        Ok(saving(offer).start > best.map_or(0, |best| saving(best).end))
+    }
+}
+
+/// The smallest way through blocks that take so much `as_bytes`, with the parts of the first of
+/// `offers` and of one more. Returns its size, and each part as its offer and its place in that.
+fn shortest_path(
+    as_bytes: &[usize],
+    offers: &[Offer],
+    with: usize,
+) -> (usize, Vec<Step<(usize, usize)>>) {
+    let parts = |offer: usize| {
+        (0..).zip(&offers[offer].parts).map(move |(index, part)| ((offer, index), part))
+    };
+    // For the start of each block: the size from there to the end, and the first step.
+    let mut best = vec![(0, None); as_bytes.len() + 1];
+    for block in (0..as_bytes.len()).rev() {
+        best[block] = (FRAME + as_bytes[block] + best[block + 1].0, None);
+        for (place, part) in
+            parts(0).chain(parts(with)).filter(|(_, part)| part.blocks.start == block)
+        {
+            let size = FRAME + part.size + best[part.blocks.end].0;
+            if size < best[block].0 {
+                best[block] = (size, Some(place));
+            }
+        }
+    }
+    let (mut path, mut block) = (Vec::new(), 0);
+    while block < as_bytes.len() {
+        path.push((block, best[block].1));
+        block =
+            best[block].1.map_or(block + 1, |(offer, index)| offers[offer].parts[index].blocks.end);
+    }
+    let header =
+        offers[with].vocabulary.as_ref().map_or(0, |written| written.len() + Draft::MAX_FRAME);
+    (header + best[0].0, path)
+}
+
+impl Choice {
+    /// The number of blocks that are to be written.
+    pub(crate) fn len(&self) -> usize {
+        self.steps.len()
     }
 
     /// Writes the segment header. Returns whether there is one: blocks that share
     /// nothing need none.
     pub(crate) fn write_header(&mut self, draft: &mut Draft) -> bool {
-        let shared = self.bytes.settle_shared_code(|block| self.parts[block].is_none());
+        let as_bytes = self.steps.iter().filter(|(_, part)| part.is_none());
+        let shared = self.bytes.settle_shared_code(as_bytes.map(|&(block, _)| block));
         let vocabulary = self.vocabulary.as_deref();
         draft.fill(Kind::Segment, 0, |body| segment::write(shared, vocabulary, body));
         shared.is_some() || vocabulary.is_some()
     }
 
-    /// Writes a block as it was chosen, unless it turns out to be smaller as bytes.
+    /// Writes the block at `index` as it was chosen. If that was by a size that was only a share
+    /// of a total, it may turn out to be smaller as bytes after all.
     pub(crate) fn write(
         &self,
-        block: usize,
+        index: usize,
         blocks: &dyn Blocks,
         buffers: &mut Buffers,
         draft: &mut Draft,
     ) -> Result<()> {
-        let mut size = usize::MAX;
-        if let Some(part) = &self.parts[block] {
+        let ((block, part), mut size) = (&self.steps[index], usize::MAX);
+        if let Some(part) = part {
             part.coding.write(blocks, buffers, draft)?;
-            size = blocks.content(block).payload_size(draft);
+            size = block::payload_size(draft);
+            if part.blocks.len() > 1 || self.is_forced && size <= draft.length() {
+                return Ok(());
+            }
         }
-        let stands = self.setup.is_forced && size <= self.bytes.length(block);
-        if stands { Ok(()) } else { self.bytes.write(block, size, blocks, buffers, draft) }
+        self.bytes.write(*block, size, blocks, buffers, draft)
     }
 }

@@ -7,7 +7,7 @@ use super::sample::Sample;
 use crate::Result;
 use crate::format::block::Content;
 use crate::format::record::Draft;
-use crate::kernel::{BitBuffer, PackedCodeword};
+use crate::kernel::{BitBuffer, PackedCodeword, Search};
 
 /// An alphabet at work on the segments of a stream.
 pub(crate) trait Coder: Send + Sync {
@@ -16,7 +16,8 @@ pub(crate) trait Coder: Send + Sync {
     fn look(&self, block: &Block<'_>, buffers: &mut Buffers) -> Verdict;
 
     /// Counts the blocks that were `wanted`, at least one, once all have been looked at.
-    fn count(&mut self, _wanted: &[usize], _blocks: &dyn Blocks) -> Result<Offer> {
+    /// For each block, `least` is about the smallest size that it has been offered.
+    fn count(&mut self, _wanted: &[usize], _least: &[usize], _: &dyn Blocks) -> Result<Offer> {
         Ok(Offer::default())
     }
 }
@@ -36,9 +37,9 @@ pub(crate) struct Offer {
     pub(super) parts: Vec<Part>,
 }
 
-/// A block that an alphabet has counted, and the size of its payload.
+/// One or more blocks that an alphabet would write as one, and the size of its payload.
 pub(crate) struct Part {
-    pub(super) block: usize,
+    pub(super) blocks: Range<usize>,
     pub(super) size: usize,
     pub(super) coding: Box<dyn Coding>,
 }
@@ -47,8 +48,8 @@ pub(crate) struct Part {
 pub(crate) trait Coding: Send + Sync {
     fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()>;
 
-    /// The least and the most that it takes, if its size was only a share of a total.
-    fn measure(&self) -> Option<Range<usize>> {
+    /// The exact size of the payload, if the part had only its share of a total.
+    fn measure(&self) -> Option<usize> {
         None
     }
 }
@@ -59,6 +60,19 @@ pub(crate) struct Setup {
     /// Whether its alphabet was asked for, and so has only to beat storing.
     pub(super) is_forced: bool,
     pub(super) threads: usize,
+    pub(super) effort: Effort,
+}
+
+/// How hard a level tries.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    /// The most blocks that are written as one long block.
+    pub(super) blocks: usize,
+    pub(super) search: Search,
+    /// The percentage of repeats in a block from which numbers are not tried on it.
+    pub(super) numbers_until: usize,
+    /// Whether size is all that counts.
+    pub(super) is_best: bool,
 }
 
 /// A block in the frequency pass.
@@ -77,8 +91,18 @@ pub(crate) struct Block<'a> {
 pub(crate) trait Blocks: Sync {
     fn content(&self, block: usize) -> Content;
 
-    /// Reads a block again, and fails unless it is the same.
-    fn read<'a>(&'a self, block: usize, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]>;
+    /// Reads some blocks again, and fails unless they are the same.
+    fn read_all<'a>(&'a self, blocks: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]>;
+
+    fn read<'a>(&'a self, block: usize, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        self.read_all(block..block + 1, buffer)
+    }
+
+    /// The content of some blocks together.
+    fn joint_content(&self, blocks: Range<usize>) -> Content {
+        let each = blocks.map(|block| self.content(block));
+        each.reduce(Content::followed_by).expect("a part has a block")
+    }
 }
 
 /// What one thread works with, to be reused.

@@ -2,29 +2,65 @@
 
 use std::io;
 
-use super::coder::{Coder, Setup, Visit};
-use super::name::Alphabet::{self, Bytes, Chars, Numbers, Phrases, Words};
-use super::{bytes, chars, numbers, phrases, words};
+use super::coder::{Coder, Effort, Setup, Visit};
+use super::name::Alphabet::{self, Bytes, Chars, Numbers, Phrases, Repeats, Words};
+use super::{bytes, chars, numbers, phrases, repeats, words};
+use crate::kernel::Search;
 
-/// The alphabets that compete with bytes at `level`, in the order in which they look.
-fn tried_at(level: u32) -> &'static [Alphabet] {
-    match level {
-        ..=1 => &[],
-        2..=8 => &[Numbers, Words, Chars],
-        9.. => &[Numbers, Words, Chars, Phrases],
-    }
+/// What a level does.
+struct Level {
+    /// The alphabets that compete with bytes. Each may spare itself work that the ones before
+    /// it have made needless.
+    alphabets: &'static [Alphabet],
+    effort: Effort,
 }
 
+const USUAL: &[Alphabet] = &[Numbers, Words, Chars, Repeats];
+const ALL: &[Alphabet] = &[Numbers, Words, Chars, Repeats, Phrases];
+
+/// A row of the table. `blocks` make one long block, and `search` finds the repeats in that.
+const fn level(alphabets: &'static [Alphabet], blocks: usize, search: Search) -> Level {
+    let numbers_until = if let Search::Greedy { .. } = search { 8 } else { 50 };
+    Level { alphabets, effort: Effort { blocks, search, numbers_until, is_best: false } }
+}
+
+const fn lazy(bits: u32, ways: usize, waits: usize, enough: usize, entered: usize) -> Search {
+    Search::Lazy { bits, ways, waits, enough, entered }
+}
+
+const fn greedy(bits: u32, has_long_table: bool) -> Search {
+    Search::Greedy { bits, has_long_table }
+}
+
+/// The best level improves on the parse of the default, and tries numbers on anything.
+const BEST: Effort = Effort { blocks: 16, numbers_until: 100, is_best: true, ..DEFAULT.effort };
+const DEFAULT: Level = level(USUAL, 8, lazy(17, 8, 1, 32, 4));
+
+const LEVELS: [Level; 9] = [
+    level(&[], 4, greedy(14, false)),
+    level(USUAL, 4, greedy(14, false)),
+    level(USUAL, 8, greedy(18, true)),
+    level(USUAL, 8, lazy(17, 8, 0, 32, 2)),
+    level(USUAL, 8, lazy(16, 8, 1, 32, 2)),
+    DEFAULT,
+    level(USUAL, 8, lazy(19, 16, 2, 64, 16)),
+    level(USUAL, 16, lazy(21, 32, 2, 128, 64)),
+    Level { alphabets: ALL, effort: BEST },
+];
+
 /// The coders for `level`, or the one for the alphabet that is `asked` for.
-pub(super) fn coders(level: u32, asked: Option<Alphabet>, setup: Setup) -> Vec<Box<dyn Coder>> {
+pub(super) fn coders(level: u32, asked: Option<Alphabet>, threads: usize) -> Vec<Box<dyn Coder>> {
+    let Level { alphabets, effort } = LEVELS[level.clamp(1, 9) as usize - 1];
+    let setup = Setup { is_forced: asked.is_some(), threads, effort };
     let coder = |alphabet: &Alphabet| match alphabet {
         Bytes => None,
         Chars => Some(chars::coder(setup)),
         Words => Some(words::coder(setup)),
         Numbers => Some(numbers::coder(setup)),
         Phrases => Some(phrases::coder(setup)),
+        Repeats => Some(repeats::coder(setup)),
     };
-    let alphabets = if setup.is_forced { asked.as_slice() } else { tried_at(level) };
+    let alphabets = if setup.is_forced { asked.as_slice() } else { alphabets };
     alphabets.iter().filter_map(coder).collect()
 }
 
@@ -36,6 +72,7 @@ pub(crate) fn symbols(alphabet: Alphabet, blocks: &[&[u8]], visit: Visit<'_>) ->
         Words => words::symbols,
         Numbers => numbers::symbols,
         Phrases => return phrases::symbols(blocks, visit),
+        Repeats => return repeats::symbols(blocks, DEFAULT.effort, visit),
     };
     blocks.iter().try_for_each(|block| of_block(block, visit))
 }

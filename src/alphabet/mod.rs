@@ -4,7 +4,7 @@
 //! says which of them a level tries, and the [`chooser`] takes the smallest.
 //!
 //! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`]
-//! as several. [`chars`], [`words`], [`phrases`] and a [`dictionary`] are entries of a
+//! and [`repeats`] as several. [`chars`], [`words`], [`phrases`] and a [`dictionary`] are entries of a
 //! [`vocabulary`], and differ only in how that is found.
 
 mod bytes;
@@ -13,9 +13,11 @@ pub(crate) mod chooser;
 pub(crate) mod coder;
 pub(crate) mod dictionary;
 pub(crate) mod levels;
+mod long;
 pub(crate) mod name;
 mod numbers;
 mod phrases;
+mod repeats;
 mod sample;
 mod vocabulary;
 mod words;

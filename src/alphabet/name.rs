@@ -24,12 +24,15 @@ pub enum Alphabet {
     /// Any frequent strings of bytes, learned from the input. This is the slowest
     /// to compress, and as fast as words to decompress.
     Phrases,
+    /// Bytes, and repeats of so many bytes from so far back. This suits logs, source code,
+    /// programs and most other data.
+    Repeats,
 }
 
 impl Alphabet {
     /// Every alphabet.
     pub const ALL: &'static [Self] =
-        &[Self::Bytes, Self::Chars, Self::Words, Self::Numbers, Self::Phrases];
+        &[Self::Bytes, Self::Chars, Self::Words, Self::Numbers, Self::Phrases, Self::Repeats];
 
     /// The alphabet's name in lower case, as in `--symbols=words`.
     pub fn name(self) -> &'static str {
@@ -39,6 +42,7 @@ impl Alphabet {
             Self::Words => "words",
             Self::Numbers => "numbers",
             Self::Phrases => "phrases",
+            Self::Repeats => "repeats",
         }
     }
 
@@ -50,6 +54,7 @@ impl Alphabet {
             Self::Words => Kind::Words,
             Self::Numbers => Kind::Numbers,
             Self::Phrases => Kind::Phrases,
+            Self::Repeats => Kind::Repeats,
         }
     }
 }

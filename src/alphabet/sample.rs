@@ -2,7 +2,8 @@
 
 use std::cell::OnceCell;
 
-use crate::kernel::{Counts, SCATTER, Splitter, for_each_symbol};
+use crate::code::estimate_bits;
+use crate::kernel::{BYTES_PER_PRINT, Counts, SCATTER, Splitter, fingerprints, for_each_symbol};
 
 /// A sample is this many pieces, spread evenly over the block.
 const PIECES: usize = 4;
@@ -25,17 +26,35 @@ pub(super) fn share(data: &[u8], parts: usize) -> impl Iterator<Item = &[u8]> {
     pieces(data, data.len().div_ceil(parts * PIECES).next_multiple_of(8))
 }
 
+/// The [`Sample::letters`] that a novel has at least, and source code and logs have not.
+pub(super) const PROSE: u32 = 85;
+
+/// From this [`Sample::cost`] on, bytes are as good as random.
+pub(super) const NOISE: usize = 248;
+
+/// The fingerprints of a block of some `length`.
+#[derive(Clone)]
+pub(super) struct Prints {
+    pub(super) prints: Vec<u32>,
+    /// How many of them are not the first of their kind.
+    again: usize,
+    /// The bytes in runs, which have none.
+    pub(super) in_runs: usize,
+    pub(super) length: usize,
+}
+
 /// A block, and what is known of it without a pass of an alphabet's own.
 pub(super) struct Sample<'a> {
     pub(super) data: &'a [u8],
     /// Those of all its bytes, or of some.
     pub(super) counts: Counts,
     has_words: OnceCell<bool>,
+    prints: OnceCell<Prints>,
 }
 
 impl<'a> Sample<'a> {
     pub(super) fn new(data: &'a [u8], counts: Counts) -> Self {
-        Self { data, counts, has_words: OnceCell::new() }
+        Self { data, counts, has_words: OnceCell::new(), prints: OnceCell::new() }
     }
 
     /// Whether trying an alphabet on it costs about as much as sampling it.
@@ -54,6 +73,51 @@ impl<'a> Sample<'a> {
     /// Whether it is text in which words recur. Even a few show that the whole has many.
     pub(super) fn has_words(&self) -> bool {
         *self.has_words.get_or_init(|| self.is_text() && words_recur(self.data, 128))
+    }
+
+    /// Whether it is words and little else.
+    pub(super) fn is_prose(&self) -> bool {
+        self.letters() >= PROSE && self.has_words()
+    }
+
+    /// The percentage of its bytes that are letters, or the spaces between words of them.
+    pub(super) fn letters(&self) -> u32 {
+        let sum = |first: u8, last: u8| self.counts[first.into()..=last.into()].iter().sum::<u32>();
+        let letters = sum(b'a', b'z') + sum(b'A', b'Z') + sum(0x80, 0xff);
+        100 * (letters + sum(b' ', b' ').min(letters / 3)) / sum(0, 0xff)
+    }
+
+    /// About what a byte of it takes under a byte code, in 1/256 of its size.
+    pub(super) fn cost(&self) -> usize {
+        (32 * estimate_bits(&self.counts) / u64::from(self.counts.iter().sum::<u32>())) as usize
+    }
+
+    /// Fingerprints of strings so long that they seldom recur by chance, or as common phrases.
+    pub(super) fn prints(&self) -> &Prints {
+        self.prints.get_or_init(|| {
+            let length = match self.cost() {
+                _ if self.is_prose() && self.has_wide_chars() => 40,
+                _ if self.is_prose() => 24,
+                NOISE.. => 6,
+                96.. => 8,
+                _ => 20,
+            };
+            let (prints, in_runs) = fingerprints(self.data, length);
+            let mut seen = Seen::default();
+            let again = prints.iter().filter(|&&print| seen.check(print)).count();
+            Prints { prints, again, in_runs, length: self.data.len() }
+        })
+    }
+
+    /// About what percentage of it has come before in it.
+    pub(super) fn repeated(&self) -> usize {
+        let Prints { prints, again, length, .. } = self.prints();
+        100 * again / prints.len().max(length / BYTES_PER_PRINT / 8).max(1)
+    }
+
+    /// Whether so much of it repeats that hardly another alphabet will beat repeats.
+    pub(super) fn is_repetitive(&self) -> bool {
+        self.repeated() >= 33
     }
 
     /// Whether it is text in which one byte in eight begins a multi-byte character.

@@ -13,20 +13,19 @@
 pub(super) fn leaf_depths(weights: &[u64], limit: u8) -> Vec<u8> {
     debug_assert!((2..=1u64 << limit).contains(&(weights.len() as u64)));
 
-    // For each level, deepest first: which of its items are coins.
-    let mut levels: Vec<Vec<bool>> = Vec::with_capacity(limit.into());
-    let (mut items, mut packages) = (Vec::new(), Vec::new());
-    for _ in 0..limit {
-        levels.push(merge(weights, &packages, &mut items));
-        packages.clear();
-        packages.extend(items.as_chunks().0.iter().map(|[a, b]| a + b));
-    }
+    // No package holds a coin of one symbol more than once for each level, so wide sums are
+    // seldom needed.
+    let total: u128 = weights.iter().map(|&weight| u128::from(weight)).sum();
+    let levels = match total * u128::from(limit) < u64::MAX.into() {
+        true => merge_levels(weights, limit, u64::MAX),
+        false => merge_levels(weights, limit, u128::MAX),
+    };
 
     // Take the cheapest items worth n - 1 from the top level. Each package
     // taken stands for two items of the level below.
     let mut depths = vec![0; weights.len()];
     let mut taken = 2 * (weights.len() - 1);
-    for is_coin in levels.iter().rev() {
+    for is_coin in levels.chunks(2 * weights.len()).rev() {
         let coins = is_coin[..taken].iter().filter(|&&coin| coin).count();
         depths[..coins].iter_mut().for_each(|depth| *depth += 1);
         taken = 2 * (taken - coins);
@@ -34,17 +33,25 @@ pub(super) fn leaf_depths(weights: &[u64], limit: u8) -> Vec<u8> {
     depths
 }
 
-/// Merges `coins` and `packages` into `items`, all in ascending order of cost.
-/// Returns which of the items are coins.
-fn merge(coins: &[u64], packages: &[u128], items: &mut Vec<u128>) -> Vec<bool> {
-    let mut is_coin = vec![false; coins.len() + packages.len()];
-    items.resize(is_coin.len(), 0);
-    let mut coins_taken = 0;
-    for (taken, (item, is_coin)) in items.iter_mut().zip(&mut is_coin).enumerate() {
-        let coin = coins.get(coins_taken).map_or(u128::MAX, |&coin| coin.into());
-        let package = packages.get(taken - coins_taken).copied().unwrap_or(u128::MAX);
-        (*item, *is_coin) = (coin.min(package), coin <= package);
-        coins_taken += usize::from(*is_coin);
+/// For each level, deepest first, returns which of its items are coins, in ascending order of
+/// cost. Each has room for twice as many as there are coins. No cost reaches `endless`.
+fn merge_levels<C>(weights: &[u64], limit: u8, endless: C) -> Vec<bool>
+where
+    C: Copy + Ord + From<u64> + std::ops::Add<Output = C>,
+{
+    let coins: Vec<C> = weights.iter().map(|&weight| weight.into()).chain([endless]).collect();
+    let mut levels = vec![false; usize::from(limit) * 2 * weights.len()];
+    let (mut items, mut packages) = (Vec::new(), vec![endless]);
+    for is_coin in levels.chunks_mut(2 * weights.len()) {
+        items.resize(weights.len() + packages.len() - 1, endless);
+        let mut coins_taken = 0;
+        for (taken, (item, is_coin)) in items.iter_mut().zip(is_coin).enumerate() {
+            let (coin, package) = (coins[coins_taken], packages[taken - coins_taken]);
+            (*item, *is_coin) = (coin.min(package), coin <= package);
+            coins_taken += usize::from(*is_coin);
+        }
+        packages.clear();
+        packages.extend(items.as_chunks().0.iter().map(|&[a, b]| a + b).chain([endless]));
     }
-    is_coin
+    levels
 }

@@ -83,15 +83,15 @@ impl Compressor {
         }
     }
 
-    /// Sets how hard to look for an alphabet. Level 1 codes bytes, 2 to 8 choose
-    /// among bytes, chars, words and numbers, and 9 tries phrases too. Lower levels
-    /// count as 1, and higher ones as 9.
+    /// Sets how hard to try. Level 1 codes bytes. Levels 2 to 8 choose among all alphabets but
+    /// phrases, and search harder for repeats step by step. Level 9 finds the cheapest repeats,
+    /// and tries phrases too. Lower levels count as 1, and higher ones as 9.
     #[must_use]
     pub fn level(self, level: u32) -> Self {
         Self { level, ..self }
     }
 
-    /// Uses `alphabet`, whatever the level. Data that it cannot shrink is coded
+    /// Uses `alphabet`, at any level. Data that it cannot shrink is coded
     /// as bytes or stored.
     #[must_use]
     pub fn alphabet(self, alphabet: Alphabet) -> Self {
@@ -264,7 +264,7 @@ impl Compressor {
 
     pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {
         let dictionary = self.dictionary.as_ref().map(Dictionary::checksum);
-        let header = Header { dictionary, chained: self.rsyncable };
+        let header = Header { dictionary, chained: self.rsyncable, ..Header::default() };
         Writer::new(output, header, self.origin.as_ref(), self.progress.clone())
     }
 }

@@ -56,7 +56,7 @@ impl SegmentCoder {
         }
         let mut choice = self.frequency_pass(&mut segment)?;
         write_header(&mut choice, writer)?;
-        self.write_payload(segment.len(), writer, |block, buffers, draft| {
+        self.write_payload(choice.len(), writer, |block, buffers, draft| {
             choice.write(block, &segment, buffers, draft)
         })
     }

@@ -44,10 +44,11 @@ impl Blocks for Segment<'_> {
     }
 
     /// A code made for other bytes could not be trusted with these.
-    fn read<'a>(&'a self, block: usize, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
-        let data = self.source.read(self.ranges[block].clone(), buffer)?;
-        let is_same =
-            matches!(self.source, Source::Memory(_)) || Content::of(data) == self.content(block);
+    fn read_all<'a>(&'a self, blocks: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        let range = self.ranges[blocks.start].start..self.ranges[blocks.end - 1].end;
+        let data = self.source.read(range, buffer)?;
+        let is_same = matches!(self.source, Source::Memory(_))
+            || Content::of(data) == self.joint_content(blocks);
         if is_same { Ok(data) } else { Err(Error::InputChanged) }
     }
 }

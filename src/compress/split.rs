@@ -11,9 +11,13 @@ impl Alphabet {
     /// Cuts all of `input` into this alphabet's symbols as the compressor does,
     /// and calls `visit` with the lane and the bytes of each, in order.
     ///
-    /// The lane is 0, except for [`Numbers`](Self::Numbers). There a symbol is one
+    /// The lane is 0 in an alphabet with one code. With [`Numbers`](Self::Numbers) a symbol is one
     /// byte of a transformed value, and its lane says which, from 0 for the least
     /// significant. Stray bytes before and after the values count to lane 0.
+    ///
+    /// [`Repeats`](Self::Repeats) have five lanes, which are visited one after another for each
+    /// block. Lane 0 has the literal bytes. The others have lengths and distances, each as a
+    /// description for people to read, such as `len=40` or `dist=32..63`.
     ///
     /// It holds up to 16 MiB of input in memory, and uses no temp file. Learning
     /// [`Phrases`](Self::Phrases) takes about ten times that.

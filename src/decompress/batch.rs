@@ -1,9 +1,10 @@
-//! The unit of work in decompressing: any short blocks, and then at most one long one.
+//! The unit of work in decompressing: any tiny blocks, and then at most one other.
 
 use std::io::{Read, Write};
 use std::ops::Range;
 
 use super::reader::{Block, Reader, Step};
+use crate::format::MAX_BLOCK_LENGTH;
 use crate::format::block::BlockDecoder;
 use crate::{Error, Result};
 
@@ -11,7 +12,7 @@ use crate::{Error, Result};
 /// take longer than that.
 const WORTH_HANDING_OVER: usize = 16 << 10;
 
-/// Short blocks are gathered up to this much data, to be written at once.
+/// Tiny blocks are gathered up to this much data, to be written at once.
 const ENOUGH: usize = 64 << 10;
 
 /// Some data on its way out, and the buffers that it needs.
@@ -49,8 +50,8 @@ impl Batch {
                     self.verified += block.length;
                 }
                 Step::Block(block, body) => {
-                    let size = body.len();
-                    self.pending = Some((block, reader.keep_body(size, &mut self.input)));
+                    let (size, is_long) = (body.len(), block.length > MAX_BLOCK_LENGTH);
+                    self.pending = Some((block, reader.keep_body(size, is_long, &mut self.input)));
                     break;
                 }
                 Step::Foreign(data) => {
@@ -84,6 +85,10 @@ impl Batch {
     pub(super) fn take_buffer(&mut self) -> Vec<u8> {
         self.verified = 0;
         std::mem::take(&mut self.buffer)
+    }
+
+    pub(super) fn is_long(&self) -> bool {
+        self.pending.as_ref().is_some_and(|(block, _)| block.length > MAX_BLOCK_LENGTH)
     }
 
     pub(super) fn has_failed(&self) -> bool {

@@ -55,7 +55,11 @@ fn copy(
         let is_filled = !has_failed && batch.read(reader);
         has_failed |= batch.has_failed();
         let may_wait = is_filled && reader.window.is_dry() && !reader.is_ready();
-        Ok(if may_wait { Supply::Dry } else { Supply::flowing_if(is_filled) })
+        Ok(match is_filled {
+            true if may_wait => Supply::Dry,
+            true if batch.is_long() => Supply::Large,
+            _ => Supply::flowing_if(is_filled),
+        })
     };
     let decode = |decoder: &mut BlockDecoder, batch: &mut Batch| {
         if let Some(buffer) = batch.unused_buffer() {

@@ -131,8 +131,13 @@ impl<R: Read> Reader<R> {
 
     /// Puts the body of `size` bytes that the last step gave into `buffer`, without a
     /// copy. Returns where it is there.
-    pub(super) fn keep_body(&mut self, size: usize, buffer: &mut Vec<u8>) -> Range<usize> {
-        let end = self.window.trade_buffer(buffer) - CHECKSUM_SIZE;
+    pub(super) fn keep_body(
+        &mut self,
+        size: usize,
+        is_long: bool,
+        buffer: &mut Vec<u8>,
+    ) -> Range<usize> {
+        let end = self.window.trade_buffer(buffer, is_long) - CHECKSUM_SIZE;
         end - size..end
     }
 
@@ -252,6 +257,7 @@ impl<R: Read> Reader<R> {
         let State::Inside(chain) = &mut self.state else {
             unreachable!("records are inside streams")
         };
+        chain.admit(record.kind).map_err(damaged)?;
         let is_in_place = record.position == chain.position();
         require(is_in_place, "out of place: a block is missing, repeated or moved")
             .map_err(damaged)?;
@@ -260,7 +266,7 @@ impl<R: Read> Reader<R> {
         let body = &self.window.take(head.record_size())[record.body];
         self.summary.compressed_size = offset + head.record_size() as u64;
         let digest = chain.digest();
-        let length = if kind.is_block() { block::length(body).map_err(damaged)? } else { 0 };
+        let length = block::length(kind, body).map_err(damaged)?;
         chain.advance(checksums, length);
         match kind {
             Kind::End => {

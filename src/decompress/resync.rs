@@ -12,7 +12,7 @@ use super::reader::{Reader, State};
 use crate::Result;
 use crate::format::header::{Header, MAGIC};
 use crate::format::record::{Chain, Head, Kind, MARKER, Record};
-use crate::format::{MAX_BLOCK_LENGTH, Parsed, block};
+use crate::format::{MAX_LONG_BLOCK, Parsed, block};
 
 impl<R: Read> Reader<R> {
     /// The checksum of a range of the window.
@@ -78,8 +78,11 @@ impl<R: Read> Reader<R> {
     /// much data lies between, if that can be told.
     pub(super) fn resync(&mut self) -> Result<Option<u64>> {
         self.sums.get_or_insert_default();
-        // The damage may have hit the flag that asks for it.
+        // The damage may have hit the flag that asks for a dictionary, or the version.
         self.may_use_dictionary = true;
+        if let State::Inside(chain) = &mut self.state {
+            chain.admit_all();
+        }
         if let Some(record) = self.sound_record(0)? {
             // The record is only out of place. If its place is past, it must go.
             if self.chain().is_some_and(|chain| chain.is_past(&record)) {
@@ -116,14 +119,14 @@ impl<R: Read> Reader<R> {
 
         // A stream has begun whose header is lost. Its next record tells what positions mean.
         let body = &self.window.bytes()[record.body.clone()];
-        let length = if record.kind.is_block() { block::length(body).unwrap_or(0) } else { 0 };
+        let length = block::length(record.kind, body).unwrap_or(0);
         let next = self.sound_record(record.size())?;
         let is_offset = record.position == 0
             || next.as_ref().is_some_and(|next| {
                 next.position.checked_sub(record.position) == Some(length as u64)
             });
         let chained = next.is_some_and(|next| next.is_chained_to(record));
-        let mut chain = Chain::new(Header { dictionary: None, chained });
+        let mut chain = Chain::new(Header { chained, ..Header::default() });
         chain.resume_at(record.position);
         self.enter_stream(chain);
         Ok((was_between && is_offset).then_some(record.position))
@@ -163,7 +166,7 @@ impl<R: Read> Reader<R> {
     fn size_as_claimed(&mut self) -> Result<Option<usize>> {
         let Ok(head) = self.load_record(0)? else { return Ok(None) };
         let Some(next) = self.sound_record(head.record_size())? else { return Ok(None) };
-        let lengths = u64::from(Head::claims_block(self.window.bytes()))..=MAX_BLOCK_LENGTH as u64;
+        let lengths = u64::from(Head::claims_block(self.window.bytes()))..=MAX_LONG_BLOCK as u64;
         let fits = self.chain().is_some_and(|chain| chain.may_follow(&next, lengths));
         Ok(fits.then_some(head.record_size()))
     }

@@ -13,9 +13,9 @@ const LEAST_READ: usize = 16 << 10;
 /// next, and so little that the record's buffer can be given away.
 const LOOKAHEAD: usize = 32;
 
-/// The room for any block that huff writes, and for the reads before and after it. A
-/// buffer that is traded in is replaced if it has outgrown this, or each would in time
-/// grow to hold a vocabulary.
+/// The room for a short block, and for the reads before and after it. A buffer that is
+/// traded in for one is replaced if it has outgrown this, or each would in time grow to
+/// hold a vocabulary or a long block.
 const BLOCK_BUFFER: usize = MAX_BLOCK_LENGTH + 2 * LEAST_READ;
 
 /// The input from some offset on, as far as it has been read.
@@ -94,9 +94,9 @@ impl<R: Read> Window<R> {
 
     /// Trades the window's buffer for `other`, which spares copying what was last
     /// taken. Returns the index in `other` at which that ends.
-    pub(super) fn trade_buffer(&mut self, other: &mut Vec<u8>) -> usize {
+    pub(super) fn trade_buffer(&mut self, other: &mut Vec<u8>, is_long: bool) -> usize {
         let ahead = self.bytes().len();
-        if other.capacity() != BLOCK_BUFFER {
+        if !is_long && other.capacity() != BLOCK_BUFFER {
             *other = Vec::with_capacity(BLOCK_BUFFER);
         }
         other.resize(other.len().max(ahead), 0);

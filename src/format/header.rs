@@ -5,7 +5,9 @@ use super::{Fault, Parsed};
 
 /// The top bit of the first byte keeps any text from passing for a stream.
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
-const VERSION: u8 = 1;
+
+/// The version that is written. All before it are read too.
+const VERSION: u8 = 2;
 
 const HAS_DICTIONARY: u8 = 1;
 const CHAINED: u8 = 2;
@@ -26,13 +28,20 @@ pub(crate) fn foreign_format(start: &[u8]) -> Option<&'static str> {
 }
 
 /// What holds for a whole stream.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Header {
+    pub(crate) version: u8,
     /// The checksum of the dictionary that the stream needs.
     pub(crate) dictionary: Option<u32>,
     /// Whether records name the one before them rather than their offset, so
     /// that an insertion in the data leaves the later ones as they were.
     pub(crate) chained: bool,
+}
+
+impl Default for Header {
+    fn default() -> Self {
+        Self { version: VERSION, dictionary: None, chained: false }
+    }
 }
 
 impl Header {
@@ -42,7 +51,7 @@ impl Header {
     pub(crate) fn to_bytes(self) -> Vec<u8> {
         let flags =
             self.dictionary.map_or(0, |_| HAS_DICTIONARY) | (u8::from(self.chained) * CHAINED);
-        let mut bytes = [&MAGIC[..], &[VERSION, flags]].concat();
+        let mut bytes = [&MAGIC[..], &[self.version, flags]].concat();
         bytes.extend(self.dictionary.into_iter().flat_map(u32::to_le_bytes));
         bytes
     }
@@ -52,7 +61,7 @@ impl Header {
         let mut fields = Fields(bytes);
         fields.bytes(MAGIC.len())?;
         let version = fields.byte()?;
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(Fault::Unknown("format version", version));
         }
         let flags = fields.byte()?;
@@ -61,6 +70,6 @@ impl Header {
         }
         let dictionary = (flags & HAS_DICTIONARY != 0).then(|| fields.checksum()).transpose()?;
         let size = bytes.len() - fields.0.len();
-        Ok((Self { dictionary, chained: flags & CHAINED != 0 }, size))
+        Ok((Self { version, dictionary, chained: flags & CHAINED != 0 }, size))
     }
 }

@@ -194,6 +194,23 @@ pub(super) fn write(
     }
 }
 
+/// Writes `lane` after its length, without a shared code.
+pub(crate) fn write_sized(
+    spans: &[Span],
+    lane: &[u8],
+    buffer: &mut BitBuffer,
+    output: &mut Vec<u8>,
+) {
+    put_varint(output, lane.len() as u64);
+    write(spans, None, lane, buffer, output);
+}
+
+/// Parses what `write_sized` wrote, which is at most `limit` bytes long, into `lane`.
+pub(super) fn parse_sized(fields: &mut Fields<'_>, limit: usize, lane: &mut Vec<u8>) -> Parsed<()> {
+    lane.resize(fields.size(limit)?, 0);
+    parse(fields, Context::Block(None), lane)
+}
+
 /// Where a lane stands, which decides the modes that it may use.
 #[derive(Clone, Copy)]
 pub(super) enum Context<'a> {

@@ -27,7 +27,10 @@ pub(crate) const CHECKSUM_SIZE: usize = size_of::<u32>();
 /// coded form it fits a second-level cache.
 pub(crate) const MAX_BLOCK_LENGTH: usize = 256 << 10;
 
-/// The largest body of a block. One that came near it would be stored instead.
+/// The most data in a block of a kind that gains by being long, and its largest body.
+pub(crate) const MAX_LONG_BLOCK: usize = crate::kernel::MAX_REPEATS_LENGTH;
+
+/// The largest body of any other block. One that came near it would be stored instead.
 const MAX_BLOCK_BODY: usize = 2 * MAX_BLOCK_LENGTH;
 
 /// The largest body of any other record: room for the largest vocabulary.

@@ -13,7 +13,10 @@ use crc32fast::Hasher;
 
 use super::header::Header;
 use super::wire::{Fields, MAX_VARINT, put_varint, varint_size, wide_varint_size};
-use super::{CHECKSUM_SIZE, Fault, MAX_BLOCK_BODY, MAX_BODY, Parsed, checksums_agree, require};
+use super::{
+    CHECKSUM_SIZE, Fault, MAX_BLOCK_BODY, MAX_BLOCK_LENGTH, MAX_BODY, MAX_LONG_BLOCK, Parsed,
+    checksums_agree, require,
+};
 
 /// Begins every record, so that the next can be found after damage. Neither byte
 /// occurs in UTF-8.
@@ -35,12 +38,16 @@ pub(crate) enum Kind {
     Words = 21,
     Phrases = 22,
     Dictionary = 23,
+    Repeats = 24,
 }
 
 impl Kind {
-    const ALL: [Self; 11] = {
+    const ALL: [Self; 12] = {
         use Kind::*;
-        [End, Origin, Segment, Stored, Run, Bytes, Numbers, Chars, Words, Phrases, Dictionary]
+        [
+            End, Origin, Segment, Stored, Run, Bytes, Numbers, Chars, Words, Phrases, Dictionary,
+            Repeats,
+        ]
     };
 
     fn parse(byte: u8) -> Parsed<Self> {
@@ -51,12 +58,23 @@ impl Kind {
     pub(crate) fn is_block(self) -> bool {
         self as u8 >= Self::Stored as u8
     }
+
+    /// Whether it is a block that may be long. Version 1 has none.
+    fn is_long(self) -> bool {
+        self as u8 >= Self::Repeats as u8
+    }
+
+    /// The most data in a block of this kind.
+    pub(crate) fn max_length(self) -> usize {
+        if self.is_long() { MAX_LONG_BLOCK } else { MAX_BLOCK_LENGTH }
+    }
 }
 
 /// The running state that ties the records of a stream together. The writer and
 /// the reader keep the same one.
 #[derive(Clone, Debug)]
 pub(crate) struct Chain {
+    version: u8,
     chained: bool,
     /// The bytes of data in the blocks so far.
     length: u64,
@@ -69,12 +87,26 @@ impl Chain {
     pub(crate) fn new(header: Header) -> Self {
         let mut digest = Hasher::new();
         digest.update(&header.to_bytes());
-        Self { chained: header.chained, length: 0, last: Checksums::default(), digest }
+        let Header { version, chained, .. } = header;
+        Self { version, chained, length: 0, last: Checksums::default(), digest }
     }
 
     /// The position field of the next record.
     pub(crate) fn position(&self) -> u64 {
         if self.chained { self.last.body.into() } else { self.length }
+    }
+
+    /// Fails if the stream's version of the format has no such `kind` of record.
+    pub(crate) fn admit(&self, kind: Kind) -> Parsed<()> {
+        match self.version == 1 && kind.is_long() {
+            true => Err(Fault::Unknown("record kind", kind as u8)),
+            false => Ok(()),
+        }
+    }
+
+    /// Takes the stream to be of the latest version, as the one in its header may be damaged.
+    pub(crate) fn admit_all(&mut self) {
+        self.version = Header::default().version;
     }
 
     /// The body of the end record, if that came next.
@@ -249,7 +281,7 @@ impl Head {
     pub(crate) const MAX_END_RECORD: usize = MAX_HEAD - (MAX_VARINT - 1) + 2 * CHECKSUM_SIZE;
 
     /// The longest record of a block.
-    pub(crate) const MAX_BLOCK_RECORD: usize = MAX_HEAD + MAX_BLOCK_BODY + CHECKSUM_SIZE;
+    pub(crate) const MAX_BLOCK_RECORD: usize = MAX_HEAD + MAX_LONG_BLOCK + CHECKSUM_SIZE;
 
     fn new(kind: Kind, position: u64, body_size: usize) -> Self {
         let body_start = MARKER.len() + 1 + wide_varint_size(position) + varint_size(body_size);
@@ -271,8 +303,11 @@ impl Head {
         require(fields.array()? == MARKER, "no record begins here")?;
         let kind = fields.byte()?;
         let position = fields.varint()?;
-        let is_block = Self::claims_block(bytes);
-        let body_size = fields.size(if is_block { MAX_BLOCK_BODY } else { MAX_BODY })?;
+        let body_size = fields.size(match Kind::parse(kind) {
+            Ok(kind) if kind.is_long() => MAX_LONG_BLOCK,
+            Ok(kind) if kind.is_block() => MAX_BLOCK_BODY,
+            _ => MAX_BODY,
+        })?;
         Ok(Self { kind, position, body_start: bytes.len() - fields.0.len(), body_size })
     }
 

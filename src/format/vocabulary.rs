@@ -7,7 +7,7 @@
 
 use super::entries::shared_length;
 use super::lane::{self, Context, Span};
-use super::wire::{Fields, put_varint};
+use super::wire::Fields;
 use super::{Fault, MAX_ENTRIES, MAX_VOCABULARY_TEXT, Parsed, require};
 use crate::code::{coded_bits, estimate_bits, lengths};
 use crate::kernel::{
@@ -73,10 +73,8 @@ pub(crate) fn front_code<'a>(entries: impl Iterator<Item = &'a [u8]>) -> FrontCo
 }
 
 fn write_lane(lane: &[u8], buffer: &mut BitBuffer, output: &mut Vec<u8>) {
-    put_varint(output, lane.len() as u64);
-    if !lane.is_empty() {
-        lane::write(&[Span::without_run(&count_bytes(lane))], None, lane, buffer, output);
-    }
+    let span = (!lane.is_empty()).then(|| Span::without_run(&count_bytes(lane)));
+    lane::write_sized(span.as_slice(), lane, buffer, output);
 }
 
 fn byte_before(entry: &[u8], at: usize) -> u8 {

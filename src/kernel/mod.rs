@@ -16,6 +16,7 @@ mod bits;
 mod limits;
 mod numbers;
 mod phrases;
+mod repeats;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -28,5 +29,12 @@ pub(crate) use bits::reader::BitReader;
 pub(crate) use limits::*;
 pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
 pub(crate) use phrases::parser::{COST_OF_A_BIT, Parser, Trail};
+pub(crate) use repeats::copy::copy_repeats;
+pub(crate) use repeats::finder::{Finder, Search};
+pub(crate) use repeats::lanes::{RepeatLanes, Repeats};
+pub(crate) use repeats::prints::{BYTES_PER_PRINT, fingerprints};
+pub(crate) use repeats::symbols::{
+    LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, Recent, Shape, distances_of,
+};
 pub(crate) use words::boundaries::{Splitter, for_each_symbol};
 pub(crate) use words::table::{Token, WordTable};

@@ -18,6 +18,9 @@ pub(crate) const JOBS_PER_THREAD: usize = 2;
 pub(crate) enum Supply {
     /// The job is filled, and more input is probably at hand.
     Flowing,
+    /// The same, but the job takes much memory. The next is not asked for while there is one
+    /// for every thread and one to spare.
+    Large,
     /// The job is filled, but the next may be long in coming. It is not asked for until
     /// this one is out, since a thread that waits for input keeps errors waiting too.
     Dry,
@@ -56,7 +59,7 @@ pub(crate) fn run<W: Send, J: Send>(
         result: None,
     };
     let line =
-        Line { state: Mutex::new(state), changed: Condvar::new(), is_shared: workers.len() > 1 };
+        Line { state: Mutex::new(state), changed: Condvar::new(), threads: workers.len() as u64 };
     let has_more = line.take_next(lock(&line.state), take).take.is_some();
     let needed = if has_more { workers.len() } else { workers.len().min(1) };
     threads::run(
@@ -70,7 +73,7 @@ pub(crate) fn run<W: Send, J: Send>(
 struct Line<'a, J, T> {
     state: Mutex<State<'a, J, T>>,
     changed: Condvar,
-    is_shared: bool,
+    threads: u64,
 }
 
 /// All that no thread is holding at the moment.
@@ -101,7 +104,11 @@ impl<'a, J, T: FnMut(&mut J) -> Result<Supply>> Line<'a, J, T> {
         while state.result.is_none() {
             let next = state.put_out;
             // Taking may block, so the thread that puts out must have nothing left to.
-            let may_take = state.taken == next || put.is_none() && state.supply == Supply::Flowing;
+            let is_wanted = match state.supply {
+                Supply::Large => state.taken - next <= self.threads,
+                supply => supply == Supply::Flowing,
+            };
+            let may_take = state.taken == next || put.is_none() && is_wanted;
             state = if let Some(put) = &mut put
                 && let Some(outcome) = state.finished.remove(&next)
             {
@@ -135,11 +142,12 @@ impl<'a, J, T: FnMut(&mut J) -> Result<Supply>> Line<'a, J, T> {
     ) -> Locked<'l, 'a, J, T> {
         let (number, job) = (state.taken, state.free.pop().expect("the caller saw a free job"));
         let (mut state, result) = self.unlocked(state, || take(job));
-        if let Ok(supply @ (Supply::Flowing | Supply::Dry | Supply::Last)) = result {
+        if let Ok(supply @ (Supply::Flowing | Supply::Large | Supply::Dry | Supply::Last)) = result
+        {
             state.waiting.push_back((number, job));
             (state.supply, state.taken) = (supply, number + 1);
         }
-        if let Ok(Supply::Flowing | Supply::Dry) = result {
+        if let Ok(Supply::Flowing | Supply::Large | Supply::Dry) = result {
             state.take = Some(take);
         } else {
             let end = state.taken;
@@ -173,7 +181,7 @@ impl<'a, J, T: FnMut(&mut J) -> Result<Supply>> Line<'a, J, T> {
         step: impl FnOnce() -> R,
     ) -> (Locked<'l, 'a, J, T>, R) {
         drop(state);
-        if self.is_shared {
+        if self.threads > 1 {
             self.changed.notify_all();
         }
         let result = step();

@@ -9,6 +9,7 @@
 
 mod codec;
 mod dictionary;
+mod everyday;
 mod inputs;
 mod memory;
 mod outcome;
@@ -66,7 +67,13 @@ fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
     let inputs = Inputs::new(corpus, scratch.path())?;
     let files = inputs.file_names()?;
-    let groups = [size::cases(&files), speed::cases(), dictionary::cases(), memory::cases()];
+    let groups = [
+        size::cases(&files),
+        everyday::cases(),
+        speed::cases(),
+        dictionary::cases(),
+        memory::cases(),
+    ];
     let cases = select(groups.into_iter().flatten().collect(), filters)?;
     let bench = Bench { inputs, runner: Runner::new(scratch.path()) };
 

@@ -7,7 +7,22 @@ pub const HUFF_PROGRAM: &str = env!("CARGO_BIN_EXE_huff");
 
 pub const HUFF_1: Codec = Codec::new("huff -1", HUFF_PROGRAM, &["-1"]);
 pub const HUFF: Codec = Codec::new("huff", HUFF_PROGRAM, &[]);
+pub const HUFF_2: Codec = Codec::new("huff -2", HUFF_PROGRAM, &["-2"]);
+pub const HUFF_3: Codec = Codec::new("huff -3", HUFF_PROGRAM, &["-3"]);
 pub const HUFF_9: Codec = Codec::new("huff -9", HUFF_PROGRAM, &["-9"]);
+pub const LEVELS: [Codec; 9] = [
+    HUFF_1,
+    HUFF_2,
+    HUFF_3,
+    Codec::new("huff -4", HUFF_PROGRAM, &["-4"]),
+    Codec::new("huff -5", HUFF_PROGRAM, &["-5"]),
+    HUFF,
+    Codec::new("huff -7", HUFF_PROGRAM, &["-7"]),
+    Codec::new("huff -8", HUFF_PROGRAM, &["-8"]),
+    HUFF_9,
+];
+/// The first release, if it is on `PATH` under this name.
+pub const FIRST_RELEASE: Codec = Codec::new("huff 1.0", "huff-1.0", &[]);
 /// zstd that hardly looks for matches, which leaves its Huffman coder.
 pub const HUFF0: Codec = Codec::new("huff0", "zstd", &["--fast=131072", "--compress-literals"]);
 // `-n` leaves out the file's name, which the others do not store.
@@ -16,7 +31,9 @@ pub const GZIP: Codec = Codec::new("gzip", "gzip", &["-n"]);
 pub const GZIP_9: Codec = Codec::new("gzip -9", "gzip", &["-n", "-9"]);
 pub const ZSTD_1: Codec = Codec::new("zstd -1", "zstd", &["-1"]);
 pub const ZSTD_3: Codec = Codec::new("zstd -3", "zstd", &["-3"]);
+pub const ZSTD_5: Codec = Codec::new("zstd -5", "zstd", &["-5"]);
 pub const ZSTD_19: Codec = Codec::new("zstd -19", "zstd", &["-19"]);
+pub const XZ: Codec = Codec::new("xz", "xz", &[]);
 pub const LZ4: Codec = Codec::new("lz4", "lz4", &[]);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,7 +77,7 @@ impl Codec {
             ("zstd", 1) => Some("--single-thread".into()),
             // It has no threads for decoding, and warns if asked for them.
             ("zstd", _) if direction == Direction::Decompress => None,
-            ("zstd" | HUFF_PROGRAM, _) => Some(format!("-T{threads}")),
+            ("zstd" | "xz" | "huff-1.0" | HUFF_PROGRAM, _) => Some(format!("-T{threads}")),
             ("pigz", _) => Some(format!("-p{threads}")),
             _ => None,
         };

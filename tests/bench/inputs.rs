@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use crate::outcome::{Result, Stop};
 use crate::size::CEILINGS;
@@ -18,8 +19,33 @@ pub const FIVE_BOOKS: [&str; 5] = [
     "red-chamber-zh.txt",
 ];
 
-/// Files of the corpus that no target names, but that "every file" includes.
-const UNNAMED_FILES: [&str; 2] = ["kennedy.xls", "ptt5"];
+pub const EVERYDAY: [&str; 15] = [
+    "access.log",
+    "hdfs.log",
+    "openstack.log",
+    "spark.log",
+    "nginx-status.jsonl",
+    "citm_catalog.json",
+    "silesia.xml",
+    "nci.sdf",
+    "osdb.db",
+    "chinook.sqlite",
+    "kennedy.xls",
+    "reymont.pdf",
+    "ptt5",
+    "headers.tar",
+    "bash.elf",
+];
+
+pub const TABLES: [&str; 7] = [
+    "flights.csv",
+    "weather.csv",
+    "pollution.csv",
+    "diamonds.csv",
+    "birdstrikes.csv",
+    "UnicodeData.txt",
+    "reads.fastq",
+];
 
 /// The bytes of one or more files, in a row.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -69,7 +95,7 @@ impl Inputs {
 
     /// The files that the corpus should hold, and any others that it does.
     pub fn file_names(&self) -> Result<BTreeSet<String>> {
-        let expected = CEILINGS.iter().map(|&(_, name, _)| name).chain(UNNAMED_FILES);
+        let expected = CEILINGS.iter().map(|&(_, name, _)| name).chain(EVERYDAY).chain(TABLES);
         let mut names: BTreeSet<String> = expected.map(String::from).collect();
         for entry in fs::read_dir(&self.corpus)? {
             let entry = entry?;
@@ -87,8 +113,29 @@ impl Inputs {
 
     /// The five books five times over, which is 101 MB.
     pub fn books(&self) -> Result<Input> {
-        let books: Result<Vec<Input>> = FIVE_BOOKS.iter().map(|name| self.corpus(name)).collect();
-        self.one_file("books", &Input::join(books?).repeat(5))
+        self.one_file("books", &self.each_of(&FIVE_BOOKS)?.repeat(5))
+    }
+
+    /// The everyday files twice over, which is 95 MB.
+    pub fn everyday(&self) -> Result<Input> {
+        self.one_file("everyday", &self.each_of(&EVERYDAY)?.repeat(2))
+    }
+
+    /// Files of the corpus, to be compressed each by itself.
+    pub fn each_of(&self, names: &[&str]) -> Result<Input> {
+        Ok(Input::join(names.iter().map(|name| self.corpus(name)).collect::<Result<Vec<_>>>()?))
+    }
+
+    /// The members of `headers.tar`, unpacked anew into a folder of this `name`.
+    pub fn small_files(&self, name: &str) -> Result<Input> {
+        let (archive, folder) = (self.corpus("headers.tar")?, self.scratch.join(name));
+        fs::create_dir_all(&folder)?;
+        let listing =
+            Command::new("tar").arg("-xvf").args(&archive.files).current_dir(&folder).output()?;
+        let names = String::from_utf8_lossy(&listing.stdout).into_owned();
+        Ok(Input::join(
+            names.lines().map(|name| Input::file(folder.join(name))).collect::<Result<Vec<_>>>()?,
+        ))
     }
 
     pub fn one_file(&self, name: &str, parts: &Input) -> Result<Input> {
@@ -106,14 +153,20 @@ impl Inputs {
     }
 
     pub fn random(&self, size: u64) -> Result<Input> {
-        // Marsaglia's xorshift, from an arbitrary seed.
-        let mut state = 0x2545_f491_4f6c_dd1d_u64;
-        self.generate("random", size, |_| {
-            state ^= state << 13;
-            state ^= state >> 7;
-            state ^= state << 17;
-            state.to_le_bytes()
-        })
+        let mut state = SEED;
+        self.generate("random", size, |_| xorshift(&mut state))
+    }
+
+    pub fn two_letters(&self, size: u64) -> Result<Input> {
+        let mut state = SEED;
+        self.generate("two-letters", size, |_| xorshift(&mut state).map(|byte| b'a' + byte % 2))
+    }
+
+    /// One block of noise, many times over.
+    pub fn one_block(&self, size: u64) -> Result<Input> {
+        let mut state = SEED;
+        let block: Vec<u8> = (0..5000).flat_map(|_| xorshift(&mut state)).collect();
+        self.pattern("one-block", &block, size)
     }
 
     /// Words of which no two are alike.
@@ -168,4 +221,15 @@ fn word(number: u64) -> [u8; 8] {
         digits /= 26;
     }
     word
+}
+
+/// Any number but 0 would do.
+const SEED: u64 = 0x2545_f491_4f6c_dd1d;
+
+/// Marsaglia's generator.
+fn xorshift(state: &mut u64) -> [u8; 8] {
+    *state ^= *state << 13;
+    *state ^= *state >> 7;
+    *state ^= *state << 17;
+    state.to_le_bytes()
 }

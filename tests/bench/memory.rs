@@ -6,9 +6,6 @@ use crate::inputs::{Input, Inputs, MB};
 use crate::outcome::{MIB, Outcome, Result, Target};
 use crate::runner::{Job, PIPED, Setup, TWO_CORES};
 
-/// The MiB that any level may take to decompress.
-const DECOMPRESS_LIMIT: f64 = 32.0;
-
 /// An input's name in a case, how it is fed, and how to get it. The small ones
 /// are files and the large ones pipes, so both ways in are seen.
 type Load = (&'static str, Setup, fn(&Inputs) -> Result<Input>);
@@ -17,32 +14,44 @@ const BOOKS: Load = ("books/100MB", TWO_CORES, Inputs::books);
 const BOOKS_1GB: Load = ("books/1GB", PIPED, |inputs| Ok(inputs.books()?.repeat(10)));
 /// Enough segments to fill the pipeline; a gigabyte would take `-9` minutes.
 const BOOKS_300MB: Load = ("books/300MB", PIPED, |inputs| Ok(inputs.books()?.repeat(3)));
+const EVERYDAY: Load = ("everyday/100MB", TWO_CORES, Inputs::everyday);
+const EVERYDAY_1GB: Load = ("everyday/1GB", PIPED, |inputs| Ok(inputs.everyday()?.repeat(11)));
 const DISTINCT: Load = ("distinct/100MB", TWO_CORES, |inputs| inputs.distinct_words(100 * MB));
 const DISTINCT_1GB: Load = ("distinct/1GB", PIPED, |inputs| inputs.distinct_words(1000 * MB));
 /// `auto` soon gives up on words that never repeat, but has to count these.
 const HALF_DISTINCT: Load =
     ("half-distinct/100MB", TWO_CORES, |inputs| inputs.half_distinct_words(100 * MB));
 
-/// Each level's group, the MiB that it may take to compress, and its inputs.
-const LEVELS: [(&str, Codec, f64, &[Load]); 3] = [
-    ("memory-1", HUFF_1, 32.0, &[BOOKS, BOOKS_1GB]),
-    ("memory-6", HUFF, 96.0, &[BOOKS, BOOKS_1GB, DISTINCT, DISTINCT_1GB, HALF_DISTINCT]),
-    ("memory-9", HUFF_9, 384.0, &[BOOKS, BOOKS_300MB, DISTINCT_1GB, HALF_DISTINCT]),
+/// Each level's group, the MiB that it may take to compress and to decompress, and its inputs.
+const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 3] = [
+    ("memory-1", HUFF_1, [32.0, 32.0], &[BOOKS, BOOKS_1GB]),
+    (
+        "memory-6",
+        HUFF,
+        [160.0, 48.0],
+        &[BOOKS, BOOKS_1GB, EVERYDAY, EVERYDAY_1GB, DISTINCT, DISTINCT_1GB, HALF_DISTINCT],
+    ),
+    (
+        "memory-9",
+        HUFF_9,
+        [384.0, 64.0],
+        &[BOOKS, BOOKS_300MB, EVERYDAY, EVERYDAY_1GB, HALF_DISTINCT],
+    ),
 ];
 
 pub fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
-    for (group, codec, limit, loads) in LEVELS {
-        cases.extend(loads.iter().map(|&load| case(group, codec, limit, load)));
+    for (group, codec, limits, loads) in LEVELS {
+        cases.extend(loads.iter().map(|&load| case(group, codec, limits, load)));
     }
     cases
 }
 
-fn case(group: &str, codec: Codec, limit: f64, (name, setup, make): Load) -> Case {
+fn case(group: &str, codec: Codec, limits: [f64; 2], (name, setup, make): Load) -> Case {
     Case::new(format!("{group}/{name}"), move |bench| {
         let round_trip = bench.runner.round_trip(&Job::new(codec, setup, &make(&bench.inputs)?))?;
-        let limits = [(Direction::Compress, limit), (Direction::Decompress, DECOMPRESS_LIMIT)];
-        limits.into_iter().try_fold(Outcome::default(), |outcome, (direction, limit)| {
+        let mut limits = [Direction::Compress, Direction::Decompress].into_iter().zip(limits);
+        limits.try_fold(Outcome::default(), |outcome, (direction, limit)| {
             let (peak, note) = (round_trip.usage(direction)?.peak_mib, direction.name());
             Ok(outcome.check(peak, Target::AtMost(limit), MIB, &format!("to {note}")))
         })

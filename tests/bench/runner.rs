@@ -24,6 +24,9 @@ const SECONDS_PER_RACE: f64 = 15.0;
 /// ...or has had this many.
 const MAX_ROUNDS: usize = 41;
 
+/// No round begins after this long. Runs so slow average the noise out by themselves.
+const MOST_SECONDS: f64 = 60.0;
+
 /// Where GNU time leaves its figures, in the scratch folder.
 const USAGE_FILE: &str = "usage";
 
@@ -97,7 +100,9 @@ impl Runner {
             has_time: succeeds(&["time", "-f", "%M", "true"]),
             round_trips: RefCell::default(),
         };
-        for peer in ["zstd", "pigz", "gzip", "lz4"].into_iter().filter(|peer| !is_installed(peer)) {
+        for peer in
+            ["zstd", "pigz", "gzip", "xz", "lz4"].into_iter().filter(|peer| !is_installed(peer))
+        {
             println!("{peer} is missing");
         }
         if !runner.has_time {
@@ -153,7 +158,8 @@ impl Runner {
         let began = Instant::now();
         for round in 0..MAX_ROUNDS {
             // Every job runs in every round, so that all meet the same noise.
-            if round >= rounds && began.elapsed().as_secs_f64() > SECONDS_PER_RACE {
+            let seconds = began.elapsed().as_secs_f64();
+            if round >= rounds && seconds > SECONDS_PER_RACE || seconds > MOST_SECONDS {
                 break;
             }
             for ((job, source), times) in jobs.iter().zip(&sources).zip(&mut times) {

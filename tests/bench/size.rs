@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::codec::{Codec, GZIP_9, HUFF, HUFF_1, HUFF_9, HUFF_PROGRAM, HUFF0};
-use crate::codec::{LZ4, PIGZ_H, ZSTD_1, ZSTD_19};
+use crate::codec::{Codec, GZIP, GZIP_9, HUFF, HUFF_1, HUFF_9, HUFF_PROGRAM};
+use crate::codec::{PIGZ_H, XZ, ZSTD_3, ZSTD_19};
+use crate::everyday::within;
 use crate::inputs::{FIVE_BOOKS, Input, Inputs, MB};
 use crate::outcome::Target::{AtMost, Under};
 use crate::outcome::{BYTES, Outcome, PERCENT, Result, Target, optional};
@@ -35,7 +36,7 @@ const RIVALS: [(&str, Codec, f64, Codec); 3] = [
     ("size-9", HUFF_9, 1.0, HUFF),
 ];
 
-const TABLE_COLUMNS: [Codec; 8] = [HUFF_1, HUFF, HUFF_9, HUFF0, PIGZ_H, GZIP_9, ZSTD_1, LZ4];
+const TABLE_COLUMNS: [Codec; 6] = [HUFF_1, HUFF, HUFF_9, GZIP, ZSTD_3, XZ];
 
 pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
     let mut cases = Vec::new();
@@ -84,13 +85,7 @@ fn one_file(bench: &Bench, file: &str, codec: Codec, factor: f64, rival: Codec) 
 }
 
 fn five_books(bench: &Bench) -> Result<Outcome> {
-    let books: Vec<Input> =
-        FIVE_BOOKS.iter().map(|name| bench.inputs.corpus(name)).collect::<Result<_>>()?;
-    let percent = |codec| -> Result<f64> {
-        let total = books.iter().map(|book| compressed_size(bench, codec, book)).sum::<Result<_>>();
-        Ok(Input::join(books.clone()).percent(total?))
-    };
-    Ok(Outcome::default().check(percent(HUFF_9)?, AtMost(percent(ZSTD_19)?), PERCENT, "(zstd -19)"))
+    within(bench, &bench.inputs.each_of(&FIVE_BOOKS)?, HUFF_9, 1.0, &[ZSTD_19])
 }
 
 /// An input that shows the overhead of the format.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::codec::Direction::{self, Compress, Decompress};
 use crate::codec::{Codec, GZIP, HUFF, HUFF_1, HUFF_9, HUFF_PROGRAM, HUFF0};
-use crate::codec::{LZ4, PIGZ_H, ZSTD_1, ZSTD_19};
+use crate::codec::{LZ4, PIGZ_H, ZSTD_1, ZSTD_3, ZSTD_19};
 use crate::inputs::{Input, Inputs, MB};
 use crate::outcome::Target::{AtLeast, AtMost};
 use crate::outcome::{Outcome, Result, SECONDS, Stop, TIMES, optional};
@@ -15,19 +15,22 @@ use crate::runner::{Job, ONE_CORE, PIPED, Setup, TWO_CORES};
 use crate::{Bench, Case};
 
 /// An input's name in a case, and how to get it.
-type Subject = (&'static str, fn(&Inputs) -> Result<Input>);
+pub type Subject = (&'static str, fn(&Inputs) -> Result<Input>);
 
-const BOOKS: Subject = ("books", Inputs::books);
+pub const BOOKS: Subject = ("books", Inputs::books);
+pub const EVERYDAY: Subject = ("everyday", Inputs::everyday);
 const HUGO: Subject = ("les-miserables", |inputs| inputs.corpus("les-miserables.txt"));
 const DICKENS: Subject = ("dickens", |inputs| inputs.corpus("dickens.txt"));
-const RANDOM: Subject = ("random", |inputs| inputs.random(100 * MB));
+pub const RANDOM: Subject = ("random", |inputs| inputs.random(100 * MB));
 const ZEROS: Subject = ("one-byte", |inputs| inputs.pattern("zeros", &[0], 100 * MB));
 const PATTERN: Subject = ("pattern", |inputs| inputs.pattern("pattern", b"abcabd ", 20 * MB));
-const WEIGHTS: Subject =
+const TWO_LETTERS: Subject = ("two-letters", |inputs| inputs.two_letters(10 * MB));
+const ONE_BLOCK: Subject = ("one-block", |inputs| inputs.one_block(40 * MB));
+pub const WEIGHTS: Subject =
     ("weights", |inputs| inputs.one_file("weights", &inputs.corpus("weights.bf16")?.repeat(12)));
 
 /// In each row, a codec must have at least this multiple of its rival's speed.
-const DUELS: [(&str, Codec, Subject, Direction, Setup, f64, Codec); 15] = [
+const DUELS: &[(&str, Codec, Subject, Direction, Setup, f64, Codec)] = &[
     ("speed-1", HUFF_1, BOOKS, Compress, ONE_CORE, 2.0, HUFF0),
     ("speed-1", HUFF_1, BOOKS, Decompress, ONE_CORE, 1.2, HUFF0),
     ("speed-1", HUFF_1, BOOKS, Compress, PIPED, 1.5, HUFF0),
@@ -41,6 +44,7 @@ const DUELS: [(&str, Codec, Subject, Direction, Setup, f64, Codec); 15] = [
     ("speed-6", HUFF, WEIGHTS, Compress, ONE_CORE, 1.0, ZSTD_1),
     ("speed-6", HUFF, WEIGHTS, Decompress, ONE_CORE, 1.0, ZSTD_1),
     ("speed-6", HUFF, RANDOM, Compress, ONE_CORE, 0.7, HUFF_1),
+    ("speed-6", HUFF, EVERYDAY, Decompress, ONE_CORE, 1.1, ZSTD_3),
     ("speed-9", HUFF_9, DICKENS, Compress, ONE_CORE, 5.0, ZSTD_19),
     ("speed-9", HUFF_9, DICKENS, Decompress, ONE_CORE, 1.0, ZSTD_19),
 ];
@@ -49,23 +53,37 @@ const DUELS: [(&str, Codec, Subject, Direction, Setup, f64, Codec); 15] = [
 const MIN_ROUNDS: usize = 3;
 
 pub fn cases() -> Vec<Case> {
-    let duels = DUELS.map(|(group, codec, (subject, make), direction, setup, least, rival)| {
-        let name = format!("{group}/{subject}/{}/{}", direction.name(), setup.name());
-        Case::new(name, move |bench| {
-            let input = make(&bench.inputs)?;
-            let jobs = [codec, rival].map(|codec| Job::new(codec, setup, &input));
-            let (ratio, outcome) = duel(bench, &jobs, direction)?;
-            Ok(outcome.check(ratio, AtLeast(least), TIMES, &format!("the speed of {}", rival.name)))
-        })
-    });
-    let scaling = [DICKENS, ZEROS, PATTERN].map(|subject| {
-        Case::new(format!("scaling-9/{}", subject.0), move |bench| scaling(bench, subject))
-    });
+    let duels =
+        DUELS.iter().map(|&(group, codec, (subject, make), direction, setup, least, rival)| {
+            let name = format!("{group}/{subject}/{}/{}", direction.name(), setup.name());
+            Case::new(name, move |bench| {
+                let input = make(&bench.inputs)?;
+                let jobs = [codec, rival].map(|codec| Job::new(codec, setup, &input));
+                let (ratio, outcome) = duel(bench, &jobs, direction)?;
+                Ok(outcome.check(
+                    ratio,
+                    AtLeast(least),
+                    TIMES,
+                    &format!("the speed of {}", rival.name),
+                ))
+            })
+        });
+    let awkward = [DICKENS, ZEROS, PATTERN, TWO_LETTERS, ONE_BLOCK];
+    let scaling = [(6, HUFF, &[EVERYDAY][..]), (6, HUFF, &awkward), (9, HUFF_9, &awkward)].map(
+        |(level, codec, subjects)| {
+            let case = |&subject: &Subject| {
+                Case::new(format!("scaling-{level}/{}", subject.0), move |bench| {
+                    scaling(bench, codec, subject)
+                })
+            };
+            subjects.iter().map(case).collect::<Vec<_>>()
+        },
+    );
     let tables = [Compress, Decompress].map(|direction| {
         Case::new(format!("peers/books/{}", direction.name()), move |bench| peers(bench, direction))
     });
     let latency = Case::new("stream/latency", |_| latency());
-    duels.into_iter().chain(scaling).chain(tables).chain([latency]).collect()
+    duels.chain(scaling.into_iter().flatten()).chain(tables).chain([latency]).collect()
 }
 
 /// Races two jobs. Returns the median, over the rounds, of the second's time
@@ -73,14 +91,14 @@ pub fn cases() -> Vec<Case> {
 pub fn duel(bench: &Bench, jobs: &[Job; 2], direction: Direction) -> Result<(f64, Outcome)> {
     let times = bench.runner.race(jobs, direction, MIN_ROUNDS)?;
     let ratios = times[0].iter().zip(&times[1]).map(|(first, second)| second / first).collect();
-    Ok((median(ratios), describe(bench, jobs, direction, times)?))
+    Ok((median(ratios), Outcome::default().details(describe(bench, jobs, direction, times)?)))
 }
 
-fn scaling(bench: &Bench, (name, make): Subject) -> Result<Outcome> {
+fn scaling(bench: &Bench, codec: Codec, (name, make): Subject) -> Result<Outcome> {
     let whole = make(&bench.inputs)?;
     let bytes = whole.read()?;
     let tenth = bench.inputs.bytes(&format!("{name}-tenth"), &bytes[..bytes.len() / 10])?;
-    let jobs = [&tenth, &whole].map(|input| Job::new(HUFF_9, ONE_CORE, input));
+    let jobs = [&tenth, &whole].map(|input| Job::new(codec, ONE_CORE, input));
     let (ratio, outcome) = duel(bench, &jobs, Compress)?;
     Ok(outcome.check(ratio, AtMost(12.0), TIMES, "the time of a tenth"))
 }
@@ -95,11 +113,17 @@ fn peers(bench: &Bench, direction: Direction) -> Result<Outcome> {
             jobs.push(job);
         }
     }
-    describe(bench, &jobs, direction, bench.runner.race(&jobs, direction, 1)?)
+    let times = bench.runner.race(&jobs, direction, 1)?;
+    Ok(Outcome::default().details(describe(bench, &jobs, direction, times)?))
 }
 
 /// Makes a line of detail for each job of a race.
-fn describe(bench: &Bench, jobs: &[Job], way: Direction, times: Vec<Vec<f64>>) -> Result<Outcome> {
+pub fn describe(
+    bench: &Bench,
+    jobs: &[Job],
+    way: Direction,
+    times: Vec<Vec<f64>>,
+) -> Result<Vec<String>> {
     let line = |(job, times): (&Job, Vec<f64>)| {
         let round_trip = bench.runner.round_trip(job)?;
         let (runs, seconds) = (times.len(), median(times));
@@ -114,8 +138,7 @@ fn describe(bench: &Bench, jobs: &[Job], way: Direction, times: Vec<Vec<f64>>) -
             job.input.size as f64 / MB as f64 / seconds,
         ))
     };
-    let lines: Result<Vec<String>> = jobs.iter().zip(times).map(line).collect();
-    Ok(Outcome::default().details(lines?))
+    jobs.iter().zip(times).map(line).collect()
 }
 
 fn median(mut values: Vec<f64>) -> f64 {

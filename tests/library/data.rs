@@ -155,6 +155,21 @@ pub fn log(seed: u64, length: usize) -> Vec<u8> {
     })
 }
 
+/// Binary records, each an earlier one with a few bytes changed, or else new.
+pub fn records(seed: u64, length: usize) -> Vec<u8> {
+    let mut rng = Rng(seed);
+    fill(length, |data| {
+        let (start, size) = (data.len(), 8 + rng.rank(9));
+        if start < 100 || rng.below(12) == 0 {
+            return data.extend(random(rng.next(), size / 2));
+        }
+        let distance = 1 + rng.rank(17) % start;
+        for at in start..start + size {
+            data.push(if rng.below(40) == 0 { rng.next() as u8 } else { data[at - distance] });
+        }
+    })
+}
+
 /// Lines of `count` different words of `letters` letters, each of which occurs twice. Common words
 /// stand between them, so that any sample of it looks like text.
 pub fn many_words(count: usize, letters: usize) -> Vec<u8> {
@@ -250,6 +265,8 @@ pub fn named_inputs() -> Vec<(&'static str, Vec<u8>)> {
         ("Cyrillic", cyrillic(1, 20_000)),
         ("UTF-16", utf16(&text, false)),
         ("log", log(1, 20_000)),
+        ("records", records(1, 20_000)),
+        ("two letters", random(1, 20_000).iter().map(|byte| b'a' + byte % 2).collect()),
         ("sound", numbers(Series::Stereo, 2, false, 20_001)),
         ("doubles", numbers(Series::Float, 8, true, 20_003)),
         ("archive", archive(17_000)),

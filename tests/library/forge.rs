@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crc32fast::hash;
 
-pub const HEADER: &[u8] = b"\x89HUF\x01\x00";
+pub const HEADER: &[u8] = b"\x89HUF\x02\x00";
 pub const MARKER: &[u8] = b"\xf9\xc1";
 
 pub const END: u8 = 0;
@@ -16,6 +16,7 @@ pub const BYTES: u8 = 18;
 pub const NUMBERS: u8 = 19;
 pub const WORDS: u8 = 21;
 pub const DICTIONARY: u8 = 23;
+pub const REPEATS: u8 = 24;
 
 /// Joins anything that can be seen as bytes.
 macro_rules! join {
@@ -191,10 +192,7 @@ impl Lanes {
         let mut bytes = join![[self.contexts.len() as u8], self.contexts];
         let fields = [&self.lengths, &self.prefixes, &self.suffixes, &self.steps];
         for lane in fields.into_iter().chain(&self.letters) {
-            bytes.extend(varint(lane.len()));
-            if !lane.is_empty() {
-                bytes.extend(join![[0], lane]);
-            }
+            bytes.extend(stored_lane(lane));
         }
         bytes
     }
@@ -207,4 +205,9 @@ impl Lanes {
 pub fn dictionary_file(version: u8, vocabulary: &[u8]) -> Vec<u8> {
     let checked = join![b"\x89HUD", [version], vocabulary];
     join![checked, hash(&checked).to_le_bytes()]
+}
+
+/// `bytes` as a lane of one stored span, after its length.
+pub fn stored_lane(bytes: &[u8]) -> Vec<u8> {
+    if bytes.is_empty() { vec![0] } else { join![varint(bytes.len()), [0], bytes] }
 }

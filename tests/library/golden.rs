@@ -12,7 +12,9 @@ use crate::reference::{self, Decoded, Features};
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden");
 
 /// What the reference decoder can note, apart from the layouts of numbers.
-const FEATURES: [&str; 32] = [
+const FEATURES: &[&str] = &[
+    "version 1",
+    "version 2",
     "stored block",
     "run block",
     "bytes block",
@@ -21,6 +23,9 @@ const FEATURES: [&str; 32] = [
     "words block",
     "phrases block",
     "dictionary block",
+    "repeats block",
+    "repeat that overlaps its source",
+    "number of several bytes",
     "bytes before and after numbers",
     "stored span",
     "run span",
@@ -84,7 +89,11 @@ fn the_golden_origin_keeps_its_name_and_time() {
 
 #[test]
 fn the_golden_files_use_every_part_of_the_format() {
-    let mut expected: Features = FEATURES.map(String::from).into();
+    let mut expected: Features = FEATURES.iter().map(|&name| name.into()).collect();
+    for n in 0..4 {
+        expected.insert(format!("distances with {n} low bits"));
+        expected.insert(format!("distance from source {n}"));
+    }
     for transform in ["plain", "float", "mono", "stereo"] {
         for (width, order) in [2, 4, 8].into_iter().flat_map(|w| [(w, "little"), (w, "big")]) {
             expected.insert(format!("{transform} numbers of {width} bytes, {order}-endian"));

@@ -19,6 +19,7 @@ mod encoding;
 mod golden;
 mod limits;
 mod recover;
+mod repeats;
 mod reproducible;
 mod round_trip;
 mod rsyncable;

@@ -112,7 +112,10 @@ fn one_bad_byte_in_a_long_stream_costs_one_block() {
     let mut rng = Rng(1);
     for sample in samples::long() {
         for block in forge::blocks(&sample.stream) {
-            assert!(block.data.len() <= BLOCK);
+            assert!(
+                block.data.len()
+                    <= if block.record.kind < forge::REPEATS { BLOCK } else { 8 * BLOCK }
+            );
             for part in [block.at.start..block.body_start(), block.at.clone()] {
                 let (mut damaged, at) = (sample.stream.clone(), part.start + rng.below(part.len()));
                 damaged[at] ^= 1 + rng.below(255) as u8;

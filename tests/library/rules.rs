@@ -26,7 +26,7 @@ pub fn assert_breaks(rule: &'static str, records: &[Record]) {
 }
 
 #[track_caller]
-fn assert_newer(file: &[u8]) {
+pub fn assert_newer(file: &[u8]) {
     assert!(matches!(by_reference(file), Err(Fault::Newer(_))));
     let error = decompressor().decompress(file).unwrap_err();
     assert!(error.to_string().starts_with("made by a newer huff"), "{error}");
@@ -64,20 +64,20 @@ fn the_example_in_the_manual_is_what_the_compressor_writes() {
 
 #[test]
 fn reserved_values_mean_a_newer_huff() {
-    for version in [0, 2, 255] {
+    for version in [0, 3, 255] {
         assert_newer(&stream_with(&join![HEADER[..4], [version, 0]], &[]));
     }
     for bit in 2..8 {
         assert_newer(&stream_with(&join![HEADER[..5], [1 << bit]], &[]));
         assert_newer(&stream(&[Record::new(SEGMENT_HEADER, [1 << bit])]));
     }
-    for kind in (3..16).chain(24..=255) {
+    for kind in (3..16).chain(25..=255) {
         assert_newer(&stream(&[Record::new(kind, sized(b"data"))]));
     }
     for [width, transform] in [[0, 0], [1, 0], [3, 0], [16, 0], [2, 4], [2, 127], [2, 132]] {
         assert_newer(&stream(&[Record::coded(NUMBERS, &[0; 16], &[width, transform, 0])]));
     }
-    assert_newer(&join![stream(&[]), HEADER[..4], [2]]);
+    assert_newer(&join![stream(&[]), HEADER[..4], [3]]);
 }
 
 #[test]

@@ -74,6 +74,7 @@ pub fn small() -> Vec<Sample> {
         Sample::new("chars", &only(Alphabet::Chars), data::cyrillic(1, 600)),
         Sample::new("words", &only(Alphabet::Words), data::log(1, 1500)),
         Sample::new("phrases in four bit streams", &only(Alphabet::Phrases), data::log(2, 9000)),
+        Sample::new("repeats", &only(Alphabet::Repeats), data::records(1, 2500)),
         Sample::new("dictionary", &with_dictionary, data::prose(2, 300)),
         Sample::new("origin", &level(6).origin(origin), data::prose(3, 30)),
         Sample::in_pieces("several segments", &level(6), data::log(3, 3000), 1500),
@@ -95,6 +96,7 @@ pub fn long() -> &'static [Sample] {
             Sample::new("chained", &level(6).rsyncable(true), text),
             Sample::new("archive", &level(6), data::archive(data::BLOCK)),
             Sample::in_pieces("segments", &level(6), data::log(1, 160_000), 20_000),
+            Sample::new("repeats", &level(2), data::records(1, 9 * data::BLOCK)),
         ]
     });
     &LONG

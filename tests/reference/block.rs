@@ -5,13 +5,17 @@ use std::ops::RangeInclusive;
 use super::fields::{Fields, require_checksum};
 use super::lane::{self, Place};
 use super::vocabulary::Vocabulary;
-use super::{Fault, Features, Result, Segment, note, require, require_known};
+use super::{Fault, Features, Result, Segment, note, repeats, require, require_known};
 
-pub const KINDS: RangeInclusive<u8> = 16..=23;
-const NAMES: [&str; 8] =
-    ["stored", "run", "bytes", "numbers", "chars", "words", "phrases", "dictionary"];
+pub const KINDS: RangeInclusive<u8> = 16..=24;
+const NAMES: [&str; 9] =
+    ["stored", "run", "bytes", "numbers", "chars", "words", "phrases", "dictionary", "repeats"];
+
+/// The kinds that version 2 has added. They have their own limits.
+pub const LONG_KINDS: RangeInclusive<u8> = 24..=24;
 
 const MAX_LENGTH: u64 = 256 << 10;
+const MAX_LONG_LENGTH: u64 = 4 << 20;
 
 /// From this length on, a block of entries has four bit streams.
 const FOUR_STREAMS: usize = 4096;
@@ -26,7 +30,8 @@ pub fn read(
 ) -> Result<Vec<u8>> {
     let name = NAMES[usize::from(kind - KINDS.start())];
     note(features, format!("{name} block"));
-    let length = body.varint_up_to(MAX_LENGTH, "a block is within its limit")?;
+    let limit = if LONG_KINDS.contains(&kind) { MAX_LONG_LENGTH } else { MAX_LENGTH };
+    let length = body.varint_up_to(limit, "a block is within its limit")?;
     require(length >= 1, "a block is not empty")?;
     match name {
         "stored" => return Ok(body.bytes(length)?.to_vec()),
@@ -39,6 +44,7 @@ pub fn read(
     let data = match name {
         "bytes" => lane::read(body, length, place, features)?,
         "numbers" => read_numbers(body, length, place, features)?,
+        "repeats" => repeats::read(body, length, features)?,
         "dictionary" => read_entries(body, length, dictionary, features)?,
         _ => read_entries(body, length, segment.vocabulary.as_ref(), features)?,
     };

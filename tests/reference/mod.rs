@@ -8,6 +8,7 @@ mod block;
 mod code;
 mod fields;
 mod lane;
+mod repeats;
 mod vocabulary;
 
 use std::collections::BTreeSet;
@@ -20,13 +21,14 @@ use vocabulary::Vocabulary;
 const STREAM_MAGIC: &[u8] = b"\x89HUF";
 const DICTIONARY_MAGIC: &[u8] = b"\x89HUD";
 const MARKER: &[u8] = b"\xf9\xc1";
-const VERSION: u8 = 1;
+const DICTIONARY_VERSION: u8 = 1;
 
 const END: u8 = 0;
 const ORIGIN: u8 = 1;
 const SEGMENT_HEADER: u8 = 2;
 
 const MAX_BLOCK_BODY: u64 = 512 << 10;
+const MAX_LONG_BODY: u64 = 4 << 20;
 const MAX_OTHER_BODY: u64 = 3 << 20;
 const MAX_DICTIONARY: usize = 3 << 20;
 const MAX_NAME: u64 = 4096;
@@ -92,7 +94,7 @@ impl Dictionary {
 
         let mut fields = Fields::new(checked);
         require(fields.bytes(4)? == DICTIONARY_MAGIC, "a dictionary begins with its magic")?;
-        require_known(fields.byte()? == VERSION, "dictionary version")?;
+        require_known(fields.byte()? == DICTIONARY_VERSION, "dictionary version")?;
         let vocabulary = Vocabulary::read(&mut fields, &mut Features::new())?;
         fields.finish()?;
         let single_bytes = vocabulary.entries.iter().filter(|entry| entry.len() == 1).count();
@@ -124,6 +126,7 @@ struct Segment {
 }
 
 struct Header<'a> {
+    version: u8,
     chained: bool,
     dictionary: Option<&'a Vocabulary>,
 }
@@ -144,6 +147,7 @@ fn read_stream(
 ) -> Result<()> {
     let start = input.rest();
     let header = read_header(input, dictionary)?;
+    note(&mut decoded.features, format!("version {}", header.version));
     if header.chained {
         note(&mut decoded.features, "chained stream");
     }
@@ -154,6 +158,10 @@ fn read_stream(
     let mut body_before: &[u8] = &[];
     loop {
         let record = read_record(input)?;
+        require_known(
+            header.version > 1 || !block::LONG_KINDS.contains(&record.kind),
+            "record kind",
+        )?;
         let position = if header.chained { crc32(body_before).into() } else { length };
         require(record.position == position, "a record is in its place")?;
 
@@ -192,10 +200,11 @@ fn read_stream(
 
 fn read_header<'a>(input: &mut Fields, dictionary: Option<&'a Dictionary>) -> Result<Header<'a>> {
     require(input.bytes(4)? == STREAM_MAGIC, "a stream begins with its magic")?;
-    require_known(input.byte()? == VERSION, "version")?;
+    let version = input.byte()?;
+    require_known(matches!(version, 1 | 2), "version")?;
     let flags = input.byte()?;
     require_known(flags & !3 == 0, "stream flags")?;
-    let mut header = Header { chained: flags & 2 != 0, dictionary: None };
+    let mut header = Header { version, chained: flags & 2 != 0, dictionary: None };
     if flags & 1 != 0 {
         let wanted = input.checksum()?;
         let found = dictionary.filter(|dictionary| dictionary.checksum == wanted);
@@ -213,7 +222,11 @@ fn read_record<'a>(input: &mut Fields<'a>) -> Result<Record<'a>> {
     let head = input.taken_since(start);
 
     let is_block = block::KINDS.contains(&kind);
-    let limit = if is_block { MAX_BLOCK_BODY } else { MAX_OTHER_BODY };
+    let limit = match is_block {
+        true if block::LONG_KINDS.contains(&kind) => MAX_LONG_BODY,
+        true => MAX_BLOCK_BODY,
+        false => MAX_OTHER_BODY,
+    };
     require(size <= limit, "a body is within its limit")?;
     let body = input.bytes(size as usize)?;
     let check = input.checksum_of(&[body, head].concat(), "a record matches its check")?;

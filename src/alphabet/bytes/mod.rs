@@ -24,32 +24,32 @@ pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
 /// The bytes of a block, counted.
 pub(crate) struct Tally {
     pub(crate) content: Content,
-    /// Empty as long as there is only a `bound`.
+    /// Empty as long as there is only an `estimate`.
     spans: Vec<Span>,
-    /// Words code most text in about half the size that bytes do, and then counting
-    /// its bytes is wasted. So at first it is only sampled. This is three quarters of
-    /// the sample's estimate: what is below it is taken to beat bytes, and anything
-    /// else has to be held against a full count.
-    bound: Option<usize>,
+    /// Words and repeats mostly take half the size that bytes do, or less, and then counting
+    /// the bytes is wasted. So at first they are only sampled.
+    estimate: Option<usize>,
 }
 
 impl Tally {
     /// Counts `data`, which is not empty, or only samples it if it `may_lose` anyway.
     pub(super) fn new(data: &[u8], content: Content, may_lose: bool) -> (Self, Sample<'_>) {
-        if may_lose && data.len() >= WORTH_SAMPLING {
-            let (counts, size) = spans::sample_cells(data, content.checksum);
-            let sample = Sample::new(data, counts);
-            if sample.has_words() {
-                return (Self { content, spans: Vec::new(), bound: Some(size / 4 * 3) }, sample);
-            }
+        if !may_lose || data.len() < WORTH_SAMPLING {
+            let tally = Self::in_full(data, content);
+            let counts = spans::sum(tally.spans.iter().map(Span::counts));
+            return (tally, Sample::new(data, counts));
         }
-        let tally = Self::in_full(data, content);
-        let counts = spans::sum(tally.spans.iter().map(Span::counts));
-        (tally, Sample::new(data, counts))
+        let cells = spans::sample_cells(data, content.checksum);
+        let sample = Sample::new(data, spans::sum(&cells));
+        if sample.has_words() || sample.is_repetitive() {
+            let size = spans::estimate(&cells, data.len());
+            return (Self { content, spans: Vec::new(), estimate: Some(size) }, sample);
+        }
+        (Self::in_full(data, content), sample)
     }
 
     pub(super) fn in_full(data: &[u8], content: Content) -> Self {
-        Self { content, spans: spans::count(data), bound: None }
+        Self { content, spans: spans::count(data), estimate: None }
     }
 
     pub(super) fn is_run(&self) -> bool {
@@ -65,9 +65,10 @@ impl Tally {
         }
     }
 
-    /// The size of the block's payload; or less, if it is not counted.
+    /// The size of the block's payload, or three quarters of the estimate. What is below that
+    /// is taken to beat bytes, and anything else has to be held against a full count.
     pub(super) fn size(&self, shared: Option<&ByteCode>) -> usize {
-        self.bound.unwrap_or_else(|| self.kind(shared).1)
+        self.estimate.map_or_else(|| self.kind(shared).1, |size| size / 4 * 3)
     }
 
     /// Writes `data`, which was counted in full.
@@ -101,39 +102,48 @@ impl Bytes {
         self.tallies[block].size(self.shared.as_ref())
     }
 
-    pub(super) fn length(&self, block: usize) -> usize {
+    pub(super) fn len(&self) -> usize {
+        self.tallies.len()
+    }
+
+    pub(super) fn is_counted(&self, block: usize) -> bool {
+        self.tallies[block].estimate.is_none()
+    }
+
+    /// The likeliest size of a block.
+    pub(super) fn estimate(&self, block: usize) -> usize {
+        self.tallies[block].estimate.unwrap_or_else(|| self.size(block))
+    }
+
+    /// The size of a block if it is stored.
+    pub(super) fn most(&self, block: usize) -> usize {
         self.tallies[block].content.length
     }
 
-    /// Counts the blocks that were only sampled. The shared code takes them in if they
-    /// are `likely` to be written as bytes.
-    pub(super) fn count_all(
+    /// Counts those blocks that are `wanted` in full.
+    pub(super) fn count(
         &mut self,
+        wanted: &[usize],
         blocks: &dyn Blocks,
         threads: usize,
-        likely: bool,
     ) -> Result<()> {
-        let tallies = self.tallies.iter_mut().enumerate();
         let counted =
-            threads::map(&mut vec![Vec::new(); threads], tallies, |input, (block, tally)| {
-                if tally.bound.is_some() {
-                    *tally = Tally::in_full(blocks.read(block, input)?, tally.content);
-                }
-                Ok(())
+            threads::map(&mut vec![Vec::new(); threads], wanted.iter(), |input, &block| {
+                Ok(Tally::in_full(blocks.read(block, input)?, blocks.content(block)))
             });
-        if likely {
-            *self = Self::new(std::mem::take(&mut self.tallies));
+        for (&block, tally) in wanted.iter().zip(counted) {
+            self.tallies[block] = tally?;
         }
-        counted.into_iter().collect()
+        *self = Self::new(std::mem::take(&mut self.tallies));
+        Ok(())
     }
 
     /// Keeps the shared code if it pays for the blocks that are `written` as bytes.
     pub(super) fn settle_shared_code(
         &mut self,
-        written: impl Fn(usize) -> bool,
+        written: impl Iterator<Item = usize>,
     ) -> Option<&ByteCode> {
-        let lanes = (0..self.tallies.len()).filter(|&block| written(block));
-        let lanes = lanes.map(|block| &self.tallies[block].spans[..]);
+        let lanes = written.map(|block| &self.tallies[block].spans[..]);
         self.shared.take_if(|code| !spans::is_worth_sharing(code, lanes));
         self.shared.as_ref()
     }
@@ -150,7 +160,7 @@ impl Bytes {
         let (tally, shared) = (&self.tallies[block], self.shared.as_ref());
         if tally.size(shared) < to_beat {
             let data = blocks.read(block, &mut buffers.input)?;
-            let in_full = tally.bound.map(|_| Tally::in_full(data, tally.content));
+            let in_full = tally.estimate.map(|_| Tally::in_full(data, tally.content));
             let tally = in_full.as_ref().unwrap_or(tally);
             if tally.size(shared) < to_beat {
                 tally.write(data, shared, &mut buffers.bits, draft);

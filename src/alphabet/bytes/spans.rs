@@ -3,7 +3,7 @@
 use crate::code::estimate_bits;
 use crate::format::lane::{self, ByteCode, Span};
 use crate::format::record::Draft;
-use crate::kernel::{Counts, count_bytes};
+use crate::kernel::{Counts, SCATTER, count_bytes};
 
 /// A lane is counted in cells of this size, and may change code between them.
 /// Smaller cells follow the data more closely, but cost more to weigh.
@@ -40,24 +40,27 @@ pub(crate) fn count(lane: &[u8]) -> Vec<Span> {
     spans
 }
 
-/// Counts a sample of each cell of `lane`. Returns the counts, and an estimate of the
-/// lane's coded size. It errs low, as few counts understate the entropy.
-///
-/// The pieces are placed by `seed`, so that they keep step with no pattern in the data.
-pub(super) fn sample_cells(lane: &[u8], mut seed: u32) -> (Counts, usize) {
-    let (mut total, mut size, mut sample) = ([0; _], 0, Vec::new());
-    for cell in lane.chunks(CELL) {
+/// Counts a sample of each cell of `lane`. The pieces are placed by `seed`, so that they keep
+/// step with no pattern in the data.
+pub(super) fn sample_cells(lane: &[u8], seed: u32) -> Vec<Counts> {
+    let (mut state, mut sample) = (u64::from(seed), Vec::new());
+    let count = |cell: &[u8]| {
         sample.clear();
         for quarter in cell.chunks(CELL / SAMPLE_PIECES) {
-            seed = crc32fast::hash(&seed.to_le_bytes());
-            let start = seed as usize % (quarter.len().saturating_sub(SAMPLE_PIECE) + 1);
+            state = (state.rotate_left(32) ^ 1).wrapping_mul(SCATTER);
+            let start = (state >> 32) as usize % (quarter.len().saturating_sub(SAMPLE_PIECE) + 1);
             sample.extend_from_slice(&quarter[start..quarter.len().min(start + SAMPLE_PIECE)]);
         }
-        let counts = count_bytes(&sample);
-        size += estimate_bits(&counts) as usize / 8 * cell.len() / sample.len();
-        total = sum([&total, &counts]);
-    }
-    (total, size)
+        count_bytes(&sample)
+    };
+    lane.chunks(CELL).map(count).collect()
+}
+
+/// Estimates the coded size of `length` bytes from the samples of their `cells`. It errs low, as
+/// few counts understate the entropy.
+pub(super) fn estimate(cells: &[Counts], length: usize) -> usize {
+    let (bits, sampled) = (cells.iter().map(|cell| estimate_bits(cell)), sum(cells).into_iter());
+    (bits.sum::<u64>() / 8 * length as u64 / u64::from(sampled.sum::<u32>())) as usize
 }
 
 pub(super) fn sum<'a>(parts: impl IntoIterator<Item = &'a Counts>) -> Counts {

@@ -7,7 +7,7 @@ use crate::alphabet::bytes::Tally;
 use crate::alphabet::coder::Buffers;
 use crate::alphabet::vocabulary::code::packed_codewords;
 use crate::format::Fault;
-use crate::format::block::Content;
+use crate::format::block::{self, Content};
 use crate::format::dictionary::{self, Contents};
 use crate::format::record::{Draft, Kind};
 use crate::kernel::{COST_OF_A_BIT, EntryDecoder, PackedCodeword, Parser, Trail};
@@ -94,7 +94,7 @@ impl Dictionary {
         let content = Content::of(data);
         content.write_entries(Kind::Dictionary, &buffers.codewords, &mut buffers.bits, draft);
         let bytes = Tally::in_full(data, content);
-        if content.payload_size(draft) > bytes.size(None) {
+        if block::payload_size(draft) > bytes.size(None) {
             bytes.write(data, None, &mut buffers.bits, draft);
         }
     }

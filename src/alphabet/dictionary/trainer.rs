@@ -53,8 +53,8 @@ impl Trainer {
         Self { alphabet: Alphabet::Phrases, pieces: Vec::new(), kept: 0, seen: 0, stride: 1 }
     }
 
-    /// Sets what the entries are. [`Alphabet::Numbers`] has no vocabulary, and
-    /// makes [`finish`](Self::finish) fail.
+    /// Sets what the entries are. An alphabet without a vocabulary, such as
+    /// [`Alphabet::Numbers`], makes [`finish`](Self::finish) fail.
     #[must_use]
     pub fn alphabet(mut self, alphabet: Alphabet) -> Self {
         self.alphabet = alphabet;
@@ -88,8 +88,8 @@ impl Trainer {
     /// Makes the dictionary.
     ///
     /// # Errors
-    /// [`Error::CannotTrain`] if the samples were empty, or the alphabet is
-    /// [`Alphabet::Numbers`].
+    /// [`Error::CannotTrain`] if the samples were empty, or the alphabet has no
+    /// vocabulary.
     pub fn finish(self) -> Result<Dictionary> {
         if self.pieces.is_empty() {
             return Err(Error::CannotTrain { cause: "there is nothing to train on" });
@@ -105,6 +105,9 @@ impl Trainer {
             }
             Alphabet::Numbers => {
                 return Err(Error::CannotTrain { cause: "numbers have no vocabulary" });
+            }
+            Alphabet::Repeats => {
+                return Err(Error::CannotTrain { cause: "repeats have no vocabulary" });
             }
         };
         // What was never seen must have a codeword too.

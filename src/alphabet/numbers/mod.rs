@@ -40,7 +40,12 @@ impl Coder for NumberCoder {
         let data = block.sample.data;
         let (period, to_beat) = match self.0.is_forced {
             true => (layout::period(data).or(Some(Width::Two)), data.len()),
-            false if block.sample.is_text() => return Verdict::Unsuited,
+            false
+                if block.sample.is_text()
+                    || block.sample.repeated() >= self.0.effort.numbers_until =>
+            {
+                return Verdict::Unsuited;
+            }
             false => (layout::period(data), block.as_bytes),
         };
         let Some(numbers) = period.and_then(|period| layout::best(data, period)) else {
@@ -53,7 +58,7 @@ impl Coder for NumberCoder {
             return Verdict::Unsuited;
         }
         let coding = Box::new(Lanes { block: block.index, numbers, spans });
-        Verdict::Counted(Part { block: block.index, size, coding })
+        Verdict::Counted(Part { blocks: block.index..block.index + 1, size, coding })
     }
 }
 

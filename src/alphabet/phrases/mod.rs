@@ -32,6 +32,11 @@ const SAMPLE: usize = 512 << 10;
 const MERGES_ON_SAMPLE: [usize; 3] = [4, 4, 4];
 const MERGES_ON_ALL: [usize; 2] = [5, 0];
 
+/// A block that has shrunk to one part in this many has repeats far longer than phrases. It is
+/// spared the learning, unless there are only a few blocks to learn from.
+const LONG_REPEATS: usize = 8;
+const FEW_BLOCKS: usize = 4;
+
 /// Learns the phrases of `texts`, which add up to less than 4 GiB. An entry has to save
 /// `thrift` times what it costs.
 pub(super) fn learn(texts: &[&[u8]], thrift: u64, threads: usize) -> Phrases {
@@ -75,7 +80,13 @@ impl Coder for PhraseCoder {
     }
 
     /// Learning goes over the text many times, so it is read into memory.
-    fn count(&mut self, wanted: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
+    fn count(&mut self, wanted: &[usize], least: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
+        let is_open = |block: &usize| least[*block] * LONG_REPEATS > blocks.content(*block).length;
+        let takes_all = self.0.is_forced || wanted.len() <= FEW_BLOCKS;
+        let wanted: Vec<_> = wanted.iter().copied().filter(|at| takes_all || is_open(at)).collect();
+        if wanted.is_empty() {
+            return Ok(Offer::default());
+        }
         let (mut buffers, threads) = (vec![Vec::new(); wanted.len()], self.0.threads);
         let texts = wanted.iter().zip(&mut buffers).map(|(&block, to)| blocks.read(block, to));
         let mut learned = learn(&texts.collect::<Result<Vec<_>>>()?, 1, threads);

@@ -1,12 +1,11 @@
 //! From a sorted vocabulary with counts, and blocks that are strings of token numbers, to a
 //! header and codewords.
 
-use std::ops::Range;
 use std::sync::{Arc, Mutex, Weak};
 
 use crate::alphabet::coder::{Blocks, Buffers, Coding, Offer, Part};
 use crate::code::{coded_bits, codewords, lengths};
-use crate::format::block::{Content, entries_overhead};
+use crate::format::block::{Content, entries_overhead, entries_size};
 use crate::format::entries::Entries;
 use crate::format::record::{Draft, Kind};
 use crate::format::vocabulary;
@@ -89,7 +88,11 @@ impl Vocabulary {
             let (content, share) = (blocks.content(block), bytes * count / total);
             (bytes, total) = (bytes - share, total - count);
             let coding = Box::new(Coded { content, tokens, vocabulary: Arc::clone(&vocabulary) });
-            Part { block, size: share as usize + entries_overhead(content.length), coding }
+            Part {
+                blocks: block..block + 1,
+                size: share as usize + entries_overhead(content.length),
+                coding,
+            }
         });
         Offer { parts: parts.collect(), vocabulary: Some(written) }
     }
@@ -130,12 +133,10 @@ impl Coding for Coded {
         Ok(())
     }
 
-    /// Padding and size fields make the difference.
-    fn measure(&self) -> Option<Range<usize>> {
+    fn measure(&self) -> Option<usize> {
         let mut codewords = Vec::new();
         self.look_up(&mut codewords);
-        let bits: usize = codewords.iter().map(|codeword| usize::from(codeword.unpack().1)).sum();
-        Some(bits / 8..bits / 8 + entries_overhead(self.content.length))
+        Some(entries_size(self.content.length, &codewords))
     }
 }
 

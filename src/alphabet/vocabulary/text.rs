@@ -124,7 +124,7 @@ impl Coder for TextCoder {
         Verdict::Wanted
     }
 
-    fn count(&mut self, _: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
+    fn count(&mut self, _: &[usize], _: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
         let vocabulary = self.merge().map_or_else(|| self.count_in_order(blocks), Ok)?;
         self.overflowed = self.is_full(0);
         self.tables.iter().for_each(|table| lock(table).iter_mut().for_each(WordTable::clear));

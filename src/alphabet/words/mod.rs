@@ -3,9 +3,13 @@
 use std::io;
 
 use super::coder::{Block, Coder, Setup, Visit};
-use super::sample;
+use super::sample::{self, PROSE};
 use super::vocabulary::text::{self, TextCoder};
 use crate::kernel::Splitter;
+
+/// The percentage of letters in text with so much markup, or so many figures, that it is left to
+/// repeats. Above that, words are tried unless much of it repeats.
+const MARKED_UP: u32 = 70;
 
 /// Data other than text would fill the vocabulary with noise, unless recurring words
 /// make up one part in this many.
@@ -22,10 +26,12 @@ pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
 /// Text without recurring words may still bring its characters to the vocabulary.
 fn splitter(block: &Block<'_>, is_forced: bool) -> Option<Splitter> {
     let (sample, shrinks) = (&block.sample, block.as_bytes < block.sample.data.len());
-    let suits = match sample.is_text() {
-        _ if sample.is_short() => true,
-        true => is_forced || sample.has_words(),
-        false => shrinks && !block.is_wanted && sample::words_recur(sample.data, MOSTLY_WORDS),
+    let suits = match sample.letters() {
+        _ if sample.is_short() && (block.is_alone || is_forced) => true,
+        ..MARKED_UP if !is_forced => return None,
+        ..PROSE if !is_forced && (sample.is_repetitive() || !sample.is_text()) => return None,
+        _ if sample.is_text() => is_forced || sample.is_short() || sample.has_words(),
+        _ => shrinks && !block.is_wanted && sample::words_recur(sample.data, MOSTLY_WORDS),
     };
     if suits { Some(Splitter::Words) } else { sample.has_wide_chars().then_some(Splitter::Chars) }
 }

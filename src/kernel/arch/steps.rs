@@ -7,6 +7,12 @@ pub(crate) trait Steps: Copy {
     /// The mask of the bytes from `low` to `high`. Both are below 128, or neither.
     fn between(self, chunk: &[u8; 64], low: u8, high: u8) -> u64;
 
+    /// The mask of the `values` that are like `wanted` but for their lowest `bits`, at least 1.
+    fn agree_above(self, values: &[u32; 8], wanted: u32, bits: u32) -> u8;
+
+    /// Moves `values` up by one place, and makes `first` the first.
+    fn shift_in(self, values: &[u32; 8], first: u32) -> [u32; 8];
+
     /// Sets `word` to `text & mask[0] | mask[1]`, and returns its [`Portable::mix`].
     fn mask_and_mix(self, text: &Wide, mask: [&Wide; 2], seeds: &Wide, word: &mut Wide) -> u64;
 }
@@ -27,6 +33,16 @@ impl Portable {
 }
 
 impl Steps for Portable {
+    #[inline(always)]
+    fn shift_in(self, &[a, b, c, d, e, f, g, _]: &[u32; 8], first: u32) -> [u32; 8] {
+        [first, a, b, c, d, e, f, g]
+    }
+
+    #[inline(always)]
+    fn agree_above(self, values: &[u32; 8], wanted: u32, bits: u32) -> u8 {
+        values.iter().rfold(0, |mask, value| mask << 1 | u8::from((value ^ wanted) >> bits == 0))
+    }
+
     #[inline(always)]
     fn between(self, chunk: &[u8; 64], low: u8, high: u8) -> u64 {
         const ONES: u64 = 0x0101_0101_0101_0101;

@@ -44,6 +44,29 @@ pub(super) fn prefetch(address: *const i8) {
 }
 
 impl Steps for Avx2 {
+    /// As one store, or a load that soon follows would have to wait for all its pieces.
+    #[inline(always)]
+    fn shift_in(self, values: &[u32; 8], first: u32) -> [u32; 8] {
+        // SAFETY: `self` proves that AVX2 is there, and a vector is eight such values.
+        unsafe {
+            let values = _mm256_loadu_si256(values.as_ptr().cast());
+            let moved =
+                _mm256_permutevar8x32_epi32(values, _mm256_setr_epi32(0, 0, 1, 2, 3, 4, 5, 6));
+            std::mem::transmute(_mm256_blend_epi32::<1>(moved, _mm256_set1_epi32(first as i32)))
+        }
+    }
+
+    #[inline(always)]
+    fn agree_above(self, values: &[u32; 8], wanted: u32, bits: u32) -> u8 {
+        // SAFETY: `self` proves that AVX2 is there, and the load reads `values`.
+        unsafe {
+            let values = _mm256_loadu_si256(values.as_ptr().cast());
+            let above = _mm256_and_si256(values, _mm256_set1_epi32(-1 << bits));
+            let agree = _mm256_cmpeq_epi32(above, _mm256_set1_epi32(wanted as i32 & -1 << bits));
+            _mm256_movemask_ps(_mm256_castsi256_ps(agree)) as u8
+        }
+    }
+
     #[inline(always)]
     fn between(self, chunk: &[u8; 64], low: u8, high: u8) -> u64 {
         // The comparison is signed, so move the range to begin at `i8::MIN`.

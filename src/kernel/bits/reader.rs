@@ -40,7 +40,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Whether exactly the whole stream was read.
-    pub(super) fn is_used_up(self) -> bool {
+    pub(crate) fn is_used_up(self) -> bool {
         self.finish().is_some_and(<[u8]>::is_empty)
     }
 

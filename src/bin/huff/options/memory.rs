@@ -17,12 +17,13 @@ const MOST_BY_DEFAULT: usize = 8;
 /// adds. The first counts the spools, which may be in memory.
 fn needs(settings: &Settings) -> (u64, u64) {
     let (first, further) = match settings.alphabet() {
-        _ if settings.reads_compressed() => (32, 4),
-        Some(Alphabet::Phrases) => (240, 16),
-        None if settings.level == 9 => (240, 16),
+        _ if settings.reads_compressed() => (40, 20),
         Some(Alphabet::Bytes) => (44, 4),
         None if settings.level == 1 => (44, 4),
-        _ => (104, 16),
+        Some(Alphabet::Phrases) => (240, 16),
+        _ if settings.level == 9 => (300, 64),
+        _ if settings.level == 8 => (140, 48),
+        _ => (120, 28),
     };
     (first * MIB, further * MIB)
 }

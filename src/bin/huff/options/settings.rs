@@ -209,6 +209,9 @@ impl Settings {
             Train if self.alphabet() == Some(Alphabet::Numbers) => {
                 "cannot train: numbers have no vocabulary"
             }
+            Train if self.alphabet() == Some(Alphabet::Repeats) => {
+                "cannot train: repeats have no vocabulary"
+            }
             List if self.recover => "--recover does not go with -l",
             _ => return None,
         })

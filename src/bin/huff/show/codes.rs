@@ -16,7 +16,7 @@ const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"]
 
 /// Writes tab-separated rows.
 pub fn write_rows(model: &Model, out: &mut impl Write) -> io::Result<()> {
-    let lane_column = |lane: &str| if model.is_numeric() { format!("\t{lane}") } else { "".into() };
+    let lane_column = |lane: &str| if model.has_lanes() { format!("\t{lane}") } else { "".into() };
     writeln!(out, "symbol\tcount\tlength\tcode{}", lane_column("lane"))?;
     for (lane, Entry { symbol, count, codeword }) in model.entries() {
         let (symbol, length) = (escape::field(symbol, model.is_numeric()), codeword.length());
@@ -29,11 +29,11 @@ pub fn write_rows(model: &Model, out: &mut impl Write) -> io::Result<()> {
 pub fn write_aligned(model: &Model, terminal_width: usize, out: &mut impl Write) -> io::Result<()> {
     let header = ["symbol", "count", "length", "code", "lane"].map(String::from);
     let cells = |lane: usize, Entry { symbol, count, codeword }: &Entry| {
-        let symbol = escape::quoted(symbol, model.is_numeric(), SYMBOL_COLUMNS);
+        let symbol = model.label(lane, symbol, SYMBOL_COLUMNS);
         let length = codeword.length().to_string();
         [symbol, count.to_string(), length, codeword.to_string(), lane.to_string()]
     };
-    let shown = header.len() - usize::from(!model.is_numeric());
+    let shown = header.len() - usize::from(!model.has_lanes());
 
     let mut widths = header.each_ref().map(String::len);
     for (lane, entry) in model.entries() {

@@ -6,6 +6,8 @@ use std::io::{self, Read};
 
 use huff::{Alphabet, Code, Codeword, Result};
 
+use super::escape;
+
 /// One distinct symbol of one lane.
 pub struct Entry {
     pub symbol: Box<[u8]>,
@@ -34,9 +36,33 @@ impl Model {
         Ok(Self { alphabet, lanes })
     }
 
-    /// Whether symbols are bytes of numbers, in lanes, and not pieces of text.
+    /// Whether the alphabet has several lanes, each with a code.
+    pub fn has_lanes(&self) -> bool {
+        matches!(self.alphabet, Alphabet::Numbers | Alphabet::Repeats)
+    }
+
+    /// Whether symbols are bytes of numbers, and not pieces of text.
     pub fn is_numeric(&self) -> bool {
         self.alphabet == Alphabet::Numbers
+    }
+
+    /// The number of a lane, and what it holds if that has a name.
+    pub fn title(&self, lane: usize) -> String {
+        const OF_REPEATS: [&str; 5] =
+            ["literals", "shapes", "many literals", "long lengths", "distances"];
+        match OF_REPEATS.get(lane).filter(|_| self.alphabet == Alphabet::Repeats) {
+            Some(name) => format!("lane {lane}: {name}"),
+            None => format!("lane {lane}"),
+        }
+    }
+
+    /// A symbol for a person to read, in about so many `columns`. Lengths and distances come as
+    /// their descriptions, and need no quotes.
+    pub fn label(&self, lane: usize, symbol: &[u8], columns: usize) -> String {
+        match self.alphabet == Alphabet::Repeats && lane > 0 {
+            true => escape::field(symbol, false),
+            false => escape::quoted(symbol, self.is_numeric(), columns),
+        }
     }
 
     /// Returns every entry with the number of its lane.

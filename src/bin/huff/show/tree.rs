@@ -18,6 +18,9 @@ const INDENT: usize = 4;
 /// The most that a leaf's symbol takes, and about what a folded branch's label does.
 const LABEL_COLUMNS: usize = 20;
 
+/// A model, and the number of one of its lanes.
+type Lane<'a> = (&'a Model, usize);
+
 struct Node<'a> {
     weight: u64,
     shape: Shape<'a>,
@@ -71,11 +74,11 @@ impl Node<'_> {
     }
 
     /// The node's weight, and what it holds unless that is drawn below it.
-    fn label(&self, model: &Model) -> String {
+    fn label(&self, (model, lane): Lane) -> String {
         let weight = self.weight;
         match self.shape {
             Shape::Leaf(Entry { symbol, .. }) => {
-                format!("{weight} {}", escape::quoted(symbol, model.is_numeric(), LABEL_COLUMNS))
+                format!("{weight} {}", model.label(lane, symbol, LABEL_COLUMNS))
             }
             Shape::Folded(leaves) => format!("{weight} ({leaves} symbols)"),
             Shape::Fork(_) => weight.to_string(),
@@ -86,24 +89,24 @@ impl Node<'_> {
 /// Draws each lane's tree with a line for each node.
 pub fn write_text(model: &Model, width: Option<usize>, out: &mut impl Write) -> io::Result<()> {
     for (number, lane) in model.lanes.iter().enumerate() {
-        if model.is_numeric() {
-            writeln!(out, "{}lane {number}", if number == 0 { "" } else { "\n" })?;
+        if model.has_lanes() {
+            writeln!(out, "{}{}", if number == 0 { "" } else { "\n" }, model.title(number))?;
         }
         let label_columns = weight(lane).to_string().len() + 1 + LABEL_COLUMNS;
         let max_depth = width.unwrap_or(usize::MAX).saturating_sub(label_columns) / INDENT;
-        draw(&Pruner::tree(lane, max_depth.max(1)), "", model, out)?;
+        draw(&Pruner::tree(lane, max_depth.max(1)), "", (model, number), out)?;
     }
     Ok(())
 }
 
 /// Finishes the current line with `node`, and draws its children after `margin`.
-fn draw(node: &Node, margin: &str, model: &Model, out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "{}", node.label(model))?;
+fn draw(node: &Node, margin: &str, lane: Lane, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{}", node.label(lane))?;
     for (bit, child) in node.children().iter().enumerate() {
         let (corner, below) =
             if bit + 1 < node.children().len() { ('├', '│') } else { ('└', ' ') };
         write!(out, "{margin}{corner}{bit}─ ")?;
-        draw(child, &format!("{margin}{below:<INDENT$}"), model, out)?;
+        draw(child, &format!("{margin}{below:<INDENT$}"), lane, out)?;
     }
     Ok(())
 }
@@ -117,26 +120,26 @@ pub fn write_dot(model: &Model, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "  edge [fontname=monospace, arrowhead=none];")?;
     for (number, lane) in model.lanes.iter().enumerate() {
         let root = format!("n{number}_");
-        if model.is_numeric() {
-            writeln!(out, "  lane{number} [label=\"lane {number}\", shape=plaintext];")?;
+        if model.has_lanes() {
+            writeln!(out, "  lane{number} [label=\"{}\", shape=plaintext];", model.title(number))?;
             writeln!(out, "  lane{number} -> {root} [style=dotted];")?;
         }
-        declare(&Pruner::tree(lane, usize::MAX), &root, model, out)?;
+        declare(&Pruner::tree(lane, usize::MAX), &root, (model, number), out)?;
     }
     writeln!(out, "}}")
 }
 
 /// Declares `node` and all below it. A child's name is its parent's and its bit.
-fn declare(node: &Node, name: &str, model: &Model, out: &mut impl Write) -> io::Result<()> {
+fn declare(node: &Node, name: &str, lane: Lane, out: &mut impl Write) -> io::Result<()> {
     let look = match node.shape {
         Shape::Leaf(_) => ", shape=box, style=filled, fillcolor=lightyellow",
         Shape::Folded(_) => ", shape=box, style=dashed",
         Shape::Fork(_) => "",
     };
-    writeln!(out, "  {name} [label={}{look}];", escape::dot(&node.label(model)))?;
+    writeln!(out, "  {name} [label={}{look}];", escape::dot(&node.label(lane)))?;
     for (bit, child) in node.children().iter().enumerate() {
         writeln!(out, "  {name} -> {name}{bit} [label={bit}];")?;
-        declare(child, &format!("{name}{bit}"), model, out)?;
+        declare(child, &format!("{name}{bit}"), lane, out)?;
     }
     Ok(())
 }

@@ -3,13 +3,16 @@
 //! A coded block also has the checksum of its data. The record's checksum shows
 //! that the bytes are as written; this one, that they decode to what was read.
 
+pub(crate) mod repeats;
+
 use super::lane::{self, ByteCode, Context, Span};
 use super::record::{Draft, Kind};
 use super::segment::Tables;
 use super::wire::{Fields, put_sized, put_varint, varint_size};
-use super::{CHECKSUM_SIZE, Fault, MAX_BLOCK_LENGTH, Parsed, checksums_agree, require};
+use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 use crate::kernel::{
-    BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, Transform, Width, join_lanes,
+    BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, RepeatLanes, Transform, Width,
+    join_lanes,
 };
 
 /// A shorter block of entries has one bit stream rather than several.
@@ -19,6 +22,22 @@ const SEVERAL_STREAMS_FROM: usize = 4096;
 pub(crate) fn entries_overhead(length: usize) -> usize {
     let streams = if length < SEVERAL_STREAMS_FROM { 1 } else { BIT_STREAMS };
     CHECKSUM_SIZE + streams * (varint_size(length) + 1)
+}
+
+/// The size of the body of the block in `draft`, after its length.
+pub(crate) fn payload_size(draft: &Draft) -> usize {
+    draft.body_size() - varint_size(draft.length())
+}
+
+/// The size of the payload of a block of `length` bytes, whose entries have these `codewords`.
+pub(crate) fn entries_size(length: usize, codewords: &[PackedCodeword]) -> usize {
+    let streams = if length < SEVERAL_STREAMS_FROM { 1 } else { BIT_STREAMS };
+    let stream_size = |first| {
+        let own = codewords.iter().skip(first).step_by(streams);
+        let size = own.map(|codeword| usize::from(codeword.unpack().1)).sum::<usize>().div_ceil(8);
+        varint_size(size) + size
+    };
+    CHECKSUM_SIZE + (0..streams).map(stream_size).sum::<usize>()
 }
 
 /// The data of a block, as far as its first fields need it.
@@ -33,12 +52,15 @@ impl Content {
         Self { length: data.len(), checksum: crc32fast::hash(data) }
     }
 
-    /// The size of the body of `draft`, a block of this content, after its length.
-    pub(crate) fn payload_size(self, draft: &Draft) -> usize {
-        draft.body_size() - varint_size(self.length)
+    /// The content of this data with `next` after it.
+    pub(crate) fn followed_by(self, next: Self) -> Self {
+        let mut both = crc32fast::Hasher::new_with_initial(self.checksum);
+        both.combine(&crc32fast::Hasher::new_with_initial_len(next.checksum, next.length as u64));
+        Self { length: self.length + next.length, checksum: both.finalize() }
     }
 
-    fn write(self, kind: Kind, draft: &mut Draft, payload: impl FnOnce(&mut Vec<u8>)) {
+    /// Writes a block whose `payload` is what follows the length and the checksum.
+    pub(crate) fn write(self, kind: Kind, draft: &mut Draft, payload: impl FnOnce(&mut Vec<u8>)) {
         draft.fill(kind, self.length, |body| {
             put_varint(body, self.length as u64);
             if has_checksum(kind) {
@@ -153,17 +175,21 @@ impl Numbers {
     }
 }
 
-/// The length of the data in the block with this `body`.
-pub(crate) fn length(body: &[u8]) -> Parsed<usize> {
-    let length = Fields(body).size(MAX_BLOCK_LENGTH)?;
+/// The length of the data in the record with this `body`: 0 unless it is a block.
+pub(crate) fn length(kind: Kind, body: &[u8]) -> Parsed<usize> {
+    if !kind.is_block() {
+        return Ok(0);
+    }
+    let length = Fields(body).size(kind.max_length())?;
     require(length > 0, "it is empty")?;
     Ok(length)
 }
 
-/// Decodes blocks. It holds the lanes of numbers, to reuse their buffer.
+/// Decodes blocks. It holds their lanes, to reuse the buffers.
 #[derive(Default)]
 pub(crate) struct BlockDecoder {
     lanes: Vec<u8>,
+    repeats: RepeatLanes,
 }
 
 impl BlockDecoder {
@@ -185,6 +211,7 @@ impl BlockDecoder {
             Kind::Run => data.fill(fields.byte()?),
             Kind::Bytes => lane::parse(&mut fields, context, data)?,
             Kind::Numbers => self.decode_numbers(&mut fields, context, data)?,
+            Kind::Repeats => repeats::parse(&mut fields, &mut self.repeats, data)?,
             Kind::Chars | Kind::Words | Kind::Phrases => {
                 decode_entries(&mut fields, tables.vocabulary.as_ref(), data)?;
             }

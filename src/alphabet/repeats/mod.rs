@@ -1,0 +1,66 @@
+//! Repeats as symbols: a byte, or so many bytes from so far back.
+//!
+//! Searching is the slow part, so the frequency pass first takes only fingerprints, and
+//! [`prospects`] tells from them where a search may gain. Those blocks are joined into long
+//! ones, and the [`packer`] parses and codes each.
+
+pub(super) mod packer;
+mod prospects;
+mod show;
+
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
+pub(super) use show::symbols;
+
+use super::coder::{Block, Blocks, Buffers, Coder, Offer, Setup, Verdict};
+use super::long;
+use crate::Result;
+use crate::format::record::Kind;
+use crate::threads::{self, lock};
+use packer::Packer;
+use prospects::Prospect;
+
+pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
+    let workers = (0..setup.threads).map(|_| Worker::default()).collect();
+    Box::new(RepeatCoder { setup, prospects: Mutex::default(), workers })
+}
+
+struct RepeatCoder {
+    setup: Setup,
+    /// By block.
+    prospects: Mutex<BTreeMap<usize, Prospect>>,
+    workers: Vec<Worker>,
+}
+
+#[derive(Default)]
+struct Worker {
+    input: Vec<u8>,
+    packer: Packer,
+    payload: Vec<u8>,
+}
+
+impl Coder for RepeatCoder {
+    fn look(&self, block: &Block<'_>, _: &mut Buffers) -> Verdict {
+        let prospect = Prospect::of(block, self.setup.is_forced);
+        lock(&self.prospects).insert(block.index, prospect);
+        Verdict::Wanted
+    }
+
+    fn count(&mut self, _: &[usize], least: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
+        let (effort, prospects) = (self.setup.effort, std::mem::take(&mut *lock(&self.prospects)));
+        let runs = prospects::worth_searching(&prospects, least, effort.blocks);
+        let pieces: Vec<_> =
+            runs.into_iter().flat_map(|run| long::pieces(run, effort.blocks)).collect();
+        let parts = threads::map(&mut self.workers, pieces.into_iter(), |worker, piece| {
+            let Worker { input, packer, payload } = worker;
+            let cost =
+                piece.clone().map(|block| prospects[&block].cost).sum::<usize>() / piece.len();
+            payload.clear();
+            packer.pack(blocks.read_all(piece.clone(), input)?, cost, effort, payload);
+            Ok(long::part(Kind::Repeats, piece, blocks, payload))
+        });
+        let parts = parts.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
+        Ok(Offer { vocabulary: None, parts })
+    }
+}

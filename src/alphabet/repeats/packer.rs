@@ -1,0 +1,43 @@
+//! Parsing some data into repeats, and coding those.
+
+use crate::alphabet::bytes::spans;
+use crate::alphabet::coder::Effort;
+use crate::format::block::repeats;
+use crate::kernel::{BitBuffer, Finder, MAX_LOW_BITS, Repeats, Search};
+
+/// Data shorter than this is searched in little time however hard, and needs every gain to make
+/// up for its code tables.
+const SHORT: usize = 64 << 10;
+const THOROUGH: Search = Search::Lazy { bits: 16, ways: 16, waits: 2, enough: 128, entered: 64 };
+
+/// Codes data as repeats, and keeps its buffers from one piece to the next.
+#[derive(Default)]
+pub(crate) struct Packer {
+    finder: Finder,
+    repeats: Repeats,
+    pub(crate) bits: BitBuffer,
+}
+
+impl Packer {
+    /// Appends `data` to `output`. Under a byte code it would take `cost` 256ths of its size.
+    pub(crate) fn pack(&mut self, data: &[u8], cost: usize, effort: Effort, output: &mut Vec<u8>) {
+        // Each low bit doubles the code table of the distances, which few would not repay.
+        let low_bits = (data.len() >> 13).checked_ilog2().unwrap_or(0) as u8;
+        self.repeats.lanes.low_bits = low_bits.min(MAX_LOW_BITS);
+        let start = output.len();
+        let is_short = data.len() < SHORT && matches!(effort.search, Search::Lazy { .. });
+        self.pack_with(data, cost, if is_short { THOROUGH } else { effort.search }, output);
+        if effort.is_best {
+            // The first parse gives the second its prices, and is kept if it is smaller.
+            let middle = output.len();
+            self.pack_with(data, cost, Search::Cheapest, output);
+            let is_smaller = output.len() - middle < middle - start;
+            output.drain(if is_smaller { start..middle } else { middle..output.len() });
+        }
+    }
+
+    fn pack_with(&mut self, data: &[u8], cost: usize, search: Search, output: &mut Vec<u8>) {
+        self.finder.parse(data, search, cost / 8, &mut self.repeats);
+        repeats::write(&self.repeats, spans::count, &mut self.bits, output);
+    }
+}

@@ -1,0 +1,65 @@
+//! The symbols of repeats, in words.
+
+use std::io;
+
+use crate::alphabet::coder::{Effort, Visit};
+use crate::alphabet::sample::Sample;
+use crate::alphabet::{bytes, long};
+use crate::kernel::{
+    Finder, LONG_LENGTH, MANY_LITERALS, Recent, Repeats, Shape, count_bytes, distances_of,
+};
+
+/// Shows `visit` the lanes of each long block, one after another.
+pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io::Result<()> {
+    let (mut finder, mut repeats) = (Finder::default(), Repeats::default());
+    for piece in long::pieces(0..blocks.len(), effort.blocks) {
+        let data = blocks[piece].concat();
+        let cost = Sample::new(&data, count_bytes(&data)).cost();
+        finder.parse(&data, effort.search, cost / 8, &mut repeats);
+        let lanes = &repeats.lanes;
+        bytes::symbols(&lanes.literals, visit)?;
+        let mut show = |lane, name: String| visit(lane, name.as_bytes());
+        lanes.shapes.iter().try_for_each(|&shape| show(1, describe(Shape(shape))))?;
+        numbers(&lanes.more_literals, "lit", MANY_LITERALS).try_for_each(|name| show(2, name))?;
+        numbers(&lanes.more_length, "len", LONG_LENGTH).try_for_each(|name| show(3, name))?;
+        for (first, last) in lanes.distances.iter().map(|&symbol| distances_of(symbol).into_inner())
+        {
+            show(
+                4,
+                if first == last {
+                    format!("dist={first}")
+                } else {
+                    format!("dist={first}..{last}")
+                },
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn describe(shape: Shape) -> String {
+    let up_to = |number, most| format!("{number}{}", if number == most { "+" } else { "" });
+    let source = match shape.source() {
+        Recent::NEW => "new".into(),
+        recent => format!("old{}", recent + 1),
+    };
+    let (literals, length) =
+        (up_to(shape.literals(), MANY_LITERALS), up_to(shape.length(), LONG_LENGTH));
+    format!("lit={literals},len={length},{source}")
+}
+
+/// Names the numbers in `lane`, which count from `least`. All that take several bytes are one
+/// symbol.
+fn numbers(mut lane: &[u8], name: &str, least: usize) -> impl Iterator<Item = String> {
+    std::iter::from_fn(move || {
+        let byte = *lane.split_off_first()?;
+        if byte == u8::MAX {
+            lane = &lane[lane.iter().position(|&byte| byte < 0x80)? + 1..];
+        }
+        Some(format!(
+            "{name}={}{}",
+            least + usize::from(byte),
+            if byte == u8::MAX { "+" } else { "" }
+        ))
+    })
+}

@@ -1,0 +1,308 @@
+//! The parser for the best level: the cheapest path through the data, under the real codes.
+//!
+//! Each place is reached from an earlier one, by a literal or a repeat. Going forward, a place
+//! keeps the cheapest way to it that is known, with the recent distances of that way. The prices
+//! are the lengths of the codewords that the data so far would get, and are renewed after every
+//! stretch of it.
+//!
+//! A far repeat costs more than a near one, so the parser wants the nearest for every length.
+//! Tables for ever longer hashes come close to that, and unlike the nodes of a tree their rows
+//! can be fetched ahead.
+
+use super::lanes::{Repeat, RepeatLanes, Sorter};
+use super::rows::Rows;
+use super::symbols::{LONG_LENGTH, MANY_LITERALS, MIN_LENGTH, Recent, Shape, split_distance};
+use super::text::Text;
+use crate::code::lengths;
+use crate::kernel::arch::Steps;
+use crate::kernel::limits::{MAX_BYTE_CODEWORD, SCATTER};
+
+/// A repeat this long is taken at once, which bounds the time for each place.
+const ENOUGH: usize = 256;
+
+/// The most data that is parsed under one set of prices. The first stretches are shorter.
+const STRETCH: usize = 16 << 10;
+const FIRST_STRETCH: usize = 1 << 10;
+
+/// For each table: the bytes that it hashes, and the bits of its size.
+pub(super) const TABLES: [(usize, u32); 5] = [(3, 16), (4, 20), (7, 21), (12, 21), (24, 21)];
+const WAYS: usize = 16;
+
+/// How many places ahead rows are fetched.
+const AHEAD: usize = 4;
+
+/// The price of each symbol of each lane, in bits, and the counts that they come from.
+pub(super) struct Prices {
+    bits: [[u8; 256]; 5],
+    counts: [[u32; 256]; 5],
+    /// How much of each lane has been counted.
+    counted: [usize; 5],
+    low_bits: u8,
+}
+
+impl Prices {
+    /// Starts from the `lanes` of a simpler parse, with little weight.
+    pub(super) fn new(lanes: &RepeatLanes) -> Self {
+        const WEIGHT: usize = 2 << 10;
+        let counts = lanes.all().map(|lane| {
+            let mut counts = [0; 256];
+            let step = lane.len().div_ceil(WEIGHT).max(1);
+            lane.iter().step_by(step).for_each(|&symbol| counts[usize::from(symbol)] += 1);
+            counts
+        });
+        Self { bits: [[0; _]; _], counts, counted: [0; _], low_bits: lanes.low_bits }
+    }
+
+    /// Takes in what has been added to `lanes`, and lets older counts fade.
+    fn renew(&mut self, lanes: &RepeatLanes) {
+        const MEMORY: u32 = 16 << 10;
+        for (index, lane) in lanes.all().into_iter().enumerate() {
+            let counts = &mut self.counts[index];
+            if counts.iter().sum::<u32>() > MEMORY {
+                counts.iter_mut().for_each(|count| *count /= 2);
+            }
+            let new = &lane[std::mem::replace(&mut self.counted[index], lane.len())..];
+            new.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
+            // What has not been seen must have a price too.
+            let smoothed = counts.map(|count| 4 * count + 1);
+            self.bits[index].copy_from_slice(&lengths(&smoothed, 2 * MAX_BYTE_CODEWORD));
+        }
+    }
+
+    #[inline(always)]
+    fn of(&self, lane: usize, symbol: u8) -> u32 {
+        self.bits[lane][usize::from(symbol)].into()
+    }
+
+    /// The price of what a `number` has above the `first` that a shape cannot say.
+    #[inline(always)]
+    fn of_more(&self, lane: usize, number: usize, first: usize) -> u32 {
+        match number.checked_sub(first) {
+            None => 0,
+            Some(more @ ..255) => self.of(lane, more as u8),
+            Some(_) => self.of(lane, u8::MAX) + 8,
+        }
+    }
+
+    #[inline(always)]
+    fn of_distance(&self, distance: usize) -> u32 {
+        let (symbol, _, open) = split_distance(distance as u32, self.low_bits);
+        self.of(4, symbol) + u32::from(open)
+    }
+}
+
+/// A way to a place: its last repeat, and the literals after that.
+#[derive(Clone, Copy)]
+struct Way {
+    /// With the literals and their number, but without the shape that will follow them.
+    price: u32,
+    literals: u32,
+    /// That of the last repeat, whose distance is the first of `recent`.
+    length: u32,
+    recent: Recent,
+}
+
+struct Parser<'a, S> {
+    steps: S,
+    text: Text<'a>,
+    tables: [Rows<'a, WAYS>; TABLES.len()],
+    prices: Prices,
+    ends: Ends,
+}
+
+/// The places of a stretch, as the ends of ways.
+struct Ends {
+    /// For each place of the stretch, the cheapest way that ends in a repeat there. Once the
+    /// place has been passed, the cheapest of any kind.
+    ways: Vec<Way>,
+    /// Their prices, apart so that they are compared quickly.
+    cheapest: Vec<u32>,
+}
+
+/// Parses `text`, with `memory` for the tables.
+#[inline(always)]
+pub(super) fn parse(
+    steps: impl Steps,
+    text: Text<'_>,
+    memory: &mut [Vec<u32>; TABLES.len()],
+    prices: Prices,
+    sorter: &mut Sorter<'_>,
+) {
+    let mut sizes = TABLES.into_iter();
+    let tables = memory.each_mut().map(|memory| {
+        let (bytes, bits) = sizes.next().expect("a size for each table");
+        Rows::new(memory, bits, bytes.min(8) as u8, text)
+    });
+    let mut way = Way { price: 0, literals: 4, length: 0, recent: Recent::FIRST };
+    let room = STRETCH.min(text.bytes.len()) + 2 * ENOUGH;
+    let (ways, cheapest) = (vec![way; room], vec![u32::MAX; room]);
+    let mut parser = Parser { steps, text, tables, prices, ends: Ends { ways, cheapest } };
+    let (mut at, mut path, mut renewal) = (way.literals as usize, Vec::new(), 0);
+    parser.enter(0);
+    while at < text.limit() {
+        if at >= renewal {
+            sorter.flush();
+            parser.prices.renew(&sorter.output.lanes);
+            renewal = at + at.clamp(FIRST_STRETCH, STRETCH);
+        }
+        (at, way) = parser.stretch(at, renewal.min(text.bytes.len()), way, &mut path);
+        for Repeat { at, length, distance } in path.drain(..).rev() {
+            sorter.push(at as usize, length as usize, distance as usize);
+        }
+    }
+}
+
+impl<S: Steps> Parser<'_, S> {
+    /// What each table hashes of the bytes `at` a place.
+    #[inline(always)]
+    fn keys(&self, at: usize) -> [u64; TABLES.len()] {
+        let word = |at: usize| self.text.word(at.min(self.text.limit()));
+        let mut keys = [word(at); _];
+        for (key, (bytes, _)) in keys.iter_mut().zip(TABLES) {
+            for more in (8..bytes).step_by(8) {
+                *key = key.wrapping_mul(SCATTER).rotate_left(32) ^ word(at + more.min(bytes - 8));
+            }
+        }
+        keys
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, at: usize) {
+        for (index, key) in self.keys(at).into_iter().enumerate() {
+            self.tables[index].enter(self.steps, key, at);
+        }
+    }
+
+    /// Finds the cheapest path from `start`, reached by `way`, to `end` or to the end of a very
+    /// long repeat. Returns where it ends, and how. Its repeats go to `path`, the last first.
+    #[inline(always)]
+    fn stretch(
+        &mut self,
+        start: usize,
+        end: usize,
+        mut way: Way,
+        path: &mut Vec<Repeat>,
+    ) -> (usize, Way) {
+        let (mut at, mut long) = (start, None);
+        way.price = self.prices.of_more(2, way.literals as usize, MANY_LITERALS);
+        loop {
+            let index = at - start;
+            if std::mem::replace(&mut self.ends.cheapest[index], u32::MAX) <= way.price {
+                way = self.ends.ways[index];
+            }
+            self.ends.ways[index] = way;
+            // A path that is cut where it is inside a repeat would pay for that twice.
+            if at >= end && (way.literals == 0 || at >= self.text.bytes.len().min(end + ENOUGH)) {
+                break;
+            }
+            if at < self.text.limit() {
+                long = self.follow_repeats(at, index, way);
+            }
+            if long.is_some() {
+                break;
+            }
+            let more = |literals: u32| self.prices.of_more(2, literals as usize, MANY_LITERALS);
+            way.price += self.prices.of(0, self.text.bytes[at]) + more(way.literals + 1);
+            way.price -= more(way.literals);
+            (way.literals, at) = (way.literals + 1, at + 1);
+        }
+        self.ends.cheapest[at - start..][..ENOUGH].fill(u32::MAX);
+
+        path.extend(long);
+        let mut index = at - start;
+        while let Some(repeat_end @ 1..) =
+            index.checked_sub(self.ends.ways[index].literals as usize)
+        {
+            let Way { length, recent, .. } = self.ends.ways[repeat_end];
+            index = repeat_end - length as usize;
+            path.push(Repeat { at: (start + index) as u32, length, distance: recent.0[0] });
+        }
+        let Some(Repeat { length, distance, .. }) = long else { return (at, way) };
+        let after = at + length as usize;
+        for inside in (at + 1).max(after - ENOUGH / 2)..after.min(self.text.limit()) {
+            self.enter(inside);
+        }
+        let recent = way.recent.after(way.recent.source_of(distance), distance);
+        (after, Way { price: 0, literals: 0, length, recent })
+    }
+
+    /// Offers each repeat that begins `at` a place to the place where it ends, unless one is so
+    /// long that it is returned instead.
+    #[inline(always)]
+    fn follow_repeats(&mut self, at: usize, index: usize, way: Way) -> Option<Repeat> {
+        let text = self.text;
+        for (table, key) in self.tables.iter().zip(self.keys(at + AHEAD)) {
+            table.prefetch(key);
+        }
+        let (mut longest, mut its_distance) = (MIN_LENGTH - 1, 0);
+        for (source, distance) in way.recent.0.into_iter().map(|recent| recent as usize).enumerate()
+        {
+            let length = text.length(at, distance);
+            if length > longest {
+                self.ends.offer(
+                    &self.prices,
+                    index,
+                    way,
+                    source,
+                    distance,
+                    longest + 1..length + 1,
+                );
+                (longest, its_distance) = (length, distance);
+            }
+        }
+        for (table, key) in self.keys(at).into_iter().enumerate() {
+            let distances = self.tables[table].search(self.steps, key, at);
+            // The next table has all that is longer than its hash, and less else.
+            let its_share = TABLES.get(table + 1).map_or(ENOUGH, |&(bytes, _)| bytes);
+            for distance in distances {
+                if longest + 1 >= its_share.min(text.bytes.len() - at) {
+                    break;
+                }
+                if text.bytes[at + longest] == text.bytes[at + longest - distance] {
+                    let length = text.length(at, distance);
+                    if length > longest {
+                        self.ends.offer(
+                            &self.prices,
+                            index,
+                            way,
+                            Recent::NEW,
+                            distance,
+                            longest + 1..length + 1,
+                        );
+                        (longest, its_distance) = (length, distance);
+                    }
+                }
+            }
+        }
+        let repeat =
+            Repeat { at: at as u32, length: longest as u32, distance: its_distance as u32 };
+        (longest >= ENOUGH - 1).then_some(repeat)
+    }
+}
+
+impl Ends {
+    /// Offers the repeats of these `lengths` from the place at `index`, reached by `way`.
+    #[inline(always)]
+    fn offer(
+        &mut self,
+        prices: &Prices,
+        index: usize,
+        way: Way,
+        source: usize,
+        distance: usize,
+        lengths: std::ops::Range<usize>,
+    ) {
+        let price =
+            way.price + if source == Recent::NEW { prices.of_distance(distance) } else { 0 };
+        let recent = way.recent.after(source, distance as u32);
+        for length in lengths.start..lengths.end.min(ENOUGH) {
+            let shape = Shape::new(way.literals as usize, length, source);
+            let price = price + prices.of(1, shape.0) + prices.of_more(3, length, LONG_LENGTH);
+            if price < self.cheapest[index + length] {
+                self.cheapest[index + length] = price;
+                self.ways[index + length] =
+                    Way { price, literals: 0, length: length as u32, recent };
+            }
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! Turning lanes of repeats back into data.
+//!
+//! Sequences are taken a batch at a time. First the numbers that their shapes call for are read
+//! from the other lanes, in simple loops. Then the sequences are copied, in wide steps whatever
+//! their lengths, with hardly a branch that depends on the data.
+
+use std::hint::select_unpredictable as select;
+
+use super::lanes::RepeatLanes;
+use super::symbols::{ESCAPE, LONG_LENGTH, MANY_LITERALS, MAX_REPEATS_LENGTH, Recent, Shape};
+use crate::kernel::arch::tuned;
+use crate::kernel::bits::reader::BitReader;
+
+const BATCH: usize = 512;
+
+/// The bytes that are copied in one step.
+const STEP: usize = 16;
+
+/// No copy reaches further than this beyond its end.
+const OVERSHOOT: usize = 4 * STEP;
+
+/// Fills `output` from `lanes` and the `open_bits` of their distances. Returns whether that
+/// took exactly all of them, and no repeat began before `output` or went beyond it.
+#[must_use]
+pub(crate) fn copy_repeats(lanes: &RepeatLanes, open_bits: &[u8], output: &mut [u8]) -> bool {
+    tuned(
+        #[inline(always)]
+        || copy_all(lanes, open_bits, output).is_some(),
+    )
+}
+
+/// The numbers for a batch of shapes, each kind in the order in which it is needed.
+struct Numbers {
+    literals: [u32; BATCH],
+    lengths: [u32; BATCH],
+    distances: [u32; BATCH],
+}
+
+/// How far the copying has come.
+#[derive(Clone, Copy)]
+struct Cursor {
+    literals: usize,
+    output: usize,
+    recent: Recent,
+    /// Of each kind of [`Numbers`].
+    used: [usize; 3],
+}
+
+#[inline(always)]
+fn copy_all(lanes: &RepeatLanes, open_bits: &[u8], output: &mut [u8]) -> Option<()> {
+    let [literals, shapes, mut more_literals, mut more_length, mut symbols] =
+        lanes.all().map(|lane| &lane[..]);
+    let mut open_bits = BitReader::new(open_bits);
+    let mut numbers = Numbers { literals: [0; _], lengths: [0; _], distances: [0; _] };
+    let mut cursor = Cursor { literals: 0, output: 0, recent: Recent::FIRST, used: [0; _] };
+    for batch in shapes.chunks(BATCH) {
+        let count = |mask: u8| {
+            usize::from(batch.iter().map(|shape| u16::from(shape & mask == mask)).sum::<u16>())
+        };
+        read_numbers(&mut more_literals, MANY_LITERALS, &mut numbers.literals[..count(0x03)])?;
+        read_numbers(&mut more_length, LONG_LENGTH, &mut numbers.lengths[..count(0x3c)])?;
+        let new = symbols.split_off(..count(0xc0))?;
+        read_distances(new, lanes.low_bits, &mut open_bits, &mut numbers.distances)?;
+
+        cursor.used = [0; _];
+        let mut rest = batch;
+        while !rest.is_empty() {
+            rest = &rest[copy_fast(rest, &numbers, literals, output, &mut cursor)..];
+            if let Some(&shape) = rest.split_off_first() {
+                copy_plain(Shape(shape), &numbers, literals, output, &mut cursor)?;
+            }
+        }
+    }
+    let (last, room) = (&literals[cursor.literals..], &mut output[cursor.output..]);
+    let is_exact = more_literals.len() + more_length.len() + symbols.len() == 0;
+    (is_exact && open_bits.is_used_up() && last.len() == room.len())
+        .then(|| room.copy_from_slice(last))
+}
+
+/// Fills `numbers` from `lane`, each with `least` added.
+#[inline(always)]
+fn read_numbers(lane: &mut &[u8], least: usize, numbers: &mut [u32]) -> Option<()> {
+    let bytes = lane.get(..numbers.len())?;
+    if bytes.iter().fold(0, |most, &byte| most.max(byte)) < ESCAPE {
+        numbers.iter_mut().zip(bytes).for_each(|(to, &byte)| *to = least as u32 + u32::from(byte));
+        return lane.split_off(..numbers.len()).map(drop);
+    }
+    for number in numbers {
+        let mut byte = *lane.split_off_first()?;
+        *number = least as u32 + u32::from(byte);
+        let (mut goes_on, mut shifts) = (byte == ESCAPE, (0..28).step_by(7));
+        while goes_on {
+            byte = *lane.split_off_first()?;
+            *number += u32::from(byte & 0x7f) << shifts.next()?;
+            goes_on = byte >= 0x80;
+        }
+    }
+    Some(())
+}
+
+/// Puts each of `symbols` together with the bits that it leaves open.
+#[inline(always)]
+fn read_distances(
+    symbols: &[u8],
+    low_bits: u8,
+    reader: &mut BitReader<'_>,
+    distances: &mut [u32],
+) -> Option<()> {
+    let widest = symbols.iter().fold(0, |most, &symbol| most.max(symbol)) >> low_bits;
+    (u32::from(widest) < MAX_REPEATS_LENGTH.ilog2()).then_some(())?;
+    let mut bits = *reader;
+    for (distance, &symbol) in distances.iter_mut().zip(symbols) {
+        let (open, low) = (symbol >> low_bits, symbol & ((1 << low_bits) - 1));
+        let high = (bits.peek() >> 1 | 1 << 63) >> (63 - open);
+        bits.skip(open.into());
+        *distance = ((high as u32 - 1) << low_bits) + u32::from(low) + 1;
+    }
+    *reader = bits;
+    Some(())
+}
+
+impl Cursor {
+    /// Moves past the numbers of a sequence, and returns its literals, length and distance.
+    #[inline(always)]
+    fn take(&mut self, shape: Shape, numbers: &Numbers) -> (usize, usize, usize) {
+        let (literals, length, source) = (shape.literals(), shape.length(), shape.source());
+        let needs = [literals == MANY_LITERALS, length == LONG_LENGTH, source == Recent::NEW];
+        let next = |numbers: &[u32; BATCH], kind: usize| numbers[self.used[kind] % BATCH];
+        let literals = select(needs[0], next(&numbers.literals, 0) as usize, literals);
+        let length = select(needs[1], next(&numbers.lengths, 1) as usize, length);
+        let [first, second, third] = self.recent.0;
+        let older = select(needs[2], next(&numbers.distances, 2), third);
+        let distance = select(source <= 1, select(source == 0, first, second), older);
+        self.used = [0, 1, 2].map(|kind| self.used[kind] + usize::from(needs[kind]));
+        self.recent = self.recent.after(source, distance);
+        (literals, length, distance as usize)
+    }
+}
+
+/// The plain twin of `copy_fast`: one sequence, exactly.
+#[inline(never)]
+fn copy_plain(
+    shape: Shape,
+    numbers: &Numbers,
+    literals: &[u8],
+    output: &mut [u8],
+    cursor: &mut Cursor,
+) -> Option<()> {
+    let (count, length, distance) = cursor.take(shape, numbers);
+    let from = literals.get(cursor.literals..cursor.literals + count)?;
+    output.get_mut(cursor.output..cursor.output + count)?.copy_from_slice(from);
+    let start = cursor.output + count;
+    let (source, end) = (start.checked_sub(distance)?, start + length);
+    let (output, mut done) = (output.get_mut(..end)?, start);
+    // A repeat may overlap its source, which then doubles with each copy.
+    while done < end {
+        let step = (done - source).min(end - done);
+        output.copy_within(source..source + step, done);
+        done += step;
+    }
+    (cursor.literals, cursor.output) = (cursor.literals + count, end);
+    Some(())
+}
+
+/// Copies sequences up to the first that is near an end of its buffers, or beyond. Returns how
+/// many those were.
+#[inline(always)]
+fn copy_fast(
+    shapes: &[u8],
+    numbers: &Numbers,
+    literals: &[u8],
+    output: &mut [u8],
+    state: &mut Cursor,
+) -> usize {
+    let (Some(last_literal), Some(last_output)) =
+        (literals.len().checked_sub(OVERSHOOT), output.len().checked_sub(OVERSHOOT))
+    else {
+        return 0;
+    };
+    let (literals, output, mut cursor) = (literals.as_ptr(), output.as_mut_ptr(), *state);
+    let mut done = 0;
+    for &shape in shapes {
+        let mut next = cursor;
+        let (count, length, distance) = next.take(Shape(shape), numbers);
+        let start = cursor.output + count;
+        (next.literals, next.output) = (cursor.literals + count, start + length);
+        if next.literals > last_literal || next.output > last_output || distance > start {
+            break;
+        }
+        // SAFETY: the literals and the repeat lie in their buffers, with `OVERSHOOT` bytes after
+        // them, and the source of the repeat is not before `output`.
+        unsafe {
+            copy_steps::<1>(literals.add(cursor.literals), output.add(cursor.output), count);
+            if distance >= STEP {
+                copy_steps::<2>(output.add(start - distance), output.add(start), length);
+            } else {
+                copy_pattern(output.add(start), distance, length);
+            }
+        }
+        (cursor, done) = (next, done + 1);
+    }
+    *state = cursor;
+    done
+}
+
+/// Copies `count` bytes or more. The `FIRST` steps take no branch.
+///
+/// # Safety
+/// `OVERSHOOT` bytes more must be valid at both places.
+#[inline(always)]
+unsafe fn copy_steps<const FIRST: usize>(from: *const u8, to: *mut u8, count: usize) {
+    // SAFETY: no step ends more than `OVERSHOOT` bytes after `count`.
+    let step = |at| unsafe {
+        to.add(at).cast::<[u8; STEP]>().write(from.add(at).cast::<[u8; STEP]>().read())
+    };
+    (0..FIRST).for_each(|index| step(index * STEP));
+    let mut at = FIRST * STEP;
+    while at < count {
+        (0..OVERSHOOT / STEP).for_each(|index| step(at + index * STEP));
+        at += OVERSHOOT;
+    }
+}
+
+/// Repeats the `period` bytes before `to`, from 1 to less than a step, for `count` bytes or more.
+///
+/// # Safety
+/// Those bytes must be valid, and `OVERSHOOT` more.
+#[inline(always)]
+unsafe fn copy_pattern(to: *mut u8, period: usize, count: usize) {
+    // SAFETY: the steps begin within `count`, and so end within `OVERSHOOT` after it.
+    unsafe {
+        let read = u128::from_le_bytes(to.sub(period).cast::<[u8; STEP]>().read());
+        let (mut pattern, mut filled) = (read & ((1 << (8 * period)) - 1), period);
+        while filled < STEP {
+            (pattern, filled) = (pattern | pattern << (8 * filled), 2 * filled);
+        }
+        let (mut at, stride) = (0, STEP - usize::from(STEP as u8 % period as u8));
+        while at < count {
+            to.add(at).cast::<[u8; STEP]>().write(pattern.to_le_bytes());
+            at += stride;
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! The fastest parser: it takes the first repeat that it finds.
+//!
+//! A table has the last place at which each hash was seen. Most places inside a repeat are not
+//! entered, and the longer nothing is found, the more places are skipped. A second table, for
+//! eight bytes, finds the long repeat that a nearer short one would hide.
+
+use super::lanes::Sorter;
+use super::text::{self, Hash, Text};
+
+/// After each `2^PATIENCE` literals in a row, the search moves on by one byte more.
+const PATIENCE: u32 = 6;
+
+/// Parses `text` with hashes of `bytes` bytes, and of eight if there is to be a `LONG` table.
+#[inline(always)]
+pub(super) fn parse<const LONG: bool>(
+    text: Text<'_>,
+    bytes: u8,
+    bits: u32,
+    tables: &mut [Vec<u32>],
+    sorter: &mut Sorter<'_>,
+) {
+    let [short_table, long_table, ..] = tables else { unreachable!("there are tables enough") };
+    let short = Hash::new(bytes, text::reset::<u32>(short_table, bits - u32::from(LONG), text));
+    let long = Hash::new(8, if LONG { text::reset::<u32>(long_table, bits, text) } else { 1 });
+    let (short_table, long_table) = (&mut short_table[..], &mut long_table[..]);
+    // Enters a place, and returns the distance to the last with the same hash.
+    let enter = |table: &mut [u32], hash: Hash, at: usize| {
+        let (slot, entry) = hash.entry(text.word(at), at);
+        text::distance(entry, std::mem::replace(&mut table[slot], entry))
+    };
+
+    let (mut at, mut end, mut recent) = (2, 0, [1, 2]);
+    while at < text.limit() {
+        let far = if LONG { enter(long_table, long, at) } else { None };
+        let near = enter(short_table, short, at);
+        let distance = if text.repeats_four(at + 1, recent[0]) {
+            at += 1;
+            recent[0]
+        } else if let Some(distance) = far.or(near).filter(|&found| text.repeats_four(at, found)) {
+            let later = if LONG && far.is_none() { enter(long_table, long, at + 1) } else { None };
+            let later = later.filter(|&found| text.repeats_four(at + 1, found));
+            at += usize::from(later.is_some());
+            recent = [later.unwrap_or(distance), recent[0]];
+            recent[0]
+        } else {
+            at += 1 + ((at - end) >> PATIENCE);
+            continue;
+        };
+
+        let (found, start) = (at, text.start(at, distance, end));
+        end = at + 4 + text.length(at + 4, distance);
+        sorter.push(start, end - start, distance);
+        if end < text.limit() {
+            for inside in [found + 1, end - 2] {
+                enter(short_table, short, inside + usize::from(LONG));
+                if LONG {
+                    enter(long_table, long, inside);
+                }
+            }
+        }
+        while end < text.limit() && text.repeats_four(end, recent[1]) {
+            let length = 4 + text.length(end + 4, recent[1]);
+            enter(short_table, short, end);
+            sorter.push(end, length, recent[1]);
+            (end, recent) = (end + length, [recent[1], recent[0]]);
+        }
+        at = end;
+    }
+}

@@ -1,0 +1,172 @@
+//! Sorting sequences into lanes.
+
+use super::symbols::{ESCAPE, LONG_LENGTH, MANY_LITERALS, Recent, Shape, split_distance};
+use crate::kernel::arch::tuned;
+use crate::kernel::bits::buffer::PackedCodeword;
+
+/// Sequences are sorted this many at a time, which keeps that work out of the parsers' loops.
+const BATCH: usize = 512;
+
+/// Literals are copied this many at a time, however few they are.
+const COPY: usize = 32;
+
+/// Some data as repeats, but for the bits that the distances leave open.
+#[derive(Default)]
+pub(crate) struct RepeatLanes {
+    /// With those after the last repeat.
+    pub(crate) literals: Vec<u8>,
+    pub(crate) shapes: Vec<u8>,
+    /// By how much each number is above what its shape can say.
+    pub(crate) more_literals: Vec<u8>,
+    pub(crate) more_length: Vec<u8>,
+    /// The symbol of each new distance, which holds so many of its `low_bits`.
+    pub(crate) distances: Vec<u8>,
+    pub(crate) low_bits: u8,
+}
+
+impl RepeatLanes {
+    /// In the order in which they are written.
+    pub(crate) fn all(&self) -> [&Vec<u8>; 5] {
+        [&self.literals, &self.shapes, &self.more_literals, &self.more_length, &self.distances]
+    }
+
+    pub(crate) fn all_mut(&mut self) -> [&mut Vec<u8>; 5] {
+        let Self { literals, shapes, more_literals, more_length, distances, .. } = self;
+        [literals, shapes, more_literals, more_length, distances]
+    }
+}
+
+/// A parse, ready to be coded.
+#[derive(Default)]
+pub(crate) struct Repeats {
+    pub(crate) lanes: RepeatLanes,
+    pub(crate) open_bits: Vec<PackedCodeword>,
+}
+
+/// `length` bytes `at` a place are those `distance` before them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Repeat {
+    pub(super) at: u32,
+    pub(super) length: u32,
+    pub(super) distance: u32,
+}
+
+/// Takes the repeats of some data, in order.
+pub(super) struct Sorter<'a> {
+    data: &'a [u8],
+    pub(super) output: &'a mut Repeats,
+    batch: [Repeat; BATCH],
+    in_batch: usize,
+    /// The end of the last repeat that was sorted.
+    end: usize,
+    recent: Recent,
+}
+
+impl<'a> Sorter<'a> {
+    pub(super) fn new(data: &'a [u8], output: &'a mut Repeats) -> Self {
+        output.lanes.all_mut().into_iter().for_each(Vec::clear);
+        output.open_bits.clear();
+        let batch = [Repeat::default(); _];
+        Self { data, output, batch, in_batch: 0, end: 0, recent: Recent::FIRST }
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, at: usize, length: usize, distance: usize) {
+        let repeat = Repeat { at: at as u32, length: length as u32, distance: distance as u32 };
+        self.batch[self.in_batch % BATCH] = repeat;
+        self.in_batch += 1;
+        if self.in_batch == BATCH {
+            self.flush();
+        }
+    }
+
+    /// Sorts what has been pushed.
+    #[inline(never)]
+    pub(super) fn flush(&mut self) {
+        tuned(
+            #[inline(always)]
+            || {
+                self.copy_literals();
+                self.sort_numbers();
+            },
+        );
+        self.in_batch = 0;
+    }
+
+    pub(super) fn finish(mut self) {
+        self.flush();
+        self.output.lanes.literals.extend_from_slice(&self.data[self.end..]);
+    }
+
+    #[inline(always)]
+    fn copy_literals(&mut self) {
+        let (batch, literals) = (&self.batch[..self.in_batch], &mut self.output.lanes.literals);
+        let Some(last) = batch.last() else { return };
+        literals.reserve(last.at as usize - self.end + COPY);
+        let (room, mut from, mut copied) = (literals.spare_capacity_mut(), self.end, 0);
+        for repeat in batch {
+            let (rest, count) = (&self.data[from..], repeat.at as usize - from);
+            match rest.first_chunk::<COPY>() {
+                Some(chunk) if count <= COPY => room[copied..][..COPY].write_copy_of_slice(chunk),
+                _ => room[copied..][..count].write_copy_of_slice(&rest[..count]),
+            };
+            (from, copied) = ((repeat.at + repeat.length) as usize, copied + count);
+        }
+        // SAFETY: the first `copied` bytes of the room have just been written.
+        unsafe { literals.set_len(literals.len() + copied) };
+    }
+
+    /// Every number is stored, and counted only if it is needed: a branch on that would often
+    /// be mispredicted.
+    #[inline(always)]
+    fn sort_numbers(&mut self) {
+        let (mut shapes, mut numbers, mut counts) = ([0; BATCH], [[0u32; BATCH]; 3], [0; 3]);
+        let (mut end, mut recent) = (self.end, self.recent);
+        for (repeat, shape) in self.batch[..self.in_batch].iter().zip(&mut shapes) {
+            let (literals, length) = (repeat.at as usize - end, repeat.length as usize);
+            let source = recent.source_of(repeat.distance);
+            *shape = Shape::new(literals, length, source).0;
+            let each = [
+                (literals.wrapping_sub(MANY_LITERALS) as u32, literals >= MANY_LITERALS),
+                (length.wrapping_sub(LONG_LENGTH) as u32, length >= LONG_LENGTH),
+                (repeat.distance, source == Recent::NEW),
+            ];
+            for (lane, (number, is_needed)) in each.into_iter().enumerate() {
+                numbers[lane][counts[lane] % BATCH] = number;
+                counts[lane] += usize::from(is_needed);
+            }
+            (end, recent) = (repeat.at as usize + length, recent.after(source, repeat.distance));
+        }
+        (self.end, self.recent) = (end, recent);
+
+        let Repeats { lanes, open_bits } = self.output;
+        lanes.shapes.extend_from_slice(&shapes[..self.in_batch]);
+        put_numbers(&numbers[0][..counts[0]], &mut lanes.more_literals);
+        put_numbers(&numbers[1][..counts[1]], &mut lanes.more_length);
+        let low_bits = lanes.low_bits;
+        let mut open = [PackedCodeword::default(); BATCH];
+        for index in 0..counts[2].min(BATCH) {
+            let (symbol, bits, count) = split_distance(numbers[2][index], low_bits);
+            (shapes[index], open[index]) = (symbol, PackedCodeword::new(bits, count));
+        }
+        open_bits.extend_from_slice(&open[..counts[2]]);
+        lanes.distances.extend_from_slice(&shapes[..counts[2]]);
+    }
+}
+
+#[inline(always)]
+fn put_numbers(numbers: &[u32], lane: &mut Vec<u8>) {
+    if numbers.iter().fold(0, |most, &number| most.max(number)) < ESCAPE.into() {
+        return lane.extend(numbers.iter().map(|&number| number as u8));
+    }
+    for &number in numbers {
+        lane.push(number.min(ESCAPE.into()) as u8);
+        if let Some(mut rest) = number.checked_sub(ESCAPE.into()) {
+            while rest >= 0x80 {
+                lane.push(rest as u8 | 0x80);
+                rest >>= 7;
+            }
+            lane.push(rest as u8);
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Finding repeats in data, and copying them back.
+//!
+//! Data is parsed into sequences: some literal bytes, and then a repeat of so many bytes from
+//! so far back. The parsers trade time for size, and all take linear time on any input.
+//!
+//! | parser | looks at | takes |
+//! |---|---|---|
+//! | [`greedy`] | the last place with the same hash | the first repeat that it finds |
+//! | [`lazy`] | the last few, in [`rows`] | the best, unless the next byte has a better one |
+//! | [`cheapest`] | rows for several lengths | the cheapest path under the real codes |
+//!
+//! [`lanes`] sorts sequences into lanes, and [`copy`] turns those back into the data.
+//! [`prints`] tells beforehand whether a search is worth its time.
+
+mod cheapest;
+pub(super) mod copy;
+pub(super) mod finder;
+mod greedy;
+pub(super) mod lanes;
+mod lazy;
+pub(super) mod prints;
+mod rows;
+pub(super) mod symbols;
+mod text;

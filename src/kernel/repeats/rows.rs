@@ -1,0 +1,67 @@
+//! A hash table that keeps the last few places for each hash.
+//!
+//! They stand in a row, the latest first. A row of eight is one wide register: it is searched
+//! with one comparison, and moved up by one load and one store.
+
+use super::text::{self, Hash, PLACE, PLACE_BITS, Text};
+use crate::kernel::arch::{Steps, prefetch};
+
+/// A table with `WAYS` places to a row, a multiple of eight up to 32.
+pub(super) struct Rows<'a, const WAYS: usize> {
+    rows: &'a mut [[u32; WAYS]],
+    hash: Hash,
+}
+
+impl<'a, const WAYS: usize> Rows<'a, WAYS> {
+    /// Makes a table in `memory` of up to `2^bits` places, for hashes of `bytes` bytes.
+    pub(super) fn new(memory: &'a mut Vec<u32>, bits: u32, bytes: u8, text: Text<'_>) -> Self {
+        let bits = text::reset::<[u32; WAYS]>(memory, bits - WAYS.ilog2(), text);
+        // No row should lie in more cache lines than it has to.
+        let skipped = memory.as_ptr().align_offset(64).min(16);
+        Self { rows: memory[skipped..].as_chunks_mut().0, hash: Hash::new(bytes, bits) }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, key: u64) {
+        prefetch(self.rows, self.hash.entry(key, 0).0);
+    }
+
+    /// Notes that `key` was seen `at` a place.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, steps: impl Steps, key: u64, at: usize) {
+        let (slot, mut entry) = self.hash.entry(key, at);
+        for eight in self.rows[slot].as_chunks_mut().0 {
+            (*eight, entry) = (steps.shift_in(eight, entry), eight[7]);
+        }
+    }
+
+    /// Like `enter`, and returns the distances to the other places of `key`, nearest first.
+    #[inline(always)]
+    pub(super) fn search(&mut self, steps: impl Steps, key: u64, at: usize) -> Distances<'_, WAYS> {
+        self.enter(steps, key, at);
+        let (slot, entry) = self.hash.entry(key, at);
+        let (row, mut ways) = (&self.rows[slot], 0);
+        for (index, eight) in row.as_chunks().0.iter().enumerate() {
+            ways |= u32::from(steps.agree_above(eight, entry, PLACE_BITS)) << (8 * index);
+        }
+        Distances { row, ways: ways & !1, at }
+    }
+}
+
+pub(super) struct Distances<'a, const WAYS: usize> {
+    row: &'a [u32; WAYS],
+    /// A bit for each place whose hash agrees.
+    ways: u32,
+    at: usize,
+}
+
+impl<const WAYS: usize> Iterator for Distances<'_, WAYS> {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let entry = self.row.get(self.ways.trailing_zeros() as usize)?;
+        self.ways &= self.ways - 1;
+        Some(self.at - (entry & PLACE) as usize)
+    }
+}

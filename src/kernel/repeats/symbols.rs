@@ -1,0 +1,90 @@
+//! The bytes that stand for lengths and distances.
+
+use std::ops::RangeInclusive;
+
+/// The most data that repeats are found in. A place in it takes 22 bits.
+pub(crate) const MAX_REPEATS_LENGTH: usize = 4 << 20;
+
+/// A shorter repeat could never be cheaper than its bytes.
+pub(crate) const MIN_LENGTH: usize = 2;
+
+/// From these on, a number of literals or a length goes on in a lane of its own.
+pub(crate) const MANY_LITERALS: usize = 3;
+pub(crate) const LONG_LENGTH: usize = MIN_LENGTH + 15;
+
+/// In those lanes, this byte says that the number is larger by a varint, which follows.
+pub(super) const ESCAPE: u8 = u8::MAX;
+
+/// The most low bits of a distance that its symbol can hold.
+pub(crate) const MAX_LOW_BITS: u8 = 3;
+
+/// A sequence in one byte: from the top, two bits for the source of its distance, four for its
+/// length and two for its literals. Together they are coded better than each would be by
+/// itself, since none then has to take a whole bit.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape(pub(crate) u8);
+
+impl Shape {
+    #[inline(always)]
+    pub(super) fn new(literals: usize, length: usize, source: usize) -> Self {
+        let length = length.min(LONG_LENGTH) - MIN_LENGTH;
+        Self((source << 6 | length << 2 | literals.min(MANY_LITERALS)) as u8)
+    }
+
+    #[inline(always)]
+    pub(crate) fn literals(self) -> usize {
+        usize::from(self.0 & 3)
+    }
+
+    #[inline(always)]
+    pub(crate) fn length(self) -> usize {
+        usize::from(self.0 >> 2 & 15) + MIN_LENGTH
+    }
+
+    /// Which of the [`Recent`] distances it has, or [`Recent::NEW`].
+    #[inline(always)]
+    pub(crate) fn source(self) -> usize {
+        usize::from(self.0 >> 6)
+    }
+}
+
+/// The last three distances, the latest first. Rows of a table and lines of a log match the
+/// one before in several pieces, all at one distance.
+#[derive(Clone, Copy)]
+pub(crate) struct Recent(pub(super) [u32; 3]);
+
+impl Recent {
+    pub(crate) const NEW: usize = 3;
+    pub(super) const FIRST: Self = Self([1, 2, 4]);
+
+    #[inline(always)]
+    pub(super) fn source_of(self, distance: u32) -> usize {
+        let [first, second, third] = self.0.map(|recent| u32::from(recent == distance));
+        (first | second << 1 | third << 2 | 1 << Self::NEW).trailing_zeros() as usize
+    }
+
+    /// Moves `distance`, which is from `source`, to the front.
+    #[inline(always)]
+    pub(super) fn after(self, source: usize, distance: u32) -> Self {
+        use std::hint::select_unpredictable as select;
+        let [first, second, third] = self.0;
+        Self([distance, select(source == 0, second, first), select(source <= 1, third, second)])
+    }
+}
+
+/// Splits a distance into a symbol, the bits that the symbol leaves open, and their number.
+///
+/// The symbol has the magnitude and the lowest bits. In data with records of a fixed size those
+/// are far from random, while the bits in the middle are.
+#[inline(always)]
+pub(super) fn split_distance(distance: u32, low_bits: u8) -> (u8, u32, u8) {
+    let high = ((distance - 1) >> low_bits) + 1;
+    let open = (high | 1).ilog2() as u8;
+    let low = (distance - 1) as u8 & ((1 << low_bits) - 1);
+    (open << low_bits | low, high - (1 << open), open)
+}
+
+/// The distances that `symbol` stands for, if it holds no low bits.
+pub(crate) fn distances_of(symbol: u8) -> RangeInclusive<u32> {
+    1 << symbol..=(2 << symbol) - 1
+}

@@ -1,0 +1,111 @@
+//! The targets for everyday files: logs, markup, databases, source code and programs.
+
+use crate::codec::Direction::{Compress, Decompress};
+use crate::codec::{Codec, FIRST_RELEASE, GZIP, HUFF, HUFF_2, HUFF_3, HUFF_9, LEVELS};
+use crate::codec::{ZSTD_1, ZSTD_3, ZSTD_5, ZSTD_19};
+use crate::inputs::{EVERYDAY, Input, TABLES};
+use crate::outcome::Target::{AtLeast, AtMost};
+use crate::outcome::{Outcome, PERCENT, Result, TIMES};
+use crate::runner::{Job, ONE_CORE};
+use crate::size::compressed_size;
+use crate::speed::{self, BOOKS, RANDOM, Subject, WEIGHTS, duel};
+use crate::{Bench, Case};
+
+/// zstd does oddly well on this spreadsheet, so it is held to gzip alone.
+const EXCEPTION: &str = "kennedy.xls";
+
+const JOINED: Subject = speed::EVERYDAY;
+const APART: Subject = ("each-file", |inputs| inputs.each_of(&EVERYDAY));
+
+/// A codec must be no larger than its rival, and have at least this multiple of its speed.
+const RIVALS: [(&str, Codec, Subject, f64, Codec); 7] = [
+    ("everyday-2", HUFF_2, JOINED, 1.0, ZSTD_1),
+    ("everyday-3", HUFF_3, JOINED, 1.0, ZSTD_3),
+    ("everyday-6", HUFF, JOINED, 1.0, ZSTD_5),
+    ("everyday-9", HUFF_9, APART, 1.5, ZSTD_19),
+    ("as-before", HUFF, BOOKS, 0.95, FIRST_RELEASE),
+    ("as-before", HUFF, WEIGHTS, 0.95, FIRST_RELEASE),
+    ("as-before", HUFF, RANDOM, 0.95, FIRST_RELEASE),
+];
+
+pub fn cases() -> Vec<Case> {
+    let mut cases = Vec::new();
+    for file in EVERYDAY.into_iter().chain(TABLES) {
+        let rivals: &[Codec] = if file == EXCEPTION { &[GZIP] } else { &[GZIP, ZSTD_3] };
+        cases.push(Case::new(format!("everyday-6/{file}"), move |bench| {
+            within(bench, &bench.inputs.corpus(file)?, HUFF, 1.03, rivals)
+        }));
+    }
+    cases.push(Case::new("everyday-6/small-files", |bench| {
+        within(bench, &bench.inputs.small_files("small")?, HUFF, 1.05, &[GZIP])
+    }));
+    for file in EVERYDAY.into_iter().filter(|&file| file != EXCEPTION) {
+        cases.push(Case::new(format!("everyday-9/{file}"), move |bench| {
+            within(bench, &bench.inputs.corpus(file)?, HUFF_9, 1.1, &[ZSTD_19])
+        }));
+    }
+    cases.extend(RIVALS.map(|(group, codec, (subject, make), least, rival)| {
+        Case::new(format!("{group}/{subject}"), move |bench| {
+            let input = make(&bench.inputs)?;
+            let (ratio, outcome) = duel(
+                bench,
+                &[codec, rival].map(|codec| Job::new(codec, ONE_CORE, &input)),
+                Compress,
+            )?;
+            let [size, limit] = [codec, rival].map(|codec| compressed_size(bench, codec, &input));
+            let note = |what| format!("{what} of {}", rival.name);
+            Ok(outcome
+                .check(
+                    input.percent(size?),
+                    AtMost(input.percent(limit?)),
+                    PERCENT,
+                    &note("the size"),
+                )
+                .check(ratio, AtLeast(least), TIMES, &note("the speed")))
+        })
+    }));
+    cases.push(Case::new("levels/everyday", levels));
+    cases
+}
+
+/// Holds `codec` to `factor` times the smallest of its `rivals`.
+pub fn within(
+    bench: &Bench,
+    input: &Input,
+    codec: Codec,
+    factor: f64,
+    rivals: &[Codec],
+) -> Result<Outcome> {
+    let percent =
+        |codec| -> Result<f64> { Ok(input.percent(compressed_size(bench, codec, input)?)) };
+    let sizes = rivals.iter().map(|&rival| Ok((percent(rival)?, rival.name)));
+    let sizes = sizes.collect::<Result<Vec<(f64, _)>>>()?.into_iter();
+    let (least, name) = sizes.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a rival");
+    Ok(Outcome::default().check(
+        percent(codec)?,
+        AtMost(factor * least),
+        PERCENT,
+        &format!("({factor} x {name})"),
+    ))
+}
+
+/// Each level is no larger than the one below. The details have their speeds.
+fn levels(bench: &Bench) -> Result<Outcome> {
+    let input = bench.inputs.everyday()?;
+    let jobs = LEVELS.map(|codec| Job::new(codec, ONE_CORE, &input));
+    let mut outcome = Outcome::default();
+    for direction in [Compress, Decompress] {
+        outcome = outcome.details(speed::describe(
+            bench,
+            &jobs,
+            direction,
+            bench.runner.race(&jobs, direction, 3)?,
+        )?);
+    }
+    let percent =
+        |job: &Job| bench.runner.round_trip(job).map(|done| input.percent(done.compressed.size));
+    jobs.array_windows().try_fold(outcome, |outcome, [below, job]| {
+        let note = format!("{} against {}", job.codec.name, below.codec.name);
+        Ok(outcome.check(percent(job)?, AtMost(percent(below)?), PERCENT, &note))
+    })
+}
