@@ -1,5 +1,5 @@
 //! A Huffman compressor whose frequency pass also chooses what a symbol is:
-//! bytes, characters, words, numbers, repeats or learned phrases.
+//! bytes, characters, words, numbers, repeats, fields or learned phrases.
 //!
 //! ```
 //! let book = "It was the best of times, it was the worst of times. ".repeat(200);
@@ -50,6 +50,7 @@ mod summary;
 mod threads;
 
 pub use alphabet::dictionary::{loaded::Dictionary, trainer::Trainer};
+pub use alphabet::fields::show::Column;
 pub use alphabet::name::Alphabet;
 pub use codebook::{Bits, Code, Codeword};
 pub use compress::compressor::{Compressor, compress};

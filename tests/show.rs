@@ -313,3 +313,29 @@ fn repeats_show_their_lengths_and_distances_in_words() {
     let tree = report("tree");
     assert!(tree.contains("lane 4: distances\n") && tree.contains(" 1 dist=32..63\n"), "{tree}");
 }
+
+#[test]
+fn the_stats_of_a_table_list_its_columns() {
+    let row =
+        |row: usize| format!("{row},{},{}\n", ["on", "off"][row * row / 7 % 2], row * 7919 % 101);
+    let table: String = (0..20_000).map(row).collect();
+    for options in ["", " --symbols=fields"] {
+        let report = show(&format!("stats{options}"), table.as_bytes());
+        let columns = report.lines().skip_while(|line| !line.starts_with("column")).skip(1);
+        let columns: Vec<Vec<&str>> =
+            columns.map(|line| line.split_whitespace().collect()).collect();
+        assert_eq!(
+            columns.iter().map(|row| row[0]).collect::<Vec<_>>(),
+            ["0", "1", "2"],
+            "{report}"
+        );
+        assert_eq!(columns[0][3..], ["numbers,", "as", "differences"]);
+        let shares = columns.iter().map(|row| row[2].trim_end_matches('%').parse::<f64>().unwrap());
+        assert!((shares.sum::<f64>() - 100.0).abs() < 0.2, "{report}");
+    }
+    assert!(
+        rows("--symbols=fields", table.as_bytes())
+            .iter()
+            .any(|row| row[0] == "off," && row[4] == "1")
+    );
+}

@@ -155,6 +155,7 @@ fn lower(least: &mut [usize], offer: &Offer, blocks: &dyn Blocks) {
             least[block] = least[block].min((size * length(block) / whole) as usize);
         }
     }
+    offer.settled.iter().for_each(|blocks| least[blocks.clone()].fill(0));
 }
 
 /// The smallest way through blocks that take so much `as_bytes`, with the parts of the first of

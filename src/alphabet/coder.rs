@@ -35,6 +35,8 @@ pub(crate) struct Offer {
     /// The vocabulary that the parts need, as it is written. A segment has only one.
     pub(super) vocabulary: Option<Vec<u8>>,
     pub(super) parts: Vec<Part>,
+    /// The blocks that a sample has shown to gain so much that no other alphabet need try.
+    pub(super) settled: Vec<Range<usize>>,
 }
 
 /// One or more blocks that an alphabet would write as one, and the size of its payload.

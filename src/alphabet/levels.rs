@@ -3,8 +3,8 @@
 use std::io;
 
 use super::coder::{Coder, Effort, Setup, Visit};
-use super::name::Alphabet::{self, Bytes, Chars, Numbers, Phrases, Repeats, Words};
-use super::{bytes, chars, numbers, phrases, repeats, words};
+use super::name::Alphabet::{self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Words};
+use super::{bytes, chars, fields, numbers, phrases, repeats, words};
 use crate::kernel::Search;
 
 /// What a level does.
@@ -15,8 +15,9 @@ struct Level {
     effort: Effort,
 }
 
-const USUAL: &[Alphabet] = &[Numbers, Words, Chars, Repeats];
-const ALL: &[Alphabet] = &[Numbers, Words, Chars, Repeats, Phrases];
+const QUICK: &[Alphabet] = &[Numbers, Words, Chars, Repeats];
+const USUAL: &[Alphabet] = &[Numbers, Words, Chars, Fields, Repeats];
+const ALL: &[Alphabet] = &[Numbers, Words, Chars, Fields, Repeats, Phrases];
 
 /// A row of the table. `blocks` make one long block, and `search` finds the repeats in that.
 const fn level(alphabets: &'static [Alphabet], blocks: usize, search: Search) -> Level {
@@ -38,8 +39,8 @@ const DEFAULT: Level = level(USUAL, 8, lazy(17, 8, 1, 32, 4));
 
 const LEVELS: [Level; 9] = [
     level(&[], 4, greedy(14, false)),
-    level(USUAL, 4, greedy(14, false)),
-    level(USUAL, 8, greedy(18, true)),
+    level(QUICK, 4, greedy(14, false)),
+    level(QUICK, 8, greedy(18, true)),
     level(USUAL, 8, lazy(17, 8, 0, 32, 2)),
     level(USUAL, 8, lazy(16, 8, 1, 32, 2)),
     DEFAULT,
@@ -48,9 +49,18 @@ const LEVELS: [Level; 9] = [
     Level { alphabets: ALL, effort: BEST },
 ];
 
+/// How hard `level` tries.
+pub(crate) fn effort(level: u32) -> Effort {
+    row(level).effort
+}
+
+fn row(level: u32) -> &'static Level {
+    &LEVELS[level.clamp(1, 9) as usize - 1]
+}
+
 /// The coders for `level`, or the one for the alphabet that is `asked` for.
 pub(super) fn coders(level: u32, asked: Option<Alphabet>, threads: usize) -> Vec<Box<dyn Coder>> {
-    let Level { alphabets, effort } = LEVELS[level.clamp(1, 9) as usize - 1];
+    let Level { alphabets, effort } = *row(level);
     let setup = Setup { is_forced: asked.is_some(), threads, effort };
     let coder = |alphabet: &Alphabet| match alphabet {
         Bytes => None,
@@ -59,6 +69,7 @@ pub(super) fn coders(level: u32, asked: Option<Alphabet>, threads: usize) -> Vec
         Numbers => Some(numbers::coder(setup)),
         Phrases => Some(phrases::coder(setup)),
         Repeats => Some(repeats::coder(setup)),
+        Fields => Some(fields::coder(setup)),
     };
     let alphabets = if setup.is_forced { asked.as_slice() } else { alphabets };
     alphabets.iter().filter_map(coder).collect()
@@ -73,6 +84,7 @@ pub(crate) fn symbols(alphabet: Alphabet, blocks: &[&[u8]], visit: Visit<'_>) ->
         Numbers => numbers::symbols,
         Phrases => return phrases::symbols(blocks, visit),
         Repeats => return repeats::symbols(blocks, DEFAULT.effort, visit),
+        Fields => return fields::symbols(blocks, DEFAULT.effort, visit),
     };
     blocks.iter().try_for_each(|block| of_block(block, visit))
 }

@@ -3,8 +3,8 @@
 //! Each alphabet is a folder behind the one interface in [`coder`]. The table in [`levels`]
 //! says which of them a level tries, and the [`chooser`] takes the smallest.
 //!
-//! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`]
-//! and [`repeats`] as several. [`chars`], [`words`], [`phrases`] and a [`dictionary`] are entries of a
+//! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`],
+//! [`repeats`] and [`fields`] as several. [`chars`], [`words`], [`phrases`] and a [`dictionary`] are entries of a
 //! [`vocabulary`], and differ only in how that is found.
 
 mod bytes;
@@ -12,6 +12,7 @@ mod chars;
 pub(crate) mod chooser;
 pub(crate) mod coder;
 pub(crate) mod dictionary;
+pub(crate) mod fields;
 pub(crate) mod levels;
 mod long;
 pub(crate) mod name;

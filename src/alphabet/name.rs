@@ -27,12 +27,22 @@ pub enum Alphabet {
     /// Bytes, and repeats of so many bytes from so far back. This suits logs, source code,
     /// programs and most other data.
     Repeats,
+    /// The values in the columns of a table, such as CSV, JSON Lines, a web log or FASTQ. Each
+    /// column is coded in its own way.
+    Fields,
 }
 
 impl Alphabet {
     /// Every alphabet.
-    pub const ALL: &'static [Self] =
-        &[Self::Bytes, Self::Chars, Self::Words, Self::Numbers, Self::Phrases, Self::Repeats];
+    pub const ALL: &'static [Self] = &[
+        Self::Bytes,
+        Self::Chars,
+        Self::Words,
+        Self::Numbers,
+        Self::Phrases,
+        Self::Repeats,
+        Self::Fields,
+    ];
 
     /// The alphabet's name in lower case, as in `--symbols=words`.
     pub fn name(self) -> &'static str {
@@ -43,6 +53,7 @@ impl Alphabet {
             Self::Numbers => "numbers",
             Self::Phrases => "phrases",
             Self::Repeats => "repeats",
+            Self::Fields => "fields",
         }
     }
 
@@ -55,6 +66,7 @@ impl Alphabet {
             Self::Numbers => Kind::Numbers,
             Self::Phrases => Kind::Phrases,
             Self::Repeats => Kind::Repeats,
+            Self::Fields => Kind::Fields,
         }
     }
 }

@@ -178,3 +178,17 @@ impl Seen {
         std::mem::replace(&mut self.0[slot as usize], key) == key
     }
 }
+
+/// Whether a sample of `data` has more strings again than chance would give it, if a byte takes
+/// `cost` 256ths of its size. Strings that take 20 bits are about as dear as a repeat.
+pub(super) fn strings_recur_often(data: &[u8], cost: usize) -> bool {
+    let length = (20 * 32 / cost.max(1)).clamp(3, 16);
+    let (mut seen, mut strings, mut again) = (Seen::default(), 0, 0);
+    for string in pieces(data, TEXT_PIECE / 4).flat_map(<[u8]>::array_windows) {
+        let string = u128::from_le_bytes(*string) << (128 - 8 * length);
+        let key =
+            (((string >> 64) as u64).wrapping_mul(SCATTER) ^ string as u64).wrapping_mul(SCATTER);
+        (strings, again) = (strings + 1, again + usize::from(seen.check((key >> 32) as u32 | 1)));
+    }
+    8 * again >= strings
+}

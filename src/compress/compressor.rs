@@ -50,7 +50,7 @@ pub fn compress(data: &[u8]) -> Vec<u8> {
 /// ```
 #[derive(Clone)]
 pub struct Compressor {
-    level: u32,
+    pub(super) level: u32,
     alphabet: Option<Alphabet>,
     threads: usize,
     rsyncable: bool,

@@ -1,9 +1,11 @@
-//! Showing a caller the symbols that the compressor would see.
+//! Showing a caller the symbols and columns that the compressor would see.
 
 use std::io::{self, Read};
 
+use super::compressor::Compressor;
 use super::cut::{self, Segments};
 use super::spool::{Feed, Spool};
+use crate::alphabet::fields::show::{self, Column};
 use crate::alphabet::levels;
 use crate::{Alphabet, Error, Result};
 
@@ -17,7 +19,8 @@ impl Alphabet {
     ///
     /// [`Repeats`](Self::Repeats) have five lanes, which are visited one after another for each
     /// block. Lane 0 has the literal bytes. The others have lengths and distances, each as a
-    /// description for people to read, such as `len=40` or `dist=32..63`.
+    /// description for people to read, such as `len=40` or `dist=32..63`. With
+    /// [`Fields`](Self::Fields) a symbol is a cell with its separator, and the lane its column.
     ///
     /// It holds up to 16 MiB of input in memory, and uses no temp file. Learning
     /// [`Phrases`](Self::Phrases) takes about ten times that.
@@ -39,14 +42,41 @@ impl Alphabet {
         input: impl Read,
         mut visit: impl FnMut(usize, &[u8]) -> io::Result<()>,
     ) -> Result<()> {
-        let (mut feed, mut spool) = (Feed::new(input), Spool::new(Segments::Long, false, None));
-        while feed.next(&mut spool)? {
-            let (segment, mut unused) = (spool.segment(), Vec::new());
-            let data = segment.read(0..segment.len(), &mut unused)?;
-            let blocks: Vec<&[u8]> =
-                cut::blocks(segment)?.into_iter().map(|range| &data[range]).collect();
-            levels::symbols(self, &blocks, &mut visit).map_err(Error::Write)?;
-        }
-        Ok(())
+        for_each_segment(input, |blocks| levels::symbols(self, blocks, &mut visit))
     }
+}
+
+impl Compressor {
+    /// Codes all of `input` as [`Alphabet::Fields`] at this level, and tells what became of each
+    /// column. Input that is no table is one column of lines.
+    ///
+    /// ```
+    /// let table: String = (0..5000).map(|row| format!("{row},{}\n", ["on", "off"][row % 2])).collect();
+    /// let columns = huff::Compressor::new().columns(table.as_bytes())?;
+    /// assert_eq!([columns[0].coding, columns[1].coding], ["numbers, as differences", "values"]);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Read`].
+    pub fn columns(&self, input: impl Read) -> Result<Vec<Column>> {
+        let (effort, mut columns) = (levels::effort(self.level), Vec::new());
+        for_each_segment(input, |blocks| show::add_columns(blocks, effort, &mut columns))?;
+        Ok(columns.into_iter().map(|(column, _)| column).collect())
+    }
+}
+
+/// Shows `visit` the blocks of each segment of `input`, which is held in memory.
+fn for_each_segment(
+    input: impl Read,
+    mut visit: impl FnMut(&[&[u8]]) -> io::Result<()>,
+) -> Result<()> {
+    let (mut feed, mut spool) = (Feed::new(input), Spool::new(Segments::Long, false, None));
+    while feed.next(&mut spool)? {
+        let (segment, mut unused) = (spool.segment(), Vec::new());
+        let data = segment.read(0..segment.len(), &mut unused)?;
+        let blocks: Vec<_> = cut::blocks(segment)?.into_iter().map(|range| &data[range]).collect();
+        visit(&blocks).map_err(Error::Write)?;
+    }
+    Ok(())
 }

@@ -159,7 +159,7 @@ pub(crate) fn size(spans: &[Span], shared: Option<&ByteCode>) -> usize {
 }
 
 /// Writes `lane`, whose bytes are those that `spans` counted.
-pub(super) fn write(
+pub(crate) fn write(
     spans: &[Span],
     shared: Option<&ByteCode>,
     mut lane: &[u8],

@@ -39,16 +39,15 @@ pub(crate) enum Kind {
     Phrases = 22,
     Dictionary = 23,
     Repeats = 24,
+    Fields = 25,
 }
 
 impl Kind {
-    const ALL: [Self; 12] = {
-        use Kind::*;
-        [
-            End, Origin, Segment, Stored, Run, Bytes, Numbers, Chars, Words, Phrases, Dictionary,
-            Repeats,
-        ]
-    };
+    #[rustfmt::skip]
+    const ALL: [Self; 13] = [
+        Self::End, Self::Origin, Self::Segment, Self::Stored, Self::Run, Self::Bytes, Self::Numbers,
+        Self::Chars, Self::Words, Self::Phrases, Self::Dictionary, Self::Repeats, Self::Fields,
+    ];
 
     fn parse(byte: u8) -> Parsed<Self> {
         let known = Self::ALL.into_iter().find(|&kind| kind as u8 == byte);

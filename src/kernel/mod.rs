@@ -13,6 +13,7 @@
 
 mod arch;
 mod bits;
+mod fields;
 mod limits;
 mod numbers;
 mod phrases;
@@ -26,6 +27,9 @@ pub(crate) use bits::byte_decoder::ByteDecoder;
 pub(crate) use bits::count::{Counts, count_bytes};
 pub(crate) use bits::entry_decoder::{EntryDecoder, EntryDecoderBuilder};
 pub(crate) use bits::reader::BitReader;
+pub(crate) use fields::distinct::{Distinct, MAX_VALUES};
+pub(crate) use fields::join::{Column, Place, join_cells};
+pub(crate) use fields::split::{Cells, Marks, Row, cells_per_line};
 pub(crate) use limits::*;
 pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
 pub(crate) use phrases::parser::{COST_OF_A_BIT, Parser, Trail};

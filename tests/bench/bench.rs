@@ -16,6 +16,7 @@ mod outcome;
 mod runner;
 mod size;
 mod speed;
+mod tables;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -70,6 +71,7 @@ fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
     let groups = [
         size::cases(&files),
         everyday::cases(),
+        tables::cases(),
         speed::cases(),
         dictionary::cases(),
         memory::cases(),

@@ -12,7 +12,7 @@ use crate::runner::{Job, ONE_CORE, TWO_CORES};
 use crate::{Bench, Case};
 
 /// The most that may be left of a file, in percent.
-pub const CEILINGS: [(Codec, &str, f64); 14] = [
+pub const CEILINGS: &[(Codec, &str, f64)] = &[
     (HUFF, "les-miserables.txt", 32.0),
     (HUFF, "dickens.txt", 30.5),
     (HUFF, "germinal-latin1.txt", 34.5),
@@ -25,6 +25,15 @@ pub const CEILINGS: [(Codec, &str, f64); 14] = [
     (HUFF, "mr.dcm", 36.0),
     (HUFF, "genome.fa", 28.2),
     (HUFF, "silesia.xml", 33.0),
+    (HUFF, "flights.csv", 14.5),
+    (HUFF, "weather.csv", 6.8),
+    (HUFF, "pollution.csv", 7.2),
+    (HUFF, "diamonds.csv", 11.5),
+    (HUFF, "birdstrikes.csv", 4.8),
+    (HUFF, "UnicodeData.txt", 12.0),
+    (HUFF, "reads.fastq", 25.7),
+    (HUFF, "access.log", 5.4),
+    (HUFF, "nginx-status.jsonl", 1.8),
     (HUFF_9, "silesia.xml", 15.0),
     (HUFF_9, "pollution.csv", 26.0),
 ];

@@ -20,6 +20,7 @@ pub type Subject = (&'static str, fn(&Inputs) -> Result<Input>);
 pub const BOOKS: Subject = ("books", Inputs::books);
 pub const EVERYDAY: Subject = ("everyday", Inputs::everyday);
 const HUGO: Subject = ("les-miserables", |inputs| inputs.corpus("les-miserables.txt"));
+const FLIGHTS: Subject = ("flights", |inputs| inputs.corpus("flights.csv"));
 const DICKENS: Subject = ("dickens", |inputs| inputs.corpus("dickens.txt"));
 pub const RANDOM: Subject = ("random", |inputs| inputs.random(100 * MB));
 const ZEROS: Subject = ("one-byte", |inputs| inputs.pattern("zeros", &[0], 100 * MB));
@@ -45,6 +46,8 @@ const DUELS: &[(&str, Codec, Subject, Direction, Setup, f64, Codec)] = &[
     ("speed-6", HUFF, WEIGHTS, Decompress, ONE_CORE, 1.0, ZSTD_1),
     ("speed-6", HUFF, RANDOM, Compress, ONE_CORE, 0.7, HUFF_1),
     ("speed-6", HUFF, EVERYDAY, Decompress, ONE_CORE, 1.1, ZSTD_3),
+    ("speed-6", HUFF, FLIGHTS, Compress, ONE_CORE, 1.0, ZSTD_3),
+    ("speed-6", HUFF, FLIGHTS, Decompress, ONE_CORE, 0.8, ZSTD_3),
     ("speed-9", HUFF_9, DICKENS, Compress, ONE_CORE, 5.0, ZSTD_19),
     ("speed-9", HUFF_9, DICKENS, Decompress, ONE_CORE, 1.0, ZSTD_19),
 ];

@@ -33,6 +33,7 @@ fn an_empty_tmpdir_counts_as_unset() {
 }
 
 #[test]
+#[cfg(target_pointer_width = "64")]
 fn the_work_is_done_when_no_thread_can_be_started() {
     // No system has the address space for a stack of this size.
     let stack = isize::MAX;

@@ -170,6 +170,22 @@ pub fn records(seed: u64, length: usize) -> Vec<u8> {
     })
 }
 
+/// Readings of a weather station, with commas between them and a header.
+pub fn table(seed: u64, length: usize) -> Vec<u8> {
+    let (mut rng, mut row, mut warmth, mut count) = (Rng(seed), 0, 500, 1_000_000);
+    fill(length, |table| {
+        if table.is_empty() {
+            table.extend(b"id,site,time,warmth,wind,count,note\n");
+        }
+        (row, warmth, count) = (row + 1, (warmth + rng.below(7)).max(3) - 3, count + rng.below(40));
+        let site = ["Alta", "Bodo", "Narvik"][row / 5000 % 3];
+        let time = format!("{}-{:03}T{:02}:00Z", 2000 + row / 8760, row / 24 % 365, row % 24);
+        let wind = if rng.below(30) == 0 { "NA".into() } else { rng.rank(6).to_string() };
+        let (warmth, note) = ((warmth as f64 - 500.0) / 10.0, ["", "fog", "rain"][rng.rank(2)]);
+        table.extend(format!("{row},{site},{time},{warmth},{wind},{count},{note}\n").bytes());
+    })
+}
+
 /// Lines of `count` different words of `letters` letters, each of which occurs twice. Common words
 /// stand between them, so that any sample of it looks like text.
 pub fn many_words(count: usize, letters: usize) -> Vec<u8> {
@@ -267,6 +283,8 @@ pub fn named_inputs() -> Vec<(&'static str, Vec<u8>)> {
         ("log", log(1, 20_000)),
         ("records", records(1, 20_000)),
         ("two letters", random(1, 20_000).iter().map(|byte| b'a' + byte % 2).collect()),
+        ("table", table(1, 20_000)),
+        ("line ends", b"\n\n\n\0\n\r\"".repeat(900)),
         ("sound", numbers(Series::Stereo, 2, false, 20_001)),
         ("doubles", numbers(Series::Float, 8, true, 20_003)),
         ("archive", archive(17_000)),

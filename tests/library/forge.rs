@@ -17,6 +17,7 @@ pub const NUMBERS: u8 = 19;
 pub const WORDS: u8 = 21;
 pub const DICTIONARY: u8 = 23;
 pub const REPEATS: u8 = 24;
+pub const FIELDS: u8 = 25;
 
 /// Joins anything that can be seen as bytes.
 macro_rules! join {

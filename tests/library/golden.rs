@@ -26,6 +26,14 @@ const FEATURES: &[&str] = &[
     "repeats block",
     "repeat that overlaps its source",
     "number of several bytes",
+    "fields block",
+    "a column as text",
+    "a column as numbers",
+    "values as text",
+    "values as numbers",
+    "string without its mark",
+    "string with marks inside",
+    "hidden digit",
     "bytes before and after numbers",
     "stored span",
     "run span",
@@ -90,6 +98,14 @@ fn the_golden_origin_keeps_its_name_and_time() {
 #[test]
 fn the_golden_files_use_every_part_of_the_format() {
     let mut expected: Features = FEATURES.iter().map(|&name| name.into()).collect();
+    for (name, count) in [
+        ("set of digits", 3),
+        ("integers with transform", 2),
+        ("integer with more bytes:", 3),
+        ("packing", 2),
+    ] {
+        expected.extend((0..count).map(|n| format!("{name} {n}")));
+    }
     for n in 0..4 {
         expected.insert(format!("distances with {n} low bits"));
         expected.insert(format!("distance from source {n}"));

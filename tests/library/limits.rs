@@ -48,6 +48,7 @@ fn a_body_beyond_its_limit_is_refused_before_it_is_read() {
         (STORED, 512 * KIB),
         (WORDS, 512 * KIB),
         (REPEATS, 4 * MIB),
+        (FIELDS, 4 * MIB),
         (END, 3 * MIB),
         (ORIGIN, 3 * MIB),
         (SEGMENT_HEADER, 3 * MIB),

@@ -16,6 +16,7 @@ mod damage;
 mod decoding;
 mod dictionaries;
 mod encoding;
+mod fields;
 mod golden;
 mod limits;
 mod recover;

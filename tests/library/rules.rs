@@ -71,7 +71,7 @@ fn reserved_values_mean_a_newer_huff() {
         assert_newer(&stream_with(&join![HEADER[..5], [1 << bit]], &[]));
         assert_newer(&stream(&[Record::new(SEGMENT_HEADER, [1 << bit])]));
     }
-    for kind in (3..16).chain(25..=255) {
+    for kind in (3..16).chain(26..=255) {
         assert_newer(&stream(&[Record::new(kind, sized(b"data"))]));
     }
     for [width, transform] in [[0, 0], [1, 0], [3, 0], [16, 0], [2, 4], [2, 127], [2, 132]] {

@@ -75,6 +75,7 @@ pub fn small() -> Vec<Sample> {
         Sample::new("words", &only(Alphabet::Words), data::log(1, 1500)),
         Sample::new("phrases in four bit streams", &only(Alphabet::Phrases), data::log(2, 9000)),
         Sample::new("repeats", &only(Alphabet::Repeats), data::records(1, 2500)),
+        Sample::new("fields", &only(Alphabet::Fields), data::table(1, 3000)),
         Sample::new("dictionary", &with_dictionary, data::prose(2, 300)),
         Sample::new("origin", &level(6).origin(origin), data::prose(3, 30)),
         Sample::in_pieces("several segments", &level(6), data::log(3, 3000), 1500),
@@ -97,6 +98,7 @@ pub fn long() -> &'static [Sample] {
             Sample::new("archive", &level(6), data::archive(data::BLOCK)),
             Sample::in_pieces("segments", &level(6), data::log(1, 160_000), 20_000),
             Sample::new("repeats", &level(2), data::records(1, 9 * data::BLOCK)),
+            Sample::in_pieces("fields", &level(6), data::table(1, 900_000), 300_000),
         ]
     });
     &LONG

@@ -2,17 +2,27 @@
 
 use std::ops::RangeInclusive;
 
-use super::fields::{Fields, require_checksum};
+use super::fields::{Fields, add_difference, require_checksum};
 use super::lane::{self, Place};
 use super::vocabulary::Vocabulary;
-use super::{Fault, Features, Result, Segment, note, repeats, require, require_known};
+use super::{Fault, Features, Result, Segment, note, repeats, require, require_known, table};
 
-pub const KINDS: RangeInclusive<u8> = 16..=24;
-const NAMES: [&str; 9] =
-    ["stored", "run", "bytes", "numbers", "chars", "words", "phrases", "dictionary", "repeats"];
+pub const KINDS: RangeInclusive<u8> = 16..=25;
+const NAMES: [&str; 10] = [
+    "stored",
+    "run",
+    "bytes",
+    "numbers",
+    "chars",
+    "words",
+    "phrases",
+    "dictionary",
+    "repeats",
+    "fields",
+];
 
 /// The kinds that version 2 has added. They have their own limits.
-pub const LONG_KINDS: RangeInclusive<u8> = 24..=24;
+pub const LONG_KINDS: RangeInclusive<u8> = 24..=25;
 
 const MAX_LENGTH: u64 = 256 << 10;
 const MAX_LONG_LENGTH: u64 = 4 << 20;
@@ -45,6 +55,7 @@ pub fn read(
         "bytes" => lane::read(body, length, place, features)?,
         "numbers" => read_numbers(body, length, place, features)?,
         "repeats" => repeats::read(body, length, features)?,
+        "fields" => table::read(body, length, features)?,
         "dictionary" => read_entries(body, length, dictionary, features)?,
         _ => read_entries(body, length, segment.vocabulary.as_ref(), features)?,
     };
@@ -110,10 +121,6 @@ fn undo_transform(numbers: &[u64], transform: u8, width: usize) -> Vec<u64> {
         });
     }
     values
-}
-
-fn add_difference(value: u64, t: u64) -> u64 {
-    if t.is_multiple_of(2) { value.wrapping_add(t / 2) } else { value.wrapping_sub(t / 2 + 1) }
 }
 
 fn read_entries(

@@ -140,3 +140,8 @@ impl<'a> Bits<'a> {
         require(self.skip_padding()? == self.bytes.len(), "a bit stream ends in its last byte")
     }
 }
+
+/// Adds to `value` the difference that `t` stands for.
+pub fn add_difference(value: u64, t: u64) -> u64 {
+    if t.is_multiple_of(2) { value.wrapping_add(t / 2) } else { value.wrapping_sub(t / 2 + 1) }
+}

@@ -9,6 +9,7 @@ mod code;
 mod fields;
 mod lane;
 mod repeats;
+mod table;
 mod vocabulary;
 
 use std::collections::BTreeSet;

@@ -106,9 +106,7 @@ impl Trainer {
             Alphabet::Numbers => {
                 return Err(Error::CannotTrain { cause: "numbers have no vocabulary" });
             }
-            Alphabet::Repeats => {
-                return Err(Error::CannotTrain { cause: "repeats have no vocabulary" });
-            }
+            _ => return Err(Error::CannotTrain { cause: "repeats and fields have no vocabulary" }),
         };
         // What was never seen must have a codeword too.
         counts.iter_mut().for_each(|count| *count += 1);

@@ -13,13 +13,19 @@ use std::sync::Mutex;
 
 pub(super) use show::symbols;
 
-use super::coder::{Block, Blocks, Buffers, Coder, Offer, Setup, Verdict};
+use super::coder::{Block, Blocks, Buffers, Coder, Effort, Offer, Setup, Verdict};
 use super::long;
 use crate::Result;
 use crate::format::record::Kind;
+use crate::kernel::Search;
 use crate::threads::{self, lock};
 use packer::Packer;
 use prospects::Prospect;
+
+/// Data shorter than this is searched in little time however hard, and needs every gain to make
+/// up for its code tables.
+const SHORT: usize = 64 << 10;
+const THOROUGH: Search = Search::Lazy { bits: 16, ways: 16, waits: 2, enough: 128, entered: 64 };
 
 pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
     let workers = (0..setup.threads).map(|_| Worker::default()).collect();
@@ -57,10 +63,13 @@ impl Coder for RepeatCoder {
             let cost =
                 piece.clone().map(|block| prospects[&block].cost).sum::<usize>() / piece.len();
             payload.clear();
-            packer.pack(blocks.read_all(piece.clone(), input)?, cost, effort, payload);
+            let data = blocks.read_all(piece.clone(), input)?;
+            let is_short = data.len() < SHORT && matches!(effort.search, Search::Lazy { .. });
+            let search = if is_short { THOROUGH } else { effort.search };
+            packer.pack(data, cost, Effort { search, ..effort }, payload);
             Ok(long::part(Kind::Repeats, piece, blocks, payload))
         });
         let parts = parts.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
-        Ok(Offer { vocabulary: None, parts })
+        Ok(Offer { parts, ..Offer::default() })
     }
 }

@@ -5,11 +5,6 @@ use crate::alphabet::coder::Effort;
 use crate::format::block::repeats;
 use crate::kernel::{BitBuffer, Finder, MAX_LOW_BITS, Repeats, Search};
 
-/// Data shorter than this is searched in little time however hard, and needs every gain to make
-/// up for its code tables.
-const SHORT: usize = 64 << 10;
-const THOROUGH: Search = Search::Lazy { bits: 16, ways: 16, waits: 2, enough: 128, entered: 64 };
-
 /// Codes data as repeats, and keeps its buffers from one piece to the next.
 #[derive(Default)]
 pub(crate) struct Packer {
@@ -25,8 +20,7 @@ impl Packer {
         let low_bits = (data.len() >> 13).checked_ilog2().unwrap_or(0) as u8;
         self.repeats.lanes.low_bits = low_bits.min(MAX_LOW_BITS);
         let start = output.len();
-        let is_short = data.len() < SHORT && matches!(effort.search, Search::Lazy { .. });
-        self.pack_with(data, cost, if is_short { THOROUGH } else { effort.search }, output);
+        self.pack_with(data, cost, effort.search, output);
         if effort.is_best {
             // The first parse gives the second its prices, and is kept if it is smaller.
             let middle = output.len();

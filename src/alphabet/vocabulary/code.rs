@@ -94,7 +94,7 @@ impl Vocabulary {
                 coding,
             }
         });
-        Offer { parts: parts.collect(), vocabulary: Some(written) }
+        Offer { parts: parts.collect(), vocabulary: Some(written), settled: Vec::new() }
     }
 }
 

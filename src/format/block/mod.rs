@@ -3,6 +3,7 @@
 //! A coded block also has the checksum of its data. The record's checksum shows
 //! that the bytes are as written; this one, that they decode to what was read.
 
+pub(crate) mod fields;
 pub(crate) mod repeats;
 
 use super::lane::{self, ByteCode, Context, Span};
@@ -190,6 +191,7 @@ pub(crate) fn length(kind: Kind, body: &[u8]) -> Parsed<usize> {
 pub(crate) struct BlockDecoder {
     lanes: Vec<u8>,
     repeats: RepeatLanes,
+    lists: fields::list::Lists,
 }
 
 impl BlockDecoder {
@@ -212,6 +214,9 @@ impl BlockDecoder {
             Kind::Bytes => lane::parse(&mut fields, context, data)?,
             Kind::Numbers => self.decode_numbers(&mut fields, context, data)?,
             Kind::Repeats => repeats::parse(&mut fields, &mut self.repeats, data)?,
+            Kind::Fields => {
+                self::fields::parse(&mut fields, &mut self.lists, &mut self.repeats, data)?
+            }
             Kind::Chars | Kind::Words | Kind::Phrases => {
                 decode_entries(&mut fields, tables.vocabulary.as_ref(), data)?;
             }

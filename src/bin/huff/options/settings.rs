@@ -209,8 +209,8 @@ impl Settings {
             Train if self.alphabet() == Some(Alphabet::Numbers) => {
                 "cannot train: numbers have no vocabulary"
             }
-            Train if self.alphabet() == Some(Alphabet::Repeats) => {
-                "cannot train: repeats have no vocabulary"
+            Train if matches!(self.alphabet(), Some(Alphabet::Repeats | Alphabet::Fields)) => {
+                "cannot train: repeats and fields have no vocabulary"
             }
             List if self.recover => "--recover does not go with -l",
             _ => return None,

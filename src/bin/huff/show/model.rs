@@ -38,7 +38,7 @@ impl Model {
 
     /// Whether the alphabet has several lanes, each with a code.
     pub fn has_lanes(&self) -> bool {
-        matches!(self.alphabet, Alphabet::Numbers | Alphabet::Repeats)
+        matches!(self.alphabet, Alphabet::Numbers | Alphabet::Repeats | Alphabet::Fields)
     }
 
     /// Whether symbols are bytes of numbers, and not pieces of text.

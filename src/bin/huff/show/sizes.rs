@@ -1,6 +1,6 @@
 //! What the real compressor makes of the input, under each alphabet.
 
-use huff::{Alphabet, BlockKind, Compressor, Result, Summary};
+use huff::{Alphabet, BlockKind, Column, Compressor, Result, Summary};
 
 use super::replay::Replay;
 
@@ -21,6 +21,8 @@ pub struct Sizes {
     pub auto: u64,
     /// `None` if `auto` writes only stored and run blocks.
     pub auto_pick: Option<Alphabet>,
+    /// Those of the table, if fields are shown or are what `auto` picks.
+    pub columns: Vec<Column>,
 }
 
 impl Sizes {
@@ -39,7 +41,11 @@ impl Sizes {
             by_alphabet: Vec::new(),
             auto: auto.compressed_size,
             auto_pick,
+            columns: Vec::new(),
         };
+        if [asked, auto_pick].contains(&Some(Alphabet::Fields)) {
+            sizes.columns = compressor.columns(replay.pass()?)?;
+        }
         for &alphabet in Alphabet::ALL {
             if alphabet == Alphabet::Phrases && level < PHRASES_LEVEL && alphabet != sizes.shown {
                 continue;

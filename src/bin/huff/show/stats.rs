@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use huff::Column;
+
 use super::model::{Model, weight};
 use super::sizes::Sizes;
 
@@ -61,7 +63,20 @@ pub fn write(stats: &Stats, sizes: &Sizes, out: &mut impl Write) -> io::Result<(
         writeln!(out, "{name:<18}{value}")?;
     }
     writeln!(out)?;
-    write_sizes(sizes, out)
+    write_sizes(sizes, out)?;
+    write_columns(&sizes.columns, out)
+}
+
+fn write_columns(columns: &[Column], out: &mut impl Write) -> io::Result<()> {
+    let total: u64 = columns.iter().map(|column| column.compressed_size).sum();
+    if total > 0 {
+        writeln!(out, "\n{:<10}{:>13}{:>10}  coding", "column", "compressed", "share")?;
+    }
+    for (number, Column { coding, compressed_size, .. }) in columns.iter().enumerate() {
+        let share = percent(Some(*compressed_size as f64 / total as f64));
+        writeln!(out, "{number:<10}{compressed_size:>13}{share:>10}  {coding}")?;
+    }
+    Ok(())
 }
 
 fn write_sizes(sizes: &Sizes, out: &mut impl Write) -> io::Result<()> {
