@@ -8,10 +8,11 @@ use super::bytes::{Bytes, Tally};
 use super::coder::{Block, Blocks, Buffers, Coder, Offer, Part, Verdict};
 use super::levels;
 use super::name::Alphabet;
+use crate::Result;
 use crate::format::block::{self, Content};
 use crate::format::record::{Draft, Kind};
 use crate::format::segment;
-use crate::{Result, threads};
+use crate::threads::crew::Crew;
 
 /// What the frame of a record and the length of a block add to a payload, or a little less.
 const FRAME: usize = 12;
@@ -21,7 +22,7 @@ pub(crate) struct Chooser {
     coders: Vec<Box<dyn Coder>>,
     /// Whether an alphabet was asked for, and so has only to beat storing.
     is_forced: bool,
-    threads: usize,
+    crew: Crew,
 }
 
 /// What the frequency pass found in a block: its bytes, and each coder's verdict.
@@ -39,8 +40,12 @@ pub(crate) struct Choice {
 }
 
 impl Chooser {
-    pub(crate) fn new(level: u32, asked: Option<Alphabet>, threads: usize) -> Self {
-        Self { coders: levels::coders(level, asked, threads), is_forced: asked.is_some(), threads }
+    pub(crate) fn new(level: u32, asked: Option<Alphabet>, crew: &Crew) -> Self {
+        Self {
+            coders: levels::coders(level, asked, crew),
+            is_forced: asked.is_some(),
+            crew: crew.clone(),
+        }
     }
 
     /// Shows every alphabet the block at `index`, which is one of `count`.
@@ -88,7 +93,7 @@ impl Chooser {
             } else if unsure.is_empty() {
                 break (with, path);
             } else {
-                bytes.count(&unsure, blocks, self.threads)?;
+                bytes.count(&unsure, blocks, &self.crew)?;
             }
         };
 
@@ -137,7 +142,7 @@ impl Chooser {
 
     fn measure(&self, offers: &mut [Offer]) {
         let parts: Vec<&mut Part> = offers.iter_mut().flat_map(|offer| &mut offer.parts).collect();
-        threads::for_each(&mut vec![(); self.threads], parts.into_iter(), |(), part| {
+        self.crew.for_each(&mut self.crew.hands(), parts.into_iter(), |(), part| {
             part.size = part.coding.measure().unwrap_or(part.size);
         });
     }

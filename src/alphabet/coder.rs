@@ -8,6 +8,7 @@ use crate::Result;
 use crate::format::block::Content;
 use crate::format::record::Draft;
 use crate::kernel::{BitBuffer, PackedCodeword, Search};
+use crate::threads::crew::Crew;
 
 /// An alphabet at work on the segments of a stream.
 pub(crate) trait Coder: Send + Sync {
@@ -57,11 +58,11 @@ pub(crate) trait Coding: Send + Sync {
 }
 
 /// What a coder is made with.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Setup {
     /// Whether its alphabet was asked for, and so has only to beat storing.
     pub(super) is_forced: bool,
-    pub(super) threads: usize,
+    pub(super) crew: Crew,
     pub(super) effort: Effort,
 }
 

@@ -6,6 +6,7 @@ use super::coder::{Coder, Effort, Setup, Visit};
 use super::name::Alphabet::{self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Words};
 use super::{bytes, chars, fields, numbers, phrases, repeats, words};
 use crate::kernel::Search;
+use crate::threads::crew::Crew;
 
 /// What a level does.
 struct Level {
@@ -54,22 +55,27 @@ pub(crate) fn effort(level: u32) -> Effort {
     row(level).effort
 }
 
+/// Whether counting two segments at a time would take too much memory.
+pub(crate) fn takes_much_memory(level: u32, asked: Option<Alphabet>) -> bool {
+    effort(level).is_best || asked == Some(Phrases)
+}
+
 fn row(level: u32) -> &'static Level {
     &LEVELS[level.clamp(1, 9) as usize - 1]
 }
 
 /// The coders for `level`, or the one for the alphabet that is `asked` for.
-pub(super) fn coders(level: u32, asked: Option<Alphabet>, threads: usize) -> Vec<Box<dyn Coder>> {
+pub(super) fn coders(level: u32, asked: Option<Alphabet>, crew: &Crew) -> Vec<Box<dyn Coder>> {
     let Level { alphabets, effort } = *row(level);
-    let setup = Setup { is_forced: asked.is_some(), threads, effort };
+    let setup = Setup { is_forced: asked.is_some(), crew: crew.clone(), effort };
     let coder = |alphabet: &Alphabet| match alphabet {
         Bytes => None,
-        Chars => Some(chars::coder(setup)),
-        Words => Some(words::coder(setup)),
-        Numbers => Some(numbers::coder(setup)),
-        Phrases => Some(phrases::coder(setup)),
-        Repeats => Some(repeats::coder(setup)),
-        Fields => Some(fields::coder(setup)),
+        Chars => Some(chars::coder(setup.clone())),
+        Words => Some(words::coder(setup.clone())),
+        Numbers => Some(numbers::coder(setup.clone())),
+        Phrases => Some(phrases::coder(setup.clone())),
+        Repeats => Some(repeats::coder(setup.clone())),
+        Fields => Some(fields::coder(setup.clone())),
     };
     let alphabets = if setup.is_forced { asked.as_slice() } else { alphabets };
     alphabets.iter().filter_map(coder).collect()

@@ -14,7 +14,8 @@ use crate::format::record::Kind;
 pub enum Alphabet {
     /// Single bytes. This is the fastest.
     Bytes,
-    /// UTF-8 characters. A byte that is part of none is a symbol by itself.
+    /// Characters in UTF-8, UTF-16 or a double-byte code page, whichever the content is in. A
+    /// byte that is part of none is a symbol by itself.
     Chars,
     /// Words with their leading space, runs of punctuation and white space, and
     /// single characters of scripts without spaces.

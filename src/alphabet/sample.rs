@@ -3,13 +3,18 @@
 use std::cell::OnceCell;
 
 use crate::code::estimate_bits;
-use crate::kernel::{BYTES_PER_PRINT, Counts, SCATTER, Splitter, fingerprints, for_each_symbol};
+use crate::kernel::{
+    BYTES_PER_PRINT, Counts, Encoding, SCATTER, Splitter, Symbol, fingerprints, for_each_symbol,
+};
 
 /// A sample is this many pieces, spread evenly over the block.
 const PIECES: usize = 4;
 
 /// The piece of a sample of text: long enough for common words to recur.
 const TEXT_PIECE: usize = 2 << 10;
+
+/// The piece of a sample that tells the encoding.
+const ENCODING_PIECE: usize = 256;
 
 /// Pieces of about `length` bytes. Each begins at a multiple of eight, so that
 /// numbers are aligned alike in all of them.
@@ -48,13 +53,22 @@ pub(super) struct Sample<'a> {
     pub(super) data: &'a [u8],
     /// Those of all its bytes, or of some.
     pub(super) counts: Counts,
+    pub(super) encoding: Encoding,
+    /// The same as `counts`, but in UTF-16 those of the units, with all beyond ASCII as 255.
+    chars: Counts,
     has_words: OnceCell<bool>,
     prints: OnceCell<Prints>,
 }
 
 impl<'a> Sample<'a> {
     pub(super) fn new(data: &'a [u8], counts: Counts) -> Self {
-        Self { data, counts, has_words: OnceCell::new(), prints: OnceCell::new() }
+        let (encoding, mut chars) = (encoding(data, &counts), counts);
+        if let Encoding::Utf16 { .. } = encoding {
+            chars.fill(0);
+            let units = pieces(data, ENCODING_PIECE).flat_map(|piece| encoding.units(piece));
+            units.for_each(|unit| chars[if unit < 0x80 { usize::from(unit) } else { 0xff }] += 1);
+        }
+        Self { data, encoding, chars, counts, has_words: OnceCell::new(), prints: OnceCell::new() }
     }
 
     /// Whether trying an alphabet on it costs about as much as sampling it.
@@ -62,17 +76,39 @@ impl<'a> Sample<'a> {
         self.data.len() <= 16 << 10
     }
 
-    /// Whether it could be text in an ASCII-based encoding: under one byte in 64 is a
-    /// control other than white space or escape.
+    /// Whether it could be text: it is UTF-16, or under one byte in 64 is a control other than
+    /// white space or escape.
     pub(super) fn is_text(&self) -> bool {
-        let counts = &self.counts;
-        let controls: u32 = counts[..b'\t'.into()].iter().chain(&counts[0x0e..0x1b]).sum();
-        controls <= counts.iter().sum::<u32>() / 64
+        matches!(self.encoding, Encoding::Utf16 { .. }) || has_few_controls(&self.counts)
     }
 
-    /// Whether it is text in which words recur. Even a few show that the whole has many.
+    /// Whether it is text in which words recur. Even a few show that the whole has many, and in
+    /// a script without spaces each character counts as one.
     pub(super) fn has_words(&self) -> bool {
-        *self.has_words.get_or_init(|| self.is_text() && words_recur(self.data, 128))
+        *self
+            .has_words
+            .get_or_init(|| self.is_unspaced() || self.is_text() && self.words_recur(128))
+    }
+
+    /// Whether words that were seen before make up one part in `parts` of a sample.
+    pub(super) fn words_recur(&self, parts: usize) -> bool {
+        let (data, splitter) = (self.data, self.splitter(Symbol::Word));
+        let (mut seen, mut again) = (Seen::default(), 0);
+        let shortest = if matches!(self.encoding, Encoding::Utf16 { .. }) { 4 } else { 2 };
+        let needed = pieces(data, TEXT_PIECE).map(<[u8]>::len).sum::<usize>().div_ceil(parts);
+        pieces(data, TEXT_PIECE).any(|piece| {
+            // A line end or a lone digit recurs in any text, and saves nothing.
+            for_each_symbol(piece, splitter, |range| {
+                if range.len() > shortest && seen.check(fingerprint(&piece[range.clone()])) {
+                    again += range.len();
+                }
+            });
+            again >= needed
+        })
+    }
+
+    pub(super) fn splitter(&self, symbol: Symbol) -> Splitter {
+        Splitter { symbol, encoding: self.encoding }
     }
 
     /// Whether it is words and little else.
@@ -82,9 +118,15 @@ impl<'a> Sample<'a> {
 
     /// The percentage of its bytes that are letters, or the spaces between words of them.
     pub(super) fn letters(&self) -> u32 {
-        let sum = |first: u8, last: u8| self.counts[first.into()..=last.into()].iter().sum::<u32>();
-        let letters = sum(b'a', b'z') + sum(b'A', b'Z') + sum(0x80, 0xff);
-        100 * (letters + sum(b' ', b' ').min(letters / 3)) / sum(0, 0xff)
+        let letters = sum(&self.chars, b'a', b'z')
+            + sum(&self.chars, b'A', b'Z')
+            + sum(&self.chars, 0x80, 0xff);
+        100 * (letters + sum(&self.chars, b' ', b' ').min(letters / 3)) / sum(&self.chars, 0, 0xff)
+    }
+
+    /// Whether it is text in a script without spaces.
+    pub(super) fn is_unspaced(&self) -> bool {
+        self.has_wide_chars() && 16 * sum(&self.chars, b' ', b' ') < sum(&self.chars, 0x80, 0xff)
     }
 
     /// About what a byte of it takes under a byte code, in 1/256 of its size.
@@ -96,6 +138,7 @@ impl<'a> Sample<'a> {
     pub(super) fn prints(&self) -> &Prints {
         self.prints.get_or_init(|| {
             let length = match self.cost() {
+                _ if self.is_prose() && matches!(self.encoding, Encoding::Utf16 { .. }) => 48,
                 _ if self.is_prose() && self.has_wide_chars() => 40,
                 _ if self.is_prose() => 24,
                 NOISE.. => 6,
@@ -120,27 +163,46 @@ impl<'a> Sample<'a> {
         self.repeated() >= 33
     }
 
-    /// Whether it is text in which one byte in eight begins a multi-byte character.
+    /// Whether it is text in which one character in eight or so is beyond ASCII, and takes
+    /// several bytes.
     pub(super) fn has_wide_chars(&self) -> bool {
-        let sum = |counts: &[u32]| counts.iter().sum::<u32>();
-        let (leads, follows) = (sum(&self.counts[0xc2..]), sum(&self.counts[0x80..0xc0]));
-        self.is_text() && follows >= leads && leads >= sum(&self.counts).div_ceil(8)
+        let (leads, follows) = (sum(&self.chars, 0xc2, 0xff), sum(&self.chars, 0x80, 0xbf));
+        match self.encoding {
+            Encoding::Narrow => {
+                self.is_text() && follows >= leads && leads >= sum(&self.chars, 0, 0xff).div_ceil(8)
+            }
+            _ => leads + follows >= sum(&self.chars, 0, 0xff).div_ceil(8),
+        }
     }
 }
 
-/// Whether words that were seen before make up one part in `parts` of a sample.
-pub(super) fn words_recur(data: &[u8], parts: usize) -> bool {
-    let (mut seen, mut again) = (Seen::default(), 0);
-    let needed = pieces(data, TEXT_PIECE).map(<[u8]>::len).sum::<usize>().div_ceil(parts);
-    pieces(data, TEXT_PIECE).any(|piece| {
-        // A line end or a lone digit recurs in any text, and saves nothing.
-        for_each_symbol(piece, Splitter::Words, |range| {
-            if range.len() > 2 && seen.check(fingerprint(&piece[range.clone()])) {
-                again += range.len();
-            }
-        });
-        again >= needed
-    })
+fn sum(counts: &Counts, first: u8, last: u8) -> u32 {
+    counts[first.into()..=last.into()].iter().sum()
+}
+
+fn has_few_controls(counts: &Counts) -> bool {
+    sum(counts, 0, 8) + sum(counts, 0x0e, 0x1a) <= sum(counts, 0, 0xff) / 64
+}
+
+/// How `data` is encoded, if it is text.
+fn encoding(data: &[u8], counts: &Counts) -> Encoding {
+    let pieces = pieces(data, ENCODING_PIECE);
+    if let Some(utf16) = (counts[0] > 0).then(|| Encoding::utf16(pieces.clone())).flatten() {
+        return utf16;
+    }
+    // Scripts with spaces have code pages of single bytes, or else have words all the same.
+    let high = sum(counts, 0x81, 0xff);
+    if !has_few_controls(counts)
+        || 4 * high < sum(counts, 0, 0xff)
+        || 16 * sum(counts, b' ', b' ') > high
+    {
+        return Encoding::Narrow;
+    }
+    let (invalid, all) = (
+        pieces.clone().flat_map(<[u8]>::utf8_chunks).count(),
+        pieces.map(<[u8]>::len).sum::<usize>(),
+    );
+    if invalid > 8 + all / 32 { Encoding::DoubleByte } else { Encoding::Narrow }
 }
 
 /// A cheap hash of a word of three bytes or more: its ends, middle and length.

@@ -12,9 +12,11 @@ use super::source::Source;
 use super::spool::{self, Fallback, Feed, Spool, Until};
 use super::writer::{Progress, Writer};
 use crate::alphabet::chooser::Chooser;
+use crate::alphabet::levels;
 use crate::format::MAX_BLOCK_LENGTH;
 use crate::format::header::Header;
-use crate::threads::pipeline::{self, Supply};
+use crate::threads::crew::Crew;
+use crate::threads::pipeline::Supply;
 use crate::{Alphabet, Dictionary, Error, Origin, Result, Summary, threads};
 
 /// Compresses `data` with the default settings.
@@ -165,23 +167,20 @@ impl Compressor {
     /// that is under way is waited for before an error is returned.
     pub fn copy(&self, input: impl Read + Send, output: impl Write) -> Result<Summary> {
         let has_failed = AtomicBool::new(false);
-        let (mut feed, mut writer, mut coder) =
-            (Feed::new(Until(&has_failed, input)), self.writer(output), None);
-        // A second thread fills one spool while the other is being coded.
-        pipeline::run(
-            &mut [(), ()][..if self.threads == 1 { 1 } else { 2 }],
-            &mut [self.spool(), self.spool()],
+        let (mut feed, mut writer) = (Feed::new(Until(&has_failed, input)), self.writer(output));
+        super::code_all(
+            [self.spool(), self.spool()],
+            self.threads != 1,
             |spool| {
                 Ok(match feed.next(spool)? {
                     true if feed.has_ended() => Supply::Last,
                     is_filled => Supply::flowing_if(is_filled),
                 })
             },
-            |(), _| Ok(()),
-            |spool| {
-                let coder = coder.get_or_insert_with(|| self.coder(spool.segment().len()));
+            |length| self.coder(length),
+            |coder, source, counted| {
                 coder
-                    .write(spool.segment(), &mut writer)
+                    .write(source, counted, &mut writer)
                     .inspect_err(|_| has_failed.store(true, Relaxed))
             },
         )?;
@@ -217,22 +216,24 @@ impl Compressor {
     /// an offset on: a whole window, unless it ends sooner.
     fn copy_windows<'a, W: Write>(
         &self,
-        window: impl Fn(u64) -> Result<Source<'a>>,
+        window: impl Fn(u64) -> Result<Source<'a>> + Sync,
         output: W,
     ) -> Result<(W, Summary)> {
-        let (mut coder, mut writer) = (None, self.writer(output));
-        let mut start = 0;
-        loop {
+        let (mut start, mut writer) = (0, self.writer(output));
+        let take = |segment: &mut Source<'a>| {
             let source = window(start)?;
-            let length = self.segments().first(source)?;
-            coder
-                .get_or_insert_with(|| self.coder(length))
-                .write(source.prefix(length), &mut writer)?;
-            if source.len() < self.segments().window() {
-                return writer.finish();
-            }
-            start += length as u64;
-        }
+            *segment = source.prefix(self.segments().first(source)?);
+            start += segment.len() as u64;
+            Ok(if source.len() < self.segments().window() { Supply::Last } else { Supply::Flowing })
+        };
+        super::code_all(
+            [Source::Memory(&[]); 2],
+            self.threads != 1,
+            take,
+            |length| self.coder(length),
+            |coder, source, counted| coder.write(source, counted, &mut writer),
+        )?;
+        writer.finish()
     }
 
     fn is_one_pass(&self) -> bool {
@@ -255,11 +256,11 @@ impl Compressor {
     /// worth the time that it takes to count the cores.
     pub(super) fn coder(&self, length: usize) -> SegmentCoder {
         let threads = if length <= MAX_BLOCK_LENGTH { 1 } else { threads::count(self.threads) };
-        SegmentCoder::new(
-            Chooser::new(self.level, self.alphabet, threads),
-            self.dictionary.clone(),
-            threads,
-        )
+        let is_frugal = threads == 1 || levels::takes_much_memory(self.level, self.alphabet);
+        let crew = Crew::new(threads);
+        let choosers = (0..if is_frugal { 1 } else { 2 })
+            .map(|_| Chooser::new(self.level, self.alphabet, &crew));
+        SegmentCoder::new(choosers.collect(), self.dictionary.clone(), crew)
     }
 
     pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {

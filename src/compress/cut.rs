@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::source::Source;
 use crate::Result;
 use crate::format::MAX_BLOCK_LENGTH;
-use crate::kernel::SCATTER;
+use crate::kernel::{Encoding, SCATTER};
 
 /// A segment's tokens are kept from one pass to the other, so its length sets the
 /// encoder's memory. A longer one would spread its vocabulary over more text, but
@@ -77,6 +77,13 @@ fn line_end(source: Source<'_>, limit: usize) -> Result<usize> {
     let mut buffer = Vec::new();
     let near = source.read(limit - NEAR..limit, &mut buffer)?;
     let back = match (memchr::memrchr(b'\n', near), near) {
+        // An even length keeps the units of UTF-16 whole, and at even places in the next block.
+        (newline, _)
+            if near.contains(&0)
+                && Encoding::utf16([&near[NEAR * 3 / 4..]].into_iter()).is_some() =>
+        {
+            (NEAR - newline.map_or(NEAR, |newline| newline + 1)) / 2 * 2
+        }
         (Some(newline), _) => NEAR - (newline + 1),
         (None, [.., 0xc2..=0xf4]) => 1,
         (None, [.., 0xe0..=0xf4, 0x80..=0xbf]) => 2,

@@ -75,7 +75,8 @@ impl<W: Write> Encoder<W> {
     /// Codes the spool's first segment: all of it, unless it is full.
     fn write_segment(&mut self) -> Result<()> {
         let rest = self.spool.cut()?;
-        self.coder.write(self.spool.segment(), &mut self.writer)?;
+        let counted = self.coder.frequency_pass(0, self.spool.segment())?;
+        self.coder.write(self.spool.segment(), counted, &mut self.writer)?;
         self.spool.restart(&rest)
     }
 

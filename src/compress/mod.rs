@@ -7,6 +7,10 @@
 //! Piped input waits in a [`spool`]; a file is its own [`source`]. Either is [`cut`] into
 //! segments, and each [`segment`] takes the steps below. The [`writer`] frames what they make.
 //! [`compressor`] holds the settings, and [`encoder`] offers them as a `Write`.
+//!
+//! Two segments are under way at a time. Some steps cannot be split among threads, such as
+//! filling the spool or writing a vocabulary; while one segment takes those, the cores work on the
+//! other.
 
 pub(crate) mod compressor;
 mod cut;
@@ -18,74 +22,137 @@ mod spool;
 mod writer;
 
 use std::io::Write;
+use std::sync::{Mutex, OnceLock};
 
 use crate::alphabet::chooser::{Choice, Chooser};
 use crate::alphabet::coder::Buffers;
 use crate::format::record::Draft;
+use crate::threads::crew::Crew;
+use crate::threads::lock;
 use crate::threads::pipeline::{self, Supply};
-use crate::{Dictionary, Result, threads};
-use segment::Segment;
-use source::Source;
+use crate::{Dictionary, Result};
+use segment::{Cuts, Segment};
+use source::{Input, Source};
 use writer::Writer;
 
 /// Codes segments, and keeps its buffers from one to the next.
 struct SegmentCoder {
-    chooser: Chooser,
+    crew: Crew,
     dictionary: Option<Dictionary>,
-    workers: Vec<Buffers>,
-    /// The blocks on their way out, each with its number.
-    drafts: Vec<(usize, Draft)>,
+    /// One for each frequency pass that may be under way, with the buffers of its threads.
+    counters: Vec<Mutex<(Chooser, Vec<Buffers>)>>,
+    /// The buffers of the threads that code the payload, and the blocks on their way out.
+    payload: Mutex<(Vec<Buffers>, Vec<Outgoing>)>,
+}
+
+/// A block's number in its segment, and its record.
+type Outgoing = (usize, Draft);
+
+/// What the frequency pass has found in a segment. With a dictionary there is no choice to make.
+type Counted = (Cuts, Option<Choice>);
+
+/// Codes the segments that `take` puts into one of the two `inputs`, in turn, with the coder that
+/// `make_coder` makes for the first one's length. Others than the calling thread may help if
+/// `is_shared`.
+fn code_all<I: Input>(
+    inputs: [I; 2],
+    is_shared: bool,
+    mut take: impl FnMut(&mut I) -> Result<Supply> + Send,
+    make_coder: impl Fn(usize) -> SegmentCoder + Sync,
+    mut write: impl FnMut(&SegmentCoder, Source<'_>, Counted) -> Result<()>,
+) -> Result<()> {
+    let coder = OnceLock::new();
+    let coder = |input: &I| coder.get_or_init(|| make_coder(input.source().len()));
+    let [first, second] = inputs;
+    let mut jobs = [(0, first, None), (1, second, None)];
+    let (threads, in_use) = if is_shared { (jobs.len() + 1, jobs.len()) } else { (1, 1) };
+    pipeline::run(
+        &mut vec![(); threads],
+        &mut jobs[..in_use],
+        |(_, input, _)| take(input),
+        |(), (turn, input, counted)| {
+            *counted = Some(coder(input).frequency_pass(*turn, input.source())?);
+            Ok(())
+        },
+        |(_, input, counted)| {
+            counted.take().map_or(Ok(()), |counted| write(coder(input), input.source(), counted))
+        },
+    )
 }
 
 impl SegmentCoder {
-    fn new(chooser: Chooser, dictionary: Option<Dictionary>, threads: usize) -> Self {
-        let workers = (0..threads).map(|thread| Buffers { thread, ..Buffers::default() }).collect();
-        let drafts = (0..threads * pipeline::JOBS_PER_THREAD).map(|_| Default::default()).collect();
-        Self { chooser, dictionary, workers, drafts }
+    /// A coder that can count as many segments at a time as it has `choosers`.
+    fn new(choosers: Vec<Chooser>, dictionary: Option<Dictionary>, crew: Crew) -> Self {
+        let buffers =
+            || (0..crew.size()).map(|thread| Buffers { thread, ..Buffers::default() }).collect();
+        let counters =
+            choosers.into_iter().map(|chooser| Mutex::new((chooser, buffers()))).collect();
+        let drafts = (0..crew.size() * pipeline::JOBS_PER_THREAD).map(|_| Default::default());
+        Self { payload: Mutex::new((buffers(), drafts.collect())), crew, dictionary, counters }
     }
 
-    /// Codes all of `source` as one segment.
-    fn write(&mut self, source: Source<'_>, writer: &mut Writer<impl Write>) -> Result<()> {
+    /// Reads every block for the alphabets to count, and then chooses among them.
+    fn frequency_pass(&self, turn: usize, source: Source<'_>) -> Result<Counted> {
         let mut segment = Segment::new(source)?;
-        // A dictionary has its code already, so it needs no frequency pass and no header.
-        if let Some(dictionary) = self.dictionary.clone() {
-            return self.write_payload(segment.len(), writer, |block, buffers, draft| {
-                segment
-                    .read_first(block, buffers, |data, to| dictionary.write_block(data, to, draft))
-            });
+        if self.dictionary.is_some() {
+            return Ok((segment.cuts, None));
         }
-        let mut choice = self.frequency_pass(&mut segment)?;
-        write_header(&mut choice, writer)?;
-        self.write_payload(choice.len(), writer, |block, buffers, draft| {
-            choice.write(block, &segment, buffers, draft)
-        })
-    }
-
-    /// Reads every block, on all threads, for the alphabets to count; then chooses among them.
-    fn frequency_pass(&mut self, segment: &mut Segment<'_>) -> Result<Choice> {
-        let (chooser, count) = (&self.chooser, segment.len());
-        let found = threads::map(&mut self.workers, 0..count, |buffers, block| {
+        let (chooser, workers) = &mut *lock(&self.counters[turn % self.counters.len()]);
+        let (count, _busy) = (segment.len(), self.crew.occupy());
+        let found = self.crew.map(workers, 0..count, |buffers, block| {
             segment.read_first(block, buffers, |data, to| chooser.look(block, count, data, to))
         });
         let found = found.into_iter().collect::<Result<Vec<_>>>()?;
-        segment.contents = found.iter().map(|(bytes, _)| bytes.content).collect();
-        self.chooser.choose(found, segment)
+        segment.cuts.contents = found.iter().map(|(bytes, _)| bytes.content).collect();
+        let choice = chooser.choose(found, &segment)?;
+        Ok((segment.cuts, Some(choice)))
     }
 
-    /// Has all threads `code` a number of blocks, each through its own bit buffer of a fixed
+    /// Writes the header and the payload of a segment that has been `counted`.
+    fn write(
+        &self,
+        source: Source<'_>,
+        (cuts, choice): Counted,
+        writer: &mut Writer<impl Write>,
+    ) -> Result<()> {
+        let (segment, _busy) = (Segment { source, cuts }, self.crew.occupy());
+        match (choice, &self.dictionary) {
+            (Some(mut choice), _) => {
+                write_header(&mut choice, writer)?;
+                self.write_payload(choice.len(), writer, |block, buffers, draft| {
+                    choice.write(block, &segment, buffers, draft)
+                })
+            }
+            (None, dictionary) => {
+                self.write_payload(segment.len(), writer, |block, buffers, draft| {
+                    let dictionary =
+                        dictionary.as_ref().expect("only a dictionary leaves no choice");
+                    segment.read_first(block, buffers, |data, to| {
+                        dictionary.write_block(data, to, draft)
+                    })
+                })
+            }
+        }
+    }
+
+    /// Has the free cores `code` a number of blocks, each through its own bit buffer of a fixed
     /// size, and writes them in order.
     fn write_payload(
-        &mut self,
+        &self,
         count: usize,
         writer: &mut Writer<impl Write>,
         code: impl Fn(usize, &mut Buffers, &mut Draft) -> Result<()> + Sync,
     ) -> Result<()> {
-        let (mut blocks, threads) = (0..count, self.workers.len().min(count));
+        let (workers, drafts) = &mut *lock(&self.payload);
+        let (mut blocks, threads) = (0..count, self.crew.available().min(count));
         pipeline::run(
-            &mut self.workers[..threads],
-            &mut self.drafts,
+            &mut workers[..threads],
+            drafts,
             |(block, _)| Ok(Supply::flowing_if(blocks.next().map(|next| *block = next).is_some())),
-            |buffers, (block, draft)| code(*block, buffers, draft),
+            |buffers, (block, draft)| {
+                let _helper = (buffers.thread > 0).then(|| self.crew.occupy());
+                code(*block, buffers, draft)
+            },
             |(_, draft)| writer.write(draft),
         )
     }

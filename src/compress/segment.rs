@@ -9,19 +9,23 @@ use crate::format::block::Content;
 use crate::{Error, Result};
 
 pub(super) struct Segment<'a> {
-    source: Source<'a>,
+    pub(super) source: Source<'a>,
+    pub(super) cuts: Cuts,
+}
+
+/// Where the blocks of a segment are, and what the frequency pass read in each.
+pub(super) struct Cuts {
     ranges: Vec<Range<usize>>,
-    /// What the frequency pass read in each block.
     pub(super) contents: Vec<Content>,
 }
 
 impl<'a> Segment<'a> {
     pub(super) fn new(source: Source<'a>) -> Result<Self> {
-        Ok(Self { source, ranges: cut::blocks(source)?, contents: Vec::new() })
+        Ok(Self { source, cuts: Cuts { ranges: cut::blocks(source)?, contents: Vec::new() } })
     }
 
     pub(super) fn len(&self) -> usize {
-        self.ranges.len()
+        self.cuts.ranges.len()
     }
 
     /// Reads a block into one of `buffers`, and gives it to `then` with the others.
@@ -32,7 +36,7 @@ impl<'a> Segment<'a> {
         then: impl FnOnce(&[u8], &mut Buffers) -> T,
     ) -> Result<T> {
         let mut input = std::mem::take(&mut buffers.input);
-        let result = then(self.source.read(self.ranges[block].clone(), &mut input)?, buffers);
+        let result = then(self.source.read(self.cuts.ranges[block].clone(), &mut input)?, buffers);
         buffers.input = input;
         Ok(result)
     }
@@ -40,12 +44,12 @@ impl<'a> Segment<'a> {
 
 impl Blocks for Segment<'_> {
     fn content(&self, block: usize) -> Content {
-        self.contents[block]
+        self.cuts.contents[block]
     }
 
     /// A code made for other bytes could not be trusted with these.
     fn read_all<'a>(&'a self, blocks: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
-        let range = self.ranges[blocks.start].start..self.ranges[blocks.end - 1].end;
+        let range = self.cuts.ranges[blocks.start].start..self.cuts.ranges[blocks.end - 1].end;
         let data = self.source.read(range, buffer)?;
         let is_same = matches!(self.source, Source::Memory(_))
             || Content::of(data) == self.joint_content(blocks);

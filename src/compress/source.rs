@@ -7,6 +7,17 @@ use std::os::unix::fs::FileExt;
 
 use crate::{Error, Result};
 
+/// What holds the input of one segment: a spool, or a stretch of a file.
+pub(super) trait Input: Send {
+    fn source(&self) -> Source<'_>;
+}
+
+impl Input for Source<'_> {
+    fn source(&self) -> Source<'_> {
+        *self
+    }
+}
+
 /// Where the bytes of a segment are.
 #[derive(Clone, Copy)]
 pub(super) enum Source<'a> {

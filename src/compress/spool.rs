@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::cut::Segments;
-use super::source::Source;
+use super::source::{Input, Source};
 use crate::input::read_some;
 use crate::{Error, Result};
 
@@ -133,6 +133,12 @@ impl Spool {
     pub(super) fn restart(&mut self, mut rest: &[u8]) -> Result<()> {
         (self.in_file, self.in_buffer) = (0, 0);
         self.fill(&mut rest).map(drop)
+    }
+}
+
+impl Input for Spool {
+    fn source(&self) -> Source<'_> {
+        self.segment()
     }
 }
 

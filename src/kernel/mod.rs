@@ -40,5 +40,6 @@ pub(crate) use repeats::prints::{BYTES_PER_PRINT, fingerprints};
 pub(crate) use repeats::symbols::{
     LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, Recent, Shape, distances_of,
 };
-pub(crate) use words::boundaries::{Splitter, for_each_symbol};
+pub(crate) use words::boundaries::{Splitter, Symbol, for_each_symbol};
+pub(crate) use words::encoding::Encoding;
 pub(crate) use words::table::{Token, WordTable};

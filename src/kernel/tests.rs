@@ -216,6 +216,9 @@ fn numbers_are_split_into_lanes_and_joined_again() {
     });
 }
 
+const WORDS: Splitter = Splitter { symbol: Symbol::Word, encoding: Encoding::Narrow };
+const CHARS: Splitter = Splitter { symbol: Symbol::Char, ..WORDS };
+
 fn tokens(text: &[u8], splitter: Splitter) -> Vec<&[u8]> {
     let mut tokens = Vec::new();
     for_each_symbol(text, splitter, |range| tokens.push(&text[range]));
@@ -231,7 +234,7 @@ fn chars_are_those_of_the_standard_library() {
             expected.extend(chunk.valid().split_inclusive(|_| true).map(str::as_bytes));
             expected.extend(chunk.invalid().chunks(1));
         }
-        assert_eq!(tokens(&text, Splitter::Chars), expected);
+        assert_eq!(tokens(&text, CHARS), expected);
     });
 }
 
@@ -248,10 +251,10 @@ fn words_take_their_space_and_leave_punctuation() {
     on_every_path(|| {
         for words in cases {
             let expected: Vec<&[u8]> = words.iter().map(|word| word.as_bytes()).collect();
-            assert_eq!(tokens(words.concat().as_bytes(), Splitter::Words), expected);
+            assert_eq!(tokens(words.concat().as_bytes(), WORDS), expected);
         }
         let legacy: [&[u8]; 3] = [b"\xc9mile", b" d\xe9j\xe0", b" \xc2\xf1\xe5\xe2\xee"];
-        assert_eq!(tokens(&legacy.concat(), Splitter::Words), legacy);
+        assert_eq!(tokens(&legacy.concat(), WORDS), legacy);
     });
 }
 
@@ -260,13 +263,72 @@ fn words_are_the_same_on_every_path_and_at_every_offset() {
     let mut random = Random(7);
     for _ in 0..100 {
         let text = [b"a".to_vec(), random.text()].concat();
-        let expected = tokens(&text, Splitter::Words);
+        let expected = tokens(&text, WORDS);
         assert_eq!(expected.concat(), text);
         assert!(expected.iter().all(|word| (1..=MAX_WORD).contains(&word.len())));
         let before = random.below(40);
         let moved = [&b"x.".repeat(before)[..], &text].concat();
-        on_every_path(|| assert_eq!(tokens(&moved, Splitter::Words)[2 * before..], expected));
+        on_every_path(|| assert_eq!(tokens(&moved, WORDS)[2 * before..], expected));
     }
+}
+
+#[test]
+fn utf16_has_the_symbols_of_utf8() {
+    check(60, |random| {
+        // No word is so long that it would be cut, which depends on its bytes.
+        let scraps = [
+            " a",
+            " Zz.",
+            "09,",
+            "\r\nb",
+            " é-",
+            " слово!",
+            "“x”",
+            "红",
+            "，",
+            "ก",
+            "😀",
+            "\u{a0}y;",
+        ];
+        let text: String =
+            (0..random.length() / 4).map(|_| scraps[random.below(scraps.len())]).collect();
+        let (big_endian, is_odd) = (random.below(2) == 0, random.below(2) == 0);
+        let encode = |text: &[u8]| -> Vec<u8> {
+            let units = str::from_utf8(text).unwrap().encode_utf16();
+            units.flat_map(if big_endian { u16::to_be_bytes } else { u16::to_le_bytes }).collect()
+        };
+        let wide =
+            [&b"\x30"[..usize::from(is_odd)], &encode(format!("红{text}").as_bytes())].concat();
+        for narrow in [CHARS, WORDS] {
+            let expected: Vec<_> =
+                tokens(text.as_bytes(), narrow).into_iter().map(encode).collect();
+            let found = tokens(
+                &wide,
+                Splitter { encoding: Encoding::Utf16 { big_endian, is_odd }, ..narrow },
+            );
+            assert_eq!(found[1 + usize::from(is_odd)..], expected);
+        }
+    });
+}
+
+#[test]
+fn double_bytes_are_paired_from_the_start_of_their_run() {
+    check(100, |random| {
+        let mut expected: Vec<Vec<u8>> = Vec::new();
+        for _ in 0..random.length() / 2 {
+            match random.skewed(40, 2) {
+                7 if expected.last().is_none_or(|last| last[0] > 0x80) => {
+                    expected.push(b" word".to_vec())
+                }
+                _ => expected
+                    .push(vec![0x81 + random.below(126) as u8, 0x40 + random.below(191) as u8]),
+            }
+        }
+        assert_eq!(
+            tokens(&expected.concat(), Splitter { encoding: Encoding::DoubleByte, ..WORDS }),
+            expected
+        );
+    });
 }
 
 #[test]
@@ -275,11 +337,11 @@ fn words_are_numbered_and_counted_and_a_full_table_loses_nothing() {
         let text = random.text();
         let (mut table, mut numbers) =
             (WordTable::new([300, 1 << 16][random.below(2)]), Vec::new());
-        table.count(&text, Splitter::Words, &mut numbers);
+        table.count(&text, WORDS, &mut numbers);
         let spell = |number: usize| table.get(number).0.bytes().to_vec();
         let words: Vec<Vec<u8>> = numbers.iter().map(|token| spell(token.number())).collect();
         assert_eq!(words.concat(), text);
-        assert_eq!(words != tokens(&text, Splitter::Words), table.overflowed());
+        assert_eq!(words != tokens(&text, WORDS), table.overflowed());
 
         let mut expected: HashMap<Vec<u8>, u32> = HashMap::new();
         words.into_iter().for_each(|word| *expected.entry(word).or_default() += 1);

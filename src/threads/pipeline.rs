@@ -7,8 +7,8 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+use super::lock;
 use crate::Result;
-use crate::threads::{self, lock};
 
 /// With a second job, a thread that finishes out of turn need not wait.
 pub(crate) const JOBS_PER_THREAD: usize = 2;
@@ -41,6 +41,8 @@ impl Supply {
 /// `take` and `put` are called for one job at a time, and in the same order. If a step
 /// fails, the jobs before are still put out, and none after. No thread is started until
 /// the first job has been taken, nor then if it is the last.
+///
+/// With more workers than jobs, the calling thread keeps itself free to put jobs out.
 pub(crate) fn run<W: Send, J: Send>(
     workers: &mut [W],
     jobs: &mut [J],
@@ -48,6 +50,7 @@ pub(crate) fn run<W: Send, J: Send>(
     work: impl Fn(&mut W, &mut J) -> Result<()> + Sync,
     mut put: impl FnMut(&mut J) -> Result<()>,
 ) -> Result<()> {
+    let only_puts = workers.len() > jobs.len();
     let state = State {
         take: None,
         supply: Supply::Flowing,
@@ -62,10 +65,13 @@ pub(crate) fn run<W: Send, J: Send>(
         Line { state: Mutex::new(state), changed: Condvar::new(), threads: workers.len() as u64 };
     let has_more = line.take_next(lock(&line.state), take).take.is_some();
     let needed = if has_more { workers.len() } else { workers.len().min(1) };
-    threads::run(
+    super::run(
         &mut workers[..needed],
-        |worker| line.serve(|job| work(worker, job), Some(&mut put)),
-        |worker| line.serve(|job| work(worker, job), None),
+        |worker, has_others| {
+            let work = (!(only_puts && has_others)).then_some(|job: &mut J| work(worker, job));
+            line.serve(work, Some(&mut put));
+        },
+        |worker| line.serve(Some(|job: &mut J| work(worker, job)), None),
     );
     lock(&line.state).result.take().unwrap_or(Ok(()))
 }
@@ -98,7 +104,11 @@ type Put<'p, J> = &'p mut dyn FnMut(&mut J) -> Result<()>;
 
 impl<'a, J, T: FnMut(&mut J) -> Result<Supply>> Line<'a, J, T> {
     /// Runs steps until the pipeline stops.
-    fn serve(&self, mut work: impl FnMut(&mut J) -> Result<()>, mut put: Option<Put<'_, J>>) {
+    fn serve(
+        &self,
+        mut work: Option<impl FnMut(&mut J) -> Result<()>>,
+        mut put: Option<Put<'_, J>>,
+    ) {
         let _guard = StopOnPanic(self);
         let (mut state, mut has_stepped) = (lock(&self.state), false);
         while state.result.is_none() {
@@ -118,7 +128,9 @@ impl<'a, J, T: FnMut(&mut J) -> Result<Supply>> Line<'a, J, T> {
                 && let Some(take) = state.take.take()
             {
                 self.take_next(state, take)
-            } else if let Some((number, job)) = state.waiting.pop_front() {
+            } else if let Some(work) = &mut work
+                && let Some((number, job)) = state.waiting.pop_front()
+            {
                 let (mut state, result) = self.unlocked(state, || work(job));
                 state.finished.insert(number, result.map(|()| Some(job)));
                 state

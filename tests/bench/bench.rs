@@ -8,7 +8,9 @@
 //! the exit status is 1 only if a command or a round trip fails.
 
 mod codec;
+mod cores;
 mod dictionary;
+mod encodings;
 mod everyday;
 mod inputs;
 mod memory;
@@ -72,7 +74,9 @@ fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
         size::cases(&files),
         everyday::cases(),
         tables::cases(),
+        encodings::cases(),
         speed::cases(),
+        cores::cases(),
         dictionary::cases(),
         memory::cases(),
     ];

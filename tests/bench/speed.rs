@@ -20,7 +20,7 @@ pub type Subject = (&'static str, fn(&Inputs) -> Result<Input>);
 pub const BOOKS: Subject = ("books", Inputs::books);
 pub const EVERYDAY: Subject = ("everyday", Inputs::everyday);
 const HUGO: Subject = ("les-miserables", |inputs| inputs.corpus("les-miserables.txt"));
-const FLIGHTS: Subject = ("flights", |inputs| inputs.corpus("flights.csv"));
+pub const FLIGHTS: Subject = ("flights", |inputs| inputs.corpus("flights.csv"));
 const DICKENS: Subject = ("dickens", |inputs| inputs.corpus("dickens.txt"));
 pub const RANDOM: Subject = ("random", |inputs| inputs.random(100 * MB));
 const ZEROS: Subject = ("one-byte", |inputs| inputs.pattern("zeros", &[0], 100 * MB));
@@ -40,7 +40,7 @@ const DUELS: &[(&str, Codec, Subject, Direction, Setup, f64, Codec)] = &[
     ("speed-6", HUFF, BOOKS, Compress, PIPED, 1.5, ZSTD_1),
     ("speed-6", HUFF, BOOKS, Decompress, ONE_CORE, 1.5, ZSTD_1),
     ("speed-6", HUFF, BOOKS, Decompress, TWO_CORES, 2.5, ZSTD_1),
-    ("speed-6", HUFF, HUGO, Compress, PIPED, 1.0, ZSTD_1),
+    ("speed-6", HUFF, HUGO, Compress, PIPED, 1.25, ZSTD_1),
     ("speed-6", HUFF, HUGO, Decompress, PIPED, 1.0, ZSTD_1),
     ("speed-6", HUFF, WEIGHTS, Compress, ONE_CORE, 1.0, ZSTD_1),
     ("speed-6", HUFF, WEIGHTS, Decompress, ONE_CORE, 1.0, ZSTD_1),
@@ -144,7 +144,7 @@ pub fn describe(
     jobs.iter().zip(times).map(line).collect()
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
+pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
 }

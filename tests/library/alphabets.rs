@@ -89,18 +89,6 @@ fn a_few_invalid_bytes_do_not_spoil_characters() {
 }
 
 #[test]
-fn utf_16_gains_in_both_byte_orders() {
-    for text in [data::prose(1, 100_000), data::cyrillic(1, 200_000)] {
-        for big_endian in [false, true] {
-            let text = data::utf16(&text, big_endian);
-            let (size, as_bytes) =
-                (round_trip(&level(6), &text).len(), level(1).compress(&text).len());
-            assert!(100 * size <= 90 * as_bytes, "{size} against {as_bytes} as bytes");
-        }
-    }
-}
-
-#[test]
 fn numbers_of_every_layout_are_found_behind_any_header() {
     for (series, transform, percent) in
         [(Series::Float, "float", 97), (Series::Mono, "mono", 80), (Series::Stereo, "stereo", 80)]

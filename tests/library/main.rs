@@ -26,3 +26,4 @@ mod round_trip;
 mod rsyncable;
 mod rules;
 mod sizes;
+mod text_encodings;

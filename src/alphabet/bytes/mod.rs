@@ -7,12 +7,13 @@ use std::io;
 
 use super::coder::{Blocks, Buffers, Visit};
 use super::sample::Sample;
+use crate::Result;
 use crate::format::CHECKSUM_SIZE;
 use crate::format::block::Content;
 use crate::format::lane::{self, ByteCode, Span};
 use crate::format::record::{Draft, Kind};
 use crate::kernel::BitBuffer;
-use crate::{Result, threads};
+use crate::threads::crew::Crew;
 
 /// In a block this long, a sample tells the size under a byte code well enough.
 pub(super) const WORTH_SAMPLING: usize = 128 << 10;
@@ -125,10 +126,10 @@ impl Bytes {
         &mut self,
         wanted: &[usize],
         blocks: &dyn Blocks,
-        threads: usize,
+        crew: &Crew,
     ) -> Result<()> {
         let counted =
-            threads::map(&mut vec![Vec::new(); threads], wanted.iter(), |input, &block| {
+            crew.map(&mut vec![Vec::new(); crew.size()], wanted.iter(), |input, &block| {
                 Ok(Tally::in_full(blocks.read(block, input)?, blocks.content(block)))
             });
         for (&block, tally) in wanted.iter().zip(counted) {

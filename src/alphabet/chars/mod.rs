@@ -1,18 +1,18 @@
-//! UTF-8 characters as symbols.
+//! Characters as symbols.
 
 use std::io;
 
 use super::bytes::WORTH_SAMPLING;
 use super::coder::{Block, Coder, Setup, Visit};
 use super::vocabulary::text::{self, TextCoder};
-use crate::kernel::Splitter;
+use crate::kernel::{Splitter, Symbol};
 
 pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
     Box::new(TextCoder::new(setup, splitter))
 }
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
-    text::symbols(block, Splitter::Chars, visit)
+    text::symbols(block, Symbol::Char, visit)
 }
 
 fn splitter(
@@ -24,5 +24,5 @@ fn splitter(
         // Only a short text can have too few recurring words to beat characters.
         false => *is_alone && sample.data.len() < WORTH_SAMPLING && sample.has_wide_chars(),
     };
-    suits.then_some(Splitter::Chars)
+    suits.then(|| sample.splitter(Symbol::Char))
 }

@@ -6,11 +6,13 @@ use std::io::Read;
 use super::loaded::Dictionary;
 use crate::alphabet::name::Alphabet;
 use crate::alphabet::phrases;
+use crate::alphabet::sample::Sample;
 use crate::alphabet::vocabulary::{sorted::Sorted, spell};
 use crate::code::lengths;
 use crate::format::dictionary;
 use crate::format::entries::Entries;
-use crate::kernel::{MAX_ENTRY_CODEWORD, Splitter, Trail};
+use crate::kernel::{MAX_ENTRY_CODEWORD, Symbol, Trail, count_bytes};
+use crate::threads::crew::Crew;
 use crate::{Error, Result};
 
 /// The most data that is learned from: as much as in a segment.
@@ -97,10 +99,10 @@ impl Trainer {
         let pieces: Vec<&[u8]> = self.pieces.iter().map(Vec::as_slice).collect();
         let (entries, mut counts) = match self.alphabet {
             Alphabet::Bytes => recurring_tokens(&pieces, None),
-            Alphabet::Chars => recurring_tokens(&pieces, Some(Splitter::Chars)),
-            Alphabet::Words => recurring_tokens(&pieces, Some(Splitter::Words)),
+            Alphabet::Chars => recurring_tokens(&pieces, Some(Symbol::Char)),
+            Alphabet::Words => recurring_tokens(&pieces, Some(Symbol::Word)),
             Alphabet::Phrases => {
-                let learned = phrases::learn(&pieces, THRIFT, 1);
+                let learned = phrases::learn(&pieces, THRIFT, &Crew::new(1));
                 (learned.entries, learned.counts)
             }
             Alphabet::Numbers => {
@@ -117,13 +119,13 @@ impl Trainer {
 /// The single bytes and the tokens that occur more than once, with their counts.
 /// The others stand in for the new words of later inputs: they are counted as the
 /// entries that spell them.
-fn recurring_tokens(pieces: &[&[u8]], splitter: Option<Splitter>) -> (Entries, Vec<u32>) {
+fn recurring_tokens(pieces: &[&[u8]], symbol: Option<Symbol>) -> (Entries, Vec<u32>) {
     let (mut table, mut tokens) = (spell::new_table(), Vec::new());
-    for (piece, splitter) in pieces.iter().filter_map(|piece| Some((piece, splitter?))) {
+    for (piece, symbol) in pieces.iter().filter_map(|piece| Some((piece, symbol?))) {
         tokens.clear();
-        table.count(piece, splitter, &mut tokens);
+        table.count(piece, Sample::new(piece, count_bytes(piece)).splitter(symbol), &mut tokens);
     }
-    let Sorted { words: all, counts, .. } = Sorted::new(&table, 1);
+    let Sorted { words: all, counts, .. } = Sorted::new(&table, &Crew::new(1));
     let has_room = spell::most_frequent(&all, &counts);
     let (mut entries, mut first_counts) = (Entries::default(), Vec::new());
     for (index, word) in all.iter().enumerate() {

@@ -24,7 +24,7 @@ use super::long;
 use super::sample::NOISE;
 use crate::Result;
 use crate::format::record::Kind;
-use crate::threads::{self, lock};
+use crate::threads::lock;
 use shape::Shape;
 use table::Table;
 
@@ -38,7 +38,7 @@ const WORTH_TRYING: usize = 100;
 const CLEAR_GAIN: usize = 80;
 
 pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
-    let workers = (0..setup.threads).map(|_| Worker::default()).collect();
+    let workers = (0..setup.crew.size()).map(|_| Worker::default()).collect();
     Box::new(FieldCoder { setup, shapes: Mutex::default(), workers })
 }
 
@@ -73,7 +73,7 @@ impl Coder for FieldCoder {
     fn count(&mut self, _: &[usize], _: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
         let Setup { is_forced, effort, .. } = self.setup;
         let runs = runs(std::mem::take(&mut *lock(&self.shapes)), is_forced);
-        let trials = threads::map(&mut self.workers, runs.iter(), |worker, run| {
+        let trials = self.setup.crew.map(&mut self.workers, runs.iter(), |worker, run| {
             if is_forced { Ok(0) } else { worker.trial(run, blocks, effort) }
         });
         let mut pieces = Vec::new();
@@ -85,7 +85,7 @@ impl Coder for FieldCoder {
                 }));
             }
         }
-        let parts = threads::map(&mut self.workers, pieces.iter(), |worker, (piece, _)| {
+        let parts = self.setup.crew.map(&mut self.workers, pieces.iter(), |worker, (piece, _)| {
             worker.part(piece, blocks, effort)
         });
         let mut offer = Offer::default();

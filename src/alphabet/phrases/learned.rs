@@ -3,7 +3,7 @@
 use crate::code::{BIT, log2};
 use crate::format::entries::Entries;
 use crate::kernel::{COST_OF_A_BIT, Parser, Token, Trail};
-use crate::threads;
+use crate::threads::crew::Crew;
 
 /// What a token is taken to cost beyond its information. A Huffman code wastes a
 /// little on each, and fewer tokens decode faster.
@@ -23,7 +23,7 @@ pub(crate) struct Phrases {
     /// The tokens of each text.
     pub(crate) parses: Vec<Vec<Token>>,
     thrift: u64,
-    threads: usize,
+    crew: Crew,
 }
 
 /// The cost of an entry that makes up `count` of `total` tokens, in 1/`BIT` bits.
@@ -40,10 +40,10 @@ pub(crate) fn parser(entries: &Entries, counts: &[u32]) -> Parser {
 
 impl Phrases {
     /// The single bytes, not yet counted.
-    pub(super) fn new(thrift: u64, threads: usize) -> Self {
+    pub(super) fn new(thrift: u64, crew: Crew) -> Self {
         let mut entries = Entries::default();
         (0..=u8::MAX).for_each(|byte| entries.push(&[byte]));
-        Self { entries, counts: vec![0; 256], parses: Vec::new(), thrift, threads }
+        Self { entries, counts: vec![0; 256], parses: Vec::new(), thrift, crew }
     }
 
     /// What an entry has to save, in 1/`BIT` bits, when `new` of its bytes are not
@@ -57,8 +57,8 @@ impl Phrases {
         self.tidy();
         let parser = parser(&self.entries, &self.counts);
         self.parses.resize_with(texts.len(), Vec::new);
-        let mut trails: Vec<Trail> = (0..self.threads).map(|_| Trail::default()).collect();
-        threads::for_each(
+        let mut trails: Vec<Trail> = (0..self.crew.size()).map(|_| Trail::default()).collect();
+        self.crew.for_each(
             &mut trails,
             self.parses.iter_mut().zip(texts),
             |trail, (tokens, text)| {
@@ -93,9 +93,8 @@ impl Phrases {
 
     /// Changes each parse with `edit`, and counts again.
     pub(super) fn rewrite(&mut self, edit: impl Fn(&mut Vec<Token>) + Sync) {
-        threads::for_each(&mut vec![(); self.threads], self.parses.iter_mut(), |(), tokens| {
-            edit(tokens)
-        });
+        self.crew
+            .for_each(&mut self.crew.hands(), self.parses.iter_mut(), |(), tokens| edit(tokens));
         self.recount();
     }
 }

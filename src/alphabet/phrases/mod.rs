@@ -22,6 +22,7 @@ use super::sample;
 use super::vocabulary::code::{Tokens, Vocabulary};
 use crate::Result;
 use crate::format::record::Kind;
+use crate::threads::crew::Crew;
 use learned::Phrases;
 
 /// The first phrases are frequent, so a sample of this size shows them as well.
@@ -39,8 +40,8 @@ const FEW_BLOCKS: usize = 4;
 
 /// Learns the phrases of `texts`, which add up to less than 4 GiB. An entry has to save
 /// `thrift` times what it costs.
-pub(super) fn learn(texts: &[&[u8]], thrift: u64, threads: usize) -> Phrases {
-    let mut phrases = Phrases::new(thrift, threads);
+pub(super) fn learn(texts: &[&[u8]], thrift: u64, crew: &Crew) -> Phrases {
+    let mut phrases = Phrases::new(thrift, crew.clone());
     let thinning = texts.iter().map(|text| text.len()).sum::<usize>().div_ceil(SAMPLE).max(1);
     let sample: Vec<&[u8]> = texts.iter().flat_map(|text| sample::share(text, thinning)).collect();
     // With no counts yet every byte costs alike, and this parse only counts them.
@@ -66,7 +67,7 @@ pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
 }
 
 pub(super) fn symbols(blocks: &[&[u8]], visit: Visit<'_>) -> io::Result<()> {
-    let Phrases { entries, parses, .. } = learn(blocks, 1, 1);
+    let Phrases { entries, parses, .. } = learn(blocks, 1, &Crew::new(1));
     parses.iter().flatten().try_for_each(|token| visit(0, entries.get(token.number())))
 }
 
@@ -87,9 +88,9 @@ impl Coder for PhraseCoder {
         if wanted.is_empty() {
             return Ok(Offer::default());
         }
-        let (mut buffers, threads) = (vec![Vec::new(); wanted.len()], self.0.threads);
+        let (mut buffers, crew) = (vec![Vec::new(); wanted.len()], &self.0.crew);
         let texts = wanted.iter().zip(&mut buffers).map(|(&block, to)| blocks.read(block, to));
-        let mut learned = learn(&texts.collect::<Result<Vec<_>>>()?, 1, threads);
+        let mut learned = learn(&texts.collect::<Result<Vec<_>>>()?, 1, crew);
         let (kind, numbering) = (Kind::Phrases, 0);
         let counted = wanted.iter().zip(learned.parses).map(|(&block, tokens)| Tokens {
             block,
@@ -98,7 +99,7 @@ impl Coder for PhraseCoder {
             tokens,
             spare: Weak::new(),
         });
-        let vocabulary = Vocabulary::new(&learned.entries, &mut learned.counts, threads);
+        let vocabulary = Vocabulary::new(&learned.entries, &mut learned.counts, crew);
         Ok(vocabulary.offer(counted.collect(), blocks))
     }
 }

@@ -18,7 +18,7 @@ use super::long;
 use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::Search;
-use crate::threads::{self, lock};
+use crate::threads::lock;
 use packer::Packer;
 use prospects::Prospect;
 
@@ -27,8 +27,12 @@ use prospects::Prospect;
 const SHORT: usize = 64 << 10;
 const THOROUGH: Search = Search::Lazy { bits: 16, ways: 16, waits: 2, enough: 128, entered: 64 };
 
+/// A trial is on as much as gzip can refer to.
+const TRIAL: usize = 32 << 10;
+const QUICK: Search = Search::Greedy { bits: 14, has_long_table: true };
+
 pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
-    let workers = (0..setup.threads).map(|_| Worker::default()).collect();
+    let workers = (0..setup.crew.size()).map(|_| Worker::default()).collect();
     Box::new(RepeatCoder { setup, prospects: Mutex::default(), workers })
 }
 
@@ -54,11 +58,26 @@ impl Coder for RepeatCoder {
     }
 
     fn count(&mut self, _: &[usize], least: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
-        let (effort, prospects) = (self.setup.effort, std::mem::take(&mut *lock(&self.prospects)));
+        let (effort, mut prospects) =
+            (self.setup.effort, std::mem::take(&mut *lock(&self.prospects)));
+        let mut unspaced: Vec<_> =
+            prospects.iter_mut().filter(|(_, prospect)| prospect.is_unspaced).collect();
+        if let Some((block, Prospect { cost, .. })) =
+            unspaced.get(unspaced.len().saturating_sub(1) / 2)
+        {
+            let Worker { input, packer, payload } = &mut self.workers[0];
+            let data = blocks.read(**block, input)?;
+            let sample = &data[data.len().saturating_sub(TRIAL)..];
+            payload.clear();
+            packer.pack(sample, *cost, Effort { search: QUICK, is_best: false, ..effort }, payload);
+            unspaced
+                .iter_mut()
+                .for_each(|(_, prospect)| prospect.expect(payload.len(), sample.len()));
+        }
         let runs = prospects::worth_searching(&prospects, least, effort.blocks);
         let pieces: Vec<_> =
             runs.into_iter().flat_map(|run| long::pieces(run, effort.blocks)).collect();
-        let parts = threads::map(&mut self.workers, pieces.into_iter(), |worker, piece| {
+        let parts = self.setup.crew.map(&mut self.workers, pieces.into_iter(), |worker, piece| {
             let Worker { input, packer, payload } = worker;
             let cost =
                 piece.clone().map(|block| prospects[&block].cost).sum::<usize>() / piece.len();

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::alphabet::coder::Block;
 use crate::alphabet::sample::{NOISE, Prints};
-use crate::kernel::BYTES_PER_PRINT;
+use crate::kernel::{BYTES_PER_PRINT, Encoding};
 
 /// The slots of the table of fingerprints: several for each of those within reach.
 const SLOT_BITS: u32 = 15;
@@ -21,16 +21,19 @@ pub(super) struct Prospect {
     /// that fingerprints miss save up to two fifths in text, and little in other data.
     without_long_repeats: usize,
     is_prose: bool,
+    /// Whether characters are its symbols. What repeats gain on those depends on the language.
+    pub(super) is_unspaced: bool,
+    is_narrow: bool,
     prints: Prints,
 }
 
 impl Prospect {
     pub(super) fn of(Block { sample, is_alone, .. }: &Block<'_>, is_forced: bool) -> Self {
         let cost = sample.cost();
-        let short = if sample.is_text() { 64 << 10 } else { 16 << 10 };
+        let is_short = *is_alone && (sample.is_text() || sample.data.len() < 16 << 10);
         let percent = match cost {
             // A short input is searched in no time.
-            _ if is_forced || *is_alone && sample.data.len() < short => 0,
+            _ if is_forced || is_short => 0,
             NOISE.. => 100,
             _ if sample.is_prose() => 66,
             _ if sample.is_text() => 60,
@@ -42,8 +45,18 @@ impl Prospect {
             cost,
             without_long_repeats: as_bytes * percent / 100,
             is_prose: sample.is_prose(),
+            is_unspaced: percent > 0 && sample.is_prose() && sample.is_unspaced(),
+            is_narrow: sample.encoding == Encoding::Narrow,
             prints: sample.prints().clone(),
         }
+    }
+
+    /// Goes by a trial, in which a sample like this block took `size` for each `length` bytes. A
+    /// full search with more to refer to does better by about an eighth, or half that where a
+    /// character has only two bytes.
+    pub(super) fn expect(&mut self, size: usize, length: usize) {
+        let size = (self.prints.length as u64 * size as u64 / length as u64) as usize;
+        self.without_long_repeats = size - size / if self.is_narrow { 8 } else { 16 };
     }
 
     /// The least that repeats are expected to take if so many fingerprints are seen `again`.

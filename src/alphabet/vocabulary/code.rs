@@ -10,6 +10,7 @@ use crate::format::entries::Entries;
 use crate::format::record::{Draft, Kind};
 use crate::format::vocabulary;
 use crate::kernel::{MAX_ENTRY_CODEWORD, PackedCodeword, Token};
+use crate::threads::crew::Crew;
 use crate::{Result, threads};
 
 /// A block as tokens. They are kept from the frequency pass, since finding them
@@ -56,7 +57,7 @@ pub(super) struct Spellings {
 
 impl Vocabulary {
     /// Codes those of the ascending `entries` that have a count, in one numbering: theirs.
-    pub(crate) fn new(entries: &Entries, counts: &mut [u32], threads: usize) -> Self {
+    pub(crate) fn new(entries: &Entries, counts: &mut [u32], crew: &Crew) -> Self {
         // A code has at least two codewords.
         while counts.iter().filter(|&&count| count > 0).nth(1).is_none() {
             counts[usize::from(counts[0] > 0)] = 1;
@@ -68,9 +69,9 @@ impl Vocabulary {
             let lengths = lengths(counts, MAX_ENTRY_CODEWORD);
             (packed_codewords(&lengths), coded_bits(counts, &lengths), lengths)
         };
-        let threads = threads_for(entries.len(), threads);
+        let is_long = threads_for(entries.len(), crew) > 1;
         let (front_coded, (codewords, bits, mut lengths)) =
-            threads::join(threads, || vocabulary::front_code(used()), build_code);
+            crew.join(is_long, || vocabulary::front_code(used()), build_code);
 
         lengths.retain(|&length| length > 0);
         let mut written = Vec::new();
@@ -140,11 +141,11 @@ impl Coding for Coded {
     }
 }
 
-/// How many of `threads` are worth starting for a vocabulary of this size.
-pub(super) fn threads_for(entries: usize, threads: usize) -> usize {
+/// How many threads are worth starting for a vocabulary of this size.
+pub(super) fn threads_for(entries: usize, crew: &Crew) -> usize {
     /// These take about ten times as long as starting a thread.
     const ENTRIES_PER_THREAD: usize = 8 << 10;
-    threads.min(entries / ENTRIES_PER_THREAD).max(1)
+    crew.available().min(entries / ENTRIES_PER_THREAD).max(1)
 }
 
 pub(crate) fn packed_codewords(lengths: &[u8]) -> Vec<PackedCodeword> {

@@ -5,6 +5,7 @@ use super::sorted::Sorted;
 use crate::format::entries::{Entries, shared_length};
 use crate::format::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
 use crate::kernel::{PackedCodeword, WordTable};
+use crate::threads::crew::Crew;
 
 /// The distinct words that are counted in a segment: more than a vocabulary can
 /// hold, so that there is a choice. Later ones are counted as their bytes.
@@ -70,17 +71,13 @@ fn spell_rare(words: &Entries, counts: &mut [u32], single: impl Fn(u8) -> usize)
 
 /// Makes the vocabulary of `table`. Its first numbering is that of the table, and each of
 /// `renumberings` says what the numbers of another are in that.
-pub(super) fn vocabulary(
-    table: &WordTable,
-    renumberings: &[Vec<u32>],
-    threads: usize,
-) -> Vocabulary {
-    let Sorted { words, mut counts, numbers } = Sorted::new(table, threads);
+pub(super) fn vocabulary(table: &WordTable, renumberings: &[Vec<u32>], crew: &Crew) -> Vocabulary {
+    let Sorted { words, mut counts, numbers } = Sorted::new(table, crew);
     let mut places = vec![0; numbers.len()];
     (0..).zip(numbers).for_each(|(place, number)| places[number as usize] = place);
     let spelled = spell_rare(&words, &mut counts, |byte| places[usize::from(byte)] as usize);
 
-    let mut vocabulary = Vocabulary::new(&words, &mut counts, threads);
+    let mut vocabulary = Vocabulary::new(&words, &mut counts, crew);
     let mut codewords = vocabulary.codewords.remove(0);
     let mut spellings = Spellings::default();
     for (index, &Spelled { word, stem }) in (0..).zip(&spelled) {

@@ -11,9 +11,11 @@ use super::code::{Tokens, Vocabulary};
 use super::spell::{self, new_table};
 use crate::Result;
 use crate::alphabet::coder::{Block, Blocks, Buffers, Coder, Offer, Setup, Verdict, Visit};
+use crate::alphabet::sample::Sample;
 use crate::format::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
-use crate::kernel::{Splitter, Token, WordTable, for_each_symbol};
+use crate::kernel::{Splitter, Symbol, Token, WordTable, count_bytes, for_each_symbol};
+use crate::threads::crew::Crew;
 use crate::threads::lock;
 
 /// The most tokens that are kept of a block, unless the alphabet was asked for. With
@@ -21,7 +23,8 @@ use crate::threads::lock;
 /// segment's tokens at 32 MiB.
 const MOST_TOKENS: usize = MAX_BLOCK_LENGTH * 2 / 3;
 
-pub(crate) fn symbols(block: &[u8], splitter: Splitter, visit: Visit<'_>) -> io::Result<()> {
+pub(crate) fn symbols(block: &[u8], symbol: Symbol, visit: Visit<'_>) -> io::Result<()> {
+    let splitter = Sample::new(block, count_bytes(block)).splitter(symbol);
     let mut result = Ok(());
     for_each_symbol(block, splitter, |range| {
         if result.is_ok() {
@@ -49,7 +52,7 @@ pub(crate) struct TextCoder {
 
 impl TextCoder {
     pub(crate) fn new(setup: Setup, rule: Rule) -> Self {
-        let tables = (0..setup.threads).map(|_| Mutex::default()).collect();
+        let tables = (0..setup.crew.size()).map(|_| Mutex::default()).collect();
         Self {
             setup,
             rule,
@@ -73,7 +76,7 @@ impl TextCoder {
             return None;
         }
         tokens.shrink_to(most);
-        let kind = if by == Splitter::Words { Kind::Words } else { Kind::Chars };
+        let kind = if by.symbol == Symbol::Word { Kind::Words } else { Kind::Chars };
         Some(Tokens { block, kind, numbering, tokens, spare: Arc::downgrade(&self.spare) })
     }
 
@@ -98,7 +101,7 @@ impl TextCoder {
             lock::<Option<_>>(other).as_ref().map_or(Some(Vec::new()), |other| first.absorb(other))
         };
         let renumberings: Vec<_> = self.tables[1..].iter().map(absorb).collect::<Option<_>>()?;
-        Some(spell::vocabulary(first, &renumberings, self.setup.threads))
+        Some(spell::vocabulary(first, &renumberings, &self.setup.crew))
     }
 
     /// Counts the blocks again, one after another and in one table.
@@ -111,7 +114,11 @@ impl TextCoder {
             *tokens = self.count_in(0, block, blocks.read(block, &mut input)?, *splitter);
         }
         // The table may be full, and more threads would add to the peak of memory.
-        Ok(spell::vocabulary(lock(&self.tables[0]).get_or_insert_with(new_table), &[], 1))
+        Ok(spell::vocabulary(
+            lock(&self.tables[0]).get_or_insert_with(new_table),
+            &[],
+            &Crew::new(1),
+        ))
     }
 }
 

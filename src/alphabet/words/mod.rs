@@ -3,9 +3,9 @@
 use std::io;
 
 use super::coder::{Block, Coder, Setup, Visit};
-use super::sample::{self, PROSE};
+use super::sample::PROSE;
 use super::vocabulary::text::{self, TextCoder};
-use crate::kernel::Splitter;
+use crate::kernel::{Splitter, Symbol};
 
 /// The percentage of letters in text with so much markup, or so many figures, that it is left to
 /// repeats. Above that, words are tried unless much of it repeats.
@@ -20,7 +20,7 @@ pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
 }
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
-    text::symbols(block, Splitter::Words, visit)
+    text::symbols(block, Symbol::Word, visit)
 }
 
 /// Text without recurring words may still bring its characters to the vocabulary.
@@ -31,7 +31,9 @@ fn splitter(block: &Block<'_>, is_forced: bool) -> Option<Splitter> {
         ..MARKED_UP if !is_forced => return None,
         ..PROSE if !is_forced && (sample.is_repetitive() || !sample.is_text()) => return None,
         _ if sample.is_text() => is_forced || sample.is_short() || sample.has_words(),
-        _ => shrinks && !block.is_wanted && sample::words_recur(sample.data, MOSTLY_WORDS),
+        _ => shrinks && !block.is_wanted && sample.words_recur(MOSTLY_WORDS),
     };
-    if suits { Some(Splitter::Words) } else { sample.has_wide_chars().then_some(Splitter::Chars) }
+    let symbol =
+        if suits { Some(Symbol::Word) } else { sample.has_wide_chars().then_some(Symbol::Char) };
+    symbol.map(|symbol| sample.splitter(symbol))
 }
