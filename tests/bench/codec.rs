@@ -6,6 +6,7 @@ use std::ffi::OsString;
 pub const HUFF_PROGRAM: &str = env!("CARGO_BIN_EXE_huff");
 
 pub const HUFF_1: Codec = Codec::new("huff -1", HUFF_PROGRAM, &["-1"]);
+pub const PORTABLE_1: Codec = Codec { name: "portable", cpu: "portable", ..HUFF_1 };
 pub const HUFF: Codec = Codec::new("huff", HUFF_PROGRAM, &[]);
 pub const HUFF_2: Codec = Codec::new("huff -2", HUFF_PROGRAM, &["-2"]);
 pub const HUFF_3: Codec = Codec::new("huff -3", HUFF_PROGRAM, &["-3"]);
@@ -57,13 +58,15 @@ pub struct Codec {
     pub name: &'static str,
     pub program: &'static str,
     level: &'static [&'static str],
+    /// The value of `HUFF_CPU`.
+    pub cpu: &'static str,
     /// A file in the scratch folder, where commands run.
     pub dictionary: Option<&'static str>,
 }
 
 impl Codec {
     const fn new(name: &'static str, program: &'static str, level: &'static [&str]) -> Self {
-        Self { name, program, level, dictionary: None }
+        Self { name, program, level, cpu: "", dictionary: None }
     }
 
     pub const fn with_dictionary(self, file: &'static str) -> Self {

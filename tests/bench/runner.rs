@@ -207,6 +207,7 @@ impl Runner {
             words.splice(..0, ["time", "-o", USAGE_FILE, "-f", "%U %S %M"].map(OsString::from));
         }
         let mut command = self.pinned(setup.cores, words);
+        command.env("HUFF_CPU", codec.cpu);
         let mut feeder = None;
         if setup.piped {
             let mut cat = self.pinned(setup.cores, vec!["cat".into()]);

@@ -6,7 +6,7 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use crate::codec::Direction::{self, Compress, Decompress};
-use crate::codec::{Codec, GZIP, HUFF, HUFF_1, HUFF_9, HUFF_PROGRAM, HUFF0};
+use crate::codec::{Codec, HUFF, HUFF_1, HUFF_3, HUFF_9, HUFF_PROGRAM, HUFF0, PORTABLE_1};
 use crate::codec::{LZ4, PIGZ_H, ZSTD_1, ZSTD_3, ZSTD_19};
 use crate::inputs::{Input, Inputs, MB};
 use crate::outcome::Target::{AtLeast, AtMost};
@@ -22,6 +22,8 @@ pub const EVERYDAY: Subject = ("everyday", Inputs::everyday);
 const HUGO: Subject = ("les-miserables", |inputs| inputs.corpus("les-miserables.txt"));
 pub const FLIGHTS: Subject = ("flights", |inputs| inputs.corpus("flights.csv"));
 const DICKENS: Subject = ("dickens", |inputs| inputs.corpus("dickens.txt"));
+const DATABASE: Subject =
+    ("database", |inputs| inputs.one_file("database", &inputs.corpus("osdb.db")?.repeat(10)));
 pub const RANDOM: Subject = ("random", |inputs| inputs.random(100 * MB));
 const ZEROS: Subject = ("one-byte", |inputs| inputs.pattern("zeros", &[0], 100 * MB));
 const PATTERN: Subject = ("pattern", |inputs| inputs.pattern("pattern", b"abcabd ", 20 * MB));
@@ -33,9 +35,11 @@ pub const WEIGHTS: Subject =
 /// In each row, a codec must have at least this multiple of its rival's speed.
 const DUELS: &[(&str, Codec, Subject, Direction, Setup, f64, Codec)] = &[
     ("speed-1", HUFF_1, BOOKS, Compress, ONE_CORE, 2.0, HUFF0),
-    ("speed-1", HUFF_1, BOOKS, Decompress, ONE_CORE, 1.2, HUFF0),
+    ("speed-1", HUFF_1, BOOKS, Decompress, ONE_CORE, 1.4, HUFF0),
+    ("speed-1", HUFF_1, DATABASE, Decompress, ONE_CORE, 1.8, HUFF0),
     ("speed-1", HUFF_1, BOOKS, Compress, PIPED, 1.5, HUFF0),
     ("speed-1", HUFF_1, BOOKS, Decompress, TWO_CORES, 1.8, HUFF0),
+    ("speed-3", HUFF_3, EVERYDAY, Decompress, ONE_CORE, 1.3, ZSTD_3),
     ("speed-6", HUFF, BOOKS, Compress, ONE_CORE, 1.5, ZSTD_1),
     ("speed-6", HUFF, BOOKS, Compress, PIPED, 1.5, ZSTD_1),
     ("speed-6", HUFF, BOOKS, Decompress, ONE_CORE, 1.5, ZSTD_1),
@@ -82,8 +86,11 @@ pub fn cases() -> Vec<Case> {
             subjects.iter().map(case).collect::<Vec<_>>()
         },
     );
-    let tables = [Compress, Decompress].map(|direction| {
-        Case::new(format!("peers/books/{}", direction.name()), move |bench| peers(bench, direction))
+    let tables = [BOOKS, DATABASE].into_iter().flat_map(|(name, make)| {
+        [Compress, Decompress].map(|direction| {
+            let name = format!("peers/{name}/{}", direction.name());
+            Case::new(name, move |bench| peers(bench, &make(&bench.inputs)?, direction))
+        })
     });
     let latency = Case::new("stream/latency", |_| latency());
     duels.chain(scaling.into_iter().flatten()).chain(tables).chain([latency]).collect()
@@ -106,12 +113,11 @@ fn scaling(bench: &Bench, codec: Codec, (name, make): Subject) -> Result<Outcome
     Ok(outcome.check(ratio, AtMost(12.0), TIMES, "the time of a tenth"))
 }
 
-/// Every peer on one core. There is no target, so one round will do for a slow one.
-fn peers(bench: &Bench, direction: Direction) -> Result<Outcome> {
-    let books = bench.inputs.books()?;
+/// The coders of bytes on one core. There is no target, so one round will do for a slow one.
+fn peers(bench: &Bench, input: &Input, direction: Direction) -> Result<Outcome> {
     let mut jobs = Vec::new();
-    for codec in [HUFF_1, HUFF, HUFF0, PIGZ_H, GZIP, ZSTD_1, LZ4] {
-        let job = Job::new(codec, ONE_CORE, &books);
+    for codec in [HUFF_1, PORTABLE_1, HUFF0, PIGZ_H, LZ4] {
+        let job = Job::new(codec, ONE_CORE, input);
         if optional(bench.runner.round_trip(&job))?.is_some() {
             jobs.push(job);
         }

@@ -24,7 +24,8 @@ fn any_bytes_come_back_through_pipes() {
 #[test]
 fn output_is_the_same_from_a_file_or_a_pipe_with_any_threads_on_any_cpu() {
     Sandbox::with(&text(LARGE)).ok("huff -T1 -k f; cat f | huff -T5 | cmp - f.huf
-                                    HUFF_CPU=portable huff < f | cmp - f.huf");
+                                    HUFF_CPU=portable huff < f | cmp - f.huf
+                                    HUFF_CPU=avx2 huff < f | cmp - f.huf");
 }
 
 #[test]

@@ -17,7 +17,8 @@ pub(super) enum Cpu {
 }
 
 impl Cpu {
-    /// The best path for this machine, unless `HUFF_CPU=portable` is set.
+    /// The best path for this machine, unless `HUFF_CPU=portable` is set. No path is above
+    /// AVX2, so `HUFF_CPU=avx2` leaves the choice as it is.
     fn detect() -> Self {
         if std::env::var_os("HUFF_CPU").is_some_and(|path| path == "portable") {
             return Self::Portable;
