@@ -52,10 +52,12 @@ install: $(HUFF)
 	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(BASHDIR)" "$(DESTDIR)$(FISHDIR)" \
 		"$(DESTDIR)$(ZSHDIR)"
 	install -m 755 "$(HUFF)" "$(DESTDIR)$(BINDIR)/huff"
+	install -m 755 src/huffgrep "$(DESTDIR)$(BINDIR)/huffgrep"
 	set -e; for section in $(SECTIONS); do \
 		install -d "$(DESTDIR)$(MANDIR)/man$$section"; \
 		install -m 644 man/huff.$$section "$(DESTDIR)$(MANDIR)/man$$section"; \
 	done
+	ln -sf huff.1 "$(DESTDIR)$(MANDIR)/man1/huffgrep.1"
 	umask 022; "$(HUFF)" --completions=bash > "$(DESTDIR)$(BASHDIR)/huff"
 	umask 022; "$(HUFF)" --completions=fish > "$(DESTDIR)$(FISHDIR)/huff.fish"
 	umask 022; "$(HUFF)" --completions=zsh > "$(DESTDIR)$(ZSHDIR)/_huff"
@@ -67,7 +69,7 @@ install: $(HUFF)
 	done
 
 uninstall:
-	set -e; for name in huff $(LINKS); do \
+	set -e; for name in huff huffgrep $(LINKS); do \
 		rm -f "$(DESTDIR)$(BINDIR)/$$name" "$(DESTDIR)$(MANDIR)/man1/$$name.1" \
 			"$(DESTDIR)$(BASHDIR)/$$name" "$(DESTDIR)$(FISHDIR)/$$name.fish"; \
 	done

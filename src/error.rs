@@ -12,7 +12,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// (`Display`) is written to follow a file name and a colon.
 ///
 /// [`Encoder`](crate::Encoder) and [`Decoder`](crate::Decoder) must return
-/// [`io::Error`]; [`io::Error::downcast`] takes the `Error` back out of one.
+/// [`io::Error`]; [`io::Error::downcast`] takes the `Error` back out of one. The exception is
+/// a failed read or write that has a code of the operating system: it is passed on as it is.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
@@ -127,6 +128,12 @@ pub enum Error {
         /// The size of the buffer, in bytes.
         available: usize,
     },
+    /// No [`Alphabet`](crate::Alphabet) has the name that was to be parsed.
+    #[non_exhaustive]
+    UnknownAlphabet {
+        /// That name.
+        name: String,
+    },
 }
 
 impl Error {
@@ -192,6 +199,7 @@ impl fmt::Display for Error {
             Self::DoesNotFit { needed, available } => {
                 write!(f, "the result needs {needed} bytes, but the buffer has {available}")
             }
+            Self::UnknownAlphabet { name } => write!(f, "no alphabet is named {name:?}"),
         }
     }
 }
@@ -201,8 +209,14 @@ impl std::error::Error for Error {}
 
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
-        let kind = match &error {
-            Error::Read(cause) | Error::Write(cause) | Error::Spool { cause, .. } => cause.kind(),
+        let kind = match error {
+            // An `io::Error` holds either such a code or another error, never both.
+            Error::Read(cause) | Error::Write(cause) if cause.raw_os_error().is_some() => {
+                return cause;
+            }
+            Error::Read(ref cause) | Error::Write(ref cause) | Error::Spool { ref cause, .. } => {
+                cause.kind()
+            }
             Error::Truncated { .. } => io::ErrorKind::UnexpectedEof,
             _ => io::ErrorKind::InvalidData,
         };

@@ -13,6 +13,7 @@
 //! |---|---|
 //! | code a slice | [`compress()`], [`decompress()`] |
 //! | code as you write or read | [`Encoder`], [`Decoder`] |
+//! | read parts of a compressed file | [`SeekDecoder`] |
 //! | set a level, threads or an output limit; code files | [`Compressor`], [`Decompressor`] |
 //! | code many small inputs | [`Trainer`], [`Dictionary`] |
 //! | look into a stream | [`list`] |
@@ -28,7 +29,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `compress` | spool, frequency pass, header, payload; [`Compressor`], [`Encoder`] |
-//! | `decompress` | records, verifying, recovering; [`Decompressor`], [`Decoder`] |
+//! | `decompress` | records, verifying, seeking, recovering; [`Decompressor`], [`Decoder`] |
 //! | `summary` | what a stream holds |
 //! | `alphabet` | a folder for each alphabet; the table of levels; the chooser |
 //! | `format` | headers, blocks and vocabularies, written and parsed; limits |
@@ -54,9 +55,9 @@ pub use alphabet::fields::show::Column;
 pub use alphabet::name::Alphabet;
 pub use codebook::{Bits, Code, Codeword};
 pub use compress::compressor::{Compressor, compress};
-pub use compress::encoder::Encoder;
+pub use compress::encoder::{AutoFinishEncoder, Encoder};
 pub use decompress::decompressor::{Decompressor, decompress, list};
-pub use decompress::{decoder::Decoder, recover::Loss};
+pub use decompress::{decoder::Decoder, recover::Loss, seek::SeekDecoder};
 pub use error::{Error, Result};
 pub use format::origin::Origin;
 pub use summary::{BlockKind, BlockTotals, Summary};

@@ -1,7 +1,9 @@
 //! The alphabets as a caller names them.
 
 use std::fmt;
+use std::str::FromStr;
 
+use crate::Error;
 use crate::format::record::Kind;
 
 /// What counts as a symbol.
@@ -75,5 +77,21 @@ impl Alphabet {
 impl fmt::Display for Alphabet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+/// Parses what [`Alphabet::name`] gives.
+///
+/// ```
+/// assert_eq!("words".parse::<huff::Alphabet>()?, huff::Alphabet::Words);
+/// assert!("auto".parse::<huff::Alphabet>().is_err());
+/// # Ok::<(), huff::Error>(())
+/// ```
+impl FromStr for Alphabet {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = Self::ALL.iter().copied().find(|alphabet| alphabet.name() == name);
+        known.ok_or_else(|| Error::UnknownAlphabet { name: name.into() })
     }
 }

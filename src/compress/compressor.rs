@@ -184,7 +184,7 @@ impl Compressor {
                     .inspect_err(|_| has_failed.store(true, Relaxed))
             },
         )?;
-        Ok(writer.finish()?.1)
+        writer.finish()
     }
 
     /// Compresses `input`, from its current position to its end, to `output`.
@@ -233,7 +233,7 @@ impl Compressor {
             |length| self.coder(length),
             |coder, source, counted| coder.write(source, counted, &mut writer),
         )?;
-        writer.finish()
+        writer.finish().map(|summary| (writer.output, summary))
     }
 
     fn is_one_pass(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::{self, Write};
+use std::ops::{Deref, DerefMut};
 
 use super::SegmentCoder;
 use super::compressor::Compressor;
@@ -13,7 +14,8 @@ use crate::{Error, Result};
 ///
 /// Call [`finish`](Self::finish) at the end. An encoder that is just dropped
 /// leaves its stream unfinished on purpose: if an error or a panic cut the input
-/// short, the output must not pass for whole.
+/// short, the output must not pass for whole. Where nobody can call `finish`, as on a
+/// `Box<dyn Write>`, use [`auto_finish`](Self::auto_finish).
 ///
 /// Input waits in a spool until there is a segment of it, as described at
 /// [`Compressor::copy`]. [`flush`](Write::flush) ends the segment early, so that
@@ -36,7 +38,15 @@ pub struct Encoder<W> {
     spool: Spool,
     coder: SegmentCoder,
     writer: Writer<W>,
-    has_failed: bool,
+    state: State,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Open,
+    Finished,
+    /// A step has failed, and left a hole in the stream.
+    Broken,
 }
 
 impl Compressor {
@@ -46,7 +56,7 @@ impl Compressor {
             spool: self.spool(),
             coder: self.coder(usize::MAX),
             writer: self.writer(output),
-            has_failed: false,
+            state: State::Open,
         }
     }
 }
@@ -63,13 +73,54 @@ impl<W: Write> Encoder<W> {
         &self.writer.output
     }
 
+    /// The same, to be changed. Bytes that are written to it before the end damage the stream.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.writer.output
+    }
+
+    /// Gives back the writer, and leaves the stream as it is: unfinished, unless
+    /// [`try_finish`](Self::try_finish) has succeeded.
+    pub fn into_inner(self) -> W {
+        self.writer.output
+    }
+
     /// Codes what is pending, ends the stream, and returns the flushed writer.
     ///
     /// # Errors
     /// [`Error::Write`] and [`Error::Spool`].
     pub fn finish(mut self) -> Result<W> {
-        self.guarded(Self::write_segment)?;
-        Ok(self.writer.finish()?.0)
+        self.try_finish()?;
+        Ok(self.into_inner())
+    }
+
+    /// Like [`finish`](Self::finish), but the encoder stays, so that an error does not take the
+    /// writer with it. After success, a write fails, and finishing again does nothing.
+    ///
+    /// # Errors
+    /// Those of `finish`.
+    pub fn try_finish(&mut self) -> Result<()> {
+        if self.state != State::Finished {
+            self.guarded(Self::write_segment)?;
+            self.guarded(|encoder| encoder.writer.finish().map(drop))?;
+            self.state = State::Finished;
+        }
+        Ok(())
+    }
+
+    /// Has the stream finished when the encoder is dropped.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let mut packed = Vec::new();
+    /// let mut log: Box<dyn Write> = Box::new(huff::Encoder::new(&mut packed).auto_finish());
+    /// writeln!(log, "one line")?;
+    /// drop(log);
+    /// assert_eq!(huff::decompress(&packed)?, b"one line\n");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn auto_finish(self) -> AutoFinishEncoder<W> {
+        AutoFinishEncoder(self)
     }
 
     /// Codes the spool's first segment: all of it, unless it is full.
@@ -80,15 +131,16 @@ impl<W: Write> Encoder<W> {
         self.spool.restart(&rest)
     }
 
-    /// Runs `step`, unless one has failed before and left a hole in the stream.
+    /// Runs `step`, if the stream is open.
     fn guarded(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        if std::mem::replace(&mut self.has_failed, true) {
-            return Err(Error::Write(io::Error::other(
-                "the stream was broken by an earlier error",
-            )));
+        let refusal = |cause| Err(Error::Write(io::Error::other(cause)));
+        match self.state {
+            State::Open => self.state = State::Broken,
+            State::Finished => return refusal("the stream is finished"),
+            State::Broken => return refusal("the stream was broken by an earlier error"),
         }
         step(self)?;
-        self.has_failed = false;
+        self.state = State::Open;
         Ok(())
     }
 }
@@ -106,6 +158,9 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
+        if self.state == State::Finished {
+            return self.get_mut().flush();
+        }
         self.guarded(Self::write_segment)?;
         Ok(self.guarded(|encoder| encoder.writer.flush())?)
     }
@@ -114,5 +169,43 @@ impl<W: Write> Write for Encoder<W> {
 impl<W> fmt::Debug for Encoder<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Encoder").finish_non_exhaustive()
+    }
+}
+
+/// An [`Encoder`] that finishes its stream when it is dropped, unless a panic drops it.
+///
+/// An error at that point is lost; [`try_finish`](Encoder::try_finish) beforehand reports it.
+#[derive(Debug)]
+pub struct AutoFinishEncoder<W: Write>(Encoder<W>);
+
+impl<W: Write> Deref for AutoFinishEncoder<W> {
+    type Target = Encoder<W>;
+
+    fn deref(&self) -> &Encoder<W> {
+        &self.0
+    }
+}
+
+impl<W: Write> DerefMut for AutoFinishEncoder<W> {
+    fn deref_mut(&mut self) -> &mut Encoder<W> {
+        &mut self.0
+    }
+}
+
+impl<W: Write> Write for AutoFinishEncoder<W> {
+    fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+        self.0.write(data)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl<W: Write> Drop for AutoFinishEncoder<W> {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            let _ = self.0.try_finish();
+        }
     }
 }

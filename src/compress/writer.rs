@@ -62,11 +62,11 @@ impl<W: Write> Writer<W> {
     }
 
     /// Ends the stream, and flushes the output.
-    pub(super) fn finish(mut self) -> Result<(W, Summary)> {
+    pub(super) fn finish(&mut self) -> Result<Summary> {
         let mut end = Draft::default();
         end.fill(Kind::End, 0, |body| body.extend(self.chain.digest()));
         self.write(&mut end)?;
         self.flush()?;
-        Ok((self.output, self.summary))
+        Ok(self.summary.clone())
     }
 }

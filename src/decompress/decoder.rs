@@ -51,6 +51,22 @@ impl<R: Read> Decoder<R> {
         Decompressor::new().decoder(input)
     }
 
+    /// The reader that the streams come from.
+    pub fn get_ref(&self) -> &R {
+        &self.reader.window.input
+    }
+
+    /// The same, to be changed. Bytes that are read from it are missing from the stream.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.reader.window.input
+    }
+
+    /// Gives back the reader. What was read ahead is lost, unless
+    /// [`Decompressor::single_stream`] has kept the decoder from that.
+    pub fn into_inner(self) -> R {
+        self.reader.window.input
+    }
+
     /// The name and time stored in the first stream, if any. This reads no further
     /// than the start of that stream.
     ///

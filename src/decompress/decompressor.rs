@@ -72,7 +72,12 @@ impl Decompressor {
     pub fn new() -> Self {
         Self {
             threads: 1,
-            settings: Settings { dictionary: None, limit: u64::MAX, pass_through: false },
+            settings: Settings {
+                dictionary: None,
+                limit: u64::MAX,
+                pass_through: false,
+                single_stream: false,
+            },
         }
     }
 
@@ -105,6 +110,23 @@ impl Decompressor {
     #[must_use]
     pub fn pass_through(self, pass_through: bool) -> Self {
         Self { settings: Settings { pass_through, ..self.settings }, ..self }
+    }
+
+    /// Decodes only the first stream, and reads no byte beyond it. When [`copy`](Self::copy)
+    /// returns, or a [`Decoder`](crate::Decoder) reports the end, the reader is just behind the
+    /// stream. Some reads are tiny, so give it a buffered one. [`recover`](Self::recover) ignores
+    /// this.
+    ///
+    /// ```
+    /// let file = [&b"before"[..], &huff::compress(b"inside"), b"after"].concat();
+    /// let (mut reader, mut data) = (&file[6..], Vec::new());
+    /// huff::Decompressor::new().single_stream(true).copy(&mut reader, &mut data)?;
+    /// assert_eq!((&data[..], reader), (&b"inside"[..], &b"after"[..]));
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    #[must_use]
+    pub fn single_stream(self, single_stream: bool) -> Self {
+        Self { settings: Settings { single_stream, ..self.settings }, ..self }
     }
 
     /// Decompresses `data` into a new vector.
@@ -157,7 +179,10 @@ impl Decompressor {
         on_loss: impl FnMut(Loss),
     ) -> Result<Summary> {
         recover::recover(
-            Reader::new(input, Some(self.clone().pass_through(false).settings)),
+            Reader::new(
+                input,
+                Some(self.clone().pass_through(false).single_stream(false).settings),
+            ),
             output,
             on_loss,
         )

@@ -7,6 +7,7 @@
 //! The [`reader`] takes records from a [`window`] on the input, and gathers their blocks in a
 //! [`batch`]. After damage, [`recover`] has [`resync`] find the next record, with the help of
 //! [`sums`]. [`decompressor`] holds the settings, and [`decoder`] offers them as a `Read`.
+//! [`seek`] reads parts: its [`skipper`] passes records, and puts off parsing a [`segment`] header.
 
 mod batch;
 pub(crate) mod decoder;
@@ -14,6 +15,9 @@ pub(crate) mod decompressor;
 mod reader;
 pub(crate) mod recover;
 mod resync;
+pub(crate) mod seek;
+mod segment;
+mod skipper;
 mod sums;
 mod window;
 

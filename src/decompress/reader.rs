@@ -4,6 +4,7 @@ use std::io::Read;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::segment::Segment;
 use super::sums::Sums;
 use super::window::Window;
 use crate::format::block::{self, BlockDecoder};
@@ -19,6 +20,7 @@ pub(super) struct Settings {
     pub(super) dictionary: Option<Dictionary>,
     pub(super) limit: u64,
     pub(super) pass_through: bool,
+    pub(super) single_stream: bool,
 }
 
 /// What one step through the input came upon.
@@ -38,7 +40,7 @@ pub(super) struct Block {
     kind: Kind,
     offset: u64,
     number: u64,
-    tables: Arc<Tables>,
+    segment: Arc<Segment>,
     dictionary: Option<Dictionary>,
 }
 
@@ -51,11 +53,12 @@ impl Block {
         data: &mut [u8],
     ) -> Result<()> {
         let dictionary = self.dictionary.as_ref().map(Dictionary::decoder);
-        let decoded = decoder.decode(self.kind, body, &self.tables, dictionary, data);
+        let decoded = decoder.decode(self.kind, body, self.segment.tables()?, dictionary, data);
         decoded.map_err(|fault| fault.at(self.offset, Some(self.number)))
     }
 }
 
+#[derive(Clone)]
 pub(super) enum State {
     /// Before the first stream, or after the end of one.
     Between,
@@ -73,7 +76,7 @@ pub(super) struct Reader<R> {
     pub(super) summary: Summary,
     /// `None` when only listing, which needs no tables and no dictionary.
     settings: Option<Settings>,
-    tables: Arc<Tables>,
+    pub(super) segment: Arc<Segment>,
     /// The blocks so far, in all streams.
     pub(super) blocks: u64,
     pub(super) may_use_dictionary: bool,
@@ -86,11 +89,11 @@ pub(super) struct Reader<R> {
 impl<R: Read> Reader<R> {
     pub(super) fn new(input: R, settings: Option<Settings>) -> Self {
         Self {
-            window: Window::new(input),
+            window: Window::new(input, settings.as_ref().is_some_and(|it| it.single_stream)),
             state: State::Between,
             summary: Summary::EMPTY,
             settings,
-            tables: Arc::default(),
+            segment: Arc::default(),
             blocks: 0,
             may_use_dictionary: false,
             sums: None,
@@ -224,7 +227,7 @@ impl<R: Read> Reader<R> {
 
     pub(super) fn enter_stream(&mut self, chain: Chain) {
         self.state = State::Inside(chain);
-        self.tables = Arc::default();
+        self.segment = Arc::default();
         self.summary.streams += 1;
     }
 
@@ -263,16 +266,20 @@ impl<R: Read> Reader<R> {
             .map_err(damaged)?;
 
         let Record { kind, checksums, .. } = record;
+        if kind == Kind::End {
+            self.window.end_if_exact();
+        }
         let body = &self.window.take(head.record_size())[record.body];
         self.summary.compressed_size = offset + head.record_size() as u64;
-        let digest = chain.digest();
+        let (digest, has_gaps) = (chain.digest(), chain.has_gaps());
         let length = block::length(kind, body).map_err(damaged)?;
         chain.advance(checksums, length);
         match kind {
             Kind::End => {
                 self.state = State::Between;
                 let is_whole = body.try_into().is_ok_and(|stated| checksums_agree(digest, stated));
-                require(is_whole, "its records do not belong together").map_err(damaged)?;
+                require(is_whole || has_gaps, "its records do not belong together")
+                    .map_err(damaged)?;
             }
             Kind::Origin => {
                 let origin = Origin::parse(body).map_err(damaged)?;
@@ -284,8 +291,8 @@ impl<R: Read> Reader<R> {
             Kind::Segment if self.settings.is_none() => {}
             Kind::Segment => {
                 // The old tables go first, so that both are not held at once.
-                self.tables = Arc::default();
-                self.tables = Arc::new(Tables::parse(body).map_err(damaged)?);
+                self.segment = Arc::default();
+                self.segment = Arc::new(Segment::parsed(Tables::parse(body).map_err(damaged)?));
             }
             _ => {
                 admit(&self.settings, &self.summary, length)?;
@@ -293,8 +300,9 @@ impl<R: Read> Reader<R> {
                 self.blocks += 1;
                 let settings = self.settings.as_ref().filter(|_| self.may_use_dictionary);
                 let dictionary = settings.and_then(|settings| settings.dictionary.clone());
-                let tables = Arc::clone(&self.tables);
-                let block = Block { length, kind, offset, number: self.blocks, tables, dictionary };
+                let segment = Arc::clone(&self.segment);
+                let block =
+                    Block { length, kind, offset, number: self.blocks, segment, dictionary };
                 return Ok(Step::Block(block, body));
             }
         }
@@ -305,7 +313,7 @@ impl<R: Read> Reader<R> {
 /// Fails if `length` more bytes of output would pass the caller's limit.
 fn admit(settings: &Option<Settings>, summary: &Summary, length: usize) -> Result<()> {
     match settings.as_ref().map(|settings| settings.limit) {
-        Some(limit) if length as u64 > limit - summary.original_size => {
+        Some(limit) if length as u64 > limit.saturating_sub(summary.original_size) => {
             Err(Error::OutputLimit { limit })
         }
         _ => Ok(()),

@@ -1,10 +1,10 @@
 //! A buffer over compressed input, in which a whole record can be looked at.
 
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 
-use crate::Result;
 use crate::format::MAX_BLOCK_LENGTH;
 use crate::input::read_some;
+use crate::{Error, Result};
 
 /// The least that a read asks for, so that short records do not take a read each.
 const LEAST_READ: usize = 16 << 10;
@@ -20,7 +20,9 @@ const BLOCK_BUFFER: usize = MAX_BLOCK_LENGTH + 2 * LEAST_READ;
 
 /// The input from some offset on, as far as it has been read.
 pub(super) struct Window<R> {
-    input: R,
+    pub(super) input: R,
+    /// Whether no byte may be read before it is needed.
+    is_exact: bool,
     buffer: Vec<u8>,
     start: usize,
     end: usize,
@@ -28,18 +30,22 @@ pub(super) struct Window<R> {
     /// Whether the last read got less than it asked for.
     is_dry: bool,
     has_ended: bool,
+    /// Another jump is likely then, so a long read would be wasted.
+    has_jumped: bool,
 }
 
 impl<R: Read> Window<R> {
-    pub(super) fn new(input: R) -> Self {
+    pub(super) fn new(input: R, is_exact: bool) -> Self {
         Self {
             input,
+            is_exact,
             buffer: Vec::new(),
             start: 0,
             end: 0,
             offset: 0,
             is_dry: false,
             has_ended: false,
+            has_jumped: false,
         }
     }
 
@@ -67,7 +73,11 @@ impl<R: Read> Window<R> {
     /// It never waits for more than that, which keeps a live stream flowing.
     pub(super) fn extend_to(&mut self, count: usize) -> Result<bool> {
         while self.end - self.start < count && !self.has_ended {
-            let wanted = (count + LOOKAHEAD - self.bytes().len()).max(LEAST_READ);
+            let wanted = match count - self.bytes().len() {
+                missing if self.is_exact => missing,
+                missing if std::mem::take(&mut self.has_jumped) => missing + LOOKAHEAD,
+                missing => (missing + LOOKAHEAD).max(LEAST_READ),
+            };
             if self.end + wanted > self.buffer.len() {
                 self.make_room(wanted);
             }
@@ -81,6 +91,11 @@ impl<R: Read> Window<R> {
     /// Reads at least one more byte, and returns true, unless the input ends.
     pub(super) fn extend(&mut self) -> Result<bool> {
         self.extend_to(self.end - self.start + 1)
+    }
+
+    /// Takes the input to end here, if it is exact.
+    pub(super) fn end_if_exact(&mut self) {
+        self.has_ended |= self.is_exact;
     }
 
     fn make_room(&mut self, wanted: usize) {
@@ -112,5 +127,30 @@ impl<R: Read> Window<R> {
         self.start = taken.end;
         self.offset += count as u64;
         &self.buffer[..self.end][taken]
+    }
+}
+
+impl<R: Read + Seek> Window<R> {
+    /// Goes on at `offset`, or at the end of the input if that comes first. The input began at
+    /// its position `base`. It is not asked to seek backward for an offset that lies ahead.
+    pub(super) fn jump(&mut self, base: u64, offset: u64) -> Result<()> {
+        if let Some(ahead) = offset.checked_sub(self.offset)
+            && ahead <= self.bytes().len() as u64
+        {
+            self.take(ahead as usize);
+            return Ok(());
+        }
+        // A seek beyond the end succeeds, so only the byte before `offset` shows that it is there.
+        let before = offset.saturating_sub(1);
+        self.input.seek(SeekFrom::Start(base + before)).map_err(Error::Read)?;
+        (self.start, self.end, self.offset) = (0, 0, before);
+        (self.has_ended, self.has_jumped) = (false, true);
+        if self.extend_to((offset - before) as usize)? {
+            self.take((offset - before) as usize);
+        } else {
+            self.offset =
+                self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(base);
+        }
+        Ok(())
     }
 }

@@ -19,6 +19,8 @@ pub(crate) mod segment;
 pub(crate) mod vocabulary;
 mod wire;
 
+pub(crate) use wire::MAX_VARINT;
+
 use crate::Error;
 
 pub(crate) const CHECKSUM_SIZE: usize = size_of::<u32>();

@@ -80,6 +80,8 @@ pub(crate) struct Chain {
     /// Those of the record before.
     last: Checksums,
     digest: Hasher,
+    /// Whether records were passed over, so that the digest lacks them.
+    has_gaps: bool,
 }
 
 impl Chain {
@@ -87,7 +89,7 @@ impl Chain {
         let mut digest = Hasher::new();
         digest.update(&header.to_bytes());
         let Header { version, chained, .. } = header;
-        Self { version, chained, length: 0, last: Checksums::default(), digest }
+        Self { version, chained, length: 0, last: Checksums::default(), digest, has_gaps: false }
     }
 
     /// The position field of the next record.
@@ -118,6 +120,20 @@ impl Chain {
         self.length = self.length.saturating_add(length as u64);
         self.last = sums;
         self.digest.update(&sums.record.to_le_bytes());
+    }
+
+    /// Whether positions count the data, so that each bears out the lengths before it.
+    pub(crate) fn is_counted(&self) -> bool {
+        !self.chained
+    }
+
+    /// Takes in a record that is not verified, and claims `length` bytes of data.
+    pub(crate) fn pass_over(&mut self, length: usize) {
+        (self.length, self.has_gaps) = (self.length.saturating_add(length as u64), true);
+    }
+
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.has_gaps
     }
 }
 
@@ -308,6 +324,12 @@ impl Head {
             _ => MAX_BODY,
         })?;
         Ok(Self { kind, position, body_start: bytes.len() - fields.0.len(), body_size })
+    }
+
+    /// The kind that it claims, if that is a known one and it claims to be next in `chain`.
+    pub(crate) fn kind_in(self, chain: &Chain) -> Option<Kind> {
+        let kind = Kind::parse(self.kind).ok().filter(|_| self.position == chain.position());
+        kind.filter(|&kind| chain.admit(kind).is_ok())
     }
 
     pub(crate) fn claims(self, kind: Kind) -> bool {

@@ -3,7 +3,7 @@
 use super::{Fault, Parsed, require};
 
 /// The most bytes in a varint: 64 bits, seven at a time.
-pub(super) const MAX_VARINT: usize = 10;
+pub(crate) const MAX_VARINT: usize = 10;
 
 /// Appends `value` seven bits at a time, low bits first. The top bit of a byte
 /// says that another follows.

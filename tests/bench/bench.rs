@@ -9,6 +9,7 @@
 
 mod codec;
 mod cores;
+mod daily;
 mod dictionary;
 mod encodings;
 mod everyday;
@@ -77,6 +78,7 @@ fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
         encodings::cases(),
         speed::cases(),
         cores::cases(),
+        daily::cases(),
         dictionary::cases(),
         memory::cases(),
     ];

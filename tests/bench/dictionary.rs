@@ -38,6 +38,7 @@ fn train(bench: &Bench) -> Result<Vec<u8>> {
         [(HUFF, HUFF_DICTIONARY, &[][..]), (ZSTD_3, ZSTD_DICTIONARY, &["-q", &cut])]
     {
         if !path.with_file_name(file).exists() {
+            crate::runner::require(codec.program)?;
             bench.runner.run(codec.program, &[flags, &["--train", sample, "-o", file]].concat())?;
         }
     }

@@ -131,7 +131,7 @@ impl Inputs {
         let (archive, folder) = (self.corpus("headers.tar")?, self.scratch.join(name));
         fs::create_dir_all(&folder)?;
         let listing =
-            Command::new("tar").arg("-xvf").args(&archive.files).current_dir(&folder).output()?;
+            Command::new("tar").arg("-xmvf").args(&archive.files).current_dir(&folder).output()?;
         let names = String::from_utf8_lossy(&listing.stdout).into_owned();
         Ok(Input::join(
             names.lines().map(|name| Input::file(folder.join(name))).collect::<Result<Vec<_>>>()?,

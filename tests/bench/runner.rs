@@ -187,10 +187,10 @@ impl Runner {
         }
     }
 
-    /// Runs a command in the scratch folder, unmeasured.
+    /// Runs a command in the scratch folder, on two cores.
     pub fn run(&self, program: &str, arguments: &[&str]) -> Result<()> {
-        require(program)?;
-        let child = Command::new(program).args(arguments).current_dir(&self.scratch).spawn()?;
+        let words = [program].into_iter().chain(arguments.iter().copied()).map(OsString::from);
+        let child = self.pinned(2, words.collect()).spawn()?;
         Running { child, feeder: None, name: program.into() }.finish()
     }
 
@@ -286,7 +286,7 @@ fn allowed_cpus() -> Option<Vec<String>> {
     Some(cpus.iter().take(2).map(u32::to_string).collect())
 }
 
-fn require(program: &str) -> Result<()> {
+pub fn require(program: &str) -> Result<()> {
     if is_installed(program) { Ok(()) } else { Err(Stop::Missing(program.into())) }
 }
 

@@ -19,6 +19,8 @@ fn installing_adds_links_manuals_and_completions_and_uninstalling_removes_them()
     sandbox.ok("huff -k f; 'the root/opt/bin/huffcat' f.huf | cmp - f");
     for file in [
         "bin/unhuff",
+        "bin/huffgrep",
+        "share/man/man1/huffgrep.1",
         "share/man/man1/unhuff.1",
         "share/man/man5/huff.5",
         "share/bash-completion/completions/huff",

@@ -86,6 +86,11 @@ fn bash_completes_options_and_their_values() {
     assert_eq!(first_words(&complete("huff -")), options_in_help());
     assert_eq!(complete("huff --symbols = w"), "words\n");
     assert_eq!(complete("huff --show j"), "json\n");
+    sandbox.ok("huff -k f; mkdir folder");
+    for words in ["huff -d f", "huff -kdc f", "huff --test f", "unhuff f"] {
+        assert_eq!(complete(words), "f.huf\nfolder\n");
+    }
+    assert_eq!(complete("huff -k f"), "\n");
 }
 
 #[test]
@@ -97,6 +102,8 @@ fn fish_completes_options_and_their_values() {
     };
     assert!(complete("huff -").is_superset(&options_in_help()));
     assert_eq!(complete("unhuff --symbols=w"), ["--symbols=words".to_owned()].into());
+    sandbox.ok("huff -k f");
+    assert!(complete("huff -d f").contains("f.huf"));
 }
 
 #[test]
@@ -106,6 +113,14 @@ fn zsh_is_told_of_every_option() {
     let options = specs.lines().filter_map(|spec| spec.split_once('['));
     let options = options.map(|(option, _)| option.trim_end_matches(['=', '+']).to_owned());
     assert_eq!(options.collect::<BTreeSet<_>>(), options_in_help());
+    for (option, is_filtered) in
+        [("-d", true), ("-kt", true), ("--list", true), ("--stdout", false)]
+    {
+        let script = format!(
+            "zsh -fc '_arguments() {{ print -r -- $@[-1] }}; words=(huff {option}); . ./script'"
+        );
+        assert_eq!(sandbox.ok(&script).contains("*.huf"), is_filtered, "{option}");
+    }
 }
 
 #[test]

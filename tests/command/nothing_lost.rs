@@ -144,8 +144,7 @@ fn a_plainer_file_system_needs_no_special_rename() {
 
 #[test]
 fn after_kill_9_at_any_step_the_source_or_a_whole_output_exists() {
-    let steps =
-        ["write", "fchmod", "fsync", "renameat2", "fsync:when=2", "?unlink,unlinkat:when=2"];
+    let steps = ["write", "fchmod", "fsync", "renameat2", "fsync:when=2", "?unlink,unlinkat"];
     for step in steps {
         let sandbox = Sandbox::new();
         if !sandbox.offers(HAS_STRACE) {

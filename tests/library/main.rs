@@ -11,6 +11,7 @@ mod forge;
 mod reference;
 mod samples;
 
+mod adapters;
 mod alphabets;
 mod damage;
 mod decoding;
@@ -25,5 +26,6 @@ mod reproducible;
 mod round_trip;
 mod rsyncable;
 mod rules;
+mod seeking;
 mod sizes;
 mod text_encodings;

@@ -25,8 +25,9 @@ mod sys;
 
 use std::ffi::OsString;
 
-use actions::{convert, list, train};
+use actions::{batch, list, train};
 use files::sink::{self, Sink, Target};
+use files::source::Source;
 use files::walk;
 use message::{Log, Outcome, Verbosity};
 use options::settings::{Action, Settings};
@@ -48,7 +49,7 @@ fn act(settings: &Settings, log: &Log) -> Outcome {
         sys::heap::return_large_buffers();
     }
     match settings.action {
-        Action::Compress | Action::Decompress | Action::Test => convert::run(settings, log),
+        Action::Compress | Action::Decompress | Action::Test => batch::run(settings, log),
         Action::List => list::run(settings, log),
         Action::Train => train::run(settings, log),
         Action::Show(report) => show(report, settings, log),
@@ -59,7 +60,7 @@ fn act(settings: &Settings, log: &Log) -> Outcome {
 }
 
 fn show(report: show::Report, settings: &Settings, log: &Log) -> Outcome {
-    walk::each_source(settings, log, &mut |source| {
+    walk::each_source(settings, log, &mut |source: Source| {
         let sink = Sink::open(Target::Stdout, &[source.id()], settings)?;
         let compressor = huff::Compressor::new()
             .level(settings.level)

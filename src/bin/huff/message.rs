@@ -1,11 +1,10 @@
 //! Everything that goes to stderr, and the exit status that follows from it.
 
-use std::cell::Cell;
 use std::ffi::OsStr;
 use std::fmt::{self, Display};
 use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::ffi::OsStrExt;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::pipe::Patient;
 
@@ -33,6 +32,7 @@ pub enum Severity {
     Fatal,
 }
 
+#[derive(Clone)]
 pub struct Problem {
     pub severity: Severity,
     message: String,
@@ -94,27 +94,43 @@ pub fn describe(cause: impl Display) -> String {
 /// Tells the user of problems, and remembers the worst.
 pub struct Log {
     verbosity: Verbosity,
-    worst: Cell<Severity>,
+    worst: Mutex<Severity>,
 }
 
 impl Log {
     pub fn new(verbosity: Verbosity) -> Self {
-        Self { verbosity, worst: Cell::new(Severity::Notice) }
+        Self { verbosity, worst: Mutex::new(Severity::Notice) }
     }
 
     pub fn report(&self, problem: &Problem) {
-        self.worst.set(self.worst.get().max(problem.severity));
+        let mut worst = self.worst();
+        *worst = problem.severity.max(*worst);
         if problem.severity > Severity::Warning || self.verbosity != Verbosity::Quiet {
             say(&format!("huff: {problem}\n"));
         }
     }
 
+    /// Reports a problem that leaves the next file a chance, and returns any other.
+    pub fn go_on_after(&self, outcome: Outcome) -> Outcome {
+        match outcome {
+            Err(problem) if problem.severity != Severity::Fatal => {
+                self.report(&problem);
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn worst(&self) -> MutexGuard<'_, Severity> {
+        self.worst.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub fn has_errors(&self) -> bool {
-        self.worst.get() >= Severity::Error
+        *self.worst() >= Severity::Error
     }
 
     pub fn exit_status(&self) -> i32 {
-        match self.worst.get() {
+        match *self.worst() {
             Severity::Notice => 0,
             Severity::Error | Severity::Fatal => 1,
             Severity::Warning | Severity::Refusal => 2,

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use huff::{Compressor, Decompressor, Dictionary, Error, Loss, Origin, Summary};
 
+use crate::actions::range;
 use crate::files::source::{FileId, Source};
 use crate::message::{self, Log, Outcome, Problem, Verbosity};
 use crate::options::settings::{Action, Settings};
@@ -65,29 +66,39 @@ impl<'a> Coder<'a> {
         self.dictionary.as_ref().map(|&(_, id)| id)
     }
 
-    /// Codes `source` to `output`, and keeps `done` at the input bytes dealt with.
+    /// Codes `source` to `output`, on so many `threads`, and keeps `done` at the input bytes
+    /// dealt with.
     pub fn run(
         &self,
         source: &Source,
         output: &mut dyn Write,
+        threads: usize,
         done: &Arc<Counter>,
     ) -> huff::Result<Coded> {
         let settings = self.settings;
         let input = Counted(Widening::new(&source.file), done);
+        let compressor = || self.compressor(source).threads(threads);
         if settings.recover {
             self.recover(source, input, output)
         } else if settings.reads_compressed() {
-            let decompressor = self.decompressor().pass_through(self.acts_like_cat(source));
-            decompressor.copy(input, output).map(Coded::from)
+            let decompressor =
+                self.decompressor().threads(threads).pass_through(self.acts_like_cat(source));
+            let (original_size, trailing_data) = match settings.range {
+                None => return decompressor.copy(input, output).map(Coded::from),
+                Some(part) if source.metadata.is_file() => {
+                    range::from_file(&decompressor, &source.file, part, output)?
+                }
+                Some(part) => range::from_pipe(&decompressor, input, part, output)?,
+            };
+            Ok(Coded { original_size, trailing_data, ..Coded::default() })
         } else if source.metadata.is_file() {
             let done = Arc::clone(done);
             let report = move |bytes| *done.bytes() = bytes;
-            let compressor = self.compressor(source).on_progress(report);
-            compressor.copy_file(&source.file, output).map(Coded::from)
+            compressor().on_progress(report).copy_file(&source.file, output).map(Coded::from)
         } else if settings.stream {
-            compress_promptly(&self.compressor(source), &source.file, output, done)
+            compress_promptly(&compressor(), &source.file, output, done)
         } else {
-            self.compressor(source).copy(input, output).map(Coded::from)
+            compressor().copy(input, output).map(Coded::from)
         }
     }
 
@@ -125,7 +136,6 @@ impl<'a> Coder<'a> {
         let settings = self.settings;
         let mut compressor = Compressor::new()
             .level(settings.level)
-            .threads(settings.threads)
             .rsyncable(settings.rsyncable)
             .one_pass(settings.stream);
         if let Some(alphabet) = settings.alphabet() {
@@ -148,7 +158,7 @@ impl<'a> Coder<'a> {
     }
 
     fn decompressor(&self) -> Decompressor {
-        let decompressor = Decompressor::new().threads(self.settings.threads);
+        let decompressor = Decompressor::new();
         match &self.dictionary {
             Some((dictionary, _)) => decompressor.dictionary(dictionary),
             None => decompressor,

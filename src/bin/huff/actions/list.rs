@@ -42,7 +42,7 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
     let verbosity = settings.verbosity;
     let mut totals = Sizes::default();
     let mut rows = 0;
-    walk::each_source(settings, log, &mut |source| {
+    walk::each_source(settings, log, &mut |source: Source| {
         let summary = huff::list(Patient(&source.file))
             .map_err(|error| Problem::from_library(&source.name, error))?;
         if rows == 0 && verbosity != Verbosity::Quiet {

@@ -1,6 +1,8 @@
 //! What is done with each file.
 
+pub mod batch;
 mod coder;
-pub mod convert;
+mod convert;
 pub mod list;
+mod range;
 pub mod train;

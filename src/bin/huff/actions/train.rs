@@ -5,6 +5,7 @@ use std::io::Write;
 use huff::Trainer;
 
 use crate::files::sink::{Sink, Target};
+use crate::files::source::Source;
 use crate::files::walk;
 use crate::message::{self, Log, Outcome, Problem, Verbosity};
 use crate::options::settings::Settings;
@@ -19,7 +20,7 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
         None => Trainer::new(),
     };
     let mut samples = 0;
-    walk::each_source(settings, log, &mut |source| {
+    walk::each_source(settings, log, &mut |source: Source| {
         sink.check_apart_from(source.id())?;
         samples += 1;
         trainer
@@ -35,8 +36,8 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
     let (bytes, checksum) = (dictionary.as_bytes(), dictionary.checksum());
     Patient(sink.file()).write_all(bytes).map_err(|cause| sink.write_failure(cause))?;
     let report = format!("{}:\t{} bytes, checksum {checksum:08x}\n", sink.name, bytes.len());
-    sink.set_attributes(None, None, log);
-    sink.commit(false, settings)?;
+    sink.set_attributes(None, None).iter().for_each(|warning| log.report(warning));
+    sink.commit(settings)?;
     if settings.verbosity == Verbosity::Verbose {
         message::say(&report);
     }

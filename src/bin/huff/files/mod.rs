@@ -5,4 +5,5 @@ pub mod names;
 mod pending;
 pub mod sink;
 pub mod source;
+pub mod sparse;
 pub mod walk;

@@ -8,7 +8,8 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use crate::files::names;
-use crate::sys::{disk, signals};
+use crate::sys::disk;
+use crate::sys::signals::Doomed;
 
 /// A temporary name is this and 16 hex digits. It does not contain the real
 /// name, which may already be as long as the file system allows.
@@ -18,13 +19,13 @@ const DIGITS: usize = 16;
 /// Nobody else may read the data before it has its final owner and mode.
 const PRIVATE: u32 = 0o600;
 
-/// Only one may exist at a time, since a signal removes one file.
-///
 /// The `tempfile` crate is of no use here: it tells the name only after the
 /// file exists, and needs a way to the folder from the root.
 pub struct Pending {
     temporary: PathBuf,
     target: PathBuf,
+    /// `None` once it has its real name.
+    doomed: Option<Doomed>,
 }
 
 impl Pending {
@@ -33,44 +34,30 @@ impl Pending {
         let random = RandomState::new().hash_one(std::process::id());
         let temporary = names::folder_of(target).join(format!("{PREFIX}{random:0DIGITS$x}"));
         // In this order, the file never exists without the handler knowing.
-        signals::remove_on_signal(&temporary)?;
-        let file = File::options().write(true).create_new(true).mode(PRIVATE).open(&temporary);
-        let file = file.inspect_err(|_| signals::remove_nothing_on_signal())?;
-        Ok((Self { temporary, target: target.to_owned() }, file))
+        let doomed = Some(Doomed::new(&temporary)?);
+        let file = File::options().write(true).create_new(true).mode(PRIVATE).open(&temporary)?;
+        Ok((Self { temporary, target: target.to_owned(), doomed }, file))
     }
 
     /// Gives the file its real name. Unless `replace` is set, a file that has
     /// that name stays, and the error is `AlreadyExists`.
-    pub fn rename(&self, replace: bool) -> io::Result<()> {
+    /// Returns its folder.
+    pub fn rename(mut self, replace: bool) -> io::Result<PathBuf> {
         if replace {
-            fs::rename(&self.temporary, &self.target)
+            fs::rename(&self.temporary, &self.target)?;
         } else {
-            disk::rename_no_replace(&self.temporary, &self.target)
+            disk::rename_no_replace(&self.temporary, &self.target)?;
         }
-    }
-
-    /// Waits until the new name is on the disk.
-    pub fn sync_folder(&self) -> io::Result<()> {
-        match File::open(names::folder_of(&self.target)) {
-            // A drop box can be written to, but not opened.
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
-                disk::sync_everything()
-            }
-            folder => {
-                let folder = folder?;
-                disk::sync(&folder)?;
-                disk::close(folder)?;
-            }
-        }
-        Ok(())
+        self.doomed = None;
+        Ok(names::folder_of(&self.target).to_owned())
     }
 }
 
 impl Drop for Pending {
     fn drop(&mut self) {
-        // After a rename there is nothing left to remove.
-        let _ = fs::remove_file(&self.temporary);
-        signals::remove_nothing_on_signal();
+        if self.doomed.is_some() {
+            let _ = fs::remove_file(&self.temporary);
+        }
     }
 }
 

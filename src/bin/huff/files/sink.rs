@@ -1,5 +1,6 @@
 //! An open output: what may be overwritten, and how a new file is completed.
 
+use std::collections::HashMap;
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd};
@@ -10,7 +11,7 @@ use std::time::SystemTime;
 use crate::files::attributes;
 use crate::files::pending::Pending;
 use crate::files::source::{FileId, Source};
-use crate::message::{self, Log, Outcome, Problem, Severity, escape};
+use crate::message::{self, Outcome, Problem, Severity, escape};
 use crate::options::settings::{Settings, Syncing};
 use crate::pipe::Patient;
 use crate::sys::{descriptors, disk};
@@ -133,41 +134,84 @@ impl Sink {
 
     /// Gives a new file the owner, rights and times of `model`, or without one
     /// the umask's mode. Not every file system has them, so failure only warns.
-    pub fn set_attributes(&self, model: Option<&Source>, time: Option<SystemTime>, log: &Log) {
+    pub fn set_attributes(&self, model: Option<&Source>, time: Option<SystemTime>) -> Vec<Problem> {
         if !self.is_new_file() {
-            return;
+            return Vec::new();
         }
-        let warn = |what: &str, result: io::Result<()>| {
-            if let Err(cause) = result {
-                let problem = Problem::about(&format!("{}: cannot set {what}", self.name), cause);
-                log.report(&problem.with_severity(Severity::Warning));
-            }
+        let results = [
+            ("times", attributes::set_times(&self.file, model, time)),
+            ("mode", attributes::set_rights(&self.file, model)),
+        ];
+        let warning = |(what, result): (_, io::Result<()>)| {
+            let problem =
+                Problem::about(&format!("{}: cannot set {what}", self.name), result.err()?);
+            Some(problem.with_severity(Severity::Warning))
         };
-        warn("times", attributes::set_times(&self.file, model, time));
-        warn("mode", attributes::set_rights(&self.file, model));
+        results.into_iter().filter_map(warning).collect()
     }
 
-    /// Completes the output. After success it is safe to remove the source,
-    /// if `replaces_source` said that this would follow.
-    pub fn commit(self, replaces_source: bool, settings: &Settings) -> Outcome {
-        let is_new_file = self.is_new_file();
-        let sync = match settings.syncing {
-            Syncing::BeforeLoss => replaces_source || (is_new_file && self.existing.is_some()),
+    /// The file that this output is, or is to replace.
+    pub fn existing(&self) -> Option<FileId> {
+        self.existing.as_ref().map(FileId::of)
+    }
+
+    /// Whether the output has to reach the disk before it counts as complete.
+    pub fn must_sync(&self, replaces_source: bool, settings: &Settings) -> bool {
+        match settings.syncing {
+            Syncing::BeforeLoss => {
+                replaces_source || (self.is_new_file() && self.existing.is_some())
+            }
             Syncing::Always => true,
             Syncing::Never => false,
-        };
-        let failed = |cause| write_failure(&self.name, cause, is_new_file);
+        }
+    }
+
+    /// The first step of completing the output. [`name_all`] takes the others.
+    pub fn close(self, sync: bool) -> Outcome<Closed> {
+        let failed = |cause| write_failure(&self.name, cause, self.pending.is_some());
         if sync {
             disk::sync(&self.file).map_err(failed)?;
         }
         disk::close(self.file).map_err(failed)?;
-        let Some(pending) = self.pending else { return Ok(()) };
-        pending.rename(self.may_replace).map_err(|cause| match cause.kind() {
-            io::ErrorKind::AlreadyExists => already_exists(&self.name),
-            _ => Problem::about(&self.name, cause),
-        })?;
-        if sync { pending.sync_folder().map_err(failed) } else { Ok(()) }
+        Ok(Closed { name: self.name, pending: self.pending, may_replace: self.may_replace, sync })
     }
+
+    /// Completes an output that replaces no source.
+    pub fn commit(self, settings: &Settings) -> Outcome {
+        let sync = self.must_sync(false, settings);
+        name_all([self.close(sync)]).into_iter().collect()
+    }
+}
+
+/// An output that is whole and, if need be, on the disk, but may still lack its name.
+pub struct Closed {
+    name: String,
+    pending: Option<Pending>,
+    may_replace: bool,
+    sync: bool,
+}
+
+/// Completes outputs: gives each new file its name, and then syncs each of their folders once.
+/// Where that succeeds, it is safe to remove the source.
+pub fn name_all(outputs: impl IntoIterator<Item = Outcome<Closed>>) -> Vec<Outcome> {
+    let rename = |Closed { name, pending, may_replace, sync }| match pending
+        .map(|pending: Pending| pending.rename(may_replace))
+        .transpose()
+    {
+        Ok(folder) => Ok((name, folder.filter(|_| sync))),
+        Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => Err(already_exists(&name)),
+        Err(cause) => Err(Problem::about(&name, cause)),
+    };
+    let renamed: Vec<_> = outputs.into_iter().map(|output| output.and_then(rename)).collect();
+    let mut folders = HashMap::new();
+    let mut sync = |(name, folder): (String, Option<PathBuf>)| {
+        let Some(folder) = folder else { return Ok(()) };
+        let synced = folders.entry(folder).or_insert_with_key(|folder| disk::sync_folder(folder));
+        let failed =
+            |cause: &io::Error| write_failure(&name, io::Error::other(cause.to_string()), true);
+        synced.as_ref().copied().map_err(failed)
+    };
+    renamed.into_iter().map(|output| output.and_then(&mut sync)).collect()
 }
 
 /// Writes `text` to stdout at once.

@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
-use crate::message::{Log, Outcome, Problem, Severity, escape};
+use crate::message::{Outcome, Problem, Severity, escape};
 use crate::sys::descriptors;
 
 /// A file's identity, under whatever name it was reached.
@@ -84,14 +84,14 @@ impl Source {
     /// For a source that stays: tells if it is a regular file that has been written to.
     /// That is no failure, as the output holds the bytes that were read. A program like
     /// logrotate would throw away an output that came with any status but 0.
-    pub fn mention_writes(&self, log: &Log) {
+    pub fn notice_of_writes(&self) -> Option<Problem> {
         let before = &self.metadata;
-        let Some(now) = self.metadata_now().ok().filter(Metadata::is_file) else { return };
-        if (now.len(), now.modified().ok()) != (before.len(), before.modified().ok()) {
+        let now = self.metadata_now().ok().filter(Metadata::is_file)?;
+        ((now.len(), now.modified().ok()) != (before.len(), before.modified().ok())).then(|| {
             let verb = if now.len() > before.len() { "grew" } else { "changed" };
             let message = format!("{}: file {verb} while it was being read", self.name);
-            log.report(&Problem::new(Severity::Notice, message));
-        }
+            Problem::new(Severity::Notice, message)
+        })
     }
 
     /// Removes the file, if its name still leads to the bytes that were read.

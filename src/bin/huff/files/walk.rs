@@ -16,37 +16,48 @@ const SET_USER_ID: u32 = 0o4000;
 const SET_GROUP_ID: u32 = 0o2000;
 const STICKY: u32 = 0o1000;
 
-/// Calls `visit` with each input. A problem with one is reported and does not
+/// What is done with each input.
+pub trait Visitor {
+    /// Deals with `source`, now or later. An error while others wait must have had no effect.
+    fn visit(&mut self, source: Source) -> Outcome;
+
+    /// Deals with the sources that wait, and returns whether there were any.
+    fn catch_up(&mut self) -> Outcome<bool> {
+        Ok(false)
+    }
+}
+
+impl<F: FnMut(Source) -> Outcome> Visitor for F {
+    fn visit(&mut self, source: Source) -> Outcome {
+        self(source)
+    }
+}
+
+/// Has `visitor` deal with each input. A problem with one is reported and does not
 /// stop the others; only a fatal one is returned.
-pub fn each_source(
-    settings: &Settings,
-    log: &Log,
-    visit: &mut dyn FnMut(Source) -> Outcome,
-) -> Outcome {
-    let mut walk = Walk { settings, log, visit, folders: Vec::new() };
-    settings.operands.iter().try_for_each(|operand| {
-        let outcome = walk.operand(operand);
-        walk.go_on_after(outcome)
-    })
+pub fn each_source(settings: &Settings, log: &Log, visitor: &mut dyn Visitor) -> Outcome {
+    let mut walk = Walk { settings, log, visitor, folders: Vec::new() };
+    settings.operands.iter().try_for_each(|operand| walk.in_turn(Walk::operand, operand))?;
+    walk.visitor.catch_up().map(drop)
 }
 
 struct Walk<'a> {
     settings: &'a Settings,
     log: &'a Log,
-    visit: &'a mut dyn FnMut(Source) -> Outcome,
+    visitor: &'a mut dyn Visitor,
     /// The folders that `-r` is inside, outermost first.
     folders: Vec<FileId>,
 }
 
 impl Walk<'_> {
-    fn go_on_after(&self, outcome: Outcome) -> Outcome {
-        match outcome {
-            Err(problem) if problem.severity != Severity::Fatal => {
-                self.log.report(&problem);
-                Ok(())
-            }
-            outcome => outcome,
+    /// Takes a `step`. If it fails while sources wait, they may be the cause, and their messages
+    /// come first anyway: so it is taken again after them.
+    fn in_turn(&mut self, step: fn(&mut Self, &Path) -> Outcome, path: &Path) -> Outcome {
+        let mut outcome = step(self, path);
+        if outcome.is_err() && self.visitor.catch_up()? {
+            outcome = step(self, path);
         }
+        self.log.go_on_after(outcome)
     }
 
     fn operand(&mut self, operand: &Path) -> Outcome {
@@ -79,6 +90,10 @@ impl Walk<'_> {
         // Looking comes before opening, which would wake the writer of a FIFO.
         let metadata = if follow { path.metadata() } else { path.symlink_metadata() };
         let metadata = metadata.map_err(|cause| Problem::about(&escape(path), cause))?;
+        // A FIFO may keep everything waiting, and a folder may hold the files named before it.
+        if !metadata.is_file() && self.folders.is_empty() {
+            self.visitor.catch_up()?;
+        }
         if metadata.is_dir() {
             return self.folder(path, FileId::of(&metadata));
         }
@@ -98,7 +113,7 @@ impl Walk<'_> {
             let cause = "compressed data not read from a terminal; use -f to force it, -h for help";
             return Err(Problem::about(&source.name, cause));
         }
-        (self.visit)(source)
+        self.visitor.visit(source)
     }
 
     fn folder(&mut self, folder: &Path, id: FileId) -> Outcome {
@@ -110,10 +125,7 @@ impl Walk<'_> {
         }
         let paths = paths_in(folder).map_err(|cause| Problem::about(&escape(folder), cause))?;
         self.folders.push(id);
-        let outcome = paths.iter().try_for_each(|path| {
-            let outcome = self.path(path);
-            self.go_on_after(outcome)
-        });
+        let outcome = paths.iter().try_for_each(|path| self.in_turn(Self::path, path));
         self.folders.pop();
         outcome
     }

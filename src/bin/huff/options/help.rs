@@ -1,5 +1,6 @@
 //! The table of options as text: `--help`, and completions for three shells.
 
+use crate::files::names::DEFAULT_SUFFIX;
 use crate::options::table::{Id, OPTIONS, Shell, Spec};
 
 /// Every name that the program is installed under.
@@ -18,7 +19,8 @@ pub fn usage() -> String {
     let options: String = OPTIONS.iter().map(usage_line).collect();
     let values: String = OPTIONS.iter().filter_map(choices_line).collect();
     format!(
-        "{INTRODUCTION}\n{options}\n{values}\n\
+        "{INTRODUCTION}\n{options}\n{values}\
+         RANGE is START, START:LENGTH, or -N for the last N bytes; K, M or G may follow.\n\n\
          The exit status is 0, 1 after an error, or 2 after a warning. See huff(1).\n"
     )
 }
@@ -49,9 +51,16 @@ pub fn completions(shell: Shell) -> String {
     }
 }
 
+/// The long options after which the files are compressed ones.
+fn readers() -> impl Iterator<Item = &'static str> {
+    let reads = |id| matches!(id, Id::Decompress | Id::List | Id::Range | Id::Recover | Id::Test);
+    OPTIONS.iter().filter(move |spec| reads(spec.id)).flat_map(|spec| spec.longs).copied()
+}
+
 fn bash() -> String {
     let spellings = OPTIONS.iter().flat_map(Spec::spellings).collect::<Vec<_>>().join(" ");
     let cases: String = OPTIONS.iter().filter(|spec| spec.value.is_some()).map(bash_case).collect();
+    let readers = readers().collect::<Vec<_>>().join("|");
     // Bash makes a word of the `=` in `--option=value`. An empty reply leaves
     // it to complete file names.
     format!(
@@ -61,9 +70,18 @@ fn bash() -> String {
     [[ $word == = ]] && word=
     COMPREPLY=()
     case $option in
-{cases}        *) [[ $word == -* ]] && COMPREPLY=($(compgen -W '{spellings}' -- "$word")) ;;
+{cases}        *) [[ $word == -* ]] && COMPREPLY=($(compgen -W '{spellings}' -- "$word"))
+            [[ $word != -* ]] && _huff_compressed "$word" ;;
     esac
     return 0
+}}
+_huff_compressed() {{
+    local reads='^ ([^ ]*/)?(unhuff|huffcat) | -[[:alnum:]]*[dlt][[:alnum:]]* | --({readers}) '
+    [[ " ${{COMP_WORDS[*]}} " =~ $reads ]] || return
+    local name
+    while IFS= read -r name; do COMPREPLY+=("$name"); done \
+        < <(compgen -f -X '!*{DEFAULT_SUFFIX}' -- "$1"; compgen -d -- "$1")
+    compopt -o filenames 2> /dev/null
 }}
 complete -o default -o bashdefault -F _huff {PROGRAMS}
 "#
@@ -81,7 +99,14 @@ fn bash_case(spec: &Spec) -> String {
 
 fn fish() -> String {
     let lines: String = OPTIONS.iter().map(fish_line).collect();
-    format!("for program in {PROGRAMS}\n{lines}end\n")
+    let readers = readers().collect::<Vec<_>>().join(" ");
+    format!(
+        r#"for program in {PROGRAMS}
+{lines}    complete -c $program -k -f -a '(__fish_complete_suffix {DEFAULT_SUFFIX})' \
+        -n "test $program != huff; or __fish_contains_opt -s d -s l -s t {readers}"
+end
+"#
+    )
 }
 
 fn fish_line(spec: &Spec) -> String {
@@ -100,7 +125,17 @@ fn zsh() -> String {
         .iter()
         .flat_map(|spec| spec.spellings().map(|spelling| zsh_line(spec, &spelling)))
         .collect();
-    format!("#compdef {PROGRAMS}\n_arguments -s -S \\\n{lines}    '*:file:_files'\n")
+    let readers = readers().collect::<Vec<_>>().join("|");
+    format!(
+        r#"#compdef {PROGRAMS}
+local files=_files
+if [[ $service == (unhuff|huffcat) || -n ${{words[(r)(-([^-]*|)[dlt]*|--({readers})*)]}} ]]; then
+    files='_files -g "*{DEFAULT_SUFFIX}"'
+fi
+_arguments -s -S \
+{lines}    "*:file:$files"
+"#
+    )
 }
 
 fn zsh_line(spec: &Spec, spelling: &str) -> String {

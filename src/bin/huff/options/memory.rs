@@ -28,10 +28,15 @@ fn needs(settings: &Settings) -> (u64, u64) {
     (first * MIB, further * MIB)
 }
 
+/// What `-T0` stands for.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from).min(MOST_BY_DEFAULT)
+}
+
 /// Lowers the number of threads to what the limits of the process and its cgroup allow.
 pub fn fit_threads(mut settings: Settings) -> Settings {
     let cgroup = cgroup_limit(Path::new("/"));
-    let limits = [Limit::AddressSpace.bytes(), Limit::Data.bytes(), cgroup];
+    let limits = [Limit::AddressSpace.value(), Limit::Data.value(), cgroup];
     let Some(room) = limits.into_iter().flatten().min() else { return settings };
     let (first, further) = needs(&settings);
     // One thread may well fit a short input. If not, an allocation has to fail before
@@ -42,7 +47,7 @@ pub fn fit_threads(mut settings: Settings) -> Settings {
     let most = usize::try_from(1 + room.saturating_sub(first) / further).unwrap_or(usize::MAX);
     settings.threads = match settings.threads {
         0 if most >= MOST_BY_DEFAULT => 0,
-        0 => most.min(std::thread::available_parallelism().map_or(1, usize::from)),
+        0 => most.min(cores()),
         wanted => wanted.min(most),
     };
     settings

@@ -2,5 +2,6 @@
 
 pub mod help;
 pub mod memory;
+pub mod range;
 pub mod settings;
 mod table;

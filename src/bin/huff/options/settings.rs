@@ -9,6 +9,7 @@ use lexopt::{Arg, Parser};
 
 use crate::files::names::DEFAULT_SUFFIX;
 use crate::message::{Outcome, Problem, Verbosity, escape};
+use crate::options::range::Range;
 use crate::options::table::{self, AUTO, Id, SHELLS, Shell, Spec};
 use crate::show::Report;
 
@@ -77,6 +78,7 @@ pub struct Settings {
     pub rsyncable: bool,
     pub stream: bool,
     pub recover: bool,
+    pub range: Option<Range>,
 }
 
 impl Settings {
@@ -145,6 +147,10 @@ impl Settings {
             Id::Output => self.output = Some(value.into()),
             Id::Progress => self.progress = true,
             Id::Quiet => self.verbosity = Verbosity::Quiet,
+            Id::Range => {
+                self.ask_for(Action::Decompress)?;
+                self.range = Some(Range::parse(text).ok_or_else(invalid)?);
+            }
             Id::Recover => {
                 self.ask_for(Action::Decompress)?;
                 self.recover = true;
@@ -190,6 +196,7 @@ impl Settings {
         if self.output.take_if(|output| output.as_os_str() == STANDARD_STREAM).is_some() {
             self.to_stdout = true;
         }
+        self.to_stdout |= self.range.is_some() && self.output.is_none();
         match self.conflict() {
             Some(conflict) => Err(misuse(conflict)),
             None => Ok(self),
@@ -211,6 +218,9 @@ impl Settings {
             }
             Train if matches!(self.alphabet(), Some(Alphabet::Repeats | Alphabet::Fields)) => {
                 "cannot train: repeats and fields have no vocabulary"
+            }
+            _ if self.range.is_some() && (self.recover || !matches!(self.action, Decompress)) => {
+                "--range does not go with -l, -t or --recover"
             }
             List if self.recover => "--recover does not go with -l",
             _ => return None,
@@ -249,8 +259,7 @@ impl Settings {
 
 impl Symbols {
     fn from_name(name: &str) -> Option<Self> {
-        let fixed = Alphabet::ALL.iter().find(|alphabet| alphabet.name() == name);
-        fixed.map(|&alphabet| Self::Fixed(alphabet)).or((name == AUTO).then_some(Self::Auto))
+        name.parse().ok().map(Self::Fixed).or((name == AUTO).then_some(Self::Auto))
     }
 }
 

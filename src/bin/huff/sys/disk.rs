@@ -51,8 +51,37 @@ pub fn close(file: File) -> io::Result<()> {
     check(unsafe { libc::close(file.into_raw_fd()) }).map(drop)
 }
 
+/// Begins to write `file` to the disk, where the system can be asked to. Several files that are
+/// on their way together are synced in little more time than one.
+pub fn start_sync(file: &File) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the call takes no pointer. Any failure shows again in `sync`.
+    unsafe {
+        libc::sync_file_range(
+            std::os::fd::AsRawFd::as_raw_fd(file),
+            0,
+            0,
+            libc::SYNC_FILE_RANGE_WRITE,
+        )
+    };
+    #[cfg(not(target_os = "linux"))]
+    let _ = file;
+}
+
+/// Waits until the names in `folder` are on the disk.
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    match File::open(folder) {
+        // A drop box can be written to, but not opened.
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            sync_everything();
+            Ok(())
+        }
+        folder => folder.and_then(|folder| sync(&folder).and_then(|()| close(folder))),
+    }
+}
+
 /// Writes all file systems to disk.
-pub fn sync_everything() {
+fn sync_everything() {
     // SAFETY: `sync` has no preconditions.
     unsafe { libc::sync() }
 }

@@ -61,6 +61,7 @@ fn out_of_memory() -> ! {
 pub enum Limit {
     AddressSpace,
     Data,
+    OpenFiles,
 }
 
 impl Limit {
@@ -69,6 +70,7 @@ impl Limit {
         let resource = match self {
             #[cfg(not(target_os = "openbsd"))]
             Self::AddressSpace => libc::RLIMIT_AS,
+            Self::OpenFiles => libc::RLIMIT_NOFILE,
             _ => libc::RLIMIT_DATA,
         };
         // SAFETY: `limit` is valid for writes.
@@ -76,8 +78,8 @@ impl Limit {
         limit
     }
 
-    /// The limit in bytes, if there is one.
-    pub fn bytes(self) -> Option<u64> {
+    /// The limit in bytes or files, if there is one.
+    pub fn value(self) -> Option<u64> {
         let limit = self.read().rlim_cur;
         (limit != libc::RLIM_INFINITY).then_some(limit as _)
     }
@@ -95,7 +97,7 @@ pub fn limit_data(bytes: u64) {
 /// which soon uses up a `ulimit -v`. Under one, all threads share a heap.
 pub(super) fn save_address_space() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if Limit::AddressSpace.bytes().is_some() {
+    if Limit::AddressSpace.value().is_some() {
         // SAFETY: `mallopt` takes no pointer, and no other thread exists yet.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }

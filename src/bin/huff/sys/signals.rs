@@ -31,8 +31,11 @@ const LAST_SIGNAL: c_int = 128;
 /// A shell reports death by a signal as this plus the signal's number.
 const KILLED: c_int = 128;
 
-/// The file that a fatal signal removes: null, or from `CString::into_raw`.
-static DOOMED: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
+/// The most files that a fatal signal can remove.
+pub const MOST_DOOMED: usize = 128;
+
+/// Those files. Each is null, or from `CString::into_raw`.
+static DOOMED: [AtomicPtr<c_char>; MOST_DOOMED] = [const { AtomicPtr::new(ptr::null_mut()) }; _];
 
 /// Set by a handler before it reads `DOOMED`. From then on no path is freed.
 static DYING: AtomicBool = AtomicBool::new(false);
@@ -49,27 +52,31 @@ pub(super) fn set_up() {
     }
 }
 
-/// Has a fatal signal remove `path`, in place of any path given before.
+/// A file that a fatal signal removes, until this is dropped.
 ///
 /// The handler itself removes it, because the rest of the program may be
 /// blocked in a read or busy for seconds.
-pub fn remove_on_signal(path: &Path) -> io::Result<()> {
-    catch_all();
-    replace_doomed(c_path(path)?.into_raw());
-    Ok(())
+pub struct Doomed(&'static AtomicPtr<c_char>);
+
+impl Doomed {
+    pub fn new(path: &Path) -> io::Result<Self> {
+        catch_all();
+        let path = c_path(path)?.into_raw();
+        let take = |slot: &&AtomicPtr<_>| {
+            slot.compare_exchange(ptr::null_mut(), path, SeqCst, SeqCst).is_ok()
+        };
+        Ok(Self(DOOMED.iter().find(take).expect("no batch has more outputs than there are slots")))
+    }
 }
 
-/// Undoes [`remove_on_signal`].
-pub fn remove_nothing_on_signal() {
-    replace_doomed(ptr::null_mut());
-}
-
-fn replace_doomed(path: *mut c_char) {
-    let old = DOOMED.swap(path, SeqCst);
-    if !old.is_null() && !DYING.load(SeqCst) {
-        // SAFETY: `old` came from `into_raw`. No handler had begun when it
-        // left `DOOMED`, so none can hold it.
-        drop(unsafe { CString::from_raw(old) });
+impl Drop for Doomed {
+    fn drop(&mut self) {
+        let path = self.0.swap(ptr::null_mut(), SeqCst);
+        if !DYING.load(SeqCst) {
+            // SAFETY: `path` came from `into_raw`. No handler had begun when it
+            // left `DOOMED`, so none can hold it.
+            drop(unsafe { CString::from_raw(path) });
+        }
     }
 }
 
@@ -96,11 +103,10 @@ fn catch(signal: c_int) {
     }
 }
 
-/// Removes the unfinished output. The process must end after this.
+/// Removes the unfinished outputs. The process must end after this.
 pub(super) fn clean_up() {
     DYING.store(true, SeqCst);
-    let path = DOOMED.load(SeqCst);
-    if !path.is_null() {
+    for path in DOOMED.iter().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
         // SAFETY: `path` is a C string, and `DYING` keeps it alive.
         unsafe { libc::unlink(path) };
     }

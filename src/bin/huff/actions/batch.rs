@@ -1,0 +1,195 @@
+//! Many small files: several are coded at once, and all are synced together.
+//!
+//! The result is that of one file after another. A file that has anything to do with one that
+//! waits is not let in, and one that cannot be coded here is done again alone, in its turn.
+
+use std::io::{self, IsTerminal, Seek, Write};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread;
+
+use crate::actions::coder::{Coded, Coder};
+use crate::actions::convert::Job;
+use crate::files::sink::{self, Sink};
+use crate::files::source::{FileId, Source};
+use crate::files::walk::{self, Visitor};
+use crate::message::{Log, Outcome, Problem};
+use crate::options::memory;
+use crate::options::settings::{Action, Settings};
+use crate::pipe::Widening;
+use crate::sys::heap::Limit;
+use crate::sys::{disk, signals};
+
+/// A larger file is done alone: it has work for several threads, and takes longer than a sync.
+const SMALL: u64 = 1 << 20;
+
+/// The most output of one file that waits in memory for its turn on stdout.
+const HELD: usize = 256 << 10;
+
+/// The input in a batch. The disk needs room for its outputs before any source is removed.
+const MOST_BYTES: u64 = 8 << 20;
+
+/// Compresses, decompresses or tests all operands.
+pub fn run(settings: &Settings, log: &Log) -> Outcome {
+    let job = Job { settings, log, coder: Coder::new(settings, log)? };
+    let has_several = settings.recursive || settings.operands.len() > 1;
+    if !has_several || settings.recover || settings.progress || settings.range.is_some() {
+        return walk::each_source(settings, log, &mut |source| job.run(&source));
+    }
+    // Each file takes two descriptors, and half of them all are left for other uses.
+    let open_files = Limit::OpenFiles.value().map_or(u64::MAX, |limit| limit / 4);
+    let most = open_files.min(signals::MOST_DOOMED as u64 - 1) as usize;
+    let threads = if settings.threads == 0 { memory::cores() } else { settings.threads };
+    let may_ask = !settings.force && io::stdin().is_terminal();
+    let batch = &mut Batch { job, most, threads, may_ask, waiting: Vec::new() };
+    walk::each_source(settings, log, batch)
+}
+
+struct Batch<'a> {
+    job: Job<'a>,
+    most: usize,
+    threads: usize,
+    /// Whether an output that exists leads to a question.
+    may_ask: bool,
+    /// Each source with its sink, if that is a file of its own.
+    waiting: Vec<(Source, Option<Sink>)>,
+}
+
+impl Visitor for Batch<'_> {
+    fn visit(&mut self, source: Source) -> Outcome {
+        self.check_apart(&source, source.id())?;
+        let in_place = self.job.settings.in_place();
+        let small = if in_place { SMALL } else { HELD as u64 };
+        let is_small = source.is_named_file() && source.metadata.len() <= small;
+        if !is_small || in_place && self.may_ask && self.has_output_already(&source) {
+            self.catch_up()?;
+            return self.job.run(&source);
+        }
+        let sink = in_place.then(|| self.job.open_sink(&source)).transpose()?;
+        sink.iter().flat_map(Sink::existing).try_for_each(|id| self.check_apart(&source, id))?;
+        self.waiting.push((source, sink));
+        let bytes: u64 = self.waiting.iter().map(|(source, _)| source.metadata.len()).sum();
+        if self.waiting.len() >= self.most || bytes >= MOST_BYTES {
+            self.catch_up()?;
+        }
+        Ok(())
+    }
+
+    fn catch_up(&mut self) -> Outcome<bool> {
+        let (sources, sinks): (Vec<_>, Vec<_>) = self.waiting.drain(..).unzip();
+        match sinks.into_iter().collect() {
+            Some(sinks) => self.replace(&sources, sinks)?,
+            None => self.pass_on(&sources)?,
+        }
+        Ok(!sources.is_empty())
+    }
+}
+
+impl Batch<'_> {
+    /// Fails if a file that waits reads or replaces the one with this `id`. The walk then comes
+    /// back to `source` after the batch.
+    fn check_apart(&self, source: &Source, id: FileId) -> Outcome {
+        let involves = |(source, sink): &(Source, Option<Sink>)| {
+            sink.as_ref().is_some_and(|sink| source.id() == id || sink.existing() == Some(id))
+        };
+        match self.waiting.iter().any(involves) {
+            true => Err(Problem::about(&source.name, "an earlier file has to be done first")),
+            false => Ok(()),
+        }
+    }
+
+    fn has_output_already(&self, source: &Source) -> bool {
+        let output = source.path.as_ref().and_then(|path| self.job.beside(source, path).ok());
+        output.is_some_and(|output| output.symlink_metadata().is_ok())
+    }
+
+    /// Takes `sources` to files of their own, a step at a time.
+    fn replace(&self, sources: &[Source], sinks: Vec<Sink>) -> Outcome {
+        let job = &self.job;
+        let written = self.side_by_side(sources.iter().zip(sinks), |(source, sink)| {
+            let coded = job.write(source, &sink, 1, &Arc::default()).ok()?;
+            let written = job.check(source, &sink, coded).ok()?;
+            if written.must_sync {
+                disk::start_sync(sink.file());
+            }
+            Some((written, sink))
+        });
+        let (written, sinks): (Vec<_>, Vec<_>) = written.into_iter().map(Option::unzip).unzip();
+        let sound =
+            || sources.iter().zip(&written).filter_map(|(source, it)| Some((source, it.as_ref()?)));
+
+        let outputs = sound().zip(sinks.into_iter().flatten()).collect::<Vec<_>>();
+        let closed =
+            self.side_by_side(outputs.into_iter(), |((_, it), sink)| sink.close(it.must_sync));
+        let named = sound().zip(sink::name_all(closed));
+        let mut outcomes = named.map(|((source, it), named)| it.remove_after(named, source));
+        sources.iter().zip(&written).try_for_each(|(source, written)| {
+            job.log.go_on_after(
+                match written.as_ref().and_then(|it| Some((it, outcomes.next()?))) {
+                    Some((written, outcome)) => job.conclude(source, written, outcome),
+                    None => self.again(source),
+                },
+            )
+        })
+    }
+
+    /// Tests `sources`, or codes them in memory and writes them to stdout.
+    fn pass_on(&self, sources: &[Source]) -> Outcome {
+        let (job, is_test) = (&self.job, matches!(self.job.settings.action, Action::Test));
+        let held = self.side_by_side(sources.iter(), |source| {
+            let mut held = Held(Vec::new());
+            let output: &mut dyn Write = if is_test { &mut io::sink() } else { &mut held };
+            Some((job.coder.run(source, output, 1, &Arc::default()).ok()?, held))
+        });
+        sources.iter().zip(held).try_for_each(|(source, held)| {
+            job.log.go_on_after(match held {
+                Some((coded, _)) if is_test => job.conclude_test(source, &coded),
+                Some((coded, held)) => self.put_out(source, coded, &held),
+                None => self.again(source),
+            })
+        })
+    }
+
+    fn put_out(&self, source: &Source, coded: Coded, held: &Held) -> Outcome {
+        let sink = self.job.open_sink(source)?;
+        Widening::new(sink.file()).write_all(&held.0).map_err(|cause| sink.write_failure(cause))?;
+        self.job.complete(source, sink, coded)
+    }
+
+    fn again(&self, source: &Source) -> Outcome {
+        (&source.file).rewind().map_err(|cause| Problem::about(&source.name, cause))?;
+        self.job.run(source)
+    }
+
+    /// Does `work` on each of the `items`, on as many threads as can be started. The results keep
+    /// their order.
+    fn side_by_side<T, U: Send>(
+        &self,
+        items: impl ExactSizeIterator<Item = T> + Send,
+        work: impl Fn(T) -> U + Sync,
+    ) -> Vec<U> {
+        let mut results: Vec<Option<U>> = (0..items.len()).map(|_| None).collect();
+        let (threads, queue) = (self.threads.min(items.len()), Mutex::new(items.zip(&mut results)));
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let serve =
+            || std::iter::from_fn(next).for_each(|(item, result)| *result = Some(work(item)));
+        thread::scope(|scope| {
+            (1..threads).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, serve)));
+            serve();
+        });
+        drop(queue);
+        results.into_iter().flatten().collect()
+    }
+}
+
+/// Output that waits for its turn. Writing too much fails.
+struct Held(Vec<u8>);
+
+impl Write for Held {
+    fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+        self.0.write(&data[..data.len().min(HELD - self.0.len())])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

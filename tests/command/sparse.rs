@@ -1,0 +1,25 @@
+//! Holes in place of long runs of zeros.
+
+use std::os::unix::fs::MetadataExt;
+
+use crate::sandbox::{LARGE, Sandbox, text};
+
+#[test]
+fn only_a_new_file_gets_holes() {
+    let (zeros, text) = (vec![0; LARGE], text(70_001));
+    for parts in [[&text, &zeros, &text], [&zeros, &text, &zeros]] {
+        let data = parts.map(|part| &part[..]).concat();
+        let sandbox = Sandbox::with(&data);
+        if !sandbox.offers("truncate -s 5M hole; test $(du -k hole | cut -f1) = 0") {
+            return;
+        }
+        sandbox.ok("huff f; huff -dk f; huff -d f.huf -o named; huff -dc f.huf > redirected
+                    yes | head -c 1000000 > overlaid; huff -dc f.huf 1<> overlaid");
+        for name in ["f", "named", "redirected", "overlaid"] {
+            sandbox.assert_holds(name, &data);
+        }
+        for name in ["f", "named"] {
+            assert!(sandbox.metadata(name).blocks() * 512 < 400_000, "{name}");
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! What `Encoder` and `Decoder` offer beside reading and writing.
+
+use std::io::{self, Read, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use huff::{Alphabet, Decoder, Encoder, Error};
+
+use crate::check::assert_same;
+use crate::samples;
+
+#[test]
+fn a_finished_encoder_stays_finished_and_gives_up_its_writer() {
+    let mut encoder = Encoder::new(Vec::new());
+    encoder.write_all(b"data").unwrap();
+    encoder.try_finish().unwrap();
+    encoder.try_finish().unwrap();
+    assert!(encoder.write(b"more").is_err() && encoder.flush().is_ok());
+    encoder.get_mut().extend(b"after");
+    assert_eq!(encoder.finish().unwrap(), [&huff::compress(b"data")[..], b"after"].concat());
+}
+
+#[test]
+fn the_writer_outlives_a_failure_to_finish() {
+    let mut room = [0; 10];
+    let mut encoder = Encoder::new(&mut room[..]);
+    assert!(encoder.try_finish().is_err() && encoder.try_finish().is_err());
+    assert!(encoder.into_inner().is_empty());
+}
+
+#[test]
+fn a_panic_does_not_finish_a_stream() {
+    let mut packed = Vec::new();
+    let panic = catch_unwind(AssertUnwindSafe(|| {
+        let mut encoder = Encoder::new(&mut packed).auto_finish();
+        encoder.write_all(b"half").and_then(|()| encoder.flush()).unwrap();
+        std::panic::resume_unwind(Box::new(()));
+    }));
+    assert!(panic.is_err() && matches!(huff::decompress(&packed), Err(Error::Truncated { .. })));
+}
+
+#[test]
+fn a_single_stream_leaves_the_reader_just_behind_it() {
+    let (single, small) = (samples::decompressor().single_stream(true), samples::small());
+    for sample in small.iter().chain(samples::long()) {
+        let twice = sample.stream.repeat(2);
+        let (mut decoder, mut data) = (single.decoder(&twice[..]), Vec::new());
+        decoder.read_to_end(&mut data).unwrap();
+        let mut rest = decoder.into_inner();
+        assert_eq!(rest.len(), sample.stream.len(), "{}", sample.name);
+        let mut input = (&mut rest).chain(&b"\0\0after"[..]);
+        single.clone().threads(2).copy(&mut input, &mut data).unwrap();
+        assert_eq!(io::read_to_string(input).unwrap(), "\0\0after");
+        assert_same(&data, &sample.data.repeat(2), sample.name);
+    }
+}
+
+struct Failing;
+
+impl Read for Failing {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(io::Error::from_raw_os_error(libc::EIO))
+    }
+}
+
+#[test]
+fn an_error_of_the_system_keeps_its_code() {
+    assert_eq!(Decoder::new(Failing).read(&mut [0]).unwrap_err().raw_os_error(), Some(libc::EIO));
+    let full = Error::Write(io::Error::from_raw_os_error(libc::ENOSPC));
+    assert_eq!(io::Error::from(full).raw_os_error(), Some(libc::ENOSPC));
+}
+
+#[test]
+fn every_alphabet_is_parsed_from_its_name() {
+    for &alphabet in Alphabet::ALL {
+        assert_eq!(alphabet.to_string().parse::<Alphabet>().unwrap(), alphabet);
+    }
+    assert!(matches!("Words ".parse::<Alphabet>(), Err(Error::UnknownAlphabet { .. })));
+}
