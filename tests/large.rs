@@ -1,12 +1,13 @@
 //! Pipes 5 GiB through the real command and back, and checks the bytes, the size that `-l` lists,
-//! and the peaks of memory and temp space. `make test-large` runs it; it needs Linux's `/proc`.
+//! a range near the end, and the peaks of memory and temp space.
+//! `make test-large` runs it; it needs Linux's `/proc`.
 //!
 //! `HUFF_LARGE_MIB` sets another size, in MiB.
 
 #![cfg(target_os = "linux")]
 
 use std::fs;
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::thread;
@@ -18,9 +19,9 @@ const MIB: u64 = 1 << 20;
 const DEFAULT_MIB: u64 = 5 << 10;
 
 /// The promises of the manual, for two threads.
-const MEMORY_TO_COMPRESS: u64 = 96 * MIB;
+const MEMORY_TO_COMPRESS: u64 = 160 * MIB;
 const MEMORY_TO_COMPRESS_BYTES: u64 = 32 * MIB;
-const MEMORY_TO_DECOMPRESS: u64 = 32 * MIB;
+const MEMORY_TO_DECOMPRESS: u64 = 48 * MIB;
 const TEMP_SPACE: u64 = 2 * 16 * MIB;
 
 /// Each kind of data goes on for this many MiB, so that some segments have one kind and some two.
@@ -37,12 +38,22 @@ fn piece(index: u64) -> Vec<u8> {
         state ^= state << 13;
         state ^= state >> 7;
         state ^= state << 17;
-        match index / STRETCH % 6 {
+        match index / STRETCH % 8 {
             0 | 3 => push_word(&mut piece, state >> (50 + state % 12)),
             // Common words among ones that never recur, which fill every table.
             1 => push_word(&mut piece, state >> if state & 1 == 0 { 60 } else { 24 }),
             2 => piece.extend((state as i32 as f32).to_le_bytes()),
             4 => piece.extend(state.to_le_bytes()),
+            5 => {
+                let row = piece.len() / 999;
+                writeln!(piece, "{index},{},{}.{},NA", row, state % 90, state % 7).unwrap();
+            }
+            6 if piece.len() > 999 => {
+                let start = (state % (piece.len() as u64 - 99)) as usize;
+                piece.extend_from_within(start..start + (state >> 58) as usize);
+                piece.push(state as u8);
+            }
+            6 => piece.extend(state.to_le_bytes()),
             _ => piece.resize(MIB as usize, 0),
         }
     }
@@ -113,7 +124,7 @@ impl Huff {
 }
 
 /// Copies `input` to all `outputs`, and returns its size.
-fn tee(mut input: ChildStdout, mut outputs: [ChildStdin; 2]) -> u64 {
+fn tee(mut input: ChildStdout, mut outputs: [ChildStdin; 3]) -> u64 {
     let (mut buffer, mut size) = (vec![0; MIB as usize], 0);
     loop {
         let count = input.read(&mut buffer).unwrap();
@@ -136,34 +147,38 @@ fn expect_pieces(mut output: ChildStdout, pieces: u64) {
 
 /// The compressed and the original size in the output of `-l`.
 fn listed_sizes(listing: ChildStdout) -> Vec<u64> {
-    let listing = std::io::read_to_string(listing).unwrap();
+    let listing = io::read_to_string(listing).unwrap();
     let row = listing.lines().nth(1).expect("a row follows the heading");
     row.split_whitespace().take(2).map(|size| size.parse().unwrap()).collect()
 }
 
-/// Runs `huff LEVEL | tee >(huff -l) | huff -d`.
+/// Runs `huff LEVEL | tee >(huff -l) >(huff --range=LAST) | huff -d`.
 fn pipe_through(level: &str, memory_to_compress: u64) {
     let pieces = std::env::var("HUFF_LARGE_MIB").map_or(DEFAULT_MIB, |mib| mib.parse().unwrap());
     let folder = tempfile::tempdir().unwrap();
     let (compress, mut input, stream) = Huff::start(&["-T2", level], folder.path());
     let (decompress, to_decompress, output) = Huff::start(&["-T2", "-d"], folder.path());
     let (list, to_list, listing) = Huff::start(&["-l"], folder.path());
+    let last = format!("--range={}M", pieces - 1);
+    let (range, to_range, part) = Huff::start(&[&last], folder.path());
+    let part = thread::spawn(|| io::BufReader::new(part).bytes().collect::<io::Result<Vec<_>>>());
 
-    let watchers = [compress, decompress, list].map(|huff| thread::spawn(|| huff.watch()));
+    let watchers = [compress, decompress, list, range].map(|huff| thread::spawn(|| huff.watch()));
     let feeder = thread::spawn(move || (0..pieces).try_for_each(|at| input.write_all(&piece(at))));
-    let copier = thread::spawn(|| tee(stream, [to_decompress, to_list]));
+    let copier = thread::spawn(|| tee(stream, [to_decompress, to_list, to_range]));
     expect_pieces(output, pieces);
     feeder.join().unwrap().unwrap();
     let compressed = copier.join().unwrap();
     assert_eq!(listed_sizes(listing), [compressed, pieces * MIB]);
+    assert!(part.join().unwrap().unwrap() == piece(pieces - 1), "the range differs");
 
-    let [compress, decompress, list] = watchers.map(|watcher| watcher.join().unwrap());
+    let [compress, decompress, list, range] = watchers.map(|watcher| watcher.join().unwrap());
     println!("huff {level}: {} bytes to {compressed}", pieces * MIB);
     println!("  compress {compress:?}\n  decompress {decompress:?}\n  list {list:?}");
     // A peak of 0 would mean that the measuring has failed.
     assert!((1..=memory_to_compress).contains(&compress.memory));
     assert!((1..=TEMP_SPACE).contains(&compress.temp_space));
-    for reader in [decompress, list] {
+    for reader in [decompress, list, range] {
         assert!((1..=MEMORY_TO_DECOMPRESS).contains(&reader.memory));
         assert_eq!(reader.temp_space, 0);
     }

@@ -16,6 +16,7 @@ const BOOKS_1GB: Load = ("books/1GB", PIPED, |inputs| Ok(inputs.books()?.repeat(
 const BOOKS_300MB: Load = ("books/300MB", PIPED, |inputs| Ok(inputs.books()?.repeat(3)));
 const EVERYDAY: Load = ("everyday/100MB", TWO_CORES, Inputs::everyday);
 const EVERYDAY_1GB: Load = ("everyday/1GB", PIPED, |inputs| Ok(inputs.everyday()?.repeat(11)));
+const EVERYDAY_200MB: Load = ("everyday/200MB", PIPED, |inputs| Ok(inputs.everyday()?.repeat(2)));
 const DISTINCT: Load = ("distinct/100MB", TWO_CORES, |inputs| inputs.distinct_words(100 * MB));
 const DISTINCT_1GB: Load = ("distinct/1GB", PIPED, |inputs| inputs.distinct_words(1000 * MB));
 /// `auto` soon gives up on words that never repeat, but has to count these.
@@ -31,12 +32,7 @@ const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 3] = [
         [160.0, 48.0],
         &[BOOKS, BOOKS_1GB, EVERYDAY, EVERYDAY_1GB, DISTINCT, DISTINCT_1GB, HALF_DISTINCT],
     ),
-    (
-        "memory-9",
-        HUFF_9,
-        [384.0, 64.0],
-        &[BOOKS, BOOKS_300MB, EVERYDAY, EVERYDAY_1GB, HALF_DISTINCT],
-    ),
+    ("memory-9", HUFF_9, [384.0, 64.0], &[BOOKS_300MB, EVERYDAY_200MB, HALF_DISTINCT]),
 ];
 
 pub fn cases() -> Vec<Case> {

@@ -20,12 +20,13 @@ use crate::inputs::Input;
 use crate::outcome::{Result, Stop};
 
 /// After its least number of rounds, a race goes on until it has taken this long...
-const SECONDS_PER_RACE: f64 = 8.0;
+const SECONDS_PER_RACE: f64 = 5.0;
 /// ...or has had this many.
 const MAX_ROUNDS: usize = 41;
 
-/// No round begins after this long. Runs so slow average the noise out by themselves.
-const MOST_SECONDS: f64 = 60.0;
+/// A job that takes this long to compress averages the noise out by itself. It is timed once, in
+/// its round trip.
+const SLOW: f64 = 15.0;
 
 /// Where GNU time leaves its figures, in the scratch folder.
 const USAGE_FILE: &str = "usage";
@@ -74,6 +75,7 @@ pub struct Usage {
 #[derive(Clone)]
 pub struct RoundTrip {
     pub compressed: Input,
+    seconds_to_compress: f64,
     /// By direction; `None` without GNU time.
     usage: [Option<Usage>; 2],
 }
@@ -123,8 +125,9 @@ impl Runner {
         }
         require(job.codec.program)?;
         let path = self.scratch.join(format!("compressed-{}", self.round_trips.borrow().len()));
-        let output = File::create(&path)?.into();
+        let (output, began) = (File::create(&path)?.into(), Instant::now());
         self.start(job, Direction::Compress, &job.input, true, output)?.finish()?;
+        let seconds_to_compress = began.elapsed().as_secs_f64();
         let (compressed, compress_usage) = (Input::file(path)?, self.last_usage());
 
         let mut running =
@@ -136,7 +139,11 @@ impl Runner {
         }
         finished?;
 
-        let done = RoundTrip { compressed, usage: [compress_usage, self.last_usage()] };
+        let done = RoundTrip {
+            compressed,
+            seconds_to_compress,
+            usage: [compress_usage, self.last_usage()],
+        };
         self.round_trips.borrow_mut().insert(job.clone(), done.clone());
         Ok(done)
     }
@@ -144,25 +151,27 @@ impl Runner {
     /// Runs the jobs in turn, for at least `rounds`, with their output
     /// discarded. Returns each job's wall times in seconds, round by round.
     pub fn race(&self, jobs: &[Job], direction: Direction, rounds: usize) -> Result<Vec<Vec<f64>>> {
-        let mut sources = Vec::new();
+        let (mut sources, mut times) = (Vec::new(), Vec::new());
         for job in jobs {
-            let compressed = self.round_trip(job)?.compressed;
+            let RoundTrip { compressed, seconds_to_compress, .. } = self.round_trip(job)?;
+            let is_slow = direction == Direction::Compress && seconds_to_compress > SLOW;
+            times.push(Vec::from_iter(is_slow.then_some(seconds_to_compress)));
             let source = if direction == Direction::Compress { &job.input } else { &compressed };
             // Or the kernel would write the file out in the middle of the race.
             for path in [&compressed.files[0], &job.input.files[0]] {
                 _ = File::open(path)?.sync_data();
             }
-            sources.push(source.clone());
+            sources.push((!is_slow).then(|| source.clone()));
         }
-        let mut times = vec![Vec::new(); jobs.len()];
         let began = Instant::now();
         for round in 0..MAX_ROUNDS {
             // Every job runs in every round, so that all meet the same noise.
             let seconds = began.elapsed().as_secs_f64();
-            if round >= rounds && seconds > SECONDS_PER_RACE || seconds > MOST_SECONDS {
+            if round >= rounds && seconds > SECONDS_PER_RACE {
                 break;
             }
             for ((job, source), times) in jobs.iter().zip(&sources).zip(&mut times) {
+                let Some(source) = source else { continue };
                 let start = Instant::now();
                 self.start(job, direction, source, false, Stdio::null())?.finish()?;
                 times.push(start.elapsed().as_secs_f64());

@@ -6,8 +6,8 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use crate::codec::Direction::{self, Compress, Decompress};
-use crate::codec::{Codec, HUFF, HUFF_1, HUFF_3, HUFF_9, HUFF_PROGRAM, HUFF0, PORTABLE_1};
-use crate::codec::{LZ4, PIGZ_H, ZSTD_1, ZSTD_3, ZSTD_19};
+use crate::codec::{Codec, GZIP, HUFF, HUFF_1, HUFF_3, HUFF_9, HUFF_PROGRAM, HUFF0, PORTABLE_1};
+use crate::codec::{LZ4, PIGZ_H, XZ, ZSTD_1, ZSTD_3, ZSTD_19};
 use crate::inputs::{Input, Inputs, MB};
 use crate::outcome::Target::{AtLeast, AtMost};
 use crate::outcome::{Outcome, Result, SECONDS, Stop, TIMES, optional};
@@ -56,6 +56,10 @@ const DUELS: &[(&str, Codec, Subject, Direction, Setup, f64, Codec)] = &[
     ("speed-9", HUFF_9, DICKENS, Decompress, ONE_CORE, 1.0, ZSTD_19),
 ];
 
+/// A book, a table, a log, source code, a program and weights.
+const KINDS: [&str; 6] =
+    ["dickens.txt", "weather.csv", "access.log", "headers.tar", "bash.elf", "weights.bf16"];
+
 /// The fewest rounds with a median that one disturbed run cannot move far.
 const MIN_ROUNDS: usize = 3;
 
@@ -92,8 +96,10 @@ pub fn cases() -> Vec<Case> {
             Case::new(name, move |bench| peers(bench, &make(&bench.inputs)?, direction))
         })
     });
+    let kinds =
+        KINDS.map(|file| Case::new(format!("defaults/{file}"), move |bench| defaults(bench, file)));
     let latency = Case::new("stream/latency", |_| latency());
-    duels.chain(scaling.into_iter().flatten()).chain(tables).chain([latency]).collect()
+    duels.chain(scaling.into_iter().flatten()).chain(tables).chain(kinds).chain([latency]).collect()
 }
 
 /// Races two jobs. Returns the median, over the rounds, of the second's time
@@ -124,6 +130,23 @@ fn peers(bench: &Bench, input: &Input, direction: Direction) -> Result<Outcome> 
     }
     let times = bench.runner.race(&jobs, direction, 1)?;
     Ok(Outcome::default().details(describe(bench, &jobs, direction, times)?))
+}
+
+/// The usual compressors at their default levels: lines for compressing, then for decompressing.
+fn defaults(bench: &Bench, file: &str) -> Result<Outcome> {
+    let input = bench.inputs.corpus(file)?;
+    let jobs = [HUFF, GZIP, ZSTD_3, XZ].map(|codec| Job::new(codec, ONE_CORE, &input));
+    [(Compress, 1), (Decompress, MIN_ROUNDS)].into_iter().try_fold(
+        Outcome::default(),
+        |outcome, (way, rounds)| {
+            Ok(outcome.details(describe(
+                bench,
+                &jobs,
+                way,
+                bench.runner.race(&jobs, way, rounds)?,
+            )?))
+        },
+    )
 }
 
 /// Makes a line of detail for each job of a race.

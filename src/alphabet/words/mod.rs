@@ -27,7 +27,9 @@ pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
 fn splitter(block: &Block<'_>, is_forced: bool) -> Option<Splitter> {
     let (sample, shrinks) = (&block.sample, block.as_bytes < block.sample.data.len());
     let suits = match sample.letters() {
-        _ if sample.is_short() && (block.is_alone || is_forced) => true,
+        _ if sample.is_short() && is_forced => true,
+        // A vocabulary takes as long as all the rest, and so little text repays it only in prose.
+        letters if sample.is_short() && block.is_alone => letters >= PROSE,
         ..MARKED_UP if !is_forced => return None,
         ..PROSE if !is_forced && (sample.is_repetitive() || !sample.is_text()) => return None,
         _ if sample.is_text() => is_forced || sample.is_short() || sample.has_words(),

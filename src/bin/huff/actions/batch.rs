@@ -120,8 +120,10 @@ impl Batch<'_> {
         let outputs = sound().zip(sinks.into_iter().flatten()).collect::<Vec<_>>();
         let closed =
             self.side_by_side(outputs.into_iter(), |((_, it), sink)| sink.close(it.must_sync));
-        let named = sound().zip(sink::name_all(closed));
-        let mut outcomes = named.map(|((source, it), named)| it.remove_after(named, source));
+        let named = sound().zip(sink::name_all(closed)).collect::<Vec<_>>().into_iter();
+        let removed =
+            self.side_by_side(named, |((source, it), named)| it.remove_after(named, source));
+        let mut outcomes = removed.into_iter();
         sources.iter().zip(&written).try_for_each(|(source, written)| {
             job.log.go_on_after(
                 match written.as_ref().and_then(|it| Some((it, outcomes.next()?))) {
