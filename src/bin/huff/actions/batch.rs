@@ -4,11 +4,11 @@
 //! waits is not let in, and one that cannot be coded here is done again alone, in its turn.
 
 use std::io::{self, IsTerminal, Seek, Write};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::thread;
+use std::sync::Arc;
 
 use crate::actions::coder::{Coded, Coder};
 use crate::actions::convert::Job;
+use crate::actions::hands::Hands;
 use crate::files::sink::{self, Sink};
 use crate::files::source::{FileId, Source};
 use crate::files::walk::{self, Visitor};
@@ -40,14 +40,16 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
     let most = open_files.min(signals::MOST_DOOMED as u64 - 1) as usize;
     let threads = if settings.threads == 0 { memory::cores() } else { settings.threads };
     let may_ask = !settings.force && io::stdin().is_terminal();
-    let batch = &mut Batch { job, most, threads, may_ask, waiting: Vec::new() };
+    let (coding, on_disk) = (Hands::to_code(threads), Hands::to_wait(threads));
+    let batch = &mut Batch { job, most, coding, on_disk, may_ask, waiting: Vec::new() };
     walk::each_source(settings, log, batch)
 }
 
 struct Batch<'a> {
     job: Job<'a>,
     most: usize,
-    threads: usize,
+    coding: Hands,
+    on_disk: Hands,
     /// Whether an output that exists leads to a question.
     may_ask: bool,
     /// Each source with its sink, if that is a file of its own.
@@ -80,7 +82,8 @@ impl Visitor for Batch<'_> {
             Some(sinks) => self.replace(&sources, sinks)?,
             None => self.pass_on(&sources)?,
         }
-        Ok(!sources.is_empty())
+        // Closing a file that has been removed is what frees its blocks.
+        Ok(!self.on_disk.map(sources, drop).is_empty())
     }
 }
 
@@ -105,7 +108,7 @@ impl Batch<'_> {
     /// Takes `sources` to files of their own, a step at a time.
     fn replace(&self, sources: &[Source], sinks: Vec<Sink>) -> Outcome {
         let job = &self.job;
-        let written = self.side_by_side(sources.iter().zip(sinks), |(source, sink)| {
+        let written = self.coding.map(sources.iter().zip(sinks), |(source, sink)| {
             let coded = job.write(source, &sink, 1, &Arc::default()).ok()?;
             let written = job.check(source, &sink, coded).ok()?;
             if written.must_sync {
@@ -117,12 +120,11 @@ impl Batch<'_> {
         let sound =
             || sources.iter().zip(&written).filter_map(|(source, it)| Some((source, it.as_ref()?)));
 
-        let outputs = sound().zip(sinks.into_iter().flatten()).collect::<Vec<_>>();
-        let closed =
-            self.side_by_side(outputs.into_iter(), |((_, it), sink)| sink.close(it.must_sync));
-        let named = sound().zip(sink::name_all(closed)).collect::<Vec<_>>().into_iter();
+        let outputs = sound().zip(sinks.into_iter().flatten());
+        let closed = self.on_disk.map(outputs, |((_, it), sink)| sink.close(it.must_sync));
+        let named = sound().zip(sink::name_all(closed));
         let removed =
-            self.side_by_side(named, |((source, it), named)| it.remove_after(named, source));
+            self.on_disk.map(named, |((source, it), named)| it.remove_after(named, source));
         let mut outcomes = removed.into_iter();
         sources.iter().zip(&written).try_for_each(|(source, written)| {
             job.log.go_on_after(
@@ -137,7 +139,7 @@ impl Batch<'_> {
     /// Tests `sources`, or codes them in memory and writes them to stdout.
     fn pass_on(&self, sources: &[Source]) -> Outcome {
         let (job, is_test) = (&self.job, matches!(self.job.settings.action, Action::Test));
-        let held = self.side_by_side(sources.iter(), |source| {
+        let held = self.coding.map(sources.iter(), |source| {
             let mut held = Held(Vec::new());
             let output: &mut dyn Write = if is_test { &mut io::sink() } else { &mut held };
             Some((job.coder.run(source, output, 1, &Arc::default()).ok()?, held))
@@ -160,26 +162,6 @@ impl Batch<'_> {
     fn again(&self, source: &Source) -> Outcome {
         (&source.file).rewind().map_err(|cause| Problem::about(&source.name, cause))?;
         self.job.run(source)
-    }
-
-    /// Does `work` on each of the `items`, on as many threads as can be started. The results keep
-    /// their order.
-    fn side_by_side<T, U: Send>(
-        &self,
-        items: impl ExactSizeIterator<Item = T> + Send,
-        work: impl Fn(T) -> U + Sync,
-    ) -> Vec<U> {
-        let mut results: Vec<Option<U>> = (0..items.len()).map(|_| None).collect();
-        let (threads, queue) = (self.threads.min(items.len()), Mutex::new(items.zip(&mut results)));
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let serve =
-            || std::iter::from_fn(next).for_each(|(item, result)| *result = Some(work(item)));
-        thread::scope(|scope| {
-            (1..threads).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, serve)));
-            serve();
-        });
-        drop(queue);
-        results.into_iter().flatten().collect()
     }
 }
 

@@ -3,6 +3,7 @@
 pub mod batch;
 mod coder;
 mod convert;
+mod hands;
 pub mod list;
 mod range;
 pub mod train;
