@@ -108,7 +108,11 @@ impl Inputs {
 
     pub fn corpus(&self, name: &str) -> Result<Input> {
         let path = self.corpus.join(name);
-        if path.is_file() { Input::file(path) } else { Err(Stop::Missing(name.into())) }
+        if !path.is_file() {
+            return Err(Stop::Missing(name.into()));
+        }
+        // zstd refuses a symbolic link.
+        Input::file(path.canonicalize()?)
     }
 
     /// The five books five times over, which is 101 MB.

@@ -61,7 +61,7 @@ const KINDS: [&str; 6] =
     ["dickens.txt", "weather.csv", "access.log", "headers.tar", "bash.elf", "weights.bf16"];
 
 /// The fewest rounds with a median that one disturbed run cannot move far.
-const MIN_ROUNDS: usize = 3;
+const MIN_ROUNDS: usize = 5;
 
 pub fn cases() -> Vec<Case> {
     let duels =

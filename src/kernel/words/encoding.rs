@@ -18,18 +18,20 @@ impl Encoding {
     /// places come first, so that all blocks of a text are read alike.
     pub(crate) fn utf16<'a>(pieces: impl Iterator<Item = &'a [u8]> + Clone) -> Option<Self> {
         let kinds = [(false, false), (true, false), (false, true), (true, true)];
+        let all = pieces.clone().map(|piece| piece.len() / 2).sum::<usize>();
         let scored = kinds.map(|(big_endian, is_odd)| {
             let encoding = Self::Utf16 { big_endian, is_odd };
-            let (mut all, mut breaks, mut strange) = (0, 0, 0);
+            let (mut breaks, mut strange) = (0, 0);
             for unit in pieces.clone().flat_map(|piece| encoding.units(piece)) {
-                all += 1;
                 // Spaces, line ends, and the commas and full stops of East Asia.
                 breaks += usize::from(matches!(unit, 0x0a | 0x20 | 0x3000..=0x3002 | 0xff0c));
                 strange +=
                     usize::from(matches!(unit, 0..=8 | 0x0e..=0x1a | 0xe000..=0xf8ff | 0xfffe..));
+                if strange > all / 128 {
+                    return None;
+                }
             }
-            (breaks > all / 64 && strange <= all / 128)
-                .then_some((breaks * if is_odd { 7 } else { 8 }, encoding))
+            (breaks > all / 64).then_some((breaks * if is_odd { 7 } else { 8 }, encoding))
         });
         scored
             .into_iter()
