@@ -187,6 +187,14 @@ fn a_table_with_too_many_columns_falls_back_on_repeats() {
     );
 }
 
+#[test]
+fn a_column_whose_text_outgrows_the_longest_block_comes_back() {
+    // The last cell lacks the mark of the first, so its text is a byte longer than the block.
+    let mut data = b"abcdefgh".repeat(4 * MIB / 8);
+    data[100_000] = b'\n';
+    round_trip(&level(8).alphabet(Fields), &data);
+}
+
 /// A series of integers that are one byte each.
 fn integers(bytes: &[u8]) -> Vec<u8> {
     join![[0, 0, 0], bytes]
@@ -282,4 +290,16 @@ fn a_table_cannot_ask_for_more_than_its_length_allows() {
     let frame = join![[b'0'; 99], b","];
     let numbers = join![[1, 0, 1], text(&[0], &frame), integers(&[1]), [0, 0, 1, 0], [0, 0, 1, 7]];
     assert_breaks(LIMIT, &table(&long[..MIB], 1, MIB, &numbers));
+}
+
+#[test]
+fn bytes_that_are_packed_as_repeats_are_no_more_than_a_block_of_them() {
+    let with = |length: usize| {
+        let more = join![[255], varint(length - 1 - 17 - 255 - 1)];
+        let lanes: [&[u8]; 5] = [b"a,", &[15 << 2 | 1], &[], &more, &[]];
+        let text = join![varint(length), [1, 0], lanes.map(stored_lane).concat(), [0]];
+        table(&vec![b'a'; length - 1], 1, 1, &join![[0], b",", integers(&[1]), text])
+    };
+    assert_decodes(&with(4 * MIB), &vec![b'a'; 4 * MIB - 1]);
+    assert_breaks("packed repeats are within their limit", &with(4 * MIB + 1));
 }

@@ -185,7 +185,10 @@ impl Reader<'_, '_> {
         note(self.features, format!("packing {packing}"));
         match packing {
             0 => lane::read(self.body, length, Place::Block { shared_code: None }, self.features),
-            _ => repeats::read(self.body, length, self.features),
+            _ => {
+                require(length <= 4 << 20, "packed repeats are within their limit")?;
+                repeats::read(self.body, length, self.features)
+            }
         }
     }
 }

@@ -5,6 +5,7 @@ use crate::alphabet::coder::Effort;
 use crate::alphabet::repeats::packer::Packer;
 use crate::alphabet::sample;
 use crate::code::estimate_bits;
+use crate::format::MAX_LONG_BLOCK;
 use crate::format::block::fields::integers::{self, AS_LANE, AS_REPEATS, difference, first_byte};
 use crate::format::block::fields::list;
 use crate::format::lane::{self, Span};
@@ -90,7 +91,9 @@ impl Lanes<'_> {
         let size = lane::size(&spans, None);
         let bits = spans.iter().map(|span| estimate_bits(Span::counts(span))).sum::<u64>();
         let cost = (32 * bits / bytes.len() as u64) as usize;
-        if size > FEW_BYTES && (self.effort.is_best || sample::strings_recur_often(bytes, cost)) {
+        // With its marks, the text of a column can be longer than its block.
+        let may_repeat = size > FEW_BYTES && bytes.len() <= MAX_LONG_BLOCK;
+        if may_repeat && (self.effort.is_best || sample::strings_recur_often(bytes, cost)) {
             let start = output.len();
             output.push(AS_REPEATS);
             self.packer.pack(bytes, cost, self.effort, output);
