@@ -43,6 +43,9 @@ pub fn read(
     let limit = if LONG_KINDS.contains(&kind) { MAX_LONG_LENGTH } else { MAX_LENGTH };
     let length = body.varint_up_to(limit, "a block is within its limit")?;
     require(length >= 1, "a block is not empty")?;
+    if length as u64 > MAX_LENGTH {
+        note(features, format!("long {name} block"));
+    }
     match name {
         "stored" => return Ok(body.bytes(length)?.to_vec()),
         "run" => return Ok(vec![body.byte()?; length]),
