@@ -13,11 +13,13 @@ mod samples;
 
 mod adapters;
 mod alphabets;
+mod confined;
 mod damage;
 mod decoding;
 mod dictionaries;
 mod encoding;
 mod fields;
+mod forgery;
 mod golden;
 mod limits;
 mod recover;

@@ -5,9 +5,9 @@ use huff::{Dictionary, Error};
 
 use crate::forge::*;
 use crate::reference::{self, Fault};
-use crate::samples::{self, DICTIONARY as TRAINED, REFERENCE_DICTIONARY, decompressor};
+use crate::samples::{self, REFERENCE_DICTIONARY, decompressor};
 
-fn by_reference(file: &[u8]) -> Result<Vec<u8>, Fault> {
+pub fn by_reference(file: &[u8]) -> Result<Vec<u8>, Fault> {
     reference::decode(file, Some(&REFERENCE_DICTIONARY)).map(|decoded| decoded.data)
 }
 
@@ -303,39 +303,5 @@ fn a_dictionary_has_every_byte_and_a_known_version() {
     for vocabulary in [Lanes::of(&bytes[1..]).to_bytes(), join![all, [0]], Vec::new()] {
         let verdicts = judge(dictionary_file(1, &vocabulary));
         assert!(matches!(verdicts, (Some(Error::BadDictionary { .. }), Some(Fault::Damaged(_)))));
-    }
-}
-
-#[test]
-fn both_decoders_agree_on_every_bit_flip_under_a_right_check() {
-    for sample in samples::small() {
-        let found = dissect(&sample.stream);
-        let header = &sample.stream[..found[0].at.start];
-        let mut records: Vec<_> = found.iter().map(|found| found.record.clone()).collect();
-        records.pop();
-        for index in 0..records.len() {
-            for bit in 0..8 * records[index].body.len() {
-                let mut records = records.clone();
-                records[index].body = flipped(&records[index].body, bit);
-                let file = stream_with(header, &records);
-                match (decompressor().decompress(&file), by_reference(&file)) {
-                    (Ok(real), Ok(plain)) if real == plain => {}
-                    (Err(Error::Damaged { .. }), Err(Fault::Damaged(_))) => {}
-                    (Err(Error::Newer { .. }), Err(Fault::Newer(_))) => {}
-                    verdicts => panic!("{}, record {index}, bit {bit}: {verdicts:?}", sample.name),
-                }
-            }
-        }
-    }
-}
-
-#[test]
-fn both_decoders_agree_on_bit_flips_in_a_dictionary_under_a_right_check() {
-    let file = TRAINED.as_bytes();
-    let vocabulary = &file[5..file.len() - 4];
-    for bit in (0..8 * vocabulary.len()).step_by(5) {
-        let file = dictionary_file(1, &flipped(vocabulary, bit));
-        let (real, plain) = (Dictionary::from_bytes(&file), reference::Dictionary::parse(&file));
-        assert_eq!(real.is_ok(), plain.is_ok(), "bit {bit}");
     }
 }

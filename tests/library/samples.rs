@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use huff::{Alphabet, BlockKind, Compressor, Decompressor, Dictionary, Origin, Trainer};
 
 use crate::check::{kinds, level, only};
-use crate::data::{self, Series};
+use crate::data::{self, Rng, Series};
 use crate::reference;
 
 pub static DICTIONARY: LazyLock<Dictionary> =
@@ -59,6 +59,22 @@ impl Sample {
     }
 }
 
+/// Long runs of each short period, with noise between them.
+fn periods() -> Vec<u8> {
+    (1..20).flat_map(|period| data::random(period, period as usize).repeat(25)).collect()
+}
+
+/// Columns of wide numbers, hexadecimal ones, few values and text, in rows of which some are short.
+fn odd_table() -> Vec<u8> {
+    let mut rng = Rng(1);
+    let row = |row: usize| {
+        let (wide, kind) = (rng.next() >> rng.below(64), ["on", "off", "\"a,b\""][rng.below(3)]);
+        let path = if row % 9 == 8 { String::new() } else { format!(",/a/path/{kind}/{row:b}") };
+        format!("{wide},{:04X},{kind},{}{path}\n", 77 * row, rng.below(999) as f64 / 100.0)
+    };
+    (0..48).map(row).collect::<String>().into_bytes()
+}
+
 /// Streams of at most a few thousand bytes, with every kind of record between them.
 pub fn small() -> Vec<Sample> {
     let origin = Origin::new("a.txt", Some(SystemTime::UNIX_EPOCH + Duration::new(1 << 30, 5)));
@@ -76,6 +92,8 @@ pub fn small() -> Vec<Sample> {
         Sample::new("phrases in four bit streams", &only(Alphabet::Phrases), data::log(2, 9000)),
         Sample::new("repeats", &only(Alphabet::Repeats), data::records(1, 2500)),
         Sample::new("fields", &only(Alphabet::Fields), data::table(1, 3000)),
+        Sample::new("repeats of short periods", &only(Alphabet::Repeats), periods()),
+        Sample::new("fields in every coding", &level(9).alphabet(Alphabet::Fields), odd_table()),
         Sample::new("dictionary", &with_dictionary, data::prose(2, 300)),
         Sample::new("origin", &level(6).origin(origin), data::prose(3, 30)),
         Sample::in_pieces("several segments", &level(6), data::log(3, 3000), 1500),
