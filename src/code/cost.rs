@@ -33,20 +33,30 @@ const FRACTIONS: [u32; (1 << TABLE_BITS) + 1] = {
 
 /// The binary logarithm in units of 1/[`BIT`]; 0 for 0.
 #[inline]
-pub(crate) fn log2(value: u32) -> u64 {
+pub(crate) const fn log2(value: u32) -> u64 {
     let whole = (value | 1).ilog2();
-    let mantissa = (u64::from(value) << (32 - whole)) as u32;
+    let mantissa = ((value as u64) << (32 - whole)) as u32;
     let index = (mantissa >> (32 - TABLE_BITS)) as usize;
     let between = (mantissa << TABLE_BITS) >> 16;
     let (low, high) = (FRACTIONS[index], FRACTIONS[index + 1]);
-    u64::from(whole) * BIT + u64::from(low + (((high - low) * between) >> 16))
+    whole as u64 * BIT + (low + (((high - low) * between) >> 16)) as u64
 }
 
 /// `count * log2(count)` in units of 1/[`BIT`]. The entropy of some counts is
 /// this of their total, less this of each.
 #[inline]
 pub(crate) fn weighted_log2(count: u32) -> u64 {
-    u64::from(count) * log2(count)
+    /// Most counts of a block's bytes are among these.
+    static SMALL: [u32; 2048] = {
+        let mut table = [0; _];
+        let mut count = 0;
+        while count < table.len() {
+            table[count] = count as u32 * log2(count as u32) as u32;
+            count += 1;
+        }
+        table
+    };
+    SMALL.get(count as usize).map_or_else(|| u64::from(count) * log2(count), |&small| small.into())
 }
 
 /// Estimates the payload bits of a Huffman code for `counts`.
@@ -56,7 +66,7 @@ pub(crate) fn weighted_log2(count: u32) -> u64 {
 /// free, since it can be written as a run.
 pub(crate) fn estimate_bits(counts: &[u32]) -> u64 {
     let (mut total, mut top, mut sum) = (0, 0, 0);
-    for &count in counts.iter().filter(|&&count| count > 0) {
+    for &count in counts {
         total += count;
         top = top.max(count);
         sum += weighted_log2(count);
