@@ -14,7 +14,7 @@ use crate::{Error, Origin, Result};
 /// Decompresses what it reads: one stream, or several joined ones.
 ///
 /// It buffers its input and gives out only verified blocks. Its errors hold an
-/// [`Error`]. After a failed read of the input, such as `WouldBlock`, it can be
+/// [`Error`], as described there. After a failed read of the input, such as `WouldBlock`, it can be
 /// called again; after any other error, every later call fails with the same.
 ///
 /// ```

@@ -60,16 +60,6 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Decompressor::new().seek_decoder(input)
     }
 
-    /// The reader that the streams come from.
-    pub fn get_ref(&self) -> &R {
-        &self.skipper.reader.window.input
-    }
-
-    /// Gives back the reader, which may be at any position.
-    pub fn into_inner(self) -> R {
-        self.skipper.reader.window.input
-    }
-
     /// Decodes the block that has the byte at `target`, or else goes to the end of the input.
     fn find(&mut self, target: u64) -> Result<()> {
         self.try_to_find(target).inspect_err(|_| {
