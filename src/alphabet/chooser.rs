@@ -31,6 +31,9 @@ type Found = (Tally, Vec<Verdict>);
 /// A step through a segment: a block as bytes, or else a part.
 type Step<P> = (usize, Option<P>);
 
+/// A way through a segment, with each part as its offer and its place in that.
+type Path = Vec<Step<(usize, usize)>>;
+
 /// How a segment is to be written.
 pub(crate) struct Choice {
     is_forced: bool,
@@ -67,35 +70,7 @@ impl Chooser {
         let (tallies, verdicts): (_, Vec<_>) = found.into_iter().unzip();
         let mut bytes = Bytes::new(tallies);
         let mut offers = self.offers(verdicts, &bytes, blocks)?;
-        let mut is_measured = false;
-        let (with, path) = loop {
-            let as_bytes: Vec<usize> = (0..bytes.len())
-                .map(|block| if self.is_forced { bytes.most(block) } else { bytes.size(block) })
-                .collect();
-            let ways =
-                (0..offers.len()).map(|with| (with, shortest_path(&as_bytes, &offers, with)));
-            let (with, (_, path)) =
-                ways.min_by_key(|(_, (size, _))| *size).expect("there is a first offer");
-            // Measuring takes a pass over the symbols. Most text needs none: one vocabulary is
-            // offered, and wins everywhere.
-            let taken = path.iter().filter(|(_, part)| part.is_some_and(|(offer, _)| offer == 1));
-            let is_clear = offers.len() == 1
-                || offers.len() == 2
-                    && taken.count() == offers[1].parts.len()
-                    && offers[0].parts.is_empty();
-            let unsure: Vec<usize> = path
-                .iter()
-                .filter(|(block, part)| part.is_none() && !bytes.is_counted(*block))
-                .map(|&(block, _)| block)
-                .collect();
-            if !is_clear && !std::mem::replace(&mut is_measured, true) {
-                self.measure(&mut offers[1..]);
-            } else if unsure.is_empty() {
-                break (with, path);
-            } else {
-                bytes.count(&unsure, blocks, &self.crew)?;
-            }
-        };
+        let (with, path) = self.settle(&mut bytes, &mut offers, blocks)?;
 
         let vocabulary = offers[with].vocabulary.take();
         let mut parts: Vec<Vec<_>> =
@@ -140,11 +115,56 @@ impl Chooser {
         Ok(offers)
     }
 
+    /// Finds the smallest way, and which offer's vocabulary it takes. Some sizes are estimates
+    /// at first: those that the way rests on are made exact, and it is looked for again.
+    fn settle(
+        &self,
+        bytes: &mut Bytes,
+        offers: &mut [Offer],
+        blocks: &dyn Blocks,
+    ) -> Result<(usize, Path)> {
+        let mut is_measured = false;
+        loop {
+            let as_bytes: Vec<usize> = (0..bytes.len())
+                .map(|block| if self.is_forced { bytes.most(block) } else { bytes.size(block) })
+                .collect();
+            let ways = (0..offers.len()).map(|with| (with, shortest_path(&as_bytes, offers, with)));
+            let (with, (_, path)) =
+                ways.min_by_key(|(_, (size, _))| *size).expect("there is a first offer");
+            let only_sampled: Vec<usize> = path
+                .iter()
+                .filter(|(block, part)| part.is_none() && !bytes.is_counted(*block))
+                .map(|&(block, _)| block)
+                .collect();
+            if !is_measured && is_contested(&path, offers) {
+                self.measure(&mut offers[1..]);
+                is_measured = true;
+            } else if only_sampled.is_empty() {
+                return Ok((with, path));
+            } else {
+                bytes.count(&only_sampled, blocks, &self.crew)?;
+            }
+        }
+    }
+
+    /// Gives each part its exact size in place of its share of a total.
     fn measure(&self, offers: &mut [Offer]) {
         let parts: Vec<&mut Part> = offers.iter_mut().flat_map(|offer| &mut offer.parts).collect();
         self.crew.for_each(&mut self.crew.hands(), parts.into_iter(), |(), part| {
             part.size = part.coding.measure().unwrap_or(part.size);
         });
+    }
+}
+
+/// Whether the exact size of a part with a vocabulary could change `path`. Measuring takes a pass
+/// over the symbols, and most text needs none: one vocabulary is offered, and wins everywhere.
+fn is_contested(path: &Path, offers: &[Offer]) -> bool {
+    match offers {
+        [_] => false,
+        [others, only] if others.parts.is_empty() => {
+            path.iter().filter(|(_, part)| part.is_some()).count() < only.parts.len()
+        }
+        _ => true,
     }
 }
 
@@ -164,12 +184,8 @@ fn lower(least: &mut [usize], offer: &Offer, blocks: &dyn Blocks) {
 }
 
 /// The smallest way through blocks that take so much `as_bytes`, with the parts of the first of
-/// `offers` and of one more. Returns its size, and each part as its offer and its place in that.
-fn shortest_path(
-    as_bytes: &[usize],
-    offers: &[Offer],
-    with: usize,
-) -> (usize, Vec<Step<(usize, usize)>>) {
+/// `offers` and of one more. Returns its size too.
+fn shortest_path(as_bytes: &[usize], offers: &[Offer], with: usize) -> (usize, Path) {
     let parts = |offer: usize| {
         (0..).zip(&offers[offer].parts).map(move |(index, part)| ((offer, index), part))
     };

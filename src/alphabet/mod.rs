@@ -4,8 +4,8 @@
 //! says which of them a level tries, and the [`chooser`] takes the smallest.
 //!
 //! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`],
-//! [`repeats`] and [`fields`] as several. [`chars`], [`words`], [`phrases`] and a [`dictionary`] are entries of a
-//! [`vocabulary`], and differ only in how that is found.
+//! [`repeats`] and [`fields`] as several. [`chars`], [`words`], [`phrases`] and a [`dictionary`]
+//! are entries of a [`vocabulary`], and differ only in how that is found.
 
 mod bytes;
 mod chars;

@@ -116,23 +116,17 @@ impl SegmentCoder {
         writer: &mut Writer<impl Write>,
     ) -> Result<()> {
         let (segment, _busy) = (Segment { source, cuts }, self.crew.occupy());
-        match (choice, &self.dictionary) {
-            (Some(mut choice), _) => {
-                write_header(&mut choice, writer)?;
-                self.write_payload(choice.len(), writer, |block, buffers, draft| {
-                    choice.write(block, &segment, buffers, draft)
-                })
-            }
-            (None, dictionary) => {
-                self.write_payload(segment.len(), writer, |block, buffers, draft| {
-                    let dictionary =
-                        dictionary.as_ref().expect("only a dictionary leaves no choice");
-                    segment.read_first(block, buffers, |data, to| {
-                        dictionary.write_block(data, to, draft)
-                    })
-                })
-            }
-        }
+        let Some(mut choice) = choice else {
+            let dictionary = self.dictionary.as_ref().expect("only a dictionary leaves no choice");
+            return self.write_payload(segment.len(), writer, |block, buffers, draft| {
+                segment
+                    .read_first(block, buffers, |data, to| dictionary.write_block(data, to, draft))
+            });
+        };
+        write_header(&mut choice, writer)?;
+        self.write_payload(choice.len(), writer, |block, buffers, draft| {
+            choice.write(block, &segment, buffers, draft)
+        })
     }
 
     /// Has the free cores `code` a number of blocks, each through its own bit buffer of a fixed

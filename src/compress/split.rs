@@ -51,7 +51,8 @@ impl Compressor {
     /// column. Input that is no table is one column of lines.
     ///
     /// ```
-    /// let table: String = (0..5000).map(|row| format!("{row},{}\n", ["on", "off"][row % 2])).collect();
+    /// let row = |number: usize| format!("{number},{}\n", ["on", "off"][number % 2]);
+    /// let table: String = (0..5000).map(row).collect();
     /// let columns = huff::Compressor::new().columns(table.as_bytes())?;
     /// assert_eq!([columns[0].coding, columns[1].coding], ["numbers, as differences", "values"]);
     /// # Ok::<(), huff::Error>(())

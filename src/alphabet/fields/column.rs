@@ -90,7 +90,7 @@ fn write_values(
     if values.len() > usize::from(u8::MAX) {
         let mut counts = vec![0u32; values.len()];
         numbers.iter().for_each(|&number| counts[usize::from(number)] += 1);
-        // Values that are about equally frequent stay in order, so the list grows by a few bits each.
+        // Values that are about as frequent stay in order, so the list grows by a few bits each.
         let by_frequency = estimate_bits(&counts) + 3 * values.len() as u64;
         let [plain, differences] =
             lanes::estimate(numbers.len(), |at| indices[usize::from(numbers[at])]);

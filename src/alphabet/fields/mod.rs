@@ -136,6 +136,7 @@ impl Worker {
         let lines = memchr_iter(b'\n', data).nth(TRIAL_LINES).unwrap_or(data.len());
         let length = lines.max(TRIAL).min(data.len());
         let sample = &data[(data.len() - length) / 2..][..length];
+        // For half the sample and for all of it: the size as fields, and as repeats.
         let mut sizes = [[0; 2]; 2];
         for (sizes, sample) in sizes.iter_mut().zip([&sample[..length.div_ceil(2)], sample]) {
             if !self.table.split(sample, run.shape) {

@@ -9,11 +9,12 @@ mod prospects;
 mod show;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Mutex;
 
 pub(super) use show::symbols;
 
-use super::coder::{Block, Blocks, Buffers, Coder, Effort, Offer, Setup, Verdict};
+use super::coder::{Block, Blocks, Buffers, Coder, Effort, Offer, Part, Setup, Verdict};
 use super::long;
 use crate::Result;
 use crate::format::record::Kind;
@@ -60,35 +61,54 @@ impl Coder for RepeatCoder {
     fn count(&mut self, _: &[usize], least: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
         let (effort, mut prospects) =
             (self.setup.effort, std::mem::take(&mut *lock(&self.prospects)));
-        let mut unspaced: Vec<_> =
-            prospects.iter_mut().filter(|(_, prospect)| prospect.is_unspaced).collect();
-        if let Some((block, Prospect { cost, .. })) =
-            unspaced.get(unspaced.len().saturating_sub(1) / 2)
-        {
-            let Worker { input, packer, payload } = &mut self.workers[0];
-            let data = blocks.read(**block, input)?;
-            let sample = &data[data.len().saturating_sub(TRIAL)..];
-            payload.clear();
-            packer.pack(sample, *cost, Effort { search: QUICK, is_best: false, ..effort }, payload);
-            unspaced
-                .iter_mut()
-                .for_each(|(_, prospect)| prospect.expect(payload.len(), sample.len()));
-        }
+        self.workers[0].try_unspaced(&mut prospects, blocks, effort)?;
         let runs = prospects::worth_searching(&prospects, least, effort.blocks);
         let pieces: Vec<_> =
             runs.into_iter().flat_map(|run| long::pieces(run, effort.blocks)).collect();
         let parts = self.setup.crew.map(&mut self.workers, pieces.into_iter(), |worker, piece| {
-            let Worker { input, packer, payload } = worker;
-            let cost =
-                piece.clone().map(|block| prospects[&block].cost).sum::<usize>() / piece.len();
-            payload.clear();
-            let data = blocks.read_all(piece.clone(), input)?;
-            let is_short = data.len() < SHORT && matches!(effort.search, Search::Lazy { .. });
-            let search = if is_short { THOROUGH } else { effort.search };
-            packer.pack(data, cost, Effort { search, ..effort }, payload);
-            Ok(long::part(Kind::Repeats, piece, blocks, payload))
+            let cost = piece.clone().map(|block| prospects[&block].cost).sum::<usize>();
+            worker.part(cost / piece.len(), piece, blocks, effort)
         });
         let parts = parts.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
         Ok(Offer { parts, ..Offer::default() })
+    }
+}
+
+impl Worker {
+    /// Tells the `prospects` in a script without spaces what to expect, from a trial on the middle
+    /// one of them.
+    fn try_unspaced(
+        &mut self,
+        prospects: &mut BTreeMap<usize, Prospect>,
+        blocks: &dyn Blocks,
+        effort: Effort,
+    ) -> Result<()> {
+        let unspaced: Vec<_> = prospects.iter_mut().filter(|(_, it)| it.is_unspaced).collect();
+        let Some((block, middle)) = unspaced.get(unspaced.len().saturating_sub(1) / 2) else {
+            return Ok(());
+        };
+        let data = blocks.read(**block, &mut self.input)?;
+        let sample = &data[data.len().saturating_sub(TRIAL)..];
+        let effort = Effort { search: QUICK, is_best: false, ..effort };
+        self.payload.clear();
+        self.packer.pack(sample, middle.cost, effort, &mut self.payload);
+        unspaced.into_iter().for_each(|(_, it)| it.expect(self.payload.len(), sample.len()));
+        Ok(())
+    }
+
+    /// Codes a `piece` of the blocks, whose bytes have this `cost`, as one long block.
+    fn part(
+        &mut self,
+        cost: usize,
+        piece: Range<usize>,
+        blocks: &dyn Blocks,
+        effort: Effort,
+    ) -> Result<Option<Part>> {
+        let data = blocks.read_all(piece.clone(), &mut self.input)?;
+        let is_short = data.len() < SHORT && matches!(effort.search, Search::Lazy { .. });
+        let search = if is_short { THOROUGH } else { effort.search };
+        self.payload.clear();
+        self.packer.pack(data, cost, Effort { search, ..effort }, &mut self.payload);
+        Ok(long::part(Kind::Repeats, piece, blocks, &self.payload))
     }
 }

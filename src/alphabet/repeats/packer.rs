@@ -14,7 +14,8 @@ pub(crate) struct Packer {
 }
 
 impl Packer {
-    /// Appends `data` to `output`. Under a byte code it would take `cost` 256ths of its size.
+    /// Appends `data`, at most a long block, to `output`. Under a byte code it would take `cost`
+    /// 256ths of its size.
     pub(crate) fn pack(&mut self, data: &[u8], cost: usize, effort: Effort, output: &mut Vec<u8>) {
         // Each low bit doubles the code table of the distances, which few would not repay.
         let low_bits = (data.len() >> 13).checked_ilog2().unwrap_or(0) as u8;

@@ -22,17 +22,7 @@ pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io:
         lanes.shapes.iter().try_for_each(|&shape| show(1, describe(Shape(shape))))?;
         numbers(&lanes.more_literals, "lit", MANY_LITERALS).try_for_each(|name| show(2, name))?;
         numbers(&lanes.more_length, "len", LONG_LENGTH).try_for_each(|name| show(3, name))?;
-        for (first, last) in lanes.distances.iter().map(|&symbol| distances_of(symbol).into_inner())
-        {
-            show(
-                4,
-                if first == last {
-                    format!("dist={first}")
-                } else {
-                    format!("dist={first}..{last}")
-                },
-            )?;
-        }
+        lanes.distances.iter().try_for_each(|&symbol| show(4, describe_distances(symbol)))?;
     }
     Ok(())
 }
@@ -46,6 +36,13 @@ fn describe(shape: Shape) -> String {
     let (literals, length) =
         (up_to(shape.literals(), MANY_LITERALS), up_to(shape.length(), LONG_LENGTH));
     format!("lit={literals},len={length},{source}")
+}
+
+fn describe_distances(symbol: u8) -> String {
+    match distances_of(symbol).into_inner() {
+        (first, last) if first == last => format!("dist={first}"),
+        (first, last) => format!("dist={first}..{last}"),
+    }
 }
 
 /// Names the numbers in `lane`, which count from `least`. All that take several bytes are one

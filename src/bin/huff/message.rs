@@ -197,7 +197,6 @@ fn changes_layout(character: char) -> bool {
 
 /// The share of the original size that was saved, as gzip prints it.
 pub fn saving(original_size: u64, compressed_size: u64) -> String {
-    let ratio =
-        if original_size == 0 { 1.0 } else { compressed_size as f64 / original_size as f64 };
-    format!("{:5.1}%", 100.0 * (1.0 - ratio))
+    let left = if original_size == 0 { 1.0 } else { compressed_size as f64 / original_size as f64 };
+    format!("{:5.1}%", 100.0 * (1.0 - left))
 }

@@ -31,6 +31,13 @@ const WAYS: usize = 16;
 /// How many places ahead rows are fetched.
 const AHEAD: usize = 4;
 
+/// The lanes, by their places in [`RepeatLanes::all`].
+const LITERALS: usize = 0;
+const SHAPES: usize = 1;
+const MORE_LITERALS: usize = 2;
+const MORE_LENGTH: usize = 3;
+const DISTANCES: usize = 4;
+
 /// The price of each symbol of each lane, in bits, and the counts that they come from.
 pub(super) struct Prices {
     bits: [[u8; 256]; 5],
@@ -85,9 +92,9 @@ impl Prices {
     }
 
     #[inline(always)]
-    fn of_distance(&self, distance: usize) -> u32 {
-        let (symbol, _, open) = split_distance(distance as u32, self.low_bits);
-        self.of(4, symbol) + u32::from(open)
+    fn of_distance(&self, distance: u32) -> u32 {
+        let (symbol, _, open) = split_distance(distance, self.low_bits);
+        self.of(DISTANCES, symbol) + u32::from(open)
     }
 }
 
@@ -184,7 +191,7 @@ impl<S: Steps> Parser<'_, S> {
         path: &mut Vec<Repeat>,
     ) -> (usize, Way) {
         let (mut at, mut long) = (start, None);
-        way.price = self.prices.of_more(2, way.literals as usize, MANY_LITERALS);
+        way.price = self.prices.of_more(MORE_LITERALS, way.literals as usize, MANY_LITERALS);
         loop {
             let index = at - start;
             if std::mem::replace(&mut self.ends.cheapest[index], u32::MAX) <= way.price {
@@ -201,8 +208,10 @@ impl<S: Steps> Parser<'_, S> {
             if long.is_some() {
                 break;
             }
-            let more = |literals: u32| self.prices.of_more(2, literals as usize, MANY_LITERALS);
-            way.price += self.prices.of(0, self.text.bytes[at]) + more(way.literals + 1);
+            let more = |literals: u32| {
+                self.prices.of_more(MORE_LITERALS, literals as usize, MANY_LITERALS)
+            };
+            way.price += self.prices.of(LITERALS, self.text.bytes[at]) + more(way.literals + 1);
             way.price -= more(way.literals);
             (way.literals, at) = (way.literals + 1, at + 1);
         }
@@ -234,70 +243,56 @@ impl<S: Steps> Parser<'_, S> {
         for (table, key) in self.tables.iter().zip(self.keys(at + AHEAD)) {
             table.prefetch(key);
         }
-        let (mut longest, mut its_distance) = (MIN_LENGTH - 1, 0);
-        for (source, distance) in way.recent.0.into_iter().map(|recent| recent as usize).enumerate()
-        {
-            let length = text.length(at, distance);
-            if length > longest {
-                self.ends.offer(
-                    &self.prices,
-                    index,
-                    way,
-                    source,
-                    distance,
-                    longest + 1..length + 1,
-                );
-                (longest, its_distance) = (length, distance);
-            }
+        let mut longest = Repeat { at: at as u32, length: MIN_LENGTH as u32 - 1, distance: 0 };
+        for (source, distance) in way.recent.0.into_iter().enumerate() {
+            let found =
+                Repeat { length: text.length(at, distance as usize) as u32, distance, ..longest };
+            self.ends.offer(&self.prices, (index, way), source, found, &mut longest);
         }
         for (table, key) in self.keys(at).into_iter().enumerate() {
             let distances = self.tables[table].search(self.steps, key, at);
             // The next table has all that is longer than its hash, and less else.
             let its_share = TABLES.get(table + 1).map_or(ENOUGH, |&(bytes, _)| bytes);
             for distance in distances {
-                if longest + 1 >= its_share.min(text.bytes.len() - at) {
+                let reach = longest.length as usize;
+                if reach + 1 >= its_share.min(text.bytes.len() - at) {
                     break;
                 }
-                if text.bytes[at + longest] == text.bytes[at + longest - distance] {
-                    let length = text.length(at, distance);
-                    if length > longest {
-                        self.ends.offer(
-                            &self.prices,
-                            index,
-                            way,
-                            Recent::NEW,
-                            distance,
-                            longest + 1..length + 1,
-                        );
-                        (longest, its_distance) = (length, distance);
-                    }
+                if text.bytes[at + reach] == text.bytes[at + reach - distance] {
+                    let (length, distance) = (text.length(at, distance) as u32, distance as u32);
+                    let found = Repeat { length, distance, ..longest };
+                    self.ends.offer(&self.prices, (index, way), Recent::NEW, found, &mut longest);
                 }
             }
         }
-        let repeat =
-            Repeat { at: at as u32, length: longest as u32, distance: its_distance as u32 };
-        (longest >= ENOUGH - 1).then_some(repeat)
+        (longest.length as usize >= ENOUGH - 1).then_some(longest)
     }
 }
 
 impl Ends {
-    /// Offers the repeats of these `lengths` from the place at `index`, reached by `way`.
+    /// Offers what was `found` at the place at `index`, reached by `way`, in each length beyond
+    /// that of the `longest` repeat there so far. If there is any, it becomes the longest.
     #[inline(always)]
     fn offer(
         &mut self,
         prices: &Prices,
-        index: usize,
-        way: Way,
+        (index, way): (usize, Way),
         source: usize,
-        distance: usize,
-        lengths: std::ops::Range<usize>,
+        found: Repeat,
+        longest: &mut Repeat,
     ) {
+        if found.length <= longest.length {
+            return;
+        }
+        let known = std::mem::replace(longest, found).length as usize;
         let price =
-            way.price + if source == Recent::NEW { prices.of_distance(distance) } else { 0 };
-        let recent = way.recent.after(source, distance as u32);
-        for length in lengths.start..lengths.end.min(ENOUGH) {
+            way.price + if source == Recent::NEW { prices.of_distance(found.distance) } else { 0 };
+        let recent = way.recent.after(source, found.distance);
+        for length in known + 1..(found.length as usize + 1).min(ENOUGH) {
             let shape = Shape::new(way.literals as usize, length, source);
-            let price = price + prices.of(1, shape.0) + prices.of_more(3, length, LONG_LENGTH);
+            let price = price
+                + prices.of(SHAPES, shape.0)
+                + prices.of_more(MORE_LENGTH, length, LONG_LENGTH);
             if price < self.cheapest[index + length] {
                 self.cheapest[index + length] = price;
                 self.ways[index + length] =

@@ -20,7 +20,7 @@ pub(super) struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
-    /// `None` if `bytes` are too few to search.
+    /// `None` if `bytes` are too few to search. They must be no more than a long block.
     pub(super) fn new(bytes: &'a [u8]) -> Option<Self> {
         assert!(bytes.len() <= MAX_REPEATS_LENGTH);
         (bytes.len() > MARGIN).then(|| Self { bytes, last_word: bytes.len() - 8 })

@@ -82,17 +82,17 @@ fn alphabets(summary: &Summary) -> String {
 fn print_row(alphabets: &str, sizes: Sizes, name: &str, verbosity: Verbosity) -> Outcome {
     let [blocks, compressed, original] =
         [sizes.blocks, sizes.compressed, sizes.original].map(|number| number.to_string());
-    let ratio = message::saving(sizes.original, sizes.compressed);
-    print_cells([alphabets, &blocks, &compressed, &original, &ratio, name], verbosity)
+    let saving = message::saving(sizes.original, sizes.compressed);
+    print_cells([alphabets, &blocks, &compressed, &original, &saving, name], verbosity)
 }
 
 fn print_cells(cells: [&str; 6], verbosity: Verbosity) -> Outcome {
-    let [alphabets, blocks, compressed, original, ratio, name] = cells;
+    let [alphabets, blocks, compressed, original, saving, name] = cells;
     let details = match verbosity {
         Verbosity::Verbose => format!("{alphabets:ALPHABETS_WIDTH$} {blocks:>BLOCKS_WIDTH$} "),
         _ => String::new(),
     };
     sink::print(&format!(
-        "{details}{compressed:>SIZE_WIDTH$} {original:>SIZE_WIDTH$} {ratio:>6} {name}\n"
+        "{details}{compressed:>SIZE_WIDTH$} {original:>SIZE_WIDTH$} {saving:>6} {name}\n"
     ))
 }
