@@ -1,6 +1,9 @@
 //! The tests of damage once more: on the portable path, and in little address space.
 //!
-//! The path is chosen once in a process, so they run in another.
+//! The path is chosen once in a process, so they run in another. Only x86-64 has two paths, and
+//! not every system can limit address space.
+
+#![cfg(all(target_arch = "x86_64", target_os = "linux"))]
 
 use std::env;
 use std::process::Command;
@@ -16,7 +19,6 @@ const TESTS: [&str; 6] = [
 ];
 
 #[test]
-#[cfg_attr(not(target_arch = "x86_64"), ignore = "the portable path is the only one here")]
 fn damage_is_refused_on_the_portable_path_within_512_mib() {
     let mut command = Command::new("sh");
     command.args(["-c", r#"ulimit -v 524288 && exec "$0" --test-threads=1 "$@""#]);
