@@ -1,7 +1,8 @@
-//! Any bytes as data: they come back under any settings. Short data also goes through the
-//! reference decoder.
+//! Any bytes as data: they come back under any settings.
 //!
-//! The first byte of the input chooses the settings, and the second what is made of the rest.
+//! The first byte of the input chooses the settings, and the second what is made of the rest. Slow
+//! work is rationed by a hash of the input. If a byte chose it, the fuzzer would keep to it, since
+//! that is where most of the code is.
 
 #![no_main]
 
@@ -9,30 +10,32 @@
 #[path = "../../reference/mod.rs"]
 mod reference;
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::Write;
 
 use huff::Alphabet::{self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Words};
 use huff::Compressor;
 
-/// Longer data takes too long to be tried in every run.
-const USUAL_LENGTH: usize = 2 << 10;
-/// Enough for several spans in a lane.
+/// The data of most runs, and that of a long one: enough for several spans in a lane.
+const USUAL_LENGTH: usize = 512;
 const MAX_LENGTH: usize = 40 << 10;
+
+/// One input in this many is drawn for each kind of slow work.
+const RARELY: u64 = 128;
 
 const RSYNCABLE: u8 = 64;
 const FLUSH_HALFWAY: u8 = 128;
 
-/// Learning phrases takes far longer than anything else, so few settings lead to it.
-fn compressor(settings: u8) -> Compressor {
+/// Only the `best` settings learn phrases or look for the cheapest repeats.
+fn compressor(settings: u8, best: bool) -> Compressor {
     const QUICK: [Alphabet; 8] = [Bytes, Chars, Words, Numbers, Repeats, Repeats, Fields, Fields];
-    let compressor = Compressor::new().rsyncable(settings & RSYNCABLE != 0);
-    let level = [2, 3, 4, 6, 8][usize::from(settings / 8 % 8) % 5];
-    match settings {
-        255 => compressor.alphabet(Phrases),
-        254 => compressor.level(9),
-        253 => compressor.level(9).alphabet(Repeats),
-        _ if settings % 64 >= 40 => compressor.level(level),
-        _ => compressor.level(level).alphabet(QUICK[usize::from(settings % 8)]),
+    let (row, column) = (usize::from(settings / 8 % 8), usize::from(settings % 8));
+    let level = if best { 9 } else { [2, 3, 4, 6, 8][row % 5] };
+    let compressor = Compressor::new().level(level).rsyncable(settings & RSYNCABLE != 0);
+    match QUICK[column] {
+        _ if row >= 5 => compressor,
+        Bytes if best => compressor.alphabet(Phrases),
+        alphabet => compressor.alphabet(alphabet),
     }
 }
 
@@ -43,7 +46,7 @@ fn table(picks: &[u8], columns: usize) -> Vec<u8> {
     let (mut table, mut numbers) = (Vec::new(), vec![0i64; columns]);
     for (index, &pick) in picks.iter().enumerate() {
         let (column, end) = (index % columns, if (index + 1) % columns == 0 { '\n' } else { ',' });
-        numbers[column] = numbers[column].wrapping_add(i64::from(pick as i8) << (column * 9));
+        numbers[column] = numbers[column].wrapping_add(i64::from(pick as i8) << (column * 18));
         match pick {
             ..8 => write!(table, "{}{end}", CELLS[usize::from(pick)]),
             8..48 => table.write_all(&[pick]),
@@ -67,15 +70,19 @@ fn repeats(picks: &[u8]) -> Vec<u8> {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let &[settings, shape, ref rest @ ..] = input else { return };
+    let draw = BuildHasherDefault::<DefaultHasher>::new().hash_one(input) % RARELY;
+    let (is_long, is_best, asks_reference) = (draw == 0, draw == 1, (1..=4).contains(&draw));
+    let length = if is_long { MAX_LENGTH } else { USUAL_LENGTH };
+    let picks = rest.repeat(if is_long { 64 } else { 1 });
     let mut data = match shape % 4 {
-        0 => table(rest, 2 + usize::from(shape / 4 % 6)),
-        1 => repeats(rest),
-        2 => rest.to_vec(),
-        _ => rest.repeat(usize::from(shape)),
+        0 => table(&picks, 2 + usize::from(shape / 4 % 3)),
+        1 => repeats(&picks),
+        2 => picks,
+        _ => picks.repeat(usize::from(shape / 4)),
     };
-    data.truncate(if shape >= 252 && settings < 253 { MAX_LENGTH } else { USUAL_LENGTH });
+    data.truncate(length);
 
-    let mut encoder = compressor(settings).encoder(Vec::new());
+    let mut encoder = compressor(settings, is_best).encoder(Vec::new());
     let (first, second) = data.split_at(data.len() / 2);
     encoder.write_all(first).unwrap();
     if settings & FLUSH_HALFWAY != 0 {
@@ -85,7 +92,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let stream = encoder.finish().unwrap();
 
     assert!(huff::decompress(&stream).unwrap() == data);
-    if shape < 32 {
+    if asks_reference {
         assert!(reference::decode(&stream, None).unwrap().data == data);
     }
 });
