@@ -12,10 +12,9 @@ type Load = (&'static str, Setup, fn(&Inputs) -> Result<Input>);
 
 const BOOKS: Load = ("books/100MB", TWO_CORES, Inputs::books);
 const BOOKS_1GB: Load = ("books/1GB", PIPED, |inputs| Ok(inputs.books()?.repeat(10)));
-/// Enough segments to fill the pipeline; a gigabyte would take `-9` minutes.
-const BOOKS_300MB: Load = ("books/300MB", PIPED, |inputs| Ok(inputs.books()?.repeat(3)));
 const EVERYDAY: Load = ("everyday/100MB", TWO_CORES, Inputs::everyday);
 const EVERYDAY_1GB: Load = ("everyday/1GB", PIPED, |inputs| Ok(inputs.everyday()?.repeat(11)));
+/// Enough segments to fill the pipeline; a gigabyte would take `-9` many minutes.
 const EVERYDAY_200MB: Load = ("everyday/200MB", PIPED, |inputs| Ok(inputs.everyday()?.repeat(2)));
 const DISTINCT: Load = ("distinct/100MB", TWO_CORES, |inputs| inputs.distinct_words(100 * MB));
 const DISTINCT_1GB: Load = ("distinct/1GB", PIPED, |inputs| inputs.distinct_words(1000 * MB));
@@ -32,7 +31,7 @@ const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 3] = [
         [160.0, 48.0],
         &[BOOKS, BOOKS_1GB, EVERYDAY, EVERYDAY_1GB, DISTINCT, DISTINCT_1GB, HALF_DISTINCT],
     ),
-    ("memory-9", HUFF_9, [384.0, 64.0], &[BOOKS_300MB, EVERYDAY_200MB, HALF_DISTINCT]),
+    ("memory-9", HUFF_9, [384.0, 64.0], &[BOOKS_1GB, EVERYDAY_200MB, HALF_DISTINCT]),
 ];
 
 pub fn cases() -> Vec<Case> {
