@@ -22,18 +22,19 @@ const MAX_LENGTH: usize = 40 << 10;
 
 /// One input in this many is drawn for each kind of slow work.
 const RARELY: u64 = 128;
+/// One in this many leaves the alphabet to the compressor, which then tries several.
+const AT_TIMES: u64 = 8;
 
 const RSYNCABLE: u8 = 64;
 const FLUSH_HALFWAY: u8 = 128;
 
 /// Only the `best` settings learn phrases or look for the cheapest repeats.
-fn compressor(settings: u8, best: bool) -> Compressor {
+fn compressor(settings: u8, best: bool, chooses: bool) -> Compressor {
     const QUICK: [Alphabet; 8] = [Bytes, Chars, Words, Numbers, Repeats, Repeats, Fields, Fields];
-    let (row, column) = (usize::from(settings / 8 % 8), usize::from(settings % 8));
-    let level = if best { 9 } else { [2, 3, 4, 6, 8][row % 5] };
+    let level = if best { 9 } else { [2, 3, 4, 5, 6, 6, 7, 8][usize::from(settings / 8 % 8)] };
     let compressor = Compressor::new().level(level).rsyncable(settings & RSYNCABLE != 0);
-    match QUICK[column] {
-        _ if row >= 5 => compressor,
+    match QUICK[usize::from(settings % 8)] {
+        _ if chooses => compressor,
         Bytes if best => compressor.alphabet(Phrases),
         alphabet => compressor.alphabet(alphabet),
     }
@@ -70,7 +71,8 @@ fn repeats(picks: &[u8]) -> Vec<u8> {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let &[settings, shape, ref rest @ ..] = input else { return };
-    let draw = BuildHasherDefault::<DefaultHasher>::new().hash_one(input) % RARELY;
+    let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(input);
+    let (draw, chooses) = (hash % RARELY, (hash / RARELY).is_multiple_of(AT_TIMES));
     let (is_long, is_best, asks_reference) = (draw == 0, draw == 1, (1..=4).contains(&draw));
     let length = if is_long { MAX_LENGTH } else { USUAL_LENGTH };
     let picks = rest.repeat(if is_long { 64 } else { 1 });
@@ -82,7 +84,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
     data.truncate(length);
 
-    let mut encoder = compressor(settings, is_best).encoder(Vec::new());
+    let mut encoder = compressor(settings, is_best, chooses).encoder(Vec::new());
     let (first, second) = data.split_at(data.len() / 2);
     encoder.write_all(first).unwrap();
     if settings & FLUSH_HALFWAY != 0 {
