@@ -74,12 +74,14 @@ pub(super) fn best(data: &[u8], period: Width) -> Option<Numbers> {
         // bytes, since a small sample looks the better the finer it is split.
         let mut counts: [Counts; PHASES] = [[0; _]; _];
         let width = numbers.layout.width as usize;
-        let turns = period as usize / width;
         for piece in pieces.clone() {
             let piece = &piece[..numbers.lead + (piece.len() / PHASES - 1) * PHASES];
             for (lane, bytes) in split(piece, numbers, &mut lanes).enumerate() {
-                for (index, &byte) in bytes.iter().enumerate() {
-                    counts[lane + width * (index & (turns - 1))][usize::from(byte)] += 1;
+                if width == period as usize {
+                    count_in_turn([&mut counts[lane]], bytes);
+                } else {
+                    let (even, odd) = counts.split_at_mut(width);
+                    count_in_turn([&mut even[lane], &mut odd[lane]], bytes);
                 }
             }
         }
@@ -89,6 +91,15 @@ pub(super) fn best(data: &[u8], period: Width) -> Option<Numbers> {
         }
     }
     best.map(|(_, numbers)| numbers)
+}
+
+/// Counts the `bytes`, a multiple of `N`, into each of the tables in turn.
+fn count_in_turn<const N: usize>(mut tables: [&mut Counts; N], bytes: &[u8]) {
+    for turn in bytes.as_chunks::<N>().0 {
+        for (counts, &byte) in tables.iter_mut().zip(turn) {
+            counts[usize::from(byte)] += 1;
+        }
+    }
 }
 
 /// The layouts to try for a period, the simplest first.
