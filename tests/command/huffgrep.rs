@@ -2,6 +2,10 @@
 
 use crate::sandbox::{LARGE, Run, Sandbox, text};
 
+/// The programs whose files huffgrep reads as well, each with its suffix.
+const OTHER_FORMATS: [(&str, &str); 4] =
+    [("gzip", "gz"), ("zstd", "zst"), ("xz", "xz"), ("bzip2", "bz2")];
+
 /// The same texts as `plain/NAME` and, compressed, as `packed/NAME`.
 fn with_texts() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -20,6 +24,19 @@ fn with_texts() -> Sandbox {
 
 fn huffgrep(sandbox: &Sandbox, script: &str) -> Run {
     sandbox.run(&format!("top=$PWD; huffgrep() {{ sh \"$top/huffgrep\" \"$@\"; }}; {script}"))
+}
+
+/// Runs `script` with grep as `$grep` on the plain files, and with huffgrep on both folders.
+/// They must print the same, exit alike, and agree on whether there is something to complain of.
+#[track_caller]
+fn assert_acts_as_grep(sandbox: &Sandbox, script: &str) {
+    let outcome = |run: &Run| (run.stdout(), run.output.status, run.stderr().is_empty());
+    let expected = sandbox.run(&format!("cd plain; grep=grep; {script}"));
+    for folder in ["plain", "packed"] {
+        let run = sandbox.run(&format!("cd {folder}; grep='sh ../huffgrep'; {script}"));
+        assert_eq!(outcome(&run), outcome(&expected), "in {folder}: {script}\n{}", run.stderr());
+        assert!(!sandbox.path(folder).join("hit").exists());
+    }
 }
 
 #[test]
@@ -53,16 +70,7 @@ fn huffgrep_prints_and_exits_as_grep_does() {
         "-F \"it's \\$(touch hit) \\`\" a",
         "'\\(' a",
     ] {
-        let expected = sandbox.run(&format!("cd plain; echo two | grep {arguments}"));
-        for folder in ["plain", "packed"] {
-            let run = huffgrep(&sandbox, &format!("cd {folder}; echo two | huffgrep {arguments}"));
-            assert_eq!(
-                (run.stdout(), run.output.status),
-                (expected.stdout(), expected.output.status),
-                "{arguments}"
-            );
-            assert!(!sandbox.path(folder).join("hit").exists());
-        }
+        assert_acts_as_grep(&sandbox, &format!("echo two | $grep {arguments}"));
     }
 }
 
@@ -76,4 +84,168 @@ fn to_huffgrep_damage_is_an_error_and_an_early_end_is_none() {
     huffgrep(&sandbox, "huffgrep 123 headless.huf").exits(2).saying("not in huff format");
     huffgrep(&sandbox, "huffgrep -m1 a f.huf").exits(0).silently();
     huffgrep(&sandbox, "huffgrep -r a .").exits(2).saying("not supported");
+}
+
+#[test]
+fn a_file_that_is_also_the_output_is_refused() {
+    let sandbox = with_texts();
+    for arguments in [
+        "two b out",
+        "two out b",
+        "-s two b out",
+        "-A1 two b b out b",
+        "two b link",
+        "two b - < out",
+        "-c two b out",
+        "-l two b out",
+        "-m1 two b out",
+    ] {
+        // The limit on the size of files ends a search that feeds on itself.
+        let set_up = "ulimit -f 100; echo two > out; ln -sf out link";
+        let script = format!("{set_up}; $grep {arguments} >> out || echo status $?; cat out");
+        assert_acts_as_grep(&sandbox, &script);
+    }
+    assert_acts_as_grep(&sandbox, "$grep two b /dev/null > /dev/null");
+}
+
+#[test]
+fn descriptors_serve_as_files_and_as_patterns() {
+    let sandbox = with_texts();
+    sandbox.write("patterns", "two\none\n");
+    assert_acts_as_grep(&sandbox, "$grep -f /dev/stdin a b < ../patterns");
+    assert_acts_as_grep(&sandbox, "cat ../patterns | $grep --file=/dev/stdin a b");
+    assert_acts_as_grep(&sandbox, "$grep two b /dev/stdin < b");
+    for number in 3..=9 {
+        let name = format!("/dev/fd/{number}");
+        for script in [
+            format!("$grep -f {name} a b {number}< ../patterns"),
+            format!("ln -sf {name} link; $grep -f link a b {number}< ../patterns"),
+            format!("$grep -A1 two b {name} {number}< b"),
+            format!("ln -sf {name} link; $grep two b link {number}< b"),
+            format!("cat b | $grep two {name} - {number}<&0 < b"),
+            format!("$grep -c two {name} b {number}<&-"),
+        ] {
+            assert_acts_as_grep(&sandbox, &script);
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_read_is_treated_as_grep_treats_it() {
+    let sandbox = with_texts();
+    sandbox.ok("for folder in plain packed; do ln -s missing $folder/dangling; done");
+    for options in ["", "-L", "-l", "-c", "-s", "-sc", "--no-messages -L", "-q", "-A1"] {
+        for name in ["missing", "missing.huf", "missing.gz", "dangling", ".", "''"] {
+            assert_acts_as_grep(&sandbox, &format!("$grep {options} two b {name} a b"));
+        }
+    }
+}
+
+#[test]
+fn devices_are_skipped_on_request() {
+    let sandbox = with_texts();
+    for options in ["", "-D skip", "--devices=skip", "-Dskip -Dread"] {
+        assert_acts_as_grep(&sandbox, &format!("cat b | $grep -c {options} two /dev/null - b"));
+    }
+}
+
+#[test]
+fn groups_of_context_are_separated_between_files_too() {
+    let sandbox = with_texts();
+    for options in [
+        "-A1",
+        "-B 1",
+        "-hC0",
+        "-1",
+        "-n2i",
+        "--after-context=1",
+        "--bef 1",
+        "--context=1 --group-separator='%s \\n'",
+        "-A1 --group-separator ''",
+        "-A1 --no-group-separator",
+        "-A1 --no-group-separator --group-separator==",
+        "-A1 --color=always",
+        "-A1 --color",
+        "-A1 -o",
+        "-A1 -v",
+        "-A1 -zZ",
+        "-A1 -c",
+        "-A1 --count",
+        "-A1 -l",
+        "-A1 --files-without-match",
+        "-m1",
+    ] {
+        assert_acts_as_grep(&sandbox, &format!("echo two | $grep {options} two a b a - b a"));
+    }
+    assert_acts_as_grep(&sandbox, "printf '\\0two\\n' | $grep -ahA1 two b -");
+    assert_acts_as_grep(&sandbox, "printf '\\ntwo\\n' | $grep -hB1 two b -");
+}
+
+#[test]
+fn groups_of_context_keep_their_colours_on_a_terminal() {
+    let sandbox = with_texts();
+    if sandbox.offers("script -qec true /dev/null") {
+        for options in ["--color", "--colour=auto", "--color --color=never", ""] {
+            let search = format!("$grep {options} -A1 two b a b");
+            assert_acts_as_grep(
+                &sandbox,
+                &format!("TERM=xterm script -qec \"{search}\" /dev/null"),
+            );
+        }
+    }
+}
+
+#[test]
+fn a_label_names_standard_input_alone() {
+    let sandbox = with_texts();
+    for options in ["--label=new", "--label new", "--lab=old --la new -c", "--label= -l"] {
+        assert_acts_as_grep(&sandbox, &format!("echo two | $grep {options} two b - a"));
+    }
+}
+
+#[test]
+fn files_of_other_compressors_are_searched_whatever_their_names() {
+    for (program, suffix) in OTHER_FORMATS {
+        let sandbox = with_texts();
+        if sandbox.offers(&format!("command -v {program}")) {
+            sandbox.ok(&format!(
+                "for name in log.1.{suffix} log.2; do
+                     cp plain/b plain/$name; {program} < plain/b > packed/$name
+                 done
+                 for folder in plain packed; do
+                     ln -s log.2 $folder/log.link; cp $folder/b $folder/log.misnamed.{suffix}
+                 done"
+            ));
+            for options in ["", "-c", "-l", "-nA1"] {
+                assert_acts_as_grep(&sandbox, &format!("$grep {options} two a log*"));
+            }
+        }
+    }
+}
+
+#[test]
+fn in_other_formats_too_damage_is_an_error_and_an_early_end_is_none() {
+    for (program, suffix) in OTHER_FORMATS {
+        let sandbox = with_texts();
+        sandbox.write("f", text(LARGE / 8));
+        if sandbox.offers(&format!("command -v {program}")) {
+            sandbox.ok(&format!(
+                "{program} -1 < f > whole; head -c 9000 whole > cut
+                 tail -c +2 whole > headless.{suffix}"
+            ));
+            huffgrep(&sandbox, "huffgrep 123 cut").exits(2).saying("huffgrep: cut: ");
+            huffgrep(&sandbox, "huffgrep 123 headless.*").exits(2).saying("huffgrep: headless.");
+            huffgrep(&sandbox, "huffgrep -m1 a whole").exits(0).silently();
+            huffgrep(&sandbox, "trap '' PIPE; huffgrep -m1 a whole").exits(0).silently();
+        }
+    }
+}
+
+#[test]
+fn a_compressor_that_is_not_installed_is_an_error() {
+    let sandbox = with_texts();
+    sandbox.ok("gzip < plain/b > b.gz; mkdir bin
+                for tool in sh huff grep od; do ln -s \"$(command -v $tool)\" bin; done");
+    let run = huffgrep(&sandbox, "PATH=$PWD/bin; huffgrep -sc two b.gz packed/b");
+    assert_eq!(run.exits(2).saying("b.gz: gzip is not installed").stdout(), "packed/b:1\n");
 }
