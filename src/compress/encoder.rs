@@ -15,7 +15,7 @@ use crate::{Error, Result};
 /// Call [`finish`](Self::finish) at the end. An encoder that is just dropped
 /// leaves its stream unfinished on purpose: if an error or a panic cut the input
 /// short, the output must not pass for whole. Where nobody can call `finish`, as on a
-/// `Box<dyn Write>`, use [`auto_finish`](Self::auto_finish).
+/// `Box<dyn Write>`, [`auto_finish`](Self::auto_finish) gives up that protection.
 ///
 /// Input waits in a spool until there is a segment of it, as described at
 /// [`Compressor::copy`]. [`flush`](Write::flush) ends the segment early, so that
@@ -107,7 +107,8 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    /// Has the stream finished when the encoder is dropped.
+    /// Has the stream finished when the encoder is dropped, **even if an early `?` or `return`
+    /// has cut the input short**. The part then passes for the whole; see [`AutoFinishEncoder`].
     ///
     /// ```
     /// use std::io::Write;
@@ -172,9 +173,14 @@ impl<W> fmt::Debug for Encoder<W> {
     }
 }
 
-/// An [`Encoder`] that finishes its stream when it is dropped, unless a panic drops it.
+/// An [`Encoder`] that finishes its stream when it is dropped, **even if an early `?` or `return`
+/// has cut the input short**.
 ///
-/// An error at that point is lost; [`try_finish`](Encoder::try_finish) beforehand reports it.
+/// Such a stream is valid, and no reader can tell that data is missing. Where a part must not pass
+/// for the whole, use a plain `Encoder` and call [`finish`](Encoder::finish).
+///
+/// The stream stays unfinished only if a panic drops the encoder, or the encoder itself has failed.
+/// An error while finishing is lost; [`try_finish`](Encoder::try_finish) beforehand reports it.
 #[derive(Debug)]
 pub struct AutoFinishEncoder<W: Write>(Encoder<W>);
 

@@ -39,6 +39,20 @@ fn a_panic_does_not_finish_a_stream() {
 }
 
 #[test]
+fn an_early_return_finishes_a_stream_only_with_auto_finish() {
+    fn copy_half(mut encoder: impl Write) -> io::Result<u64> {
+        io::copy(&mut b"half".chain(Failing), &mut encoder)
+    }
+    let mut finished = Vec::new();
+    copy_half(Encoder::new(&mut finished).auto_finish()).unwrap_err();
+    assert_eq!(huff::decompress(&finished).unwrap(), b"half");
+
+    let mut unfinished = Vec::new();
+    copy_half(Encoder::new(&mut unfinished)).unwrap_err();
+    assert!(huff::decompress(&unfinished).is_err());
+}
+
+#[test]
 fn a_single_stream_leaves_the_reader_just_behind_it() {
     let (single, small) = (samples::decompressor().single_stream(true), samples::small());
     for sample in small.iter().chain(samples::long()) {
