@@ -60,6 +60,11 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Decompressor::new().seek_decoder(input)
     }
 
+    /// Gives back the reader. The decoder reads ahead, so seek in the reader before using it again.
+    pub fn into_inner(self) -> R {
+        self.skipper.reader.window.input
+    }
+
     /// Decodes the block that has the byte at `target`, or else goes to the end of the input.
     fn find(&mut self, target: u64) -> Result<()> {
         self.try_to_find(target).inspect_err(|_| {

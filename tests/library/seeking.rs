@@ -47,6 +47,15 @@ fn any_part_of_joined_streams_is_read_in_any_order() {
     assert_same(&read_at(&mut decoder, 0, data.len()).unwrap(), &data, "all");
 }
 
+#[test]
+fn the_reader_comes_back_and_can_be_used_again() {
+    let mut decoder = SeekDecoder::new(Cursor::new(huff::compress(b"first and last")));
+    assert_eq!(read_at(&mut decoder, 10, 4).unwrap(), b"last");
+    let mut input = decoder.into_inner();
+    input.rewind().unwrap();
+    assert_eq!(read_at(&mut SeekDecoder::new(input), 0, 5).unwrap(), b"first");
+}
+
 struct Counted<'a>(Cursor<Vec<u8>>, &'a Cell<usize>);
 
 impl Read for Counted<'_> {
