@@ -32,6 +32,15 @@ pub enum Error {
     },
     /// A file that is read twice was not the same the second time.
     InputChanged,
+    /// What was about to be written would not decode to the input. That is a bug in huff, which
+    /// [`Compressor::verify`](crate::Compressor::verify) has caught.
+    #[non_exhaustive]
+    NotVerified {
+        /// The offset in the input up to which the output is sound.
+        position: u64,
+        /// What is wrong after that.
+        cause: String,
+    },
     /// The input does not begin like a huff stream.
     #[non_exhaustive]
     NotHuff {
@@ -163,6 +172,11 @@ impl fmt::Display for Error {
                 write!(f, "cannot spool to {}: {cause}", folder.display())
             }
             Self::InputChanged => write!(f, "file changed while it was being read"),
+            Self::NotVerified { position, cause } => write!(
+                f,
+                "the output would not restore the input from byte {position} on ({cause}); \
+                 this is a bug in huff"
+            ),
             Self::NotHuff { looks_like: None } => write!(f, "not in huff format"),
             Self::NotHuff { looks_like: Some(format) } => {
                 write!(f, "not in huff format (it looks like {format})")

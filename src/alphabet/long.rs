@@ -15,7 +15,7 @@ pub(super) fn pieces(run: Range<usize>, most: usize) -> impl Iterator<Item = Ran
     (0..count).map(move |piece| start(piece)..start(piece + 1))
 }
 
-/// The part for some blocks that have been coded as `payload`.
+/// The part for some blocks that have been coded as `payload`, if a record has room for it.
 pub(super) fn part(
     kind: Kind,
     range: Range<usize>,
@@ -25,7 +25,11 @@ pub(super) fn part(
     let (content, size) = (blocks.joint_content(range.clone()), CHECKSUM_SIZE + payload.len());
     let coding = || Box::new(Coded { kind, content, payload: payload.to_vec() });
     // What does not shrink could never be chosen, and would only take memory.
-    (size < content.length).then(|| Part { blocks: range, size, coding: coding() })
+    (size < content.length && content.fits(kind, size)).then(|| Part {
+        blocks: range,
+        size,
+        coding: coding(),
+    })
 }
 
 struct Coded {

@@ -13,8 +13,9 @@ use super::spool::{self, Fallback, Feed, Spool, Until};
 use super::writer::{Progress, Writer};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::levels;
-use crate::format::MAX_BLOCK_LENGTH;
+use crate::decompress::proofreader::Proofreader;
 use crate::format::header::Header;
+use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::threads::crew::Crew;
 use crate::threads::pipeline::Supply;
 use crate::{Alphabet, Dictionary, Error, Origin, Result, Summary, threads};
@@ -57,6 +58,7 @@ pub struct Compressor {
     threads: usize,
     rsyncable: bool,
     one_pass: bool,
+    verify: bool,
     dictionary: Option<Dictionary>,
     origin: Option<Origin>,
     progress: Option<Progress>,
@@ -78,6 +80,7 @@ impl Compressor {
             threads: 1,
             rsyncable: false,
             one_pass: false,
+            verify: false,
             dictionary: None,
             origin: None,
             progress: None,
@@ -121,6 +124,14 @@ impl Compressor {
         Self { one_pass, ..self }
     }
 
+    /// Decodes each block as a [`Decompressor`](crate::Decompressor) would, and compares it with
+    /// the input, before it is written. A difference is an [`Error::NotVerified`]. Use it when the
+    /// stream is to be the only copy. It takes the time to decompress, and changes no byte.
+    #[must_use]
+    pub fn verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
+    }
+
     /// Codes with `dictionary`, whatever the level and alphabet, in one pass.
     #[must_use]
     pub fn dictionary(self, dictionary: &Dictionary) -> Self {
@@ -148,12 +159,16 @@ impl Compressor {
     }
 
     /// Compresses `data` into a new stream. It uses no temp file.
+    ///
+    /// # Panics
+    /// If [`verify`](Self::verify) finds a fault. [`copy`](Self::copy) returns that as an error.
     pub fn compress(&self, data: &[u8]) -> Vec<u8> {
         let window = |start: u64| {
             let rest = &data[start as usize..];
             Ok(Source::Memory(&rest[..rest.len().min(self.segments().window())]))
         };
-        self.copy_windows(window, Vec::new()).expect("memory is read and written without fail").0
+        // Memory is read and written without fail, which leaves only a bug.
+        self.copy_windows(window, Vec::new()).unwrap_or_else(|error| panic!("{error}")).0
     }
 
     /// Compresses all of `input` to `output`.
@@ -163,8 +178,8 @@ impl Compressor {
     /// no room, memory takes its place.
     ///
     /// # Errors
-    /// [`Error::Read`], [`Error::Write`] and [`Error::Spool`]. With several threads, a read
-    /// that is under way is waited for before an error is returned.
+    /// [`Error::Read`], [`Error::Write`], [`Error::Spool`] and [`Error::NotVerified`]. With several
+    /// threads, a read that is under way is waited for before an error is returned.
     pub fn copy(&self, input: impl Read + Send, output: impl Write) -> Result<Summary> {
         let has_failed = AtomicBool::new(false);
         let (mut feed, mut writer) = (Feed::new(Until(&has_failed, input)), self.writer(output));
@@ -266,7 +281,8 @@ impl Compressor {
     pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {
         let dictionary = self.dictionary.as_ref().map(Dictionary::checksum);
         let header = Header { dictionary, chained: self.rsyncable, ..Header::default() };
-        Writer::new(output, header, self.origin.as_ref(), self.progress.clone())
+        let proofreader = self.verify.then(|| Proofreader::new(self.dictionary.clone()));
+        Writer::new(output, header, self.origin.as_ref(), self.progress.clone(), proofreader)
     }
 }
 
@@ -278,6 +294,7 @@ impl fmt::Debug for Compressor {
             .field("threads", &self.threads)
             .field("rsyncable", &self.rsyncable)
             .field("one_pass", &self.one_pass)
+            .field("verify", &self.verify)
             .field("dictionary", &self.dictionary)
             .field("origin", &self.origin)
             .finish_non_exhaustive()

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::source::Source;
 use crate::Result;
-use crate::format::MAX_BLOCK_LENGTH;
+use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::kernel::{Encoding, SCATTER};
 
 /// A segment's tokens are kept from one pass to the other, so its length sets the

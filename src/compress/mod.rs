@@ -116,17 +116,26 @@ impl SegmentCoder {
         writer: &mut Writer<impl Write>,
     ) -> Result<()> {
         let (segment, _busy) = (Segment { source, cuts }, self.crew.occupy());
-        let Some(mut choice) = choice else {
+        let mut unwritten = source;
+        let mut put = |draft: &mut Draft| {
+            writer.write(draft, &mut unwritten).map_err(|error| segment.explain(error))
+        };
+        if let Some(mut choice) = choice {
+            let mut header = Draft::default();
+            if choice.write_header(&mut header) {
+                put(&mut header)?;
+            }
+            self.write_payload(choice.len(), put, |block, buffers, draft| {
+                choice.write(block, &segment, buffers, draft)
+            })?;
+        } else {
             let dictionary = self.dictionary.as_ref().expect("only a dictionary leaves no choice");
-            return self.write_payload(segment.len(), writer, |block, buffers, draft| {
+            self.write_payload(segment.len(), put, |block, buffers, draft| {
                 segment
                     .read_first(block, buffers, |data, to| dictionary.write_block(data, to, draft))
-            });
-        };
-        write_header(&mut choice, writer)?;
-        self.write_payload(choice.len(), writer, |block, buffers, draft| {
-            choice.write(block, &segment, buffers, draft)
-        })
+            })?;
+        }
+        writer.end_segment(unwritten)
     }
 
     /// Has the free cores `code` a number of blocks, each through its own bit buffer of a fixed
@@ -134,7 +143,7 @@ impl SegmentCoder {
     fn write_payload(
         &self,
         count: usize,
-        writer: &mut Writer<impl Write>,
+        mut put: impl FnMut(&mut Draft) -> Result<()>,
         code: impl Fn(usize, &mut Buffers, &mut Draft) -> Result<()> + Sync,
     ) -> Result<()> {
         let (workers, drafts) = &mut *lock(&self.payload);
@@ -147,13 +156,7 @@ impl SegmentCoder {
                 let _helper = (buffers.thread > 0).then(|| self.crew.occupy());
                 code(*block, buffers, draft)
             },
-            |(_, draft)| writer.write(draft),
+            |(_, draft)| put(draft),
         )
     }
-}
-
-/// Writes the codes that the segment's blocks share, if there are any.
-fn write_header(choice: &mut Choice, writer: &mut Writer<impl Write>) -> Result<()> {
-    let mut header = Draft::default();
-    if choice.write_header(&mut header) { writer.write(&mut header) } else { Ok(()) }
 }

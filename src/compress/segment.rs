@@ -28,6 +28,18 @@ impl<'a> Segment<'a> {
         self.cuts.ranges.len()
     }
 
+    /// Takes the blame for an `error` off huff if the input has changed since it was counted.
+    pub(super) fn explain(&self, error: Error) -> Error {
+        let mut buffer = Vec::new();
+        let mut read_again = |block| self.read(block, &mut buffer).err();
+        match error {
+            Error::NotVerified { .. } => {
+                (0..self.cuts.contents.len()).find_map(&mut read_again).unwrap_or(error)
+            }
+            _ => error,
+        }
+    }
+
     /// Reads a block into one of `buffers`, and gives it to `then` with the others.
     pub(super) fn read_first<T>(
         &self,

@@ -56,6 +56,16 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// All but the first `count` bytes.
+    pub(super) fn after(self, count: usize) -> Self {
+        match self {
+            Self::Memory(bytes) => Self::Memory(&bytes[count..]),
+            Self::File { file, start, length, fail } => {
+                Self::File { file, start: start + count as u64, length: length - count, fail }
+            }
+        }
+    }
+
     /// Returns the bytes in `range`, by way of `buffer` if they are in a file.
     pub(super) fn read(self, range: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         match self {

@@ -3,6 +3,8 @@
 use std::io::{ErrorKind, Write};
 use std::sync::Arc;
 
+use super::source::Source;
+use crate::decompress::proofreader::Proofreader;
 use crate::format::header::Header;
 use crate::format::record::{Chain, Draft, Kind};
 use crate::{Error, Origin, Result, Summary};
@@ -19,6 +21,10 @@ pub(super) struct Writer<W> {
     chain: Chain,
     summary: Summary,
     progress: Option<Progress>,
+    /// Reads each record back before it is written, if that was asked for.
+    proofreader: Option<Proofreader>,
+    /// The input that a block is compared with.
+    original: Vec<u8>,
 }
 
 impl<W: Write> Writer<W> {
@@ -27,6 +33,7 @@ impl<W: Write> Writer<W> {
         header: Header,
         origin: Option<&Origin>,
         progress: Option<Progress>,
+        proofreader: Option<Proofreader>,
     ) -> Self {
         let (mut opening, mut chain) = (header.to_bytes(), Chain::new(header));
         if let Some(origin) = origin {
@@ -36,19 +43,45 @@ impl<W: Write> Writer<W> {
         }
         let mut summary = Summary::EMPTY;
         (summary.streams, summary.origin) = (1, origin.cloned());
-        Self { output, opening, chain, summary, progress }
+        Self { output, opening, chain, summary, progress, proofreader, original: Vec::new() }
     }
 
-    pub(super) fn write(&mut self, draft: &mut Draft) -> Result<()> {
-        self.summary.count(draft.kind(), draft.length());
-        for bytes in [&std::mem::take(&mut self.opening), draft.seal(&mut self.chain)] {
+    /// Writes the next record. If it is a block, it holds the start of the `unwritten` input,
+    /// which moves on past that.
+    pub(super) fn write(&mut self, draft: &mut Draft, unwritten: &mut Source<'_>) -> Result<()> {
+        let position = self.summary.original_size;
+        let (kind, length) = (draft.kind(), draft.length());
+        if !draft.is_within_limits() || length > unwritten.len() {
+            return Err(not_verified(position, "a record is too large"));
+        }
+        let opening = std::mem::take(&mut self.opening);
+        let record = draft.seal(&mut self.chain);
+        if let Some(proofreader) = &mut self.proofreader {
+            proofreader.read(&opening).map_err(|error| not_verified(position, error))?;
+            let decoded =
+                proofreader.read(record).map_err(|error| not_verified(position, error))?;
+            if decoded != unwritten.read(0..length, &mut self.original)? {
+                return Err(not_verified(position, "it decodes to other bytes"));
+            }
+        }
+        for bytes in [&opening, record] {
             self.output.write_all(bytes).map_err(Error::Write)?;
             self.summary.compressed_size += bytes.len() as u64;
         }
+        *unwritten = unwritten.after(length);
+        self.summary.count(kind, length);
         if let Some(report) = &self.progress {
             report(self.summary.original_size);
         }
         Ok(())
+    }
+
+    /// Fails if any of a segment is still `unwritten`.
+    pub(super) fn end_segment(&self, unwritten: Source<'_>) -> Result<()> {
+        match unwritten.len() {
+            0 => Ok(()),
+            _ => Err(not_verified(self.summary.original_size, "a block is missing")),
+        }
     }
 
     /// Flushes the output. Unlike `write_all`, `flush` itself may give up at a signal.
@@ -65,8 +98,12 @@ impl<W: Write> Writer<W> {
     pub(super) fn finish(&mut self) -> Result<Summary> {
         let mut end = Draft::default();
         end.fill(Kind::End, 0, |body| body.extend(self.chain.digest()));
-        self.write(&mut end)?;
+        self.write(&mut end, &mut Source::Memory(&[]))?;
         self.flush()?;
         Ok(self.summary.clone())
     }
+}
+
+fn not_verified(position: u64, cause: impl ToString) -> Error {
+    Error::NotVerified { position, cause: cause.to_string() }
 }

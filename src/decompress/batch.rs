@@ -4,8 +4,8 @@ use std::io::{Read, Write};
 use std::ops::Range;
 
 use super::reader::{Block, Reader, Step};
-use crate::format::MAX_BLOCK_LENGTH;
 use crate::format::block::BlockDecoder;
+use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::{Error, Result};
 
 /// A shorter block is decoded as it is read. Handing it to another thread would

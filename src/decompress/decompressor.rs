@@ -70,15 +70,7 @@ impl Default for Decompressor {
 impl Decompressor {
     /// The default settings: no limit, on the calling thread.
     pub fn new() -> Self {
-        Self {
-            threads: 1,
-            settings: Settings {
-                dictionary: None,
-                limit: u64::MAX,
-                pass_through: false,
-                single_stream: false,
-            },
-        }
+        Self { threads: 1, settings: Settings::default() }
     }
 
     /// Decodes on up to this many threads, at most 64; 0 means one per core, up to

@@ -8,10 +8,12 @@
 //! [`batch`]. After damage, [`recover`] has [`resync`] find the next record, with the help of
 //! [`sums`]. [`decompressor`] holds the settings, and [`decoder`] offers them as a `Read`.
 //! [`seek`] reads parts: its [`skipper`] passes records, and puts off parsing a [`segment`] header.
+//! The [`proofreader`] reads back what a compressor is about to write.
 
 mod batch;
 pub(crate) mod decoder;
 pub(crate) mod decompressor;
+pub(crate) mod proofreader;
 mod reader;
 pub(crate) mod recover;
 mod resync;

@@ -23,6 +23,12 @@ pub(super) struct Settings {
     pub(super) single_stream: bool,
 }
 
+impl Default for Settings {
+    fn default() -> Self {
+        Self { dictionary: None, limit: u64::MAX, pass_through: false, single_stream: false }
+    }
+}
+
 /// What one step through the input came upon.
 pub(super) enum Step<'a> {
     /// A block whose record is sound, and its body.

@@ -11,8 +11,9 @@ use memchr::memmem;
 use super::reader::{Reader, State};
 use crate::Result;
 use crate::format::header::{Header, MAGIC};
+use crate::format::limits::MAX_LONG_BLOCK;
 use crate::format::record::{Chain, Head, Kind, MARKER, Record};
-use crate::format::{MAX_LONG_BLOCK, Parsed, block};
+use crate::format::{Parsed, block};
 
 impl<R: Read> Reader<R> {
     /// The checksum of a range of the window.

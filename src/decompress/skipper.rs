@@ -9,8 +9,9 @@ use std::sync::Arc;
 
 use super::reader::{Reader, State};
 use super::segment::Segment;
+use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::{Head, Kind, Record};
-use crate::format::{Fault, MAX_BLOCK_LENGTH, MAX_VARINT, Parsed, block};
+use crate::format::{Fault, MAX_VARINT, Parsed, block};
 use crate::{Error, Result};
 
 /// The data between places that are remembered. It keeps tiny blocks from filling the memory.

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-use crate::format::MAX_BLOCK_LENGTH;
+use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::input::read_some;
 use crate::{Error, Result};
 

@@ -1,9 +1,10 @@
 //! A dictionary file: a vocabulary that has every single byte, and a checksum.
 
 use super::entries::Entries;
+use super::limits::MAX_BODY;
 use super::vocabulary;
 use super::wire::Fields;
-use super::{Fault, MAX_BODY, Parsed, checksums_agree, require};
+use super::{Fault, Parsed, checksums_agree, require};
 use crate::kernel::EntryDecoder;
 
 pub(super) const MAGIC: [u8; 4] = *b"\x89HUD";

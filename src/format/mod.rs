@@ -2,7 +2,8 @@
 //!
 //! A stream is a [`header`] and a series of [`record`]s. Most records are
 //! [`block`]s, which hold the data as [`lane`]s of bytes or as entries of a
-//! [`vocabulary`]; what blocks share stands in a [`segment`] header before them.
+//! [`vocabulary`]; what blocks share stands in a [`segment`] header before them. The columns
+//! of a table are [`list`]s of strings. [`limits`] bounds every size.
 //!
 //! Each module has the writer and the parser of its part side by side. None
 //! does I/O, and none chooses among codings beyond the cheapest for one span.
@@ -13,6 +14,7 @@ pub(crate) mod dictionary;
 pub(crate) mod entries;
 pub(crate) mod header;
 pub(crate) mod lane;
+pub(crate) mod limits;
 pub(crate) mod origin;
 pub(crate) mod record;
 pub(crate) mod segment;
@@ -24,26 +26,6 @@ pub(crate) use wire::MAX_VARINT;
 use crate::Error;
 
 pub(crate) const CHECKSUM_SIZE: usize = size_of::<u32>();
-
-/// The most data in a block. It bounds what one damaged byte costs, and with its
-/// coded form it fits a second-level cache.
-pub(crate) const MAX_BLOCK_LENGTH: usize = 256 << 10;
-
-/// The most data in a block of a kind that gains by being long, and its largest body.
-pub(crate) const MAX_LONG_BLOCK: usize = crate::kernel::MAX_REPEATS_LENGTH;
-
-/// The largest body of any other block. One that came near it would be stored instead.
-const MAX_BLOCK_BODY: usize = 2 * MAX_BLOCK_LENGTH;
-
-/// The largest body of any other record: room for the largest vocabulary.
-const MAX_BODY: usize = 3 << 20;
-
-/// The most entries in a vocabulary. This and the next limit keep a decoder's
-/// tables within 3 MiB.
-pub(crate) const MAX_ENTRIES: usize = 1 << 17;
-
-/// The most bytes that the entries of a vocabulary may add up to.
-pub(crate) const MAX_VOCABULARY_TEXT: usize = 2 << 20;
 
 /// What a parser found wrong. The caller knows where, and makes it an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

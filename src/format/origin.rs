@@ -2,6 +2,7 @@
 
 use std::time::{Duration, SystemTime};
 
+use super::limits::MAX_NAME;
 use super::wire::{Fields, put_varint};
 use super::{Parsed, require};
 
@@ -20,8 +21,6 @@ pub struct Origin {
     pub modified: Option<SystemTime>,
 }
 
-/// No common system allows a longer path.
-const MAX_NAME: usize = 4096;
 const NANOSECONDS: i128 = 1_000_000_000;
 
 impl Origin {

@@ -12,11 +12,11 @@ use std::ops::{Range, RangeInclusive};
 use crc32fast::Hasher;
 
 use super::header::Header;
-use super::wire::{Fields, MAX_VARINT, put_varint, varint_size, wide_varint_size};
-use super::{
-    CHECKSUM_SIZE, Fault, MAX_BLOCK_BODY, MAX_BLOCK_LENGTH, MAX_BODY, MAX_LONG_BLOCK, Parsed,
-    checksums_agree, require,
+use super::limits::{
+    MAX_BLOCK_BODY, MAX_BLOCK_LENGTH, MAX_BODY, MAX_LONG_BLOCK, MAX_LONG_BODY_READ,
 };
+use super::wire::{Fields, MAX_VARINT, put_varint, varint_size, wide_varint_size};
+use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 
 /// Begins every record, so that the next can be found after damage. Neither byte
 /// occurs in UTF-8.
@@ -58,14 +58,36 @@ impl Kind {
         self as u8 >= Self::Stored as u8
     }
 
-    /// Whether it is a block that may be long. Version 1 has none.
+    /// Whether it is a block that may be long.
     fn is_long(self) -> bool {
-        self as u8 >= Self::Repeats as u8
+        matches!(self, Self::Repeats | Self::Fields)
+    }
+
+    /// The first version of the format that has it.
+    fn since_version(self) -> u8 {
+        match self {
+            Self::Repeats | Self::Fields => 2,
+            _ => 1,
+        }
     }
 
     /// The most data in a block of this kind.
     pub(crate) fn max_length(self) -> usize {
         if self.is_long() { MAX_LONG_BLOCK } else { MAX_BLOCK_LENGTH }
+    }
+
+    /// The largest body that is written.
+    fn max_body(self) -> usize {
+        match self {
+            _ if self.is_long() => MAX_LONG_BLOCK,
+            _ if self.is_block() => MAX_BLOCK_BODY,
+            _ => MAX_BODY,
+        }
+    }
+
+    /// Whether a record of this kind may hold `length` bytes of data in a body of this size.
+    pub(crate) fn has_room(self, length: usize, body_size: usize) -> bool {
+        length <= self.max_length() && body_size <= self.max_body()
     }
 }
 
@@ -99,7 +121,7 @@ impl Chain {
 
     /// Fails if the stream's version of the format has no such `kind` of record.
     pub(crate) fn admit(&self, kind: Kind) -> Parsed<()> {
-        match self.version == 1 && kind.is_long() {
+        match self.version < kind.since_version() {
             true => Err(Fault::Unknown("record kind", kind as u8)),
             false => Ok(()),
         }
@@ -250,6 +272,10 @@ impl Draft {
         self.bytes.len() - MAX_HEAD
     }
 
+    pub(crate) fn is_within_limits(&self) -> bool {
+        self.kind.has_room(self.length, self.body_size())
+    }
+
     /// Frames the body as the next record of `chain`, and returns the record.
     pub(crate) fn seal(&mut self, chain: &mut Chain) -> &[u8] {
         let head = chain.next_head(self.kind, self.body_size()).to_bytes();
@@ -296,7 +322,7 @@ impl Head {
     pub(crate) const MAX_END_RECORD: usize = MAX_HEAD - (MAX_VARINT - 1) + 2 * CHECKSUM_SIZE;
 
     /// The longest record of a block.
-    pub(crate) const MAX_BLOCK_RECORD: usize = MAX_HEAD + MAX_LONG_BLOCK + CHECKSUM_SIZE;
+    pub(crate) const MAX_BLOCK_RECORD: usize = MAX_HEAD + MAX_LONG_BODY_READ + CHECKSUM_SIZE;
 
     fn new(kind: Kind, position: u64, body_size: usize) -> Self {
         let body_start = MARKER.len() + 1 + wide_varint_size(position) + varint_size(body_size);
@@ -319,9 +345,9 @@ impl Head {
         let kind = fields.byte()?;
         let position = fields.varint()?;
         let body_size = fields.size(match Kind::parse(kind) {
-            Ok(kind) if kind.is_long() => MAX_LONG_BLOCK,
-            Ok(kind) if kind.is_block() => MAX_BLOCK_BODY,
-            _ => MAX_BODY,
+            Ok(kind) if kind.is_long() => MAX_LONG_BODY_READ,
+            Ok(kind) => kind.max_body(),
+            Err(_) => MAX_BODY,
         })?;
         Ok(Self { kind, position, body_start: bytes.len() - fields.0.len(), body_size })
     }

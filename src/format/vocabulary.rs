@@ -7,12 +7,11 @@
 
 use super::entries::shared_length;
 use super::lane::{self, Context, Span};
+use super::limits::{MAX_ENTRIES, MAX_ENTRY_LENGTH, MAX_VOCABULARY_TEXT};
 use super::wire::Fields;
-use super::{Fault, MAX_ENTRIES, MAX_VOCABULARY_TEXT, Parsed, require};
+use super::{Fault, Parsed, require};
 use crate::code::{coded_bits, estimate_bits, lengths};
-use crate::kernel::{
-    BitBuffer, EntryDecoder, EntryDecoderBuilder, MAX_BYTE_CODEWORD, MAX_ENTRY_LENGTH, count_bytes,
-};
+use crate::kernel::{BitBuffer, EntryDecoder, EntryDecoderBuilder, MAX_BYTE_CODEWORD, count_bytes};
 
 /// About what a lane costs before its first byte, in bits: a byte that the
 /// others follow must save this much to get a lane to itself.
@@ -35,6 +34,11 @@ impl FrontCoded {
     }
 }
 
+/// Whether a vocabulary has room for so many `entries`, with so much text.
+pub(crate) fn has_room(entries: usize, text_size: usize) -> bool {
+    entries <= MAX_ENTRIES && text_size <= MAX_VOCABULARY_TEXT
+}
+
 /// Codes at least two `entries`, ascending and within the limits.
 pub(crate) fn front_code<'a>(entries: impl Iterator<Item = &'a [u8]>) -> FrontCoded {
     let [mut prefixes, mut suffixes, mut steps] = [const { Vec::new() }; _];
@@ -42,7 +46,10 @@ pub(crate) fn front_code<'a>(entries: impl Iterator<Item = &'a [u8]>) -> FrontCo
     let mut letters: Vec<[u8; 2]> = Vec::new();
     let mut followers: [Vec<u8>; 256] = [const { Vec::new() }; _];
     let mut previous: &[u8] = &[];
+    let mut text_size = 0;
     for entry in entries {
+        assert!(entry.len() <= MAX_ENTRY_LENGTH, "an entry is beyond its limit");
+        text_size += entry.len();
         let mut at = shared_length(previous, entry);
         prefixes.push(at as u8);
         suffixes.push((entry.len() - at) as u8);
@@ -58,6 +65,9 @@ pub(crate) fn front_code<'a>(entries: impl Iterator<Item = &'a [u8]>) -> FrontCo
         }
         previous = entry;
     }
+
+    // Rare words are spelled out, and learning stops, before it comes to this.
+    assert!(has_room(prefixes.len(), text_size), "a vocabulary is beyond its limits");
 
     let contexts = choose_contexts(&followers);
     let lane_after = lanes_by_context(&contexts);

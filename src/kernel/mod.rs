@@ -27,7 +27,7 @@ pub(crate) use bits::byte_decoder::ByteDecoder;
 pub(crate) use bits::count::{Counts, count_bytes};
 pub(crate) use bits::entry_decoder::{EntryDecoder, EntryDecoderBuilder};
 pub(crate) use bits::reader::BitReader;
-pub(crate) use fields::distinct::{Distinct, MAX_VALUES};
+pub(crate) use fields::distinct::{Distinct, MAX_DISTINCT};
 pub(crate) use fields::join::{Column, Place, join_cells};
 pub(crate) use fields::split::{Cells, Marks, Row, cells_per_line};
 pub(crate) use limits::*;

@@ -5,7 +5,8 @@ use super::lanes::Lanes;
 use super::shape::Shape;
 use crate::alphabet::coder::Effort;
 use crate::alphabet::repeats::packer::Packer;
-use crate::format::block::fields::{self, MAX_COLUMNS, max_cells};
+use crate::format::block::fields;
+use crate::format::limits::{MAX_COLUMNS, max_cells};
 use crate::kernel::{Cells, Distinct};
 
 /// The values of all columns are numbered for this much data at a time, while it is in the cache.

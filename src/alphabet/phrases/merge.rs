@@ -2,7 +2,7 @@
 
 use super::learned::{Phrases, TOKEN_TAX};
 use crate::code::{BIT, weighted_log2};
-use crate::format::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
+use crate::format::limits::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
 use crate::kernel::{MAX_ENTRY_LENGTH, SCATTER, Token};
 
 /// A pair is left for a later round if better ones have taken more than one in

@@ -3,7 +3,8 @@
 use super::code::{Spellings, Vocabulary};
 use super::sorted::Sorted;
 use crate::format::entries::{Entries, shared_length};
-use crate::format::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
+use crate::format::limits::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
+use crate::format::vocabulary;
 use crate::kernel::{PackedCodeword, WordTable};
 use crate::threads::crew::Crew;
 
@@ -13,11 +14,6 @@ const MAX_COUNTED: usize = MAX_ENTRIES * 3 / 2;
 
 pub(crate) fn new_table() -> WordTable {
     WordTable::new(MAX_COUNTED)
-}
-
-/// Whether a vocabulary has room for all of `words`.
-fn all_fit(words: &Entries) -> bool {
-    words.len() <= MAX_ENTRIES && words.text_size() <= MAX_VOCABULARY_TEXT
 }
 
 /// Marks the most frequent of `words` that a vocabulary has room for, and all
@@ -45,7 +41,7 @@ struct Spelled {
 /// While there is room, even a word that occurs once is best left an entry: most of
 /// it is shared with its neighbour in the header.
 fn spell_rare(words: &Entries, counts: &mut [u32], single: impl Fn(u8) -> usize) -> Vec<Spelled> {
-    if all_fit(words) {
+    if vocabulary::has_room(words.len(), words.text_size()) {
         return Vec::new();
     }
     let has_room = most_frequent(words, counts);

@@ -12,7 +12,7 @@ use super::spell::{self, new_table};
 use crate::Result;
 use crate::alphabet::coder::{Block, Blocks, Buffers, Coder, Offer, Setup, Verdict, Visit};
 use crate::alphabet::sample::Sample;
-use crate::format::MAX_BLOCK_LENGTH;
+use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
 use crate::kernel::{Splitter, Symbol, Token, WordTable, count_bytes, for_each_symbol};
 use crate::threads::crew::Crew;

@@ -60,6 +60,11 @@ impl Content {
         Self { length: self.length + next.length, checksum: both.finalize() }
     }
 
+    /// Whether a block of this `kind` has room for it, if it takes `size` bytes after its length.
+    pub(crate) fn fits(self, kind: Kind, size: usize) -> bool {
+        kind.has_room(self.length, varint_size(self.length) + size)
+    }
+
     /// Writes a block whose `payload` is what follows the length and the checksum.
     pub(crate) fn write(self, kind: Kind, draft: &mut Draft, payload: impl FnOnce(&mut Vec<u8>)) {
         draft.fill(kind, self.length, |body| {
@@ -68,6 +73,10 @@ impl Content {
                 body.extend(self.checksum.to_le_bytes());
             }
             payload(body);
+            // The tests build a command with this fault, to see that it keeps its source.
+            if cfg!(broken_encoder) {
+                *body.last_mut().expect("a block has a length") ^= 0x80;
+            }
         });
     }
 

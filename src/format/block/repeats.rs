@@ -1,8 +1,9 @@
 //! Data as repeats: five lanes, and the bits that the distances leave open.
 
 use crate::format::lane::{self, Span};
+use crate::format::limits::MAX_REPEATS_LENGTH;
 use crate::format::wire::{Fields, put_sized};
-use crate::format::{Fault, MAX_LONG_BLOCK, Parsed, require};
+use crate::format::{Fault, Parsed, require};
 use crate::kernel::{BitBuffer, MAX_LOW_BITS, RepeatLanes, Repeats, copy_repeats};
 
 /// Appends `repeats` to `output`. `count` cuts a lane into spans.
@@ -26,7 +27,7 @@ pub(super) fn parse(
     lanes: &mut RepeatLanes,
     data: &mut [u8],
 ) -> Parsed<()> {
-    require(data.len() <= MAX_LONG_BLOCK, "its repeats are beyond their size limit")?;
+    require(data.len() <= MAX_REPEATS_LENGTH, "its repeats are beyond their size limit")?;
     lanes.low_bits = fields.byte()?;
     if lanes.low_bits > MAX_LOW_BITS {
         return Err(Fault::Unknown("layout of distances", lanes.low_bits));

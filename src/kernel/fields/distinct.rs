@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::kernel::arch::tuned;
 
 /// A value's number fits 16 bits.
-pub(crate) const MAX_VALUES: usize = 1 << 16;
+pub(crate) const MAX_DISTINCT: usize = 1 << 16;
 
 /// A table has this many slots for each value or more, since a collision is a mispredicted
 /// branch.
@@ -42,7 +42,7 @@ impl Distinct {
         data: &[u8],
         cells: impl ExactSizeIterator<Item = Range<usize>>,
     ) -> bool {
-        if self.values.len() + cells.len() > MAX_VALUES {
+        if self.values.len() + cells.len() > MAX_DISTINCT {
             return false;
         }
         let mut numbers = std::mem::take(&mut self.numbers);

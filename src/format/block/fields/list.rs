@@ -12,9 +12,10 @@ use memchr::memchr_iter;
 
 use super::frame::{self, DIGITS, HIDDEN};
 use super::integers::{self, Pack, parse_packed};
+use crate::format::limits::{MAX_VALUES, max_list_text};
 use crate::format::wire::{Fields, put_varint};
 use crate::format::{Fault, Parsed, require};
-use crate::kernel::{MAX_VALUES, Place, RepeatLanes};
+use crate::kernel::{Place, RepeatLanes};
 
 /// The byte that a list begins with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,10 +24,6 @@ pub(crate) enum Coding {
     Numbers = 1,
     Values = 2,
 }
-
-/// The lists of a table hold at most this many times its length in text. The cells are there
-/// once, and the frames of numbers and a mark for each cell could each take as much again.
-const TEXT_PER_BYTE: usize = 3;
 
 /// Writes `strings` as text, without the byte for the coding. Each is ended by the `mark`; an
 /// integer says whether that had to be added, and how many more there are inside.
@@ -73,7 +70,7 @@ impl Lists {
         self.text.clear();
         self.places.clear();
         self.indices.clear();
-        self.most_text = TEXT_PER_BYTE * length;
+        self.most_text = max_list_text(length);
     }
 
     /// Parses a list of so many `rows`. Returns where its places are, and its indices if any.

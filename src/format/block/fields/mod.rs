@@ -8,19 +8,11 @@ pub(crate) mod frame;
 pub(crate) mod integers;
 pub(crate) mod list;
 
+use crate::format::limits::{MAX_COLUMNS, max_cells};
 use crate::format::wire::{Fields, put_varint};
 use crate::format::{Parsed, require};
 use crate::kernel::{Column, RepeatLanes, join_cells};
 use list::Lists;
-
-/// With more columns a block has too few rows to pay for their codes.
-pub(crate) const MAX_COLUMNS: usize = 1024;
-
-/// The most cells in a block of some `length`. This bounds the decoder's memory, and keeps its
-/// time in proportion to its output.
-pub(crate) fn max_cells(length: usize) -> usize {
-    length.min(1 << 21)
-}
 
 /// Writes what comes before the columns.
 pub(crate) fn write_size(columns: usize, rows: usize, output: &mut Vec<u8>) {

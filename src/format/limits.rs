@@ -1,0 +1,52 @@
+//! Every limit that `huff.5` states. A parser refuses what is beyond one, and a writer asks the
+//! same constant before it writes.
+
+/// The kernels are built around these two, so they are defined there.
+pub(crate) use crate::kernel::{MAX_ENTRY_LENGTH, MAX_REPEATS_LENGTH};
+
+/// The most data in a block. It bounds what one damaged byte costs, and with its
+/// coded form it fits a second-level cache.
+pub(crate) const MAX_BLOCK_LENGTH: usize = 256 << 10;
+
+/// The largest body of such a block. One that came near it would be stored instead.
+pub(super) const MAX_BLOCK_BODY: usize = 2 * MAX_BLOCK_LENGTH;
+
+/// The most data in a block of a kind that gains by being long, and the largest body that is
+/// written for one.
+pub(crate) const MAX_LONG_BLOCK: usize = MAX_REPEATS_LENGTH;
+
+/// The largest body that is read for one. huff 1.1 wrote any body that was shorter than its data
+/// but for the four bytes of its length.
+pub(super) const MAX_LONG_BODY_READ: usize = MAX_LONG_BLOCK - 1 + 4;
+
+/// The largest body of any other record, and the largest dictionary file: room for the largest
+/// vocabulary.
+pub(crate) const MAX_BODY: usize = 3 << 20;
+
+/// The most entries in a vocabulary. This and the next limit keep a decoder's
+/// tables within 3 MiB.
+pub(crate) const MAX_ENTRIES: usize = 1 << 17;
+
+/// The most bytes that the entries of a vocabulary may add up to.
+pub(crate) const MAX_VOCABULARY_TEXT: usize = 2 << 20;
+
+/// The longest name of a file. No common system allows a longer path.
+pub(super) const MAX_NAME: usize = 4096;
+
+/// With more columns a block has too few rows to pay for their codes.
+pub(crate) const MAX_COLUMNS: usize = 1024;
+
+/// The most distinct values in a column, so that an index fits 16 bits.
+pub(crate) const MAX_VALUES: usize = crate::kernel::MAX_DISTINCT;
+
+/// The most strings in the columns of a block of some `length`. This bounds the decoder's memory,
+/// and keeps its time in proportion to its output.
+pub(crate) fn max_cells(length: usize) -> usize {
+    length.min(1 << 21)
+}
+
+/// The most text in the lists of a block of some `length`. The strings are there once, and the
+/// frames of numbers and a mark for each string could each take as much again.
+pub(crate) fn max_list_text(length: usize) -> usize {
+    3 * length
+}
