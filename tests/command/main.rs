@@ -6,6 +6,7 @@ mod damage;
 mod dictionaries;
 mod file_types;
 mod files;
+mod full_disk;
 mod huffgrep;
 mod install;
 mod interruptions;

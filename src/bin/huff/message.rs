@@ -36,12 +36,13 @@ pub enum Severity {
 pub struct Problem {
     pub severity: Severity,
     message: String,
+    is_lack_of_room: bool,
 }
 
 impl Problem {
     /// Names in `message` must have been through [`escape`].
     pub fn new(severity: Severity, message: String) -> Self {
-        Self { severity, message }
+        Self { severity, message, is_lack_of_room: false }
     }
 
     pub fn warning(message: String) -> Self {
@@ -75,6 +76,17 @@ impl Problem {
 
     pub fn with_severity(self, severity: Severity) -> Self {
         Self { severity, ..self }
+    }
+
+    /// Notes the `kind` of system error that making an output has met.
+    pub fn caused_by(self, kind: io::ErrorKind) -> Self {
+        use io::ErrorKind::{QuotaExceeded, StorageFull};
+        Self { is_lack_of_room: matches!(kind, StorageFull | QuotaExceeded), ..self }
+    }
+
+    /// Whether an output did not fit on the disk, so that it may once other files have gone.
+    pub fn is_lack_of_room(&self) -> bool {
+        self.is_lack_of_room
     }
 }
 

@@ -1,15 +1,17 @@
 //! Many small files: several are coded at once, and all are synced together.
 //!
 //! The result is that of one file after another. A file that has anything to do with one that
-//! waits is not let in, and one that cannot be coded here is done again alone, in its turn.
+//! waits is not let in, and one that finds no room, on the disk or in memory, is done again
+//! alone, in its turn.
 
 use std::io::{self, IsTerminal, Seek, Write};
 use std::sync::Arc;
 
 use crate::actions::coder::{Coded, Coder};
+use crate::actions::commit::{self, Written};
 use crate::actions::convert::Job;
 use crate::actions::hands::Hands;
-use crate::files::sink::{self, Sink};
+use crate::files::sink::Sink;
 use crate::files::source::{FileId, Source};
 use crate::files::walk::{self, Visitor};
 use crate::message::{Log, Outcome, Problem};
@@ -17,7 +19,7 @@ use crate::options::memory;
 use crate::options::settings::{Action, Settings};
 use crate::pipe::Widening;
 use crate::sys::heap::Limit;
-use crate::sys::{disk, signals};
+use crate::sys::signals;
 
 /// A larger file is done alone: it has work for several threads, and takes longer than a sync.
 const SMALL: u64 = 1 << 20;
@@ -25,7 +27,7 @@ const SMALL: u64 = 1 << 20;
 /// The most output of one file that waits in memory for its turn on stdout.
 const HELD: usize = 256 << 10;
 
-/// The input in a batch. The disk needs room for its outputs before any source is removed.
+/// The input in a batch, which bounds the room that its outputs take before any source is removed.
 const MOST_BYTES: u64 = 8 << 20;
 
 /// Compresses, decompresses or tests all operands.
@@ -77,13 +79,15 @@ impl Visitor for Batch<'_> {
     }
 
     fn catch_up(&mut self) -> Outcome<bool> {
+        if self.waiting.is_empty() {
+            return Ok(false);
+        }
         let (sources, sinks): (Vec<_>, Vec<_>) = self.waiting.drain(..).unzip();
         match sinks.into_iter().collect() {
-            Some(sinks) => self.replace(&sources, sinks)?,
+            Some(sinks) => self.replace(sources, sinks)?,
             None => self.pass_on(&sources)?,
         }
-        // Closing a file that has been removed is what frees its blocks.
-        Ok(!self.on_disk.map(sources, drop).is_empty())
+        Ok(true)
     }
 }
 
@@ -105,35 +109,24 @@ impl Batch<'_> {
         output.is_some_and(|output| output.symlink_metadata().is_ok())
     }
 
-    /// Takes `sources` to files of their own, a step at a time.
-    fn replace(&self, sources: &[Source], sinks: Vec<Sink>) -> Outcome {
+    /// Takes `sources` to files of their own: together as far as the disk has room for that, and
+    /// from there on one at a time.
+    fn replace(&self, mut sources: Vec<Source>, sinks: Vec<Sink>) -> Outcome {
         let job = &self.job;
         let written = self.coding.map(sources.iter().zip(sinks), |(source, sink)| {
-            let coded = job.write(source, &sink, 1, &Arc::default()).ok()?;
-            let written = job.check(source, &sink, coded).ok()?;
-            if written.must_sync {
-                disk::start_sync(sink.file());
-            }
-            Some((written, sink))
+            let coded = job.write(source, &sink, 1, &Arc::default())?;
+            Ok(Written { source, sink, coded })
         });
-        let (written, sinks): (Vec<_>, Vec<_>) = written.into_iter().map(Option::unzip).unzip();
-        let sound =
-            || sources.iter().zip(&written).filter_map(|(source, it)| Some((source, it.as_ref()?)));
-
-        let outputs = sound().zip(sinks.into_iter().flatten());
-        let closed = self.on_disk.map(outputs, |((_, it), sink)| sink.close(it.must_sync));
-        let named = sound().zip(sink::name_all(closed));
-        let removed =
-            self.on_disk.map(named, |((source, it), named)| it.remove_after(named, source));
-        let mut outcomes = removed.into_iter();
-        sources.iter().zip(&written).try_for_each(|(source, written)| {
-            job.log.go_on_after(
-                match written.as_ref().and_then(|it| Some((it, outcomes.next()?))) {
-                    Some((written, outcome)) => job.conclude(source, written, outcome),
-                    None => self.again(source),
-                },
-            )
-        })
+        let mut outcomes = commit::all(written, job.settings, self.on_disk);
+        outcomes.pop_if(|last| last.as_ref().is_err_and(Problem::is_lack_of_room));
+        let left_over = sources.split_off(outcomes.len());
+        for (source, outcome) in sources.iter().zip(outcomes) {
+            job.log.go_on_after(outcome.and_then(|committed| job.conclude(source, committed)))?;
+        }
+        // A removed file keeps its blocks until it is closed, so each source is dropped before
+        // another is tried again.
+        self.on_disk.map(sources, drop);
+        left_over.into_iter().try_for_each(|source| job.log.go_on_after(self.again(&source)))
     }
 
     /// Tests `sources`, or codes them in memory and writes them to stdout.

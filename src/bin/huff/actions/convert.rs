@@ -1,17 +1,15 @@
-//! Compressing, decompressing and testing: the life of each file, in the
-//! order that keeps it safe.
-//!
-//! The output is written, the source is checked for changes, the output is
-//! synced, closed and named, and only then is the source removed. [`batch`](super::batch)
-//! takes several small files through the same steps together.
+//! Compressing, decompressing and testing one file: opening its output, writing it, and telling
+//! what became of it. [`commit`] has the steps between writing and telling, and
+//! [`batch`](super::batch) takes several small files through all of them together.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::actions::coder::{Coded, Coder};
+use crate::actions::commit::{self, Committed, Written};
 use crate::files::names;
-use crate::files::sink::{self, Sink, Target};
+use crate::files::sink::{Sink, Target};
 use crate::files::source::Source;
 use crate::files::sparse::Sparse;
 use crate::message::{self, Log, Outcome, Problem, Verbosity};
@@ -23,17 +21,6 @@ pub struct Job<'a> {
     pub settings: &'a Settings,
     pub log: &'a Log,
     pub coder: Coder<'a>,
-}
-
-/// What is known of an output that has all its bytes.
-pub struct Written {
-    coded: Coded,
-    replaces: bool,
-    pub must_sync: bool,
-    /// What became of the source, for `-v`.
-    result: String,
-    /// To be reported in the file's turn.
-    warnings: Vec<Problem>,
 }
 
 impl Job<'_> {
@@ -59,9 +46,7 @@ impl Job<'_> {
 
     /// The steps after writing.
     pub fn complete(&self, source: &Source, sink: Sink, coded: Coded) -> Outcome {
-        let written = self.check(source, &sink, coded)?;
-        let named = sink::name_all([sink.close(written.must_sync)]).into_iter().collect();
-        self.conclude(source, &written, written.remove_after(named, source))
+        self.conclude(source, commit::one(Written { source, sink, coded }, self.settings)?)
     }
 
     pub fn write(
@@ -81,38 +66,12 @@ impl Job<'_> {
         coded.map_err(|error| sink.explain(error, source))
     }
 
-    /// Looks for changes in the source, and gives the output its attributes.
-    pub fn check(&self, source: &Source, sink: &Sink, coded: Coded) -> Outcome<Written> {
-        let replaces = self.replaces(source) && coded.trailing_data.is_none();
-        let mut warnings = Vec::new();
-        if replaces {
-            source.check_unchanged()?;
-        } else {
-            warnings.extend(source.notice_of_writes());
-        }
-        if coded.losses > 0 && coded.original_size == 0 {
-            return Err(Problem::about(&source.name, "nothing could be recovered"));
-        }
-
-        let verb = match sink.is_new_file() {
-            true if replaces => "replaced with",
-            true => "created",
-            false => "written to",
-        };
-        let model = source.is_named_file().then_some(source);
-        warnings
-            .extend(sink.set_attributes(model, coded.modified.filter(|_| self.settings.origin)));
-        let (must_sync, result) =
-            (sink.must_sync(replaces, self.settings), format!("{verb} {}", sink.name));
-        Ok(Written { coded, replaces, must_sync, result, warnings })
-    }
-
-    /// Tells what became of `source`, given the `outcome` of the last steps.
-    pub fn conclude(&self, source: &Source, written: &Written, outcome: Outcome) -> Outcome {
-        written.warnings.iter().for_each(|warning| self.log.report(warning));
-        outcome?;
-        self.tell_saving(source, &written.coded, &written.result);
-        check_nothing_trails(source, written.coded.trailing_data)
+    /// Tells what became of `source`.
+    pub fn conclude(&self, source: &Source, committed: Committed) -> Outcome {
+        committed.warnings.iter().for_each(|warning| self.log.report(warning));
+        committed.removal?;
+        self.tell_saving(source, &committed.coded, &committed.result);
+        check_nothing_trails(source, committed.coded.trailing_data)
     }
 
     pub fn conclude_test(&self, source: &Source, coded: &Coded) -> Outcome {
@@ -122,16 +81,10 @@ impl Job<'_> {
         check_nothing_trails(source, coded.trailing_data)
     }
 
-    /// Whether the source is to be removed, if all goes well.
-    fn replaces(&self, source: &Source) -> bool {
-        let settings = self.settings;
-        settings.in_place() && source.path.is_some() && !settings.keep && !settings.recover
-    }
-
     pub fn open_sink(&self, source: &Source) -> Outcome<Sink> {
         let dictionary = self.coder.dictionary_file();
         // After `huff -D d *`, nothing could be decompressed without `d`.
-        if self.replaces(source) && dictionary == Some(source.id()) {
+        if source.is_to_be_removed(self.settings) && dictionary == Some(source.id()) {
             return Err(Problem::warning(format!("{} is the dictionary -- ignored", source.name)));
         }
         let target = match &source.path {
@@ -173,13 +126,6 @@ impl Job<'_> {
             let label = source.path.as_ref().map(|_| format!("{}:\t", source.name));
             message::say(&format!("{}{text}\n", label.unwrap_or_default()));
         }
-    }
-}
-
-impl Written {
-    /// Removes `source` if it is to go, and its output has been `named`.
-    pub fn remove_after(&self, named: Outcome, source: &Source) -> Outcome {
-        named.and_then(|()| if self.replaces { source.remove() } else { Ok(()) })
     }
 }
 

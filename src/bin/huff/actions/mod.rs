@@ -2,6 +2,7 @@
 
 pub mod batch;
 mod coder;
+mod commit;
 mod convert;
 mod hands;
 pub mod list;

@@ -166,7 +166,7 @@ impl Sink {
         }
     }
 
-    /// The first step of completing the output. [`name_all`] takes the others.
+    /// The first step of completing the output. [`Closed::give_name`] is the next.
     pub fn close(self, sync: bool) -> Outcome<Closed> {
         let failed = |cause| write_failure(&self.name, cause, self.pending.is_some());
         if sync {
@@ -179,7 +179,7 @@ impl Sink {
     /// Completes an output that replaces no source.
     pub fn commit(self, settings: &Settings) -> Outcome {
         let sync = self.must_sync(false, settings);
-        name_all([self.close(sync)]).into_iter().collect()
+        SyncedFolders::default().sync_for(self.close(sync)?.give_name()?)
     }
 }
 
@@ -191,27 +191,42 @@ pub struct Closed {
     sync: bool,
 }
 
-/// Completes outputs: gives each new file its name, and then syncs each of their folders once.
-/// Where that succeeds, it is safe to remove the source.
-pub fn name_all(outputs: impl IntoIterator<Item = Outcome<Closed>>) -> Vec<Outcome> {
-    let rename = |Closed { name, pending, may_replace, sync }| match pending
-        .map(|pending: Pending| pending.rename(may_replace))
-        .transpose()
-    {
-        Ok(folder) => Ok((name, folder.filter(|_| sync))),
-        Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => Err(already_exists(&name)),
-        Err(cause) => Err(Problem::about(&name, cause)),
-    };
-    let renamed: Vec<_> = outputs.into_iter().map(|output| output.and_then(rename)).collect();
-    let mut folders = HashMap::new();
-    let mut sync = |(name, folder): (String, Option<PathBuf>)| {
-        let Some(folder) = folder else { return Ok(()) };
-        let synced = folders.entry(folder).or_insert_with_key(|folder| disk::sync_folder(folder));
-        let failed =
-            |cause: &io::Error| write_failure(&name, io::Error::other(cause.to_string()), true);
-        synced.as_ref().copied().map_err(failed)
-    };
-    renamed.into_iter().map(|output| output.and_then(&mut sync)).collect()
+impl Closed {
+    /// Gives a new file its real name.
+    pub fn give_name(self) -> Outcome<Named> {
+        let Self { name, pending, may_replace, sync } = self;
+        match pending.map(|pending| pending.rename(may_replace)).transpose() {
+            Ok(folder) => Ok(Named { name, folder_to_sync: folder.filter(|_| sync) }),
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {
+                Err(already_exists(&name))
+            }
+            Err(cause) => Err(Problem::about(&name, &cause).caused_by(cause.kind())),
+        }
+    }
+}
+
+/// An output that has its name, which may not be on the disk yet.
+pub struct Named {
+    name: String,
+    folder_to_sync: Option<PathBuf>,
+}
+
+/// Syncs each folder once, for outputs that have all been named before the first call.
+#[derive(Default)]
+pub struct SyncedFolders(HashMap<PathBuf, io::Result<()>>);
+
+impl SyncedFolders {
+    /// The last step of completing `output`. Where it succeeds, it is safe to remove the source.
+    pub fn sync_for(&mut self, output: Named) -> Outcome {
+        let Some(folder) = output.folder_to_sync else { return Ok(()) };
+        match self.0.entry(folder).or_insert_with_key(|folder| disk::sync_folder(folder)) {
+            Ok(()) => Ok(()),
+            // This never counts as a lack of room: the name is taken, so a second try would fail.
+            Err(cause) => {
+                Err(write_failure(&output.name, io::Error::other(cause.to_string()), true))
+            }
+        }
+    }
 }
 
 /// Writes `text` to stdout at once.
@@ -280,5 +295,6 @@ fn already_exists(name: &str) -> Problem {
 /// The next source gets a new file of its own, but would get the same stdout.
 fn write_failure(name: &str, cause: io::Error, is_new_file: bool) -> Problem {
     let severity = if is_new_file { Severity::Error } else { Severity::Fatal };
-    Problem::about(name, huff::Error::Write(cause)).with_severity(severity)
+    let kind = cause.kind();
+    Problem::about(name, huff::Error::Write(cause)).with_severity(severity).caused_by(kind)
 }

@@ -7,6 +7,7 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use crate::message::{Outcome, Problem, Severity, escape};
+use crate::options::settings::Settings;
 use crate::sys::descriptors;
 
 /// A file's identity, under whatever name it was reached.
@@ -61,6 +62,11 @@ impl Source {
     /// Whether this is a regular file that was given by name.
     pub fn is_named_file(&self) -> bool {
         self.path.is_some() && self.metadata.is_file()
+    }
+
+    /// Whether this file is to be removed, if all goes well.
+    pub fn is_to_be_removed(&self, settings: &Settings) -> bool {
+        settings.in_place() && self.path.is_some() && !settings.keep && !settings.recover
     }
 
     /// The number of bytes left to read, where that is known.
