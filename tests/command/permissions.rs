@@ -48,3 +48,22 @@ fn the_default_list_of_the_folder_lets_nobody_in() {
         assert_eq!(sandbox.ok("huff f; getfacl -c f.huf"), list);
     }
 }
+
+#[test]
+fn the_default_list_of_the_folder_goes_even_if_the_rights_cannot_be_carried_over() {
+    for (setup, fault) in [
+        ("chgrp 34 f", "fchown:error=EPERM"),
+        ("chgrp 34 f; setfacl -m u:13:r f", "fchown:error=EPERM"),
+        ("setfacl -m u:13:r f", "fsetxattr:error=ENOSPC"),
+        ("true", "fgetxattr:error=EIO"),
+    ] {
+        let sandbox = Sandbox::new();
+        if sandbox.offers(HAS_ACLS) && sandbox.offers(HAS_STRACE) && sandbox.offers(setup) {
+            let list = sandbox.ok(&format!(
+                "chmod 640 f; setfacl -dm u:12:rw .; strace -o /dev/null -e inject={fault} huff f
+                 chmod g+r f.huf; getfacl -c f.huf"
+            ));
+            assert_eq!(list, "user::rw-\ngroup::r--\nother::---\n\n", "{setup}; {fault}");
+        }
+    }
+}

@@ -52,11 +52,15 @@ fn carry_group_over(file: &File, model: &Source) -> u32 {
     let (mode, group) = (model.metadata.mode(), model.metadata.gid());
     let _ = fchown(file, None, Some(group));
     let has_group = file.metadata().is_ok_and(|file| file.gid() == group);
-    match acl::get(&model.file) {
-        // Setting no list removes the one that the folder has handed down.
-        Ok(list) if has_group && acl::set(file, list.as_deref()).is_ok() => {
-            mode & (OWNER | GROUP | OTHERS)
-        }
+    let list = acl::get(&model.file);
+    // Setting a list, or none, replaces the one that the folder has handed down.
+    if has_group && list.as_ref().is_ok_and(|list| acl::set(file, list.as_deref()).is_ok()) {
+        return mode & (OWNER | GROUP | OTHERS);
+    }
+    // A mode without rights for the group only masks the folder's list, until the next `chmod`.
+    // If the list cannot be removed, that mask is all that can be done.
+    let _ = acl::set(file, None);
+    match list {
         // The source's group now counts among the others, who get no more than it had.
         Ok(None) => mode & (OWNER | OTHERS & mode >> 3),
         // A list can keep out anybody.
