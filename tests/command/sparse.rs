@@ -23,3 +23,17 @@ fn only_a_new_file_gets_holes() {
         }
     }
 }
+
+#[test]
+fn no_sparse_gives_every_byte_its_room_on_the_disk() {
+    // The large file is done alone, and the small ones in a batch.
+    let sandbox = Sandbox::with(&vec![0; LARGE]);
+    if sandbox.offers("sync f; test $(du -k f | cut -f1) -ge 5120") {
+        sandbox.ok("head -c 500000 f | tee g > h; huff f g h
+                    huff -d --no-sparse f.huf -o named; huff -d --no-sparse f g h");
+        for (name, length) in [("f", LARGE), ("named", LARGE), ("g", 500_000), ("h", 500_000)] {
+            sandbox.assert_holds(name, &vec![0; length]);
+            assert!(sandbox.metadata(name).blocks() * 512 >= length as u64, "{name}");
+        }
+    }
+}

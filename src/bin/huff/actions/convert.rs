@@ -56,7 +56,8 @@ impl Job<'_> {
         threads: usize,
         done: &Arc<Counter>,
     ) -> Outcome<Coded> {
-        let coded = if sink.is_new_file() && self.settings.reads_compressed() {
+        let settings = self.settings;
+        let coded = if settings.sparse && settings.reads_compressed() && sink.is_new_file() {
             let mut output = Sparse::new(sink.file());
             let coded = self.coder.run(source, &mut output, threads, done);
             coded.and_then(|coded| output.finish().map(|()| coded).map_err(huff::Error::Write))

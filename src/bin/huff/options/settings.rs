@@ -68,6 +68,8 @@ pub struct Settings {
     /// Whether to store or restore the name and time.
     pub origin: bool,
     pub syncing: Syncing,
+    /// Whether long runs of zeros become holes in a new file.
+    pub sparse: bool,
     pub verbosity: Verbosity,
     pub progress: bool,
     pub level: u32,
@@ -113,6 +115,7 @@ impl Settings {
             action: if decompress { Action::Decompress } else { Action::Compress },
             to_stdout: is("huffcat"),
             suffix: DEFAULT_SUFFIX.into(),
+            sparse: true,
             level: DEFAULT_LEVEL,
             ..Self::default()
         }
@@ -142,6 +145,7 @@ impl Settings {
             Id::List => self.ask_for(Action::List)?,
             Id::Name => self.origin = true,
             Id::NoName => self.origin = false,
+            Id::NoSparse => self.sparse = false,
             Id::NoSync => self.syncing = Syncing::Never,
             Id::Output if value.is_empty() => return Err(invalid()),
             Id::Output => self.output = Some(value.into()),

@@ -20,6 +20,7 @@ pub enum Id {
     List,
     Name,
     NoName,
+    NoSparse,
     NoSync,
     Output,
     Progress,
@@ -86,6 +87,7 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::Level, "2345678", &[], "search harder step by step (default -6)"),
     flag(Id::Best, "9", &["best"], "try everything, which is smallest"),
     flag(Id::Completions, "", &["completions"], "print completions for SHELL").taking("SHELL"),
+    flag(Id::NoSparse, "", &["no-sparse"], "write runs of zeros in full, leaving no holes"),
     flag(Id::NoSync, "", &["no-sync"], "do not wait for the output to reach the disk"),
     flag(Id::Progress, "", &["progress"], "always show the progress line"),
     flag(Id::Range, "", &["range"], "decompress only these bytes of the original").taking("RANGE"),
@@ -97,6 +99,10 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::Synchronous, "", &["synchronous"], "always wait for the output to reach the disk"),
     flag(Id::Train, "", &["train"], "make a dictionary from the FILEs"),
 ];
+
+/// Abbreviations that a newer option would make ambiguous, each with the name that it has always
+/// stood for. Scripts may rely on them.
+const KEPT_ABBREVIATIONS: &[(&str, &str)] = &[("no-s", "no-sync")];
 
 /// The value of `--symbols` that leaves the choice to the compressor.
 pub const AUTO: &str = "auto";
@@ -147,8 +153,10 @@ pub fn by_short(letter: char) -> Option<&'static Spec> {
 }
 
 /// The options that have a long name beginning with `prefix`, each with that
-/// name. No name begins another, so a name in full finds just one.
+/// name. No name begins another, so a name in full finds just one, as does a kept abbreviation.
 pub fn by_prefix(prefix: &str) -> Vec<(&'static str, &'static Spec)> {
+    let kept = KEPT_ABBREVIATIONS.iter().find(|&&(abbreviation, _)| abbreviation == prefix);
+    let prefix = kept.map_or(prefix, |&(_, name)| name);
     let name_in = |spec: &Spec| spec.longs.iter().copied().find(|long| long.starts_with(prefix));
     OPTIONS.iter().filter_map(|spec| Some((name_in(spec)?, spec))).collect()
 }
@@ -165,6 +173,26 @@ mod tests {
             }
             for long in spec.longs {
                 assert_eq!(by_prefix(long).len(), 1, "--{long}");
+            }
+        }
+    }
+
+    /// The long names of huff 1.1. No two names of one option begin alike.
+    const RELEASED_NAMES: &str = "\
+        best completions decompress dictionary fast force help keep list name no-name no-sync \
+        output progress quiet range recover recursive rsyncable show silent stdout stream suffix \
+        symbols synchronous test threads to-stdout train uncompress verbose version";
+
+    #[test]
+    fn every_abbreviation_of_a_released_version_keeps_its_meaning() {
+        let names = || RELEASED_NAMES.split(' ');
+        for name in names() {
+            let prefixes = (1..=name.len()).map(|length| &name[..length]);
+            let was_unambiguous =
+                |prefix: &&str| names().filter(|other| other.starts_with(prefix)).count() == 1;
+            for prefix in prefixes.filter(was_unambiguous) {
+                let found: Vec<_> = by_prefix(prefix).iter().map(|&(name, _)| name).collect();
+                assert_eq!(found, [name], "--{prefix}");
             }
         }
     }
