@@ -9,7 +9,9 @@ fn three_rotations_keep_every_line_while_a_writer_holds_the_old_file() {
         return;
     }
     let log = sandbox.path("log");
-    let rules = format!("rotate 5\ncreate\ncompress\ncompresscmd {HUFF}\ncompressext .huf");
+    let rules = format!(
+        "rotate 5\ncreate\ncompress\ncompresscmd {HUFF}\ncompressoptions --verify\ncompressext .huf"
+    );
     sandbox.write("rules", format!("{} {{\n{rules}\n}}\n", log.display()));
     let day = |number: u8| [&[b'0' + number, b'\n'], &text(LARGE)[..]].concat();
     for number in [3, 2, 1] {

@@ -24,3 +24,4 @@ mod pipes;
 mod ranges;
 mod sparse;
 mod terminals;
+mod verify;

@@ -12,7 +12,7 @@ use huff::{Compressor, Decompressor, Dictionary, Error, Loss, Origin, Summary};
 use crate::actions::range;
 use crate::files::source::{FileId, Source};
 use crate::message::{self, Log, Outcome, Problem, Verbosity};
-use crate::options::settings::{Action, Settings};
+use crate::options::settings::{Action, Settings, Verifying};
 use crate::pipe::{Counted, Counter, Patient, Widening};
 use crate::sys::descriptors::{self, Ready};
 
@@ -132,12 +132,21 @@ impl<'a> Coder<'a> {
         matches!(settings.action, Action::Decompress) && settings.force && to_stdout
     }
 
+    fn must_verify(&self, source: &Source) -> bool {
+        match self.settings.verifying {
+            Verifying::BeforeRemoval => source.is_to_be_removed(self.settings),
+            Verifying::Always => true,
+            Verifying::Never => false,
+        }
+    }
+
     fn compressor(&self, source: &Source) -> Compressor {
         let settings = self.settings;
         let mut compressor = Compressor::new()
             .level(settings.level)
             .rsyncable(settings.rsyncable)
-            .one_pass(settings.stream);
+            .one_pass(settings.stream)
+            .verify(self.must_verify(source));
         if let Some(alphabet) = settings.alphabet() {
             compressor = compressor.alphabet(alphabet);
         }

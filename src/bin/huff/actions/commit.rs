@@ -3,6 +3,8 @@
 //! The source is checked for changes, the output is synced, closed and named, its folder is
 //! synced, and only then is the source removed. A batch takes each step for all its files before
 //! the next, so that they wait for the disk together. A single file is a batch of one.
+//!
+//! Verifying is no step here: the compressor decodes each record before it is written.
 
 use crate::actions::coder::Coded;
 use crate::actions::hands::Hands;

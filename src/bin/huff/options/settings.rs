@@ -45,6 +45,16 @@ pub enum Syncing {
     Never,
 }
 
+/// When to decode what is compressed, and compare it with the source.
+#[derive(Clone, Copy, Default)]
+pub enum Verifying {
+    /// When the source is to be removed.
+    #[default]
+    BeforeRemoval,
+    Always,
+    Never,
+}
+
 /// The value of `--symbols`.
 #[derive(Clone, Copy, Default)]
 enum Symbols {
@@ -68,6 +78,7 @@ pub struct Settings {
     /// Whether to store or restore the name and time.
     pub origin: bool,
     pub syncing: Syncing,
+    pub verifying: Verifying,
     /// Whether long runs of zeros become holes in a new file.
     pub sparse: bool,
     pub verbosity: Verbosity,
@@ -147,6 +158,7 @@ impl Settings {
             Id::NoName => self.origin = false,
             Id::NoSparse => self.sparse = false,
             Id::NoSync => self.syncing = Syncing::Never,
+            Id::NoVerify => self.verifying = Verifying::Never,
             Id::Output if value.is_empty() => return Err(invalid()),
             Id::Output => self.output = Some(value.into()),
             Id::Progress => self.progress = true,
@@ -174,6 +186,7 @@ impl Settings {
             Id::Threads => self.threads = text.parse().map_err(|_| invalid())?,
             Id::Train => self.ask_for(Action::Train)?,
             Id::Verbose => self.verbosity = Verbosity::Verbose,
+            Id::Verify => self.verifying = Verifying::Always,
             Id::Version => self.action = Action::Version,
         }
         Ok(())

@@ -22,6 +22,7 @@ pub enum Id {
     NoName,
     NoSparse,
     NoSync,
+    NoVerify,
     Output,
     Progress,
     Quiet,
@@ -39,6 +40,7 @@ pub enum Id {
     Threads,
     Train,
     Verbose,
+    Verify,
     Version,
 }
 
@@ -89,6 +91,7 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::Completions, "", &["completions"], "print completions for SHELL").taking("SHELL"),
     flag(Id::NoSparse, "", &["no-sparse"], "write runs of zeros in full, leaving no holes"),
     flag(Id::NoSync, "", &["no-sync"], "do not wait for the output to reach the disk"),
+    flag(Id::NoVerify, "", &["no-verify"], "remove the input without decoding the output"),
     flag(Id::Progress, "", &["progress"], "always show the progress line"),
     flag(Id::Range, "", &["range"], "decompress only these bytes of the original").taking("RANGE"),
     flag(Id::Recover, "", &["recover"], "decompress what is sound in a damaged file"),
@@ -98,6 +101,7 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::Symbols, "", &["symbols"], "say what a symbol is").taking("ALPHABET"),
     flag(Id::Synchronous, "", &["synchronous"], "always wait for the output to reach the disk"),
     flag(Id::Train, "", &["train"], "make a dictionary from the FILEs"),
+    flag(Id::Verify, "", &["verify"], "decode the output even if the input is kept"),
 ];
 
 /// Abbreviations that a newer option would make ambiguous, each with the name that it has always
