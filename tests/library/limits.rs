@@ -1,15 +1,17 @@
 //! Each limit of the format can be reached, and a claim beyond it is refused at once.
 
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
-use huff::{Decompressor, Dictionary, Error};
+use huff::{Decompressor, Dictionary, Error, SeekDecoder};
 
 use crate::awkward::Unreadable;
-use crate::data::{BLOCK, KIB, MIB};
+use crate::check::assert_same;
+use crate::data::{self, BLOCK, KIB, MIB};
 use crate::forge::*;
 use crate::reference::{self, Fault};
 use crate::rules::{assert_breaks, assert_decodes};
 
+const MAX_LONG_BODY: usize = 4 * MIB + 3;
 const MAX_ENTRIES: usize = 131_072;
 const VOCABULARY_LIMITS: &str = "a vocabulary is within its limits";
 
@@ -42,13 +44,89 @@ fn the_body_of_a_block_takes_up_to_512_kib() {
     assert_breaks("a body is within its limit", &[block(512 * KIB + 1).0]);
 }
 
+/// A block of this long `kind` whose body takes `size` bytes, nearly all of them stored data, and
+/// that data.
+fn long_block(kind: u8, size: usize) -> (Record, Vec<u8>) {
+    let with = |length: usize| {
+        let data = join![data::skewed(1, length - 1), b","];
+        let payload = match kind {
+            // Literals, four empty lanes and no open bits.
+            REPEATS => join![[0], stored_lane(&data), [0; 5]],
+            // One column of one row, as a text that ends in its only mark.
+            _ => join![[1, 1, 0], b",", [0; 4], varint(length), [0, 0], data],
+        };
+        (Record::coded(kind, &data, &payload), data)
+    };
+    let overhead = with(3 * MIB).0.body.len() - 3 * MIB;
+    let (block, data) = with(size - overhead);
+    assert_eq!(block.body.len(), size);
+    (block, data)
+}
+
+/// A stream with `block` between two short ones.
+fn surrounded(block: Record) -> Vec<u8> {
+    stream(&[Record::stored(b"before"), block, Record::stored(b"after")])
+}
+
+fn read_from(file: &[u8], start: usize) -> io::Result<Vec<u8>> {
+    let (mut decoder, mut rest) = (SeekDecoder::new(Cursor::new(file)), Vec::new());
+    decoder.seek(SeekFrom::Start(start as u64))?;
+    decoder.read_to_end(&mut rest).map(|_| rest)
+}
+
+/// What can be saved of `file`, and the number of losses.
+fn recover(file: &[u8]) -> (Vec<u8>, usize) {
+    let (mut saved, mut losses) = (Vec::new(), 0);
+    Decompressor::new().recover(file, &mut saved, |_| losses += 1).unwrap();
+    (saved, losses)
+}
+
+#[test]
+fn every_reader_opens_a_long_block_whose_body_takes_4_mib_and_3_bytes() {
+    for kind in [REPEATS, FIELDS] {
+        let (block, data) = long_block(kind, MAX_LONG_BODY);
+        let (file, data) = (surrounded(block), join![b"before", data, b"after"]);
+        assert_same(&reference::decode(&file, None).unwrap().data, &data, "reference");
+        for threads in [1, 3] {
+            let decoded = Decompressor::new().threads(threads).decompress(&file).unwrap();
+            assert_same(&decoded, &data, "decompress");
+        }
+        assert_eq!(huff::list(&file[..]).unwrap().original_size, data.len() as u64);
+        for start in [3 * MIB, data.len() - 2] {
+            assert_same(&read_from(&file, start).unwrap(), &data[start..], "seek");
+        }
+        let (saved, losses) = recover(&file);
+        assert_same(&saved, &data, "recover");
+        assert_eq!(losses, 0);
+
+        // After damage, the block has to be found by a search.
+        let (saved, _) = recover(&flipped(&file, 8 * HEADER.len()));
+        assert_same(&saved, &data[b"before".len()..], "recover after damage");
+    }
+}
+
+#[test]
+fn every_reader_refuses_a_long_block_whose_body_takes_a_byte_more() {
+    for kind in [REPEATS, FIELDS] {
+        let file = surrounded(long_block(kind, MAX_LONG_BODY + 1).0);
+        let fault = reference::decode(&file, None).unwrap_err();
+        assert_eq!(fault, Fault::Damaged("a body is within its limit"));
+        assert!(matches!(huff::decompress(&file), Err(Error::Damaged { .. })));
+        assert!(matches!(huff::list(&file[..]), Err(Error::Damaged { .. })));
+        assert_eq!(read_from(&file, 3 * MIB).unwrap_err().kind(), io::ErrorKind::InvalidData);
+        let (saved, losses) = recover(&file);
+        assert_same(&saved, b"beforeafter", "recover");
+        assert!(losses > 0);
+    }
+}
+
 #[test]
 fn a_body_beyond_its_limit_is_refused_before_it_is_read() {
     let limits = [
         (STORED, 512 * KIB),
         (WORDS, 512 * KIB),
-        (REPEATS, 4 * MIB),
-        (FIELDS, 4 * MIB),
+        (REPEATS, MAX_LONG_BODY),
+        (FIELDS, MAX_LONG_BODY),
         (END, 3 * MIB),
         (ORIGIN, 3 * MIB),
         (SEGMENT_HEADER, 3 * MIB),

@@ -31,3 +31,4 @@ mod rules;
 mod seeking;
 mod sizes;
 mod text_encodings;
+mod writer_limits;

@@ -29,7 +29,7 @@ const ORIGIN: u8 = 1;
 const SEGMENT_HEADER: u8 = 2;
 
 const MAX_BLOCK_BODY: u64 = 512 << 10;
-const MAX_LONG_BODY: u64 = 4 << 20;
+const MAX_LONG_BODY: u64 = (4 << 20) + 3;
 const MAX_OTHER_BODY: u64 = 3 << 20;
 const MAX_DICTIONARY: usize = 3 << 20;
 const MAX_NAME: u64 = 4096;
@@ -71,6 +71,8 @@ pub struct Decoded {
     pub data: Vec<u8>,
     pub origin: Option<Origin>,
     pub features: Features,
+    /// For each vocabulary, the length of each entry. Like the features, this is for the tests.
+    pub entry_lengths: Vec<Vec<usize>>,
 }
 
 /// The name of the original file, and its time in seconds and nanoseconds since 1970.
@@ -182,7 +184,11 @@ fn read_stream(
                 if segment.is_some() {
                     note(&mut decoded.features, "several segments");
                 }
-                segment = Some(read_segment_header(&mut body, &mut decoded.features)?);
+                let next = read_segment_header(&mut body, &mut decoded.features)?;
+                if let Some(vocabulary) = &next.vocabulary {
+                    decoded.entry_lengths.push(vocabulary.entries.iter().map(Vec::len).collect());
+                }
+                segment = Some(next);
             }
             kind => {
                 let none = Segment::default();
