@@ -13,17 +13,22 @@ const MIB: u64 = 1 << 20;
 /// The most threads that `-T0` stands for.
 const MOST_BY_DEFAULT: usize = 8;
 
-/// The most address space that a run takes with one thread, and what each further one
-/// adds. The first counts the spools, which may be in memory.
+/// The most address space that a run takes with one thread, and what each further one adds.
+///
+/// Both must be upper bounds, so that no number of threads fails where one would not. Those for
+/// decompressing follow from the limits of the format: a forged block can fill 64 MiB of buffers,
+/// its body and its data included, and the blocks that are read ahead take up to 48 MiB. Those for
+/// compressing are the peaks on the tables, logs and texts that take most, with the spools in
+/// memory and the output verified.
 fn needs(settings: &Settings) -> (u64, u64) {
     let (first, further) = match settings.alphabet() {
-        _ if settings.reads_compressed() => (40, 20),
+        _ if settings.reads_compressed() => (120, 72),
         Some(Alphabet::Bytes) => (44, 4),
         None if settings.level == 1 => (44, 4),
         Some(Alphabet::Phrases) => (240, 16),
-        _ if settings.level == 9 => (300, 64),
-        _ if settings.level == 8 => (140, 48),
-        _ => (120, 28),
+        _ if settings.level == 9 => (330, 96),
+        _ if settings.level == 8 => (170, 80),
+        _ => (150, 56),
     };
     (first * MIB, further * MIB)
 }
@@ -61,7 +66,10 @@ fn cgroup_limit(root: &Path) -> Option<u64> {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
         let (tree, file) = match controllers {
             "" => ("sys/fs/cgroup", "memory.max"),
-            "memory" => ("sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+            // Controllers that are mounted together share a folder, with a link for each name.
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                ("sys/fs/cgroup/memory", "memory.limit_in_bytes")
+            }
             _ => return None,
         };
         // In a container the top of the tree is its own group, and the rest is missing.
@@ -95,6 +103,15 @@ mod tests {
         ];
         assert_eq!(limit_with(&nested), Some(5000));
         assert_eq!(limit_with(&nested[..2]), None);
+    }
+
+    #[test]
+    fn a_line_of_version_1_may_list_several_controllers() {
+        let files = |line| {
+            [("proc/self/cgroup", line), ("sys/fs/cgroup/memory/a/memory.limit_in_bytes", "7000\n")]
+        };
+        assert_eq!(limit_with(&files("4:cpu,memory,pids:/a\n")), Some(7000));
+        assert_eq!(limit_with(&files("4:cpu,pids:/a\n")), None);
     }
 
     #[test]
