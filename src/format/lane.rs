@@ -205,12 +205,6 @@ pub(crate) fn write_sized(
     write(spans, None, lane, buffer, output);
 }
 
-/// Parses what `write_sized` wrote, which is at most `limit` bytes long, into `lane`.
-pub(super) fn parse_sized(fields: &mut Fields<'_>, limit: usize, lane: &mut Vec<u8>) -> Parsed<()> {
-    lane.resize(fields.size(limit)?, 0);
-    parse(fields, Context::Block(None), lane)
-}
-
 /// Where a lane stands, which decides the modes that it may use.
 #[derive(Clone, Copy)]
 pub(super) enum Context<'a> {

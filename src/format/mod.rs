@@ -9,12 +9,14 @@
 //! does I/O, and none chooses among codings beyond the cheapest for one span.
 
 pub(crate) mod block;
+pub(crate) mod buffer;
 mod code_table;
 pub(crate) mod dictionary;
 pub(crate) mod entries;
 pub(crate) mod header;
 pub(crate) mod lane;
 pub(crate) mod limits;
+pub(crate) mod list;
 pub(crate) mod origin;
 pub(crate) mod record;
 pub(crate) mod segment;

@@ -27,15 +27,18 @@ pub(crate) use bits::byte_decoder::ByteDecoder;
 pub(crate) use bits::count::{Counts, count_bytes};
 pub(crate) use bits::entry_decoder::{EntryDecoder, EntryDecoderBuilder};
 pub(crate) use bits::reader::BitReader;
+pub(crate) use fields::digits::{Digits, Stencil};
 pub(crate) use fields::distinct::{Distinct, MAX_DISTINCT};
-pub(crate) use fields::join::{Column, Place, join_cells};
+pub(crate) use fields::join::join_cells;
+pub(crate) use fields::positions::positions_of;
 pub(crate) use fields::split::{Cells, Marks, Row, cells_per_line};
+pub(crate) use fields::strings::{Bound, OVERSHOOT, Strings, copy_wide};
 pub(crate) use limits::*;
 pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
 pub(crate) use phrases::parser::{COST_OF_A_BIT, Parser, Trail};
 pub(crate) use repeats::copy::copy_repeats;
 pub(crate) use repeats::finder::{Finder, Search};
-pub(crate) use repeats::lanes::{RepeatLanes, Repeats};
+pub(crate) use repeats::lanes::Repeats;
 pub(crate) use repeats::prints::{BYTES_PER_PRINT, fingerprints};
 pub(crate) use repeats::symbols::{
     LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, Recent, Shape, distances_of,

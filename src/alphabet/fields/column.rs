@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::lanes::{self, Lanes, smallest};
 use super::numbers::{self, Framed};
 use crate::code::estimate_bits;
-use crate::format::block::fields::list::{self, Coding};
+use crate::format::list::{self, Coding};
 use crate::kernel::Distinct;
 
 /// A column is coded as its values without a contest if each stands for this many cells, and

@@ -5,10 +5,11 @@ use crate::alphabet::coder::Effort;
 use crate::alphabet::repeats::packer::Packer;
 use crate::alphabet::sample;
 use crate::code::estimate_bits;
-use crate::format::block::fields::integers::{self, AS_LANE, AS_REPEATS, difference, first_byte};
-use crate::format::block::fields::list;
 use crate::format::lane::{self, Span};
 use crate::format::limits::MAX_LONG_BLOCK;
+use crate::format::list;
+use crate::format::list::integers::{self, difference, first_byte};
+use crate::format::list::packed::{AS_LANE, AS_REPEATS};
 use crate::kernel::count_bytes;
 
 /// Repeats have five code tables, and cannot gain on a lane that takes less than this.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::format::block::fields::frame::{DIGITS, HIDDEN};
+use crate::format::list::frame::{DIGITS, Form};
 
 /// Not a digit, in a table of their values.
 const OTHER: u8 = u8::MAX;
@@ -113,7 +113,7 @@ fn split(
         places -= run.len() as u64 - 1;
         frame.drain(run.start + 1..run.end);
     }
-    (places + HIDDEN * hidden as u64, number)
+    (Form::new(places as usize, hidden).0.into(), number)
 }
 
 /// A key by which numbers sort as numbers, before all else, whatever quotes or names precede them.

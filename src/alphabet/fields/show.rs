@@ -7,7 +7,7 @@ use super::table::Table;
 use crate::alphabet::coder::{Effort, Visit};
 use crate::alphabet::long;
 use crate::alphabet::sample::Sample;
-use crate::format::block::fields::list::Coding;
+use crate::format::list::Coding;
 use crate::kernel::count_bytes;
 
 /// A column of a table, as [`Compressor::columns`](crate::Compressor::columns) found it.

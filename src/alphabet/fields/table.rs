@@ -6,11 +6,11 @@ use super::shape::Shape;
 use crate::alphabet::coder::Effort;
 use crate::alphabet::repeats::packer::Packer;
 use crate::format::block::fields;
-use crate::format::limits::{MAX_COLUMNS, max_cells};
+use crate::format::limits::{MAX_COLUMNS, max_cells, max_list_text};
 use crate::kernel::{Cells, Distinct};
 
-/// The values of all columns are numbered for this much data at a time, while it is in the cache.
-const TILE: usize = 16 << 10;
+/// Values are numbered for so many cells at a time.
+const TILE: usize = 1 << 10;
 
 /// A column that has had so many cells is given up as values if nearly all of them differ.
 const FAIR_TRIAL: usize = 8 << 10;
@@ -25,7 +25,10 @@ pub(super) struct Table {
 impl Table {
     /// Cuts `data` into cells. Returns false if they are beyond the limits of the format.
     pub(super) fn split(&mut self, data: &[u8], Shape { row, columns, .. }: Shape) -> bool {
-        columns <= MAX_COLUMNS && self.cells.split(data, row, columns, max_cells(data.len()))
+        // A list has each string once, and at worst as a frame with a mark as well.
+        let room_for_marks = max_list_text(data.len()) - 2 * data.len();
+        let most = max_cells(data.len()).min(room_for_marks);
+        columns <= MAX_COLUMNS && self.cells.split(data, row, columns, most)
     }
 
     /// Appends `data` as it was split. Returns how each column was written, and its size.
@@ -35,36 +38,28 @@ impl Table {
         effort: Effort,
         output: &mut Vec<u8>,
     ) -> Vec<(Written, usize)> {
-        let (columns, rows, distinct) =
-            (self.cells.columns(), self.cells.rows(), self.distinct(data));
+        let (cells, rows) = (&self.cells, self.cells.rows());
         let mut lanes = Lanes { packer: &mut self.packer, effort };
-        fields::write_size(columns, rows, output);
-        let write = |(column, distinct): (usize, Option<Distinct>)| {
-            let (start, cells) =
-                (output.len(), self.cells.of(column, 0..rows).map(|cell| &data[cell]));
-            (
-                column::write(data, cells, distinct.as_ref(), &mut lanes, output),
-                output.len() - start,
-            )
+        fields::write_size(cells.columns(), rows, output);
+        let write = |column: usize| {
+            let (start, distinct) = (output.len(), distinct(data, cells, column));
+            let cells = cells.of(column, 0..rows).map(|cell| &data[cell]);
+            let written = column::write(data, cells, distinct.as_ref(), &mut lanes, output);
+            (written, output.len() - start)
         };
-        distinct.into_iter().enumerate().map(write).collect()
+        (0..cells.columns()).map(write).collect()
     }
+}
 
-    /// The distinct values of each column, unless hardly any recurs.
-    fn distinct(&self, data: &[u8]) -> Vec<Option<Distinct>> {
-        let rows = self.cells.rows();
-        let tile = (rows as u64 * TILE as u64 / data.len() as u64).max(16) as usize;
-        let mut columns = vec![Some(Distinct::default()); self.cells.columns()];
-        for first in (0..rows).step_by(tile) {
-            let end = rows.min(first + tile);
-            for (column, distinct) in columns.iter_mut().enumerate() {
-                distinct.take_if(|distinct| {
-                    let has_room = distinct.add(data, self.cells.of(column, first..end));
-                    !has_room
-                        || end >= FAIR_TRIAL.min(rows) && distinct.values.len() > end - end / 16
-                });
-            }
+/// The distinct values of a `column`, unless hardly any recurs.
+fn distinct(data: &[u8], cells: &Cells, column: usize) -> Option<Distinct> {
+    let (rows, mut distinct) = (cells.rows(), Distinct::default());
+    for first in (0..rows).step_by(TILE) {
+        let end = rows.min(first + TILE);
+        let has_room = distinct.add(data, cells.of(column, first..end));
+        if !has_room || end >= FAIR_TRIAL.min(rows) && distinct.values.len() > end - end / 16 {
+            return None;
         }
-        columns
     }
+    Some(distinct)
 }

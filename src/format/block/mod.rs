@@ -6,14 +6,15 @@
 pub(crate) mod fields;
 pub(crate) mod repeats;
 
+use super::buffer::room;
 use super::lane::{self, ByteCode, Context, Span};
+use super::list::parse::Lists;
 use super::record::{Draft, Kind};
 use super::segment::Tables;
 use super::wire::{Fields, put_sized, put_varint, varint_size};
 use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 use crate::kernel::{
-    BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, RepeatLanes, Transform, Width,
-    join_lanes,
+    BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, Transform, Width, join_lanes,
 };
 
 /// A shorter block of entries has one bit stream rather than several.
@@ -199,8 +200,7 @@ pub(crate) fn length(kind: Kind, body: &[u8]) -> Parsed<usize> {
 #[derive(Default)]
 pub(crate) struct BlockDecoder {
     lanes: Vec<u8>,
-    repeats: RepeatLanes,
-    lists: fields::list::Lists,
+    lists: Lists,
 }
 
 impl BlockDecoder {
@@ -222,10 +222,8 @@ impl BlockDecoder {
             Kind::Run => data.fill(fields.byte()?),
             Kind::Bytes => lane::parse(&mut fields, context, data)?,
             Kind::Numbers => self.decode_numbers(&mut fields, context, data)?,
-            Kind::Repeats => repeats::parse(&mut fields, &mut self.repeats, data)?,
-            Kind::Fields => {
-                self::fields::parse(&mut fields, &mut self.lists, &mut self.repeats, data)?
-            }
+            Kind::Repeats => repeats::parse(&mut fields, &mut self.lanes, data)?,
+            Kind::Fields => self::fields::parse(&mut fields, &mut self.lists, data)?,
             Kind::Chars | Kind::Words | Kind::Phrases => {
                 decode_entries(&mut fields, tables.vocabulary.as_ref(), data)?;
             }
@@ -251,11 +249,11 @@ impl BlockDecoder {
         lead.copy_from_slice(fields.bytes(lead.len())?);
         tail.copy_from_slice(fields.bytes(tail.len())?);
 
-        self.lanes.resize(values.len(), 0);
-        for lane in self.lanes.chunks_mut(values.len() / numbers.layout.width as usize) {
+        let lanes = room(&mut self.lanes, values.len());
+        for lane in lanes.chunks_mut(values.len() / numbers.layout.width as usize) {
             lane::parse(fields, context, lane)?;
         }
-        join_lanes(numbers.layout, &self.lanes, values);
+        join_lanes(numbers.layout, lanes, values);
         Ok(())
     }
 }

@@ -1,10 +1,11 @@
 //! Data as repeats: five lanes, and the bits that the distances leave open.
 
-use crate::format::lane::{self, Span};
+use crate::format::buffer::room;
+use crate::format::lane::{self, Context, Span};
 use crate::format::limits::MAX_REPEATS_LENGTH;
 use crate::format::wire::{Fields, put_sized};
 use crate::format::{Fault, Parsed, require};
-use crate::kernel::{BitBuffer, MAX_LOW_BITS, RepeatLanes, Repeats, copy_repeats};
+use crate::kernel::{BitBuffer, MAX_LOW_BITS, Repeats, copy_repeats};
 
 /// Appends `repeats` to `output`. `count` cuts a lane into spans.
 pub(crate) fn write(
@@ -21,20 +22,27 @@ pub(crate) fn write(
     put_sized(output, guess, |output| buffer.pack_codewords::<1>(&repeats.open_bits, output));
 }
 
-/// Parses repeats that fill `data`, by way of `lanes`.
-pub(super) fn parse(
+/// Parses repeats that fill `data`. Their lanes are decoded into `buffer`, one after another.
+pub(in crate::format) fn parse(
     fields: &mut Fields<'_>,
-    lanes: &mut RepeatLanes,
+    buffer: &mut Vec<u8>,
     data: &mut [u8],
 ) -> Parsed<()> {
     require(data.len() <= MAX_REPEATS_LENGTH, "its repeats are beyond their size limit")?;
-    lanes.low_bits = fields.byte()?;
-    if lanes.low_bits > MAX_LOW_BITS {
-        return Err(Fault::Unknown("layout of distances", lanes.low_bits));
+    let low_bits = fields.byte()?;
+    if low_bits > MAX_LOW_BITS {
+        return Err(Fault::Unknown("layout of distances", low_bits));
     }
-    for lane in lanes.all_mut() {
-        lane::parse_sized(fields, data.len(), lane)?;
+    // No sequence has more in the lanes than one of three literals and two copied bytes does: six
+    // bytes for five. So lanes that are longer together could not all be used up.
+    let most = data.len() + data.len() / 5;
+    let mut ends = [0; 6];
+    for lane in 1..ends.len() {
+        let start = ends[lane - 1];
+        ends[lane] = start + fields.size(data.len().min(most - start))?;
+        lane::parse(fields, Context::Block(None), &mut room(buffer, ends[lane])[start..])?;
     }
+    let lanes = std::array::from_fn(|lane| &buffer[ends[lane]..ends[lane + 1]]);
     let [open_bits] = fields.sized()?;
-    require(copy_repeats(lanes, open_bits, data), "its repeats do not fit its length")
+    require(copy_repeats(lanes, low_bits, open_bits, data), "its repeats do not fit its length")
 }

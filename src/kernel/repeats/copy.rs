@@ -6,7 +6,6 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::lanes::RepeatLanes;
 use super::symbols::{ESCAPE, LONG_LENGTH, MANY_LITERALS, MAX_REPEATS_LENGTH, Recent, Shape};
 use crate::kernel::arch::tuned;
 use crate::kernel::bits::reader::BitReader;
@@ -19,13 +18,18 @@ const STEP: usize = 16;
 /// No copy reaches further than this beyond its end.
 const OVERSHOOT: usize = 4 * STEP;
 
-/// Fills `output` from `lanes` and the `open_bits` of their distances. Returns whether that
+/// Fills `output` from the five `lanes` and the `open_bits` of their distances. Returns whether that
 /// took exactly all of them, and no repeat began before `output` or went beyond it.
 #[must_use]
-pub(crate) fn copy_repeats(lanes: &RepeatLanes, open_bits: &[u8], output: &mut [u8]) -> bool {
+pub(crate) fn copy_repeats(
+    lanes: [&[u8]; 5],
+    low_bits: u8,
+    open_bits: &[u8],
+    output: &mut [u8],
+) -> bool {
     tuned(
         #[inline(always)]
-        || copy_all(lanes, open_bits, output).is_some(),
+        || copy_all(lanes, low_bits, open_bits, output).is_some(),
     )
 }
 
@@ -47,9 +51,8 @@ struct Cursor {
 }
 
 #[inline(always)]
-fn copy_all(lanes: &RepeatLanes, open_bits: &[u8], output: &mut [u8]) -> Option<()> {
-    let [literals, shapes, mut more_literals, mut more_length, mut symbols] =
-        lanes.all().map(|lane| &lane[..]);
+fn copy_all(lanes: [&[u8]; 5], low_bits: u8, open_bits: &[u8], output: &mut [u8]) -> Option<()> {
+    let [literals, shapes, mut more_literals, mut more_length, mut symbols] = lanes;
     let mut open_bits = BitReader::new(open_bits);
     let mut numbers = Numbers { literals: [0; _], lengths: [0; _], distances: [0; _] };
     let mut cursor = Cursor { literals: 0, output: 0, recent: Recent::FIRST, used: [0; _] };
@@ -60,7 +63,7 @@ fn copy_all(lanes: &RepeatLanes, open_bits: &[u8], output: &mut [u8]) -> Option<
         read_numbers(&mut more_literals, MANY_LITERALS, &mut numbers.literals[..count(0x03)])?;
         read_numbers(&mut more_length, LONG_LENGTH, &mut numbers.lengths[..count(0x3c)])?;
         let new = symbols.split_off(..count(0xc0))?;
-        read_distances(new, lanes.low_bits, &mut open_bits, &mut numbers.distances)?;
+        read_distances(new, low_bits, &mut open_bits, &mut numbers.distances)?;
 
         cursor.used = [0; _];
         let mut rest = batch;

@@ -30,7 +30,7 @@ impl RepeatLanes {
         [&self.literals, &self.shapes, &self.more_literals, &self.more_length, &self.distances]
     }
 
-    pub(crate) fn all_mut(&mut self) -> [&mut Vec<u8>; 5] {
+    fn all_mut(&mut self) -> [&mut Vec<u8>; 5] {
         let Self { literals, shapes, more_literals, more_length, distances, .. } = self;
         [literals, shapes, more_literals, more_length, distances]
     }

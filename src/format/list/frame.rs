@@ -1,0 +1,106 @@
+//! A string as a number in a frame.
+//!
+//! The frame is the string with zeros for its digits: `12.50,` is 1250 in `0.00,`, and a date is
+//! one number in `0-00-00`. The first zero stands for all the digits that the others leave, so
+//! that 9 and 10 share a frame. A frame may also hide the last digits of its number, so that `1.5`
+//! can be 150 beside `1.25`. Any string is a frame for itself, with no places for digits.
+
+/// The sets of digits that a number can be written in.
+pub(crate) const DIGITS: [&[u8]; 3] = [b"0123456789", b"0123456789ABCDEF", b"0123456789abcdef"];
+
+/// The most digits that a number adds to its frame: those of 64 bits.
+pub(super) const MOST_DIGITS: usize = 20;
+
+/// How a number goes into a frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Form(pub(crate) u16);
+
+impl Form {
+    /// Each of the two numbers in a form is below this.
+    const BASE: u16 = 32;
+    pub(super) const LIMIT: u64 = (Self::BASE * Self::BASE) as u64;
+
+    pub(crate) fn new(places: usize, hidden: usize) -> Self {
+        debug_assert!(places.max(hidden) < Self::BASE.into());
+        Self(places as u16 + Self::BASE * hidden as u16)
+    }
+
+    /// The zeros of the frame that stand for digits. Without any, a string has no number.
+    pub(crate) fn places(self) -> usize {
+        (self.0 % Self::BASE).into()
+    }
+
+    /// The last digits of the number, which are zeros and are not shown.
+    pub(crate) fn hidden(self) -> usize {
+        (self.0 / Self::BASE).into()
+    }
+}
+
+/// Writes `number` in `frame` to `output`, and returns the length. `None` if the frame has too few
+/// zeros, or hides a digit that is not zero, or there is no room.
+///
+/// This is the plain twin of [`Stencil`](crate::kernel::Stencil), and takes any frame.
+pub(super) fn render(
+    frame: &[u8],
+    form: Form,
+    mut number: u64,
+    digits: &[u8],
+    output: &mut [u8],
+) -> Option<usize> {
+    let base = digits.len() as u64;
+    for _ in 0..form.hidden() {
+        number.is_multiple_of(base).then_some(())?;
+        number /= base;
+    }
+    let mut next_digit = || {
+        let digit = (number > 0).then(|| digits[(number % base) as usize]);
+        number /= base;
+        digit
+    };
+    output.get_mut(..frame.len())?.copy_from_slice(frame);
+    let mut place = frame.len();
+    for _ in 0..form.places() {
+        place = memchr::memrchr(b'0', &frame[..place])?;
+        output[place] = next_digit().unwrap_or(b'0');
+    }
+    // The digits that are left are appended, the last first, and then turned into place.
+    let mut length = frame.len();
+    while let Some(digit) = next_digit() {
+        *output.get_mut(length)? = digit;
+        length += 1;
+    }
+    output[frame.len()..length].reverse();
+    output[place..length].rotate_right(length - frame.len());
+    Some(length)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::{Digits, SCATTER, Stencil};
+
+    #[test]
+    fn a_stencil_writes_what_its_plain_twin_does() {
+        let long = format!("{0}0{0}00{0}", "x".repeat(40));
+        let frames = ["0", "0.0,", "10:00:00.000\n", &"0".repeat(30), &long];
+        let edges = (0..20).flat_map(|power| [10u64.pow(power) - 1, 10u64.pow(power)]);
+        let scattered = (0..256).map(|seed| SCATTER.wrapping_mul(seed) >> (seed % 64));
+        let mut compared = 0;
+        for number in edges.chain(scattered).chain([u64::MAX]) {
+            for (frame, set) in frames.iter().flat_map(|frame| DIGITS.map(|set| (frame, set))) {
+                for (places, hidden) in [(1, 0), (2, 1), (3, 0), (8, 2), (24, 0)] {
+                    let frame = frame.as_bytes();
+                    let Some(stencil) = Stencil::new(frame, places, hidden) else { continue };
+                    let (mut digits, mut quick, mut plain) = (Digits::ZERO, [0; 200], [0; 200]);
+                    digits.set(number, set);
+                    let form = Form::new(places, hidden);
+                    let expected = render(frame, form, number, set, &mut plain);
+                    let found = stencil.fill(frame, &digits, &mut quick);
+                    assert_eq!(found.map(|end| &quick[..end]), expected.map(|end| &plain[..end]));
+                    compared += usize::from(found.is_some());
+                }
+            }
+        }
+        assert!(compared > 5000, "{compared}");
+    }
+}

@@ -1,0 +1,191 @@
+//! A series of integers as lanes, plain or as differences.
+//!
+//! The first byte of an integer is all of a small one, and tells how many bytes a larger one goes
+//! on for. Those go to lanes by their significance, each with a code of its own.
+
+use super::packed::{self, Pack};
+use crate::format::buffer::room;
+use crate::format::wire::Fields;
+use crate::format::{Fault, Parsed, require};
+
+/// From this first byte on, one more follows; and from the next, one to eight.
+const TWO_BYTES: u8 = 192;
+const MORE_BYTES: u8 = 248;
+
+/// The first integer that does not fit two bytes.
+const WIDE: u64 = TWO_BYTES as u64 + 256 * (MORE_BYTES - TWO_BYTES) as u64;
+
+/// The difference from `before`, with 0, -1, 1, -2 ... as 0, 1, 2, 3 ...
+#[inline(always)]
+pub(crate) fn difference(before: u64, integer: u64) -> u64 {
+    let step = integer.wrapping_sub(before) as i64;
+    (step << 1 ^ step >> 63) as u64
+}
+
+/// The first byte of `integer`, and how many follow.
+#[inline(always)]
+pub(crate) fn first_byte(integer: u64) -> (u8, usize) {
+    if integer >= WIDE {
+        let more = integer.ilog2() as u8 / 8;
+        return (MORE_BYTES + more, usize::from(more) + 1);
+    }
+    let is_small = integer < TWO_BYTES.into();
+    let high = TWO_BYTES.wrapping_add((integer.wrapping_sub(TWO_BYTES.into()) >> 8) as u8);
+    (std::hint::select_unpredictable(is_small, integer as u8, high), usize::from(!is_small))
+}
+
+/// Appends `integers`, as `differences` or not.
+pub(crate) fn write(integers: &[u64], differences: bool, pack: Pack<'_>, output: &mut Vec<u8>) {
+    let Some(&first) = integers.first() else { return };
+    output.push(differences.into());
+    if differences {
+        let later = integers.array_windows().map(|&[before, integer]| difference(before, integer));
+        write_lanes(
+            &std::iter::once(difference(0, first)).chain(later).collect::<Vec<_>>(),
+            pack,
+            output,
+        );
+    } else {
+        write_lanes(integers, pack, output);
+    }
+}
+
+fn write_lanes(integers: &[u64], pack: Pack<'_>, output: &mut Vec<u8>) {
+    let mut firsts: Vec<u8> = integers.iter().map(|&integer| integer as u8).collect();
+    let (mut lowest, mut higher, mut in_lowest) =
+        (vec![0; integers.len()], [const { Vec::new() }; 7], 0);
+    for (firsts, integers) in firsts.chunks_mut(16).zip(integers.chunks(16)) {
+        if integers.iter().fold(0, |all, integer| all | integer) < TWO_BYTES.into() {
+            continue;
+        }
+        for (first, &integer) in firsts.iter_mut().zip(integers) {
+            let more;
+            (*first, more) = first_byte(integer);
+            lowest[in_lowest] =
+                (integer as u8).wrapping_sub(if integer < WIDE { TWO_BYTES } else { 0 });
+            in_lowest += usize::from(more > 0);
+            for significance in 1..more {
+                higher[significance - 1].push((integer >> (8 * significance)) as u8);
+            }
+        }
+    }
+    lowest.truncate(in_lowest);
+    let lanes = [firsts, lowest].into_iter().chain(higher);
+    lanes.filter(|lane| !lane.is_empty()).for_each(|lane| pack(&lane, output));
+}
+
+/// Integers are put together this many at a time, so that they never all take eight bytes.
+pub(super) const TILE: usize = 256;
+
+/// Parses integers, and keeps its buffers from one series to the next.
+#[derive(Default)]
+pub(super) struct Parser {
+    /// The lanes of the series, one after another.
+    lanes: Vec<u8>,
+    /// For bytes that are packed as repeats.
+    pub(super) repeats: Vec<u8>,
+}
+
+impl Parser {
+    pub(super) fn parse(&mut self, fields: &mut Fields<'_>, count: usize) -> Parsed<Series<'_>> {
+        let (mut starts, mut end, mut are_differences) = ([0; 8], count, false);
+        if count > 0 {
+            are_differences = match fields.byte()? {
+                known @ (0 | 1) => known == 1,
+                other => return Err(Fault::Unknown("transform of integers", other)),
+            };
+            packed::parse(fields, &mut self.repeats, room(&mut self.lanes, count))?;
+        }
+        for (significance, start) in (0..).zip(&mut starts) {
+            *start = end;
+            let least = if significance == 0 { TWO_BYTES } else { MORE_BYTES + significance };
+            end += count_from(least, &self.lanes[..count]);
+            if end == *start {
+                break;
+            }
+            packed::parse(fields, &mut self.repeats, &mut room(&mut self.lanes, end)[*start..])?;
+        }
+        // The next of the lowest bytes is looked at whether it is needed or not.
+        let lanes = &*room(&mut self.lanes, end + 1);
+        let sum = are_differences.then_some(0);
+        Ok(Series { firsts: &lanes[..count], lanes, next: starts, are_small: end == count, sum })
+    }
+
+    /// Parses an integer for each of `slots`, and fails with `otherwise` unless all are below
+    /// `limit`.
+    pub(super) fn parse_into<T>(
+        &mut self,
+        fields: &mut Fields<'_>,
+        slots: &mut [T],
+        (limit, otherwise): (u64, &'static str),
+        narrow: impl Fn(u64) -> T,
+    ) -> Parsed<()> {
+        let (mut series, mut tile) = (self.parse(fields, slots.len())?, [0; TILE]);
+        for slots in slots.chunks_mut(TILE) {
+            let integers = &mut tile[..slots.len()];
+            series.fill(integers);
+            // With no branch for each, this becomes vector instructions.
+            let top_bits = |all, &integer: &u64| all | integer | (limit - 1).wrapping_sub(integer);
+            require(integers.iter().fold(0, top_bits) >> 63 == 0, otherwise)?;
+            slots.iter_mut().zip(integers).for_each(|(slot, integer)| *slot = narrow(*integer));
+        }
+        Ok(())
+    }
+}
+
+/// How many of `bytes` are at `least` so much.
+fn count_from(least: u8, bytes: &[u8]) -> usize {
+    let in_chunk = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(byte >= least)).sum::<u8>();
+    bytes.chunks(128).map(|chunk| usize::from(in_chunk(chunk))).sum()
+}
+
+/// The integers of a series that have not yet been taken.
+pub(super) struct Series<'a> {
+    firsts: &'a [u8],
+    lanes: &'a [u8],
+    /// Where the next byte of each significance is in `lanes`.
+    next: [usize; 8],
+    /// Whether each is only its first byte.
+    are_small: bool,
+    /// The last integer, if they are written as differences.
+    sum: Option<u64>,
+}
+
+impl Series<'_> {
+    /// Takes the next `integers`, of which there must be so many.
+    pub(super) fn fill(&mut self, integers: &mut [u64]) {
+        let firsts;
+        (firsts, self.firsts) = self.firsts.split_at(integers.len());
+        if self.are_small {
+            integers.iter_mut().zip(firsts).for_each(|(integer, &first)| *integer = first.into());
+        } else {
+            self.join(firsts, integers);
+        }
+        if let Some(mut sum) = self.sum {
+            for integer in integers {
+                sum = sum.wrapping_add(*integer >> 1 ^ (*integer & 1).wrapping_neg());
+                *integer = sum;
+            }
+            self.sum = Some(sum);
+        }
+    }
+
+    fn join(&mut self, firsts: &[u8], integers: &mut [u64]) {
+        let (lanes, mut lowest) = (self.lanes, self.next[0]);
+        for (integer, &first) in integers.iter_mut().zip(firsts) {
+            let low = u64::from(lanes[lowest]);
+            lowest += usize::from(first >= TWO_BYTES);
+            if first >= MORE_BYTES {
+                *integer = low;
+                for significance in 1..=usize::from(first - MORE_BYTES) {
+                    *integer |= u64::from(lanes[self.next[significance]]) << (8 * significance);
+                    self.next[significance] += 1;
+                }
+                continue;
+            }
+            let two = u64::from(TWO_BYTES) + 256 * u64::from(first.wrapping_sub(TWO_BYTES)) + low;
+            *integer = std::hint::select_unpredictable(first < TWO_BYTES, first.into(), two);
+        }
+        self.next[0] = lowest;
+    }
+}

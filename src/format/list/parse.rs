@@ -1,0 +1,213 @@
+//! Parsing the lists of a block.
+//!
+//! A few bytes of runs can claim millions of strings, so each takes little room here: its text,
+//! and four bytes for its bound or two for its index.
+
+use std::ops::Range;
+
+use super::Coding;
+use super::frame::{self, DIGITS, Form, MOST_DIGITS};
+use super::integers::{self, Series, TILE};
+use super::packed;
+use crate::format::buffer::room;
+use crate::format::limits::{MAX_VALUES, max_list_text};
+use crate::format::wire::Fields;
+use crate::format::{Fault, Parsed, require};
+use crate::kernel::{Bound, Digits, OVERSHOOT, Stencil, Strings, copy_wide, positions_of};
+
+const BEYOND_ITS_LIST: &str = "an index is beyond its list";
+
+/// The first so many frames of a list get a stencil. Encoders seldom write more than a dozen.
+const STENCILS: usize = 1 << 10;
+
+/// The text grows by at least this much, so that it does not for every string.
+const GROWTH: usize = 64 << 10;
+
+/// The lists of a block as they are parsed. The buffers are kept from one block to the next.
+#[derive(Default)]
+pub(crate) struct Lists {
+    text: Text,
+    /// Only the first `bounds_used` count, and likewise for the indices.
+    bounds: Vec<Bound>,
+    bounds_used: usize,
+    indices: Vec<u16>,
+    indices_used: usize,
+    /// Those of the frames of one list.
+    forms: Vec<Form>,
+    integers: integers::Parser,
+}
+
+/// The strings of all lists, end to end.
+#[derive(Default)]
+struct Text {
+    bytes: Vec<u8>,
+    used: usize,
+    limit: usize,
+}
+
+/// Where the parts of one list are among those of all.
+pub(crate) struct List {
+    bounds: Range<usize>,
+    indices: Range<usize>,
+}
+
+impl Lists {
+    /// Gets ready for a block of this `length`.
+    pub(in crate::format) fn clear(&mut self, length: usize) {
+        (self.text.used, self.text.limit) = (0, max_list_text(length));
+        (self.bounds_used, self.indices_used) = (0, 0);
+    }
+
+    /// The text of all strings, and perhaps more.
+    pub(in crate::format) fn text(&self) -> &[u8] {
+        &self.text.bytes
+    }
+
+    pub(in crate::format) fn strings(&self, list: List) -> Strings<'_> {
+        Strings { bounds: &self.bounds[list.bounds], indices: &self.indices[list.indices] }
+    }
+
+    /// Parses a list of `count` strings, at least one.
+    pub(in crate::format) fn parse(
+        &mut self,
+        fields: &mut Fields<'_>,
+        count: usize,
+    ) -> Parsed<List> {
+        let coding = fields.byte()?;
+        if coding != Coding::Values as u8 {
+            return Ok(List { bounds: self.parse_strings(coding, fields, count)?, indices: 0..0 });
+        }
+        let distinct = fields.size(count.min(MAX_VALUES))?;
+        require(distinct > 0, "a column has no values")?;
+        let bounds = self.parse_strings(fields.byte()?, fields, distinct)?;
+        let indices = self.indices_used..self.indices_used + count;
+        let slots = &mut room(&mut self.indices, indices.end)[indices.start..];
+        let limit = (distinct as u64, BEYOND_ITS_LIST);
+        self.integers.parse_into(fields, slots, limit, |index| index as u16)?;
+        self.indices_used = indices.end;
+        Ok(List { bounds, indices })
+    }
+
+    /// Parses `count` strings that are spelled out, and returns where their bounds are.
+    fn parse_strings(
+        &mut self,
+        coding: u8,
+        fields: &mut Fields<'_>,
+        count: usize,
+    ) -> Parsed<Range<usize>> {
+        let bounds = self.bounds_used..self.bounds_used + count + 1;
+        match coding {
+            _ if coding == Coding::Text as u8 => self.parse_text(fields, bounds.clone())?,
+            _ if coding == Coding::Numbers as u8 => self.parse_numbers(fields, bounds.clone())?,
+            _ => return Err(Fault::Unknown("coding of a list", coding)),
+        }
+        self.bounds_used = bounds.end;
+        Ok(bounds)
+    }
+
+    /// Parses a text, and sets these `bounds` to those of its strings.
+    fn parse_text(&mut self, fields: &mut Fields<'_>, bounds: Range<usize>) -> Parsed<()> {
+        const MISMATCH: &str = "a text does not match its marks";
+        let (mark, start) = (fields.byte()?, self.text.used);
+        let bounds = &mut room(&mut self.bounds, bounds.end)[bounds.start..];
+        bounds[0] = Bound::new(start, false);
+        // Until it is known, each bound holds the integer that leads to it.
+        let limit = (2 * self.text.limit as u64, MISMATCH);
+        self.integers.parse_into(fields, &mut bounds[1..], limit, |oddity| Bound(oddity as u32))?;
+
+        self.text.used += fields.size(self.text.limit - start)?;
+        let text =
+            &mut room(&mut self.text.bytes, self.text.used + OVERSHOOT)[start..self.text.used];
+        packed::parse(fields, &mut self.integers.repeats, text)?;
+        let (mut marks, mut end) = (positions_of(mark, text), start);
+        for bound in &mut bounds[1..] {
+            let (marks_inside, is_added) = (bound.0 / 2, bound.0 % 2 == 1);
+            end = start + 1 + marks.nth(marks_inside as usize).ok_or(Fault::Damaged(MISMATCH))?;
+            *bound = Bound::new(end, is_added);
+        }
+        require(end == self.text.used, MISMATCH)
+    }
+
+    /// Parses numbers in frames, writes them out, and sets these `bounds` to theirs.
+    fn parse_numbers(&mut self, fields: &mut Fields<'_>, bounds: Range<usize>) -> Parsed<()> {
+        let set = fields.byte()?;
+        let digits = DIGITS.get(usize::from(set)).ok_or(Fault::Unknown("set of digits", set))?;
+        let count = fields.size(bounds.len() - 1)?;
+        require(count > 0, "numbers have no frame")?;
+        // The bounds of the frames are not needed for long, so they go behind those that stay.
+        self.parse_text(fields, bounds.end..bounds.end + count + 1)?;
+        let (own, frame_bounds) = self.bounds[bounds.start..].split_at_mut(bounds.len());
+        let forms = room(&mut self.forms, count);
+        let limit = (Form::LIMIT, "a frame hides too many digits");
+        self.integers.parse_into(fields, forms, limit, |form| Form(form as u16))?;
+
+        // Until it is known, each bound holds the index of its string's frame.
+        own[0] = Bound::new(self.text.used, false);
+        let (chosen, limit) = (&mut own[1..], (count as u64, BEYOND_ITS_LIST));
+        self.integers.parse_into(fields, chosen, limit, |index| Bound(index as u32))?;
+        let frames = Frames::new(frame_bounds, forms, digits, &self.text.bytes);
+        let mut numbers = self.integers.parse(fields, frames.numbers_in(chosen))?;
+        frames.render(chosen, &mut numbers, &mut self.text)
+    }
+}
+
+/// The frames of a list of numbers.
+struct Frames<'a> {
+    bounds: &'a [Bound],
+    forms: &'a [Form],
+    digits: &'a [u8],
+    stencils: Vec<Option<Stencil>>,
+}
+
+impl<'a> Frames<'a> {
+    fn new(bounds: &'a [Bound], forms: &'a [Form], digits: &'a [u8], text: &[u8]) -> Self {
+        let stencil = |(&[bound, next], form): (&[Bound; 2], &Form)| {
+            (form.places() > 0).then_some(())?;
+            Stencil::new(&text[bound.up_to(next).range()], form.places(), form.hidden())
+        };
+        let stencils = bounds.array_windows().zip(forms).take(STENCILS).map(stencil).collect();
+        Self { bounds, forms, digits, stencils }
+    }
+
+    /// How many of the `chosen` frames take a number.
+    fn numbers_in(&self, chosen: &[Bound]) -> usize {
+        chosen.iter().filter(|index| self.forms[index.0 as usize].places() > 0).count()
+    }
+
+    /// Appends to `text` each of the `chosen` frames with its number, and puts its bound there.
+    fn render(&self, chosen: &mut [Bound], series: &mut Series<'_>, text: &mut Text) -> Parsed<()> {
+        let (mut numbers, mut written) = ([0; TILE], [Digits::ZERO; TILE]);
+        let (frames_end, mut end) = (text.used, text.used);
+        for tile in chosen.chunks_mut(TILE) {
+            let numbers = &mut numbers[..self.numbers_in(tile)];
+            series.fill(numbers);
+            // Digits that were only just stored would be slow to load, so all come first.
+            written.iter_mut().zip(&*numbers).for_each(|(to, &number)| to.set(number, self.digits));
+            let mut next = 0;
+            for bound in tile {
+                let index = bound.0 as usize;
+                let frame = self.bounds[index].up_to(self.bounds[index + 1]).range();
+                let needed = end + frame.len() + MOST_DIGITS + OVERSHOOT;
+                if needed > text.bytes.len() {
+                    room(&mut text.bytes, needed + GROWTH.min(text.limit));
+                }
+                let (frames, output) = text.bytes.split_at_mut(end);
+                debug_assert!(frame.end <= frames_end);
+                let (form, from) = (self.forms[index], &frames[frame.start..]);
+                let length = match self.stencils.get(index) {
+                    Some(Some(stencil)) => stencil.fill(from, &written[next], output),
+                    _ if form.places() == 0 => {
+                        copy_wide(from, output, frame.len()).map(|()| frame.len())
+                    }
+                    _ => frame::render(&frames[frame], form, numbers[next], self.digits, output),
+                };
+                next += usize::from(form.places() > 0);
+                end += length.ok_or(Fault::Damaged("a number does not fit its frame"))?;
+                require(end <= text.limit, "a size is beyond its limit")?;
+                *bound = Bound::new(end, false);
+            }
+        }
+        text.used = end;
+        Ok(())
+    }
+}

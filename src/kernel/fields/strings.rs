@@ -1,0 +1,111 @@
+//! Lists of short strings that lie end to end in one text, and copying them quickly.
+
+use std::ops::Range;
+
+/// The bytes that are copied in one step.
+const STEP: usize = 32;
+
+/// A wide copy reads and writes up to this many bytes beyond its end, if they are there.
+pub(crate) const OVERSHOOT: usize = STEP;
+
+/// The place in a text where one string ends and the next begins. The lowest bit says that the
+/// byte before it is a mark that belongs to neither.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bound(pub(crate) u32);
+
+impl Bound {
+    #[inline(always)]
+    pub(crate) fn new(at: usize, follows_mark: bool) -> Self {
+        Self((at as u32) << 1 | u32::from(follows_mark))
+    }
+
+    /// The string from here to the `next` bound.
+    #[inline(always)]
+    pub(crate) fn up_to(self, next: Self) -> Place {
+        let start = self.0 >> 1;
+        Place { start, length: (next.0 >> 1) - (next.0 & 1) - start }
+    }
+}
+
+/// Where a string is in a text.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Place {
+    pub(crate) start: u32,
+    pub(crate) length: u32,
+}
+
+impl Place {
+    #[inline(always)]
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.length as usize
+    }
+}
+
+/// A list of strings.
+#[derive(Clone, Copy)]
+pub(crate) struct Strings<'a> {
+    /// One more than the strings that are spelled out.
+    pub(crate) bounds: &'a [Bound],
+    /// Which of those each string is. If there are none, each is the next.
+    pub(crate) indices: &'a [u16],
+}
+
+impl Strings<'_> {
+    /// Puts the places of the strings in `range` into `slots`.
+    #[inline(always)]
+    pub(super) fn look_up<'s>(
+        self,
+        range: Range<usize>,
+        slots: impl Iterator<Item = &'s mut Place>,
+    ) {
+        if let Some(indices) = self.indices.get(range.clone()) {
+            for (slot, &index) in slots.zip(indices) {
+                let next = self.bounds[usize::from(index) + 1];
+                *slot = self.bounds[usize::from(index)].up_to(next);
+            }
+        } else {
+            let pairs = self.bounds[range.start..=range.end].array_windows();
+            slots.zip(pairs).for_each(|(slot, &[bound, next])| *slot = bound.up_to(next));
+        }
+    }
+}
+
+/// Copies the first `length` bytes of `from` to `to`, and perhaps more. Returns `None` if either
+/// is too short. A call to `memcpy` would take longer than the copy does.
+#[inline(always)]
+pub(crate) fn copy_wide(from: &[u8], to: &mut [u8], length: usize) -> Option<()> {
+    if length + OVERSHOOT > from.len().min(to.len()) {
+        std::hint::cold_path();
+        to.get_mut(..length)?.copy_from_slice(from.get(..length)?);
+        return Some(());
+    }
+    let mut at = 0;
+    loop {
+        // SAFETY: a step begins at 0 or within `length`, and both have a step more than that.
+        unsafe {
+            let step = from.as_ptr().add(at).cast::<[u8; STEP]>().read();
+            to.as_mut_ptr().add(at).cast::<[u8; STEP]>().write(step);
+        }
+        at += STEP;
+        if at >= length {
+            return Some(());
+        }
+        // This keeps the compiler from making a call to `memcpy` of the loop.
+        std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
+    }
+}
+
+/// Copies the strings at `places` in `text` to `output` from `at` on, and returns where they end.
+#[inline(always)]
+pub(super) fn copy_all(
+    places: &[Place],
+    text: &[u8],
+    output: &mut [u8],
+    mut at: usize,
+) -> Option<usize> {
+    for place in places {
+        copy_wide(text.get(place.start as usize..)?, output.get_mut(at..)?, place.length as usize)?;
+        at += place.length as usize;
+    }
+    Some(at)
+}
