@@ -293,6 +293,18 @@ fn a_table_cannot_ask_for_more_than_its_length_allows() {
 }
 
 #[test]
+fn a_string_whose_frame_has_no_places_counts_against_the_limit_on_text() {
+    // Both rows are the first frame. The second is not used, and only takes up room.
+    let with = |unused: usize| {
+        let frames = text(&[0, 0], &join![b"abc,", vec![b'x'; unused - 1], b","]);
+        table(b"abc,abc,", 1, 2, &join![[1, 0, 2], frames, integers(&[0, 0]), integers(&[0, 0])])
+    };
+    let room = 3 * b"abc,abc,".len() - b"abc,".len() - b"abc,abc,".len();
+    assert_decodes(&with(room), b"abc,abc,");
+    assert_breaks("a table is within its limits", &with(room + 1));
+}
+
+#[test]
 fn bytes_that_are_packed_as_repeats_are_no_more_than_a_block_of_them() {
     let with = |length: usize| {
         let more = join![[255], varint(length - 1 - 17 - 255 - 1)];

@@ -106,11 +106,15 @@ impl Reader<'_, '_> {
         let forms = self.integers(frame_count)?;
         require(forms.iter().all(|&form| form < 1024), "a form is below 1024")?;
         let mut chosen = self.indices(count, frame_count)?;
-        let with_places: Vec<_> =
-            chosen.iter_mut().filter(|frame| forms[**frame] % 32 > 0).collect();
-        let numbers = self.integers(with_places.len())?;
-        for (frame, number) in with_places.into_iter().zip(numbers) {
+        let with_places = chosen.iter().filter(|&&frame| forms[frame] % 32 > 0).count();
+        let mut numbers = self.integers(with_places)?.into_iter();
+        for frame in &mut chosen {
             let (places, hidden) = (forms[*frame] as usize % 32, forms[*frame] as usize / 32);
+            if places == 0 {
+                self.take_room(strings[*frame].len())?;
+                continue;
+            }
+            let number = numbers.next().unwrap();
             let width = places + hidden;
             let mut written = match digits {
                 0 => format!("{number:0width$}"),
@@ -129,12 +133,18 @@ impl Reader<'_, '_> {
                 string[at] = written.pop().unwrap() as u8;
             }
             string.splice(zeros[places - 1]..=zeros[places - 1], written.bytes());
-            require(string.len() <= self.room, LIMIT)?;
-            self.room -= string.len();
+            self.take_room(string.len())?;
             *frame = strings.len();
             strings.push(string);
         }
         Ok((strings, chosen))
+    }
+
+    /// Counts a string of a list of numbers against the limit on text.
+    fn take_room(&mut self, length: usize) -> Result<()> {
+        require(length <= self.room, LIMIT)?;
+        self.room -= length;
+        Ok(())
     }
 
     fn indices(&mut self, count: usize, limit: usize) -> Result<Vec<usize>> {
