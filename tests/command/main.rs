@@ -15,6 +15,7 @@ mod little_room;
 mod logrotate;
 mod manual;
 mod many_files;
+mod memory;
 mod names;
 mod nothing_lost;
 mod options;
