@@ -5,7 +5,7 @@
 //! from the last. Every number is an Elias gamma code, and the table ends as soon
 //! as the code is complete.
 
-use super::wire::Fields;
+use super::wire::Unread;
 use super::{Fault, Parsed, require};
 use crate::kernel::{BitReader, MAX_BYTE_CODEWORD};
 
@@ -62,8 +62,8 @@ pub(super) fn write(lengths: &Lengths, output: &mut Vec<u8>) {
 const MALFORMED: &str = "malformed code table";
 
 /// Parses a table. Whether it overfills the code space is left to the decoder.
-pub(super) fn parse(fields: &mut Fields<'_>) -> Parsed<Lengths> {
-    let mut reader = BitReader::new(fields.0);
+pub(super) fn parse(unread: &mut Unread<'_>) -> Parsed<Lengths> {
+    let mut reader = BitReader::new(unread.0);
     let mut lengths = [0; _];
     let (mut next, mut length, mut space_used) = (0, FIRST_LENGTH, 0);
     while space_used < 1 << MAX_BYTE_CODEWORD {
@@ -77,7 +77,7 @@ pub(super) fn parse(fields: &mut Fields<'_>) -> Parsed<Lengths> {
             space_used += 1 << (MAX_BYTE_CODEWORD - *slot);
         }
     }
-    fields.0 = reader.finish().ok_or(Fault::Damaged(MALFORMED))?;
+    unread.0 = reader.finish().ok_or(Fault::Damaged(MALFORMED))?;
     Ok(lengths)
 }
 

@@ -3,7 +3,7 @@
 use super::entries::Entries;
 use super::limits::MAX_BODY;
 use super::vocabulary;
-use super::wire::Fields;
+use super::wire::Unread;
 use super::{Fault, Parsed, checksums_agree, require};
 use crate::kernel::EntryDecoder;
 
@@ -36,17 +36,17 @@ pub(crate) fn parse(file: &[u8]) -> Parsed<Contents> {
     let is_intact = checksums_agree(crc32fast::hash(summed), checksum);
     require(is_intact, "damaged or cut short: checksum mismatch")?;
 
-    let mut fields = Fields(summed);
-    let [.., version] = fields.array::<{ MAGIC.len() + 1 }>()?;
+    let mut unread = Unread(summed);
+    let [.., version] = unread.array::<{ MAGIC.len() + 1 }>()?;
     if version != VERSION {
         return Err(Fault::Unknown("dictionary version", version));
     }
     let (mut entries, mut code_lengths) = (Entries::default(), Vec::new());
-    let decoder = vocabulary::parse(&mut fields, |entry, code_length| {
+    let decoder = vocabulary::parse(&mut unread, |entry, code_length| {
         entries.push(entry);
         code_lengths.push(code_length);
     })?;
-    fields.finish()?;
+    unread.finish()?;
     require(entries.iter().filter(|entry| entry.len() == 1).count() == 256, "a byte is missing")?;
     Ok(Contents { entries, code_lengths, decoder, checksum })
 }

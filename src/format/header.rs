@@ -1,6 +1,6 @@
 //! The first bytes of a stream.
 
-use super::wire::Fields;
+use super::wire::Unread;
 use super::{Fault, Parsed};
 
 /// The top bit of the first byte keeps any text from passing for a stream.
@@ -58,18 +58,18 @@ impl Header {
 
     /// Parses `bytes`, which begin with the magic. Returns the header's size too.
     pub(crate) fn parse(bytes: &[u8]) -> Parsed<(Self, usize)> {
-        let mut fields = Fields(bytes);
-        fields.bytes(MAGIC.len())?;
-        let version = fields.byte()?;
+        let mut unread = Unread(bytes);
+        unread.bytes(MAGIC.len())?;
+        let version = unread.byte()?;
         if !(1..=VERSION).contains(&version) {
             return Err(Fault::Unknown("format version", version));
         }
-        let flags = fields.byte()?;
+        let flags = unread.byte()?;
         if flags & !(HAS_DICTIONARY | CHAINED) != 0 {
             return Err(Fault::Unknown("stream flags", flags));
         }
-        let dictionary = (flags & HAS_DICTIONARY != 0).then(|| fields.checksum()).transpose()?;
-        let size = bytes.len() - fields.0.len();
+        let dictionary = (flags & HAS_DICTIONARY != 0).then(|| unread.checksum()).transpose()?;
+        let size = bytes.len() - unread.0.len();
         Ok((Self { version, dictionary, chained: flags & CHAINED != 0 }, size))
     }
 }

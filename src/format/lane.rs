@@ -4,7 +4,7 @@
 //! and a vocabulary has one per field.
 
 use super::code_table::{self, Lengths};
-use super::wire::{Fields, put_sized, put_varint, varint_size};
+use super::wire::{Unread, put_sized, put_varint, varint_size};
 use super::{Fault, Parsed, require};
 use crate::code;
 use crate::kernel::{BIT_STREAMS, BitBuffer, ByteDecoder, Counts, MAX_BYTE_CODEWORD};
@@ -84,8 +84,8 @@ fn lone_symbol(counts: &Counts) -> Option<usize> {
     present.next().filter(|_| present.next().is_none())
 }
 
-pub(super) fn parse_code(fields: &mut Fields<'_>) -> Parsed<ByteDecoder> {
-    ByteDecoder::new(&code_table::parse(fields)?).ok_or(Fault::Damaged("not a prefix code"))
+pub(super) fn parse_code(unread: &mut Unread<'_>) -> Parsed<ByteDecoder> {
+    ByteDecoder::new(&code_table::parse(unread)?).ok_or(Fault::Damaged("not a prefix code"))
 }
 
 /// How a span is coded if there is no shared code.
@@ -153,9 +153,9 @@ impl Span {
 
 /// The size of a lane of `spans`, to within `SIZE_ERROR` for each.
 pub(crate) fn size(spans: &[Span], shared: Option<&ByteCode>) -> usize {
-    let fields = spans.iter().rev().skip(1).map(|span| varint_size(span.length << MODE_BITS));
+    let first_fields = spans.iter().rev().skip(1).map(|span| varint_size(span.length << MODE_BITS));
     let rest = spans.iter().map(|span| span.shared_size(shared).unwrap_or(span.size));
-    usize::from(!spans.is_empty()) + fields.sum::<usize>() + rest.sum::<usize>()
+    usize::from(!spans.is_empty()) + first_fields.sum::<usize>() + rest.sum::<usize>()
 }
 
 /// Writes `lane`, whose bytes are those that `spans` counted.
@@ -216,24 +216,24 @@ pub(super) enum Context<'a> {
 
 /// Parses spans until `lane` is full.
 pub(super) fn parse(
-    fields: &mut Fields<'_>,
+    unread: &mut Unread<'_>,
     context: Context<'_>,
     mut lane: &mut [u8],
 ) -> Parsed<()> {
     while !lane.is_empty() {
-        let field = fields.varint()?;
+        let field = unread.varint()?;
         let length = field >> MODE_BITS;
         require(length <= lane.len() as u64, "a span is longer than its lane")?;
         let span;
         (span, lane) = lane.split_at_mut(if length == 0 { lane.len() } else { length as usize });
         match (field % (1 << MODE_BITS), context) {
-            (STORED, _) => span.copy_from_slice(fields.bytes(span.len())?),
-            (OWN_CODE, _) => parse_payload(&parse_code(fields)?, fields, span)?,
-            (RUN, Context::Block(_)) => span.fill(fields.byte()?),
+            (STORED, _) => span.copy_from_slice(unread.bytes(span.len())?),
+            (OWN_CODE, _) => parse_payload(&parse_code(unread)?, unread, span)?,
+            (RUN, Context::Block(_)) => span.fill(unread.byte()?),
             (SHARED_CODE, Context::Block(code)) => {
                 parse_payload(
                     code.ok_or(Fault::Damaged("its shared code is missing"))?,
-                    fields,
+                    unread,
                     span,
                 )?;
             }
@@ -243,13 +243,13 @@ pub(super) fn parse(
     Ok(())
 }
 
-fn parse_payload(code: &ByteDecoder, fields: &mut Fields<'_>, span: &mut [u8]) -> Parsed<()> {
+fn parse_payload(code: &ByteDecoder, unread: &mut Unread<'_>, span: &mut [u8]) -> Parsed<()> {
     let is_exact = if span.len() < SEVERAL_STREAMS_FROM {
-        code.decode::<1>(fields.sized()?, [span])
+        code.decode::<1>(unread.sized()?, [span])
     } else {
         let mut parts = span.chunks_mut(stream_length(span.len()));
         let parts = std::array::from_fn(|_| parts.next().unwrap_or_default());
-        code.decode::<BIT_STREAMS>(fields.sized()?, parts)
+        code.decode::<BIT_STREAMS>(unread.sized()?, parts)
     };
     require(is_exact, "a bit stream does not match its size")
 }

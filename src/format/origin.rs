@@ -3,7 +3,7 @@
 use std::time::{Duration, SystemTime};
 
 use super::limits::MAX_NAME;
-use super::wire::{Fields, put_varint};
+use super::wire::{Unread, put_varint};
 use super::{Parsed, require};
 
 /// The name and the time of the file that a stream was made from.
@@ -44,15 +44,15 @@ impl Origin {
     }
 
     pub(crate) fn parse(body: &[u8]) -> Parsed<Self> {
-        let mut fields = Fields(body);
-        let [name] = fields.sized()?;
+        let mut unread = Unread(body);
+        let [name] = unread.sized()?;
         require(name.len() <= MAX_NAME, "the stored name is too long")?;
-        if fields.0.is_empty() {
+        if unread.0.is_empty() {
             return Ok(Self::new(name, None));
         }
-        let seconds = i64::from_le_bytes(fields.array()?);
-        let fraction = Duration::from_nanos(fields.size(NANOSECONDS as usize - 1)? as u64);
-        fields.finish()?;
+        let seconds = i64::from_le_bytes(unread.array()?);
+        let fraction = Duration::from_nanos(unread.size(NANOSECONDS as usize - 1)? as u64);
+        unread.finish()?;
         // A time that this system cannot hold is dropped: the data matters more.
         let whole = Duration::from_secs(seconds.unsigned_abs());
         let time = match seconds {

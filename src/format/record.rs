@@ -15,7 +15,7 @@ use super::header::Header;
 use super::limits::{
     MAX_BLOCK_BODY, MAX_BLOCK_LENGTH, MAX_BODY, MAX_LONG_BLOCK, MAX_LONG_BODY_READ,
 };
-use super::wire::{Fields, MAX_VARINT, put_varint, varint_size, wide_varint_size};
+use super::wire::{MAX_VARINT, Unread, put_varint, varint_size, wide_varint_size};
 use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 
 /// Begins every record, so that the next can be found after damage. Neither byte
@@ -340,16 +340,16 @@ impl Head {
 
     /// Parses the start of `bytes`, and holds the size to its limit.
     pub(crate) fn parse(bytes: &[u8]) -> Parsed<Self> {
-        let mut fields = Fields(bytes);
-        require(fields.array()? == MARKER, "no record begins here")?;
-        let kind = fields.byte()?;
-        let position = fields.varint()?;
-        let body_size = fields.size(match Kind::parse(kind) {
+        let mut unread = Unread(bytes);
+        require(unread.array()? == MARKER, "no record begins here")?;
+        let kind = unread.byte()?;
+        let position = unread.varint()?;
+        let body_size = unread.size(match Kind::parse(kind) {
             Ok(kind) if kind.is_long() => MAX_LONG_BODY_READ,
             Ok(kind) => kind.max_body(),
             Err(_) => MAX_BODY,
         })?;
-        Ok(Self { kind, position, body_start: bytes.len() - fields.0.len(), body_size })
+        Ok(Self { kind, position, body_start: bytes.len() - unread.0.len(), body_size })
     }
 
     /// The kind that it claims, if that is a known one and it claims to be next in `chain`.
@@ -381,7 +381,7 @@ impl Head {
     /// is reported only if the check is right: otherwise it is just damage.
     pub(crate) fn verify(self, bytes: &[u8], body: u32) -> Parsed<Record> {
         let checksums = Checksums::new(body, &bytes[..self.body_start]);
-        let stated = Fields(&bytes[self.body().end..]).checksum()?;
+        let stated = Unread(&bytes[self.body().end..]).checksum()?;
         require(checksums_agree(checksums.record, stated), "checksum mismatch")?;
         let kind = Kind::parse(self.kind)?;
         Ok(Record { kind, position: self.position, body: self.body(), checksums })
@@ -389,7 +389,7 @@ impl Head {
 
     /// The kind with which the check in `bytes` would be right, if they began with these fields.
     pub(crate) fn kind_by_check(self, bytes: &[u8], body: u32) -> Option<Kind> {
-        let stated = Fields(&bytes[self.body().end..]).checksum().ok()?;
+        let stated = Unread(&bytes[self.body().end..]).checksum().ok()?;
         let mut head = self.to_bytes();
         Kind::ALL.into_iter().find(|&kind| {
             head[MARKER.len()] = kind as u8;

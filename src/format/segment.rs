@@ -1,7 +1,7 @@
 //! The body of a segment header: what the blocks after it share.
 
 use super::lane::{ByteCode, parse_code};
-use super::wire::Fields;
+use super::wire::Unread;
 use super::{Fault, Parsed, vocabulary};
 use crate::kernel::{ByteDecoder, EntryDecoder};
 
@@ -26,19 +26,19 @@ pub(crate) struct Tables {
 
 impl Tables {
     pub(crate) fn parse(body: &[u8]) -> Parsed<Self> {
-        let mut fields = Fields(body);
-        let contents = fields.byte()?;
+        let mut unread = Unread(body);
+        let contents = unread.byte()?;
         if contents & !(HAS_CODE | HAS_VOCABULARY) != 0 {
             return Err(Fault::Unknown("segment contents", contents));
         }
         let mut tables = Self::default();
         if contents & HAS_CODE != 0 {
-            tables.code = Some(parse_code(&mut fields)?);
+            tables.code = Some(parse_code(&mut unread)?);
         }
         if contents & HAS_VOCABULARY != 0 {
-            tables.vocabulary = Some(vocabulary::parse(&mut fields, |_, _| {})?);
+            tables.vocabulary = Some(vocabulary::parse(&mut unread, |_, _| {})?);
         }
-        fields.finish()?;
+        unread.finish()?;
         Ok(tables)
     }
 }

@@ -8,7 +8,7 @@
 use super::entries::shared_length;
 use super::lane::{self, Context, Span};
 use super::limits::{MAX_ENTRIES, MAX_ENTRY_LENGTH, MAX_VOCABULARY_TEXT};
-use super::wire::Fields;
+use super::wire::Unread;
 use super::{Fault, Parsed, require};
 use crate::code::{coded_bits, estimate_bits, lengths};
 use crate::kernel::{BitBuffer, EntryDecoder, EntryDecoderBuilder, MAX_BYTE_CODEWORD, count_bytes};
@@ -120,23 +120,23 @@ const MALFORMED: &str = "malformed vocabulary";
 
 /// Parses a vocabulary, and shows `visit` each entry and its codeword's length.
 pub(super) fn parse(
-    fields: &mut Fields<'_>,
+    unread: &mut Unread<'_>,
     mut visit: impl FnMut(&[u8], u8),
 ) -> Parsed<EntryDecoder> {
-    let count = fields.byte()?;
-    let contexts = fields.bytes(count.into())?;
+    let count = unread.byte()?;
+    let contexts = unread.bytes(count.into())?;
     require(contexts.is_sorted_by(|a, b| a < b), MALFORMED)?;
 
-    let code_lengths = parse_lane(fields, MAX_ENTRIES)?;
-    let prefixes = parse_lane(fields, code_lengths.len())?;
-    let suffixes = parse_lane(fields, code_lengths.len())?;
-    let steps = parse_lane(fields, code_lengths.len())?;
+    let code_lengths = parse_lane(unread, MAX_ENTRIES)?;
+    let prefixes = parse_lane(unread, code_lengths.len())?;
+    let suffixes = parse_lane(unread, code_lengths.len())?;
+    let steps = parse_lane(unread, code_lengths.len())?;
     let lengths = entry_lengths(&prefixes, &suffixes)?;
     let mut room = lengths.iter().map(|&length| usize::from(length)).sum();
     require(room <= MAX_VOCABULARY_TEXT, "a vocabulary is beyond its size limit")?;
     let mut letters = Vec::new();
     for _ in 0..=count {
-        letters.push(parse_lane(fields, room)?);
+        letters.push(parse_lane(unread, room)?);
         room -= letters[letters.len() - 1].len();
     }
 
@@ -159,9 +159,9 @@ pub(super) fn parse(
 }
 
 /// Parses a lane of at most `limit` bytes, each of which takes at least a bit.
-fn parse_lane(fields: &mut Fields<'_>, limit: usize) -> Parsed<Vec<u8>> {
-    let mut lane = vec![0; fields.size(limit.min(8 * fields.0.len()))?];
-    lane::parse(fields, Context::Vocabulary, &mut lane)?;
+fn parse_lane(unread: &mut Unread<'_>, limit: usize) -> Parsed<Vec<u8>> {
+    let mut lane = vec![0; unread.size(limit.min(8 * unread.0.len()))?];
+    lane::parse(unread, Context::Vocabulary, &mut lane)?;
     Ok(lane)
 }
 

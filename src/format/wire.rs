@@ -35,9 +35,9 @@ pub(super) fn put_sized(output: &mut Vec<u8>, guess: usize, write: impl FnOnce(&
 }
 
 /// Bytes that are parsed from the front.
-pub(super) struct Fields<'a>(pub(super) &'a [u8]);
+pub(super) struct Unread<'a>(pub(super) &'a [u8]);
 
-impl<'a> Fields<'a> {
+impl<'a> Unread<'a> {
     pub(super) fn bytes(&mut self, count: usize) -> Parsed<&'a [u8]> {
         self.0.split_off(..count).ok_or(Fault::Short)
     }

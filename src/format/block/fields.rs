@@ -2,7 +2,7 @@
 
 use crate::format::limits::{MAX_COLUMNS, max_cells};
 use crate::format::list::parse::Lists;
-use crate::format::wire::{Fields, put_varint};
+use crate::format::wire::{Unread, put_varint};
 use crate::format::{Parsed, require};
 use crate::kernel::join_cells;
 
@@ -13,12 +13,12 @@ pub(crate) fn write_size(columns: usize, rows: usize, output: &mut Vec<u8>) {
 }
 
 /// Parses a table that fills `data`, by way of `lists`.
-pub(super) fn parse(fields: &mut Fields<'_>, lists: &mut Lists, data: &mut [u8]) -> Parsed<()> {
-    let count = fields.size(MAX_COLUMNS)?;
-    let rows = fields.size(max_cells(data.len()) / count.max(1))?;
+pub(super) fn parse(unread: &mut Unread<'_>, lists: &mut Lists, data: &mut [u8]) -> Parsed<()> {
+    let count = unread.size(MAX_COLUMNS)?;
+    let rows = unread.size(max_cells(data.len()) / count.max(1))?;
     require(count > 0 && rows > 0, "a table is empty")?;
     lists.clear(data.len());
-    let columns = (0..count).map(|_| lists.parse(fields, rows)).collect::<Parsed<Vec<_>>>()?;
+    let columns = (0..count).map(|_| lists.parse(unread, rows)).collect::<Parsed<Vec<_>>>()?;
     let columns: Vec<_> = columns.into_iter().map(|column| lists.strings(column)).collect();
     require(join_cells(&columns, rows, lists.text(), data), "its cells do not fit its length")
 }

@@ -11,7 +11,7 @@ use super::lane::{self, ByteCode, Context, Span};
 use super::list::parse::Lists;
 use super::record::{Draft, Kind};
 use super::segment::Tables;
-use super::wire::{Fields, put_sized, put_varint, varint_size};
+use super::wire::{Unread, put_sized, put_varint, varint_size};
 use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 use crate::kernel::{
     BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, Transform, Width, join_lanes,
@@ -171,8 +171,8 @@ impl Numbers {
         [width as u8, transform as u8 | (u8::from(big_endian) * Self::BIG_ENDIAN), self.lead as u8]
     }
 
-    fn parse(fields: &mut Fields<'_>, length: usize) -> Parsed<Self> {
-        let [width, transform, lead] = fields.array()?;
+    fn parse(unread: &mut Unread<'_>, length: usize) -> Parsed<Self> {
+        let [width, transform, lead] = unread.array()?;
         let layout = Layout {
             width: (Width::ALL.into_iter().find(|&known| known as u8 == width))
                 .ok_or(Fault::Unknown("number width", width))?,
@@ -191,7 +191,7 @@ pub(crate) fn length(kind: Kind, body: &[u8]) -> Parsed<usize> {
     if !kind.is_block() {
         return Ok(0);
     }
-    let length = Fields(body).size(kind.max_length())?;
+    let length = Unread(body).size(kind.max_length())?;
     require(length > 0, "it is empty")?;
     Ok(length)
 }
@@ -213,24 +213,24 @@ impl BlockDecoder {
         dictionary: Option<&EntryDecoder>,
         data: &mut [u8],
     ) -> Parsed<()> {
-        let mut fields = Fields(body);
-        fields.varint()?;
-        let checksum = has_checksum(kind).then(|| fields.checksum()).transpose()?;
+        let mut unread = Unread(body);
+        unread.varint()?;
+        let checksum = has_checksum(kind).then(|| unread.checksum()).transpose()?;
         let context = Context::Block(tables.code.as_ref());
         match kind {
-            Kind::Stored => data.copy_from_slice(fields.bytes(data.len())?),
-            Kind::Run => data.fill(fields.byte()?),
-            Kind::Bytes => lane::parse(&mut fields, context, data)?,
-            Kind::Numbers => self.decode_numbers(&mut fields, context, data)?,
-            Kind::Repeats => repeats::parse(&mut fields, &mut self.lanes, data)?,
-            Kind::Fields => self::fields::parse(&mut fields, &mut self.lists, data)?,
+            Kind::Stored => data.copy_from_slice(unread.bytes(data.len())?),
+            Kind::Run => data.fill(unread.byte()?),
+            Kind::Bytes => lane::parse(&mut unread, context, data)?,
+            Kind::Numbers => self.decode_numbers(&mut unread, context, data)?,
+            Kind::Repeats => repeats::parse(&mut unread, &mut self.lanes, data)?,
+            Kind::Fields => self::fields::parse(&mut unread, &mut self.lists, data)?,
             Kind::Chars | Kind::Words | Kind::Phrases => {
-                decode_entries(&mut fields, tables.vocabulary.as_ref(), data)?;
+                decode_entries(&mut unread, tables.vocabulary.as_ref(), data)?;
             }
-            Kind::Dictionary => decode_entries(&mut fields, dictionary, data)?,
+            Kind::Dictionary => decode_entries(&mut unread, dictionary, data)?,
             Kind::End | Kind::Origin | Kind::Segment => return Err(Fault::Damaged("not a block")),
         }
-        fields.finish()?;
+        unread.finish()?;
         let is_intact =
             checksum.is_none_or(|stated| checksums_agree(crc32fast::hash(data), stated));
         require(is_intact, "checksum mismatch in the decoded data")
@@ -238,20 +238,20 @@ impl BlockDecoder {
 
     fn decode_numbers(
         &mut self,
-        fields: &mut Fields<'_>,
+        unread: &mut Unread<'_>,
         context: Context<'_>,
         data: &mut [u8],
     ) -> Parsed<()> {
-        let numbers = Numbers::parse(fields, data.len())?;
+        let numbers = Numbers::parse(unread, data.len())?;
         let range = numbers.values(data.len());
         let (lead, rest) = data.split_at_mut(range.start);
         let (values, tail) = rest.split_at_mut(range.len());
-        lead.copy_from_slice(fields.bytes(lead.len())?);
-        tail.copy_from_slice(fields.bytes(tail.len())?);
+        lead.copy_from_slice(unread.bytes(lead.len())?);
+        tail.copy_from_slice(unread.bytes(tail.len())?);
 
         let lanes = room(&mut self.lanes, values.len());
         for lane in lanes.chunks_mut(values.len() / numbers.layout.width as usize) {
-            lane::parse(fields, context, lane)?;
+            lane::parse(unread, context, lane)?;
         }
         join_lanes(numbers.layout, lanes, values);
         Ok(())
@@ -259,15 +259,15 @@ impl BlockDecoder {
 }
 
 fn decode_entries(
-    fields: &mut Fields<'_>,
+    unread: &mut Unread<'_>,
     vocabulary: Option<&EntryDecoder>,
     data: &mut [u8],
 ) -> Parsed<()> {
     let vocabulary = vocabulary.ok_or(Fault::Damaged("its vocabulary is missing"))?;
     let is_exact = if data.len() < SEVERAL_STREAMS_FROM {
-        vocabulary.decode::<1>(fields.sized()?, data)
+        vocabulary.decode::<1>(unread.sized()?, data)
     } else {
-        vocabulary.decode::<BIT_STREAMS>(fields.sized()?, data)
+        vocabulary.decode::<BIT_STREAMS>(unread.sized()?, data)
     };
     require(is_exact, "its entries do not match its length")
 }

@@ -3,7 +3,7 @@
 use crate::format::buffer::room;
 use crate::format::lane::{self, Context, Span};
 use crate::format::limits::MAX_REPEATS_LENGTH;
-use crate::format::wire::{Fields, put_sized};
+use crate::format::wire::{Unread, put_sized};
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::{BitBuffer, MAX_LOW_BITS, Repeats, copy_repeats};
 
@@ -24,12 +24,12 @@ pub(crate) fn write(
 
 /// Parses repeats that fill `data`. Their lanes are decoded into `buffer`, one after another.
 pub(in crate::format) fn parse(
-    fields: &mut Fields<'_>,
+    unread: &mut Unread<'_>,
     buffer: &mut Vec<u8>,
     data: &mut [u8],
 ) -> Parsed<()> {
     require(data.len() <= MAX_REPEATS_LENGTH, "its repeats are beyond their size limit")?;
-    let low_bits = fields.byte()?;
+    let low_bits = unread.byte()?;
     if low_bits > MAX_LOW_BITS {
         return Err(Fault::Unknown("layout of distances", low_bits));
     }
@@ -39,10 +39,10 @@ pub(in crate::format) fn parse(
     let mut ends = [0; 6];
     for lane in 1..ends.len() {
         let start = ends[lane - 1];
-        ends[lane] = start + fields.size(data.len().min(most - start))?;
-        lane::parse(fields, Context::Block(None), &mut room(buffer, ends[lane])[start..])?;
+        ends[lane] = start + unread.size(data.len().min(most - start))?;
+        lane::parse(unread, Context::Block(None), &mut room(buffer, ends[lane])[start..])?;
     }
     let lanes = std::array::from_fn(|lane| &buffer[ends[lane]..ends[lane + 1]]);
-    let [open_bits] = fields.sized()?;
+    let [open_bits] = unread.sized()?;
     require(copy_repeats(lanes, low_bits, open_bits, data), "its repeats do not fit its length")
 }

@@ -5,7 +5,7 @@
 
 use super::packed::{self, Pack};
 use crate::format::buffer::room;
-use crate::format::wire::Fields;
+use crate::format::wire::Unread;
 use crate::format::{Fault, Parsed, require};
 
 /// From this first byte on, one more follows; and from the next, one to eight.
@@ -87,14 +87,14 @@ pub(super) struct Parser {
 }
 
 impl Parser {
-    pub(super) fn parse(&mut self, fields: &mut Fields<'_>, count: usize) -> Parsed<Series<'_>> {
+    pub(super) fn parse(&mut self, unread: &mut Unread<'_>, count: usize) -> Parsed<Series<'_>> {
         let (mut starts, mut end, mut are_differences) = ([0; 8], count, false);
         if count > 0 {
-            are_differences = match fields.byte()? {
+            are_differences = match unread.byte()? {
                 known @ (0 | 1) => known == 1,
                 other => return Err(Fault::Unknown("transform of integers", other)),
             };
-            packed::parse(fields, &mut self.repeats, room(&mut self.lanes, count))?;
+            packed::parse(unread, &mut self.repeats, room(&mut self.lanes, count))?;
         }
         for (significance, start) in (0..).zip(&mut starts) {
             *start = end;
@@ -103,7 +103,7 @@ impl Parser {
             if end == *start {
                 break;
             }
-            packed::parse(fields, &mut self.repeats, &mut room(&mut self.lanes, end)[*start..])?;
+            packed::parse(unread, &mut self.repeats, &mut room(&mut self.lanes, end)[*start..])?;
         }
         // The next of the lowest bytes is looked at whether it is needed or not.
         let lanes = &*room(&mut self.lanes, end + 1);
@@ -115,12 +115,12 @@ impl Parser {
     /// `limit`.
     pub(super) fn parse_into<T>(
         &mut self,
-        fields: &mut Fields<'_>,
+        unread: &mut Unread<'_>,
         slots: &mut [T],
         (limit, otherwise): (u64, &'static str),
         narrow: impl Fn(u64) -> T,
     ) -> Parsed<()> {
-        let (mut series, mut tile) = (self.parse(fields, slots.len())?, [0; TILE]);
+        let (mut series, mut tile) = (self.parse(unread, slots.len())?, [0; TILE]);
         for slots in slots.chunks_mut(TILE) {
             let integers = &mut tile[..slots.len()];
             series.fill(integers);

@@ -2,7 +2,7 @@
 
 use crate::format::block::repeats;
 use crate::format::lane::{self, Context};
-use crate::format::wire::Fields;
+use crate::format::wire::Unread;
 use crate::format::{Fault, Parsed};
 
 pub(crate) const AS_LANE: u8 = 0;
@@ -12,10 +12,10 @@ pub(crate) const AS_REPEATS: u8 = 1;
 pub(crate) type Pack<'a> = &'a mut dyn FnMut(&[u8], &mut Vec<u8>);
 
 /// Parses what a [`Pack`] wrote, which fills `bytes`. Repeats need the `buffer`.
-pub(super) fn parse(fields: &mut Fields<'_>, buffer: &mut Vec<u8>, bytes: &mut [u8]) -> Parsed<()> {
-    match fields.byte()? {
-        AS_LANE => lane::parse(fields, Context::Block(None), bytes),
-        AS_REPEATS => repeats::parse(fields, buffer, bytes),
+pub(super) fn parse(unread: &mut Unread<'_>, buffer: &mut Vec<u8>, bytes: &mut [u8]) -> Parsed<()> {
+    match unread.byte()? {
+        AS_LANE => lane::parse(unread, Context::Block(None), bytes),
+        AS_REPEATS => repeats::parse(unread, buffer, bytes),
         other => Err(Fault::Unknown("packing", other)),
     }
 }

@@ -11,7 +11,7 @@ use super::integers::{self, Series, TILE};
 use super::packed;
 use crate::format::buffer::room;
 use crate::format::limits::{MAX_VALUES, max_list_text};
-use crate::format::wire::Fields;
+use crate::format::wire::Unread;
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::{Bound, Digits, OVERSHOOT, Stencil, Strings, copy_wide, positions_of};
 
@@ -70,20 +70,20 @@ impl Lists {
     /// Parses a list of `count` strings, at least one.
     pub(in crate::format) fn parse(
         &mut self,
-        fields: &mut Fields<'_>,
+        unread: &mut Unread<'_>,
         count: usize,
     ) -> Parsed<List> {
-        let coding = fields.byte()?;
+        let coding = unread.byte()?;
         if coding != Coding::Values as u8 {
-            return Ok(List { bounds: self.parse_strings(coding, fields, count)?, indices: 0..0 });
+            return Ok(List { bounds: self.parse_strings(coding, unread, count)?, indices: 0..0 });
         }
-        let distinct = fields.size(count.min(MAX_VALUES))?;
+        let distinct = unread.size(count.min(MAX_VALUES))?;
         require(distinct > 0, "a column has no values")?;
-        let bounds = self.parse_strings(fields.byte()?, fields, distinct)?;
+        let bounds = self.parse_strings(unread.byte()?, unread, distinct)?;
         let indices = self.indices_used..self.indices_used + count;
         let slots = &mut room(&mut self.indices, indices.end)[indices.start..];
         let limit = (distinct as u64, BEYOND_ITS_LIST);
-        self.integers.parse_into(fields, slots, limit, |index| index as u16)?;
+        self.integers.parse_into(unread, slots, limit, |index| index as u16)?;
         self.indices_used = indices.end;
         Ok(List { bounds, indices })
     }
@@ -92,13 +92,13 @@ impl Lists {
     fn parse_strings(
         &mut self,
         coding: u8,
-        fields: &mut Fields<'_>,
+        unread: &mut Unread<'_>,
         count: usize,
     ) -> Parsed<Range<usize>> {
         let bounds = self.bounds_used..self.bounds_used + count + 1;
         match coding {
-            _ if coding == Coding::Text as u8 => self.parse_text(fields, bounds.clone())?,
-            _ if coding == Coding::Numbers as u8 => self.parse_numbers(fields, bounds.clone())?,
+            _ if coding == Coding::Text as u8 => self.parse_text(unread, bounds.clone())?,
+            _ if coding == Coding::Numbers as u8 => self.parse_numbers(unread, bounds.clone())?,
             _ => return Err(Fault::Unknown("coding of a list", coding)),
         }
         self.bounds_used = bounds.end;
@@ -106,19 +106,19 @@ impl Lists {
     }
 
     /// Parses a text, and sets these `bounds` to those of its strings.
-    fn parse_text(&mut self, fields: &mut Fields<'_>, bounds: Range<usize>) -> Parsed<()> {
+    fn parse_text(&mut self, unread: &mut Unread<'_>, bounds: Range<usize>) -> Parsed<()> {
         const MISMATCH: &str = "a text does not match its marks";
-        let (mark, start) = (fields.byte()?, self.text.used);
+        let (mark, start) = (unread.byte()?, self.text.used);
         let bounds = &mut room(&mut self.bounds, bounds.end)[bounds.start..];
         bounds[0] = Bound::new(start, false);
         // Until it is known, each bound holds the integer that leads to it.
         let limit = (2 * self.text.limit as u64, MISMATCH);
-        self.integers.parse_into(fields, &mut bounds[1..], limit, |oddity| Bound(oddity as u32))?;
+        self.integers.parse_into(unread, &mut bounds[1..], limit, |oddity| Bound(oddity as u32))?;
 
-        self.text.used += fields.size(self.text.limit - start)?;
+        self.text.used += unread.size(self.text.limit - start)?;
         let text =
             &mut room(&mut self.text.bytes, self.text.used + OVERSHOOT)[start..self.text.used];
-        packed::parse(fields, &mut self.integers.repeats, text)?;
+        packed::parse(unread, &mut self.integers.repeats, text)?;
         let (mut marks, mut end) = (positions_of(mark, text), start);
         for bound in &mut bounds[1..] {
             let (marks_inside, is_added) = (bound.0 / 2, bound.0 % 2 == 1);
@@ -129,24 +129,24 @@ impl Lists {
     }
 
     /// Parses numbers in frames, writes them out, and sets these `bounds` to theirs.
-    fn parse_numbers(&mut self, fields: &mut Fields<'_>, bounds: Range<usize>) -> Parsed<()> {
-        let set = fields.byte()?;
+    fn parse_numbers(&mut self, unread: &mut Unread<'_>, bounds: Range<usize>) -> Parsed<()> {
+        let set = unread.byte()?;
         let digits = DIGITS.get(usize::from(set)).ok_or(Fault::Unknown("set of digits", set))?;
-        let count = fields.size(bounds.len() - 1)?;
+        let count = unread.size(bounds.len() - 1)?;
         require(count > 0, "numbers have no frame")?;
         // The bounds of the frames are not needed for long, so they go behind those that stay.
-        self.parse_text(fields, bounds.end..bounds.end + count + 1)?;
+        self.parse_text(unread, bounds.end..bounds.end + count + 1)?;
         let (own, frame_bounds) = self.bounds[bounds.start..].split_at_mut(bounds.len());
         let forms = room(&mut self.forms, count);
         let limit = (Form::LIMIT, "a frame hides too many digits");
-        self.integers.parse_into(fields, forms, limit, |form| Form(form as u16))?;
+        self.integers.parse_into(unread, forms, limit, |form| Form(form as u16))?;
 
         // Until it is known, each bound holds the index of its string's frame.
         own[0] = Bound::new(self.text.used, false);
         let (chosen, limit) = (&mut own[1..], (count as u64, BEYOND_ITS_LIST));
-        self.integers.parse_into(fields, chosen, limit, |index| Bound(index as u32))?;
+        self.integers.parse_into(unread, chosen, limit, |index| Bound(index as u32))?;
         let frames = Frames::new(frame_bounds, forms, digits, &self.text.bytes);
-        let mut numbers = self.integers.parse(fields, frames.numbers_in(chosen))?;
+        let mut numbers = self.integers.parse(unread, frames.numbers_in(chosen))?;
         frames.render(chosen, &mut numbers, &mut self.text)
     }
 }
