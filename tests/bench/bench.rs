@@ -7,6 +7,7 @@
 //! file or a program is skipped. A missed target is a result like any other:
 //! the exit status is 1 only if a command or a round trip fails.
 
+mod choice;
 mod codec;
 mod cores;
 mod daily;
@@ -20,6 +21,7 @@ mod runner;
 mod size;
 mod speed;
 mod tables;
+mod verify;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -75,10 +77,12 @@ fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
         size::cases(&files),
         everyday::cases(),
         tables::cases(),
+        choice::cases(&files),
         encodings::cases(),
         speed::cases(),
         cores::cases(),
         daily::cases(),
+        verify::cases(),
         dictionary::cases(),
         memory::cases(),
     ];

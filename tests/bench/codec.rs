@@ -22,6 +22,16 @@ pub const LEVELS: [Codec; 9] = [
     Codec::new("huff -8", HUFF_PROGRAM, &["-8"]),
     HUFF_9,
 ];
+/// The alphabets that the default level chooses among, each asked for by name.
+pub const FORCED: [Codec; 6] = [
+    Codec::new("bytes", HUFF_PROGRAM, &["--symbols=bytes"]),
+    Codec::new("numbers", HUFF_PROGRAM, &["--symbols=numbers"]),
+    Codec::new("words", HUFF_PROGRAM, &["--symbols=words"]),
+    Codec::new("chars", HUFF_PROGRAM, &["--symbols=chars"]),
+    Codec::new("repeats", HUFF_PROGRAM, &["--symbols=repeats"]),
+    Codec::new("fields", HUFF_PROGRAM, &["--symbols=fields"]),
+];
+pub const VERIFYING: Codec = Codec::new("verifying", HUFF_PROGRAM, &["--verify"]);
 /// The first release, if it is on `PATH` under this name.
 pub const FIRST_RELEASE: Codec = Codec::new("huff 1.0", "huff-1.0", &[]);
 /// zstd that hardly looks for matches, which leaves its Huffman coder.

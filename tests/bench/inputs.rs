@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -10,6 +11,9 @@ use crate::outcome::{Result, Stop};
 use crate::size::CEILINGS;
 
 pub const MB: u64 = 1_000_000;
+
+/// The most of a file that is cut into pieces, so that their names fit a command line.
+const MOST_IN_PIECES: usize = 4 << 20;
 
 pub const FIVE_BOOKS: [&str; 5] = [
     "les-miserables.txt",
@@ -142,6 +146,45 @@ impl Inputs {
         ))
     }
 
+    /// The start of a file of the corpus, as files of `piece_size` bytes.
+    pub fn pieces(&self, name: &str, piece_size: usize) -> Result<Input> {
+        let mut bytes = self.corpus(name)?.read()?;
+        bytes.truncate(MOST_IN_PIECES);
+        let mut pieces = Vec::new();
+        for (number, piece) in bytes.chunks_exact(piece_size).enumerate() {
+            pieces.push(self.bytes(&format!("{name}-{piece_size}-{number}"), piece)?);
+        }
+        Ok(Input::join(pieces))
+    }
+
+    /// This system's `/usr/include` as an archive, in which repeats lie megabytes apart.
+    pub fn system_header_archive(&self) -> Result<Input> {
+        let archive = output_of("tar", &["--sort=name", "-c", "-C", "/usr", "include"])?;
+        self.bytes("include.tar", &archive)
+    }
+
+    /// The paths in this system's `/usr/include`, sorted, one on each line.
+    pub fn system_header_paths(&self) -> Result<Input> {
+        let listing = output_of("find", &["/usr/include"])?;
+        let mut paths: Vec<&[u8]> = listing.split_inclusive(|&byte| byte == b'\n').collect();
+        paths.sort_unstable();
+        self.bytes("include-paths", &paths.concat())
+    }
+
+    /// What `seq` prints for these `numbers`.
+    pub fn sequence(&self, mut numbers: RangeInclusive<u32>) -> Result<Input> {
+        let name = format!("seq-{}-{}", numbers.start(), numbers.end());
+        self.make(&name, |out| numbers.try_for_each(|number| writeln!(out, "{number}")))
+    }
+
+    /// `length` random bytes, and then the same again.
+    pub fn noise_twice(&self, length: usize) -> Result<Input> {
+        let mut state = SEED;
+        let noise: Vec<u8> =
+            std::iter::repeat_with(|| xorshift(&mut state)).flatten().take(length).collect();
+        self.bytes(&format!("noise-twice-{length}"), &noise.repeat(2))
+    }
+
     pub fn one_file(&self, name: &str, parts: &Input) -> Result<Input> {
         let append = |out: &mut BufWriter<File>, path| io::copy(&mut File::open(path)?, out);
         self.make(name, |out| parts.files.iter().try_for_each(|path| append(out, path).map(drop)))
@@ -210,6 +253,14 @@ impl Inputs {
             fs::rename(partial, &path)?;
         }
         Input::file(path)
+    }
+}
+
+/// What a command prints. If it fails, this system lacks the program or its files.
+fn output_of(program: &str, arguments: &[&str]) -> Result<Vec<u8>> {
+    match Command::new(program).args(arguments).output() {
+        Ok(output) if output.status.success() => Ok(output.stdout),
+        _ => Err(Stop::Missing(format!("the output of `{program} {}`", arguments.join(" ")))),
     }
 }
 
