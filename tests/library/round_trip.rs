@@ -27,6 +27,8 @@ fn suited_to(alphabet: Alphabet, length: usize) -> Vec<u8> {
         Alphabet::Chars => data::ideographs(1, length),
         Alphabet::Numbers => data::numbers(Series::Mono, 4, false, length),
         Alphabet::Phrases => data::log(1, length),
+        Alphabet::Repeats => data::records(1, length),
+        Alphabet::Fields => data::table(1, length),
         _ => data::prose(1, length),
     }
 }
