@@ -1,19 +1,10 @@
 //! The fields that everything else is made of: bytes, checksums and varints.
 
 use super::{Fault, Parsed, require};
+pub(super) use crate::kernel::put_varint;
 
 /// The most bytes in a varint: 64 bits, seven at a time.
 pub(crate) const MAX_VARINT: usize = 10;
-
-/// Appends `value` seven bits at a time, low bits first. The top bit of a byte
-/// says that another follows.
-pub(super) fn put_varint(output: &mut Vec<u8>, mut value: u64) {
-    while value >= 0x80 {
-        output.push(value as u8 | 0x80);
-        value >>= 7;
-    }
-    output.push(value as u8);
-}
 
 pub(super) fn varint_size(value: usize) -> usize {
     wide_varint_size(value as u64)

@@ -20,7 +20,9 @@ mod phrases;
 mod repeats;
 #[cfg(test)]
 mod tests;
+mod varint;
 mod words;
+mod zigzag;
 
 pub(crate) use bits::buffer::{BitBuffer, PackedCodeword};
 pub(crate) use bits::byte_decoder::ByteDecoder;
@@ -43,6 +45,8 @@ pub(crate) use repeats::prints::{BYTES_PER_PRINT, fingerprints};
 pub(crate) use repeats::symbols::{
     LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, Recent, Shape, distances_of,
 };
+pub(crate) use varint::put_varint;
 pub(crate) use words::boundaries::{Splitter, Symbol, for_each_symbol};
 pub(crate) use words::encoding::Encoding;
 pub(crate) use words::table::{Token, WordTable};
+pub(crate) use zigzag::Zigzag;

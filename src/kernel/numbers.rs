@@ -4,6 +4,7 @@
 //! significant. The lanes lie one after another in one buffer.
 
 use crate::kernel::arch::tuned;
+use crate::kernel::zigzag::Zigzag;
 
 /// The size of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,21 +140,18 @@ fn sum_up<V: Value<W>, const W: usize, const CHANNELS: usize>(
 }
 
 /// An unsigned integer of `W` bytes.
-trait Value<const W: usize>: Copy + Default {
+trait Value<const W: usize>: Copy + Default + Zigzag {
     fn read(bytes: [u8; W], big_endian: bool) -> Self;
     fn write(self, big_endian: bool) -> [u8; W];
     fn byte(self, lane: usize) -> u8;
     fn add_byte(&mut self, lane: usize, byte: u8);
     fn gather_exponent(self) -> Self;
     fn restore_exponent(self) -> Self;
-    /// The difference from `earlier`, with 0, -1, 1, -2 ... as 0, 1, 2, 3 ...
-    fn zigzag(self, earlier: Self) -> Self;
-    fn unzigzag(self, earlier: Self) -> Self;
 }
 
 /// `$above` is the number of bits above the low eight of a float's exponent.
 macro_rules! value {
-    ($unsigned:ty, $signed:ty, $width:literal, $above:literal) => {
+    ($unsigned:ty, $width:literal, $above:literal) => {
         impl Value<$width> for $unsigned {
             #[inline(always)]
             fn read(bytes: [u8; $width], big_endian: bool) -> Self {
@@ -179,19 +177,10 @@ macro_rules! value {
             fn restore_exponent(self) -> Self {
                 self.rotate_right($above)
             }
-            #[inline(always)]
-            fn zigzag(self, earlier: Self) -> Self {
-                let difference = self.wrapping_sub(earlier) as $signed;
-                (difference << 1 ^ difference >> (Self::BITS - 1)) as Self
-            }
-            #[inline(always)]
-            fn unzigzag(self, earlier: Self) -> Self {
-                earlier.wrapping_add(self >> 1 ^ (self & 1).wrapping_neg())
-            }
         }
     };
 }
 
-value!(u16, i16, 2, 1);
-value!(u32, i32, 4, 1);
-value!(u64, i64, 8, 4);
+value!(u16, 2, 1);
+value!(u32, 4, 1);
+value!(u64, 8, 4);

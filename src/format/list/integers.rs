@@ -7,6 +7,7 @@ use super::packed::{self, Pack};
 use crate::format::buffer::room;
 use crate::format::wire::Unread;
 use crate::format::{Fault, Parsed, require};
+use crate::kernel::Zigzag;
 
 /// From this first byte on, one more follows; and from the next, one to eight.
 const TWO_BYTES: u8 = 192;
@@ -15,11 +16,10 @@ const MORE_BYTES: u8 = 248;
 /// The first integer that does not fit two bytes.
 const WIDE: u64 = TWO_BYTES as u64 + 256 * (MORE_BYTES - TWO_BYTES) as u64;
 
-/// The difference from `before`, with 0, -1, 1, -2 ... as 0, 1, 2, 3 ...
+/// What is written for `integer` in a series of differences.
 #[inline(always)]
 pub(crate) fn difference(before: u64, integer: u64) -> u64 {
-    let step = integer.wrapping_sub(before) as i64;
-    (step << 1 ^ step >> 63) as u64
+    integer.zigzag(before)
 }
 
 /// The first byte of `integer`, and how many follow.
@@ -163,7 +163,7 @@ impl Series<'_> {
         }
         if let Some(mut sum) = self.sum {
             for integer in integers {
-                sum = sum.wrapping_add(*integer >> 1 ^ (*integer & 1).wrapping_neg());
+                sum = integer.unzigzag(sum);
                 *integer = sum;
             }
             self.sum = Some(sum);
