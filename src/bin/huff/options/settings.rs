@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use huff::Alphabet;
+use huff::{Alphabet, Trainer};
 use lexopt::{Arg, Parser};
 
 use crate::files::names::DEFAULT_SUFFIX;
@@ -220,28 +220,26 @@ impl Settings {
         }
     }
 
-    fn conflict(&self) -> Option<&'static str> {
+    fn conflict(&self) -> Option<String> {
         use Action::{Compress, Decompress, List, Show, Test, Train};
         let several = self.operands.len() > 1 || self.recursive;
         let named = self.output.is_some();
-        Some(match self.action {
+        let conflict = match self.action {
             _ if named && self.to_stdout => "-o does not go with -c",
             Compress | Decompress if named && several => "-o takes one input; to join more, use -c",
             Test | List | Show(_) if named => "-o does not go with -l, -t or --show",
             Show(_) if several => "--show takes one input",
             Show(_) | Train if self.dictionary.is_some() => "-D does not go with --show or --train",
-            Train if self.alphabet() == Some(Alphabet::Numbers) => {
-                "cannot train: numbers have no vocabulary"
-            }
-            Train if matches!(self.alphabet(), Some(Alphabet::Repeats | Alphabet::Fields)) => {
-                "cannot train: repeats and fields have no vocabulary"
+            Train if let Some(refusal) = self.alphabet().and_then(refusal_to_train) => {
+                return Some(refusal.to_string());
             }
             _ if self.range.is_some() && (self.recover || !matches!(self.action, Decompress)) => {
                 "--range does not go with -l, -t or --recover"
             }
             List if self.recover => "--recover does not go with -l",
             _ => return None,
-        })
+        };
+        Some(conflict.into())
     }
 
     /// Whether the inputs are in huff's format.
@@ -314,6 +312,13 @@ fn misuse_found_by_parser(error: lexopt::Error) -> Problem {
         }
         other => escape(other.to_string()),
     })
+}
+
+/// The library's reason why `alphabet` cannot be trained, if it has one. A trial on one byte
+/// finds that out before any file is opened.
+fn refusal_to_train(alphabet: Alphabet) -> Option<huff::Error> {
+    let mut trainer = Trainer::new().alphabet(alphabet);
+    trainer.add(&b" "[..]).and_then(|()| trainer.finish()).err()
 }
 
 fn misuse(message: impl Into<String>) -> Problem {
