@@ -79,14 +79,14 @@ pub(super) const TILE: usize = 256;
 
 /// Parses integers, and keeps its buffers from one series to the next.
 #[derive(Default)]
-pub(super) struct Parser {
+pub(super) struct SeriesParser {
     /// The lanes of the series, one after another.
     lanes: Vec<u8>,
     /// For bytes that are packed as repeats.
     pub(super) repeats: Vec<u8>,
 }
 
-impl Parser {
+impl SeriesParser {
     pub(super) fn parse(&mut self, unread: &mut Unread<'_>, count: usize) -> Parsed<Series<'_>> {
         let (mut starts, mut end, mut are_differences) = ([0; 8], count, false);
         if count > 0 {

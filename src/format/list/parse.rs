@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::Coding;
 use super::frame::{self, DIGITS, Form, MOST_DIGITS};
-use super::integers::{self, Series, TILE};
+use super::integers::{Series, SeriesParser, TILE};
 use super::packed;
 use crate::format::buffer::room;
 use crate::format::limits::{MAX_VALUES, max_list_text};
@@ -34,7 +34,7 @@ pub(crate) struct Lists {
     indices_used: usize,
     /// Those of the frames of one list.
     forms: Vec<Form>,
-    integers: integers::Parser,
+    integers: SeriesParser,
 }
 
 /// The strings of all lists, end to end.

@@ -1,7 +1,7 @@
 //! The frequency pass over words: a hash table that numbers and counts them.
 
 use super::boundaries::{Splitter, for_each_stripe};
-use super::word::{Hash, Shape, Tally, Word};
+use super::word::{CountedWord, Hash, Mask, Word};
 use crate::kernel::arch::{Portable, Steps, prefetch, with_steps};
 
 /// The number of a word or phrase. Three bytes, because a segment of one-byte
@@ -47,7 +47,7 @@ const BATCH: usize = 128;
 pub(crate) struct WordTable {
     /// Open addressing with linear probing; the length is a power of two.
     slots: Vec<u32>,
-    tallies: Vec<Tally>,
+    counted_words: Vec<CountedWord>,
     hash: Hash,
     capacity: usize,
     overflowed: bool,
@@ -60,7 +60,7 @@ impl WordTable {
             slots: vec![EMPTY; FIRST_SLOTS],
             // Growing copies, so there is room for a book at once. Room for all would
             // use up a limit on address space, with a table on each of many threads.
-            tallies: Vec::with_capacity(capacity / 4),
+            counted_words: Vec::with_capacity(capacity / 4),
             hash: Hash::new(FIRST_SLOTS),
             capacity,
             overflowed: false,
@@ -72,12 +72,12 @@ impl WordTable {
     /// Forgets all words and counts, and keeps the memory.
     pub(crate) fn clear(&mut self) {
         self.slots.fill(EMPTY);
-        self.tallies.clear();
+        self.counted_words.clear();
         self.overflowed = false;
         for byte in 0..=u8::MAX {
-            let mut tally = Tally::ZERO;
-            tally.load(Portable, &[byte; _], Shape::of(1), &self.hash);
-            self.add(&tally.word, 0);
+            let mut counted = CountedWord::ZERO;
+            counted.load(Portable, &[byte; _], Mask::of(1), &self.hash);
+            self.add(&counted.word, 0);
         }
     }
 
@@ -87,13 +87,13 @@ impl WordTable {
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.tallies.len()
+        self.counted_words.len()
     }
 
     /// The word with this number, and its count.
     #[inline]
     pub(crate) fn get(&self, number: usize) -> (&Word, u32) {
-        let Tally { word, count } = &self.tallies[number];
+        let CountedWord { word, count } = &self.counted_words[number];
         (word, *count)
     }
 
@@ -102,7 +102,7 @@ impl WordTable {
     pub(crate) fn count(&mut self, text: &[u8], splitter: Splitter, tokens: &mut Vec<Token>) {
         tokens.reserve(text.len() / TEXT_PER_WORD);
         self.grow_to((text.len() / TEXT_PER_SLOT).next_power_of_two());
-        let mut batch = Batch { words: [Tally::ZERO; _], guesses: [0; _] };
+        let mut batch = Batch { words: [CountedWord::ZERO; _], guesses: [0; _] };
         for_each_stripe(text, splitter, |boundaries| {
             with_steps!(|steps| self.count_stripe(steps, text, boundaries, &mut batch, tokens))
         });
@@ -130,16 +130,16 @@ impl WordTable {
     #[inline(always)]
     fn load(&self, steps: impl Steps, text: &[u8], boundaries: &[u32], batch: &mut Batch) {
         let (hash, table) = (self.hash, &self.slots[..]);
-        let last_whole = text.len() as isize - size_of::<Tally>() as isize;
+        let last_whole = text.len() as isize - size_of::<CountedWord>() as isize;
         for ((word, slot), &[start, end]) in
             batch.words.iter_mut().zip(&mut batch.guesses).zip(boundaries.array_windows())
         {
-            let (start, shape) = (start as usize, Shape::of((end - start) as usize));
+            let (start, mask) = (start as usize, Mask::of((end - start) as usize));
             let first = if start as isize <= last_whole {
                 // SAFETY: the 32 bytes from `start` on are within `text`.
-                word.load(steps, unsafe { &*text.as_ptr().add(start).cast() }, shape, &hash)
+                word.load(steps, unsafe { &*text.as_ptr().add(start).cast() }, mask, &hash)
             } else {
-                load_near_end(&text[start..], shape, &self.hash, word)
+                load_near_end(&text[start..], mask, &self.hash, word)
             };
             *slot = first as u32;
             prefetch(table, first);
@@ -147,22 +147,27 @@ impl WordTable {
     }
 
     /// Step two: replaces each of `slots` by the number in it, a guess at the word's,
-    /// and gets that tally on its way to the cache.
+    /// and gets that counted word on its way to the cache.
     #[inline(always)]
     fn guess(&self, slots: &mut [u32]) {
-        let (table, tallies) = (&self.slots[..], &self.tallies[..]);
+        let (table, counted_words) = (&self.slots[..], &self.counted_words[..]);
         for slot in slots {
             *slot = table[*slot as usize];
-            prefetch(tallies, *slot as usize);
+            prefetch(counted_words, *slot as usize);
         }
     }
 
     /// Step three: counts the `words`, searching for those that were guessed wrong.
     #[inline(always)]
-    fn count_batch(&mut self, mut words: &[Tally], mut guesses: &[u32], tokens: &mut Vec<Token>) {
+    fn count_batch(
+        &mut self,
+        mut words: &[CountedWord],
+        mut guesses: &[u32],
+        tokens: &mut Vec<Token>,
+    ) {
         loop {
-            let right = count_while_right(&mut self.tallies, words, guesses, tokens);
-            let Some(Tally { word, .. }) = words.get(right) else { return };
+            let right = count_while_right(&mut self.counted_words, words, guesses, tokens);
+            let Some(CountedWord { word, .. }) = words.get(right) else { return };
             match self.add(word, 1) {
                 Some(number) => tokens.push(Token::new(number)),
                 None => self.count_bytes(word.bytes(), tokens),
@@ -174,26 +179,26 @@ impl WordTable {
     #[cold]
     fn count_bytes(&mut self, bytes: &[u8], tokens: &mut Vec<Token>) {
         for &byte in bytes {
-            self.tallies[usize::from(byte)].count += 1;
+            self.counted_words[usize::from(byte)].count += 1;
             tokens.push(Token::new(byte.into()));
         }
     }
 
     /// Takes back the counts of `tokens`. Their words keep their numbers.
     pub(crate) fn uncount(&mut self, tokens: &[Token]) {
-        tokens.iter().for_each(|token| self.tallies[token.number()].count -= 1);
+        tokens.iter().for_each(|token| self.counted_words[token.number()].count -= 1);
     }
 
     /// Adds the counts of `other`, and returns the number that each of its words has
     /// here; `None` if they do not all fit.
     pub(crate) fn absorb(&mut self, other: &Self) -> Option<Vec<u32>> {
         let mut numbers = Vec::with_capacity(other.len());
-        for batch in other.tallies.chunks(BATCH) {
+        for batch in other.counted_words.chunks(BATCH) {
             // The guesses are made only to get what `add` needs into the cache.
             let mut slots: Vec<u32> =
-                batch.iter().map(|tally| self.hash.first_slot(&tally.word) as u32).collect();
+                batch.iter().map(|counted| self.hash.first_slot(&counted.word) as u32).collect();
             self.guess(&mut slots);
-            for Tally { word, count } in batch {
+            for CountedWord { word, count } in batch {
                 numbers.push(self.add(word, *count)? as u32);
             }
         }
@@ -206,7 +211,11 @@ impl WordTable {
     fn add(&mut self, word: &Word, count: u32) -> Option<usize> {
         let first = self.hash.first_slot(word);
         let mut slot = first;
-        while self.tallies.get(self.slots[slot] as usize).is_some_and(|tally| tally.word != *word) {
+        while self
+            .counted_words
+            .get(self.slots[slot] as usize)
+            .is_some_and(|counted| counted.word != *word)
+        {
             slot = (slot + 1) & (self.slots.len() - 1);
         }
         if self.slots[slot] == EMPTY {
@@ -215,14 +224,14 @@ impl WordTable {
                 return None;
             }
             self.slots[slot] = self.len() as u32;
-            self.tallies.push(Tally { word: *word, count: 0 });
+            self.counted_words.push(CountedWord { word: *word, count: 0 });
         }
         let number = self.slots[slot] as usize;
-        self.tallies[number].count += count;
+        self.counted_words[number].count += count;
 
         // The more frequent word gets the slot where it is guessed at once. The
         // other stays within its run of full slots, so it is still found.
-        if self.tallies[number].count > self.tallies[self.slots[first] as usize].count {
+        if self.counted_words[number].count > self.counted_words[self.slots[first] as usize].count {
             self.slots.swap(first, slot);
         }
         // Every wrong guess is a mispredicted branch, so the table stays sparse.
@@ -240,8 +249,8 @@ impl WordTable {
             return;
         }
         (self.slots, self.hash) = (vec![EMPTY; size], Hash::new(size));
-        for (number, tally) in (0..).zip(&self.tallies) {
-            let mut slot = self.hash.first_slot(&tally.word);
+        for (number, counted) in (0..).zip(&self.counted_words) {
+            let mut slot = self.hash.first_slot(&counted.word);
             while self.slots[slot] != EMPTY {
                 slot = (slot + 1) & (size - 1);
             }
@@ -252,30 +261,36 @@ impl WordTable {
 
 /// Words on their way through the table.
 struct Batch {
-    words: [Tally; BATCH],
+    words: [CountedWord; BATCH],
     guesses: [u32; BATCH],
 }
 
 #[cold]
 #[inline(never)]
-fn load_near_end(text: &[u8], shape: &Shape, hash: &Hash, tally: &mut Tally) -> usize {
-    tally.load(Portable, &std::array::from_fn(|at| text.get(at).copied().unwrap_or(0)), shape, hash)
+fn load_near_end(text: &[u8], mask: &Mask, hash: &Hash, counted: &mut CountedWord) -> usize {
+    counted.load(
+        Portable,
+        &std::array::from_fn(|at| text.get(at).copied().unwrap_or(0)),
+        mask,
+        hash,
+    )
 }
 
 /// Counts `words` and appends their tokens, up to the first whose guess is wrong.
 /// Returns how many that were.
 #[inline(always)]
 fn count_while_right(
-    tallies: &mut [Tally],
-    words: &[Tally],
+    counted_words: &mut [CountedWord],
+    words: &[CountedWord],
     guesses: &[u32],
     tokens: &mut Vec<Token>,
 ) -> usize {
     // A token is stored as four bytes, so there has to be room for one more.
     tokens.reserve(words.len() + 1);
     let (mut right, end) = (0, tokens.spare_capacity_mut().as_mut_ptr());
-    for (tally, &guess) in words.iter().zip(guesses) {
-        let Some(known) = tallies.get_mut(guess as usize).filter(|known| known.word == tally.word)
+    for (counted, &guess) in words.iter().zip(guesses) {
+        let Some(known) =
+            counted_words.get_mut(guess as usize).filter(|known| known.word == counted.word)
         else {
             break;
         };

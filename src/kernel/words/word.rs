@@ -19,60 +19,54 @@ impl Word {
 /// A word and its count: half a cache line, and one AVX2 register.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
-pub(super) struct Tally {
+pub(super) struct CountedWord {
     pub(super) word: Word,
     pub(super) count: u32,
 }
 
-impl Tally {
+impl CountedWord {
     pub(super) const ZERO: Self = Self { word: Word([0; _]), count: 0 };
 
     #[inline(always)]
     fn bytes(&self) -> &[u8; 32] {
-        // SAFETY: a tally is 32 bytes of integers, without padding.
+        // SAFETY: a counted word is 32 bytes of integers, without padding.
         unsafe { &*std::ptr::from_ref(self).cast() }
     }
 
     /// Becomes the word that `text` begins with, uncounted, and returns its first slot.
     #[inline(always)]
-    pub(super) fn load(
-        &mut self,
-        by: impl Steps,
-        text: &Wide,
-        shape: &Shape,
-        hash: &Hash,
-    ) -> usize {
-        // SAFETY: as above, and any bytes make a tally.
+    pub(super) fn load(&mut self, by: impl Steps, text: &Wide, mask: &Mask, hash: &Hash) -> usize {
+        // SAFETY: as above, and any bytes make a counted word.
         let bytes = unsafe { &mut *std::ptr::from_mut(self).cast() };
-        let mask = [shape.keep.bytes(), shape.set.bytes()];
-        hash.finish(by.mask_and_mix(text, mask, &hash.seeds, bytes))
+        let keep_and_set = [mask.keep.bytes(), mask.set.bytes()];
+        hash.finish(by.mask_and_mix(text, keep_and_set, &hash.seeds, bytes))
     }
 }
 
-/// What makes a tally of the text at a word's start: the bits to keep of it, and
+/// What makes a counted word of the text at a word's start: the bits to keep of it, and
 /// then those to set.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
-    keep: Tally,
-    set: Tally,
+pub(super) struct Mask {
+    keep: CountedWord,
+    set: CountedWord,
 }
 
-impl Shape {
-    /// The shape for a word of `length` bytes.
+impl Mask {
+    /// The mask for a word of `length` bytes.
     #[inline(always)]
     pub(super) fn of(length: usize) -> &'static Self {
-        static SHAPES: [Shape; 32] = {
-            let mut shapes = [Shape { keep: Tally::ZERO, set: Tally::ZERO }; _];
+        static MASKS: [Mask; 32] = {
+            let mut masks = [Mask { keep: CountedWord::ZERO, set: CountedWord::ZERO }; _];
             let mut length = 1;
             while length <= MAX_WORD {
-                shapes[length].keep = shapes[length - 1].keep;
-                shapes[length].keep.word.0[length - 1] = 0xff;
-                shapes[length].set.word.0[MAX_WORD] = length as u8;
+                masks[length].keep = masks[length - 1].keep;
+                masks[length].keep.word.0[length - 1] = 0xff;
+                masks[length].set.word.0[MAX_WORD] = length as u8;
                 length += 1;
             }
-            shapes
+            masks
         };
-        &SHAPES[length % SHAPES.len()]
+        &MASKS[length % MASKS.len()]
     }
 }
 
@@ -98,7 +92,7 @@ impl Hash {
     /// Where the search for `word` begins.
     #[inline(always)]
     pub(super) fn first_slot(&self, word: &Word) -> usize {
-        self.finish(Portable::mix(Tally { word: *word, count: 0 }.bytes(), &self.seeds))
+        self.finish(Portable::mix(CountedWord { word: *word, count: 0 }.bytes(), &self.seeds))
     }
 
     #[inline(always)]

@@ -24,15 +24,15 @@ pub struct Model {
 
 impl Model {
     pub fn build(alphabet: Alphabet, input: impl Read) -> Result<Self> {
-        let mut lanes = vec![Tally::new()];
+        let mut lanes = vec![SymbolCounts::new()];
         alphabet.split(input, |lane, symbol| {
             if lane >= lanes.len() {
-                lanes.resize_with(lane + 1, Tally::new);
+                lanes.resize_with(lane + 1, SymbolCounts::new);
             }
             lanes[lane].add(symbol);
             Ok(())
         })?;
-        let lanes = lanes.into_iter().map(Tally::into_entries).collect::<Result<_>>()?;
+        let lanes = lanes.into_iter().map(SymbolCounts::into_entries).collect::<Result<_>>()?;
         Ok(Self { alphabet, lanes })
     }
 
@@ -86,12 +86,12 @@ impl Model {
 }
 
 /// Counts the symbols of one lane. Most are single bytes, which need no hashing.
-struct Tally {
+struct SymbolCounts {
     bytes: [u64; 256],
     longer: HashMap<Box<[u8]>, u64>,
 }
 
-impl Tally {
+impl SymbolCounts {
     fn new() -> Self {
         Self { bytes: [0; _], longer: HashMap::new() }
     }

@@ -23,10 +23,10 @@ type Lane<'a> = (&'a Model, usize);
 
 struct Node<'a> {
     weight: u64,
-    shape: Shape<'a>,
+    kind: NodeKind<'a>,
 }
 
-enum Shape<'a> {
+enum NodeKind<'a> {
     Leaf(&'a Entry),
     /// A branch that is not drawn, with its number of leaves.
     Folded(usize),
@@ -52,36 +52,36 @@ impl Pruner {
         let weight = weight(leaves.iter().copied());
         // Leaves stay in order of frequency, so the first speaks for all.
         let is_rare = leaves.first().is_none_or(|top| !self.frequent.contains(&top.codeword));
-        let shape = match leaves[..] {
-            [leaf] if depth > 0 => Shape::Leaf(leaf),
-            _ if is_rare || usize::from(depth) == self.max_depth => Shape::Folded(leaves.len()),
+        let kind = match leaves[..] {
+            [leaf] if depth > 0 => NodeKind::Leaf(leaf),
+            _ if is_rare || usize::from(depth) == self.max_depth => NodeKind::Folded(leaves.len()),
             _ => {
                 let goes_left = |Entry { codeword, .. }: &&Entry| {
                     codeword.bits() >> (codeword.length() - 1 - depth) & 1 == 0
                 };
                 let (left, right): (Vec<_>, _) = leaves.into_iter().partition(goes_left);
                 let sides = [left, right].into_iter().filter(|side| !side.is_empty());
-                Shape::Fork(sides.map(|side| self.node(side, depth + 1)).collect())
+                NodeKind::Fork(sides.map(|side| self.node(side, depth + 1)).collect())
             }
         };
-        Node { weight, shape }
+        Node { weight, kind }
     }
 }
 
 impl Node<'_> {
     fn children(&self) -> &[Self] {
-        if let Shape::Fork(children) = &self.shape { children } else { &[] }
+        if let NodeKind::Fork(children) = &self.kind { children } else { &[] }
     }
 
     /// The node's weight, and what it holds unless that is drawn below it.
     fn label(&self, (model, lane): Lane) -> String {
         let weight = self.weight;
-        match self.shape {
-            Shape::Leaf(Entry { symbol, .. }) => {
+        match self.kind {
+            NodeKind::Leaf(Entry { symbol, .. }) => {
                 format!("{weight} {}", model.label(lane, symbol, LABEL_COLUMNS))
             }
-            Shape::Folded(leaves) => format!("{weight} ({leaves} symbols)"),
-            Shape::Fork(_) => weight.to_string(),
+            NodeKind::Folded(leaves) => format!("{weight} ({leaves} symbols)"),
+            NodeKind::Fork(_) => weight.to_string(),
         }
     }
 }
@@ -131,10 +131,10 @@ pub fn write_dot(model: &Model, out: &mut impl Write) -> io::Result<()> {
 
 /// Declares `node` and all below it. A child's name is its parent's and its bit.
 fn declare(node: &Node, name: &str, lane: Lane, out: &mut impl Write) -> io::Result<()> {
-    let look = match node.shape {
-        Shape::Leaf(_) => ", shape=box, style=filled, fillcolor=lightyellow",
-        Shape::Folded(_) => ", shape=box, style=dashed",
-        Shape::Fork(_) => "",
+    let look = match node.kind {
+        NodeKind::Leaf(_) => ", shape=box, style=filled, fillcolor=lightyellow",
+        NodeKind::Folded(_) => ", shape=box, style=dashed",
+        NodeKind::Fork(_) => "",
     };
     writeln!(out, "  {name} [label={}{look}];", escape::dot(&node.label(lane)))?;
     for (bit, child) in node.children().iter().enumerate() {
