@@ -11,6 +11,12 @@ mod tree;
 pub(crate) use canonical::{Canonical, MAX_LENGTH, codewords, is_complete};
 pub(crate) use cost::{BIT, coded_bits, estimate_bits, log2, weighted_log2};
 
+/// A symbol that is in use.
+struct Leaf {
+    symbol: usize,
+    count: u64,
+}
+
 /// Returns the codeword lengths of the best prefix code for `counts` that has
 /// no codeword longer than `limit` bits.
 ///
@@ -18,13 +24,13 @@ pub(crate) use cost::{BIT, coded_bits, estimate_bits, log2, weighted_log2};
 /// symbol gets length 1. Among symbols of equal count, an earlier one never has
 /// the longer codeword. There must be at most `2^limit` symbols in use.
 pub(crate) fn lengths<C: Copy + Into<u64>>(counts: &[C], limit: u8) -> Vec<u8> {
-    let mut leaves: Vec<(u64, usize)> = (0..counts.len())
+    let mut leaves: Vec<Leaf> = (0..counts.len())
         .rev()
-        .map(|symbol| (counts[symbol].into(), symbol))
-        .filter(|&(count, _)| count > 0)
+        .map(|symbol| Leaf { symbol, count: counts[symbol].into() })
+        .filter(|leaf| leaf.count > 0)
         .collect();
-    leaves.sort_by_key(|&(count, _)| count);
-    let weights: Vec<u64> = leaves.iter().map(|&(count, _)| count).collect();
+    leaves.sort_by_key(|leaf| leaf.count);
+    let weights: Vec<u64> = leaves.iter().map(|leaf| leaf.count).collect();
 
     // Huffman's tree is optimal outright, and cheaper than package-merge.
     let mut depths = tree::leaf_depths(&weights);
@@ -33,8 +39,8 @@ pub(crate) fn lengths<C: Copy + Into<u64>>(counts: &[C], limit: u8) -> Vec<u8> {
     }
 
     let mut lengths = vec![0; counts.len()];
-    for (&(_, symbol), depth) in leaves.iter().zip(depths) {
-        lengths[symbol] = depth;
+    for (leaf, depth) in leaves.iter().zip(depths) {
+        lengths[leaf.symbol] = depth;
     }
     lengths
 }

@@ -50,7 +50,13 @@ const USUAL_PIPE: usize = 64 << 10;
 /// The sizes that a pipe is widened to, each after so many bytes have passed in bulk. A larger
 /// buffer saves switches between the two processes: a tenth of the time at the first size, and
 /// a fifth at the second. But it counts against a quota for all pipes of the user.
-const STEPS: [(usize, i32); 2] = [(512 << 10, 256 << 10), (2 << 20, 1 << 20)];
+const STEPS: [PipeSize; 2] =
+    [PipeSize { after: 512 << 10, size: 256 << 10 }, PipeSize { after: 2 << 20, size: 1 << 20 }];
+
+struct PipeSize {
+    after: usize,
+    size: i32,
+}
 
 /// A [`Patient`] descriptor that, if it is a pipe, is widened once it is known to be busy.
 pub struct Widening<F> {
@@ -68,8 +74,8 @@ impl<F: AsFd> Widening<F> {
         if bytes >= USUAL_PIPE / 2 {
             let passed = self.in_bulk..self.in_bulk.saturating_add(bytes);
             self.in_bulk = passed.end;
-            for (_, size) in STEPS.into_iter().filter(|(volume, _)| passed.contains(volume)) {
-                descriptors::widen_pipe(&self.file.0, size);
+            for step in STEPS.iter().filter(|step| passed.contains(&step.after)) {
+                descriptors::widen_pipe(&self.file.0, step.size);
             }
         }
     }

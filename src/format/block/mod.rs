@@ -36,7 +36,7 @@ pub(crate) fn entries_size(length: usize, codewords: &[PackedCodeword]) -> usize
     let streams = if length < SEVERAL_STREAMS_FROM { 1 } else { BIT_STREAMS };
     let stream_size = |first| {
         let own = codewords.iter().skip(first).step_by(streams);
-        let size = own.map(|codeword| usize::from(codeword.unpack().1)).sum::<usize>().div_ceil(8);
+        let size = own.map(|codeword| usize::from(codeword.length())).sum::<usize>().div_ceil(8);
         varint_size(size) + size
     };
     CHECKSUM_SIZE + (0..streams).map(stream_size).sum::<usize>()

@@ -77,6 +77,13 @@ fn write_lanes(integers: &[u64], pack: Pack<'_>, output: &mut Vec<u8>) {
 /// Integers are put together this many at a time, so that they never all take eight bytes.
 pub(super) const TILE: usize = 256;
 
+/// What every integer of a series must be `below`, and the cause of the damage `otherwise`.
+#[derive(Clone, Copy)]
+pub(super) struct Limit {
+    pub(super) below: u64,
+    pub(super) otherwise: &'static str,
+}
+
 /// Parses integers, and keeps its buffers from one series to the next.
 #[derive(Default)]
 pub(super) struct SeriesParser {
@@ -111,13 +118,12 @@ impl SeriesParser {
         Ok(Series { firsts: &lanes[..count], lanes, next: starts, are_small: end == count, sum })
     }
 
-    /// Parses an integer for each of `slots`, and fails with `otherwise` unless all are below
-    /// `limit`.
+    /// Parses an integer for each of `slots`, and holds all of them to a limit.
     pub(super) fn parse_into<T>(
         &mut self,
         unread: &mut Unread<'_>,
         slots: &mut [T],
-        (limit, otherwise): (u64, &'static str),
+        Limit { below, otherwise }: Limit,
         narrow: impl Fn(u64) -> T,
     ) -> Parsed<()> {
         let (mut series, mut tile) = (self.parse(unread, slots.len())?, [0; TILE]);
@@ -125,7 +131,7 @@ impl SeriesParser {
             let integers = &mut tile[..slots.len()];
             series.fill(integers);
             // With no branch for each, this becomes vector instructions.
-            let top_bits = |all, &integer: &u64| all | integer | (limit - 1).wrapping_sub(integer);
+            let top_bits = |all, &integer: &u64| all | integer | (below - 1).wrapping_sub(integer);
             require(integers.iter().fold(0, top_bits) >> 63 == 0, otherwise)?;
             slots.iter_mut().zip(integers).for_each(|(slot, integer)| *slot = narrow(*integer));
         }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::Coding;
 use super::frame::{self, DIGITS, Form, MOST_DIGITS};
-use super::integers::{Series, SeriesParser, TILE};
+use super::integers::{Limit, Series, SeriesParser, TILE};
 use super::packed;
 use crate::format::buffer::room;
 use crate::format::limits::{MAX_VALUES, max_list_text};
@@ -82,7 +82,7 @@ impl Lists {
         let bounds = self.parse_strings(unread.byte()?, unread, distinct)?;
         let indices = self.indices_used..self.indices_used + count;
         let slots = &mut room(&mut self.indices, indices.end)[indices.start..];
-        let limit = (distinct as u64, BEYOND_ITS_LIST);
+        let limit = Limit { below: distinct as u64, otherwise: BEYOND_ITS_LIST };
         self.integers.parse_into(unread, slots, limit, |index| index as u16)?;
         self.indices_used = indices.end;
         Ok(List { bounds, indices })
@@ -112,7 +112,7 @@ impl Lists {
         let bounds = &mut room(&mut self.bounds, bounds.end)[bounds.start..];
         bounds[0] = Bound::new(start, false);
         // Until it is known, each bound holds the integer that leads to it.
-        let limit = (2 * self.text.limit as u64, MISMATCH);
+        let limit = Limit { below: 2 * self.text.limit as u64, otherwise: MISMATCH };
         self.integers.parse_into(unread, &mut bounds[1..], limit, |oddity| Bound(oddity as u32))?;
 
         self.text.used += unread.size(self.text.limit - start)?;
@@ -138,12 +138,13 @@ impl Lists {
         self.parse_text(unread, bounds.end..bounds.end + count + 1)?;
         let (own, frame_bounds) = self.bounds[bounds.start..].split_at_mut(bounds.len());
         let forms = room(&mut self.forms, count);
-        let limit = (Form::LIMIT, "a frame hides too many digits");
+        let limit = Limit { below: Form::LIMIT, otherwise: "a frame hides too many digits" };
         self.integers.parse_into(unread, forms, limit, |form| Form(form as u16))?;
 
         // Until it is known, each bound holds the index of its string's frame.
         own[0] = Bound::new(self.text.used, false);
-        let (chosen, limit) = (&mut own[1..], (count as u64, BEYOND_ITS_LIST));
+        let (chosen, limit) =
+            (&mut own[1..], Limit { below: count as u64, otherwise: BEYOND_ITS_LIST });
         self.integers.parse_into(unread, chosen, limit, |index| Bound(index as u32))?;
         let frames = Frames::new(frame_bounds, forms, digits, &self.text.bytes);
         let mut numbers = self.integers.parse(unread, frames.numbers_in(chosen))?;

@@ -28,11 +28,20 @@ const PAIRS_UP_TO_BITS: u32 = 6;
 const BYTES_PER_ROW: usize = 128;
 
 /// Some bits at the low end of a number, and how many they are.
-type Bits = (u64, u8);
+#[derive(Clone, Copy)]
+struct LowBits {
+    value: u64,
+    length: u8,
+}
+
+impl LowBits {
+    const NONE: Self = Self { value: 0, length: 0 };
+}
 
 #[inline(always)]
-fn join((first, first_length): Bits, (second, second_length): Bits) -> Bits {
-    (first.wrapping_shl(second_length.into()) | second, first_length + second_length)
+fn join(first: LowBits, second: LowBits) -> LowBits {
+    let value = first.value.wrapping_shl(second.length.into()) | second.value;
+    LowBits { value, length: first.length + second.length }
 }
 
 /// A codeword in the upper 24 bits, and its length in the low 8. The length is never
@@ -47,8 +56,19 @@ impl PackedCodeword {
     }
 
     #[inline(always)]
-    pub(crate) fn unpack(self) -> Bits {
-        (u64::from(self.0 >> 8), self.0 as u8)
+    pub(crate) fn length(self) -> u8 {
+        self.0 as u8
+    }
+
+    /// The codeword and its length.
+    #[inline(always)]
+    pub(crate) fn unpack(self) -> (u64, u8) {
+        (self.bits().value, self.length())
+    }
+
+    #[inline(always)]
+    fn bits(self) -> LowBits {
+        LowBits { value: u64::from(self.0 >> 8), length: self.length() }
     }
 }
 
@@ -98,10 +118,10 @@ impl BitBuffer {
         codewords: &[PackedCodeword],
         output: &mut Vec<u8>,
     ) {
-        let mut stream = BitStream { buffer: &mut self.bytes, output, pending: (0, 0) };
+        let mut stream = BitStream { buffer: &mut self.bytes, output, pending: LowBits::NONE };
         // SAFETY: no packed codeword is longer than `MAX_ENTRY_CODEWORD`.
         unsafe {
-            stream.pack::<_, ENTRIES_PER_GROUP, STRIDE, false>(codewords, PackedCodeword::unpack)
+            stream.pack::<_, ENTRIES_PER_GROUP, STRIDE, false>(codewords, PackedCodeword::bits)
         };
         stream.finish();
     }
@@ -113,10 +133,10 @@ fn fill_pairs(singles: &[PackedCodeword; 256], pairs: &mut [PackedCodeword]) {
         #[inline(always)]
         || {
             let rows = pairs.as_chunks_mut::<256>().0.iter_mut().zip(singles);
-            for (row, &second) in rows.filter(|(_, second)| second.unpack().1 > 0) {
+            for (row, &second) in rows.filter(|(_, second)| second.length() > 0) {
                 for (pair, first) in row.iter_mut().zip(singles) {
                     let (codeword, length) = (first.0 & !0xff, first.0 & 0xff);
-                    *pair = PackedCodeword((codeword << second.unpack().1) + second.0 + length);
+                    *pair = PackedCodeword((codeword << second.length()) + second.0 + length);
                 }
             }
         },
@@ -134,16 +154,16 @@ pub(crate) struct BytePacker<'a> {
 impl BytePacker<'_> {
     /// Appends to `output` the bit stream of `bytes`, padded to a whole byte.
     pub(crate) fn pack(&mut self, mut bytes: &[u8], output: &mut Vec<u8>) {
-        let mut stream = BitStream { buffer: self.buffer, output, pending: (0, 0) };
+        let mut stream = BitStream { buffer: self.buffer, output, pending: LowBits::NONE };
         if let Some(table) = self.pairs {
             let pairs;
             (pairs, bytes) = bytes.as_chunks();
-            let look_up = move |pair| table[usize::from(u16::from_le_bytes(pair))].unpack();
+            let look_up = move |pair| table[usize::from(u16::from_le_bytes(pair))].bits();
             // SAFETY: no packed codeword is longer than `MAX_ENTRY_CODEWORD`.
             unsafe { stream.pack::<_, ENTRIES_PER_GROUP, 1, true>(pairs, look_up) };
         }
         let singles = &self.singles;
-        let look_up = move |byte| singles[usize::from(byte)].unpack();
+        let look_up = move |byte| singles[usize::from(byte)].bits();
         // SAFETY: `byte_packer` let in no codeword longer than `MAX_BYTE_CODEWORD`.
         unsafe { stream.pack::<_, BYTES_PER_GROUP, 1, false>(bytes, look_up) };
         stream.finish();
@@ -155,7 +175,7 @@ struct BitStream<'a> {
     buffer: &'a mut [u8; BUFFER_SIZE],
     output: &'a mut Vec<u8>,
     /// The last bits, fewer than 8. Above them are bits that have been written.
-    pending: Bits,
+    pending: LowBits,
 }
 
 impl BitStream<'_> {
@@ -167,7 +187,7 @@ impl BitStream<'_> {
     unsafe fn pack<S: Copy, const GROUP: usize, const STRIDE: usize, const SHORT: bool>(
         &mut self,
         symbols: &[S],
-        look_up: impl Fn(S) -> Bits + Copy,
+        look_up: impl Fn(S) -> LowBits + Copy,
     ) {
         for fill in symbols.chunks(STEPS_PER_FILL * 2 * GROUP * STRIDE) {
             let start = self.buffer.as_mut_ptr();
@@ -187,8 +207,8 @@ impl BitStream<'_> {
     }
 
     fn finish(self) {
-        if let (bits, length @ 1..) = self.pending {
-            self.output.push((bits << (8 - length)) as u8);
+        if let LowBits { value, length: length @ 1.. } = self.pending {
+            self.output.push((value << (8 - length)) as u8);
         }
     }
 }
@@ -197,7 +217,7 @@ impl BitStream<'_> {
 #[derive(Clone, Copy)]
 struct Cursor {
     at: *mut u8,
-    pending: Bits,
+    pending: LowBits,
 }
 
 impl Cursor {
@@ -209,7 +229,7 @@ impl Cursor {
     unsafe fn put_all<S: Copy, const GROUP: usize, const STRIDE: usize, const SHORT: bool>(
         &mut self,
         symbols: &[S],
-        look_up: impl Fn(S) -> Bits,
+        look_up: impl Fn(S) -> LowBits,
     ) {
         let steps = symbols.chunks_exact(2 * GROUP * STRIDE);
         let rest = steps.remainder();
@@ -217,12 +237,14 @@ impl Cursor {
             // Joining a group first keeps it off the cursor's chain of shifts, so that
             // several groups are in flight at once.
             let group = |first: usize| {
-                (first..first + GROUP).map(|index| look_up(step[index * STRIDE])).fold((0, 0), join)
+                (first..first + GROUP)
+                    .map(|index| look_up(step[index * STRIDE]))
+                    .fold(LowBits::NONE, join)
             };
             let (left, right) = (group(0), group(GROUP));
             // SAFETY: the caller vouches for the room.
             unsafe {
-                if SHORT && left.1 + right.1 <= PUT_BITS {
+                if SHORT && left.length + right.length <= PUT_BITS {
                     self.put(join(left, right));
                 } else {
                     self.put(left);
@@ -242,15 +264,15 @@ impl Cursor {
     /// # Safety
     /// Eight bytes must be writable at the cursor.
     #[inline(always)]
-    unsafe fn put(&mut self, bits: Bits) {
-        debug_assert!(bits.1 <= PUT_BITS);
-        let (bits, length) = join(self.pending, bits);
-        let aligned = bits.wrapping_shl(u32::from(length).wrapping_neg());
+    unsafe fn put(&mut self, bits: LowBits) {
+        debug_assert!(bits.length <= PUT_BITS);
+        let LowBits { value, length } = join(self.pending, bits);
+        let aligned = value.wrapping_shl(u32::from(length).wrapping_neg());
         // SAFETY: the caller vouches for the eight bytes, and at most seven are whole.
         unsafe {
             self.at.cast::<[u8; 8]>().write(aligned.to_be_bytes());
             self.at = self.at.add(usize::from(length / 8));
         }
-        self.pending = (bits, length % 8);
+        self.pending = LowBits { value, length: length % 8 };
     }
 }

@@ -24,11 +24,18 @@ const OUTPUT_PER_ROUND: usize = LOOKUPS_PER_ROUND * SYMBOLS_PER_LOOKUP;
 /// and a stream of tiny blocks must not cost a table each.
 const TABLE_WORTH_BUILDING: usize = 256;
 
+/// A byte, and the length of its codeword.
+#[derive(Clone, Copy)]
+struct Ranked {
+    byte: u8,
+    length: u8,
+}
+
 /// A byte code, arranged for reading.
 pub(crate) struct ByteDecoder {
     code: Canonical,
-    /// The symbols and the lengths of their codewords, in order of rank.
-    symbols: Vec<(u8, u8)>,
+    /// In order of rank.
+    symbols: Vec<Ranked>,
     table: OnceLock<Box<Table>>,
 }
 
@@ -38,7 +45,9 @@ impl ByteDecoder {
         is_complete(lengths, MAX_BYTE_CODEWORD).then(|| {
             let code = Canonical::new(lengths);
             let by_rank = code.symbols_by_rank(lengths).into_iter();
-            let symbols = by_rank.map(|byte| (byte as u8, lengths[byte as usize])).collect();
+            let symbols = by_rank
+                .map(|byte| Ranked { byte: byte as u8, length: lengths[byte as usize] })
+                .collect();
             Self { code, symbols, table: OnceLock::new() }
         })
     }
@@ -76,7 +85,7 @@ impl ByteDecoder {
     fn decode_plain(&self, mut reader: BitReader<'_>, output: &mut [u8]) -> bool {
         for byte in output {
             let Some((rank, length)) = self.code.decode(reader.peek()) else { return false };
-            *byte = self.symbols[rank as usize].0;
+            *byte = self.symbols[rank as usize].byte;
             reader.skip(length.into());
         }
         reader.is_used_up()
@@ -89,7 +98,7 @@ impl ByteDecoder {
     /// and each is made of copies of the tables for the next place. The table
     /// for `bits` is kept at index `1 << bits`.
     fn build_table(&self) -> Box<Table> {
-        let shortest = usize::from(self.symbols[0].1);
+        let shortest = usize::from(self.symbols[0].length);
         let mut next: Box<Table> = Box::new([[0; _]; _]);
         let mut current: Box<Table> = Box::new([[0; _]; _]);
         tuned(
@@ -112,9 +121,8 @@ impl ByteDecoder {
     #[inline(always)]
     fn fill(&self, mut table: &mut [[u8; 4]], place: usize, next: &Table) {
         let bits = table.len().ilog2() as u8;
-        for &(symbol, length) in self.symbols.iter().take_while(|&&(_, length)| length <= bits) {
-            let entry =
-                u32::from(symbol) << (8 * place) | u32::from(length | 1 << COUNT_SHIFT) << 24;
+        for &Ranked { byte, length } in self.symbols.iter().take_while(|next| next.length <= bits) {
+            let entry = u32::from(byte) << (8 * place) | u32::from(length | 1 << COUNT_SHIFT) << 24;
             let size = 1 << (bits - length);
             let (slots, rest) = table.split_at_mut(size);
             for (slot, after) in slots.iter_mut().zip(&next[size..]) {

@@ -27,6 +27,9 @@ const INPUT_PER_ROUND: usize = LOOKUPS_PER_ROUND * MAX_ENTRY_CODEWORD as usize /
 /// copied. A rare entry misses the cache, and this way the misses overlap.
 const BATCH: usize = 64;
 
+/// The entries add up to less than this, so that with padding an offset fits a [`Place`].
+const TEXT_LIMIT: usize = 8 << 20;
+
 /// An entry's offset in the text in the upper 24 bits, its length in the low 8.
 #[derive(Clone, Copy, Default)]
 struct Place(u32);
@@ -70,14 +73,21 @@ pub(crate) struct EntryDecoderBuilder<'a> {
     decoder: EntryDecoder,
     /// The lengths of the entries to come, and of their codewords.
     to_come: std::iter::Zip<std::slice::Iter<'a, u8>, std::slice::Iter<'a, u8>>,
-    /// The rank and the offset in the text of the next entry of each length.
-    next: PerLength<(u32, u32)>,
+    next: PerLength<Vacancy>,
+}
+
+/// Where the next entry with a codeword of some length goes.
+#[derive(Clone, Copy, Default)]
+struct Vacancy {
+    rank: u32,
+    /// Its offset in the text.
+    offset: u32,
 }
 
 impl<'a> EntryDecoderBuilder<'a> {
     /// Takes the length of each entry's codeword and of the entry itself. Returns
     /// `None` unless all are above zero, the code is complete within the limit,
-    /// and the entries add up to less than 8 MiB.
+    /// and the entries add up to less than `TEXT_LIMIT`.
     pub(crate) fn new(code_lengths: &'a [u8], entry_lengths: &'a [u8]) -> Option<Self> {
         let to_come = entry_lengths.iter().zip(code_lengths);
         let mut sizes: PerLength<usize> = [0; _];
@@ -88,22 +98,23 @@ impl<'a> EntryDecoderBuilder<'a> {
             && !code_lengths.contains(&0)
             && !entry_lengths.contains(&0)
             && is_complete(code_lengths, MAX_ENTRY_CODEWORD)
-            && sizes.iter().sum::<usize>() < 8 << 20;
+            && sizes.iter().sum::<usize>() < TEXT_LIMIT;
         if !is_sound {
             return None;
         }
 
         let code = Canonical::new(code_lengths);
         let (mut lengths, mut highest, mut to_rank) = ([0; _], [u64::MAX; _], [0; _]);
-        let (mut next, mut text_size, mut prefixes) = ([(0, 0); _], 0, 0);
+        let (mut next, mut text_size, mut prefixes) = ([Vacancy::default(); _], 0, 0);
         for length in 1..=MAX_ENTRY_CODEWORD {
             let (codewords, index) = (code.codewords_of(length), usize::from(length));
             let end = (codewords.end << PREFIX_BITS).div_ceil(1 << length) as usize;
-            lengths[std::mem::replace(&mut prefixes, end)..end].fill(length);
+            lengths[prefixes..end].fill(length);
+            prefixes = end;
             // The end of the longest codewords is 2^64, which wraps to 0.
             highest[index] = (codewords.end << (64 - length)).wrapping_sub(1);
             to_rank[index] = code.first_rank(length).wrapping_sub(codewords.start as u32);
-            next[index] = (code.first_rank(length), text_size as u32);
+            next[index] = Vacancy { rank: code.first_rank(length), offset: text_size as u32 };
             text_size += sizes[index] + COPY;
         }
         let (places, text) = (vec![Place::default(); code_lengths.len()], vec![0; text_size]);
@@ -118,7 +129,7 @@ impl<'a> EntryDecoderBuilder<'a> {
     #[inline]
     pub(crate) fn push(&mut self, bytes: &[u8; MAX_ENTRY_LENGTH]) {
         let (&size, &length) = self.to_come.next().expect("no more entries than lengths");
-        let (rank, offset) = &mut self.next[usize::from(length)];
+        let Vacancy { rank, offset } = &mut self.next[usize::from(length)];
         self.decoder.places[*rank as usize] = Place(*offset << 8 | u32::from(size));
         let room = &mut self.decoder.text[*offset as usize..];
         // A fixed size is quicker. The excess lands on later entries, or on padding.
@@ -126,7 +137,8 @@ impl<'a> EntryDecoderBuilder<'a> {
             ..=COPY => room[..COPY].copy_from_slice(&bytes[..COPY]),
             size => room[..size].copy_from_slice(&bytes[..size]),
         }
-        (*rank, *offset) = (*rank + 1, *offset + u32::from(size));
+        *rank += 1;
+        *offset += u32::from(size);
     }
 
     pub(crate) fn finish(self) -> EntryDecoder {

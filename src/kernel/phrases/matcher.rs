@@ -43,6 +43,12 @@ pub(super) struct Matcher {
     suffixes: Vec<u32>,
 }
 
+/// A child that is yet to be placed: its byte, and the range of the entries that go through it.
+struct Branch {
+    byte: u8,
+    range: Range<u32>,
+}
+
 impl Matcher {
     /// Builds the automaton for `entries`, which are distinct, in ascending
     /// order, and include all 256 single bytes.
@@ -55,14 +61,14 @@ impl Matcher {
         // Breadth first, so that the shorter paths to fall back on are in place.
         // Each node comes with its depth and the entries that go on below it.
         let mut queue = VecDeque::from([(ROOT, 0, 0..entries.len() as u32)]);
-        let mut children: Vec<(u8, Range<u32>)> = Vec::new();
+        let mut children: Vec<Branch> = Vec::new();
         while let Some((parent, depth, below)) = queue.pop_front() {
             children.clear();
             for index in below {
                 let byte = entries[index as usize][depth];
                 match children.last_mut() {
-                    Some((last, range)) if *last == byte => range.end += 1,
-                    _ => children.push((byte, index..index + 1)),
+                    Some(last) if last.byte == byte => last.range.end += 1,
+                    _ => children.push(Branch { byte, range: index..index + 1 }),
                 }
             }
             assert!(parent != ROOT || children.len() == 256, "every byte must be an entry");
@@ -70,7 +76,7 @@ impl Matcher {
             let base = space.find(&matcher.nodes, &children);
             matcher.nodes.resize(matcher.nodes.len().max(base + 256 + 1), UNUSED);
             matcher.nodes[parent as usize].base = base as u32;
-            for (byte, mut range) in children.drain(..) {
+            for Branch { byte, mut range } in children.drain(..) {
                 let ends_here = entries[range.start as usize].len() == depth + 1;
                 let child = matcher.add_child(parent, byte, ends_here.then_some(range.start));
                 range.start += u32::from(ends_here);
@@ -175,10 +181,10 @@ struct Space {
 
 impl Space {
     /// Returns a base from which the slot of each of `children` is unused.
-    fn find(&mut self, nodes: &[Node], children: &[(u8, Range<u32>)]) -> usize {
+    fn find(&mut self, nodes: &[Node], children: &[Branch]) -> usize {
         let is_free =
             |index: usize| nodes.get(index).is_none_or(|node| node.parent == UNUSED.parent);
-        let first_byte = usize::from(children[0].0);
+        let first_byte = usize::from(children[0].byte);
         // The root takes index 0, and its children the 256 after it.
         self.first_gap = self.first_gap.max(1);
         while !is_free(self.first_gap) {
@@ -189,10 +195,10 @@ impl Space {
             first = first.max(self.last_used.saturating_sub(GAP_SEARCH));
         }
         let mut base = first - first_byte;
-        while !children.iter().all(|&(byte, _)| is_free(base + usize::from(byte))) {
+        while !children.iter().all(|child| is_free(base + usize::from(child.byte))) {
             base += 1;
         }
-        self.last_used = self.last_used.max(base + usize::from(children[children.len() - 1].0));
+        self.last_used = self.last_used.max(base + usize::from(children[children.len() - 1].byte));
         base
     }
 }

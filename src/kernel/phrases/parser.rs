@@ -26,6 +26,12 @@ struct Candidates {
     costs: [u16; CANDIDATES],
 }
 
+/// An entry by itself. Its cost is scaled as in [`Candidates`].
+struct Priced {
+    length: u8,
+    cost: u16,
+}
+
 /// Parses text into the entries of one vocabulary.
 pub(crate) struct Parser {
     matcher: Matcher,
@@ -49,9 +55,10 @@ impl Parser {
         for (index, entry) in (0..).zip(entries).filter(|(_, entry)| entry.len() == 1) {
             singles[usize::from(entry[0])] = index;
         }
-        let own: Vec<(u8, u16)> = (0..entries.len())
-            .map(|index| {
-                (entries[index].len() as u8, cost(index).min(MAX_COST) * CANDIDATES as u16)
+        let own: Vec<Priced> = (0..entries.len())
+            .map(|index| Priced {
+                length: entries[index].len() as u8,
+                cost: cost(index).min(MAX_COST) * CANDIDATES as u16,
             })
             .collect();
         let candidates_of = |(mut index, entry): (usize, &&[u8])| {
@@ -60,8 +67,8 @@ impl Parser {
                 if slot == CANDIDATES - 1 {
                     index = singles[usize::from(entry[entry.len() - 1])] as usize;
                 }
-                candidates.lengths[slot] = own[index].0;
-                candidates.costs[slot] = own[index].1 + slot as u16;
+                candidates.lengths[slot] = own[index].length;
+                candidates.costs[slot] = own[index].cost + slot as u16;
                 index = matcher.suffix(index);
             }
             candidates

@@ -18,8 +18,12 @@ const INDENT: usize = 4;
 /// The most that a leaf's symbol takes, and about what a folded branch's label does.
 const LABEL_COLUMNS: usize = 20;
 
-/// A model, and the number of one of its lanes.
-type Lane<'a> = (&'a Model, usize);
+/// One of the lanes of a model.
+#[derive(Clone, Copy)]
+struct Lane<'a> {
+    model: &'a Model,
+    number: usize,
+}
 
 struct Node<'a> {
     weight: u64,
@@ -74,11 +78,11 @@ impl Node<'_> {
     }
 
     /// The node's weight, and what it holds unless that is drawn below it.
-    fn label(&self, (model, lane): Lane) -> String {
+    fn label(&self, lane: Lane) -> String {
         let weight = self.weight;
         match self.kind {
             NodeKind::Leaf(Entry { symbol, .. }) => {
-                format!("{weight} {}", model.label(lane, symbol, LABEL_COLUMNS))
+                format!("{weight} {}", lane.model.label(lane.number, symbol, LABEL_COLUMNS))
             }
             NodeKind::Folded(leaves) => format!("{weight} ({leaves} symbols)"),
             NodeKind::Fork(_) => weight.to_string(),
@@ -94,7 +98,7 @@ pub fn write_text(model: &Model, width: Option<usize>, out: &mut impl Write) -> 
         }
         let label_columns = weight(lane).to_string().len() + 1 + LABEL_COLUMNS;
         let max_depth = width.unwrap_or(usize::MAX).saturating_sub(label_columns) / INDENT;
-        draw(&Pruner::tree(lane, max_depth.max(1)), "", (model, number), out)?;
+        draw(&Pruner::tree(lane, max_depth.max(1)), "", Lane { model, number }, out)?;
     }
     Ok(())
 }
@@ -124,7 +128,7 @@ pub fn write_dot(model: &Model, out: &mut impl Write) -> io::Result<()> {
             writeln!(out, "  lane{number} [label=\"{}\", shape=plaintext];", model.title(number))?;
             writeln!(out, "  lane{number} -> {root} [style=dotted];")?;
         }
-        declare(&Pruner::tree(lane, usize::MAX), &root, (model, number), out)?;
+        declare(&Pruner::tree(lane, usize::MAX), &root, Lane { model, number }, out)?;
     }
     writeln!(out, "}}")
 }

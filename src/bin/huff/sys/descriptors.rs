@@ -11,11 +11,18 @@ use std::time::Duration;
 
 use super::check;
 
-/// The device and inode of the stand-in for each standard descriptor that was closed.
-static STAND_INS: OnceLock<Vec<(u64, u64)>> = OnceLock::new();
+/// The stand-in for each standard descriptor that was closed.
+static STAND_INS: OnceLock<Vec<Identity>> = OnceLock::new();
 
-fn identity(file: &Metadata) -> (u64, u64) {
-    (file.dev(), file.ino())
+/// What tells a file from all others.
+#[derive(PartialEq)]
+struct Identity {
+    device: u64,
+    inode: u64,
+}
+
+fn identity(file: &Metadata) -> Identity {
+    Identity { device: file.dev(), inode: file.ino() }
 }
 
 /// Keeps files from being opened as descriptors 0 to 2. Each stand-in is the wrong end
@@ -27,7 +34,7 @@ pub(super) fn occupy_closed() {
     STAND_INS.get_or_init(|| stand_ins);
 }
 
-fn stand_in(descriptor: c_int) -> io::Result<(u64, u64)> {
+fn stand_in(descriptor: c_int) -> io::Result<Identity> {
     let (reader, writer) = io::pipe()?;
     let ends: [OwnedFd; 2] = [reader.into(), writer.into()];
     // A clone is numbered above 2.
