@@ -65,7 +65,8 @@ impl Canonical {
     /// length. Only a code that is not complete can fail to match.
     pub(crate) fn decode(&self, window: u64) -> Option<(u32, u8)> {
         (1..=MAX_LENGTH).find_map(|length| {
-            let (codeword, range) = (window >> (64 - length), self.codewords_of(length));
+            let codeword = window >> (64 - length);
+            let range = self.codewords_of(length);
             (codeword < range.end)
                 .then(|| (self.first_rank(length) + (codeword - range.start) as u32, length))
         })

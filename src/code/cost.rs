@@ -16,7 +16,8 @@ const FRACTIONS: [u32; (1 << TABLE_BITS) + 1] = {
     let mut i = 0;
     while i < 1 << TABLE_BITS {
         let mut value = ((1 << TABLE_BITS) + i as u64) << (31 - TABLE_BITS);
-        let (mut fraction, mut digit) = (0, BIT as u32 / 2);
+        let mut fraction = 0;
+        let mut digit = BIT as u32 / 2;
         while digit > 0 {
             value = (value * value) >> 31;
             if value >= 1 << 32 {
@@ -38,7 +39,8 @@ pub(crate) const fn log2(value: u32) -> u64 {
     let mantissa = ((value as u64) << (32 - whole)) as u32;
     let index = (mantissa >> (32 - TABLE_BITS)) as usize;
     let between = (mantissa << TABLE_BITS) >> 16;
-    let (low, high) = (FRACTIONS[index], FRACTIONS[index + 1]);
+    let low = FRACTIONS[index];
+    let high = FRACTIONS[index + 1];
     whole as u64 * BIT + (low + (((high - low) * between) >> 16)) as u64
 }
 
@@ -65,7 +67,9 @@ pub(crate) fn weighted_log2(count: u32) -> u64 {
 /// input still takes a whole bit and half of the code space. A lone symbol is
 /// free, since it can be written as a run.
 pub(crate) fn estimate_bits(counts: &[u32]) -> u64 {
-    let (mut total, mut top, mut sum) = (0, 0, 0);
+    let mut total = 0;
+    let mut top = 0;
+    let mut sum = 0;
     for &count in counts {
         total += count;
         top = top.max(count);

@@ -41,13 +41,16 @@ where
 {
     let coins: Vec<C> = weights.iter().map(|&weight| weight.into()).chain([endless]).collect();
     let mut levels = vec![false; usize::from(limit) * 2 * weights.len()];
-    let (mut items, mut packages) = (Vec::new(), vec![endless]);
+    let mut items = Vec::new();
+    let mut packages = vec![endless];
     for is_coin in levels.chunks_mut(2 * weights.len()) {
         items.resize(weights.len() + packages.len() - 1, endless);
         let mut coins_taken = 0;
         for (taken, (item, is_coin)) in items.iter_mut().zip(is_coin).enumerate() {
-            let (coin, package) = (coins[coins_taken], packages[taken - coins_taken]);
-            (*item, *is_coin) = (coin.min(package), coin <= package);
+            let coin = coins[coins_taken];
+            let package = packages[taken - coins_taken];
+            *item = coin.min(package);
+            *is_coin = coin <= package;
             coins_taken += usize::from(*is_coin);
         }
         packages.clear();

@@ -16,7 +16,8 @@ pub(super) fn leaf_depths(weights: &[u64]) -> Vec<u8> {
     let nodes = 2 * leaves - 1;
     let mut parents = vec![0; nodes];
     let mut joined: Vec<u64> = Vec::with_capacity(leaves - 1);
-    let (mut next_leaf, mut next_joined) = (0, 0);
+    let mut next_leaf = 0;
+    let mut next_joined = 0;
     for parent in leaves..nodes {
         let mut weight = 0u64;
         for _child in 0..2 {

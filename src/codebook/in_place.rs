@@ -138,7 +138,8 @@ impl Code<u8> {
     fn survey_encoded(&self, encoded: &[u8], count: usize) -> Result<Position> {
         let end = 8 * encoded.len() as u64;
         let only_padding_from = |bit| end - bit < 8 && window(encoded, 0, bit) == 0;
-        let (mut at, mut lowest) = (Position::default(), Position::default());
+        let mut at = Position::default();
+        let mut lowest = Position::default();
         while at.symbol < count || !only_padding_from(at.bit) {
             if at.excess() < lowest.excess() {
                 lowest = at;
@@ -155,7 +156,8 @@ impl Code<u8> {
 /// Checks that `plain` can be encoded into its own space. Returns the first
 /// position that has the greatest excess before it, and the encoded length.
 fn survey_plain(table: &[Codeword; 256], plain: &[u8]) -> Result<(Position, usize)> {
-    let (mut at, mut highest) = (Position::default(), Position::default());
+    let mut at = Position::default();
+    let mut highest = Position::default();
     for &byte in plain {
         match table[usize::from(byte)].length() {
             0 => return Err(Error::UnknownSymbol { index: at.symbol }),

@@ -173,7 +173,8 @@ impl<S: Ord> Code<S> {
     ///
     /// [`Error::UnknownSymbol`] for the first symbol that is not in the code.
     pub fn encode(&self, symbols: impl IntoIterator<Item = impl Borrow<S>>) -> Result<Bits> {
-        let (mut bytes, mut len) = (Vec::new(), 0);
+        let mut bytes = Vec::new();
+        let mut len = 0;
         let mut packer = Packer::default();
         for (index, symbol) in symbols.into_iter().enumerate() {
             let codeword = self.get::<S>(symbol.borrow()).ok_or(Error::UnknownSymbol { index })?;
@@ -211,7 +212,8 @@ impl<S> Code<S> {
     where
         S: Clone,
     {
-        let (mut symbols, mut bit) = (Vec::new(), 0);
+        let mut symbols = Vec::new();
+        let mut bit = 0;
         while bit < bits.len() {
             let (symbol, length) = self.read(bits.as_bytes(), bit, bits.len())?;
             symbols.push(symbol.clone());

@@ -50,7 +50,8 @@ impl Batch {
                     self.verified += block.length;
                 }
                 Step::Block(block, body) => {
-                    let (size, is_long) = (body.len(), block.length > MAX_BLOCK_LENGTH);
+                    let size = body.len();
+                    let is_long = block.length > MAX_BLOCK_LENGTH;
                     self.pending = Some((block, reader.keep_body(size, is_long, &mut self.input)));
                     break;
                 }

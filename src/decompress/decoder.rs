@@ -38,9 +38,14 @@ pub struct Decoder<R> {
 impl Decompressor {
     /// Makes a [`Decoder`] that decompresses `input`.
     pub fn decoder<R: Read>(&self, input: R) -> Decoder<R> {
-        let (reader, (batch, blocks)) =
-            (Reader::new(input, Some(self.settings.clone())), Default::default());
-        Decoder { reader, batch, blocks, given: 0, failure: None }
+        let reader = Reader::new(input, Some(self.settings.clone()));
+        Decoder {
+            reader,
+            batch: Batch::default(),
+            blocks: BlockDecoder::default(),
+            given: 0,
+            failure: None,
+        }
     }
 }
 

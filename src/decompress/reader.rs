@@ -171,7 +171,8 @@ impl<R: Read> Reader<R> {
     fn begin_stream(&mut self) -> Result<()> {
         let may_pass = self.settings.as_ref().is_some_and(|settings| settings.pass_through);
         let is_whole = self.window.extend_to(MAGIC.len())?;
-        let (start, offset) = (self.window.bytes(), self.window.offset());
+        let start = self.window.bytes();
+        let offset = self.window.offset();
         if start.starts_with(&MAGIC) {
             return self.read_header();
         }
@@ -277,7 +278,8 @@ impl<R: Read> Reader<R> {
         }
         let body = &self.window.take(head.record_size())[record.body];
         self.summary.compressed_size = offset + head.record_size() as u64;
-        let (digest, has_gaps) = (chain.digest(), chain.has_gaps());
+        let digest = chain.digest();
+        let has_gaps = chain.has_gaps();
         let length = block::length(kind, body).map_err(damaged)?;
         chain.advance(checksums, length);
         match kind {

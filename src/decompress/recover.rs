@@ -51,12 +51,15 @@ pub(super) fn recover(
     report: impl FnMut(Loss),
 ) -> Result<Summary> {
     let mut losses = Losses { report, offset: 0, open: None, is_stream_hurt: false };
-    let (mut decoder, mut data, mut written) = (BlockDecoder::default(), Vec::new(), 0);
+    let mut decoder = BlockDecoder::default();
+    let mut data = Vec::new();
+    let mut written = 0;
     // A header that names another dictionary may be damaged. It is, if the blocks decode.
     let mut doubt = None;
     loop {
         if matches!(reader.state, State::Between) {
-            (losses.is_stream_hurt, doubt) = (false, None);
+            losses.is_stream_hurt = false;
+            doubt = None;
         }
         let offset = reader.window.offset();
         match reader.step() {

@@ -85,9 +85,12 @@ impl<R: Read + Seek> Skipper<R> {
         }
         self.jump(place.offset)?;
         let reader = &mut self.reader;
-        (reader.summary.original_size, reader.summary.trailing_data) = (place.position, None);
-        (reader.state, reader.blocks) = (place.state, place.blocks);
-        (reader.may_use_dictionary, self.is_lost) = (place.may_use_dictionary, false);
+        reader.summary.original_size = place.position;
+        reader.summary.trailing_data = None;
+        reader.state = place.state;
+        reader.blocks = place.blocks;
+        reader.may_use_dictionary = place.may_use_dictionary;
+        self.is_lost = false;
         Ok(())
     }
 
@@ -133,7 +136,8 @@ impl<R: Read + Seek> Skipper<R> {
 
     /// Makes the record with this `head`, which is in the window, the segment header in force.
     fn keep_segment(&mut self, head: Head) -> Parsed<Record> {
-        let (record, window) = (self.reader.verify(0, head), &self.reader.window);
+        let record = self.reader.verify(0, head);
+        let window = &self.reader.window;
         let body = record.as_ref().map(|_| window.bytes()[head.body()].to_vec());
         self.reader.segment =
             Arc::new(Segment::put_off(window.offset(), body.map_err(|&fault| fault)));
@@ -141,7 +145,8 @@ impl<R: Read + Seek> Skipper<R> {
     }
 
     fn pass_block(&mut self, head: Head, kind: Kind, target: u64) -> Result<bool> {
-        let (reader, body) = (&mut self.reader, head.body());
+        let reader = &mut self.reader;
+        let body = head.body();
         let first_field = body.start..body.end.min(body.start + MAX_VARINT);
         reader.window.extend_to(first_field.end)?;
         let length =

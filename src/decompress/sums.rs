@@ -26,7 +26,8 @@ pub(super) struct Sums {
 impl Sums {
     /// The checksum of `window.bytes()[range]`.
     pub(super) fn checksum(&mut self, window: &Window<impl Read>, range: Range<usize>) -> u32 {
-        let (bytes, offset) = (window.bytes(), window.offset());
+        let bytes = window.bytes();
+        let offset = window.offset();
         let from = (offset + range.start as u64).div_ceil(STEP);
         let to = (offset + range.end as u64) / STEP;
         if from >= to {

@@ -83,7 +83,8 @@ impl<R: Read> Window<R> {
             }
             let read = read_some(&mut self.input, &mut self.buffer[self.end..][..wanted])?;
             self.end += read;
-            (self.is_dry, self.has_ended) = (read < wanted, read == 0);
+            self.is_dry = read < wanted;
+            self.has_ended = read == 0;
         }
         Ok(self.end - self.start >= count)
     }
@@ -143,8 +144,11 @@ impl<R: Read + Seek> Window<R> {
         // A seek beyond the end succeeds, so only the byte before `offset` shows that it is there.
         let before = offset.saturating_sub(1);
         self.input.seek(SeekFrom::Start(base + before)).map_err(Error::Read)?;
-        (self.start, self.end, self.offset) = (0, 0, before);
-        (self.has_ended, self.has_jumped) = (false, true);
+        self.start = 0;
+        self.end = 0;
+        self.offset = before;
+        self.has_ended = false;
+        self.has_jumped = true;
         if self.extend_to((offset - before) as usize)? {
             self.take((offset - before) as usize);
         } else {

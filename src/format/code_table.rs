@@ -17,7 +17,8 @@ const FIRST_LENGTH: i32 = 8;
 
 /// Calls `put` with each number of the table for a complete code.
 fn for_each_number(lengths: &Lengths, mut put: impl FnMut(u32)) {
-    let (mut absent, mut last) = (0, FIRST_LENGTH);
+    let mut absent = 0;
+    let mut last = FIRST_LENGTH;
     for stretch in lengths.chunk_by(|&a, &b| (a == 0) == (b == 0)) {
         if stretch[0] == 0 {
             absent = stretch.len() as u32;
@@ -45,7 +46,8 @@ pub(super) fn size(lengths: &Lengths) -> usize {
 }
 
 pub(super) fn write(lengths: &Lengths, output: &mut Vec<u8>) {
-    let (mut bits, mut pending) = (0u32, 0);
+    let mut bits = 0u32;
+    let mut pending = 0;
     for_each_number(lengths, |number| {
         bits = bits << gamma_bits(number) | number;
         pending += gamma_bits(number);
@@ -65,7 +67,9 @@ const MALFORMED: &str = "malformed code table";
 pub(super) fn parse(unread: &mut Unread<'_>) -> Parsed<Lengths> {
     let mut reader = BitReader::new(unread.0);
     let mut lengths = [0; _];
-    let (mut next, mut length, mut space_used) = (0, FIRST_LENGTH, 0);
+    let mut next = 0;
+    let mut length = FIRST_LENGTH;
+    let mut space_used = 0;
     while space_used < 1 << MAX_BYTE_CODEWORD {
         let start = next + read_gamma(&mut reader)? - 1;
         next = start + read_gamma(&mut reader)?;

@@ -41,7 +41,8 @@ pub(crate) fn parse(file: &[u8]) -> Parsed<Contents> {
     if version != VERSION {
         return Err(Fault::Unknown("dictionary version", version));
     }
-    let (mut entries, mut code_lengths) = (Entries::default(), Vec::new());
+    let mut entries = Entries::default();
+    let mut code_lengths = Vec::new();
     let decoder = vocabulary::parse(&mut unread, |entry, code_length| {
         entries.push(entry);
         code_lengths.push(code_length);

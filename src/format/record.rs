@@ -151,7 +151,8 @@ impl Chain {
 
     /// Takes in a record that is not verified, and claims `length` bytes of data.
     pub(crate) fn pass_over(&mut self, length: usize) {
-        (self.length, self.has_gaps) = (self.length.saturating_add(length as u64), true);
+        self.length = self.length.saturating_add(length as u64);
+        self.has_gaps = true;
     }
 
     pub(crate) fn has_gaps(&self) -> bool {
@@ -256,7 +257,8 @@ impl Draft {
         self.bytes.clear();
         self.bytes.resize(MAX_HEAD, 0);
         write(&mut self.bytes);
-        (self.kind, self.length) = (kind, length);
+        self.kind = kind;
+        self.length = length;
         self.body_checksum = crc32fast::hash(&self.bytes[MAX_HEAD..]);
     }
 

@@ -74,7 +74,8 @@ pub(crate) fn front_code<'a>(entries: impl Iterator<Item = &'a [u8]>) -> FrontCo
     let common = letters.iter().filter(|&&[before, _]| lane_after[usize::from(before)] == 0);
     let common = common.map(|&[_, byte]| byte).collect();
 
-    let (mut lanes, mut buffer) = (Vec::new(), BitBuffer::default());
+    let mut lanes = Vec::new();
+    let mut buffer = BitBuffer::default();
     let apart = contexts.iter().map(|&context| &followers[usize::from(context)]);
     for lane in [&prefixes, &suffixes, &steps, &common].into_iter().chain(apart) {
         write_lane(lane, &mut buffer, &mut lanes);

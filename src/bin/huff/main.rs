@@ -67,9 +67,10 @@ fn show(report: show::Report, settings: &Settings, log: &Log) -> Outcome {
             .threads(settings.threads)
             .rsyncable(settings.rsyncable)
             .one_pass(settings.stream);
-        let (alphabet, width) =
-            (settings.shown_alphabet(), sys::descriptors::terminal_width(sink.file()));
-        let (input, output) = (&mut Patient(&source.file), &mut Patient(sink.file()));
+        let alphabet = settings.shown_alphabet();
+        let width = sys::descriptors::terminal_width(sink.file());
+        let input = &mut Patient(&source.file);
+        let output = &mut Patient(sink.file());
         show::print(report, alphabet, &compressor, settings.level, input, output, width)
             .map_err(|error| sink.explain(error, &source))
     })

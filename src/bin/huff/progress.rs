@@ -94,7 +94,8 @@ impl Meter {
 
 fn figures(done: u64, total: Option<u64>, elapsed: Duration) -> String {
     let rate = done as f64 / elapsed.as_secs_f64().max(f64::EPSILON);
-    let (amount, speed) = (size(done as f64), size(rate));
+    let amount = size(done as f64);
+    let speed = size(rate);
     // A file that has grown past its total has no known end.
     let Some(total) = total.filter(|&total| total >= done) else {
         return format!("{amount}, {speed}/s");
@@ -111,7 +112,8 @@ fn size(mut bytes: f64) -> String {
     let mut unit = "B";
     for larger in ["kB", "MB", "GB", "TB", "PB"] {
         if bytes >= 1000.0 {
-            (bytes, unit) = (bytes / 1000.0, larger);
+            bytes /= 1000.0;
+            unit = larger;
         }
     }
     let decimals = usize::from(unit != "B");

@@ -91,7 +91,9 @@ mod tests {
                 for (places, hidden) in [(1, 0), (2, 1), (3, 0), (8, 2), (24, 0)] {
                     let frame = frame.as_bytes();
                     let Some(stencil) = Stencil::new(frame, places, hidden) else { continue };
-                    let (mut digits, mut quick, mut plain) = (Digits::ZERO, [0; 200], [0; 200]);
+                    let mut digits = Digits::ZERO;
+                    let mut quick = [0; 200];
+                    let mut plain = [0; 200];
                     digits.set(number, set);
                     let form = Form::new(places, hidden);
                     let expected = render(frame, form, number, set, &mut plain);

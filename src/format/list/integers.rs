@@ -52,8 +52,9 @@ pub(crate) fn write(integers: &[u64], differences: bool, pack: Pack<'_>, output:
 
 fn write_lanes(integers: &[u64], pack: Pack<'_>, output: &mut Vec<u8>) {
     let mut firsts: Vec<u8> = integers.iter().map(|&integer| integer as u8).collect();
-    let (mut lowest, mut higher, mut in_lowest) =
-        (vec![0; integers.len()], [const { Vec::new() }; 7], 0);
+    let mut lowest = vec![0; integers.len()];
+    let mut higher = [const { Vec::new() }; 7];
+    let mut in_lowest = 0;
     for (firsts, integers) in firsts.chunks_mut(16).zip(integers.chunks(16)) {
         if integers.iter().fold(0, |all, integer| all | integer) < TWO_BYTES.into() {
             continue;
@@ -95,7 +96,9 @@ pub(super) struct SeriesParser {
 
 impl SeriesParser {
     pub(super) fn parse(&mut self, unread: &mut Unread<'_>, count: usize) -> Parsed<Series<'_>> {
-        let (mut starts, mut end, mut are_differences) = ([0; 8], count, false);
+        let mut starts = [0; 8];
+        let mut end = count;
+        let mut are_differences = false;
         if count > 0 {
             are_differences = match unread.byte()? {
                 known @ (0 | 1) => known == 1,
@@ -126,7 +129,8 @@ impl SeriesParser {
         Limit { below, otherwise }: Limit,
         narrow: impl Fn(u64) -> T,
     ) -> Parsed<()> {
-        let (mut series, mut tile) = (self.parse(unread, slots.len())?, [0; TILE]);
+        let mut series = self.parse(unread, slots.len())?;
+        let mut tile = [0; TILE];
         for slots in slots.chunks_mut(TILE) {
             let integers = &mut tile[..slots.len()];
             series.fill(integers);
@@ -177,7 +181,8 @@ impl Series<'_> {
     }
 
     fn join(&mut self, firsts: &[u8], integers: &mut [u64]) {
-        let (lanes, mut lowest) = (self.lanes, self.next[0]);
+        let lanes = self.lanes;
+        let mut lowest = self.next[0];
         for (integer, &first) in integers.iter_mut().zip(firsts) {
             let low = u64::from(lanes[lowest]);
             lowest += usize::from(first >= TWO_BYTES);

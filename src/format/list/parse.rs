@@ -54,8 +54,10 @@ pub(crate) struct List {
 impl Lists {
     /// Gets ready for a block of this `length`.
     pub(in crate::format) fn clear(&mut self, length: usize) {
-        (self.text.used, self.text.limit) = (0, max_list_text(length));
-        (self.bounds_used, self.indices_used) = (0, 0);
+        self.text.used = 0;
+        self.text.limit = max_list_text(length);
+        self.bounds_used = 0;
+        self.indices_used = 0;
     }
 
     /// The text of all strings, and perhaps more.
@@ -108,7 +110,8 @@ impl Lists {
     /// Parses a text, and sets these `bounds` to those of its strings.
     fn parse_text(&mut self, unread: &mut Unread<'_>, bounds: Range<usize>) -> Parsed<()> {
         const MISMATCH: &str = "a text does not match its marks";
-        let (mark, start) = (unread.byte()?, self.text.used);
+        let mark = unread.byte()?;
+        let start = self.text.used;
         let bounds = &mut room(&mut self.bounds, bounds.end)[bounds.start..];
         bounds[0] = Bound::new(start, false);
         // Until it is known, each bound holds the integer that leads to it.
@@ -119,9 +122,11 @@ impl Lists {
         let text =
             &mut room(&mut self.text.bytes, self.text.used + OVERSHOOT)[start..self.text.used];
         packed::parse(unread, &mut self.integers.repeats, text)?;
-        let (mut marks, mut end) = (positions_of(mark, text), start);
+        let mut marks = positions_of(mark, text);
+        let mut end = start;
         for bound in &mut bounds[1..] {
-            let (marks_inside, is_added) = (bound.0 / 2, bound.0 % 2 == 1);
+            let marks_inside = bound.0 / 2;
+            let is_added = bound.0 % 2 == 1;
             end = start + 1 + marks.nth(marks_inside as usize).ok_or(Fault::Damaged(MISMATCH))?;
             *bound = Bound::new(end, is_added);
         }
@@ -143,8 +148,8 @@ impl Lists {
 
         // Until it is known, each bound holds the index of its string's frame.
         own[0] = Bound::new(self.text.used, false);
-        let (chosen, limit) =
-            (&mut own[1..], Limit { below: count as u64, otherwise: BEYOND_ITS_LIST });
+        let chosen = &mut own[1..];
+        let limit = Limit { below: count as u64, otherwise: BEYOND_ITS_LIST };
         self.integers.parse_into(unread, chosen, limit, |index| Bound(index as u32))?;
         let frames = Frames::new(frame_bounds, forms, digits, &self.text.bytes);
         let mut numbers = self.integers.parse(unread, frames.numbers_in(chosen))?;
@@ -177,8 +182,10 @@ impl<'a> Frames<'a> {
 
     /// Appends to `text` each of the `chosen` frames with its number, and puts its bound there.
     fn render(&self, chosen: &mut [Bound], series: &mut Series<'_>, text: &mut Text) -> Parsed<()> {
-        let (mut numbers, mut written) = ([0; TILE], [Digits::ZERO; TILE]);
-        let (frames_end, mut end) = (text.used, text.used);
+        let mut numbers = [0; TILE];
+        let mut written = [Digits::ZERO; TILE];
+        let frames_end = text.used;
+        let mut end = text.used;
         for tile in chosen.chunks_mut(TILE) {
             let numbers = &mut numbers[..self.numbers_in(tile)];
             series.fill(numbers);
@@ -194,7 +201,8 @@ impl<'a> Frames<'a> {
                 }
                 let (frames, output) = text.bytes.split_at_mut(end);
                 debug_assert!(frame.end <= frames_end);
-                let (form, from) = (self.forms[index], &frames[frame.start..]);
+                let form = self.forms[index];
+                let from = &frames[frame.start..];
                 let length = match self.stencils.get(index) {
                     Some(Some(stencil)) => stencil.fill(from, &written[next], output),
                     _ if form.places() == 0 => {

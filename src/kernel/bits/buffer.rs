@@ -135,7 +135,8 @@ fn fill_pairs(singles: &[PackedCodeword; 256], pairs: &mut [PackedCodeword]) {
             let rows = pairs.as_chunks_mut::<256>().0.iter_mut().zip(singles);
             for (row, &second) in rows.filter(|(_, second)| second.length() > 0) {
                 for (pair, first) in row.iter_mut().zip(singles) {
-                    let (codeword, length) = (first.0 & !0xff, first.0 & 0xff);
+                    let codeword = first.0 & !0xff;
+                    let length = first.0 & 0xff;
                     *pair = PackedCodeword((codeword << second.length()) + second.0 + length);
                 }
             }
@@ -241,7 +242,8 @@ impl Cursor {
                     .map(|index| look_up(step[index * STRIDE]))
                     .fold(LowBits::NONE, join)
             };
-            let (left, right) = (group(0), group(GROUP));
+            let left = group(0);
+            let right = group(GROUP);
             // SAFETY: the caller vouches for the room.
             unsafe {
                 if SHORT && left.length + right.length <= PUT_BITS {

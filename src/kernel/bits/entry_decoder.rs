@@ -104,10 +104,15 @@ impl<'a> EntryDecoderBuilder<'a> {
         }
 
         let code = Canonical::new(code_lengths);
-        let (mut lengths, mut highest, mut to_rank) = ([0; _], [u64::MAX; _], [0; _]);
-        let (mut next, mut text_size, mut prefixes) = ([Vacancy::default(); _], 0, 0);
+        let mut lengths = [0; _];
+        let mut highest = [u64::MAX; _];
+        let mut to_rank = [0; _];
+        let mut next = [Vacancy::default(); _];
+        let mut text_size = 0;
+        let mut prefixes = 0;
         for length in 1..=MAX_ENTRY_CODEWORD {
-            let (codewords, index) = (code.codewords_of(length), usize::from(length));
+            let codewords = code.codewords_of(length);
+            let index = usize::from(length);
             let end = (codewords.end << PREFIX_BITS).div_ceil(1 << length) as usize;
             lengths[prefixes..end].fill(length);
             prefixes = end;
@@ -117,7 +122,8 @@ impl<'a> EntryDecoderBuilder<'a> {
             next[index] = Vacancy { rank: code.first_rank(length), offset: text_size as u32 };
             text_size += sizes[index] + COPY;
         }
-        let (places, text) = (vec![Place::default(); code_lengths.len()], vec![0; text_size]);
+        let places = vec![Place::default(); code_lengths.len()];
+        let text = vec![0; text_size];
         Some(Self {
             decoder: EntryDecoder { lengths, highest, to_rank, places, text },
             to_come,
@@ -192,7 +198,8 @@ impl EntryDecoder {
         while readers.iter().all(|reader| reader.safe_loads(INPUT_PER_ROUND) >= rounds) {
             // SAFETY: the streams are good for that many rounds.
             let positions = unsafe { self.decode_batch(readers, &mut batch) };
-            let (mut length, mut longest) = (0, 0);
+            let mut length = 0;
+            let mut longest = 0;
             for place in &batch {
                 length += place.length() as u32;
                 longest = longest.max(place.length() as u32);
@@ -229,7 +236,8 @@ impl EntryDecoder {
         readers: &[BitReader<'_>; N],
         batch: &mut [Place; BATCH],
     ) -> [usize; N] {
-        let (mut positions, places) = (readers.map(|reader| reader.position), &self.places[..]);
+        let mut positions = readers.map(|reader| reader.position);
+        let places = &self.places[..];
         for round in batch.chunks_exact_mut(N * LOOKUPS_PER_ROUND) {
             for (n, position) in positions.iter_mut().enumerate() {
                 // SAFETY: the caller allows a load for this round, and the rounds
@@ -261,7 +269,9 @@ impl EntryDecoder {
         output: &mut [u8],
     ) {
         const { assert!(WIDTH <= COPY) };
-        let (text, output, mut written) = (self.text.as_ptr(), output.as_mut_ptr(), 0);
+        let text = self.text.as_ptr();
+        let output = output.as_mut_ptr();
+        let mut written = 0;
         for &group in batch.as_chunks::<4>().0 {
             for place in group {
                 // SAFETY: a copy begins within an entry. `COPY` bytes follow every entry

@@ -109,7 +109,8 @@ impl Parser {
         let first = tokens.len();
         let mut end = text.len();
         while let Some(last) = end.checked_sub(1) {
-            let (longest, slot) = (trail.longest[last] as usize, usize::from(trail.choices[last]));
+            let longest = trail.longest[last] as usize;
+            let slot = usize::from(trail.choices[last]);
             let entry = if slot == CANDIDATES - 1 {
                 self.singles[usize::from(text[last])] as usize
             } else {

@@ -40,10 +40,12 @@ static SET_BITS: [[u32; 8]; 256] = {
     let mut table = [[0; _]; _];
     let mut byte = 0;
     while byte < table.len() {
-        let (mut bits, mut index) = (byte, 0);
+        let mut bits = byte;
+        let mut index = 0;
         while bits != 0 {
             table[byte][index] = bits.trailing_zeros();
-            (bits, index) = (bits & (bits - 1), index + 1);
+            bits = bits & (bits - 1);
+            index = index + 1;
         }
         byte += 1;
     }
@@ -150,7 +152,8 @@ fn scan(
         if left < STEP {
             starts |= 1 << left;
         }
-        let (room, mut written) = (&mut out[found..found + STEP], 0);
+        let room = &mut out[found..found + STEP];
+        let mut written = 0;
         for (eighth, &bits) in starts.to_le_bytes()[..STEP / 8].iter().enumerate() {
             let first = (at + 8 * eighth) as u32;
             for (slot, place) in

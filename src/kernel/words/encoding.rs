@@ -21,7 +21,8 @@ impl Encoding {
         let all = pieces.clone().map(|piece| piece.len() / 2).sum::<usize>();
         let scored = kinds.map(|(big_endian, is_odd)| {
             let encoding = Self::Utf16 { big_endian, is_odd };
-            let (mut breaks, mut strange) = (0, 0);
+            let mut breaks = 0;
+            let mut strange = 0;
             for unit in pieces.clone().flat_map(|piece| encoding.units(piece)) {
                 // Spaces, line ends, and the commas and full stops of East Asia.
                 breaks += usize::from(matches!(unit, 0x0a | 0x20 | 0x3000..=0x3002 | 0xff0c));

@@ -35,7 +35,8 @@ impl<C: Steps> Classes<'_, C> {
     pub(super) fn char_starts(self) -> u64 {
         let follows = self.between(0x80, 0xbf);
         // Overlong forms, surrogates and values past U+10FFFF show in byte two.
-        let (below_90, below_a0) = (self.between(0x80, 0x8f) >> 1, self.between(0x80, 0x9f) >> 1);
+        let below_90 = self.between(0x80, 0x8f) >> 1;
+        let below_a0 = self.between(0x80, 0x9f) >> 1;
         let ill_formed = self.equal(0xe0) & below_a0
             | self.equal(0xed) & !below_a0
             | self.equal(0xf0) & below_90
@@ -81,8 +82,8 @@ impl<C: Steps> Classes<'_, C> {
         let low = |mask: u64| mask >> u32::from(big_endian) & units;
         let high = |mask: u64| mask >> u32::from(!big_endian) & units;
         let is_latin = high(self.equal(0));
-        let (first_halves, second_halves) =
-            (high(self.between(0xd8, 0xdb)), high(self.between(0xdc, 0xdf)));
+        let first_halves = high(self.between(0xd8, 0xdb));
+        let second_halves = high(self.between(0xdc, 0xdf));
         let chars = units & !(second_halves & first_halves << 2);
 
         let east_asian =

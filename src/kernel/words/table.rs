@@ -129,12 +129,14 @@ impl WordTable {
     /// slot of each on its way to the cache.
     #[inline(always)]
     fn load(&self, steps: impl Steps, text: &[u8], boundaries: &[u32], batch: &mut Batch) {
-        let (hash, table) = (self.hash, &self.slots[..]);
+        let hash = self.hash;
+        let table = &self.slots[..];
         let last_whole = text.len() as isize - size_of::<CountedWord>() as isize;
         for ((word, slot), &[start, end]) in
             batch.words.iter_mut().zip(&mut batch.guesses).zip(boundaries.array_windows())
         {
-            let (start, mask) = (start as usize, Mask::of((end - start) as usize));
+            let mask = Mask::of((end - start) as usize);
+            let start = start as usize;
             let first = if start as isize <= last_whole {
                 // SAFETY: the 32 bytes from `start` on are within `text`.
                 word.load(steps, unsafe { &*text.as_ptr().add(start).cast() }, mask, &hash)
@@ -150,7 +152,8 @@ impl WordTable {
     /// and gets that counted word on its way to the cache.
     #[inline(always)]
     fn guess(&self, slots: &mut [u32]) {
-        let (table, counted_words) = (&self.slots[..], &self.counted_words[..]);
+        let table = &self.slots[..];
+        let counted_words = &self.counted_words[..];
         for slot in slots {
             *slot = table[*slot as usize];
             prefetch(counted_words, *slot as usize);
@@ -172,7 +175,8 @@ impl WordTable {
                 Some(number) => tokens.push(Token::new(number)),
                 None => self.count_bytes(word.bytes(), tokens),
             }
-            (words, guesses) = (&words[right + 1..], &guesses[right + 1..]);
+            words = &words[right + 1..];
+            guesses = &guesses[right + 1..];
         }
     }
 
@@ -248,7 +252,8 @@ impl WordTable {
         if size <= self.slots.len() {
             return;
         }
-        (self.slots, self.hash) = (vec![EMPTY; size], Hash::new(size));
+        self.slots = vec![EMPTY; size];
+        self.hash = Hash::new(size);
         for (number, counted) in (0..).zip(&self.counted_words) {
             let mut slot = self.hash.first_slot(&counted.word);
             while self.slots[slot] != EMPTY {
@@ -287,7 +292,8 @@ fn count_while_right(
 ) -> usize {
     // A token is stored as four bytes, so there has to be room for one more.
     tokens.reserve(words.len() + 1);
-    let (mut right, end) = (0, tokens.spare_capacity_mut().as_mut_ptr());
+    let mut right = 0;
+    let end = tokens.spare_capacity_mut().as_mut_ptr();
     for (counted, &guess) in words.iter().zip(guesses) {
         let Some(known) =
             counted_words.get_mut(guess as usize).filter(|known| known.word == counted.word)

@@ -42,7 +42,8 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
     let most = open_files.min(signals::MOST_DOOMED as u64 - 1) as usize;
     let threads = if settings.threads == 0 { memory::cores() } else { settings.threads };
     let may_ask = !settings.force && io::stdin().is_terminal();
-    let (coding, on_disk) = (Hands::to_code(threads), Hands::to_wait(threads));
+    let coding = Hands::to_code(threads);
+    let on_disk = Hands::to_wait(threads);
     let batch = &mut Batch { job, most, coding, on_disk, may_ask, waiting: Vec::new() };
     walk::each_source(settings, log, batch)
 }
@@ -131,7 +132,8 @@ impl Batch<'_> {
 
     /// Tests `sources`, or codes them in memory and writes them to stdout.
     fn pass_on(&self, sources: &[Source]) -> Outcome {
-        let (job, is_test) = (&self.job, matches!(self.job.settings.action, Action::Test));
+        let job = &self.job;
+        let is_test = matches!(self.job.settings.action, Action::Test);
         let held = self.coding.map(sources.iter(), |source| {
             let mut held = Held(Vec::new());
             let output: &mut dyn Write = if is_test { &mut io::sink() } else { &mut held };

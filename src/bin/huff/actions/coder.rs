@@ -154,7 +154,8 @@ impl<'a> Coder<'a> {
             compressor = compressor.dictionary(dictionary);
         }
         if settings.verbosity == Verbosity::Verbose {
-            let (name, once) = (source.name.clone(), Once::new());
+            let name = source.name.clone();
+            let once = Once::new();
             let tell = move |error| once.call_once(|| tell_of_spool_in_memory(&name, error));
             compressor = compressor.on_spool_in_memory(tell);
         }
@@ -218,7 +219,8 @@ fn compress_promptly(
         encoder.write_all(&buffer[..length]).map_err(encoder_error)?;
     }
     encoder.finish()?;
-    let (original_size, compressed_size) = (*done.bytes(), *written.bytes());
+    let original_size = *done.bytes();
+    let compressed_size = *written.bytes();
     Ok(Coded { original_size, compressed_size, ..Coded::default() })
 }
 

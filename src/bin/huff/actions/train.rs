@@ -33,7 +33,8 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
     }
 
     let dictionary = trainer.finish().map_err(|error| Problem::from_library(&sink.name, error))?;
-    let (bytes, checksum) = (dictionary.as_bytes(), dictionary.checksum());
+    let bytes = dictionary.as_bytes();
+    let checksum = dictionary.checksum();
     Patient(sink.file()).write_all(bytes).map_err(|cause| sink.write_failure(cause))?;
     let report = format!("{}:\t{} bytes, checksum {checksum:08x}\n", sink.name, bytes.len());
     sink.set_attributes(None, None).iter().for_each(|warning| log.report(warning));

@@ -24,7 +24,8 @@ pub fn set_times(
     model: Option<&Source>,
     modified: Option<SystemTime>,
 ) -> io::Result<()> {
-    let (mut times, model) = (FileTimes::new(), model.map(|model| &model.metadata));
+    let mut times = FileTimes::new();
+    let model = model.map(|model| &model.metadata);
     if let Some(accessed) = model.and_then(|model| model.accessed().ok()) {
         times = times.set_accessed(accessed);
     }
@@ -49,7 +50,8 @@ pub fn set_rights(file: &File, model: Option<&Source>) -> io::Result<()> {
 /// Gives `file` the group and the access control list of `model`, as far as it can have
 /// them. Returns the mode that is then safe.
 fn carry_group_over(file: &File, model: &Source) -> u32 {
-    let (mode, group) = (model.metadata.mode(), model.metadata.gid());
+    let mode = model.metadata.mode();
+    let group = model.metadata.gid();
     let _ = fchown(file, None, Some(group));
     let has_group = file.metadata().is_ok_and(|file| file.gid() == group);
     let list = acl::get(&model.file);

@@ -261,7 +261,9 @@ fn open_special(
 /// The standard stream that is open on this file. `/dev/stdout` is a link to
 /// a regular file when stdout is one, and must outlive `-f`.
 fn standard_stream(id: FileId) -> Option<File> {
-    let (stdout, stderr, stdin) = (io::stdout(), io::stderr(), io::stdin());
+    let stdout = io::stdout();
+    let stderr = io::stderr();
+    let stdin = io::stdin();
     let streams: [BorrowedFd; 3] = [stdout.as_fd(), stderr.as_fd(), stdin.as_fd()];
     let mut files = streams.into_iter().flat_map(duplicate);
     files.find(|file| file.metadata().is_ok_and(|metadata| FileId::of(&metadata) == id))

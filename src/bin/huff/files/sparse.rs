@@ -39,7 +39,8 @@ impl Write for Sparse<'_> {
             }
             count = self.file.write(&data[..count])?;
         }
-        (self.length, self.is_in_hole) = (self.length + count as u64, is_hole);
+        self.length += count as u64;
+        self.is_in_hole = is_hole;
         Ok(count)
     }
 

@@ -168,7 +168,8 @@ impl Walk<'_> {
                 Problem::warning(format!("{}: unknown suffix -- ignored", escape(path)))
             }
             Some((_, suffix)) if settings.in_place() && !needs_suffix && !settings.force => {
-                let (name, suffix) = (escape(path), escape(suffix));
+                let name = escape(path);
+                let suffix = escape(suffix);
                 let message = format!("{name} already has {suffix} suffix -- unchanged");
                 Problem::new(Severity::Notice, message)
             }

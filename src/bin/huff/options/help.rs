@@ -39,7 +39,8 @@ fn usage_line(spec: &Spec) -> String {
 }
 
 fn choices_line(spec: &Spec) -> Option<String> {
-    let (value, choices) = (spec.value?, spec.choices());
+    let value = spec.value?;
+    let choices = spec.choices();
     (!choices.is_empty()).then(|| format!("{value} is one of: {}\n", choices.join(", ")))
 }
 

@@ -19,7 +19,8 @@ pub fn write_rows(model: &Model, out: &mut impl Write) -> io::Result<()> {
     let lane_column = |lane: &str| if model.has_lanes() { format!("\t{lane}") } else { "".into() };
     writeln!(out, "symbol\tcount\tlength\tcode{}", lane_column("lane"))?;
     for (lane, Entry { symbol, count, codeword }) in model.entries() {
-        let (symbol, length) = (escape::field(symbol, model.is_numeric()), codeword.length());
+        let symbol = escape::field(symbol, model.is_numeric());
+        let length = codeword.length();
         writeln!(out, "{symbol}\t{count}\t{length}\t{codeword}{}", lane_column(&lane.to_string()))?;
     }
     Ok(())

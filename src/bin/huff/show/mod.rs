@@ -99,8 +99,10 @@ mod tests {
     use super::*;
 
     fn on_terminal(report: Report, text: &str, width: usize) -> String {
-        let (mut input, mut output) = (text.as_bytes(), Vec::new());
-        let (alphabet, compressor) = (Some(Alphabet::Chars), Compressor::new());
+        let mut input = text.as_bytes();
+        let mut output = Vec::new();
+        let alphabet = Some(Alphabet::Chars);
+        let compressor = Compressor::new();
         print(report, alphabet, &compressor, 6, &mut input, &mut output, Some(width)).unwrap();
         String::from_utf8(output).unwrap()
     }

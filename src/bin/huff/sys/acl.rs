@@ -40,7 +40,8 @@ mod linux {
 
     /// Gives `file` a `list` from [`get`], or takes its list away.
     pub fn set(file: &File, list: Option<&[u8]>) -> io::Result<()> {
-        let (file, name) = (file.as_raw_fd(), ATTRIBUTE.as_ptr());
+        let file = file.as_raw_fd();
+        let name = ATTRIBUTE.as_ptr();
         // SAFETY: `name` is a C string, and the other pointer comes with its length.
         let result = check(unsafe {
             match list {

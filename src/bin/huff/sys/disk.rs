@@ -106,8 +106,10 @@ pub fn rename_no_replace(from: &Path, to: &Path) -> io::Result<()> {
 
 #[cfg(target_os = "linux")]
 fn rename_exclusively(from: &Path, to: &Path) -> io::Result<()> {
-    let (from, to) = (super::c_path(from)?, super::c_path(to)?);
-    let (here, flags) = (libc::AT_FDCWD, libc::RENAME_NOREPLACE);
+    let from = super::c_path(from)?;
+    let to = super::c_path(to)?;
+    let here = libc::AT_FDCWD;
+    let flags = libc::RENAME_NOREPLACE;
     // SAFETY: both paths are C strings. Older C libraries have no wrapper.
     let result = unsafe {
         libc::syscall(libc::SYS_renameat2, here, from.as_ptr(), here, to.as_ptr(), flags)
