@@ -64,12 +64,15 @@ impl Canonical {
     /// Decodes the codeword in the top bits of `window` into its rank and its
     /// length. Only a code that is not complete can fail to match.
     pub(crate) fn decode(&self, window: u64) -> Option<(u32, u8)> {
-        (1..=MAX_LENGTH).find_map(|length| {
+        for length in 1..=MAX_LENGTH {
             let codeword = window >> (64 - length);
             let range = self.codewords_of(length);
-            (codeword < range.end)
-                .then(|| (self.first_rank(length) + (codeword - range.start) as u32, length))
-        })
+            // No shorter codeword has matched, so this one is not below the range.
+            if codeword < range.end {
+                return Some((self.first_rank(length) + (codeword - range.start) as u32, length));
+            }
+        }
+        None
     }
 }
 

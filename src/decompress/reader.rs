@@ -196,7 +196,9 @@ impl<R: Read> Reader<R> {
         while self.window.extend_to(1)? && self.summary.trailing_data.is_none() {
             let zeros = self.window.bytes().iter().take_while(|&&byte| byte == 0).count();
             self.window.take(zeros);
-            self.summary.trailing_data = (!self.window.bytes().is_empty()).then_some(end);
+            if !self.window.bytes().is_empty() {
+                self.summary.trailing_data = Some(end);
+            }
         }
         self.state = State::Finished;
         Ok(())
@@ -228,7 +230,8 @@ impl<R: Read> Reader<R> {
         let needed = header.dictionary?;
         match self.settings.as_ref()?.dictionary.as_ref().map(Dictionary::checksum) {
             None => Some(Error::MissingDictionary { needed }),
-            Some(given) => (given != needed).then_some(Error::WrongDictionary { needed, given }),
+            Some(given) if given != needed => Some(Error::WrongDictionary { needed, given }),
+            Some(_) => None,
         }
     }
 

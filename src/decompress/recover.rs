@@ -66,7 +66,9 @@ pub(super) fn recover(
             Ok(Step::Block(block, body)) => {
                 data.resize(block.length, 0);
                 if let Err(cause) = block.decode(body, &mut decoder, &mut data) {
-                    doubt.take().map_or(Ok(()), Err)?;
+                    if let Some(wrong_dictionary) = doubt {
+                        return Err(wrong_dictionary);
+                    }
                     losses.add(Some(data.len() as u64), cause);
                     continue;
                 }

@@ -68,7 +68,7 @@ impl Header {
         if flags & !(HAS_DICTIONARY | CHAINED) != 0 {
             return Err(Fault::Unknown("stream flags", flags));
         }
-        let dictionary = (flags & HAS_DICTIONARY != 0).then(|| unread.checksum()).transpose()?;
+        let dictionary = if flags & HAS_DICTIONARY != 0 { Some(unread.checksum()?) } else { None };
         let size = bytes.len() - unread.0.len();
         Ok((Self { version, dictionary, chained: flags & CHAINED != 0 }, size))
     }

@@ -121,10 +121,10 @@ impl Chain {
 
     /// Fails if the stream's version of the format has no such `kind` of record.
     pub(crate) fn admit(&self, kind: Kind) -> Parsed<()> {
-        match self.version < kind.since_version() {
-            true => Err(Fault::Unknown("record kind", kind as u8)),
-            false => Ok(()),
+        if self.version < kind.since_version() {
+            return Err(Fault::Unknown("record kind", kind as u8));
         }
+        Ok(())
     }
 
     /// Takes the stream to be of the latest version, as the one in its header may be damaged.
@@ -179,7 +179,7 @@ impl Chain {
     /// the data that is skipped, if the positions tell it.
     pub(crate) fn resume_at(&mut self, position: u64) -> Option<u64> {
         if position == self.position() {
-            return Some(0).filter(|_| !self.chained);
+            return if self.chained { None } else { Some(0) };
         }
         if position == self.length || position == self.last.body.into() {
             // It is in place if positions are of the other sort, so the flag for that was hurt.

@@ -215,7 +215,7 @@ impl BlockDecoder {
     ) -> Parsed<()> {
         let mut unread = Unread(body);
         unread.varint()?;
-        let checksum = has_checksum(kind).then(|| unread.checksum()).transpose()?;
+        let checksum = if has_checksum(kind) { Some(unread.checksum()?) } else { None };
         let context = Context::Block(tables.code.as_ref());
         match kind {
             Kind::Stored => data.copy_from_slice(unread.bytes(data.len())?),

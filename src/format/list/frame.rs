@@ -49,7 +49,9 @@ pub(super) fn render(
 ) -> Option<usize> {
     let base = digits.len() as u64;
     for _ in 0..form.hidden() {
-        number.is_multiple_of(base).then_some(())?;
+        if !number.is_multiple_of(base) {
+            return None;
+        }
         number /= base;
     }
     let mut next_digit = || {

@@ -16,6 +16,9 @@ const MORE_BYTES: u8 = 248;
 /// The first integer that does not fit two bytes.
 const WIDE: u64 = TWO_BYTES as u64 + 256 * (MORE_BYTES - TWO_BYTES) as u64;
 
+/// This many integers are tested at once for being small: as many first bytes as fill a vector.
+const GROUP: usize = 16;
+
 /// What is written for `integer` in a series of differences.
 #[inline(always)]
 pub(crate) fn difference(before: u64, integer: u64) -> u64 {
@@ -55,7 +58,7 @@ fn write_lanes(integers: &[u64], pack: Pack<'_>, output: &mut Vec<u8>) {
     let mut lowest = vec![0; integers.len()];
     let mut higher = [const { Vec::new() }; 7];
     let mut in_lowest = 0;
-    for (firsts, integers) in firsts.chunks_mut(16).zip(integers.chunks(16)) {
+    for (firsts, integers) in firsts.chunks_mut(GROUP).zip(integers.chunks(GROUP)) {
         if integers.iter().fold(0, |all, integer| all | integer) < TWO_BYTES.into() {
             continue;
         }
@@ -145,8 +148,10 @@ impl SeriesParser {
 
 /// How many of `bytes` are at `least` so much.
 fn count_from(least: u8, bytes: &[u8]) -> usize {
+    /// Few enough for their count to fit a byte, so that the sum needs no widening.
+    const COUNTED_AT_ONCE: usize = 128;
     let in_chunk = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(byte >= least)).sum::<u8>();
-    bytes.chunks(128).map(|chunk| usize::from(in_chunk(chunk))).sum()
+    bytes.chunks(COUNTED_AT_ONCE).map(|chunk| usize::from(in_chunk(chunk))).sum()
 }
 
 /// The integers of a series that have not yet been taken.

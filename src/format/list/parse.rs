@@ -168,7 +168,9 @@ struct Frames<'a> {
 impl<'a> Frames<'a> {
     fn new(bounds: &'a [Bound], forms: &'a [Form], digits: &'a [u8], text: &[u8]) -> Self {
         let stencil = |(&[bound, next], form): (&[Bound; 2], &Form)| {
-            (form.places() > 0).then_some(())?;
+            if form.places() == 0 {
+                return None;
+            }
             Stencil::new(&text[bound.up_to(next).range()], form.places(), form.hidden())
         };
         let stencils = bounds.array_windows().zip(forms).take(STENCILS).map(stencil).collect();

@@ -42,14 +42,15 @@ pub(crate) struct ByteDecoder {
 impl ByteDecoder {
     /// Returns `None` unless `lengths` make a complete code within the limit.
     pub(crate) fn new(lengths: &[u8; 256]) -> Option<Self> {
-        is_complete(lengths, MAX_BYTE_CODEWORD).then(|| {
-            let code = Canonical::new(lengths);
-            let by_rank = code.symbols_by_rank(lengths).into_iter();
-            let symbols = by_rank
-                .map(|byte| Ranked { byte: byte as u8, length: lengths[byte as usize] })
-                .collect();
-            Self { code, symbols, table: OnceLock::new() }
-        })
+        if !is_complete(lengths, MAX_BYTE_CODEWORD) {
+            return None;
+        }
+        let code = Canonical::new(lengths);
+        let by_rank = code.symbols_by_rank(lengths).into_iter();
+        let symbols = by_rank
+            .map(|byte| Ranked { byte: byte as u8, length: lengths[byte as usize] })
+            .collect();
+        Some(Self { code, symbols, table: OnceLock::new() })
     }
 
     /// Fills each of `outputs` from its bit stream. Returns whether that took

@@ -1,5 +1,14 @@
 //! Telling from a few bytes of text how its characters are encoded.
 
+/// Text has at most one control or private character in this many units...
+const UNITS_PER_STRANGE: usize = 128;
+/// ...and more than one space, line end or stop in this many.
+const UNITS_PER_BREAK: usize = 64;
+
+/// What a break counts for. Reading from odd places has to be clearly better to win.
+const EVEN_WEIGHT: usize = 8;
+const ODD_WEIGHT: usize = 7;
+
 /// How characters are made of bytes. No table of characters is needed to tell where they begin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Encoding {
@@ -28,11 +37,15 @@ impl Encoding {
                 breaks += usize::from(matches!(unit, 0x0a | 0x20 | 0x3000..=0x3002 | 0xff0c));
                 strange +=
                     usize::from(matches!(unit, 0..=8 | 0x0e..=0x1a | 0xe000..=0xf8ff | 0xfffe..));
-                if strange > all / 128 {
+                if strange > all / UNITS_PER_STRANGE {
                     return None;
                 }
             }
-            (breaks > all / 64).then_some((breaks * if is_odd { 7 } else { 8 }, encoding))
+            if breaks <= all / UNITS_PER_BREAK {
+                return None;
+            }
+            let weight = if is_odd { ODD_WEIGHT } else { EVEN_WEIGHT };
+            Some((breaks * weight, encoding))
         });
         scored
             .into_iter()

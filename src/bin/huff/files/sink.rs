@@ -249,8 +249,10 @@ fn open_special(
     settings: &Settings,
 ) -> Outcome<Option<io::Result<File>>> {
     if existing.is_file() || existing.is_symlink() {
-        let stream = entry.is_symlink().then(|| standard_stream(FileId::of(existing)));
-        return Ok(stream.flatten().map(Ok));
+        if !entry.is_symlink() {
+            return Ok(None);
+        }
+        return Ok(standard_stream(FileId::of(existing)).map(Ok));
     }
     if existing.file_type().is_block_device() {
         ask_to_overwrite(&escape(path), settings)?;

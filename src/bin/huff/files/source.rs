@@ -93,11 +93,12 @@ impl Source {
     pub fn notice_of_writes(&self) -> Option<Problem> {
         let before = &self.metadata;
         let now = self.metadata_now().ok().filter(Metadata::is_file)?;
-        ((now.len(), now.modified().ok()) != (before.len(), before.modified().ok())).then(|| {
-            let verb = if now.len() > before.len() { "grew" } else { "changed" };
-            let message = format!("{}: file {verb} while it was being read", self.name);
-            Problem::new(Severity::Notice, message)
-        })
+        if now.len() == before.len() && now.modified().ok() == before.modified().ok() {
+            return None;
+        }
+        let verb = if now.len() > before.len() { "grew" } else { "changed" };
+        let message = format!("{}: file {verb} while it was being read", self.name);
+        Some(Problem::new(Severity::Notice, message))
     }
 
     /// Removes the file, if its name still leads to the bytes that were read.

@@ -98,12 +98,13 @@ pub fn terminal_width(file: impl AsFd) -> Option<usize> {
     /// For terminals that do not know their size, such as serial lines.
     const USUAL_WIDTH: usize = 80;
     let file = file.as_fd();
-    file.is_terminal().then(|| {
-        let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
-        // SAFETY: `TIOCGWINSZ` writes one `winsize`.
-        unsafe { libc::ioctl(file.as_raw_fd(), libc::TIOCGWINSZ, &mut size) };
-        if size.ws_col == 0 { USUAL_WIDTH } else { size.ws_col.into() }
-    })
+    if !file.is_terminal() {
+        return None;
+    }
+    let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
+    // SAFETY: `TIOCGWINSZ` writes one `winsize`.
+    unsafe { libc::ioctl(file.as_raw_fd(), libc::TIOCGWINSZ, &mut size) };
+    Some(if size.ws_col == 0 { USUAL_WIDTH } else { size.ws_col.into() })
 }
 
 /// Whether another job has the terminal.
