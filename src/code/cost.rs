@@ -36,6 +36,7 @@ const FRACTIONS: [u32; (1 << TABLE_BITS) + 1] = {
 #[inline]
 pub(crate) const fn log2(value: u32) -> u64 {
     let whole = (value | 1).ilog2();
+    // The bits after the leading one, moved to the top.
     let mantissa = ((value as u64) << (32 - whole)) as u32;
     let index = (mantissa >> (32 - TABLE_BITS)) as usize;
     let between = (mantissa << TABLE_BITS) >> 16;

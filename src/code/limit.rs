@@ -39,6 +39,7 @@ fn merge_levels<C>(weights: &[u64], limit: u8, endless: C) -> Vec<bool>
 where
     C: Copy + Ord + From<u64> + std::ops::Add<Output = C>,
 {
+    // Coins and packages both end in `endless`, so the merge needs no test for either end.
     let coins: Vec<C> = weights.iter().map(|&weight| weight.into()).chain([endless]).collect();
     let mut levels = vec![false; usize::from(limit) * 2 * weights.len()];
     let mut items = Vec::new();

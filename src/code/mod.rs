@@ -24,6 +24,8 @@ struct Leaf {
 /// symbol gets length 1. Among symbols of equal count, an earlier one never has
 /// the longer codeword. There must be at most `2^limit` symbols in use.
 pub(crate) fn lengths<C: Copy + Into<u64>>(counts: &[C], limit: u8) -> Vec<u8> {
+    // The first leaves end up deepest. Reversing before a stable sort puts the later of two equal
+    // symbols there.
     let mut leaves: Vec<Leaf> = (0..counts.len())
         .rev()
         .map(|symbol| Leaf { symbol, count: counts[symbol].into() })

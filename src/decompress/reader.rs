@@ -180,6 +180,8 @@ impl<R: Read> Reader<R> {
             self.state = State::PassingThrough;
             return Ok(());
         }
+        // A part of the magic is a stream cut short. So is no input at all, but not the end after a
+        // stream.
         if !is_whole && MAGIC.starts_with(start) && (offset == 0 || !start.is_empty()) {
             return Err(self.truncated());
         }
@@ -281,6 +283,7 @@ impl<R: Read> Reader<R> {
         }
         let body = &self.window.take(head.record_size())[record.body];
         self.summary.compressed_size = offset + head.record_size() as u64;
+        // The end record holds the digest of the records before it, so take that before advancing.
         let digest = chain.digest();
         let has_gaps = chain.has_gaps();
         let length = block::length(kind, body).map_err(damaged)?;

@@ -103,6 +103,7 @@ impl<R: Read> Reader<R> {
             return self.resume_at(&record);
         }
         self.state = if self.window.bytes().is_empty() { State::Finished } else { State::Between };
+        // If nothing but an end record was skipped, no data is lost.
         let is_only_end = was_end && self.window.offset() - start <= Head::MAX_END_RECORD as u64;
         Ok(is_only_end.then_some(0))
     }
@@ -189,6 +190,7 @@ impl<R: Read> Reader<R> {
                 from = at + 1;
                 continue;
             }
+            // A marker may straddle the end of what has been read.
             from = from.max(bytes.len().saturating_sub(MARKER.len() - 1));
             if !self.window.extend()? {
                 self.window.take(self.window.bytes().len());

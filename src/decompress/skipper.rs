@@ -154,6 +154,7 @@ impl<R: Read + Seek> Skipper<R> {
         let (Ok(length), State::Inside(chain)) = (length, &mut reader.state) else {
             return Ok(false);
         };
+        // The length is not verified. Only a position that counts the data can bear it out.
         if !chain.is_counted() || length as u64 > target - reader.summary.original_size {
             return Ok(false);
         }

@@ -24,10 +24,12 @@ fn for_each_number(lengths: &Lengths, mut put: impl FnMut(u32)) {
             absent = stretch.len() as u32;
             continue;
         }
+        // A gamma code cannot be zero, and the first gap may be empty.
         put(absent + 1);
         put(stretch.len() as u32);
         for length in stretch.iter().map(|&length| i32::from(length)) {
             let step = length - last;
+            // The lowest bit is the sign, set so that no step comes out as zero.
             put(2 * step.unsigned_abs() + u32::from(step >= 0));
             last = length;
         }
@@ -70,6 +72,7 @@ pub(super) fn parse(unread: &mut Unread<'_>) -> Parsed<Lengths> {
     let mut next = 0;
     let mut length = FIRST_LENGTH;
     let mut space_used = 0;
+    // Space is counted in codewords of the greatest length.
     while space_used < 1 << MAX_BYTE_CODEWORD {
         let start = next + read_gamma(&mut reader)? - 1;
         next = start + read_gamma(&mut reader)?;

@@ -213,6 +213,7 @@ impl Chain {
     /// The fields of the next record, but for its kind, if it has `size` bytes in all.
     pub(crate) fn head_for(&self, size: usize) -> Option<Head> {
         let rest = size.checked_sub(self.next_head(Kind::End, 0).record_size())?;
+        // The size field is a varint, so every byte that it grows by comes out of the body.
         let mut heads = (0..varint_size(rest)).map(|more| self.next_head(Kind::End, rest - more));
         heads.find(|head| head.record_size() == size)
     }
@@ -283,6 +284,7 @@ impl Draft {
         let head = chain.next_head(self.kind, self.body_size()).to_bytes();
         let sums = Checksums::new(self.body_checksum, &head);
         chain.advance(sums, self.length);
+        // The head goes at the end of the room left for it, so the body need not move.
         let start = MAX_HEAD - head.len();
         self.bytes[start..MAX_HEAD].copy_from_slice(&head);
         self.bytes.extend(sums.record.to_le_bytes());

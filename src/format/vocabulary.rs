@@ -102,6 +102,7 @@ fn choose_contexts(followers: &[Vec<u8>; 256]) -> Vec<u8> {
         }
         let counts = count_bytes(followers);
         let symbols = counts.iter().filter(|&&count| count > 0).count() as u64;
+        // A vocabulary has no runs, so each byte takes at least a bit.
         let apart = estimate_bits(&counts).max(followers.len() as u64);
         apart + LANE_BITS + symbols * TABLE_BITS_PER_SYMBOL < coded_bits(&counts, &common)
     };
@@ -133,6 +134,7 @@ pub(super) fn parse(
     let suffixes = parse_lane(unread, code_lengths.len())?;
     let steps = parse_lane(unread, code_lengths.len())?;
     let lengths = entry_lengths(&prefixes, &suffixes)?;
+    // The lanes of letters share one limit, as together they cannot exceed the text.
     let mut room = lengths.iter().map(|&length| usize::from(length)).sum();
     require(room <= MAX_VOCABULARY_TEXT, "a vocabulary is beyond its size limit")?;
     let mut letters = Vec::new();
@@ -190,6 +192,7 @@ impl Speller<'_> {
     #[inline(always)]
     fn advance(&mut self, prefix: usize, length: usize) -> Option<()> {
         let mut at = prefix;
+        // Where the entry before went on, this one has a higher byte, written as a step up.
         if self.length.checked_sub(prefix)? > 0 {
             self.entry[at] = self.entry[at].checked_add(*self.steps.next()?)?.checked_add(1)?;
             at += 1;

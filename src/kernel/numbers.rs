@@ -92,6 +92,7 @@ fn split<V: Value<W>, const W: usize>(layout: Layout, values: &[u8], lanes: &mut
                 pairs.zip(earlier).for_each(|((coded, value), &from)| *coded = value.zigzag(from));
             }
         }
+        // The last values of this tile are the history of the next.
         read.copy_within(TILE.., 0);
         for lane in 0..W {
             let bytes = &mut lanes[lane * values.len() + index * TILE..][..tile.len()];

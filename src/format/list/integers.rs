@@ -54,6 +54,7 @@ pub(crate) fn write(integers: &[u64], differences: bool, pack: Pack<'_>, output:
 }
 
 fn write_lanes(integers: &[u64], pack: Pack<'_>, output: &mut Vec<u8>) {
+    // This is already right for small integers, so a group of only those is passed over.
     let mut firsts: Vec<u8> = integers.iter().map(|&integer| integer as u8).collect();
     let mut lowest = vec![0; integers.len()];
     let mut higher = [const { Vec::new() }; 7];
@@ -65,6 +66,7 @@ fn write_lanes(integers: &[u64], pack: Pack<'_>, output: &mut Vec<u8>) {
         for (first, &integer) in firsts.iter_mut().zip(integers) {
             let more;
             (*first, more) = first_byte(integer);
+            // The byte is always stored, and kept only if it is needed, which takes no branch.
             lowest[in_lowest] =
                 (integer as u8).wrapping_sub(if integer < WIDE { TWO_BYTES } else { 0 });
             in_lowest += usize::from(more > 0);
@@ -109,6 +111,8 @@ impl SeriesParser {
             };
             packed::parse(unread, &mut self.repeats, room(&mut self.lanes, count))?;
         }
+        // The size of each further lane follows from the first bytes, and after an empty lane all
+        // are empty.
         for (significance, start) in (0..).zip(&mut starts) {
             *start = end;
             let least = if significance == 0 { TWO_BYTES } else { MORE_BYTES + significance };

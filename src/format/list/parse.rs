@@ -205,6 +205,8 @@ impl<'a> Frames<'a> {
                 debug_assert!(frame.end <= frames_end);
                 let form = self.forms[index];
                 let from = &frames[frame.start..];
+                // A frame without a stencil is copied if it has no number, and else left to the
+                // plain twin.
                 let length = match self.stencils.get(index) {
                     Some(Some(stencil)) => stencil.fill(from, &written[next], output),
                     _ if form.places() == 0 => {

@@ -135,6 +135,7 @@ fn fill_pairs(singles: &[PackedCodeword; 256], pairs: &mut [PackedCodeword]) {
             let rows = pairs.as_chunks_mut::<256>().0.iter_mut().zip(singles);
             for (row, &second) in rows.filter(|(_, second)| second.length() > 0) {
                 for (pair, first) in row.iter_mut().zip(singles) {
+                    // Both are joined as they are packed: the lengths add up in the low byte.
                     let codeword = first.0 & !0xff;
                     let length = first.0 & 0xff;
                     *pair = PackedCodeword((codeword << second.length()) + second.0 + length);
@@ -269,6 +270,7 @@ impl Cursor {
     unsafe fn put(&mut self, bits: LowBits) {
         debug_assert!(bits.length <= PUT_BITS);
         let LowBits { value, length } = join(self.pending, bits);
+        // Shifting by 64 less the length also drops the bits that were written before.
         let aligned = value.wrapping_shl(u32::from(length).wrapping_neg());
         // SAFETY: the caller vouches for the eight bytes, and at most seven are whole.
         unsafe {

@@ -113,6 +113,7 @@ impl<'a> EntryDecoderBuilder<'a> {
         for length in 1..=MAX_ENTRY_CODEWORD {
             let codewords = code.codewords_of(length);
             let index = usize::from(length);
+            // Rounding up gives a prefix that two lengths share to the shorter.
             let end = (codewords.end << PREFIX_BITS).div_ceil(1 << length) as usize;
             lengths[prefixes..end].fill(length);
             prefixes = end;
@@ -205,6 +206,7 @@ impl EntryDecoder {
                 longest = longest.max(place.length() as u32);
             }
             let length = length as usize;
+            // The readers have not moved yet, so the plain twin can take this batch over.
             let Some(room) = output.get_mut(written..written + length + COPY) else { break };
             // SAFETY: the places are from `self.places`, and `room` is long enough.
             unsafe {
@@ -295,6 +297,7 @@ impl EntryDecoder {
         let mut length = usize::from(self.lengths[(window >> (64 - PREFIX_BITS)) as usize]);
         while window > self.highest[length] {
             std::hint::cold_path();
+            // The remainder changes nothing, but spares a bounds check.
             length = (length + 1) % self.highest.len();
         }
         let codeword = window.wrapping_shr((length as u32).wrapping_neg()) as u32;

@@ -77,6 +77,7 @@ impl Matcher {
             matcher.nodes.resize(matcher.nodes.len().max(base + 256 + 1), UNUSED);
             matcher.nodes[parent as usize].base = base as u32;
             for Branch { byte, mut range } in children.drain(..) {
+                // The entries are sorted, so one that ends here is the first of its range.
                 let ends_here = entries[range.start as usize].len() == depth + 1;
                 let child = matcher.add_child(parent, byte, ends_here.then_some(range.start));
                 range.start += u32::from(ends_here);
@@ -191,6 +192,7 @@ impl Space {
             self.first_gap += 1;
         }
         let mut first = self.first_gap;
+        // Several children seldom fit an old gap, so only the newest gaps are tried.
         if children.len() > 1 {
             first = first.max(self.last_used.saturating_sub(GAP_SEARCH));
         }

@@ -65,6 +65,7 @@ impl Parser {
             let mut candidates = Candidates::default();
             for slot in 0..CANDIDATES {
                 if slot == CANDIDATES - 1 {
+                    // The last candidate is the single byte, so that one is always within reach.
                     index = singles[usize::from(entry[entry.len() - 1])] as usize;
                 }
                 candidates.lengths[slot] = own[index].length;
@@ -136,6 +137,7 @@ impl Parser {
                 best = best.min(before + u32::from(costs[slot]));
             }
             *choice = (best % CANDIDATES as u32) as u8;
+            // The index is taken out again, to leave its bits clear for the next sum.
             cheapest[usize::from(end)] = best - u32::from(*choice);
         }
     }

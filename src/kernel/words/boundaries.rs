@@ -149,11 +149,13 @@ fn scan(
 
         let left = text.len() - at;
         let mut starts = starts >> CONTEXT & ((1 << left.min(STEP)) - 1);
+        // The end of the text is a boundary too.
         if left < STEP {
             starts |= 1 << left;
         }
         let room = &mut out[found..found + STEP];
         let mut written = 0;
+        // Eight places are always written, and the next write covers those that are not boundaries.
         for (eighth, &bits) in starts.to_le_bytes()[..STEP / 8].iter().enumerate() {
             let first = (at + 8 * eighth) as u32;
             for (slot, place) in

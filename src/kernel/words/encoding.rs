@@ -47,6 +47,7 @@ impl Encoding {
             let weight = if is_odd { ODD_WEIGHT } else { EVEN_WEIGHT };
             Some((breaks * weight, encoding))
         });
+        // Of equal scores `max_by_key` takes the last, and the first kind is to win.
         scored
             .into_iter()
             .rev()

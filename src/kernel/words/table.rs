@@ -215,6 +215,7 @@ impl WordTable {
     fn add(&mut self, word: &Word, count: u32) -> Option<usize> {
         let first = self.hash.first_slot(word);
         let mut slot = first;
+        // `EMPTY` is the index of no word, so the search ends at an empty slot too.
         while self
             .counted_words
             .get(self.slots[slot] as usize)
