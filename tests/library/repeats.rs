@@ -60,6 +60,17 @@ fn a_file_that_comes_twice_costs_little_more_than_once() {
 }
 
 #[test]
+fn noise_that_comes_twice_is_found_at_any_length() {
+    let mut rng = Rng(1);
+    let lengths = (0..24).map(|case| 100 + rng.below([5000, 200_000, 1_000_000][case % 3]));
+    for length in lengths.chain([137_123]) {
+        let twice = data::random(length as u64, length).repeat(2);
+        let size = round_trip(&level(6).alphabet(Repeats), &twice).len();
+        assert!(size < length + 100, "{length} bytes twice: {size}");
+    }
+}
+
+#[test]
 fn long_runs_inside_numbers_and_noise_are_found() {
     for mut data in [data::numbers(Series::Float, 4, false, 4 * BLOCK), data::random(1, 4 * BLOCK)]
     {

@@ -1,8 +1,9 @@
 //! Running one of the parsers on some data.
 
 use super::cheapest::{self, Prices};
+use super::far::FarFinder;
 use super::greedy;
-use super::lanes::{Repeats, Sorter};
+use super::lanes::{Repeat, Repeats, Sorter};
 use super::lazy::{self, Effort};
 use super::rows::Rows;
 use super::text::Text;
@@ -31,6 +32,7 @@ pub(crate) enum Search {
 #[derive(Default)]
 pub(crate) struct Finder {
     tables: [Vec<u32>; cheapest::TABLES.len()],
+    far: FarFinder,
 }
 
 impl Finder {
@@ -67,7 +69,8 @@ impl Finder {
                     _ => parse_lazily::<32>,
                 };
                 let effort = Effort { waits, enough, entered };
-                parse(text, &mut tables[0], (bits, bytes(8)), effort, literal_cost, to);
+                let far = self.far.find(text);
+                parse(text, far, &mut tables[0], (bits, bytes(8)), effort, literal_cost, to);
             }
             Search::Cheapest => {
                 let prices = prices.expect("they were made for this search");
@@ -80,6 +83,7 @@ impl Finder {
 
 fn parse_lazily<const WAYS: usize>(
     text: Text<'_>,
+    far: &[Repeat],
     memory: &mut Vec<u32>,
     (bits, bytes): (u32, u8),
     effort: Effort,
@@ -87,5 +91,5 @@ fn parse_lazily<const WAYS: usize>(
     sorter: &mut Sorter<'_>,
 ) {
     let rows = Rows::<WAYS>::new(memory, bits, bytes, text);
-    with_steps!(|steps| lazy::parse(steps, text, rows, effort, literal_cost, sorter));
+    with_steps!(|steps| lazy::parse(steps, text, far, rows, effort, literal_cost, sorter));
 }

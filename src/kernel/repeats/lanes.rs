@@ -51,6 +51,18 @@ pub(super) struct Repeat {
     pub(super) distance: u32,
 }
 
+impl Repeat {
+    #[inline(always)]
+    pub(super) fn new(at: usize, length: usize, distance: usize) -> Self {
+        Self { at: at as u32, length: length as u32, distance: distance as u32 }
+    }
+
+    #[inline(always)]
+    pub(super) fn end(self) -> usize {
+        (self.at + self.length) as usize
+    }
+}
+
 /// Takes the repeats of some data, in order.
 pub(super) struct Sorter<'a> {
     data: &'a [u8],
@@ -72,8 +84,7 @@ impl<'a> Sorter<'a> {
 
     #[inline(always)]
     pub(super) fn push(&mut self, at: usize, length: usize, distance: usize) {
-        let repeat = Repeat { at: at as u32, length: length as u32, distance: distance as u32 };
-        self.batch[self.in_batch % BATCH] = repeat;
+        self.batch[self.in_batch % BATCH] = Repeat::new(at, length, distance);
         self.in_batch += 1;
         if self.in_batch == BATCH {
             self.flush();

@@ -1,11 +1,12 @@
 //! The parser for the middle levels: it takes the best repeat at a place, unless waiting for
 //! the next byte gives a better one.
 //!
-//! The candidates are the recent distances and one row of a table. A repeat is worth the bits
-//! that its bytes would take less those of its distance. The search at a place ends with a
-//! repeat that is long enough, so no byte is compared more than a fixed number of times.
+//! The candidates are the recent distances, one row of a table, and the long repeats that
+//! [`far`](super::far) has found. A repeat is worth the bits that its bytes would take less those
+//! of its distance. The search at a place ends with a repeat that is long enough, so no byte is
+//! compared more than a fixed number of times.
 
-use super::lanes::Sorter;
+use super::lanes::{Repeat, Sorter};
 use super::rows::Rows;
 use super::symbols::Recent;
 use super::text::Text;
@@ -20,6 +21,12 @@ const BITS_PER_BYTE: i32 = 4;
 
 /// About what a sequence costs beside the open bits of its distance.
 const SEQUENCE_BITS: usize = 10;
+
+/// About what a new distance costs more than a recent one, beside its open bits.
+const NEW_DISTANCE_BITS: i32 = 2;
+
+/// With fewer bytes left than this, a far repeat would hardly pay for its distance.
+const LEAST_FAR_LENGTH: usize = 8;
 
 /// How hard the lazy parser tries.
 #[derive(Clone, Copy)]
@@ -38,12 +45,29 @@ struct Candidate {
     worth: i32,
 }
 
+impl Candidate {
+    /// A repeat from a distance that is not among the recent ones.
+    #[inline(always)]
+    fn new(length: usize, distance: usize) -> Self {
+        let cost = open_bits(distance) as i32 + NEW_DISTANCE_BITS;
+        Self { length, distance, worth: BITS_PER_BYTE * length as i32 - cost }
+    }
+}
+
+/// About how many bits of `distance` its symbol leaves open.
+#[inline(always)]
+fn open_bits(distance: usize) -> usize {
+    (distance | 1).ilog2() as usize
+}
+
 const NONE: Candidate = Candidate { length: 0, distance: 0, worth: 0 };
 
 struct Searcher<'a, S, const WAYS: usize> {
     steps: S,
     text: Text<'a>,
     rows: Rows<'a, WAYS>,
+    /// The far repeats that have not been passed.
+    far: &'a [Repeat],
     recent: Recent,
     enough: usize,
     /// In quarters of a bit.
@@ -73,15 +97,33 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
             }
             // Only a repeat that reaches one byte further can be better.
             if text.repeats_four(at + longest - 3, distance) {
-                let (length, open_bits) = (text.length(at, distance), (distance | 1).ilog2());
-                let worth = BITS_PER_BYTE * length as i32 - open_bits as i32 - 2;
-                let pays = length * self.literal_cost > 4 * (open_bits as usize + SEQUENCE_BITS);
-                if pays && (worth > best.worth || best.length == 0) {
-                    (best, longest) = (Candidate { length, distance, worth }, longest.max(length));
+                let found = Candidate::new(text.length(at, distance), distance);
+                let bits = open_bits(distance) + SEQUENCE_BITS;
+                let pays = found.length * self.literal_cost > 4 * bits;
+                if pays && (found.worth > best.worth || best.length == 0) {
+                    best = found;
+                    longest = longest.max(found.length);
                 }
             }
         }
         best
+    }
+
+    /// What is left `at` a place of the far repeat that covers it. No call goes back.
+    #[inline(always)]
+    fn far_repeat(&mut self, at: usize) -> Option<Candidate> {
+        while self.far.first()?.end() < at + LEAST_FAR_LENGTH {
+            self.far = &self.far[1..];
+        }
+        let far = self.far[0];
+        (far.at as usize <= at).then(|| Candidate::new(far.end() - at, far.distance as usize))
+    }
+
+    /// Where to search after nothing was found `at` a place, with so many `literals` before it.
+    #[inline(always)]
+    fn skip(&self, at: usize, literals: usize) -> usize {
+        let next_far = self.far.first().map_or(usize::MAX, |far| far.at as usize);
+        (at + 1 + (literals >> PATIENCE)).min(next_far).max(at + 1)
     }
 }
 
@@ -90,19 +132,24 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
 pub(super) fn parse<const WAYS: usize>(
     steps: impl Steps,
     text: Text<'_>,
+    far: &[Repeat],
     rows: Rows<'_, WAYS>,
     effort: Effort,
     literal_cost: usize,
     sorter: &mut Sorter<'_>,
 ) {
     let Effort { waits, enough, entered } = effort;
-    let mut searcher = Searcher { steps, text, rows, recent: Recent::FIRST, enough, literal_cost };
+    let recent = Recent::FIRST;
+    let mut searcher = Searcher { steps, text, rows, far, recent, enough, literal_cost };
     searcher.rows.enter(steps, text.word(0), 0);
     let (mut at, mut end) = (2, 0);
     while at < text.limit() {
         let mut best = searcher.best(at, 0);
+        if let Some(far) = searcher.far_repeat(at).filter(|far| far.worth > best.worth) {
+            best = far;
+        }
         if best.length == 0 {
-            at += 1 + ((at - end) >> PATIENCE);
+            at = searcher.skip(at, at - end);
             continue;
         }
         let mut searched = at;

@@ -9,11 +9,13 @@
 //! | [`lazy`] | the last few, in [`rows`] | the best, unless the next byte has a better one |
 //! | [`cheapest`] | rows for several lengths | the cheapest path under the real codes |
 //!
+//! [`far`] finds the long repeats for the lazy parser beforehand.
 //! [`lanes`] sorts sequences into lanes, and [`copy`] turns those back into the data.
 //! [`prints`] tells beforehand whether a search is worth its time.
 
 mod cheapest;
 pub(super) mod copy;
+mod far;
 pub(super) mod finder;
 mod greedy;
 pub(super) mod lanes;
