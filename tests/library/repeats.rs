@@ -71,6 +71,17 @@ fn noise_that_comes_twice_is_found_at_any_length() {
 }
 
 #[test]
+fn deep_indentation_does_not_hide_what_follows_it() {
+    let mut rng = Rng(1);
+    let names: Vec<_> = (0..200).map(|seed| data::random(seed, 12)).collect();
+    let lines = 20_000;
+    let line = |_| join![b"\n", [b' '; 20], names[rng.below(names.len())]];
+    let data: Vec<u8> = (0..lines).flat_map(line).collect();
+    let size = round_trip(&level(7).alphabet(Repeats), &data).len();
+    assert!(size < 3 * lines, "{size}");
+}
+
+#[test]
 fn long_runs_inside_numbers_and_noise_are_found() {
     for mut data in [data::numbers(Series::Float, 4, false, 4 * BLOCK), data::random(1, 4 * BLOCK)]
     {

@@ -1,10 +1,18 @@
-//! The parser for the middle levels: it takes the best repeat at a place, unless waiting for
-//! the next byte gives a better one.
+//! The parser for the middle levels: it takes the best repeat at a place, unless waiting for a
+//! byte or two gives a better one. This is known as lazy matching.
 //!
 //! The candidates are the recent distances, one row of a table, and the long repeats that
 //! [`far`](super::far) has found. A repeat is worth the bits that its bytes would take less those
 //! of its distance. The search at a place ends with a repeat that is long enough, so no byte is
 //! compared more than a fixed number of times.
+//!
+//! There are two ways to wait. The quick one searches the next place, whose row has been fetched
+//! ahead. But where a repeat begins with something common, such as indentation or the folders of a
+//! path, that row holds only the last few of very many places. A better repeat has to reach beyond
+//! the end of the one in hand, so the thorough way looks up the bytes across that end. On logs and
+//! tables it saves 2% and takes a fifth more time.
+
+use std::ops::Range;
 
 use super::lanes::{Repeat, Sorter};
 use super::rows::Rows;
@@ -28,11 +36,23 @@ const NEW_DISTANCE_BITS: i32 = 2;
 /// With fewer bytes left than this, a far repeat would hardly pay for its distance.
 const LEAST_FAR_LENGTH: usize = 8;
 
+/// By how many bits a repeat at the next place must be better, to make up for one more literal.
+const BITS_PER_WAIT: i32 = 3;
+
+/// The most bytes that thorough waiting gives up at once, and the bits that each counts against
+/// the later repeat. Both were measured on logs, tables and source code.
+const MOST_GIVEN_UP: usize = 2;
+const BITS_PER_GIVEN_UP: i32 = 2;
+
+/// Below this length, a repeat that goes on after one other byte is taken to be a binary record.
+const RECORD: usize = 16;
+
 /// How hard the lazy parser tries.
 #[derive(Clone, Copy)]
 pub(crate) struct Effort {
-    /// How many bytes it may wait for a better repeat, which it does unless it has `enough`.
+    /// With 1 it waits quickly. With more it waits thoroughly, up to so many times in a row.
     pub(crate) waits: usize,
+    /// A repeat this long ends the search of a row. Thorough waiting goes on to twice the length.
     pub(crate) enough: usize,
     /// How many places are entered at either end of a repeat.
     pub(crate) entered: usize,
@@ -40,17 +60,32 @@ pub(crate) struct Effort {
 
 #[derive(Clone, Copy)]
 struct Candidate {
+    at: usize,
     length: usize,
     distance: usize,
+    /// In bits.
     worth: i32,
 }
 
 impl Candidate {
+    const NONE: Self = Self { at: 0, length: 0, distance: 0, worth: 0 };
+
     /// A repeat from a distance that is not among the recent ones.
     #[inline(always)]
-    fn new(length: usize, distance: usize) -> Self {
+    fn new(at: usize, length: usize, distance: usize) -> Self {
         let cost = open_bits(distance) as i32 + NEW_DISTANCE_BITS;
-        Self { length, distance, worth: BITS_PER_BYTE * length as i32 - cost }
+        Self { at, length, distance, worth: BITS_PER_BYTE * length as i32 - cost }
+    }
+
+    #[inline(always)]
+    fn end(self) -> usize {
+        self.at + self.length
+    }
+
+    /// Whether it is worth waiting for, with the repeat `held` at the place before.
+    #[inline(always)]
+    fn repays_waiting(self, held: Self) -> bool {
+        self.length > 0 && self.worth > held.worth + BITS_PER_WAIT
     }
 }
 
@@ -60,49 +95,60 @@ fn open_bits(distance: usize) -> usize {
     (distance | 1).ilog2() as usize
 }
 
-const NONE: Candidate = Candidate { length: 0, distance: 0, worth: 0 };
-
 struct Searcher<'a, S, const WAYS: usize> {
     steps: S,
     text: Text<'a>,
     rows: Rows<'a, WAYS>,
     /// The far repeats that have not been passed.
     far: &'a [Repeat],
+    /// The last place that was searched. No later one has been entered.
+    searched: usize,
     recent: Recent,
-    enough: usize,
+    effort: Effort,
     /// In quarters of a bit.
     literal_cost: usize,
 }
 
 impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
-    /// Enters the place `at`, and returns its best repeat if that is longer than `to_beat`.
+    /// Enters the place `at`, and returns its best repeat. One from the row must be longer than
+    /// `to_beat`.
     #[inline(always)]
     fn best(&mut self, at: usize, to_beat: usize) -> Candidate {
-        let (text, mut best) = (self.text, NONE);
+        let text = self.text;
+        self.searched = at;
         self.rows.prefetch(text.word(at + 2));
-        let distances = self.rows.search(self.steps, text.word(at), at);
-        for (distance, cost) in self.recent.0[..2].iter().map(|&recent| recent as usize).zip(0..) {
-            if (text.word(at) ^ text.word(at - distance)) & 0xff_ffff == 0 {
-                let length = text.length(at, distance);
-                let worth = BITS_PER_BYTE * length as i32 - cost;
-                if worth > best.worth {
-                    best = Candidate { length, distance, worth };
-                }
-            }
-        }
+        let mut best = self.best_recent(at);
         let mut longest = best.length.max(to_beat).max(3);
-        for distance in distances {
-            if longest >= self.enough || at + longest >= text.limit() {
+        for distance in self.rows.search(self.steps, text.word(at), at) {
+            if longest >= self.effort.enough || at + longest >= text.limit() {
                 break;
             }
             // Only a repeat that reaches one byte further can be better.
             if text.repeats_four(at + longest - 3, distance) {
-                let found = Candidate::new(text.length(at, distance), distance);
+                let found = Candidate::new(at, text.length(at, distance), distance);
                 let bits = open_bits(distance) + SEQUENCE_BITS;
                 let pays = found.length * self.literal_cost > 4 * bits;
                 if pays && (found.worth > best.worth || best.length == 0) {
                     best = found;
                     longest = longest.max(found.length);
+                }
+            }
+        }
+        best
+    }
+
+    /// The better repeat of three bytes or more `at` a place from the last two distances.
+    #[inline(always)]
+    fn best_recent(&self, at: usize) -> Candidate {
+        let mut best = Candidate::NONE;
+        for (source, &distance) in self.recent.0[..2].iter().enumerate() {
+            let distance = distance as usize;
+            if (self.text.word(at) ^ self.text.word(at - distance)) & 0xff_ffff == 0 {
+                let length = self.text.length(at, distance);
+                // The latest distance is the commoner one, and about a bit cheaper.
+                let worth = BITS_PER_BYTE * length as i32 - source as i32;
+                if worth > best.worth {
+                    best = Candidate { at, length, distance, worth };
                 }
             }
         }
@@ -116,7 +162,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
             self.far = &self.far[1..];
         }
         let far = self.far[0];
-        (far.at as usize <= at).then(|| Candidate::new(far.end() - at, far.distance as usize))
+        (far.at as usize <= at).then(|| Candidate::new(at, far.end() - at, far.distance as usize))
     }
 
     /// Where to search after nothing was found `at` a place, with so many `literals` before it.
@@ -124,6 +170,97 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
     fn skip(&self, at: usize, literals: usize) -> usize {
         let next_far = self.far.first().map_or(usize::MAX, |far| far.at as usize);
         (at + 1 + (literals >> PATIENCE)).min(next_far).max(at + 1)
+    }
+
+    /// Returns `held`, the repeat at the last place searched, or a better one that begins soon.
+    #[inline(always)]
+    fn wait(&mut self, held: Candidate) -> Candidate {
+        match self.effort.waits {
+            0 => held,
+            1 => self.wait_quickly(held),
+            _ => self.wait_thoroughly(held),
+        }
+    }
+
+    /// Moves on from `best` for as long as the next place has a better repeat.
+    #[inline(always)]
+    fn wait_quickly(&mut self, mut best: Candidate) -> Candidate {
+        while best.length < self.effort.enough && best.at + 1 < self.text.limit() {
+            let later = self.best(best.at + 1, best.length - 1);
+            if !later.repays_waiting(best) {
+                break;
+            }
+            best = later;
+        }
+        best
+    }
+
+    /// Improves on `best` from the recent distances at the next place, then from across its end.
+    #[inline(always)]
+    fn wait_thoroughly(&self, mut best: Candidate) -> Candidate {
+        let Effort { waits, enough, .. } = self.effort;
+        if best.length < enough {
+            let later = self.best_recent(best.at + 1);
+            if later.repays_waiting(best) {
+                best = later;
+            }
+        }
+        for _ in 0..waits {
+            if best.length >= 2 * enough || best.end() >= self.text.limit() {
+                break;
+            }
+            // Between records, a literal and the same distance again beat a new distance.
+            if best.length < RECORD && self.text.repeats_four(best.end() + 1, best.distance) {
+                break;
+            }
+            // The hash of this place ends with the first byte that `best` does not cover.
+            let across = (best.end() + 1).saturating_sub(self.rows.hashed);
+            if across <= self.searched {
+                break;
+            }
+            let Some(better) = self.reaching_further(best, across) else { break };
+            best = better;
+        }
+        best
+    }
+
+    /// The best repeat that beats `held`, among those in the row of the place `across` its end.
+    #[inline(always)]
+    fn reaching_further(&self, held: Candidate, across: usize) -> Option<Candidate> {
+        let text = self.text;
+        // Most often nothing is better, and the next search begins there.
+        self.rows.prefetch(text.word(held.end()));
+        let latest_start = held.at + MOST_GIVEN_UP;
+        let mut best = None;
+        for distance in self.rows.look_up(self.steps, text.word(across), across) {
+            if distance <= held.at && text.repeats_four(latest_start, distance) {
+                let start = text.start(latest_start, distance, held.at);
+                let end = latest_start + text.length(latest_start, distance);
+                let found = Candidate::new(start, end - start, distance);
+                let rival = best.unwrap_or(held);
+                let given_up = found.at as i32 - rival.at as i32;
+                if found.worth > rival.worth + BITS_PER_GIVEN_UP * given_up {
+                    best = Some(found);
+                }
+            }
+        }
+        best
+    }
+
+    /// Enters the first and the last few of the `places` inside a repeat.
+    #[inline(always)]
+    fn enter_ends(&mut self, places: Range<usize>) {
+        let Effort { waits, entered, .. } = self.effort;
+        // Thorough waiting finds only what has been entered, and a string that reaches across the
+        // end of a repeat is likely to be new.
+        let last = if waits > 1 { entered.max(self.rows.hashed) } else { entered };
+        let head = places.start..places.end.min(places.start + entered);
+        let tail = head.end.max(places.end.saturating_sub(last))..places.end;
+        for places in [head, tail] {
+            for inside in places {
+                self.rows.enter(self.steps, self.text.word(inside), inside);
+            }
+        }
     }
 }
 
@@ -138,47 +275,35 @@ pub(super) fn parse<const WAYS: usize>(
     literal_cost: usize,
     sorter: &mut Sorter<'_>,
 ) {
-    let Effort { waits, enough, entered } = effort;
     let recent = Recent::FIRST;
-    let mut searcher = Searcher { steps, text, rows, far, recent, enough, literal_cost };
+    let mut searcher =
+        Searcher { steps, text, rows, far, searched: 0, recent, effort, literal_cost };
     searcher.rows.enter(steps, text.word(0), 0);
-    let (mut at, mut end) = (2, 0);
+    // From here on, the first two recent distances stay within the text.
+    let mut at = 2;
+    let mut last_end = 0;
     while at < text.limit() {
-        let mut best = searcher.best(at, 0);
-        if let Some(far) = searcher.far_repeat(at).filter(|far| far.worth > best.worth) {
-            best = far;
+        let mut first = searcher.best(at, 0);
+        if let Some(far) = searcher.far_repeat(at).filter(|far| far.worth > first.worth) {
+            first = far;
         }
-        if best.length == 0 {
-            at = searcher.skip(at, at - end);
+        if first.length == 0 {
+            at = searcher.skip(at, at - last_end);
             continue;
         }
-        let mut searched = at;
-        while searched < at + waits && best.length < enough && searched + 1 < text.limit() {
-            searched += 1;
-            let later = searcher.best(searched, best.length - 1);
-            if later.length > 0 && later.worth > best.worth + 3 * (searched - at) as i32 {
-                (best, at) = (later, searched);
-            }
-        }
-
-        let Candidate { length, distance, .. } = best;
-        let start = text.start(at, distance, end);
-        end = at + length;
-        sorter.push(start, end - start, distance);
-        let source = searcher.recent.source_of(distance as u32);
-        searcher.recent = searcher.recent.after(source, distance as u32);
-        if end >= text.limit() {
+        let best = searcher.wait(first);
+        // Its first bytes may be at places that were skipped, or never entered.
+        let start = text.start(best.at, best.distance, last_end);
+        last_end = best.end();
+        sorter.push(start, last_end - start, best.distance);
+        let source = searcher.recent.source_of(best.distance as u32);
+        searcher.recent = searcher.recent.after(source, best.distance as u32);
+        if last_end >= text.limit() {
             return;
         }
-        searcher.rows.prefetch(text.word(end));
-        searcher.rows.prefetch(text.word(end + 1));
-        let head = searched + 1..end.min(searched + 1 + entered);
-        let tail = head.end.max(end.saturating_sub(entered))..end;
-        for places in [head, tail] {
-            for inside in places {
-                searcher.rows.enter(steps, text.word(inside), inside);
-            }
-        }
-        at = end.max(searched + 1);
+        searcher.rows.prefetch(text.word(last_end));
+        searcher.rows.prefetch(text.word(last_end + 1));
+        searcher.enter_ends(searcher.searched + 1..last_end);
+        at = last_end;
     }
 }

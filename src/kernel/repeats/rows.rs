@@ -10,6 +10,8 @@ use crate::kernel::arch::{Steps, prefetch};
 pub(super) struct Rows<'a, const WAYS: usize> {
     rows: &'a mut [[u32; WAYS]],
     hash: Hash,
+    /// How many bytes of a key count.
+    pub(super) hashed: usize,
 }
 
 impl<'a, const WAYS: usize> Rows<'a, WAYS> {
@@ -18,7 +20,11 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
         let bits = text::reset::<[u32; WAYS]>(memory, bits - WAYS.ilog2(), text);
         // No row should lie in more cache lines than it has to.
         let skipped = memory.as_ptr().align_offset(64).min(16);
-        Self { rows: memory[skipped..].as_chunks_mut().0, hash: Hash::new(bytes, bits) }
+        Self {
+            rows: memory[skipped..].as_chunks_mut().0,
+            hash: Hash::new(bytes, bits),
+            hashed: bytes.into(),
+        }
     }
 
     #[inline(always)]
@@ -39,12 +45,22 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
     #[inline(always)]
     pub(super) fn search(&mut self, steps: impl Steps, key: u64, at: usize) -> Distances<'_, WAYS> {
         self.enter(steps, key, at);
+        let distances = self.look_up(steps, key, at);
+        // The first way has the place itself.
+        Distances { ways: distances.ways & !1, ..distances }
+    }
+
+    /// The distances from `at` to the places of `key`, nearest first. No place after `at` may have
+    /// been entered.
+    #[inline(always)]
+    pub(super) fn look_up(&self, steps: impl Steps, key: u64, at: usize) -> Distances<'_, WAYS> {
         let (slot, entry) = self.hash.entry(key, at);
-        let (row, mut ways) = (&self.rows[slot], 0);
+        let row = &self.rows[slot];
+        let mut ways = 0;
         for (index, eight) in row.as_chunks().0.iter().enumerate() {
             ways |= u32::from(steps.agree_above(eight, entry, PLACE_BITS)) << (8 * index);
         }
-        Distances { row, ways: ways & !1, at }
+        Distances { row, ways, at }
     }
 }
 
