@@ -5,6 +5,10 @@ use crate::alphabet::coder::Effort;
 use crate::format::block::repeats;
 use crate::kernel::{BitBuffer, Finder, MAX_LOW_BITS, Repeats, Search};
 
+/// Each low bit of a distance's symbol doubles their code table. It takes about this much data to
+/// repay the entries for one value of those bits.
+const BYTES_PER_LOW_VALUE: usize = 8 << 10;
+
 /// Codes data as repeats, and keeps its buffers from one piece to the next.
 #[derive(Default)]
 pub(crate) struct Packer {
@@ -17,8 +21,7 @@ impl Packer {
     /// Appends `data`, at most a long block, to `output`. Under a byte code it would take `cost`
     /// 256ths of its size.
     pub(crate) fn pack(&mut self, data: &[u8], cost: usize, effort: Effort, output: &mut Vec<u8>) {
-        // Each low bit doubles the code table of the distances, which few would not repay.
-        let low_bits = (data.len() >> 13).checked_ilog2().unwrap_or(0) as u8;
+        let low_bits = (data.len() / BYTES_PER_LOW_VALUE).checked_ilog2().unwrap_or(0) as u8;
         self.repeats.lanes.low_bits = low_bits.min(MAX_LOW_BITS);
         let start = output.len();
         self.pack_with(data, cost, effort.search, output);

@@ -1,4 +1,5 @@
 //! The parser for the best level: the cheapest path through the data, under the real codes.
+//! This is known as optimal parsing.
 //!
 //! Each place is reached from an earlier one, by a literal or a repeat. Going forward, a place
 //! keeps the cheapest way to it that is known, with the recent distances of that way. The prices
@@ -10,8 +11,10 @@
 //! can be fetched ahead.
 
 use super::lanes::{Repeat, RepeatLanes, Sorter};
-use super::rows::Rows;
-use super::symbols::{LONG_LENGTH, MANY_LITERALS, MIN_LENGTH, Recent, Shape, split_distance};
+use super::rows::{RowLayout, Rows};
+use super::symbols::{
+    ESCAPE, LONG_LENGTH, MANY_LITERALS, MIN_LENGTH, Recent, Shape, split_distance,
+};
 use super::text::Text;
 use crate::code::lengths;
 use crate::kernel::arch::Steps;
@@ -24,12 +27,21 @@ const ENOUGH: usize = 256;
 const STRETCH: usize = 16 << 10;
 const FIRST_STRETCH: usize = 1 << 10;
 
-/// For each table: the bytes that it hashes, and the bits of its size.
-pub(super) const TABLES: [(usize, u32); 5] = [(3, 16), (4, 20), (7, 21), (12, 21), (24, 21)];
+/// Each table hashes up to twice the bytes of the one before.
+pub(super) const TABLES: [RowLayout; 5] = [
+    RowLayout { bytes: 3, bits: 16 },
+    RowLayout { bytes: 4, bits: 20 },
+    RowLayout { bytes: 7, bits: 21 },
+    RowLayout { bytes: 12, bits: 21 },
+    RowLayout { bytes: 24, bits: 21 },
+];
 const WAYS: usize = 16;
 
 /// How many places ahead rows are fetched.
 const AHEAD: usize = 4;
+
+/// The search begins after this many literals, so that every recent distance is within the text.
+const FIRST_LITERALS: u32 = 4;
 
 /// The lanes, by their places in [`RepeatLanes::all`].
 const LITERALS: usize = 0;
@@ -50,6 +62,7 @@ pub(super) struct Prices {
 impl Prices {
     /// Starts from the `lanes` of a simpler parse, with little weight.
     pub(super) fn new(lanes: &RepeatLanes) -> Self {
+        /// The most symbols that are counted of each lane.
         const WEIGHT: usize = 2 << 10;
         let counts = lanes.all().map(|lane| {
             let mut counts = [0; 256];
@@ -62,6 +75,7 @@ impl Prices {
 
     /// Takes in what has been added to `lanes`, and lets older counts fade.
     fn renew(&mut self, lanes: &RepeatLanes) {
+        /// Counts are halved when they add up to more than this.
         const MEMORY: u32 = 16 << 10;
         for (index, lane) in lanes.all().into_iter().enumerate() {
             let counts = &mut self.counts[index];
@@ -86,17 +100,21 @@ impl Prices {
     fn of_more(&self, lane: usize, number: usize, first: usize) -> u32 {
         match number.checked_sub(first) {
             None => 0,
-            Some(more @ ..255) => self.of(lane, more as u8),
-            Some(_) => self.of(lane, u8::MAX) + 8,
+            Some(more) if more < ESCAPE.into() => self.of(lane, more as u8),
+            // The varint after the escape is taken to be one byte.
+            Some(_) => self.of(lane, ESCAPE) + u8::BITS,
         }
     }
 
     #[inline(always)]
     fn of_distance(&self, distance: u32) -> u32 {
-        let (symbol, _, open) = split_distance(distance, self.low_bits);
-        self.of(DISTANCES, symbol) + u32::from(open)
+        let split = split_distance(distance, self.low_bits);
+        self.of(DISTANCES, split.symbol) + u32::from(split.open_count)
     }
 }
+
+/// The price of a place at which no repeat ends.
+const UNREACHED: u32 = u32::MAX;
 
 /// A way to a place: its last repeat, and the literals after that.
 #[derive(Clone, Copy)]
@@ -107,6 +125,14 @@ struct Way {
     /// That of the last repeat, whose distance is the first of `recent`.
     length: u32,
     recent: Recent,
+}
+
+/// A place that the search has come to.
+#[derive(Clone, Copy)]
+struct Reached {
+    at: usize,
+    /// The cheapest way there.
+    way: Way,
 }
 
 struct Parser<'a, S> {
@@ -135,24 +161,26 @@ pub(super) fn parse(
     prices: Prices,
     sorter: &mut Sorter<'_>,
 ) {
-    let mut sizes = TABLES.into_iter();
-    let tables = memory.each_mut().map(|memory| {
-        let (bytes, bits) = sizes.next().expect("a size for each table");
-        Rows::new(memory, bits, bytes.min(8) as u8, text)
-    });
-    let mut way = Way { price: 0, literals: 4, length: 0, recent: Recent::FIRST };
+    let mut layouts = TABLES.into_iter();
+    let tables = memory
+        .each_mut()
+        .map(|memory| Rows::new(memory, layouts.next().expect("a layout for each table"), text));
+    let way = Way { price: 0, literals: FIRST_LITERALS, length: 0, recent: Recent::FIRST };
+    // A path may run on past its stretch, and offer repeats from there.
     let room = STRETCH.min(text.bytes.len()) + 2 * ENOUGH;
-    let (ways, cheapest) = (vec![way; room], vec![u32::MAX; room]);
-    let mut parser = Parser { steps, text, tables, prices, ends: Ends { ways, cheapest } };
-    let (mut at, mut path, mut renewal) = (way.literals as usize, Vec::new(), 0);
+    let ends = Ends { ways: vec![way; room], cheapest: vec![UNREACHED; room] };
+    let mut parser = Parser { steps, text, tables, prices, ends };
+    let mut reached = Reached { at: FIRST_LITERALS as usize, way };
+    let mut path = Vec::new();
+    let mut renewal = 0;
     parser.enter(0);
-    while at < text.limit() {
-        if at >= renewal {
+    while reached.at < text.limit() {
+        if reached.at >= renewal {
             sorter.flush();
             parser.prices.renew(&sorter.output.lanes);
-            renewal = at + at.clamp(FIRST_STRETCH, STRETCH);
+            renewal = reached.at + reached.at.clamp(FIRST_STRETCH, STRETCH);
         }
-        (at, way) = parser.stretch(at, renewal.min(text.bytes.len()), way, &mut path);
+        reached = parser.stretch(reached, renewal.min(text.bytes.len()), &mut path);
         for Repeat { at, length, distance } in path.drain(..).rev() {
             sorter.push(at as usize, length as usize, distance as usize);
         }
@@ -165,7 +193,8 @@ impl<S: Steps> Parser<'_, S> {
     fn keys(&self, at: usize) -> [u64; TABLES.len()] {
         let word = |at: usize| self.text.word(at.min(self.text.limit()));
         let mut keys = [word(at); _];
-        for (key, (bytes, _)) in keys.iter_mut().zip(TABLES) {
+        for (key, RowLayout { bytes, .. }) in keys.iter_mut().zip(TABLES) {
+            // The last word overlaps the one before, so as to end with the hashed bytes.
             for more in (8..bytes).step_by(8) {
                 *key = key.wrapping_mul(SCATTER).rotate_left(32) ^ word(at + more.min(bytes - 8));
             }
@@ -180,21 +209,20 @@ impl<S: Steps> Parser<'_, S> {
         }
     }
 
-    /// Finds the cheapest path from `start`, reached by `way`, to `end` or to the end of a very
-    /// long repeat. Returns where it ends, and how. Its repeats go to `path`, the last first.
+    /// Finds the cheapest path `from` a place to `end`, or to the end of a very long repeat.
+    /// Returns where it ends. Its repeats go to `path`, the last first.
     #[inline(always)]
-    fn stretch(
-        &mut self,
-        start: usize,
-        end: usize,
-        mut way: Way,
-        path: &mut Vec<Repeat>,
-    ) -> (usize, Way) {
-        let (mut at, mut long) = (start, None);
+    fn stretch(&mut self, from: Reached, end: usize, path: &mut Vec<Repeat>) -> Reached {
+        let Reached { at: start, mut way } = from;
+        let mut at = start;
+        let mut long = None;
+        // Prices count from here, but each literal takes back the price of the number before it.
         way.price = self.prices.of_more(MORE_LITERALS, way.literals as usize, MANY_LITERALS);
         loop {
             let index = at - start;
-            if std::mem::replace(&mut self.ends.cheapest[index], u32::MAX) <= way.price {
+            // `way` came here by a literal. A repeat that ends here takes over unless it costs
+            // more, and its price is wiped for the next stretch.
+            if std::mem::replace(&mut self.ends.cheapest[index], UNREACHED) <= way.price {
                 way = self.ends.ways[index];
             }
             self.ends.ways[index] = way;
@@ -208,16 +236,20 @@ impl<S: Steps> Parser<'_, S> {
             if long.is_some() {
                 break;
             }
+            // Go on by a literal, which may also change what their number costs.
             let more = |literals: u32| {
                 self.prices.of_more(MORE_LITERALS, literals as usize, MANY_LITERALS)
             };
             way.price += self.prices.of(LITERALS, self.text.bytes[at]) + more(way.literals + 1);
             way.price -= more(way.literals);
-            (way.literals, at) = (way.literals + 1, at + 1);
+            way.literals += 1;
+            at += 1;
         }
-        self.ends.cheapest[at - start..][..ENOUGH].fill(u32::MAX);
+        // Repeats that end beyond the path must not be taken for those of the next stretch.
+        self.ends.cheapest[at - start..][..ENOUGH].fill(UNREACHED);
 
         path.extend(long);
+        // Walk back over the literals of each way and the repeat before them, to the start.
         let mut index = at - start;
         while let Some(repeat_end @ 1..) =
             index.checked_sub(self.ends.ways[index].literals as usize)
@@ -226,13 +258,14 @@ impl<S: Steps> Parser<'_, S> {
             index = repeat_end - length as usize;
             path.push(Repeat { at: (start + index) as u32, length, distance: recent.0[0] });
         }
-        let Some(Repeat { length, distance, .. }) = long else { return (at, way) };
+        let Some(Repeat { length, distance, .. }) = long else { return Reached { at, way } };
         let after = at + length as usize;
+        // The rest of a very long repeat can be found at its source.
         for inside in (at + 1).max(after - ENOUGH / 2)..after.min(self.text.limit()) {
             self.enter(inside);
         }
         let recent = way.recent.after(way.recent.source_of(distance), distance);
-        (after, Way { price: 0, literals: 0, length, recent })
+        Reached { at: after, way: Way { price: 0, literals: 0, length, recent } }
     }
 
     /// Offers each repeat that begins `at` a place to the place where it ends, unless one is so
@@ -243,25 +276,28 @@ impl<S: Steps> Parser<'_, S> {
         for (table, key) in self.tables.iter().zip(self.keys(at + AHEAD)) {
             table.prefetch(key);
         }
+        // Cheap distances come first, so a dearer one is offered only for the lengths that it adds.
         let mut longest = Repeat { at: at as u32, length: MIN_LENGTH as u32 - 1, distance: 0 };
         for (source, distance) in way.recent.0.into_iter().enumerate() {
             let found =
                 Repeat { length: text.length(at, distance as usize) as u32, distance, ..longest };
-            self.ends.offer(&self.prices, (index, way), source, found, &mut longest);
+            self.ends.offer(&self.prices, index, way, source, found, &mut longest);
         }
         for (table, key) in self.keys(at).into_iter().enumerate() {
             let distances = self.tables[table].search(self.steps, key, at);
             // The next table has all that is longer than its hash, and less else.
-            let its_share = TABLES.get(table + 1).map_or(ENOUGH, |&(bytes, _)| bytes);
+            let its_share = TABLES.get(table + 1).map_or(ENOUGH, |next| next.bytes);
             for distance in distances {
                 let reach = longest.length as usize;
                 if reach + 1 >= its_share.min(text.bytes.len() - at) {
                     break;
                 }
+                // Only a repeat that has the byte after the longest can be longer.
                 if text.bytes[at + reach] == text.bytes[at + reach - distance] {
-                    let (length, distance) = (text.length(at, distance) as u32, distance as u32);
+                    let length = text.length(at, distance) as u32;
+                    let distance = distance as u32;
                     let found = Repeat { length, distance, ..longest };
-                    self.ends.offer(&self.prices, (index, way), Recent::NEW, found, &mut longest);
+                    self.ends.offer(&self.prices, index, way, Recent::NEW, found, &mut longest);
                 }
             }
         }
@@ -276,7 +312,8 @@ impl Ends {
     fn offer(
         &mut self,
         prices: &Prices,
-        (index, way): (usize, Way),
+        index: usize,
+        way: Way,
         source: usize,
         found: Repeat,
         longest: &mut Repeat,

@@ -18,6 +18,11 @@ const STEP: usize = 16;
 /// No copy reaches further than this beyond its end.
 const OVERSHOOT: usize = 4 * STEP;
 
+/// The parts of a [`Shape`]. One with all its bits set calls for a number from another lane.
+const LITERALS_MASK: u8 = 0x03;
+const LENGTH_MASK: u8 = 0x3c;
+const SOURCE_MASK: u8 = 0xc0;
+
 /// Fills `output` from the five `lanes` and the `open_bits` of their distances. Returns whether that
 /// took exactly all of them, and no repeat began before `output` or went beyond it.
 #[must_use]
@@ -40,6 +45,14 @@ struct Numbers {
     distances: [u32; BATCH],
 }
 
+/// Some literals, and a repeat after them.
+struct Sequence {
+    /// Of the literals.
+    count: usize,
+    length: usize,
+    distance: usize,
+}
+
 /// How far the copying has come.
 #[derive(Clone, Copy)]
 struct Cursor {
@@ -60,9 +73,13 @@ fn copy_all(lanes: [&[u8]; 5], low_bits: u8, open_bits: &[u8], output: &mut [u8]
         let count = |mask: u8| {
             usize::from(batch.iter().map(|shape| u16::from(shape & mask == mask)).sum::<u16>())
         };
-        read_numbers(&mut more_literals, MANY_LITERALS, &mut numbers.literals[..count(0x03)])?;
-        read_numbers(&mut more_length, LONG_LENGTH, &mut numbers.lengths[..count(0x3c)])?;
-        let new = symbols.split_off(..count(0xc0))?;
+        read_numbers(
+            &mut more_literals,
+            MANY_LITERALS,
+            &mut numbers.literals[..count(LITERALS_MASK)],
+        )?;
+        read_numbers(&mut more_length, LONG_LENGTH, &mut numbers.lengths[..count(LENGTH_MASK)])?;
+        let new = symbols.split_off(..count(SOURCE_MASK))?;
         read_distances(new, low_bits, &mut open_bits, &mut numbers.distances)?;
 
         cursor.used = [0; _];
@@ -74,7 +91,8 @@ fn copy_all(lanes: [&[u8]; 5], low_bits: u8, open_bits: &[u8], output: &mut [u8]
             }
         }
     }
-    let (last, room) = (&literals[cursor.literals..], &mut output[cursor.output..]);
+    let last = &literals[cursor.literals..];
+    let room = &mut output[cursor.output..];
     let is_exact = more_literals.len() + more_length.len() + symbols.len() == 0;
     (is_exact && open_bits.is_used_up() && last.len() == room.len())
         .then(|| room.copy_from_slice(last))
@@ -91,7 +109,8 @@ fn read_numbers(lane: &mut &[u8], least: usize, numbers: &mut [u32]) -> Option<(
     for number in numbers {
         let mut byte = *lane.split_off_first()?;
         *number = least as u32 + u32::from(byte);
-        let (mut goes_on, mut shifts) = (byte == ESCAPE, (0..28).step_by(7));
+        let mut goes_on = byte == ESCAPE;
+        let mut shifts = (0..28).step_by(7);
         while goes_on {
             byte = *lane.split_off_first()?;
             *number += u32::from(byte & 0x7f) << shifts.next()?;
@@ -113,7 +132,9 @@ fn read_distances(
     (u32::from(widest) < MAX_REPEATS_LENGTH.ilog2()).then_some(())?;
     let mut bits = *reader;
     for (distance, &symbol) in distances.iter_mut().zip(symbols) {
-        let (open, low) = (symbol >> low_bits, symbol & ((1 << low_bits) - 1));
+        let open = symbol >> low_bits;
+        let low = symbol & ((1 << low_bits) - 1);
+        // The open bits go below a leading one, which is not stored.
         let high = (bits.peek() >> 1 | 1 << 63) >> (63 - open);
         bits.skip(open.into());
         *distance = ((high as u32 - 1) << low_bits) + u32::from(low) + 1;
@@ -123,10 +144,12 @@ fn read_distances(
 }
 
 impl Cursor {
-    /// Moves past the numbers of a sequence, and returns its literals, length and distance.
+    /// Moves past the numbers of a sequence, and returns it.
     #[inline(always)]
-    fn take(&mut self, shape: Shape, numbers: &Numbers) -> (usize, usize, usize) {
-        let (literals, length, source) = (shape.literals(), shape.length(), shape.source());
+    fn take(&mut self, shape: Shape, numbers: &Numbers) -> Sequence {
+        let literals = shape.literals();
+        let length = shape.length();
+        let source = shape.source();
         let needs = [literals == MANY_LITERALS, length == LONG_LENGTH, source == Recent::NEW];
         let next = |numbers: &[u32; BATCH], kind: usize| numbers[self.used[kind] % BATCH];
         let literals = select(needs[0], next(&numbers.literals, 0) as usize, literals);
@@ -136,7 +159,7 @@ impl Cursor {
         let distance = select(source <= 1, select(source == 0, first, second), older);
         self.used = [0, 1, 2].map(|kind| self.used[kind] + usize::from(needs[kind]));
         self.recent = self.recent.after(source, distance);
-        (literals, length, distance as usize)
+        Sequence { count: literals, length, distance: distance as usize }
     }
 }
 
@@ -149,19 +172,22 @@ fn copy_plain(
     output: &mut [u8],
     cursor: &mut Cursor,
 ) -> Option<()> {
-    let (count, length, distance) = cursor.take(shape, numbers);
+    let Sequence { count, length, distance } = cursor.take(shape, numbers);
     let from = literals.get(cursor.literals..cursor.literals + count)?;
     output.get_mut(cursor.output..cursor.output + count)?.copy_from_slice(from);
     let start = cursor.output + count;
-    let (source, end) = (start.checked_sub(distance)?, start + length);
-    let (output, mut done) = (output.get_mut(..end)?, start);
+    let source = start.checked_sub(distance)?;
+    let end = start + length;
+    let output = output.get_mut(..end)?;
+    let mut done = start;
     // A repeat may overlap its source, which then doubles with each copy.
     while done < end {
         let step = (done - source).min(end - done);
         output.copy_within(source..source + step, done);
         done += step;
     }
-    (cursor.literals, cursor.output) = (cursor.literals + count, end);
+    cursor.literals += count;
+    cursor.output = end;
     Some(())
 }
 
@@ -180,13 +206,16 @@ fn copy_fast(
     else {
         return 0;
     };
-    let (literals, output, mut cursor) = (literals.as_ptr(), output.as_mut_ptr(), *state);
+    let literals = literals.as_ptr();
+    let output = output.as_mut_ptr();
+    let mut cursor = *state;
     let mut done = 0;
     for &shape in shapes {
         let mut next = cursor;
-        let (count, length, distance) = next.take(Shape(shape), numbers);
+        let Sequence { count, length, distance } = next.take(Shape(shape), numbers);
         let start = cursor.output + count;
-        (next.literals, next.output) = (cursor.literals + count, start + length);
+        next.literals = cursor.literals + count;
+        next.output = start + length;
         if next.literals > last_literal || next.output > last_output || distance > start {
             break;
         }
@@ -200,7 +229,8 @@ fn copy_fast(
                 copy_pattern(output.add(start), distance, length);
             }
         }
-        (cursor, done) = (next, done + 1);
+        cursor = next;
+        done += 1;
     }
     *state = cursor;
     done
@@ -233,11 +263,15 @@ unsafe fn copy_pattern(to: *mut u8, period: usize, count: usize) {
     // SAFETY: the steps begin within `count`, and so end within `OVERSHOOT` after it.
     unsafe {
         let read = u128::from_le_bytes(to.sub(period).cast::<[u8; STEP]>().read());
-        let (mut pattern, mut filled) = (read & ((1 << (8 * period)) - 1), period);
+        let mut pattern = read & ((1 << (8 * period)) - 1);
+        let mut filled = period;
         while filled < STEP {
-            (pattern, filled) = (pattern | pattern << (8 * filled), 2 * filled);
+            pattern |= pattern << (8 * filled);
+            filled *= 2;
         }
-        let (mut at, stride) = (0, STEP - usize::from(STEP as u8 % period as u8));
+        // Each step moves on by whole periods, so that the same pattern fits again.
+        let mut at = 0;
+        let stride = STEP - usize::from(STEP as u8 % period as u8);
         while at < count {
             to.add(at).cast::<[u8; STEP]>().write(pattern.to_le_bytes());
             at += stride;

@@ -4,10 +4,16 @@ use super::cheapest::{self, Prices};
 use super::far::FarFinder;
 use super::greedy;
 use super::lanes::{Repeat, Repeats, Sorter};
-use super::lazy::{self, Effort};
-use super::rows::Rows;
+use super::lazy::{self, Diligence};
+use super::rows::{RowLayout, Rows};
 use super::text::Text;
 use crate::kernel::arch::{tuned, with_steps};
+
+/// By how many bits a repeat must beat its distance for each parser to look for it. The fewer
+/// candidates a parser has, the more a short repeat would hide a long one.
+const ONE_TABLE_MARGIN: usize = 17;
+const TWO_TABLES_MARGIN: usize = 10;
+const LAZY_MARGIN: usize = 8;
 
 /// A parser, and the bits of the number of places that its table holds.
 #[derive(Clone, Copy)]
@@ -48,19 +54,21 @@ impl Finder {
         let prices = matches!(search, Search::Cheapest).then(|| Prices::new(&output.lanes));
         let mut sorter = Sorter::new(data, output);
         let Some(text) = Text::new(data) else { return sorter.finish() };
-        // A repeat pays if its literals would take more bits than its distance and `more`.
-        let bytes = |more: usize| {
-            (4 * (data.len().ilog2() as usize + more) / literal_cost.max(1)).clamp(4, 8) as u8
+        // The bytes to hash: those of the shortest repeat that pays. One does if its literals would
+        // take more bits than its distance and a `margin`.
+        let bytes = |margin: usize| {
+            (4 * (data.len().ilog2() as usize + margin) / literal_cost.max(1)).clamp(4, 8) as u8
         };
-        let (tables, to) = (&mut self.tables, &mut sorter);
+        let tables = &mut self.tables;
+        let to = &mut sorter;
         match search {
             Search::Greedy { bits, has_long_table: false } => tuned(
                 #[inline(always)]
-                || greedy::parse::<false>(text, bytes(17).min(7), bits, tables, to),
+                || greedy::parse::<false>(text, bytes(ONE_TABLE_MARGIN).min(7), bits, tables, to),
             ),
             Search::Greedy { bits, has_long_table: true } => tuned(
                 #[inline(always)]
-                || greedy::parse::<true>(text, bytes(10).min(6), bits, tables, to),
+                || greedy::parse::<true>(text, bytes(TWO_TABLES_MARGIN).min(6), bits, tables, to),
             ),
             Search::Lazy { bits, ways, waits, enough, entered } => {
                 let parse = match ways {
@@ -68,9 +76,10 @@ impl Finder {
                     9..=16 => parse_lazily::<16>,
                     _ => parse_lazily::<32>,
                 };
-                let effort = Effort { waits, enough, entered };
+                let diligence = Diligence { waits, enough, entered };
                 let far = self.far.find(text);
-                parse(text, far, &mut tables[0], (bits, bytes(8)), effort, literal_cost, to);
+                let layout = RowLayout { bytes: bytes(LAZY_MARGIN).into(), bits };
+                parse(text, far, &mut tables[0], layout, diligence, literal_cost, to);
             }
             Search::Cheapest => {
                 let prices = prices.expect("they were made for this search");
@@ -85,11 +94,11 @@ fn parse_lazily<const WAYS: usize>(
     text: Text<'_>,
     far: &[Repeat],
     memory: &mut Vec<u32>,
-    (bits, bytes): (u32, u8),
-    effort: Effort,
+    layout: RowLayout,
+    diligence: Diligence,
     literal_cost: usize,
     sorter: &mut Sorter<'_>,
 ) {
-    let rows = Rows::<WAYS>::new(memory, bits, bytes, text);
-    with_steps!(|steps| lazy::parse(steps, text, far, rows, effort, literal_cost, sorter));
+    let rows = Rows::<WAYS>::new(memory, layout, text);
+    with_steps!(|steps| lazy::parse(steps, text, far, rows, diligence, literal_cost, sorter));
 }

@@ -22,21 +22,27 @@ pub(super) fn parse<const LONG: bool>(
     let [short_table, long_table, ..] = tables else { unreachable!("there are tables enough") };
     let short = Hash::new(bytes, text::reset::<u32>(short_table, bits - u32::from(LONG), text));
     let long = Hash::new(8, if LONG { text::reset::<u32>(long_table, bits, text) } else { 1 });
-    let (short_table, long_table) = (&mut short_table[..], &mut long_table[..]);
+    let short_table = &mut short_table[..];
+    let long_table = &mut long_table[..];
     // Enters a place, and returns the distance to the last with the same hash.
     let enter = |table: &mut [u32], hash: Hash, at: usize| {
         let (slot, entry) = hash.entry(text.word(at), at);
         text::distance(entry, std::mem::replace(&mut table[slot], entry))
     };
 
-    let (mut at, mut end, mut recent) = (2, 0, [1, 2]);
+    let mut recent = [1, 2];
+    // From here on, both recent distances stay within the text.
+    let mut at = 2;
+    let mut end = 0;
     while at < text.limit() {
         let far = if LONG { enter(long_table, long, at) } else { None };
         let near = enter(short_table, short, at);
+        // The last distance is the cheapest, and most often goes on after one other byte.
         let distance = if text.repeats_four(at + 1, recent[0]) {
             at += 1;
             recent[0]
         } else if let Some(distance) = far.or(near).filter(|&found| text.repeats_four(at, found)) {
+            // A short repeat gives way to a long one at the next place.
             let later = if LONG && far.is_none() { enter(long_table, long, at + 1) } else { None };
             let later = later.filter(|&found| text.repeats_four(at + 1, found));
             at += usize::from(later.is_some());
@@ -47,22 +53,24 @@ pub(super) fn parse<const LONG: bool>(
             continue;
         };
 
-        let (found, start) = (at, text.start(at, distance, end));
+        let start = text.start(at, distance, end);
         end = at + 4 + text.length(at + 4, distance);
         sorter.push(start, end - start, distance);
         if end < text.limit() {
-            for inside in [found + 1, end - 2] {
+            for inside in [at + 1, end - 2] {
                 enter(short_table, short, inside + usize::from(LONG));
                 if LONG {
                     enter(long_table, long, inside);
                 }
             }
         }
+        // Records often take turns between two distances, with no literal between.
         while end < text.limit() && text.repeats_four(end, recent[1]) {
             let length = 4 + text.length(end + 4, recent[1]);
             enter(short_table, short, end);
             sorter.push(end, length, recent[1]);
-            (end, recent) = (end + length, [recent[1], recent[0]]);
+            end += length;
+            recent.swap(0, 1);
         }
         at = end;
     }

@@ -111,17 +111,22 @@ impl<'a> Sorter<'a> {
 
     #[inline(always)]
     fn copy_literals(&mut self) {
-        let (batch, literals) = (&self.batch[..self.in_batch], &mut self.output.lanes.literals);
+        let batch = &self.batch[..self.in_batch];
+        let literals = &mut self.output.lanes.literals;
         let Some(last) = batch.last() else { return };
         literals.reserve(last.at as usize - self.end + COPY);
-        let (room, mut from, mut copied) = (literals.spare_capacity_mut(), self.end, 0);
+        let room = literals.spare_capacity_mut();
+        let mut from = self.end;
+        let mut copied = 0;
         for repeat in batch {
-            let (rest, count) = (&self.data[from..], repeat.at as usize - from);
+            let rest = &self.data[from..];
+            let count = repeat.at as usize - from;
             match rest.first_chunk::<COPY>() {
                 Some(chunk) if count <= COPY => room[copied..][..COPY].write_copy_of_slice(chunk),
                 _ => room[copied..][..count].write_copy_of_slice(&rest[..count]),
             };
-            (from, copied) = ((repeat.at + repeat.length) as usize, copied + count);
+            from = (repeat.at + repeat.length) as usize;
+            copied += count;
         }
         // SAFETY: the first `copied` bytes of the room have just been written.
         unsafe { literals.set_len(literals.len() + copied) };
@@ -131,10 +136,15 @@ impl<'a> Sorter<'a> {
     /// be mispredicted.
     #[inline(always)]
     fn sort_numbers(&mut self) {
-        let (mut shapes, mut numbers, mut counts) = ([0; BATCH], [[0u32; BATCH]; 3], [0; 3]);
-        let (mut end, mut recent) = (self.end, self.recent);
+        // The numbers are for more literals, more length and new distances, in that order.
+        let mut shapes = [0; BATCH];
+        let mut numbers = [[0u32; BATCH]; 3];
+        let mut counts = [0; 3];
+        let mut end = self.end;
+        let mut recent = self.recent;
         for (repeat, shape) in self.batch[..self.in_batch].iter().zip(&mut shapes) {
-            let (literals, length) = (repeat.at as usize - end, repeat.length as usize);
+            let literals = repeat.at as usize - end;
+            let length = repeat.length as usize;
             let source = recent.source_of(repeat.distance);
             *shape = Shape::new(literals, length, source).0;
             let each = [
@@ -146,27 +156,32 @@ impl<'a> Sorter<'a> {
                 numbers[lane][counts[lane] % BATCH] = number;
                 counts[lane] += usize::from(is_needed);
             }
-            (end, recent) = (repeat.at as usize + length, recent.after(source, repeat.distance));
+            end = repeat.at as usize + length;
+            recent = recent.after(source, repeat.distance);
         }
-        (self.end, self.recent) = (end, recent);
+        self.end = end;
+        self.recent = recent;
 
         let Repeats { lanes, open_bits } = self.output;
         lanes.shapes.extend_from_slice(&shapes[..self.in_batch]);
         put_numbers(&numbers[0][..counts[0]], &mut lanes.more_literals);
         put_numbers(&numbers[1][..counts[1]], &mut lanes.more_length);
         let low_bits = lanes.low_bits;
+        let mut symbols = [0; BATCH];
         let mut open = [PackedCodeword::default(); BATCH];
         for index in 0..counts[2].min(BATCH) {
-            let (symbol, bits, count) = split_distance(numbers[2][index], low_bits);
-            (shapes[index], open[index]) = (symbol, PackedCodeword::new(bits, count));
+            let split = split_distance(numbers[2][index], low_bits);
+            symbols[index] = split.symbol;
+            open[index] = PackedCodeword::new(split.open_bits, split.open_count);
         }
         open_bits.extend_from_slice(&open[..counts[2]]);
-        lanes.distances.extend_from_slice(&shapes[..counts[2]]);
+        lanes.distances.extend_from_slice(&symbols[..counts[2]]);
     }
 }
 
 #[inline(always)]
 fn put_numbers(numbers: &[u32], lane: &mut Vec<u8>) {
+    // Most batches need no escape, and are narrowed many numbers at a time.
     if numbers.iter().fold(0, |most, &number| most.max(number)) < ESCAPE.into() {
         return lane.extend(numbers.iter().map(|&number| number as u8));
     }

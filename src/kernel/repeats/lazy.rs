@@ -49,7 +49,7 @@ const RECORD: usize = 16;
 
 /// How hard the lazy parser tries.
 #[derive(Clone, Copy)]
-pub(crate) struct Effort {
+pub(crate) struct Diligence {
     /// With 1 it waits quickly. With more it waits thoroughly, up to so many times in a row.
     pub(crate) waits: usize,
     /// A repeat this long ends the search of a row. Thorough waiting goes on to twice the length.
@@ -104,7 +104,7 @@ struct Searcher<'a, S, const WAYS: usize> {
     /// The last place that was searched. No later one has been entered.
     searched: usize,
     recent: Recent,
-    effort: Effort,
+    diligence: Diligence,
     /// In quarters of a bit.
     literal_cost: usize,
 }
@@ -120,7 +120,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         let mut best = self.best_recent(at);
         let mut longest = best.length.max(to_beat).max(3);
         for distance in self.rows.search(self.steps, text.word(at), at) {
-            if longest >= self.effort.enough || at + longest >= text.limit() {
+            if longest >= self.diligence.enough || at + longest >= text.limit() {
                 break;
             }
             // Only a repeat that reaches one byte further can be better.
@@ -175,7 +175,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
     /// Returns `held`, the repeat at the last place searched, or a better one that begins soon.
     #[inline(always)]
     fn wait(&mut self, held: Candidate) -> Candidate {
-        match self.effort.waits {
+        match self.diligence.waits {
             0 => held,
             1 => self.wait_quickly(held),
             _ => self.wait_thoroughly(held),
@@ -185,7 +185,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
     /// Moves on from `best` for as long as the next place has a better repeat.
     #[inline(always)]
     fn wait_quickly(&mut self, mut best: Candidate) -> Candidate {
-        while best.length < self.effort.enough && best.at + 1 < self.text.limit() {
+        while best.length < self.diligence.enough && best.at + 1 < self.text.limit() {
             let later = self.best(best.at + 1, best.length - 1);
             if !later.repays_waiting(best) {
                 break;
@@ -198,7 +198,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
     /// Improves on `best` from the recent distances at the next place, then from across its end.
     #[inline(always)]
     fn wait_thoroughly(&self, mut best: Candidate) -> Candidate {
-        let Effort { waits, enough, .. } = self.effort;
+        let Diligence { waits, enough, .. } = self.diligence;
         if best.length < enough {
             let later = self.best_recent(best.at + 1);
             if later.repays_waiting(best) {
@@ -250,7 +250,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
     /// Enters the first and the last few of the `places` inside a repeat.
     #[inline(always)]
     fn enter_ends(&mut self, places: Range<usize>) {
-        let Effort { waits, entered, .. } = self.effort;
+        let Diligence { waits, entered, .. } = self.diligence;
         // Thorough waiting finds only what has been entered, and a string that reaches across the
         // end of a repeat is likely to be new.
         let last = if waits > 1 { entered.max(self.rows.hashed) } else { entered };
@@ -271,13 +271,13 @@ pub(super) fn parse<const WAYS: usize>(
     text: Text<'_>,
     far: &[Repeat],
     rows: Rows<'_, WAYS>,
-    effort: Effort,
+    diligence: Diligence,
     literal_cost: usize,
     sorter: &mut Sorter<'_>,
 ) {
     let recent = Recent::FIRST;
     let mut searcher =
-        Searcher { steps, text, rows, far, searched: 0, recent, effort, literal_cost };
+        Searcher { steps, text, rows, far, searched: 0, recent, diligence, literal_cost };
     searcher.rows.enter(steps, text.word(0), 0);
     // From here on, the first two recent distances stay within the text.
     let mut at = 2;

@@ -1,7 +1,8 @@
 //! Finding repeats in data, and copying them back.
 //!
 //! Data is parsed into sequences: some literal bytes, and then a repeat of so many bytes from
-//! so far back. The parsers trade time for size, and all take linear time on any input.
+//! so far back. Repeats are what LZ77 calls matches. The parsers trade time for size, and
+//! all take linear time on any input.
 //!
 //! | parser | looks at | takes |
 //! |---|---|---|

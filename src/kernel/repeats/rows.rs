@@ -6,6 +6,15 @@
 use super::text::{self, Hash, PLACE, PLACE_BITS, Text};
 use crate::kernel::arch::{Steps, prefetch};
 
+/// What a table hashes, and how large it is.
+#[derive(Clone, Copy)]
+pub(super) struct RowLayout {
+    /// The bytes at a place that choose its row. More than eight must be mixed into one key.
+    pub(super) bytes: usize,
+    /// The table has up to `2^bits` places.
+    pub(super) bits: u32,
+}
+
 /// A table with `WAYS` places to a row, a multiple of eight up to 32.
 pub(super) struct Rows<'a, const WAYS: usize> {
     rows: &'a mut [[u32; WAYS]],
@@ -15,15 +24,16 @@ pub(super) struct Rows<'a, const WAYS: usize> {
 }
 
 impl<'a, const WAYS: usize> Rows<'a, WAYS> {
-    /// Makes a table in `memory` of up to `2^bits` places, for hashes of `bytes` bytes.
-    pub(super) fn new(memory: &'a mut Vec<u32>, bits: u32, bytes: u8, text: Text<'_>) -> Self {
-        let bits = text::reset::<[u32; WAYS]>(memory, bits - WAYS.ilog2(), text);
+    /// Makes a table in `memory`, no larger than `text` needs.
+    pub(super) fn new(memory: &'a mut Vec<u32>, layout: RowLayout, text: Text<'_>) -> Self {
+        let bits = text::reset::<[u32; WAYS]>(memory, layout.bits - WAYS.ilog2(), text);
+        let hashed = layout.bytes.min(8);
         // No row should lie in more cache lines than it has to.
         let skipped = memory.as_ptr().align_offset(64).min(16);
         Self {
             rows: memory[skipped..].as_chunks_mut().0,
-            hash: Hash::new(bytes, bits),
-            hashed: bytes.into(),
+            hash: Hash::new(hashed as u8, bits),
+            hashed,
         }
     }
 
@@ -36,6 +46,7 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
     #[inline(always)]
     pub(super) fn enter(&mut self, steps: impl Steps, key: u64, at: usize) {
         let (slot, mut entry) = self.hash.entry(key, at);
+        // What falls out of one eight moves into the next.
         for eight in self.rows[slot].as_chunks_mut().0 {
             (*eight, entry) = (steps.shift_in(eight, entry), eight[7]);
         }

@@ -72,16 +72,27 @@ impl Recent {
     }
 }
 
-/// Splits a distance into a symbol, the bits that the symbol leaves open, and their number.
+/// A distance as a symbol, and the bits that the symbol leaves open.
+pub(super) struct SplitDistance {
+    pub(super) symbol: u8,
+    pub(super) open_bits: u32,
+    pub(super) open_count: u8,
+}
+
+/// Splits a distance for a lane whose symbols hold so many `low_bits`.
 ///
 /// The symbol has the magnitude and the lowest bits. In data with records of a fixed size those
 /// are far from random, while the bits in the middle are.
 #[inline(always)]
-pub(super) fn split_distance(distance: u32, low_bits: u8) -> (u8, u32, u8) {
+pub(super) fn split_distance(distance: u32, low_bits: u8) -> SplitDistance {
     let high = ((distance - 1) >> low_bits) + 1;
     let open = (high | 1).ilog2() as u8;
     let low = (distance - 1) as u8 & ((1 << low_bits) - 1);
-    (open << low_bits | low, high - (1 << open), open)
+    SplitDistance {
+        symbol: open << low_bits | low,
+        open_bits: high - (1 << open),
+        open_count: open,
+    }
 }
 
 /// The distances that `symbol` stands for, if it holds no low bits.
