@@ -22,6 +22,16 @@
 //! Streams are the same as those of the `huff` command; `huff(5)` specifies them,
 //! and `huff(7)` explains the method. Everything that can fail returns [`Error`].
 //!
+//! # A trail through the source
+//!
+//! Plain Huffman coding, as `huff -1` does it, takes five steps:
+//!
+//! 1. `compress/mod.rs` spools a segment, and drives the rest.
+//! 2. `kernel/bits/count.rs` counts the bytes of each block.
+//! 3. `code/bytes.rs` turns the counts into a code, by way of the tree in `code/tree.rs`.
+//! 4. `format/span.rs` writes the header, which is the lengths of that code,
+//! 5. and then the payload, through the bit buffer in `kernel/bits/buffer.rs`.
+//!
 //! # A map of the source
 //!
 //! Each module uses only those below it.

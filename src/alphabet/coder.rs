@@ -1,122 +1,129 @@
-//! The interface between an alphabet and the chooser.
+//! The interface between an alphabet and the chooser: how to estimate, and how to code.
 
 use std::io;
 use std::ops::Range;
 
+use super::plan::Blocks;
+use super::profile::Profile;
+use super::recurrence::Recurrence;
 use super::sample::Sample;
+use super::workers::{Buffers, Workers};
 use crate::Result;
-use crate::format::block::Content;
 use crate::format::record::Draft;
-use crate::kernel::{BitBuffer, PackedCodeword, Search};
-use crate::threads::crew::Crew;
+use crate::kernel::Search;
 
 /// An alphabet at work on the segments of a stream.
-pub(crate) trait Coder: Send + Sync {
-    /// Says from its sample whether `block` is worth trying, on any thread. The block is in
-    /// the cache now, so whatever can be counted block by block is best counted here.
-    fn look(&self, block: &Block<'_>, buffers: &mut Buffers) -> Verdict;
+pub(super) trait Coder: Send + Sync {
+    /// Counts `block` right away, while it is in the cache, if it is so plainly this alphabet's
+    /// kind of data that an estimate would be wasted. Returns whether it has.
+    fn count_at_once(&self, _block: &Block<'_>, _: &mut Buffers) -> bool {
+        false
+    }
 
-    /// Counts the blocks that were `wanted`, at least one, once all have been looked at.
-    /// For each block, `least` is about the smallest size that it has been offered.
-    fn count(&mut self, _wanted: &[usize], _least: &[usize], _: &dyn Blocks) -> Result<Offer> {
-        Ok(Offer::default())
+    /// What it expects to make of the stretch that `sample` is from. `None` if that is not its
+    /// kind of data at all.
+    fn estimate(&self, sample: &Sample<'_>, buffers: &mut Buffers) -> Option<Estimate>;
+
+    /// Codes the `wanted` blocks: at least one, in order, and with all that it has counted.
+    fn code(&mut self, wanted: &[usize], segment: &Survey<'_>) -> Result<Offer>;
+}
+
+/// The size in bytes that an alphabet expects for a stretch.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Estimate {
+    /// `None` if it cannot tell without coding the stretch.
+    pub(super) likely: Option<usize>,
+    /// What it is seldom below, however untypical the sample is.
+    pub(super) least: usize,
+}
+
+impl Estimate {
+    pub(super) const UNKNOWN: Self = Self { likely: None, least: 0 };
+
+    /// Estimates from one sample err alike, so they can be ranked unless they are within one part
+    /// in this many. A closer call costs the time of coding both, and a wider one gains no size on
+    /// the corpus or on a system's own files.
+    const CLOSE: usize = 10;
+
+    /// Whether it is clearly below the `other`, which is from the same sample.
+    pub(super) fn outdoes(self, other: Self) -> bool {
+        match (self.likely, other.likely) {
+            (Some(own), Some(other)) => own < other - other / Self::CLOSE,
+            (Some(own), None) => own < other.least,
+            (None, _) => false,
+        }
     }
 }
 
-/// What an alphabet makes of a block at first sight.
-pub(crate) enum Verdict {
-    Unsuited,
-    Wanted,
-    Counted(Part),
-}
-
-/// What an alphabet would make of a segment.
+/// What an alphabet has made of a segment.
 #[derive(Default)]
-pub(crate) struct Offer {
+pub(super) struct Offer {
     /// The vocabulary that the parts need, as it is written. A segment has only one.
     pub(super) vocabulary: Option<Vec<u8>>,
     pub(super) parts: Vec<Part>,
-    /// The blocks that a sample has shown to gain so much that no other alphabet need try.
-    pub(super) settled: Vec<Range<usize>>,
 }
 
-/// One or more blocks that an alphabet would write as one, and the size of its payload.
-pub(crate) struct Part {
+/// What an alphabet would write in place of one block, or of several in a row.
+pub(super) struct Part {
     pub(super) blocks: Range<usize>,
+    /// Of the payloads, and of the frames between them.
     pub(super) size: usize,
-    pub(super) coding: Box<dyn Coding>,
+    /// One for each record that it takes.
+    pub(super) payloads: Vec<Box<dyn Payload>>,
 }
 
-/// What it takes to write a part.
-pub(crate) trait Coding: Send + Sync {
+/// What it takes to write the record of a block.
+pub(super) trait Payload: Send + Sync {
     fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()>;
 
-    /// The exact size of the payload, if the part had only its share of a total.
-    fn measure(&self) -> Option<usize> {
+    /// Its exact size, if its part has only its share of a total.
+    fn measure(&self, _: &mut Buffers) -> Option<usize> {
         None
     }
 }
 
 /// What a coder is made with.
-#[derive(Clone)]
-pub(crate) struct Setup {
+#[derive(Clone, Copy)]
+pub(super) struct Setup {
     /// Whether its alphabet was asked for, and so has only to beat storing.
     pub(super) is_forced: bool,
-    pub(super) crew: Crew,
+    pub(super) threads: usize,
     pub(super) effort: Effort,
 }
 
 /// How hard a level tries.
 #[derive(Clone, Copy)]
 pub(crate) struct Effort {
-    /// The most blocks that are written as one long block.
+    /// The blocks that are usually written as one long block.
     pub(super) blocks: usize,
     pub(super) search: Search,
-    /// The percentage of repeats in a block from which numbers are not tried on it.
-    pub(super) numbers_until: usize,
     /// Whether size is all that counts.
     pub(super) is_best: bool,
 }
 
-/// A block in the frequency pass.
-pub(crate) struct Block<'a> {
-    /// Its place among the blocks of the segment, and whether there is no other.
+/// A block as it is first read.
+pub(super) struct Block<'a> {
+    /// Its place among the blocks of the segment.
     pub(super) index: usize,
-    pub(super) is_alone: bool,
-    pub(super) sample: Sample<'a>,
-    /// The size of its payload as bytes.
-    pub(super) as_bytes: usize,
-    /// Whether an alphabet earlier in the table has found it worth trying.
-    pub(super) is_wanted: bool,
+    pub(super) data: &'a [u8],
+    pub(super) profile: &'a Profile,
+    /// About what percentage of it has come before in it.
+    pub(super) repeated: usize,
 }
 
-/// The blocks of a segment, after the frequency pass has seen them.
-pub(crate) trait Blocks: Sync {
-    fn content(&self, block: usize) -> Content;
-
-    /// Reads some blocks again, and fails unless they are the same.
-    fn read_all<'a>(&'a self, blocks: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]>;
-
-    fn read<'a>(&'a self, block: usize, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
-        self.read_all(block..block + 1, buffer)
-    }
-
-    /// The content of some blocks together.
-    fn joint_content(&self, blocks: Range<usize>) -> Content {
-        let each = blocks.map(|block| self.content(block));
-        each.reduce(Content::followed_by).expect("a part has a block")
-    }
+/// A segment whose blocks have all been read once, and the workers to code it with.
+pub(super) struct Survey<'a> {
+    pub(super) blocks: &'a dyn Blocks,
+    pub(super) profiles: Vec<Profile>,
+    pub(super) recurrence: Recurrence,
+    pub(super) workers: &'a Workers,
 }
 
-/// What one thread works with, to be reused.
-#[derive(Default)]
-pub(crate) struct Buffers {
-    /// The thread's number, for a coder that keeps something for each.
-    pub(crate) thread: usize,
-    pub(crate) input: Vec<u8>,
-    pub(crate) lanes: Vec<u8>,
-    pub(crate) codewords: Vec<PackedCodeword>,
-    pub(crate) bits: BitBuffer,
+impl Survey<'_> {
+    /// The bytes in some blocks.
+    pub(super) fn length(&self, blocks: Range<usize>) -> usize {
+        self.profiles[blocks].iter().map(|profile| profile.length).sum()
+    }
 }
 
 /// Is shown the lane and the bytes of each symbol.

@@ -6,24 +6,22 @@ use super::coder::{Coder, Effort, Setup, Visit};
 use super::name::Alphabet::{self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Words};
 use super::{bytes, chars, fields, numbers, phrases, repeats, words};
 use crate::kernel::Search;
-use crate::threads::crew::Crew;
 
 /// What a level does.
 struct Level {
-    /// The alphabets that compete with bytes. Each may spare itself work that the ones before
-    /// it have made needless.
+    /// The alphabets that compete with bytes, in the order of their turns. Repeats come last, as
+    /// they suit anything: they are what is left to try when another has fallen short.
     alphabets: &'static [Alphabet],
     effort: Effort,
 }
 
 const QUICK: &[Alphabet] = &[Numbers, Words, Chars, Repeats];
 const USUAL: &[Alphabet] = &[Numbers, Words, Chars, Fields, Repeats];
-const ALL: &[Alphabet] = &[Numbers, Words, Chars, Fields, Repeats, Phrases];
+const ALL: &[Alphabet] = &[Numbers, Words, Chars, Fields, Phrases, Repeats];
 
 /// A row of the table. `blocks` make one long block, and `search` finds the repeats in that.
 const fn level(alphabets: &'static [Alphabet], blocks: usize, search: Search) -> Level {
-    let numbers_until = if let Search::Greedy { .. } = search { 8 } else { 50 };
-    Level { alphabets, effort: Effort { blocks, search, numbers_until, is_best: false } }
+    Level { alphabets, effort: Effort { blocks, search, is_best: false } }
 }
 
 const fn lazy(bits: u32, ways: usize, waits: usize, enough: usize, entered: usize) -> Search {
@@ -34,8 +32,8 @@ const fn greedy(bits: u32, has_long_table: bool) -> Search {
     Search::Greedy { bits, has_long_table }
 }
 
-/// The best level improves on the parse of the default, and tries numbers on anything.
-const BEST: Effort = Effort { blocks: 16, numbers_until: 100, is_best: true, ..DEFAULT.effort };
+/// The best level improves on the parse of the default.
+const BEST: Effort = Effort { blocks: 16, is_best: true, ..DEFAULT.effort };
 const DEFAULT: Level = level(USUAL, 8, lazy(17, 8, 1, 32, 4));
 
 const LEVELS: [Level; 9] = [
@@ -65,17 +63,17 @@ fn row(level: u32) -> &'static Level {
 }
 
 /// The coders for `level`, or the one for the alphabet that is `asked` for.
-pub(super) fn coders(level: u32, asked: Option<Alphabet>, crew: &Crew) -> Vec<Box<dyn Coder>> {
+pub(super) fn coders(level: u32, asked: Option<Alphabet>, threads: usize) -> Vec<Box<dyn Coder>> {
     let Level { alphabets, effort } = *row(level);
-    let setup = Setup { is_forced: asked.is_some(), crew: crew.clone(), effort };
+    let setup = Setup { is_forced: asked.is_some(), threads, effort };
     let coder = |alphabet: &Alphabet| match alphabet {
         Bytes => None,
-        Chars => Some(chars::coder(setup.clone())),
-        Words => Some(words::coder(setup.clone())),
-        Numbers => Some(numbers::coder(setup.clone())),
-        Phrases => Some(phrases::coder(setup.clone())),
-        Repeats => Some(repeats::coder(setup.clone())),
-        Fields => Some(fields::coder(setup.clone())),
+        Chars => Some(chars::coder(setup)),
+        Words => Some(words::coder(setup)),
+        Numbers => Some(numbers::coder(setup)),
+        Phrases => Some(phrases::coder(setup)),
+        Repeats => Some(repeats::coder(setup)),
+        Fields => Some(fields::coder(setup)),
     };
     let alphabets = if setup.is_forced { asked.as_slice() } else { alphabets };
     alphabets.iter().filter_map(coder).collect()

@@ -2,11 +2,27 @@
 
 use std::ops::Range;
 
-use super::coder::{Blocks, Buffers, Coding, Part};
+use super::coder::{Offer, Part, Payload, Survey};
+use super::plan::Blocks;
+use super::workers::Buffers;
 use crate::Result;
 use crate::format::CHECKSUM_SIZE;
 use crate::format::block::Content;
+use crate::format::limits::{MAX_BLOCK_LENGTH, MAX_LONG_BLOCK};
 use crate::format::record::{Draft, Kind};
+
+/// The most blocks that make one long block.
+pub(super) const MOST_BLOCKS: usize = MAX_LONG_BLOCK / MAX_BLOCK_LENGTH;
+
+/// Up to so many blocks between two runs are coded with them. In another alphabet they would
+/// seldom gain what it costs to start afresh after them.
+const BRIDGED: usize = 2;
+
+/// The runs of blocks in a row that the `wanted` ones make.
+pub(super) fn runs(wanted: &[usize]) -> impl Iterator<Item = Range<usize>> {
+    let runs = wanted.chunk_by(|before, block| block - before <= 1 + BRIDGED);
+    runs.map(|run| run[0]..run[run.len() - 1] + 1)
+}
 
 /// Cuts a `run` of blocks evenly into as few pieces as have at `most` so many.
 pub(super) fn pieces(run: Range<usize>, most: usize) -> impl Iterator<Item = Range<usize>> {
@@ -15,30 +31,55 @@ pub(super) fn pieces(run: Range<usize>, most: usize) -> impl Iterator<Item = Ran
     (0..count).map(move |piece| start(piece)..start(piece + 1))
 }
 
-/// The part for some blocks that have been coded as `payload`, if a record has room for it.
-pub(super) fn part(
-    kind: Kind,
-    range: Range<usize>,
-    blocks: &dyn Blocks,
-    payload: &[u8],
-) -> Option<Part> {
-    let (content, size) = (blocks.joint_content(range.clone()), CHECKSUM_SIZE + payload.len());
-    let coding = || Box::new(Coded { kind, content, payload: payload.to_vec() });
-    // What does not shrink could never be chosen, and would only take memory.
-    (size < content.length && content.fits(kind, size)).then(|| Part {
-        blocks: range,
-        size,
-        coding: coding(),
-    })
+/// Has `code` turn the data of each of `pieces` into long blocks, on all threads. It is also told
+/// what a byte takes there under a byte code, in 1/256 of its size.
+pub(super) fn offer(
+    pieces: impl Iterator<Item = Range<usize>>,
+    segment: &Survey<'_>,
+    code: impl Fn(&[u8], usize, &mut Buffers) -> Vec<LongBlock> + Sync,
+) -> Result<Offer> {
+    let pieces: Vec<_> = pieces.collect();
+    let parts = segment.workers.map(pieces.into_iter(), |buffers, piece| {
+        let profiles = &segment.profiles[piece.clone()];
+        let cost = profiles.iter().map(|profile| profile.cost()).sum::<usize>() / profiles.len();
+        let coded = buffers.with_input(|input, buffers| {
+            Ok(code(segment.blocks.read_all(piece.clone(), input)?, cost, buffers))
+        })?;
+        Ok(part(piece, coded))
+    })?;
+    Ok(Offer { vocabulary: None, parts: parts.into_iter().flatten().collect() })
 }
 
-struct Coded {
+/// The part for `blocks` that have been `coded`, if it shrinks them and its records have room.
+fn part(blocks: Range<usize>, coded: Vec<LongBlock>) -> Option<Part> {
+    let length: usize = coded.iter().map(|block| block.content.length).sum();
+    let frames = (coded.len() - 1) * Draft::USUAL_FRAME;
+    let size = frames + coded.iter().map(LongBlock::size).sum::<usize>();
+    if size >= length || !coded.iter().all(|block| block.content.fits(block.kind, block.size())) {
+        return None;
+    }
+    let payloads = coded.into_iter().map(|block| Box::new(block) as Box<dyn Payload>).collect();
+    Some(Part { blocks, size, payloads })
+}
+
+/// Some data, coded.
+pub(super) struct LongBlock {
     kind: Kind,
     content: Content,
     payload: Vec<u8>,
 }
 
-impl Coding for Coded {
+impl LongBlock {
+    pub(super) fn new(kind: Kind, data: &[u8], payload: &[u8]) -> Self {
+        Self { kind, content: Content::of(data), payload: payload.to_vec() }
+    }
+
+    fn size(&self) -> usize {
+        CHECKSUM_SIZE + self.payload.len()
+    }
+}
+
+impl Payload for LongBlock {
     fn write(&self, _: &dyn Blocks, _: &mut Buffers, draft: &mut Draft) -> Result<()> {
         self.content.write(self.kind, draft, |body| body.extend_from_slice(&self.payload));
         Ok(())

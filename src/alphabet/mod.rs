@@ -1,13 +1,14 @@
 //! What a symbol is: the alphabets, and the choice among them.
 //!
 //! Each alphabet is a folder behind the one interface in [`coder`]. The table in [`levels`]
-//! says which of them a level tries, and the [`chooser`] takes the smallest.
+//! says which of them a level tries. The [`chooser`] has them estimate themselves on a [`sample`],
+//! codes the promising ones, and leaves a [`plan`] for writing the smallest.
 //!
 //! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`],
 //! [`repeats`] and [`fields`] as several. [`chars`], [`words`], [`phrases`] and a [`dictionary`]
 //! are entries of a [`vocabulary`], and differ only in how that is found.
 
-mod bytes;
+pub(crate) mod bytes;
 mod chars;
 pub(crate) mod chooser;
 pub(crate) mod coder;
@@ -18,7 +19,13 @@ mod long;
 pub(crate) mod name;
 mod numbers;
 mod phrases;
+pub(crate) mod plan;
+mod profile;
+mod recurrence;
 mod repeats;
 mod sample;
+mod seen;
+mod smallest;
 mod vocabulary;
 mod words;
+pub(crate) mod workers;

@@ -3,11 +3,13 @@
 //! Symbols are indices here. What they stand for, and where the bits go, is
 //! the business of the modules above.
 
+mod bytes;
 mod canonical;
 mod cost;
 mod limit;
 mod tree;
 
+pub(crate) use bytes::{ByteCode, Counts, MAX_BYTE_CODEWORD, lone_symbol};
 pub(crate) use canonical::{Canonical, MAX_LENGTH, codewords, is_complete};
 pub(crate) use cost::{BIT, coded_bits, estimate_bits, log2, weighted_log2};
 

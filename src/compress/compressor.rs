@@ -274,7 +274,7 @@ impl Compressor {
         let is_frugal = threads == 1 || levels::takes_much_memory(self.level, self.alphabet);
         let crew = Crew::new(threads);
         let choosers = (0..if is_frugal { 1 } else { 2 })
-            .map(|_| Chooser::new(self.level, self.alphabet, &crew));
+            .map(|_| Chooser::new(self.level, self.alphabet, threads));
         SegmentCoder::new(choosers.collect(), self.dictionary.clone(), crew)
     }
 

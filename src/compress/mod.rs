@@ -24,8 +24,11 @@ mod writer;
 use std::io::Write;
 use std::sync::{Mutex, OnceLock};
 
-use crate::alphabet::chooser::{Choice, Chooser};
-use crate::alphabet::coder::Buffers;
+use crate::alphabet::bytes::{ByteBlock, ByteBlocks};
+use crate::alphabet::chooser::{Chooser, Look};
+use crate::alphabet::plan::Plan;
+use crate::alphabet::workers::{Buffers, Workers};
+use crate::format::block::Content;
 use crate::format::record::Draft;
 use crate::threads::crew::Crew;
 use crate::threads::lock;
@@ -40,7 +43,7 @@ struct SegmentCoder {
     crew: Crew,
     dictionary: Option<Dictionary>,
     /// One for each frequency pass that may be under way, with the buffers of its threads.
-    counters: Vec<Mutex<(Chooser, Vec<Buffers>)>>,
+    counters: Vec<Mutex<(Option<Chooser>, Workers)>>,
     /// The buffers of the threads that code the payload, and the blocks on their way out.
     payload: Mutex<(Vec<Buffers>, Vec<Outgoing>)>,
 }
@@ -49,7 +52,7 @@ struct SegmentCoder {
 type Outgoing = (usize, Draft);
 
 /// What the frequency pass has found in a segment. With a dictionary there is no choice to make.
-type Counted = (Cuts, Option<Choice>);
+type Counted = (Cuts, Option<Box<dyn Plan>>);
 
 /// Codes the segments that `take` puts into one of the two `inputs`, in turn, with the coder that
 /// `make_coder` makes for the first one's length. Others than the calling thread may help if
@@ -82,11 +85,12 @@ fn code_all<I: Input>(
 
 impl SegmentCoder {
     /// A coder that can count as many segments at a time as it has `choosers`.
-    fn new(choosers: Vec<Chooser>, dictionary: Option<Dictionary>, crew: Crew) -> Self {
-        let buffers =
-            || (0..crew.size()).map(|thread| Buffers { thread, ..Buffers::default() }).collect();
-        let counters =
-            choosers.into_iter().map(|chooser| Mutex::new((chooser, buffers()))).collect();
+    fn new(choosers: Vec<Option<Chooser>>, dictionary: Option<Dictionary>, crew: Crew) -> Self {
+        let buffers = || (0..crew.size()).map(|thread| Buffers::new(thread)).collect();
+        let counters = choosers
+            .into_iter()
+            .map(|chooser| Mutex::new((chooser, Workers::new(&crew))))
+            .collect();
         let drafts = (0..crew.size() * pipeline::JOBS_PER_THREAD).map(|_| Default::default());
         Self { payload: Mutex::new((buffers(), drafts.collect())), crew, dictionary, counters }
     }
@@ -98,14 +102,21 @@ impl SegmentCoder {
             return Ok((segment.cuts, None));
         }
         let (chooser, workers) = &mut *lock(&self.counters[turn % self.counters.len()]);
-        let (count, _busy) = (segment.len(), self.crew.occupy());
-        let found = self.crew.map(workers, 0..count, |buffers, block| {
-            segment.read_first(block, buffers, |data, to| chooser.look(block, count, data, to))
-        });
-        let found = found.into_iter().collect::<Result<Vec<_>>>()?;
-        segment.cuts.contents = found.iter().map(|(bytes, _)| bytes.content).collect();
-        let choice = chooser.choose(found, &segment)?;
-        Ok((segment.cuts, Some(choice)))
+        let _busy = self.crew.occupy();
+        let Some(chooser) = chooser else {
+            let counted = workers.map(0..segment.len(), |buffers, block| {
+                segment
+                    .read_first(block, buffers, |data, _| ByteBlock::count(data, Content::of(data)))
+            })?;
+            segment.cuts.contents = counted.iter().map(|block| block.content).collect();
+            return Ok((segment.cuts, Some(Box::new(ByteBlocks::new(counted)))));
+        };
+        let looks = workers.map(0..segment.len(), |buffers, block| {
+            segment.read_first(block, buffers, |data, buffers| chooser.look(block, data, buffers))
+        })?;
+        segment.cuts.contents = looks.iter().map(Look::content).collect();
+        let choice = chooser.choose(looks, &segment, workers)?;
+        Ok((segment.cuts, Some(Box::new(choice))))
     }
 
     /// Writes the header and the payload of a segment that has been `counted`.
@@ -120,13 +131,13 @@ impl SegmentCoder {
         let mut put = |draft: &mut Draft| {
             writer.write(draft, &mut unwritten).map_err(|error| segment.explain(error))
         };
-        if let Some(mut choice) = choice {
+        if let Some(choice) = choice {
             let mut header = Draft::default();
             if choice.write_header(&mut header) {
                 put(&mut header)?;
             }
             self.write_payload(choice.len(), put, |block, buffers, draft| {
-                choice.write(block, &segment, buffers, draft)
+                choice.write_block(block, &segment, buffers, draft)
             })?;
         } else {
             let dictionary = self.dictionary.as_ref().expect("only a dictionary leaves no choice");

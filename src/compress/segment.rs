@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::cut;
 use super::source::Source;
-use crate::alphabet::coder::{Blocks, Buffers};
+use crate::alphabet::plan::Blocks;
+use crate::alphabet::workers::Buffers;
 use crate::format::block::Content;
 use crate::{Error, Result};
 
@@ -47,16 +48,18 @@ impl<'a> Segment<'a> {
         buffers: &mut Buffers,
         then: impl FnOnce(&[u8], &mut Buffers) -> T,
     ) -> Result<T> {
-        let mut input = std::mem::take(&mut buffers.input);
-        let result = then(self.source.read(self.cuts.ranges[block].clone(), &mut input)?, buffers);
-        buffers.input = input;
-        Ok(result)
+        let range = self.cuts.ranges[block].clone();
+        buffers.with_input(|input, buffers| Ok(then(self.source.read(range, input)?, buffers)))
     }
 }
 
 impl Blocks for Segment<'_> {
     fn content(&self, block: usize) -> Content {
         self.cuts.contents[block]
+    }
+
+    fn peek<'a>(&'a self, bytes: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        self.source.read(bytes, buffer)
     }
 
     /// A code made for other bytes could not be trusted with these.

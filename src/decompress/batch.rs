@@ -45,7 +45,7 @@ impl Batch {
                     block.decode(
                         body,
                         &mut decoder,
-                        room(&mut self.buffer, self.verified, block.length),
+                        part_of(&mut self.buffer, self.verified, block.length),
                     )?;
                     self.verified += block.length;
                 }
@@ -56,7 +56,7 @@ impl Batch {
                     break;
                 }
                 Step::Foreign(data) => {
-                    room(&mut self.buffer, self.verified, data.len()).copy_from_slice(data);
+                    part_of(&mut self.buffer, self.verified, data.len()).copy_from_slice(data);
                     self.verified += data.len();
                 }
                 Step::Framing => {}
@@ -69,7 +69,7 @@ impl Batch {
     /// Decodes what `read` left for later.
     pub(super) fn decode(&mut self, decoder: &mut BlockDecoder) {
         let Some((block, body)) = self.pending.take() else { return };
-        let data = room(&mut self.buffer, self.verified, block.length);
+        let data = part_of(&mut self.buffer, self.verified, block.length);
         match block.decode(&self.input[body], decoder, data) {
             Ok(()) => self.verified += block.length,
             Err(error) => self.error = Some(error),
@@ -113,8 +113,9 @@ impl Batch {
     }
 }
 
-/// The `length` bytes of `buffer` from `start` on, which it grows to have.
-fn room(buffer: &mut Vec<u8>, start: usize, length: usize) -> &mut [u8] {
+/// The `length` bytes of `buffer` from `start` on. It grows by doubling, as tiny blocks are
+/// added one at a time.
+fn part_of(buffer: &mut Vec<u8>, start: usize, length: usize) -> &mut [u8] {
     buffer.resize(buffer.len().max(start + length), 0);
     &mut buffer[start..start + length]
 }

@@ -41,7 +41,7 @@ fn gamma_bits(number: u32) -> u32 {
     2 * number.ilog2() + 1
 }
 
-pub(super) fn size(lengths: &Lengths) -> usize {
+pub(crate) fn size(lengths: &Lengths) -> usize {
     let mut bits = 0;
     for_each_number(lengths, |number| bits += gamma_bits(number));
     bits.div_ceil(8) as usize

@@ -1,7 +1,7 @@
 //! The bytes of a stream, written and parsed. `man/huff.5` is the specification.
 //!
 //! A stream is a [`header`] and a series of [`record`]s. Most records are
-//! [`block`]s, which hold the data as [`lane`]s of bytes or as entries of a
+//! [`block`]s, which hold the data as [`lane`]s of [`span`]s or as entries of a
 //! [`vocabulary`]; what blocks share stands in a [`segment`] header before them. The columns
 //! of a table are [`list`]s of strings. [`limits`] bounds every size.
 //!
@@ -10,7 +10,7 @@
 
 pub(crate) mod block;
 pub(crate) mod buffer;
-mod code_table;
+pub(crate) mod code_table;
 pub(crate) mod dictionary;
 pub(crate) mod entries;
 pub(crate) mod header;
@@ -20,6 +20,7 @@ pub(crate) mod list;
 pub(crate) mod origin;
 pub(crate) mod record;
 pub(crate) mod segment;
+pub(crate) mod span;
 pub(crate) mod vocabulary;
 mod wire;
 

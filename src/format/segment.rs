@@ -1,8 +1,10 @@
 //! The body of a segment header: what the blocks after it share.
 
-use super::lane::{ByteCode, parse_code};
+use super::code_table;
+use super::span::parse_code;
 use super::wire::Unread;
 use super::{Fault, Parsed, vocabulary};
+use crate::code::ByteCode;
 use crate::kernel::{ByteDecoder, EntryDecoder};
 
 const HAS_CODE: u8 = 1;
@@ -12,7 +14,7 @@ const HAS_VOCABULARY: u8 = 2;
 pub(crate) fn write(code: Option<&ByteCode>, vocabulary: Option<&[u8]>, body: &mut Vec<u8>) {
     body.push(code.map_or(0, |_| HAS_CODE) | vocabulary.map_or(0, |_| HAS_VOCABULARY));
     if let Some(code) = code {
-        code.write_table(body);
+        code_table::write(code.lengths(), body);
     }
     body.extend_from_slice(vocabulary.unwrap_or_default());
 }

@@ -6,8 +6,9 @@
 //! chosen by the byte before them, since `q` and `t` are not followed alike.
 
 use super::entries::shared_length;
-use super::lane::{self, Context, Span};
+use super::lane::{self, Context};
 use super::limits::{MAX_ENTRIES, MAX_ENTRY_LENGTH, MAX_VOCABULARY_TEXT};
+use super::span::Span;
 use super::wire::Unread;
 use super::{Fault, Parsed, require};
 use crate::code::{coded_bits, estimate_bits, lengths};

@@ -1,8 +1,6 @@
 //! The sizes that the kernels are built around.
 
-/// The longest codeword of a byte code. A table indexed by 12 bits fits the
-/// first-level cache, and four codewords fit one 64-bit load or store.
-pub(crate) const MAX_BYTE_CODEWORD: u8 = 12;
+pub(crate) use crate::code::MAX_BYTE_CODEWORD;
 
 /// The longest codeword of a vocabulary. Two fit one 64-bit load or store, and
 /// a segment has too few symbols to want longer ones.

@@ -41,7 +41,7 @@ pub(crate) use phrases::parser::{COST_OF_A_BIT, Parser, Trail};
 pub(crate) use repeats::copy::copy_repeats;
 pub(crate) use repeats::finder::{Finder, Search};
 pub(crate) use repeats::lanes::Repeats;
-pub(crate) use repeats::prints::{BYTES_PER_PRINT, fingerprints};
+pub(crate) use repeats::prints::{PRINT_LENGTHS, Print, fingerprints};
 pub(crate) use repeats::symbols::{
     LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, Recent, Shape, distances_of,
 };

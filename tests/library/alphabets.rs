@@ -98,7 +98,10 @@ fn numbers_of_every_layout_are_found_behind_any_header() {
             let order = if big_endian { "big" } else { "little" };
             let layout = format!("{transform} numbers of {width} bytes, {order}-endian");
             println!("{layout}");
-            let aligned = assert_gains(&level(6), &values, Numbers, percent);
+            // The high bytes of the widest integers hardly change, so repeats win on those.
+            let has_runs = width == 8 && series != Series::Float;
+            let compressor = if has_runs { only(Numbers) } else { level(6) };
+            let aligned = assert_gains(&compressor, &values, Numbers, percent);
             // Floats and the widest integers gain about as much from their lanes alone.
             let features = reference::decode(&aligned, None).unwrap().features;
             let has_rival = series == Series::Float || width == 8;
@@ -106,7 +109,7 @@ fn numbers_of_every_layout_are_found_behind_any_header() {
 
             for header in [1, 3, 45, 134] {
                 let data = [&data::prose(1, header), &values[..], b"end"].concat();
-                let size = assert_gains(&level(6), &data, Numbers, percent).len();
+                let size = assert_gains(&compressor, &data, Numbers, percent).len();
                 // One stray byte makes a lane that was a run cost a bit for each value.
                 assert!(100 * size <= 110 * aligned.len(), "{size} after {header} bytes");
             }

@@ -1,56 +1,55 @@
-//! Bytes as symbols. Every block can be coded so, or stored, and that is what the other
-//! alphabets have to beat.
+//! Bytes as symbols: all that level 1 does, and what the other alphabets have to beat.
+//!
+//! A block is counted, and cut into [`spans`] where its bytes change in kind. Each span gets its
+//! own code, or the one that the segment's blocks share if that is smaller.
 
 pub(super) mod spans;
 
 use std::io;
 
-use super::coder::{Blocks, Buffers, Visit};
-use super::sample::Sample;
+use super::coder::Visit;
+use super::plan::{Blocks, Plan};
+use super::workers::{Buffers, Workers};
 use crate::Result;
-use crate::format::CHECKSUM_SIZE;
+use crate::code::ByteCode;
 use crate::format::block::Content;
-use crate::format::lane::{self, ByteCode, Span};
 use crate::format::record::{Draft, Kind};
-use crate::kernel::BitBuffer;
-use crate::threads::crew::Crew;
+use crate::format::span::{self, Span};
+use crate::format::{CHECKSUM_SIZE, lane, segment};
+use crate::kernel::{BitBuffer, Counts};
 
-/// In a block this long, a sample tells the size under a byte code well enough.
-pub(super) const WORTH_SAMPLING: usize = 128 << 10;
+/// A size from a sample of the bytes is never too high by this percentage, on any file measured.
+const SAMPLE_ERROR: usize = 25;
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
     block.chunks(1).try_for_each(|byte| visit(0, byte))
 }
 
 /// The bytes of a block, counted.
-pub(crate) struct Tally {
+pub(crate) struct ByteBlock {
     pub(crate) content: Content,
-    /// Empty as long as there is only an `estimate`.
+    /// Empty as long as there is only a `sampled_size`.
     spans: Vec<Span>,
-    /// Words and repeats mostly take half the size that bytes do, or less, and then counting
-    /// the bytes is wasted. So at first they are only sampled.
-    estimate: Option<usize>,
+    sampled_size: Option<usize>,
 }
 
-impl Tally {
-    /// Counts `data`, which is not empty, or only samples it if it `may_lose` anyway.
-    pub(super) fn new(data: &[u8], content: Content, may_lose: bool) -> (Self, Sample<'_>) {
-        if !may_lose || data.len() < WORTH_SAMPLING {
-            let tally = Self::in_full(data, content);
-            let counts = spans::sum(tally.spans.iter().map(Span::counts));
-            return (tally, Sample::new(data, counts));
-        }
-        let cells = spans::sample_cells(data, content.checksum);
-        let sample = Sample::new(data, spans::sum(&cells));
-        if sample.has_words() || sample.is_repetitive() {
-            let size = spans::estimate(&cells, data.len());
-            return (Self { content, spans: Vec::new(), estimate: Some(size) }, sample);
-        }
-        (Self::in_full(data, content), sample)
+impl ByteBlock {
+    /// Counts `data`, which is not empty, and builds its codes.
+    pub(crate) fn count(data: &[u8], content: Content) -> Self {
+        Self { content, spans: spans::count(data), sampled_size: None }
     }
 
-    pub(super) fn in_full(data: &[u8], content: Content) -> Self {
-        Self { content, spans: spans::count(data), estimate: None }
+    /// Puts counting off, and goes by the samples of its `cells`.
+    pub(super) fn sampled(cells: &[Counts], content: Content) -> Self {
+        Self {
+            content,
+            spans: Vec::new(),
+            sampled_size: Some(spans::estimate(cells, content.length)),
+        }
+    }
+
+    pub(super) fn counts(&self) -> Counts {
+        spans::sum(self.spans.iter().map(Span::counts))
     }
 
     pub(super) fn is_run(&self) -> bool {
@@ -61,15 +60,17 @@ impl Tally {
     fn kind(&self, shared: Option<&ByteCode>) -> (Kind, usize) {
         match CHECKSUM_SIZE + lane::size(&self.spans, shared) {
             _ if self.is_run() => (Kind::Run, 1),
-            coded if coded + lane::SIZE_ERROR < self.content.length => (Kind::Bytes, coded),
+            coded if coded + span::SIZE_ERROR < self.content.length => (Kind::Bytes, coded),
             _ => (Kind::Stored, self.content.length),
         }
     }
 
-    /// The size of the block's payload, or three quarters of the estimate. What is below that
-    /// is taken to beat bytes, and anything else has to be held against a full count.
-    pub(super) fn size(&self, shared: Option<&ByteCode>) -> usize {
-        self.estimate.map_or_else(|| self.kind(shared).1, |size| size / 4 * 3)
+    /// The size of its payload, or the least that this can be if it was only sampled.
+    pub(super) fn least_size(&self, shared: Option<&ByteCode>) -> usize {
+        match self.sampled_size {
+            Some(size) => size - size / 100 * SAMPLE_ERROR,
+            None => self.kind(shared).1,
+        }
     }
 
     /// Writes `data`, which was counted in full.
@@ -89,82 +90,104 @@ impl Tally {
 }
 
 /// The blocks of a segment as bytes, and the code that they may share.
-pub(super) struct Bytes {
-    tallies: Vec<Tally>,
+pub(crate) struct ByteBlocks {
+    blocks: Vec<ByteBlock>,
     shared: Option<ByteCode>,
 }
 
-impl Bytes {
-    pub(super) fn new(tallies: Vec<Tally>) -> Self {
-        Self { shared: spans::shared_code(tallies.iter().map(|tally| &tally.spans[..])), tallies }
+impl ByteBlocks {
+    pub(crate) fn new(blocks: Vec<ByteBlock>) -> Self {
+        Self { shared: spans::shared_code(blocks.iter().map(|block| &block.spans[..])), blocks }
+    }
+}
+
+impl Plan for ByteBlocks {
+    fn write_header(&self, draft: &mut Draft) -> bool {
+        draft.fill(Kind::Segment, 0, |body| segment::write(self.shared.as_ref(), None, body));
+        self.shared.is_some()
     }
 
-    pub(super) fn size(&self, block: usize) -> usize {
-        self.tallies[block].size(self.shared.as_ref())
+    fn len(&self) -> usize {
+        self.blocks.len()
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.tallies.len()
-    }
-
-    pub(super) fn is_counted(&self, block: usize) -> bool {
-        self.tallies[block].estimate.is_none()
-    }
-
-    /// The likeliest size of a block.
-    pub(super) fn estimate(&self, block: usize) -> usize {
-        self.tallies[block].estimate.unwrap_or_else(|| self.size(block))
-    }
-
-    /// The size of a block if it is stored.
-    pub(super) fn most(&self, block: usize) -> usize {
-        self.tallies[block].content.length
-    }
-
-    /// Counts those blocks that are `wanted` in full.
-    pub(super) fn count(
-        &mut self,
-        wanted: &[usize],
+    fn write_block(
+        &self,
+        index: usize,
         blocks: &dyn Blocks,
-        crew: &Crew,
+        buffers: &mut Buffers,
+        draft: &mut Draft,
     ) -> Result<()> {
-        let counted =
-            crew.map(&mut vec![Vec::new(); crew.size()], wanted.iter(), |input, &block| {
-                Ok(Tally::in_full(blocks.read(block, input)?, blocks.content(block)))
-            });
-        for (&block, tally) in wanted.iter().zip(counted) {
-            self.tallies[block] = tally?;
+        self.write_if_smaller(index, usize::MAX, blocks, buffers, draft)
+    }
+}
+
+/// What it takes to compete with the other alphabets.
+impl ByteBlocks {
+    pub(super) fn is_counted(&self, block: usize) -> bool {
+        self.blocks[block].sampled_size.is_none()
+    }
+
+    pub(super) fn likely_size(&self, block: usize) -> usize {
+        let block = &self.blocks[block];
+        block.sampled_size.unwrap_or_else(|| block.least_size(self.shared.as_ref()))
+    }
+
+    pub(super) fn stored_size(&self, block: usize) -> usize {
+        self.blocks[block].content.length
+    }
+
+    /// Counts in full those blocks that were only sampled, and may beat the size `in_hand`.
+    pub(super) fn count_contenders(
+        &mut self,
+        in_hand: &[usize],
+        blocks: &dyn Blocks,
+        workers: &Workers,
+    ) -> Result<()> {
+        let is_contender = |&block: &usize| {
+            !self.is_counted(block) && self.blocks[block].least_size(None) <= in_hand[block]
+        };
+        let contenders: Vec<usize> = (0..self.len()).filter(is_contender).collect();
+        if contenders.is_empty() {
+            return Ok(());
         }
-        *self = Self::new(std::mem::take(&mut self.tallies));
+        let counted = workers.map(contenders.iter(), |buffers, &block| {
+            Ok(ByteBlock::count(blocks.read(block, &mut buffers.input)?, blocks.content(block)))
+        })?;
+        contenders
+            .into_iter()
+            .zip(counted)
+            .for_each(|(block, counted)| self.blocks[block] = counted);
+        *self = Self::new(std::mem::take(&mut self.blocks));
         Ok(())
     }
 
-    /// Keeps the shared code if it pays for the blocks that are `written` as bytes.
-    pub(super) fn settle_shared_code(
-        &mut self,
-        written: impl Iterator<Item = usize>,
-    ) -> Option<&ByteCode> {
-        let lanes = written.map(|block| &self.tallies[block].spans[..]);
+    /// Drops the shared code unless it pays for the blocks that are `written` as bytes.
+    pub(super) fn share_only_if_it_pays(&mut self, written: impl Iterator<Item = usize>) {
+        let lanes = written.map(|block| &self.blocks[block].spans[..]);
         self.shared.take_if(|code| !spans::is_worth_sharing(code, lanes));
+    }
+
+    pub(super) fn shared_code(&self) -> Option<&ByteCode> {
         self.shared.as_ref()
     }
 
-    /// Writes a block into `draft`, if its payload is smaller than `to_beat`.
-    pub(super) fn write(
+    /// Writes the block at `index` into `draft`, if its payload is smaller than `to_beat`.
+    pub(super) fn write_if_smaller(
         &self,
-        block: usize,
+        index: usize,
         to_beat: usize,
         blocks: &dyn Blocks,
         buffers: &mut Buffers,
         draft: &mut Draft,
     ) -> Result<()> {
-        let (tally, shared) = (&self.tallies[block], self.shared.as_ref());
-        if tally.size(shared) < to_beat {
-            let data = blocks.read(block, &mut buffers.input)?;
-            let in_full = tally.estimate.map(|_| Tally::in_full(data, tally.content));
-            let tally = in_full.as_ref().unwrap_or(tally);
-            if tally.size(shared) < to_beat {
-                tally.write(data, shared, &mut buffers.bits, draft);
+        let (block, shared) = (&self.blocks[index], self.shared.as_ref());
+        if block.least_size(shared) < to_beat {
+            let data = blocks.read(index, &mut buffers.input)?;
+            let counted_now = block.sampled_size.map(|_| ByteBlock::count(data, block.content));
+            let block = counted_now.as_ref().unwrap_or(block);
+            if block.least_size(shared) < to_beat {
+                block.write(data, shared, &mut buffers.bits, draft);
             }
         }
         Ok(())

@@ -1,8 +1,10 @@
 //! Where a lane should change its code, and which code a segment's blocks should share.
 
-use crate::code::estimate_bits;
-use crate::format::lane::{self, ByteCode, Span};
+use crate::code::{ByteCode, estimate_bits};
+use crate::format::code_table;
+use crate::format::lane;
 use crate::format::record::Draft;
+use crate::format::span::Span;
 use crate::kernel::{Counts, SCATTER, count_bytes};
 
 /// A lane is counted in cells of this size, and may change code between them.
@@ -21,6 +23,9 @@ const TABLE_BITS_PER_SYMBOL: u64 = 3;
 /// Counts `lane` and cuts it into spans. A cell joins the span before it unless
 /// a code of its own would pay.
 pub(crate) fn count(lane: &[u8]) -> Vec<Span> {
+    if (1..=CELL).contains(&lane.len()) {
+        return vec![Span::new(&count_bytes(lane))];
+    }
     let mut cells = lane.chunks(CELL).map(count_bytes);
     let Some(mut current) = cells.next() else { return Vec::new() };
     let mut current_bits = estimate_bits(&current);
@@ -42,7 +47,7 @@ pub(crate) fn count(lane: &[u8]) -> Vec<Span> {
 
 /// Counts a sample of each cell of `lane`. The pieces are placed by `seed`, so that they keep
 /// step with no pattern in the data.
-pub(super) fn sample_cells(lane: &[u8], seed: u32) -> Vec<Counts> {
+pub(crate) fn sample_cells(lane: &[u8], seed: u32) -> Vec<Counts> {
     let (mut state, mut sample) = (u64::from(seed), Vec::new());
     let count = |cell: &[u8]| {
         sample.clear();
@@ -63,7 +68,7 @@ pub(super) fn estimate(cells: &[Counts], length: usize) -> usize {
     (bits.sum::<u64>() / 8 * length as u64 / u64::from(sampled.sum::<u32>())) as usize
 }
 
-pub(super) fn sum<'a>(parts: impl IntoIterator<Item = &'a Counts>) -> Counts {
+pub(crate) fn sum<'a>(parts: impl IntoIterator<Item = &'a Counts>) -> Counts {
     let mut total = [0; _];
     for counts in parts {
         total.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
@@ -84,5 +89,5 @@ pub(super) fn is_worth_sharing<'a>(
     lanes: impl Iterator<Item = &'a [Span]>,
 ) -> bool {
     let saving = |spans| lane::size(spans, None) - lane::size(spans, Some(code));
-    lanes.map(saving).sum::<usize>() > code.table_size() + Draft::MAX_FRAME
+    lanes.map(saving).sum::<usize>() > code_table::size(code.lengths()) + Draft::MAX_FRAME
 }

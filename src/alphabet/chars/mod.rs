@@ -2,27 +2,26 @@
 
 use std::io;
 
-use super::bytes::WORTH_SAMPLING;
-use super::coder::{Block, Coder, Setup, Visit};
-use super::vocabulary::text::{self, TextCoder};
-use crate::kernel::{Splitter, Symbol};
+use super::coder::{Coder, Setup, Visit};
+use super::profile::Profile;
+use super::vocabulary::text::{self, Fit, TextCoder};
+use crate::kernel::Symbol;
+
+/// Only a shorter text can have too few recurring words to beat characters.
+const FEW_WORDS: usize = 128 << 10;
 
 pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
-    Box::new(TextCoder::new(setup, splitter))
+    Box::new(TextCoder::new(setup, Symbol::Char, fit))
 }
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
     text::symbols(block, Symbol::Char, visit)
 }
 
-fn splitter(
-    Block { sample, is_alone, as_bytes, .. }: &Block<'_>,
-    is_forced: bool,
-) -> Option<Splitter> {
-    let suits = match is_forced {
-        true => sample.is_short() || sample.is_text() || *as_bytes < sample.data.len(),
-        // Only a short text can have too few recurring words to beat characters.
-        false => *is_alone && sample.data.len() < WORTH_SAMPLING && sample.has_wide_chars(),
-    };
-    suits.then(|| sample.splitter(Symbol::Char))
+fn fit(profile: &Profile, is_forced: bool) -> Fit {
+    match is_forced {
+        true if profile.is_short() || !profile.is_noise() => Fit::Plain,
+        false if profile.has_wide_chars() && profile.length < FEW_WORDS => Fit::Possible,
+        _ => Fit::None,
+    }
 }

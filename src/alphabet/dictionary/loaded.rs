@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use crate::alphabet::bytes::Tally;
-use crate::alphabet::coder::Buffers;
+use crate::alphabet::bytes::ByteBlock;
 use crate::alphabet::vocabulary::code::packed_codewords;
+use crate::alphabet::workers::Buffers;
 use crate::format::Fault;
 use crate::format::block::{self, Content};
 use crate::format::dictionary::{self, Contents};
@@ -93,8 +93,8 @@ impl Dictionary {
 
         let content = Content::of(data);
         content.write_entries(Kind::Dictionary, &buffers.codewords, &mut buffers.bits, draft);
-        let bytes = Tally::in_full(data, content);
-        if block::payload_size(draft) > bytes.size(None) {
+        let bytes = ByteBlock::count(data, content);
+        if block::payload_size(draft) > bytes.least_size(None) {
             bytes.write(data, None, &mut buffers.bits, draft);
         }
     }

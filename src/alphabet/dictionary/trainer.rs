@@ -6,12 +6,12 @@ use std::io::Read;
 use super::loaded::Dictionary;
 use crate::alphabet::name::Alphabet;
 use crate::alphabet::phrases;
-use crate::alphabet::sample::Sample;
+use crate::alphabet::profile::Profile;
 use crate::alphabet::vocabulary::{sorted::Sorted, spell};
 use crate::code::lengths;
 use crate::format::dictionary;
 use crate::format::entries::Entries;
-use crate::kernel::{MAX_ENTRY_CODEWORD, Symbol, Trail, count_bytes};
+use crate::kernel::{MAX_ENTRY_CODEWORD, Symbol, Trail};
 use crate::threads::crew::Crew;
 use crate::{Error, Result};
 
@@ -123,7 +123,7 @@ fn recurring_tokens(pieces: &[&[u8]], symbol: Option<Symbol>) -> (Entries, Vec<u
     let (mut table, mut tokens) = (spell::new_table(), Vec::new());
     for (piece, symbol) in pieces.iter().filter_map(|piece| Some((piece, symbol?))) {
         tokens.clear();
-        table.count(piece, Sample::new(piece, count_bytes(piece)).splitter(symbol), &mut tokens);
+        table.count(piece, Profile::of(piece).splitter(symbol), &mut tokens);
     }
     let Sorted { words: all, counts, .. } = Sorted::new(&table, &Crew::new(1));
     let has_room = spell::most_frequent(&all, &counts);

@@ -2,8 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::lanes::{self, Lanes, smallest};
+use super::lanes::{self, Lanes};
 use super::numbers::{self, Framed};
+use crate::alphabet::smallest::smallest;
 use crate::code::estimate_bits;
 use crate::format::list::{self, Coding};
 use crate::kernel::Distinct;
@@ -37,14 +38,11 @@ pub(super) fn write<'a>(
     if values.len() == 1 || cells.len() >= cells_per_value * values.len() && !lanes.effort.is_best {
         return write_values(&values, &distinct.numbers, lanes, output);
     }
-    let (cells, mut written) = (cells.collect::<Vec<_>>(), [(Coding::Text, false); 2]);
-    let best = smallest([0, 1], output, |way, output| {
-        written[way] = match way {
-            0 => write_values(&values, &distinct.numbers, lanes, output),
-            _ => write_strings(&cells, lanes, output),
-        }
-    });
-    written[best]
+    let cells = cells.collect::<Vec<_>>();
+    smallest([true, false], output, |as_values, output| match as_values {
+        true => write_values(&values, &distinct.numbers, lanes, output),
+        false => write_strings(&cells, lanes, output),
+    })
 }
 
 /// Writes `strings` as numbers or as text.
@@ -54,20 +52,18 @@ fn write_strings(strings: &[&[u8]], lanes: &mut Lanes<'_>, output: &mut Vec<u8>)
         strings.len() >= STRINGS_PER_FRAME * framed.frames.len() && !lanes.effort.is_best
     };
     let as_text = (!framed.as_ref().is_some_and(is_clear)).then_some(None);
-    let mut differences = false;
-    let best =
-        smallest(framed.as_ref().map(Some).into_iter().chain(as_text), output, |framed, output| {
-            let Some(Framed { digits, frames, forms, chosen, numbers }) = framed else {
-                output.push(Coding::Text as u8);
-                return lanes.text(strings, output);
-            };
-            list::begin_numbers(*digits, frames.len(), output);
-            lanes.text(&frames.iter().map(Vec::as_slice).collect::<Vec<_>>(), output);
-            lanes.integers(forms, output);
-            lanes.integers(chosen, output);
-            differences = lanes.integers(numbers, output);
-        });
-    if best.is_some() { (Coding::Numbers, differences) } else { (Coding::Text, false) }
+    smallest(framed.as_ref().map(Some).into_iter().chain(as_text), output, |framed, output| {
+        let Some(Framed { digits, frames, forms, chosen, numbers }) = framed else {
+            output.push(Coding::Text as u8);
+            lanes.text(strings, output);
+            return (Coding::Text, false);
+        };
+        list::begin_numbers(*digits, frames.len(), output);
+        lanes.text(&frames.iter().map(Vec::as_slice).collect::<Vec<_>>(), output);
+        lanes.integers(forms, output);
+        lanes.integers(chosen, output);
+        (Coding::Numbers, lanes.integers(numbers, output))
+    })
 }
 
 /// Writes the distinct `values`, and the index for each of the cells with these `numbers`.

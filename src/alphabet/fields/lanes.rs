@@ -3,13 +3,15 @@
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::Effort;
 use crate::alphabet::repeats::packer::Packer;
-use crate::alphabet::sample;
+use crate::alphabet::seen;
+use crate::alphabet::smallest::smallest;
 use crate::code::estimate_bits;
-use crate::format::lane::{self, Span};
+use crate::format::lane;
 use crate::format::limits::MAX_LONG_BLOCK;
 use crate::format::list;
 use crate::format::list::integers::{self, difference, first_byte};
 use crate::format::list::packed::{AS_LANE, AS_REPEATS};
+use crate::format::span::Span;
 use crate::kernel::count_bytes;
 
 /// Repeats have five code tables, and cannot gain on a lane that takes less than this.
@@ -21,26 +23,6 @@ const SAMPLE: usize = 1024;
 pub(super) struct Lanes<'a> {
     pub(super) packer: &'a mut Packer,
     pub(super) effort: Effort,
-}
-
-/// Writes to `output` with each of `ways`, and keeps the smallest. Returns which that was.
-pub(super) fn smallest<W: Copy>(
-    ways: impl IntoIterator<Item = W>,
-    output: &mut Vec<u8>,
-    mut write: impl FnMut(W, &mut Vec<u8>),
-) -> W {
-    let (start, mut best) = (output.len(), None);
-    for way in ways {
-        let middle = output.len();
-        write(way, output);
-        if best.is_none() || output.len() - middle < middle - start {
-            output.drain(start..middle);
-            best = Some(way);
-        } else {
-            output.truncate(middle);
-        }
-    }
-    best.expect("there is a way")
 }
 
 /// Estimates the bits that so many integers take: as they are, and as differences.
@@ -70,6 +52,7 @@ impl Lanes<'_> {
             output,
             |way, output| {
                 integers::write(series, way, &mut |bytes, output| self.pack(bytes, output), output);
+                way
             },
         )
     }
@@ -94,7 +77,7 @@ impl Lanes<'_> {
         let cost = (32 * bits / bytes.len() as u64) as usize;
         // With its marks, the text of a column can be longer than its block.
         let may_repeat = size > FEW_BYTES && bytes.len() <= MAX_LONG_BLOCK;
-        if may_repeat && (self.effort.is_best || sample::strings_recur_often(bytes, cost)) {
+        if may_repeat && (self.effort.is_best || seen::strings_recur_often(bytes, cost)) {
             let start = output.len();
             output.push(AS_REPEATS);
             self.packer.pack(bytes, cost, self.effort, output);

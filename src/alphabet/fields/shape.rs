@@ -2,7 +2,7 @@
 
 use memchr::memchr_iter;
 
-use crate::alphabet::sample::Sample;
+use crate::alphabet::profile::Profile;
 use crate::kernel::{Marks, Row, cells_per_line};
 
 /// The separators, each with what speaks for it beside its number of columns. Commas and spaces
@@ -15,19 +15,22 @@ const LINES: usize = 64;
 const LONGEST_SAMPLE: usize = 16 << 10;
 const FEWEST_LINES: usize = 6;
 
+/// Lines with this percentage of digits may be a single column of numbers or times.
+const MOSTLY_DIGITS: u32 = 40;
+
 /// The most lines in a row of several.
 const MOST_LINES: usize = 8;
 
 /// What a table looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Shape {
+pub(super) struct Grid {
     pub(super) row: Row,
     pub(super) columns: usize,
     /// The number of cells that most rows have. A table with ragged rows has more columns.
     usual: usize,
 }
 
-impl Shape {
+impl Grid {
     /// What any data is: a line for each row, and one column.
     pub(super) const LINES: Self =
         Self { row: Row::Line(Marks { separator: b'\n', line_end: b'\n' }), columns: 1, usual: 1 };
@@ -36,10 +39,10 @@ impl Shape {
     pub(super) const WHOLE: Self = Self { row: Row::Lines { first: 0 }, ..Self::LINES };
 
     /// The shape of a block, if it is a table.
-    pub(super) fn of(block: &Sample<'_>) -> Option<Self> {
+    pub(super) fn of(data: &[u8], block: &Profile) -> Option<Self> {
         let count = |byte: u8| block.counts[usize::from(byte)];
         let line_end = if count(b'\r') > 4 * count(b'\n') { b'\r' } else { b'\n' };
-        let sample = sample(block.data, line_end)?;
+        let sample = sample(data, line_end)?;
         let separators = SEPARATORS.into_iter().filter(|&(separator, _)| {
             count(separator) > count(line_end) / 2 && !(separator == b' ' && block.is_prose())
         });
@@ -50,13 +53,7 @@ impl Shape {
         best.max_by_key(|&(score, _)| score)
             .map(|(_, shape)| shape)
             .or_else(|| Self::of_several_lines(sample))
-    }
-
-    /// Whether two samples of one table could have these shapes.
-    pub(super) fn is_like(self, other: Self) -> bool {
-        let is_same_row = self.row == other.row
-            || matches!((self.row, other.row), (Row::Lines { .. }, Row::Lines { .. }));
-        is_same_row && (self.columns == other.columns || self.usual == other.usual)
+            .or((block.digits() >= MOSTLY_DIGITS).then_some(Self::LINES))
     }
 
     /// The shape with these `marks`, and the percentage of rows that have its usual cells.

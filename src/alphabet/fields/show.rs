@@ -2,13 +2,13 @@
 
 use std::io;
 
-use super::shape::Shape;
+use super::shape::Grid;
 use super::table::Table;
 use crate::alphabet::coder::{Effort, Visit};
 use crate::alphabet::long;
-use crate::alphabet::sample::Sample;
+use crate::alphabet::profile::Profile;
+use crate::alphabet::repeats::packer::Packer;
 use crate::format::list::Coding;
-use crate::kernel::count_bytes;
 
 /// A column of a table, as [`Compressor::columns`](crate::Compressor::columns) found it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,9 +30,8 @@ fn for_each_table(
     let mut table = Table::default();
     long::pieces(0..blocks.len(), effort.blocks).try_for_each(|piece| {
         let data = blocks[piece].concat();
-        let shapes =
-            Shape::of(&Sample::new(&data, count_bytes(&data))).into_iter().chain([Shape::LINES]);
-        shapes.chain([Shape::WHOLE]).find(|&shape| table.split(&data, shape));
+        let shapes = Grid::of(&data, &Profile::of(&data)).into_iter().chain([Grid::LINES]);
+        shapes.chain([Grid::WHOLE]).find(|&shape| table.split(&data, shape));
         visit(&data, &mut table)
     })
 }
@@ -57,7 +56,7 @@ pub(crate) fn add_columns(
     columns: &mut Vec<(Column, usize)>,
 ) -> io::Result<()> {
     for_each_table(blocks, effort, |data, table| {
-        let written = table.write(data, effort, &mut Vec::new());
+        let written = table.write(data, effort, &mut Packer::default(), &mut Vec::new());
         columns.resize(
             columns.len().max(written.len()),
             (Column { coding: "", compressed_size: 0 }, 0),

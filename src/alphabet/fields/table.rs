@@ -2,7 +2,7 @@
 
 use super::column::{self, Written};
 use super::lanes::Lanes;
-use super::shape::Shape;
+use super::shape::Grid;
 use crate::alphabet::coder::Effort;
 use crate::alphabet::repeats::packer::Packer;
 use crate::format::block::fields;
@@ -17,14 +17,13 @@ const FAIR_TRIAL: usize = 8 << 10;
 
 /// Codes tables, and keeps its buffers from one to the next.
 #[derive(Default)]
-pub(super) struct Table {
+pub(crate) struct Table {
     pub(super) cells: Cells,
-    pub(super) packer: Packer,
 }
 
 impl Table {
     /// Cuts `data` into cells. Returns false if they are beyond the limits of the format.
-    pub(super) fn split(&mut self, data: &[u8], Shape { row, columns, .. }: Shape) -> bool {
+    pub(super) fn split(&mut self, data: &[u8], Grid { row, columns, .. }: Grid) -> bool {
         // A list has each string once, and at worst as a frame with a mark as well.
         let room_for_marks = max_list_text(data.len()) - 2 * data.len();
         let most = max_cells(data.len()).min(room_for_marks);
@@ -36,10 +35,11 @@ impl Table {
         &mut self,
         data: &[u8],
         effort: Effort,
+        packer: &mut Packer,
         output: &mut Vec<u8>,
     ) -> Vec<(Written, usize)> {
         let (cells, rows) = (&self.cells, self.cells.rows());
-        let mut lanes = Lanes { packer: &mut self.packer, effort };
+        let mut lanes = Lanes { packer, effort };
         fields::write_size(cells.columns(), rows, output);
         let write = |column: usize| {
             let (start, distinct) = (output.len(), distinct(data, cells, column));

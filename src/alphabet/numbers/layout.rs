@@ -4,7 +4,7 @@
 //! period at which the bytes differ in kind, if there is one. Then each layout
 //! with that period is tried on the sample, and the best on the whole block.
 
-use crate::alphabet::sample;
+use crate::alphabet::profile;
 use crate::code::estimate_bits;
 use crate::format::block::Numbers;
 use crate::kernel::{Counts, Layout, Transform, Width, split_lanes};
@@ -43,9 +43,9 @@ pub(super) fn period(data: &[u8]) -> Option<Width> {
             let later = piece.get(distance..).unwrap_or_default();
             usize::from(piece.iter().zip(later).map(alike).sum::<u16>())
         };
-        sample::pieces(data, PIECE).map(in_piece).sum()
+        profile::pieces(data, PIECE).map(in_piece).sum()
     };
-    let sampled: usize = sample::pieces(data, PIECE).map(<[u8]>::len).sum();
+    let sampled: usize = profile::pieces(data, PIECE).map(<[u8]>::len).sum();
     let by_chance = alike_at(PHASES + 1).min(alike_at(PHASES + 3));
     let [two, four, eight, sixteen] =
         [2, 4, 8, 16].map(|distance| alike_at(distance).saturating_sub(by_chance));
@@ -65,7 +65,7 @@ pub(super) fn period(data: &[u8]) -> Option<Width> {
 
 /// Tries every layout whose width is `period`, or half of it for two channels.
 pub(super) fn best(data: &[u8], period: Width) -> Option<Numbers> {
-    let pieces = sample::pieces(data, PIECE + PHASES).filter(|piece| piece.len() >= 2 * PHASES);
+    let pieces = profile::pieces(data, PIECE + PHASES).filter(|piece| piece.len() >= 2 * PHASES);
     pieces.clone().next()?;
     let mut lanes = Vec::new();
     let mut best: Option<(u64, Numbers)> = None;

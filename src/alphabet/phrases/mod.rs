@@ -17,9 +17,11 @@ mod prune;
 use std::io;
 use std::sync::Weak;
 
-use super::coder::{Block, Blocks, Buffers, Coder, Offer, Setup, Verdict, Visit};
-use super::sample;
+use super::coder::{Coder, Estimate, Offer, Setup, Survey, Visit};
+use super::sample::Sample;
 use super::vocabulary::code::{Tokens, Vocabulary};
+use super::workers::Buffers;
+use super::{profile, seen};
 use crate::Result;
 use crate::format::record::Kind;
 use crate::threads::crew::Crew;
@@ -33,17 +35,17 @@ const SAMPLE: usize = 512 << 10;
 const MERGES_ON_SAMPLE: [usize; 3] = [4, 4, 4];
 const MERGES_ON_ALL: [usize; 2] = [5, 0];
 
-/// A block that has shrunk to one part in this many has repeats far longer than phrases. It is
-/// spared the learning, unless there are only a few blocks to learn from.
+/// Data that shrinks to one part in this many has repeats far longer than phrases. It is spared
+/// the learning, unless it is so short that this is quick.
 const LONG_REPEATS: usize = 8;
-const FEW_BLOCKS: usize = 4;
+const QUICKLY_LEARNED: usize = 1 << 20;
 
 /// Learns the phrases of `texts`, which add up to less than 4 GiB. An entry has to save
 /// `thrift` times what it costs.
 pub(super) fn learn(texts: &[&[u8]], thrift: u64, crew: &Crew) -> Phrases {
     let mut phrases = Phrases::new(thrift, crew.clone());
     let thinning = texts.iter().map(|text| text.len()).sum::<usize>().div_ceil(SAMPLE).max(1);
-    let sample: Vec<&[u8]> = texts.iter().flat_map(|text| sample::share(text, thinning)).collect();
+    let sample: Vec<&[u8]> = texts.iter().flat_map(|text| profile::share(text, thinning)).collect();
     // With no counts yet every byte costs alike, and this parse only counts them.
     phrases.parse(&sample);
     MERGES_ON_SAMPLE.into_iter().for_each(|merges| grow(&mut phrases, &sample, merges));
@@ -62,8 +64,8 @@ fn grow(phrases: &mut Phrases, texts: &[&[u8]], merges: usize) {
     }
 }
 
-pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
-    Box::new(PhraseCoder(setup))
+pub(super) fn coder(_: Setup) -> Box<dyn Coder> {
+    Box::new(PhraseCoder)
 }
 
 pub(super) fn symbols(blocks: &[&[u8]], visit: Visit<'_>) -> io::Result<()> {
@@ -71,24 +73,21 @@ pub(super) fn symbols(blocks: &[&[u8]], visit: Visit<'_>) -> io::Result<()> {
     parses.iter().flatten().try_for_each(|token| visit(0, entries.get(token.number())))
 }
 
-struct PhraseCoder(Setup);
+struct PhraseCoder;
 
 impl Coder for PhraseCoder {
-    fn look(&self, Block { sample, .. }: &Block<'_>, _: &mut Buffers) -> Verdict {
-        let is_text = || !self.0.is_forced && (sample.has_words() || sample.has_wide_chars());
-        let suits = sample.is_short() || is_text() || sample::strings_recur(sample.data);
-        if suits { Verdict::Wanted } else { Verdict::Unsuited }
+    /// Only learning can tell what phrases gain, so this is no more than a floor.
+    fn estimate(&self, sample: &Sample<'_>, _: &mut Buffers) -> Option<Estimate> {
+        let is_text = sample.profile.is_prose() || sample.profile.has_wide_chars();
+        let suits = sample.is_whole() || is_text || seen::strings_recur(sample.data);
+        let least = if sample.length <= QUICKLY_LEARNED { 0 } else { sample.length / LONG_REPEATS };
+        suits.then_some(Estimate { least, ..Estimate::UNKNOWN })
     }
 
     /// Learning goes over the text many times, so it is read into memory.
-    fn count(&mut self, wanted: &[usize], least: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
-        let is_open = |block: &usize| least[*block] * LONG_REPEATS > blocks.content(*block).length;
-        let takes_all = self.0.is_forced || wanted.len() <= FEW_BLOCKS;
-        let wanted: Vec<_> = wanted.iter().copied().filter(|at| takes_all || is_open(at)).collect();
-        if wanted.is_empty() {
-            return Ok(Offer::default());
-        }
-        let (mut buffers, crew) = (vec![Vec::new(); wanted.len()], &self.0.crew);
+    fn code(&mut self, wanted: &[usize], segment: &Survey<'_>) -> Result<Offer> {
+        let (blocks, crew) = (segment.blocks, &segment.workers.crew);
+        let mut buffers = vec![Vec::new(); wanted.len()];
         let texts = wanted.iter().zip(&mut buffers).map(|(&block, to)| blocks.read(block, to));
         let mut learned = learn(&texts.collect::<Result<Vec<_>>>()?, 1, crew);
         let (kind, numbering) = (Kind::Phrases, 0);

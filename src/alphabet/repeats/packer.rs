@@ -2,6 +2,7 @@
 
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::Effort;
+use crate::alphabet::smallest::smallest;
 use crate::format::block::repeats;
 use crate::kernel::{BitBuffer, Finder, MAX_LOW_BITS, Repeats, Search};
 
@@ -23,19 +24,12 @@ impl Packer {
     pub(crate) fn pack(&mut self, data: &[u8], cost: usize, effort: Effort, output: &mut Vec<u8>) {
         let low_bits = (data.len() / BYTES_PER_LOW_VALUE).checked_ilog2().unwrap_or(0) as u8;
         self.repeats.lanes.low_bits = low_bits.min(MAX_LOW_BITS);
-        let start = output.len();
-        self.pack_with(data, cost, effort.search, output);
-        if effort.is_best {
-            // The first parse gives the second its prices, and is kept if it is smaller.
-            let middle = output.len();
-            self.pack_with(data, cost, Search::Cheapest, output);
-            let is_smaller = output.len() - middle < middle - start;
-            output.drain(if is_smaller { start..middle } else { middle..output.len() });
-        }
-    }
-
-    fn pack_with(&mut self, data: &[u8], cost: usize, search: Search, output: &mut Vec<u8>) {
-        self.finder.parse(data, search, cost / 8, &mut self.repeats);
-        repeats::write(&self.repeats, spans::count, &mut self.bits, output);
+        // At the best level, the first parse gives a second its prices.
+        let searches =
+            [effort.search].into_iter().chain(effort.is_best.then_some(Search::Cheapest));
+        smallest(searches, output, |search, output| {
+            self.finder.parse(data, search, cost / 8, &mut self.repeats);
+            repeats::write(&self.repeats, spans::count, &mut self.bits, output);
+        });
     }
 }

@@ -3,7 +3,9 @@
 
 use std::sync::{Arc, Mutex, Weak};
 
-use crate::alphabet::coder::{Blocks, Buffers, Coding, Offer, Part};
+use crate::alphabet::coder::{Offer, Part, Payload};
+use crate::alphabet::plan::Blocks;
+use crate::alphabet::workers::Buffers;
 use crate::code::{coded_bits, codewords, lengths};
 use crate::format::block::{Content, entries_overhead, entries_size};
 use crate::format::entries::Entries;
@@ -80,7 +82,7 @@ impl Vocabulary {
     }
 
     /// Gives each block its share of the bits by its number of tokens. Only their total is exact.
-    pub(crate) fn offer(mut self, counted: Vec<Tokens>, blocks: &dyn Blocks) -> Offer {
+    pub(in crate::alphabet) fn offer(mut self, counted: Vec<Tokens>, blocks: &dyn Blocks) -> Offer {
         let mut total: u64 = counted.iter().map(|block| block.tokens.len() as u64).sum();
         let (written, mut bytes) = (std::mem::take(&mut self.written), self.bits / 8);
         let vocabulary = Arc::new(self);
@@ -88,25 +90,26 @@ impl Vocabulary {
             let (block, count) = (tokens.block, tokens.tokens.len() as u64);
             let (content, share) = (blocks.content(block), bytes * count / total);
             (bytes, total) = (bytes - share, total - count);
-            let coding = Box::new(Coded { content, tokens, vocabulary: Arc::clone(&vocabulary) });
+            let payload =
+                Box::new(TokenBlock { content, tokens, vocabulary: Arc::clone(&vocabulary) });
             Part {
                 blocks: block..block + 1,
                 size: share as usize + entries_overhead(content.length),
-                coding,
+                payloads: vec![payload],
             }
         });
-        Offer { parts: parts.collect(), vocabulary: Some(written), settled: Vec::new() }
+        Offer { parts: parts.collect(), vocabulary: Some(written) }
     }
 }
 
 /// A block as tokens, and the vocabulary that has their codewords.
-struct Coded {
+struct TokenBlock {
     content: Content,
     tokens: Tokens,
     vocabulary: Arc<Vocabulary>,
 }
 
-impl Coded {
+impl TokenBlock {
     /// Fills `codewords` with those of the block, spelling out what has to be.
     fn look_up(&self, codewords: &mut Vec<PackedCodeword>) {
         let Spellings { stems, endings } = &self.vocabulary.spellings;
@@ -127,17 +130,16 @@ impl Coded {
     }
 }
 
-impl Coding for Coded {
+impl Payload for TokenBlock {
     fn write(&self, _: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()> {
         self.look_up(&mut buffers.codewords);
         self.content.write_entries(self.tokens.kind, &buffers.codewords, &mut buffers.bits, draft);
         Ok(())
     }
 
-    fn measure(&self) -> Option<usize> {
-        let mut codewords = Vec::new();
-        self.look_up(&mut codewords);
-        Some(entries_size(self.content.length, &codewords))
+    fn measure(&self, buffers: &mut Buffers) -> Option<usize> {
+        self.look_up(&mut buffers.codewords);
+        Some(entries_size(self.content.length, &buffers.codewords))
     }
 }
 

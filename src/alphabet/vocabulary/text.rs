@@ -8,13 +8,17 @@ use std::io;
 use std::sync::{Arc, Mutex};
 
 use super::code::{Tokens, Vocabulary};
+use super::estimate;
 use super::spell::{self, new_table};
 use crate::Result;
-use crate::alphabet::coder::{Block, Blocks, Buffers, Coder, Offer, Setup, Verdict, Visit};
+use crate::alphabet::coder::{Block, Coder, Estimate, Offer, Setup, Survey, Visit};
+use crate::alphabet::plan::Blocks;
+use crate::alphabet::profile::Profile;
 use crate::alphabet::sample::Sample;
+use crate::alphabet::workers::Buffers;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
-use crate::kernel::{Splitter, Symbol, Token, WordTable, count_bytes, for_each_symbol};
+use crate::kernel::{Splitter, Symbol, Token, WordTable, for_each_symbol};
 use crate::threads::crew::Crew;
 use crate::threads::lock;
 
@@ -23,8 +27,11 @@ use crate::threads::lock;
 /// segment's tokens at 32 MiB.
 const MOST_TOKENS: usize = MAX_BLOCK_LENGTH * 2 / 3;
 
+/// Books have under this percentage of long repeats. With more, words are in doubt.
+const FEW_REPEATS: usize = 15;
+
 pub(crate) fn symbols(block: &[u8], symbol: Symbol, visit: Visit<'_>) -> io::Result<()> {
-    let splitter = Sample::new(block, count_bytes(block)).splitter(symbol);
+    let splitter = Profile::of(block).splitter(symbol);
     let mut result = Ok(());
     for_each_symbol(block, splitter, |range| {
         if result.is_ok() {
@@ -34,11 +41,22 @@ pub(crate) fn symbols(block: &[u8], symbol: Symbol, visit: Visit<'_>) -> io::Res
     result
 }
 
-/// Says how to split a block, if it is worth trying, given whether the alphabet is forced.
-type Rule = fn(&Block<'_>, bool) -> Option<Splitter>;
+/// How well some data suits an alphabet, by its profile.
+#[derive(PartialEq)]
+pub(crate) enum Fit {
+    None,
+    /// Worth an estimate.
+    Possible,
+    /// Worth counting without one.
+    Plain,
+}
+
+/// Says how well data fits, given whether the alphabet is forced.
+type Rule = fn(&Profile, bool) -> Fit;
 
 pub(crate) struct TextCoder {
     setup: Setup,
+    symbol: Symbol,
     rule: Rule,
     /// One for each thread, made when it first meets text.
     tables: Vec<Mutex<Option<WordTable>>>,
@@ -51,16 +69,29 @@ pub(crate) struct TextCoder {
 }
 
 impl TextCoder {
-    pub(crate) fn new(setup: Setup, rule: Rule) -> Self {
-        let tables = (0..setup.crew.size()).map(|_| Mutex::default()).collect();
+    pub(in crate::alphabet) fn new(setup: Setup, symbol: Symbol, rule: Rule) -> Self {
+        let tables = (0..setup.threads).map(|_| Mutex::default()).collect();
         Self {
             setup,
+            symbol,
             rule,
             tables,
             found: <_>::default(),
             spare: <_>::default(),
             overflowed: false,
         }
+    }
+
+    fn fit(&self, profile: &Profile) -> Fit {
+        (self.rule)(profile, self.setup.is_forced)
+    }
+
+    /// Counts a `block` in the table of this `thread`, or leaves it for `count_in_order`.
+    fn count(&self, thread: usize, block: usize, data: &[u8], profile: &Profile) {
+        let by = profile.splitter(self.symbol);
+        let tokens =
+            if self.is_in_vain(thread) { None } else { self.count_in(thread, block, data, by) };
+        lock(&self.found).insert(block, (by, tokens));
     }
 
     /// Counts the tokens of a `block` into `table`.
@@ -91,7 +122,7 @@ impl TextCoder {
     }
 
     /// Joins the threads' counts; `None` if they have to be taken again, in order.
-    fn merge(&self) -> Option<Vocabulary> {
+    fn merge(&self, crew: &Crew) -> Option<Vocabulary> {
         if (0..self.tables.len()).any(|thread| self.is_in_vain(thread)) {
             return None;
         }
@@ -101,7 +132,7 @@ impl TextCoder {
             lock::<Option<_>>(other).as_ref().map_or(Some(Vec::new()), |other| first.absorb(other))
         };
         let renumberings: Vec<_> = self.tables[1..].iter().map(absorb).collect::<Option<_>>()?;
-        Some(spell::vocabulary(first, &renumberings, &self.setup.crew))
+        Some(spell::vocabulary(first, &renumberings, crew))
     }
 
     /// Counts the blocks again, one after another and in one table.
@@ -123,16 +154,37 @@ impl TextCoder {
 }
 
 impl Coder for TextCoder {
-    fn look(&self, block: &Block<'_>, &mut Buffers { thread, .. }: &mut Buffers) -> Verdict {
-        let Some(by) = (self.rule)(block, self.setup.is_forced) else { return Verdict::Unsuited };
-        let count = || self.count_in(thread, block.index, block.sample.data, by);
-        let tokens = if self.is_in_vain(thread) { None } else { count() };
-        lock(&self.found).insert(block.index, (by, tokens));
-        Verdict::Wanted
+    fn count_at_once(&self, block: &Block<'_>, buffers: &mut Buffers) -> bool {
+        let is_plain = self.fit(block.profile) == Fit::Plain
+            && (self.setup.is_forced || block.repeated < FEW_REPEATS);
+        if is_plain {
+            self.count(buffers.thread, block.index, block.data, block.profile);
+        }
+        is_plain
     }
 
-    fn count(&mut self, _: &[usize], _: &[usize], blocks: &dyn Blocks) -> Result<Offer> {
-        let vocabulary = self.merge().map_or_else(|| self.count_in_order(blocks), Ok)?;
+    fn estimate(&self, sample: &Sample<'_>, _: &mut Buffers) -> Option<Estimate> {
+        let splitter = sample.profile.splitter(self.symbol);
+        match self.fit(sample.profile) {
+            Fit::None => None,
+            _ if sample.is_whole() => Some(Estimate::UNKNOWN),
+            _ => sample.extrapolate(|text| Some(estimate::size(text, splitter))),
+        }
+    }
+
+    fn code(&mut self, wanted: &[usize], segment: &Survey<'_>) -> Result<Offer> {
+        let Survey { blocks, profiles, workers, .. } = segment;
+        let blocks = *blocks;
+        // A forced alphabet has counted all that it can take.
+        let is_left =
+            |block: &&usize| !self.setup.is_forced && !lock(&self.found).contains_key(block);
+        let left: Vec<_> = wanted.iter().filter(is_left).collect();
+        workers.map(left.into_iter(), |Buffers { thread, input, .. }, &block| {
+            self.count(*thread, block, blocks.read(block, input)?, &profiles[block]);
+            Ok(())
+        })?;
+        let vocabulary =
+            self.merge(&workers.crew).map_or_else(|| self.count_in_order(blocks), Ok)?;
         self.overflowed = self.is_full(0);
         self.tables.iter().for_each(|table| lock(table).iter_mut().for_each(WordTable::clear));
         let found = std::mem::take(&mut *lock(&self.found)).into_values();

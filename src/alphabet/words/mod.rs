@@ -2,40 +2,34 @@
 
 use std::io;
 
-use super::coder::{Block, Coder, Setup, Visit};
-use super::sample::PROSE;
-use super::vocabulary::text::{self, TextCoder};
-use crate::kernel::{Splitter, Symbol};
+use super::coder::{Coder, Setup, Visit};
+use super::profile::Profile;
+use super::vocabulary::text::{self, Fit, TextCoder};
+use crate::kernel::Symbol;
 
-/// The percentage of letters in text with so much markup, or so many figures, that it is left to
-/// repeats. Above that, words are tried unless much of it repeats.
-const MARKED_UP: u32 = 70;
-
-/// Data other than text would fill the vocabulary with noise, unless recurring words
-/// make up one part in this many.
-const MOSTLY_WORDS: usize = 3;
+/// With a lower percentage of letters, text has too much markup or too many figures for words.
+const SOME_LETTERS: u32 = 50;
 
 pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
-    Box::new(TextCoder::new(setup, splitter))
+    Box::new(TextCoder::new(setup, Symbol::Word, fit))
 }
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
     text::symbols(block, Symbol::Word, visit)
 }
 
-/// Text without recurring words may still bring its characters to the vocabulary.
-fn splitter(block: &Block<'_>, is_forced: bool) -> Option<Splitter> {
-    let (sample, shrinks) = (&block.sample, block.as_bytes < block.sample.data.len());
-    let suits = match sample.letters() {
-        _ if sample.is_short() && is_forced => true,
-        // A vocabulary takes as long as all the rest, and so little text repays it only in prose.
-        letters if sample.is_short() && block.is_alone => letters >= PROSE,
-        ..MARKED_UP if !is_forced => return None,
-        ..PROSE if !is_forced && (sample.is_repetitive() || !sample.is_text()) => return None,
-        _ if sample.is_text() => is_forced || sample.is_short() || sample.has_words(),
-        _ => shrinks && !block.is_wanted && sample.words_recur(MOSTLY_WORDS),
-    };
-    let symbol =
-        if suits { Some(Symbol::Word) } else { sample.has_wide_chars().then_some(Symbol::Char) };
-    symbol.map(|symbol| sample.splitter(symbol))
+fn fit(profile: &Profile, is_forced: bool) -> Fit {
+    let has_letters = profile.letters() >= SOME_LETTERS;
+    if is_forced {
+        // Data other than text would fill the vocabulary with noise.
+        let is_noise = !profile.is_text() && (!has_letters || profile.is_noise());
+        return if is_noise && !profile.is_short() { Fit::None } else { Fit::Plain };
+    }
+    if profile.is_prose() {
+        Fit::Plain
+    } else if profile.is_text() && has_letters && !profile.is_short() {
+        Fit::Possible
+    } else {
+        Fit::None
+    }
 }

@@ -7,12 +7,14 @@ pub(crate) mod fields;
 pub(crate) mod repeats;
 
 use super::buffer::room;
-use super::lane::{self, ByteCode, Context, Span};
+use super::lane::{self, Context};
 use super::list::parse::Lists;
 use super::record::{Draft, Kind};
 use super::segment::Tables;
+use super::span::Span;
 use super::wire::{Unread, put_sized, put_varint, varint_size};
 use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
+use crate::code::ByteCode;
 use crate::kernel::{
     BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, Transform, Width, join_lanes,
 };

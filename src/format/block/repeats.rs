@@ -1,8 +1,9 @@
 //! Data as repeats: five lanes, and the bits that the distances leave open.
 
 use crate::format::buffer::room;
-use crate::format::lane::{self, Context, Span};
+use crate::format::lane::{self, Context};
 use crate::format::limits::MAX_REPEATS_LENGTH;
+use crate::format::span::Span;
 use crate::format::wire::{Unread, put_sized};
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::{BitBuffer, MAX_LOW_BITS, Repeats, copy_repeats};

@@ -1,9 +1,7 @@
 //! The frequency pass over bytes.
 
+pub(crate) use crate::code::Counts;
 use crate::kernel::arch::tuned;
-
-/// How often each byte value occurs.
-pub(crate) type Counts = [u32; 256];
 
 /// Adding to a counter that was just added to must wait for the earlier store.
 /// Taking turns among several tables keeps repeated bytes from stalling.

@@ -1,20 +1,13 @@
 //! A quick pass that finds the long repeats, however far back they are.
 //!
 //! A parser's table forgets old places, and where the parser finds nothing it skips so many that
-//! it can miss a whole copy of a file. This pass looks only at anchors: places that four bytes of
-//! the data choose, about one in 290. Two copies of a string have their anchors at the same
-//! places, and anchors are so few that a small table has room for all of them.
+//! it can miss a whole copy of a file. This pass looks only at [`anchors`], which are so few
+//! that a small table has room for all of them.
 
+use super::anchors::{self, CHUNK};
 use super::lanes::Repeat;
 use super::text::{self, Hash, Text};
-use crate::kernel::arch::{Steps, with_steps};
 use crate::kernel::limits::SCATTER;
-
-/// Anchors are chosen a chunk at a time, and at most one in each.
-const CHUNK: usize = 64;
-
-/// The sum of four bytes that makes an anchor. It is odd, as that of equal bytes never is.
-const ANCHOR_SUM: u8 = 0x5b;
 
 /// The bytes after an anchor that are hashed, and so the shortest repeat that is found.
 const HASHED: usize = 32;
@@ -35,7 +28,7 @@ impl FarFinder {
         let bits = (text.bytes.len() / CHUNK).max(2).ilog2();
         let hash = Hash::new(8, text::reset::<u32>(&mut self.table, bits, text));
         self.repeats.clear();
-        with_steps!(|steps| self.choose_anchors(steps, text.bytes));
+        anchors::find(text.bytes, HASHED, &mut self.anchors);
         let mut last_end = 0;
         for &anchor in &self.anchors {
             let anchor = anchor as usize;
@@ -54,30 +47,6 @@ impl FarFinder {
             }
         }
         &self.repeats
-    }
-
-    /// Lists the first anchor of each chunk that has one.
-    #[inline(always)]
-    fn choose_anchors(&mut self, steps: impl Steps, data: &[u8]) {
-        self.anchors.resize(data.len() / CHUNK, 0);
-        let anchors = &mut self.anchors[..];
-        let mut count = 0;
-        let mut at = 0;
-        while let Some(bytes) = data[at..].first_chunk::<{ CHUNK + HASHED }>() {
-            let mut sums = [0u8; CHUNK];
-            for next in 0..4 {
-                for (sum, byte) in sums.iter_mut().zip(&bytes[next..]) {
-                    *sum = sum.wrapping_mul(5).wrapping_add(*byte);
-                }
-            }
-            let chosen = steps.between(&sums, ANCHOR_SUM, ANCHOR_SUM);
-            // A place is always stored, and kept only if it is an anchor: a branch on that would
-            // often be mispredicted.
-            anchors[count] = at as u32 + chosen.trailing_zeros();
-            count += usize::from(chosen != 0);
-            at += CHUNK;
-        }
-        self.anchors.truncate(count);
     }
 }
 

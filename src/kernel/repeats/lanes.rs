@@ -3,6 +3,7 @@
 use super::symbols::{ESCAPE, LONG_LENGTH, MANY_LITERALS, Recent, Shape, split_distance};
 use crate::kernel::arch::tuned;
 use crate::kernel::bits::buffer::PackedCodeword;
+use crate::kernel::varint::put_varint;
 
 /// Sequences are sorted this many at a time, which keeps that work out of the parsers' loops.
 const BATCH: usize = 512;
@@ -187,12 +188,8 @@ fn put_numbers(numbers: &[u32], lane: &mut Vec<u8>) {
     }
     for &number in numbers {
         lane.push(number.min(ESCAPE.into()) as u8);
-        if let Some(mut rest) = number.checked_sub(ESCAPE.into()) {
-            while rest >= 0x80 {
-                lane.push(rest as u8 | 0x80);
-                rest >>= 7;
-            }
-            lane.push(rest as u8);
+        if let Some(rest) = number.checked_sub(ESCAPE.into()) {
+            put_varint(lane, rest.into());
         }
     }
 }

@@ -12,8 +12,9 @@
 //!
 //! [`far`] finds the long repeats for the lazy parser beforehand.
 //! [`lanes`] sorts sequences into lanes, and [`copy`] turns those back into the data.
-//! [`prints`] tells beforehand whether a search is worth its time.
+//! [`prints`] tells beforehand whether a search is worth its time. Both look only at [`anchors`].
 
+mod anchors;
 mod cheapest;
 pub(super) mod copy;
 mod far;

@@ -1,0 +1,149 @@
+//! The choice among alphabets for a segment. It knows their sizes and nothing else.
+//!
+//! 1. Each block gets a first [`look`], and neighbours that look alike make a [`stretch`].
+//! 2. Each alphabet estimates its size for each stretch, from a sample.
+//! 3. The alphabets take turns. Each codes those stretches in full where it may beat what has been
+//!    coded so far, unless one after it expects to do clearly better.
+//! 4. The [`path`] is the smallest way through the segment with what has been coded.
+//!
+//! So a clear winner is the only one to be coded, and a close call is settled by true sizes.
+
+mod choice;
+mod look;
+mod path;
+mod stretch;
+
+use std::ops::Range;
+
+use super::bytes::ByteBlocks;
+use super::coder::{Coder, Estimate, Offer, Survey};
+use super::levels;
+use super::name::Alphabet;
+use super::plan::{Blocks, Plan};
+use super::recurrence::Recurrence;
+use super::sample::Sample;
+use super::workers::{Buffers, Workers};
+use crate::Result;
+use choice::Choice;
+pub(crate) use look::Look;
+
+/// An alphabet is not coded for a gain of less than one part in this many, which is the noise in
+/// an estimate for random bytes.
+const LEAST_GAIN: usize = 100;
+
+/// The alphabets that compete with bytes for each segment of a stream.
+pub(crate) struct Chooser {
+    /// In the order of their turns.
+    coders: Vec<Box<dyn Coder>>,
+    /// Whether an alphabet was asked for, and so has only to beat storing.
+    is_forced: bool,
+}
+
+/// A stretch, and each alphabet's estimate for it, in the order of their turns.
+struct Contest {
+    blocks: Range<usize>,
+    estimates: Vec<Option<Estimate>>,
+}
+
+impl Chooser {
+    /// `None` if there is nothing to choose but bytes.
+    pub(crate) fn new(level: u32, asked: Option<Alphabet>, threads: usize) -> Option<Self> {
+        let coders = levels::coders(level, asked, threads);
+        (!coders.is_empty()).then_some(Self { coders, is_forced: asked.is_some() })
+    }
+
+    /// Takes the first look at the block at `index`, on any thread.
+    pub(crate) fn look(&self, index: usize, data: &[u8], buffers: &mut Buffers) -> Look {
+        Look::new(index, data, &self.coders, buffers)
+    }
+
+    /// Chooses how to write the `blocks`, given the look at each.
+    pub(crate) fn choose(
+        &mut self,
+        looks: Vec<Look>,
+        blocks: &dyn Blocks,
+        workers: &Workers,
+    ) -> Result<Choice> {
+        let stretches = stretch::stretches(&looks);
+        let (bytes, profiles, prints, counted_by): (_, Vec<_>, _, Vec<_>) = looks
+            .into_iter()
+            .map(|look| (look.bytes, look.profile, look.prints, look.counted_by))
+            .collect();
+        let mut bytes = ByteBlocks::new(bytes);
+        let recurrence = Recurrence::new(&profiles, prints);
+        let segment = Survey { blocks, profiles, recurrence, workers };
+        let contests = workers.map(stretches.into_iter(), |buffers, stretch| {
+            self.estimate(stretch, &counted_by, &segment, buffers)
+        })?;
+
+        // For each block, about the smallest size that it has been coded in.
+        let mut in_hand: Vec<usize> =
+            (0..bytes.len()).map(|block| bytes.likely_size(block)).collect();
+        let mut offers = Vec::new();
+        for (turn, coder) in self.coders.iter_mut().enumerate() {
+            let mut is_wanted: Vec<bool> = counted_by.iter().map(|&by| by == Some(turn)).collect();
+            for contest in &contests {
+                if self.is_forced || contest.is_worth_coding(turn, &in_hand) {
+                    is_wanted[contest.blocks.clone()].fill(true);
+                }
+            }
+            let wanted: Vec<usize> = (0..bytes.len()).filter(|&block| is_wanted[block]).collect();
+            if !wanted.is_empty() {
+                let offer = coder.code(&wanted, &segment)?;
+                lower(&mut in_hand, &offer, &segment);
+                offers.push(offer);
+            }
+        }
+        bytes.count_contenders(&in_hand, blocks, workers)?;
+        path::measure_contested(&mut offers, &bytes, workers)?;
+        let path = path::shortest(offers, &bytes, self.is_forced);
+        Ok(Choice::new(path, bytes, self.is_forced))
+    }
+
+    /// Has each alphabet estimate a stretch, but for one that has counted all its `blocks` already.
+    fn estimate(
+        &self,
+        blocks: Range<usize>,
+        counted_by: &[Option<usize>],
+        segment: &Survey<'_>,
+        buffers: &mut Buffers,
+    ) -> Result<Contest> {
+        if self.is_forced {
+            return Ok(Contest { blocks, estimates: Vec::new() });
+        }
+        let mut read_into = std::mem::take(&mut buffers.sample);
+        let sample = Sample::new(blocks.clone(), segment, &mut read_into)?;
+        let estimate = |(turn, coder): (usize, &dyn Coder)| {
+            let has_counted = counted_by[blocks.clone()].iter().all(|&by| by == Some(turn));
+            if has_counted { None } else { coder.estimate(&sample, buffers) }
+        };
+        let estimates = self.coders.iter().map(Box::as_ref).enumerate().map(estimate).collect();
+        buffers.sample = read_into;
+        Ok(Contest { blocks, estimates })
+    }
+}
+
+impl Contest {
+    /// Whether the alphabet whose `turn` it is may beat what is `in_hand` and what is to come.
+    fn is_worth_coding(&self, turn: usize, in_hand: &[usize]) -> bool {
+        let Some(estimate) = self.estimates[turn] else { return false };
+        let in_hand: usize = in_hand[self.blocks.clone()].iter().sum();
+        let may_gain = estimate.least < in_hand - in_hand / LEAST_GAIN;
+        let mut to_come = self.estimates[turn + 1..].iter().flatten();
+        may_gain && !to_come.any(|later| later.outdoes(estimate))
+    }
+}
+
+/// Lowers the size `in_hand` for each block to its share of `offer`, vocabulary included.
+fn lower(in_hand: &mut [usize], offer: &Offer, segment: &Survey<'_>) {
+    let payloads: u64 = offer.parts.iter().map(|part| part.size as u64).sum();
+    let in_all = payloads + offer.vocabulary.as_ref().map_or(0, Vec::len) as u64;
+    for part in &offer.parts {
+        let size = part.size as u64 * in_all / payloads;
+        let length = segment.length(part.blocks.clone()) as u64;
+        for block in part.blocks.clone() {
+            let share = size * segment.profiles[block].length as u64 / length;
+            in_hand[block] = in_hand[block].min(share as usize);
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The smallest way through a segment.
+//!
+//! Every block can be coded as bytes. The other alphabets offer parts, each in place of one block
+//! or of several in a row, so the smallest way is a shortest path. Parts that need a vocabulary
+//! count only with its size, and a segment has room for one vocabulary.
+
+use crate::Result;
+use crate::alphabet::bytes::ByteBlocks;
+use crate::alphabet::coder::{Offer, Part};
+use crate::alphabet::plan::Plan;
+use crate::alphabet::workers::Workers;
+use crate::format::record::Draft;
+
+/// A way through a segment. The blocks that are in none of its parts are coded as bytes.
+pub(super) struct Path {
+    pub(super) vocabulary: Option<Vec<u8>>,
+    /// In order.
+    pub(super) parts: Vec<Part>,
+}
+
+/// Which part of which offer.
+#[derive(Clone, Copy)]
+struct PartId {
+    offer: usize,
+    part: usize,
+}
+
+/// The best way from the start of some block to the end of the segment.
+#[derive(Clone, Copy, Default)]
+struct Way {
+    size: usize,
+    /// What it begins with; `None` for that block as bytes.
+    first: Option<PartId>,
+}
+
+/// Gives each part that has a rival its exact size. Measuring takes a pass over the symbols, and
+/// most text needs none: one vocabulary is offered, and nothing else comes near it.
+pub(super) fn measure_contested(
+    offers: &mut [Offer],
+    bytes: &ByteBlocks,
+    workers: &Workers,
+) -> Result<()> {
+    let mut bids: Vec<usize> =
+        (0..bytes.len()).map(|block| bytes.is_counted(block).into()).collect();
+    for part in offers.iter().flat_map(|offer| &offer.parts) {
+        bids[part.blocks.clone()].iter_mut().for_each(|bids| *bids += 1);
+    }
+    let shares = offers.iter_mut().filter(|offer| offer.vocabulary.is_some());
+    let contested: Vec<&mut Part> = shares
+        .flat_map(|offer| &mut offer.parts)
+        .filter(|part| bids[part.blocks.start] > 1)
+        .collect();
+    workers.map(contested.into_iter(), |buffers, part| {
+        part.size = part.payloads[0].measure(buffers).unwrap_or(part.size);
+        Ok(())
+    })?;
+    Ok(())
+}
+
+/// The smallest way with these `offers`. If an alphabet `is_forced`, bytes count as stored.
+pub(super) fn shortest(mut offers: Vec<Offer>, bytes: &ByteBlocks, is_forced: bool) -> Path {
+    let as_bytes =
+        |block| if is_forced { bytes.stored_size(block) } else { bytes.likely_size(block) };
+    let as_bytes: Vec<usize> = (0..bytes.len()).map(as_bytes).collect();
+    let mut vocabulary = None;
+    let mut ways = best_ways(&offers, None, &as_bytes);
+    let mut least = ways[0].size;
+    for (index, offer) in offers.iter().enumerate() {
+        let Some(written) = &offer.vocabulary else { continue };
+        let with = best_ways(&offers, Some(index), &as_bytes);
+        let size = written.len() + Draft::MAX_FRAME + with[0].size;
+        if size < least {
+            (vocabulary, ways, least) = (Some(index), with, size);
+        }
+    }
+
+    let vocabulary = vocabulary.and_then(|index| offers[index].vocabulary.take());
+    let mut untaken: Vec<Vec<Option<Part>>> =
+        offers.into_iter().map(|offer| offer.parts.into_iter().map(Some).collect()).collect();
+    let mut parts = Vec::new();
+    let mut block = 0;
+    while block < as_bytes.len() {
+        let part = ways[block].first.and_then(|id| untaken[id.offer][id.part].take());
+        block = part.as_ref().map_or(block + 1, |part| part.blocks.end);
+        parts.extend(part);
+    }
+    Path { vocabulary, parts }
+}
+
+/// The best way from each block on, with the `vocabulary` of one of the `offers` or with none.
+fn best_ways(offers: &[Offer], vocabulary: Option<usize>, as_bytes: &[usize]) -> Vec<Way> {
+    let mut ways = vec![Way::default(); as_bytes.len() + 1];
+    for block in (0..as_bytes.len()).rev() {
+        let size = Draft::USUAL_FRAME + as_bytes[block] + ways[block + 1].size;
+        ways[block] = Way { size, first: None };
+        for (offer, Offer { vocabulary: needed, parts }) in offers.iter().enumerate() {
+            let is_usable = needed.is_none() || vocabulary == Some(offer);
+            let begins_here = parts.iter().position(|part| part.blocks.start == block);
+            let Some(part) = begins_here.filter(|_| is_usable) else { continue };
+            let size = Draft::USUAL_FRAME + parts[part].size + ways[parts[part].blocks.end].size;
+            if size < ways[block].size {
+                ways[block] = Way { size, first: Some(PartId { offer, part }) };
+            }
+        }
+    }
+    ways
+}

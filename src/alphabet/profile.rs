@@ -1,0 +1,165 @@
+//! What the counts of its bytes tell about some data: whether it is text, and of what sort.
+
+use crate::code::estimate_bits;
+use crate::kernel::{Counts, Encoding, Splitter, Symbol, count_bytes};
+
+/// A quick look is at this many pieces, spread evenly over the data.
+const PIECES: usize = 4;
+
+/// The piece that is looked at to tell the encoding.
+const ENCODING_PIECE: usize = 256;
+
+/// The percentage of letters that a novel has at least, and source code and logs have not.
+const PROSE_LETTERS: u32 = 85;
+
+/// Prose has a space for at most this many letters. Genes and base64 have far fewer.
+const LONGEST_WORDS: u32 = 24;
+
+/// What a sample of random bytes costs, in 1/256 of its size, or a little less.
+const NOISE: usize = 248;
+
+/// Up to this length, coding some data in an alphabet costs about as much as a trial would.
+pub(super) const SHORT: usize = 16 << 10;
+
+/// Pieces of about `length` bytes. Each begins at a multiple of eight, so that
+/// numbers are aligned alike in all of them.
+pub(super) fn pieces(data: &[u8], length: usize) -> impl Iterator<Item = &[u8]> + Clone {
+    let share = data.len().div_ceil(PIECES).max(length).next_multiple_of(8);
+    data.chunks(share).map(move |share| {
+        let middle = &share[share.len().saturating_sub(length) / 2 / 8 * 8..];
+        &middle[..length.min(middle.len())]
+    })
+}
+
+/// Pieces that make up about one part in `parts` of `data`.
+pub(super) fn share(data: &[u8], parts: usize) -> impl Iterator<Item = &[u8]> {
+    pieces(data, data.len().div_ceil(parts * PIECES).next_multiple_of(8))
+}
+
+#[derive(Clone)]
+pub(crate) struct Profile {
+    pub(super) length: usize,
+    /// Those of all its bytes, or of some.
+    pub(super) counts: Counts,
+    pub(super) encoding: Encoding,
+    /// The same as `counts`, but in UTF-16 those of the units, with all beyond ASCII as 255.
+    chars: Counts,
+    cost: usize,
+}
+
+impl Profile {
+    /// Counts `data`, which is not empty.
+    pub(super) fn of(data: &[u8]) -> Self {
+        Self::new(data, count_bytes(data))
+    }
+
+    pub(super) fn new(data: &[u8], counts: Counts) -> Self {
+        let encoding = encoding(data, &counts);
+        let mut chars = counts;
+        if let Encoding::Utf16 { .. } = encoding {
+            chars.fill(0);
+            let units = pieces(data, ENCODING_PIECE).flat_map(|piece| encoding.units(piece));
+            units.for_each(|unit| chars[if unit < 0x80 { usize::from(unit) } else { 0xff }] += 1);
+        }
+        let cost = (32 * estimate_bits(&counts) / u64::from(sum(&counts, 0, 0xff))) as usize;
+        Self { length: data.len(), counts, encoding, chars, cost }
+    }
+
+    /// About what a byte of it takes under a byte code, in 1/256 of its size.
+    pub(super) fn cost(&self) -> usize {
+        self.cost
+    }
+
+    pub(super) fn size_as_bytes(&self) -> usize {
+        self.length * self.cost / 256
+    }
+
+    /// Whether it is text in which the byte 10 ends a line.
+    pub(super) fn has_lines(&self) -> bool {
+        self.is_text() && self.encoding == Encoding::Narrow
+    }
+
+    /// The mean length of its lines.
+    pub(super) fn line_length(&self) -> usize {
+        (sum(&self.counts, 0, 0xff) / sum(&self.counts, b'\n', b'\n').max(1)) as usize
+    }
+
+    /// Whether its bytes are as good as random.
+    pub(super) fn is_noise(&self) -> bool {
+        self.cost >= NOISE
+    }
+
+    pub(super) fn is_short(&self) -> bool {
+        self.length <= SHORT
+    }
+
+    /// Whether it could be text: it is UTF-16, or under one byte in 64 is a control other than
+    /// white space or escape.
+    pub(super) fn is_text(&self) -> bool {
+        matches!(self.encoding, Encoding::Utf16 { .. }) || has_few_controls(&self.counts)
+    }
+
+    /// Whether it is words and little else.
+    pub(super) fn is_prose(&self) -> bool {
+        let has_spaces = LONGEST_WORDS * sum(&self.chars, b' ', b' ') >= sum(&self.chars, 0, 0xff);
+        self.is_text() && self.letters() >= PROSE_LETTERS && (has_spaces || self.has_wide_chars())
+    }
+
+    /// The percentage of its bytes that are letters, or the spaces between words of them.
+    pub(super) fn letters(&self) -> u32 {
+        let letters = sum(&self.chars, b'a', b'z')
+            + sum(&self.chars, b'A', b'Z')
+            + sum(&self.chars, 0x80, 0xff);
+        100 * (letters + sum(&self.chars, b' ', b' ').min(letters / 3)) / sum(&self.chars, 0, 0xff)
+    }
+
+    /// The percentage of its bytes that are decimal digits.
+    pub(super) fn digits(&self) -> u32 {
+        100 * sum(&self.counts, b'0', b'9') / sum(&self.counts, 0, 0xff)
+    }
+
+    /// Whether it is text in which one character in eight or so is beyond ASCII, and takes
+    /// several bytes.
+    pub(super) fn has_wide_chars(&self) -> bool {
+        let leads = sum(&self.chars, 0xc2, 0xff);
+        let follows = sum(&self.chars, 0x80, 0xbf);
+        let an_eighth = sum(&self.chars, 0, 0xff).div_ceil(8);
+        match self.encoding {
+            Encoding::Narrow => self.is_text() && follows >= leads && leads >= an_eighth,
+            _ => leads + follows >= an_eighth,
+        }
+    }
+
+    pub(super) fn splitter(&self, symbol: Symbol) -> Splitter {
+        Splitter { symbol, encoding: self.encoding }
+    }
+}
+
+fn sum(counts: &Counts, first: u8, last: u8) -> u32 {
+    counts[first.into()..=last.into()].iter().sum()
+}
+
+fn has_few_controls(counts: &Counts) -> bool {
+    sum(counts, 0, 8) + sum(counts, 0x0e, 0x1a) <= sum(counts, 0, 0xff) / 64
+}
+
+/// How `data` is encoded, if it is text.
+fn encoding(data: &[u8], counts: &Counts) -> Encoding {
+    let pieces = pieces(data, ENCODING_PIECE);
+    if let Some(utf16) = (counts[0] > 0).then(|| Encoding::utf16(pieces.clone())).flatten() {
+        return utf16;
+    }
+    // Scripts with spaces have code pages of single bytes, or else have words all the same.
+    let high = sum(counts, 0x81, 0xff);
+    if !has_few_controls(counts)
+        || 4 * high < sum(counts, 0, 0xff)
+        || 16 * sum(counts, b' ', b' ') > high
+    {
+        return Encoding::Narrow;
+    }
+    let (invalid, all) = (
+        pieces.clone().flat_map(<[u8]>::utf8_chunks).count(),
+        pieces.map(<[u8]>::len).sum::<usize>(),
+    );
+    if invalid > 8 + all / 32 { Encoding::DoubleByte } else { Encoding::Narrow }
+}
