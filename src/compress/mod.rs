@@ -86,7 +86,7 @@ fn code_all<I: Input>(
 impl SegmentCoder {
     /// A coder that can count as many segments at a time as it has `choosers`.
     fn new(choosers: Vec<Option<Chooser>>, dictionary: Option<Dictionary>, crew: Crew) -> Self {
-        let buffers = || (0..crew.size()).map(|thread| Buffers::new(thread)).collect();
+        let buffers = || (0..crew.size()).map(Buffers::new).collect();
         let counters = choosers
             .into_iter()
             .map(|chooser| Mutex::new((chooser, Workers::new(&crew))))
