@@ -23,10 +23,9 @@ impl Canonical {
     /// Lays out the code with these `lengths`, none above `MAX_LENGTH`.
     pub(crate) fn new(lengths: &[u8]) -> Self {
         let mut counts: PerLength<u32> = [0; _];
-        for &length in lengths {
+        for &length in lengths.iter().filter(|&&length| length > 0) {
             counts[usize::from(length)] += 1;
         }
-        counts[0] = 0;
 
         let mut code = Self { counts, first_codeword: [0; _], first_rank: [0; _] };
         for length in 1..counts.len() {
@@ -79,12 +78,13 @@ impl Canonical {
 /// Returns each symbol's codeword, in the low bits; 0 where it has none.
 pub(crate) fn codewords(lengths: &[u8]) -> Vec<u32> {
     let mut next = Canonical::new(lengths).first_codeword;
-    let assign = |&length: &u8| {
-        let codeword = next[usize::from(length)];
-        next[usize::from(length)] += u64::from(length > 0);
-        codeword as u32
-    };
-    lengths.iter().map(assign).collect()
+    let mut codewords = vec![0; lengths.len()];
+    for (codeword, &length) in codewords.iter_mut().zip(lengths).filter(|&(_, &length)| length > 0)
+    {
+        *codeword = next[usize::from(length)] as u32;
+        next[usize::from(length)] += 1;
+    }
+    codewords
 }
 
 /// Whether `lengths` are at most `limit` and use up the code space exactly

@@ -71,10 +71,15 @@ pub(crate) fn estimate_bits(counts: &[u32]) -> u64 {
     let mut total = 0;
     let mut top = 0;
     let mut sum = 0;
-    for &count in counts {
-        total += count;
-        top = top.max(count);
-        sum += weighted_log2(count);
+    // Most symbols of a short lane do not occur, and they are passed over a group at a time.
+    let is_in_use = |group: &&[u32]| group.iter().fold(0, |any, count| any | count) > 0;
+    let (groups, rest) = counts.as_chunks::<16>();
+    for group in groups.iter().map(|group| &group[..]).filter(is_in_use).chain([rest]) {
+        for &count in group {
+            total += count;
+            top = top.max(count);
+            sum += weighted_log2(count);
+        }
     }
     if top > total / 2 && top < total {
         let rest = weighted_log2(total - top).saturating_sub(sum - weighted_log2(top));

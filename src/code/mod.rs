@@ -28,11 +28,9 @@ struct Leaf {
 pub(crate) fn lengths<C: Copy + Into<u64>>(counts: &[C], limit: u8) -> Vec<u8> {
     // The first leaves end up deepest. Reversing before a stable sort puts the later of two equal
     // symbols there.
-    let mut leaves: Vec<Leaf> = (0..counts.len())
-        .rev()
-        .map(|symbol| Leaf { symbol, count: counts[symbol].into() })
-        .filter(|leaf| leaf.count > 0)
-        .collect();
+    let all = (0..counts.len()).rev().map(|symbol| Leaf { symbol, count: counts[symbol].into() });
+    let mut leaves = Vec::with_capacity(counts.len());
+    leaves.extend(all.filter(|leaf| leaf.count > 0));
     leaves.sort_by_key(|leaf| leaf.count);
     let weights: Vec<u64> = leaves.iter().map(|leaf| leaf.count).collect();
 

@@ -17,15 +17,14 @@ const FIRST_LENGTH: i32 = 8;
 
 /// Calls `put` with each number of the table for a complete code.
 fn for_each_number(lengths: &Lengths, mut put: impl FnMut(u32)) {
-    let mut absent = 0;
     let mut last = FIRST_LENGTH;
-    for stretch in lengths.chunk_by(|&a, &b| (a == 0) == (b == 0)) {
-        if stretch[0] == 0 {
-            absent = stretch.len() as u32;
-            continue;
-        }
+    let mut rest = &lengths[..];
+    while let Some(absent) = first_in_use(rest) {
+        rest = &rest[absent..];
+        let stretch;
+        (stretch, rest) = rest.split_at(rest.iter().take_while(|&&length| length > 0).count());
         // A gamma code cannot be zero, and the first gap may be empty.
-        put(absent + 1);
+        put(absent as u32 + 1);
         put(stretch.len() as u32);
         for length in stretch.iter().map(|&length| i32::from(length)) {
             let step = length - last;
@@ -34,6 +33,12 @@ fn for_each_number(lengths: &Lengths, mut put: impl FnMut(u32)) {
             last = length;
         }
     }
+}
+
+/// The first of `lengths` that is not zero. Gaps are long, so eight are tested at once.
+fn first_in_use(lengths: &[u8]) -> Option<usize> {
+    let skipped = 8 * lengths.as_chunks().0.iter().take_while(|&&eight| eight == [0; 8]).count();
+    lengths[skipped..].iter().position(|&length| length > 0).map(|at| skipped + at)
 }
 
 /// A gamma code is the number in binary, after one zero per digit but the first.

@@ -20,9 +20,13 @@ pub(super) fn put_sized(output: &mut Vec<u8>, guess: usize, write: impl FnOnce(&
     let field = output.len()..output.len() + varint_size(guess);
     output.resize(field.end, 0);
     write(output);
-    let mut size = Vec::with_capacity(MAX_VARINT);
-    put_varint(&mut size, (output.len() - field.end) as u64);
-    output.splice(field, size);
+    let end = output.len();
+    put_varint(output, (end - field.end) as u64);
+    let mut size = [0; MAX_VARINT];
+    let size = &mut size[..output.len() - end];
+    size.copy_from_slice(&output[end..]);
+    output.truncate(end);
+    output.splice(field, size.iter().copied());
 }
 
 /// Bytes that are parsed from the front.
