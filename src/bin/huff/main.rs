@@ -45,9 +45,7 @@ fn run(arguments: Vec<OsString>) -> i32 {
 }
 
 fn act(settings: &Settings, log: &Log) -> Outcome {
-    if settings.threads != 1 {
-        sys::heap::return_large_buffers();
-    }
+    sys::heap::tune();
     match settings.action {
         Action::Compress | Action::Decompress | Action::Test => batch::run(settings, log),
         Action::List => list::run(settings, log),

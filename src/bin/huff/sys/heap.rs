@@ -93,30 +93,11 @@ pub fn limit_data(bytes: u64) {
     unsafe { libc::setrlimit(libc::RLIMIT_DATA, &limit) };
 }
 
-/// glibc reserves 64 MiB of address space for each thread that allocates,
-/// which soon uses up a `ulimit -v`. Under one, all threads share a heap.
-pub(super) fn save_address_space() {
+/// Sets the allocator up for a run. It must be called before any thread is started.
+pub fn tune() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if Limit::AddressSpace.value().is_some() {
-        // SAFETY: `mallopt` takes no pointer, and no other thread exists yet.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
-    }
-}
-
-/// Has large buffers go back to the system when they are freed. glibc would keep
-/// them in a heap per thread, and on a long input the gaps there would come to
-/// as much memory as is in use.
-pub fn return_large_buffers() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        /// Just under a block.
-        const LARGE: libc::c_int = 240 << 10;
-        /// Setting the one stops glibc from tuning the other, which starts too low.
-        const KEPT_FREE: libc::c_int = 4 << 20;
-        // SAFETY: `mallopt` takes no pointer, and no other thread exists yet.
-        unsafe {
-            libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE);
-            libc::mallopt(libc::M_TRIM_THRESHOLD, KEPT_FREE);
-        }
+    match Limit::AddressSpace.value().or(Limit::Data.value()) {
+        Some(_) => super::glibc::be_frugal(),
+        None => super::glibc::be_quick(),
     }
 }

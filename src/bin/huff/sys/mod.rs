@@ -8,6 +8,8 @@
 pub mod acl;
 pub mod descriptors;
 pub mod disk;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod glibc;
 pub mod heap;
 pub mod signals;
 
@@ -26,7 +28,6 @@ use std::path::Path;
 #[cfg_attr(test, allow(dead_code))]
 unsafe extern "C" fn main(argc: c_int, argv: *const *const c_char) -> c_int {
     descriptors::occupy_closed();
-    heap::save_address_space();
     signals::set_up();
     let arguments = (0..argc as usize).map(|index| {
         // SAFETY: the caller vouches for the first `argc` pointers.

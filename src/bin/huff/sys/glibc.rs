@@ -1,0 +1,68 @@
+//! The settings of glibc's allocator. All are hints, and none changes what a run puts out.
+
+use libc::{M_ARENA_MAX, M_MMAP_THRESHOLD, M_TOP_PAD, M_TRIM_THRESHOLD, c_int};
+
+/// A transparent huge page, where ordinary ones have 4 KiB.
+const HUGE_PAGE: usize = 2 << 20;
+
+/// The start of the heap stays in ordinary pages, so that a short input touches no more than it
+/// needs. Faulting this much in takes about as long as clearing one huge page.
+const IN_SMALL_PAGES: usize = 256 << 10;
+
+/// The address space that is set aside for huge pages: enough for two threads at any level but the
+/// best. A heap that outgrows it goes on in ordinary pages.
+const RESERVED: c_int = 192 << 20;
+
+/// The largest buffer that glibc can be told to take from the heap, and its usual step of growth.
+const LARGEST_IN_HEAP: c_int = 32 << 20;
+const USUAL_GROWTH: c_int = 128 << 10;
+
+fn set(parameter: c_int, value: c_int) {
+    // SAFETY: `mallopt` takes no pointer, and no other thread exists yet.
+    unsafe { libc::mallopt(parameter, value) };
+}
+
+/// For a run under a limit. All threads share a heap, as each of their own would reserve 64 MiB,
+/// and large buffers go back to the system when they are freed.
+pub(super) fn be_frugal() {
+    /// Just under a block.
+    const LARGE: c_int = 240 << 10;
+    /// Setting the one stops glibc from tuning the other, which starts too low.
+    const KEPT_FREE: c_int = 4 << 20;
+    set(M_ARENA_MAX, 1);
+    set(M_MMAP_THRESHOLD, LARGE);
+    set(M_TRIM_THRESHOLD, KEPT_FREE);
+}
+
+/// Puts all buffers of all threads in one heap, which never shrinks and is made of huge pages. A
+/// page fault takes microseconds on a virtual machine, and those were a third of a run on a book.
+pub(super) fn be_quick() {
+    set(M_ARENA_MAX, 1);
+    set(M_MMAP_THRESHOLD, LARGEST_IN_HEAP);
+    set(M_TRIM_THRESHOLD, c_int::MAX);
+
+    // This is more than the heap has, so it grows: by that and by the padding.
+    set(M_TOP_PAD, RESERVED);
+    let unused = allocate(IN_SMALL_PAGES);
+    set(M_TOP_PAD, USUAL_GROWTH);
+    // SAFETY: the pointer is from `malloc`, and `sbrk` only tells where the heap ends.
+    let end = unsafe {
+        libc::free(unused);
+        libc::sbrk(0).addr()
+    };
+    let first_huge = (unused.addr() + IN_SMALL_PAGES).next_multiple_of(HUGE_PAGE);
+    let length = end.saturating_sub(first_huge) / HUGE_PAGE * HUGE_PAGE;
+    if !(1..=RESERVED as usize).contains(&length) {
+        return;
+    }
+    // The heap begins at a random place. What lies before the last small pages is never touched.
+    allocate(first_huge - IN_SMALL_PAGES - unused.addr());
+    // SAFETY: the range is within the heap, and the advice changes none of its bytes.
+    unsafe { libc::madvise(unused.with_addr(first_huge), length, libc::MADV_HUGEPAGE) };
+}
+
+/// Calls `malloc` for its effect on the heap, which the compiler would otherwise leave out.
+fn allocate(size: usize) -> *mut libc::c_void {
+    // SAFETY: `malloc` has no preconditions.
+    std::hint::black_box(unsafe { libc::malloc(size) })
+}
