@@ -45,6 +45,12 @@ impl Estimate {
     /// the corpus or on a system's own files.
     const CLOSE: usize = 10;
 
+    /// This, but for so many `percent` less.
+    pub(super) fn less(self, percent: usize) -> Self {
+        let less = |size: usize| size - size / 100 * percent;
+        Self { likely: self.likely.map(less), least: less(self.least) }
+    }
+
     /// Whether it is clearly below the `other`, which is from the same sample.
     pub(super) fn outdoes(self, other: Self) -> bool {
         match (self.likely, other.likely) {

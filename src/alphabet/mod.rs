@@ -5,13 +5,14 @@
 //! codes the promising ones, and leaves a [`plan`] for writing the smallest.
 //!
 //! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`],
-//! [`repeats`] and [`fields`] as several. [`chars`], [`words`], [`phrases`] and a [`dictionary`]
+//! [`repeats`] and the [`columns`] of [`fields`] as several. [`chars`], [`words`], [`phrases`] and a [`dictionary`]
 //! are entries of a [`vocabulary`], and differ only in how that is found.
 
 pub(crate) mod bytes;
 mod chars;
 pub(crate) mod chooser;
 pub(crate) mod coder;
+mod columns;
 pub(crate) mod dictionary;
 pub(crate) mod fields;
 pub(crate) mod levels;

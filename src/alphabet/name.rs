@@ -30,8 +30,8 @@ pub enum Alphabet {
     /// Bytes, and repeats of so many bytes from so far back. This suits logs, source code,
     /// programs and most other data.
     Repeats,
-    /// The values in the columns of a table, such as CSV, JSON Lines, a web log or FASTQ. Each
-    /// column is coded in its own way.
+    /// The values in the columns of a table, such as CSV, a SQL dump, an array of JSON objects, a
+    /// web log or FASTQ. Each column is coded in its own way.
     Fields,
 }
 

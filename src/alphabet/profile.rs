@@ -74,9 +74,13 @@ impl Profile {
         self.length * self.cost / 256
     }
 
-    /// Whether it is text in which the byte 10 ends a line.
+    /// Whether it is text in which the byte 10 ends a line. It may be padded with zeros, as the
+    /// members of an archive are.
     pub(super) fn has_lines(&self) -> bool {
-        self.is_text() && self.encoding == Encoding::Narrow
+        let mut unpadded = self.counts;
+        unpadded[0] = 0;
+        let is_mostly_padding = self.counts[0] > 4 * sum(&unpadded, 0, 0xff);
+        self.encoding == Encoding::Narrow && !is_mostly_padding && has_few_controls(&unpadded)
     }
 
     /// The mean length of its lines.
@@ -113,11 +117,6 @@ impl Profile {
         100 * (letters + sum(&self.chars, b' ', b' ').min(letters / 3)) / sum(&self.chars, 0, 0xff)
     }
 
-    /// The percentage of its bytes that are decimal digits.
-    pub(super) fn digits(&self) -> u32 {
-        100 * sum(&self.counts, b'0', b'9') / sum(&self.counts, 0, 0xff)
-    }
-
     /// Whether it is text in which one character in eight or so is beyond ASCII, and takes
     /// several bytes.
     pub(super) fn has_wide_chars(&self) -> bool {
@@ -139,8 +138,10 @@ fn sum(counts: &Counts, first: u8, last: u8) -> u32 {
     counts[first.into()..=last.into()].iter().sum()
 }
 
+/// One control may be frequent, as the separator of a table.
 fn has_few_controls(counts: &Counts) -> bool {
-    sum(counts, 0, 8) + sum(counts, 0x0e, 0x1a) <= sum(counts, 0, 0xff) / 64
+    let separators = counts[1..=8].iter().max().copied().unwrap_or(0);
+    sum(counts, 0, 8) + sum(counts, 0x0e, 0x1a) - separators <= sum(counts, 0, 0xff) / 64
 }
 
 /// How `data` is encoded, if it is text.

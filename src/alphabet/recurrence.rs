@@ -4,6 +4,7 @@
 //! whole: at each of their places they give the longest string that has come before, and its
 //! distance, and so about what a byte there would cost as part of a repeat.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::profile::Profile;
@@ -20,6 +21,9 @@ const PER_BIT: u32 = 256;
 
 /// Costs start out as so many literals, so that a handful of places shows no gain by chance.
 const PRIOR_PLACES: u64 = 2;
+
+/// So many places tell a cost to within about 3%.
+const ENOUGH_PLACES: usize = 2 << 10;
 
 /// A fingerprint's place in the segment, and for each of `PRINT_LENGTHS` the distance to the last
 /// with the same string.
@@ -51,11 +55,13 @@ impl Recurrence {
         for (profile, prints) in profiles.iter().zip(prints) {
             let echo = |Print { at, hashes }| {
                 let at = start as u32 + at;
-                let distances = hashes.map(|hash| {
+                let mut distances = [NEVER; _];
+                for (distance, hash) in distances.iter_mut().zip(hashes) {
                     let slot = &mut last_seen[hash as usize & mask];
                     let (other, place) = std::mem::replace(slot, (hash, at));
-                    if other == hash && place < at { at - place } else { NEVER }
-                });
+                    let has_come = (other == hash) & (place < at);
+                    *distance = select_unpredictable(has_come, at.wrapping_sub(place), NEVER);
+                }
                 Echo { at, distances }
             };
             let echoes = prints.into_iter().map(echo).collect();
@@ -79,11 +85,13 @@ impl Recurrence {
     }
 
     fn cost(&self, blocks: Range<usize>, reach_at: impl Fn(u32) -> u32) -> u64 {
+        let enough = ENOUGH_PLACES.div_ceil(blocks.len());
         let of_block = |block: &BlockEchoes| {
             let of_place =
                 |echo: &Echo| u64::from(echo.cost(reach_at(echo.at), block.literal_cost));
+            let step = block.echoes.len() / enough + 1;
             PRIOR_PLACES * u64::from(block.literal_cost)
-                + block.echoes.iter().map(of_place).sum::<u64>()
+                + step as u64 * block.echoes.iter().step_by(step).map(of_place).sum::<u64>()
         };
         self.0[blocks].iter().map(of_block).sum()
     }
@@ -95,7 +103,7 @@ impl Echo {
         let repeats = self.distances.into_iter().zip(REPEAT_LENGTHS);
         let costs = repeats.map(|(distance, length)| {
             let cost = ((distance | 1).ilog2() + REPEAT_BITS) * PER_BIT / length;
-            if distance <= reach { cost } else { literal_cost }
+            select_unpredictable(distance <= reach, cost, literal_cost)
         });
         costs.fold(literal_cost, u32::min)
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Mutex;
 
+use super::columns::{ColumnCoder, Columns};
 use super::fields::table::Table;
 use super::repeats::packer::Packer;
 use super::sample::SampleBuffers;
@@ -23,6 +24,8 @@ pub(crate) struct Buffers {
     pub(super) bits: BitBuffer,
     pub(super) packer: Packer,
     pub(super) table: Table,
+    pub(super) columns: Columns,
+    pub(super) column_coder: ColumnCoder,
 }
 
 impl Buffers {

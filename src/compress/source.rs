@@ -5,6 +5,7 @@ use std::io;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
+use crate::format::buffer::fresh_room;
 use crate::{Error, Result};
 
 /// What holds the input of one segment: a spool, or a stretch of a file.
@@ -71,8 +72,7 @@ impl<'a> Source<'a> {
         match self {
             Self::Memory(bytes) => Ok(&bytes[range]),
             Self::File { file, start, fail, .. } => {
-                buffer.resize(buffer.len().max(range.len()), 0);
-                let bytes = &mut buffer[..range.len()];
+                let bytes = fresh_room(buffer, range.len());
                 file.read_exact_at(bytes, start + range.start as u64).map_err(fail)?;
                 Ok(bytes)
             }

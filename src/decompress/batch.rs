@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::reader::{Block, Reader, Step};
 use crate::format::block::BlockDecoder;
+use crate::format::buffer::fresh_room;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::{Error, Result};
 
@@ -116,6 +117,9 @@ impl Batch {
 /// The `length` bytes of `buffer` from `start` on. It grows by doubling, as tiny blocks are
 /// added one at a time.
 fn part_of(buffer: &mut Vec<u8>, start: usize, length: usize) -> &mut [u8] {
+    if start == 0 {
+        return fresh_room(buffer, length);
+    }
     buffer.resize(buffer.len().max(start + length), 0);
     &mut buffer[start..start + length]
 }

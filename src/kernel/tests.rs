@@ -8,10 +8,10 @@ use crate::code::{codewords, lengths};
 use crate::kernel::arch::on_every_path;
 
 /// A seeded xorshift generator.
-struct Random(u64);
+pub(super) struct Random(u64);
 
 impl Random {
-    fn below(&mut self, bound: usize) -> usize {
+    pub(super) fn below(&mut self, bound: usize) -> usize {
         self.0 ^= self.0 << 13;
         self.0 ^= self.0 >> 7;
         self.0 ^= self.0 << 17;
@@ -19,12 +19,12 @@ impl Random {
     }
 
     /// Small values are far likelier than large ones, the more so with `skew`.
-    fn skewed(&mut self, bound: usize, skew: usize) -> usize {
+    pub(super) fn skewed(&mut self, bound: usize, skew: usize) -> usize {
         (0..skew).fold(self.below(bound), |value, _| self.below(value + 1))
     }
 
     /// Mostly short, sometimes long enough for every loop to run many times.
-    fn length(&mut self) -> usize {
+    pub(super) fn length(&mut self) -> usize {
         let bound = [40, 1200, 30_000][self.below(3)];
         self.below(bound)
     }
@@ -52,7 +52,7 @@ impl Random {
 }
 
 /// Runs `test` on each path with the same `rounds` of random numbers.
-fn check(rounds: usize, test: impl Fn(&mut Random)) {
+pub(super) fn check(rounds: usize, test: impl Fn(&mut Random)) {
     on_every_path(|| {
         let mut random = Random(0x1952_0901);
         (0..rounds).for_each(|_| test(&mut random));

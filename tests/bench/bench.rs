@@ -14,6 +14,7 @@ mod daily;
 mod dictionary;
 mod encodings;
 mod everyday;
+mod forms;
 mod inputs;
 mod memory;
 mod outcome;

@@ -34,6 +34,10 @@ pub const CEILINGS: &[(Codec, &str, f64)] = &[
     (HUFF, "reads.fastq", 25.7),
     (HUFF, "access.log", 5.4),
     (HUFF, "nginx-status.jsonl", 1.8),
+    (HUFF, "nyc.sql", 9.6),
+    (HUFF, "flights-20k.json", 5.2),
+    (HUFF, "football.json", 1.7),
+    (HUFF, "jobs.json", 6.5),
     (HUFF_9, "silesia.xml", 15.0),
     (HUFF_9, "pollution.csv", 26.0),
 ];

@@ -110,6 +110,33 @@ pub fn duel(bench: &Bench, jobs: &[Job; 2], direction: Direction) -> Result<(f64
     Ok((median(ratios), Outcome::default().details(describe(bench, jobs, direction, times)?)))
 }
 
+/// Races the default level against a `rival` on each of `files`, on one core. Its speed must be a
+/// multiple of the rival's: `mean` on the geometric mean, and `least` on each file.
+pub fn against(
+    bench: &Bench,
+    files: &[&str],
+    rival: Codec,
+    direction: Direction,
+    mean: f64,
+    least: f64,
+) -> Result<Outcome> {
+    let mut outcome = Outcome::default();
+    let mut ratios = Vec::new();
+    for file in files {
+        let input = bench.inputs.corpus(file)?;
+        let jobs = [HUFF, rival].map(|codec| Job::new(codec, ONE_CORE, &input));
+        let (ratio, _) = duel(bench, &jobs, direction)?;
+        outcome = outcome.check(ratio, AtLeast(least), TIMES, &format!("{}, {file}", rival.name));
+        ratios.push(ratio);
+    }
+    let note = format!("{}, on average", rival.name);
+    Ok(outcome.check(geometric_mean(&ratios), AtLeast(mean), TIMES, &note))
+}
+
+pub fn geometric_mean(ratios: &[f64]) -> f64 {
+    ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64)
+}
+
 fn scaling(bench: &Bench, codec: Codec, (name, make): Subject) -> Result<Outcome> {
     let whole = make(&bench.inputs)?;
     let bytes = whole.read()?;

@@ -123,11 +123,20 @@ fn numbers_keep_their_alignment_from_block_to_block() {
     assert_gains(&level(6), &[b"odd", &values[..]].concat(), Numbers, 70);
 }
 
+/// Pieces of eight words or so, in no order and with no lines.
+fn prose_pieces_in_any_order() -> Vec<u8> {
+    const PIECE: usize = 48;
+    let mut prose = data::prose(1, 64 * PIECE);
+    prose.iter_mut().filter(|byte| **byte == b'\n').for_each(|byte| *byte = b' ');
+    let mut rng = data::Rng(2);
+    (0..LENGTH / PIECE).flat_map(|_| &prose[PIECE * rng.below(64)..][..PIECE]).copied().collect()
+}
+
 #[test]
 fn level_9_learns_phrases_where_long_strings_recur() {
-    let log = data::log(1, LENGTH);
-    let best = assert_gains(&level(9), &log, Phrases, 10).len();
-    assert!(2 * best < only(Words).compress(&log).len());
+    let text = prose_pieces_in_any_order();
+    let best = assert_gains(&level(9), &text, Phrases, 10).len();
+    assert!(2 * best < only(Words).compress(&text).len());
 }
 
 #[test]

@@ -25,7 +25,7 @@ impl Rng {
     }
 
     /// A rank below 2^`bits`, about as often as Zipf's law has it.
-    fn rank(&mut self, bits: usize) -> usize {
+    pub fn rank(&mut self, bits: usize) -> usize {
         let octave = 1 << self.below(bits);
         octave + self.below(octave) - 1
     }

@@ -180,11 +180,13 @@ fn a_table_with_too_many_columns_falls_back_on_repeats() {
         let table: String = (0..400 * columns).map(&mut cell).collect();
         assert_eq!(kinds(&round_trip(&only(Fields), table.as_bytes())), [Coded(kind)]);
     }
-    let too_many_cells = ",,,,,,,,,,,,,,,,,,,\n".repeat(3 * MIB / 20);
-    assert_eq!(
-        kinds(&round_trip(&level(8).alphabet(Fields), too_many_cells.as_bytes())),
-        [Coded(Repeats)]
-    );
+}
+
+#[test]
+fn a_table_with_too_many_cells_takes_several_blocks() {
+    let table = ",,,,,,,,,,,,,,,,,,,\n".repeat(3 * MIB / 20);
+    let stream = round_trip(&level(8).alphabet(Fields), table.as_bytes());
+    assert_eq!((kinds(&stream), blocks(&stream).len()), (vec![Coded(Fields)], 2));
 }
 
 #[test]

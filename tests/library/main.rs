@@ -7,6 +7,8 @@ mod awkward;
 mod check;
 mod data;
 mod forge;
+#[path = "../bench/forms.rs"]
+mod forms;
 #[path = "../reference/mod.rs"]
 mod reference;
 mod samples;
@@ -26,6 +28,7 @@ mod recover;
 mod repeats;
 mod reproducible;
 mod round_trip;
+mod rows;
 mod rsyncable;
 mod rules;
 mod seeking;

@@ -1,70 +1,110 @@
 //! Fields as symbols: the values of a table, with a code for each column.
 //!
-//! The [`shape`] of the data says how to cut it into a [`table`]. Each [`column`] then takes the
-//! coding that suits it, with the help of [`numbers`], and ends in [`lanes`].
+//! The [`grid`] of the data says how to cut it into a [`table`], whose columns go to the coder of
+//! [`columns`](super::columns). Data with several tables is cut into [`parts`].
 
-mod column;
-mod lanes;
-mod numbers;
-mod shape;
+mod grid;
+mod lines;
+mod openers;
+mod parts;
 pub(crate) mod show;
 pub(super) mod table;
 
+use std::ops::Range;
+
+use memchr::memchr_iter;
 pub(super) use show::symbols;
 
 use super::coder::{Coder, Effort, Estimate, Offer, Setup, Survey};
-use super::long::{self, LongBlock};
-use super::profile::Profile;
-use super::sample::Sample;
+use super::columns::lanes::Packing;
+use super::columns::{self, Written};
+use super::long::{self, LongBlock, MOST_BLOCKS};
+use super::sample::{Sample, WINDOW};
 use super::workers::Buffers;
 use crate::Result;
 use crate::format::record::Kind;
-use shape::Grid;
+use crate::kernel::Grid;
 
 /// Fewer rows show little but what their columns cost to begin with.
 const FEWEST_ROWS: usize = 24;
 
+/// Cells that are longer on average are mostly markup. They get the longest blocks, so that their
+/// columns have as many rows to pay for their values as those of a plain table.
+const LONG_CELL: usize = 12;
+
 pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
-    Box::new(FieldCoder(setup.effort))
+    Box::new(FieldCoder(setup))
 }
 
-struct FieldCoder(Effort);
+struct FieldCoder(Setup);
 
 impl Coder for FieldCoder {
     fn estimate(&self, sample: &Sample<'_>, buffers: &mut Buffers) -> Option<Estimate> {
-        let Buffers { table, packer, payload, .. } = buffers;
-        let shape = Grid::of(sample.window, sample.profile)?;
+        if !sample.profile.has_lines() {
+            return None;
+        }
+        let grid = grid::find(sample.window)?;
+        let length = buffers.table.read(sample.data, &grid, &mut buffers.columns);
         if sample.is_whole() {
-            let has_rows =
-                table.split(sample.data, shape) && table.cells.rows() >= 2 * shape.columns;
+            let has_rows = buffers.table.rows >= FEWEST_ROWS.max(2 * grid.columns);
             return has_rows.then_some(Estimate::UNKNOWN);
         }
-        if table.split(sample.data, shape) && table.cells.rows() < FEWEST_ROWS {
+        // A sample that leaves the grid has met another table, or something else.
+        if buffers.table.rows < FEWEST_ROWS || length < sample.data.len() {
             return Some(Estimate::UNKNOWN);
         }
-        sample.extrapolate(|data| {
-            table.split(data, shape).then_some(())?;
-            payload.clear();
-            table.write(data, Effort { is_best: false, ..self.0 }, packer, payload);
-            Some(payload.len())
-        })
+        let effort = Effort { is_best: false, ..self.0.effort };
+        let estimate = sample.extrapolate(|data| {
+            // The whole sample comes first, and has been read.
+            if data.len() < length && buffers.table.read(data, &grid, &mut buffers.columns) == 0 {
+                return Some(0);
+            }
+            write_table(effort, buffers);
+            Some(buffers.payload.len())
+        })?;
+        Some(estimate.less(columns::SAMPLE_BIAS))
     }
 
     fn code(&mut self, wanted: &[usize], segment: &Survey<'_>) -> Result<Offer> {
-        let effort = self.0;
-        let pieces = long::runs(wanted).flat_map(|run| long::pieces(run, effort.blocks));
-        long::offer(pieces, segment, |data, cost, Buffers { table, packer, payload, .. }| {
-            let shape = Grid::of(data, &Profile::of(data)).unwrap_or(Grid::LINES);
-            payload.clear();
-            // A table that is beyond the limits of the format is coded as repeats.
-            let kind = if table.split(data, shape) {
-                table.write(data, effort, packer, payload);
-                Kind::Fields
-            } else {
-                packer.pack(data, cost, effort, payload);
-                Kind::Repeats
-            };
-            vec![LongBlock::new(kind, data, payload)]
+        let Setup { effort, is_forced, .. } = self.0;
+        let mut pieces = Vec::new();
+        for run in long::runs(wanted) {
+            let is_long = run.len() > effort.blocks && has_long_cells(run.clone(), segment)?;
+            pieces.extend(long::pieces(run, if is_long { MOST_BLOCKS } else { effort.blocks }));
+        }
+        long::offer(pieces.into_iter(), segment, |data, cost, buffers| {
+            parts::map(data, is_forced, buffers, |part, buffers| {
+                let kind = match part.grid {
+                    Some(_) => {
+                        write_table(effort, buffers);
+                        Kind::Fields
+                    }
+                    None => {
+                        buffers.payload.clear();
+                        buffers.packer.pack(part.data, cost, effort, &mut buffers.payload);
+                        Kind::Repeats
+                    }
+                };
+                LongBlock::new(kind, part.data, &buffers.payload)
+            })
         })
     }
+}
+
+/// Makes the payload in `buffers` the table that they hold. Returns how each column was written.
+fn write_table(effort: Effort, buffers: &mut Buffers) -> Vec<Written> {
+    let Buffers { table, columns, column_coder, packer, payload, .. } = buffers;
+    payload.clear();
+    table.write(columns, column_coder, &mut Packing { packer, effort }, payload)
+}
+
+/// Whether there is a table with long cells in the middle of a `run` of blocks.
+fn has_long_cells(run: Range<usize>, segment: &Survey<'_>) -> Result<bool> {
+    let start = segment.length(0..run.start + run.len() / 2);
+    let end = (start + WINDOW).min(segment.length(0..run.end));
+    let mut buffer = Vec::new();
+    let window = segment.blocks.peek(start..end, &mut buffer)?;
+    let is_long =
+        |grid: Grid| LONG_CELL * memchr_iter(grid.marks.separator, window).count() < window.len();
+    Ok(grid::find(window).is_some_and(is_long))
 }

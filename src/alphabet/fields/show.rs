@@ -2,12 +2,11 @@
 
 use std::io;
 
-use super::shape::Grid;
-use super::table::Table;
+use super::{parts, write_table};
 use crate::alphabet::coder::{Effort, Visit};
+use crate::alphabet::columns::Written;
 use crate::alphabet::long;
-use crate::alphabet::profile::Profile;
-use crate::alphabet::repeats::packer::Packer;
+use crate::alphabet::workers::Buffers;
 use crate::format::list::Coding;
 
 /// A column of a table, as [`Compressor::columns`](crate::Compressor::columns) found it.
@@ -21,31 +20,31 @@ pub struct Column {
     pub compressed_size: u64,
 }
 
-/// Splits each long block of `blocks` as a table, if need be one of a single column.
-fn for_each_table(
+/// Has `visit` look at each part of each long block of `blocks`.
+fn for_each_part(
     blocks: &[&[u8]],
     effort: Effort,
-    mut visit: impl FnMut(&[u8], &mut Table) -> io::Result<()>,
+    mut visit: impl FnMut(parts::Part<'_>, &mut Buffers) -> io::Result<()>,
 ) -> io::Result<()> {
-    let mut table = Table::default();
+    let mut buffers = Buffers::default();
     long::pieces(0..blocks.len(), effort.blocks).try_for_each(|piece| {
-        let data = blocks[piece].concat();
-        let shapes = Grid::of(&data, &Profile::of(&data)).into_iter().chain([Grid::LINES]);
-        shapes.chain([Grid::WHOLE]).find(|&shape| table.split(&data, shape));
-        visit(&data, &mut table)
+        parts::map(&blocks[piece].concat(), true, &mut buffers, &mut visit).into_iter().collect()
     })
 }
 
-/// Shows `visit` each cell that is not empty, with its column as the lane.
+/// Shows `visit` each cell that is not empty, with its column as the lane. Data that is no table
+/// is shown as lines.
 pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io::Result<()> {
-    for_each_table(blocks, effort, |data, Table { cells, .. }| {
-        for row in 0..cells.rows() {
-            let each =
-                (0..cells.columns()).flat_map(|column| cells.of(column, row..row + 1)).enumerate();
-            each.filter(|(_, cell)| !cell.is_empty())
-                .try_for_each(|(column, cell)| visit(column, &data[cell]))?;
+    for_each_part(blocks, effort, |part, Buffers { table, columns, .. }| {
+        if part.grid.is_none() {
+            return part
+                .data
+                .split_inclusive(|&byte| byte == b'\n')
+                .try_for_each(|line| visit(0, line));
         }
-        Ok(())
+        let row = |row| columns.iter().map(move |column| column.get(row)).enumerate();
+        let cells = (0..table.rows).flat_map(row).filter(|(_, cell)| !cell.is_empty());
+        cells.into_iter().try_for_each(|(column, cell)| visit(column, cell))
     })
 }
 
@@ -55,24 +54,24 @@ pub(crate) fn add_columns(
     effort: Effort,
     columns: &mut Vec<(Column, usize)>,
 ) -> io::Result<()> {
-    for_each_table(blocks, effort, |data, table| {
-        let written = table.write(data, effort, &mut Packer::default(), &mut Vec::new());
+    for_each_part(blocks, effort, |part, buffers| {
+        let written = if part.grid.is_some() { write_table(effort, buffers) } else { Vec::new() };
         columns.resize(
             columns.len().max(written.len()),
             (Column { coding: "", compressed_size: 0 }, 0),
         );
-        for ((column, largest), (how, size)) in columns.iter_mut().zip(written) {
-            column.compressed_size += size as u64;
-            if size > *largest {
-                (column.coding, *largest) = (describe(how), size);
+        for ((column, largest), how) in columns.iter_mut().zip(written) {
+            column.compressed_size += how.size as u64;
+            if how.size > *largest {
+                (column.coding, *largest) = (describe(how), how.size);
             }
         }
         Ok(())
     })
 }
 
-fn describe(how: (Coding, bool)) -> &'static str {
-    match how {
+fn describe(how: Written) -> &'static str {
+    match (how.coding, how.as_differences) {
         (Coding::Text, _) => "text",
         (Coding::Numbers, false) => "numbers",
         (Coding::Numbers, true) => "numbers, as differences",

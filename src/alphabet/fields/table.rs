@@ -1,65 +1,55 @@
-//! Coding some data as a table.
+//! Reading some data as a table, and writing that.
 
-use super::column::{self, Written};
-use super::lanes::Lanes;
-use super::shape::Grid;
-use crate::alphabet::coder::Effort;
-use crate::alphabet::repeats::packer::Packer;
+use crate::alphabet::columns::lanes::Packing;
+use crate::alphabet::columns::{ColumnCoder, Columns, Written};
 use crate::format::block::fields;
-use crate::format::limits::{MAX_COLUMNS, max_cells, max_list_text};
-use crate::kernel::{Cells, Distinct};
+use crate::format::limits::{MAX_COLUMNS, max_cells};
+use crate::kernel::{Grid, Tile};
 
-/// Values are numbered for so many cells at a time.
-const TILE: usize = 1 << 10;
-
-/// A column that has had so many cells is given up as values if nearly all of them differ.
-const FAIR_TRIAL: usize = 8 << 10;
-
-/// Codes tables, and keeps its buffers from one to the next.
+/// Keeps its buffers from one table to the next.
 #[derive(Default)]
 pub(crate) struct Table {
-    pub(super) cells: Cells,
+    tile: Tile,
+    pub(super) rows: usize,
 }
 
 impl Table {
-    /// Cuts `data` into cells. Returns false if they are beyond the limits of the format.
-    pub(super) fn split(&mut self, data: &[u8], Grid { row, columns, .. }: Grid) -> bool {
-        // A list has each string once, and at worst as a frame with a mark as well.
-        let room_for_marks = max_list_text(data.len()) - 2 * data.len();
-        let most = max_cells(data.len()).min(room_for_marks);
-        columns <= MAX_COLUMNS && self.cells.split(data, row, columns, most)
-    }
-
-    /// Appends `data` as it was split. Returns how each column was written, and its size.
-    pub(super) fn write(
-        &mut self,
-        data: &[u8],
-        effort: Effort,
-        packer: &mut Packer,
-        output: &mut Vec<u8>,
-    ) -> Vec<(Written, usize)> {
-        let (cells, rows) = (&self.cells, self.cells.rows());
-        let mut lanes = Lanes { packer, effort };
-        fields::write_size(cells.columns(), rows, output);
-        let write = |column: usize| {
-            let (start, distinct) = (output.len(), distinct(data, cells, column));
-            let cells = cells.of(column, 0..rows).map(|cell| &data[cell]);
-            let written = column::write(data, cells, distinct.as_ref(), &mut lanes, output);
-            (written, output.len() - start)
-        };
-        (0..cells.columns()).map(write).collect()
-    }
-}
-
-/// The distinct values of a `column`, unless hardly any recurs.
-fn distinct(data: &[u8], cells: &Cells, column: usize) -> Option<Distinct> {
-    let (rows, mut distinct) = (cells.rows(), Distinct::default());
-    for first in (0..rows).step_by(TILE) {
-        let end = rows.min(first + TILE);
-        let has_room = distinct.add(data, cells.of(column, first..end));
-        if !has_room || end >= FAIR_TRIAL.min(rows) && distinct.values.len() > end - end / 16 {
-            return None;
+    /// Reads the start of `data` into `columns`, for as long as it keeps to the `grid` and to the
+    /// limits of the format. Returns the length of that.
+    pub(super) fn read(&mut self, data: &[u8], grid: &Grid, columns: &mut Columns) -> usize {
+        self.rows = 0;
+        if grid.columns > MAX_COLUMNS {
+            return 0;
+        }
+        columns.clear(grid.columns);
+        let mut length = 0;
+        loop {
+            let goes_on = self.tile.split(data, length, grid);
+            let rows = self.rows + self.tile.rows();
+            // With no more cells than bytes, the text of the lists is within its limit too: it has
+            // each string once, and at worst as a frame with a mark as well.
+            if rows * grid.columns > max_cells(self.tile.end()) {
+                return length;
+            }
+            for (index, column) in columns.iter_mut().enumerate() {
+                column.extend(data, self.tile.rows(), self.tile.cell_of(index));
+            }
+            (self.rows, length) = (rows, self.tile.end());
+            if !goes_on {
+                return length;
+            }
         }
     }
-    Some(distinct)
+
+    /// Appends the table that was read. Returns how each column was written.
+    pub(super) fn write(
+        &self,
+        columns: &Columns,
+        coder: &mut ColumnCoder,
+        packing: &mut Packing<'_>,
+        output: &mut Vec<u8>,
+    ) -> Vec<Written> {
+        fields::write_size(columns.len(), self.rows, output);
+        columns.iter().map(|column| coder.write(column, packing, output)).collect()
+    }
 }

@@ -79,29 +79,37 @@ pub(super) fn render(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::{Digits, SCATTER, Stencil};
+    use crate::kernel::{Bound, Digits, Progress, SCATTER, Stencil, fill_stencils, write_digits};
 
     #[test]
     fn a_stencil_writes_what_its_plain_twin_does() {
-        let long = format!("{0}0{0}00{0}", "x".repeat(40));
+        let long = format!("{0}0{0}00{0}", "x".repeat(28));
         let frames = ["0", "0.0,", "10:00:00.000\n", &"0".repeat(30), &long];
         let edges = (0..20).flat_map(|power| [10u64.pow(power) - 1, 10u64.pow(power)]);
         let scattered = (0..256).map(|seed| SCATTER.wrapping_mul(seed) >> (seed % 64));
         let mut compared = 0;
         for number in edges.chain(scattered).chain([u64::MAX]) {
             for (frame, set) in frames.iter().flat_map(|frame| DIGITS.map(|set| (frame, set))) {
-                for (places, hidden) in [(1, 0), (2, 1), (3, 0), (8, 2), (24, 0)] {
+                for (places, hidden) in [(0, 0), (0, 3), (1, 0), (2, 1), (3, 0), (8, 2), (24, 0)] {
                     let frame = frame.as_bytes();
                     let Some(stencil) = Stencil::new(frame, places, hidden) else { continue };
-                    let mut digits = Digits::ZERO;
+                    let mut digits = [Digits::ZERO];
                     let mut quick = [0; 200];
                     let mut plain = [0; 200];
-                    digits.set(number, set);
-                    let form = Form::new(places, hidden);
-                    let expected = render(frame, form, number, set, &mut plain);
-                    let found = stencil.fill(frame, &digits, &mut quick);
-                    assert_eq!(found.map(|end| &quick[..end]), expected.map(|end| &plain[..end]));
-                    compared += usize::from(found.is_some());
+                    write_digits(&[number], set, &mut digits);
+                    let taken = if places == 0 { 0 } else { number };
+                    let expected = render(frame, Form::new(places, hidden), taken, set, &mut plain);
+                    let start = Progress { strings: 0, numbers: 0, end: 0 };
+                    let done = fill_stencils(
+                        &[Some(stencil)],
+                        &mut [Bound(0)],
+                        &digits,
+                        &mut quick,
+                        start,
+                    );
+                    let found = (done.strings == 1).then_some(&quick[..done.end]);
+                    assert_eq!(found, expected.map(|end| &plain[..end]));
+                    compared += done.strings;
                 }
             }
         }

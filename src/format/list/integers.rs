@@ -37,50 +37,76 @@ pub(crate) fn first_byte(integer: u64) -> (u8, usize) {
     (std::hint::select_unpredictable(is_small, integer as u8, high), usize::from(!is_small))
 }
 
-/// Appends `integers`, as `differences` or not.
-pub(crate) fn write(integers: &[u64], differences: bool, pack: Pack<'_>, output: &mut Vec<u8>) {
-    let Some(&first) = integers.first() else { return };
-    output.push(differences.into());
-    if differences {
-        let later = integers.array_windows().map(|&[before, integer]| difference(before, integer));
-        write_lanes(
-            &std::iter::once(difference(0, first)).chain(later).collect::<Vec<_>>(),
-            pack,
-            output,
-        );
-    } else {
-        write_lanes(integers, pack, output);
-    }
+/// Writes integers, and keeps its buffers from one series to the next.
+#[derive(Default)]
+pub(crate) struct SeriesWriter {
+    firsts: Vec<u8>,
+    /// The further bytes, by significance.
+    further: [Vec<u8>; 8],
 }
 
-fn write_lanes(integers: &[u64], pack: Pack<'_>, output: &mut Vec<u8>) {
-    // This is already right for small integers, so a group of only those is passed over.
-    let mut firsts: Vec<u8> = integers.iter().map(|&integer| integer as u8).collect();
-    let mut lowest = vec![0; integers.len()];
-    let mut higher = [const { Vec::new() }; 7];
-    let mut in_lowest = 0;
-    for (firsts, integers) in firsts.chunks_mut(GROUP).zip(integers.chunks(GROUP)) {
-        if integers.iter().fold(0, |all, integer| all | integer) < TWO_BYTES.into() {
-            continue;
+impl SeriesWriter {
+    /// Appends so many integers, as `differences` or not.
+    pub(crate) fn write(
+        &mut self,
+        count: usize,
+        integer: impl Fn(usize) -> u64,
+        differences: bool,
+        pack: Pack<'_>,
+        output: &mut Vec<u8>,
+    ) {
+        if count == 0 {
+            return;
         }
-        for (first, &integer) in firsts.iter_mut().zip(integers) {
-            let more;
-            (*first, more) = first_byte(integer);
-            // The byte is always stored, and kept only if it is needed, which takes no branch.
-            lowest[in_lowest] =
-                (integer as u8).wrapping_sub(if integer < WIDE { TWO_BYTES } else { 0 });
-            in_lowest += usize::from(more > 0);
-            for significance in 1..more {
-                higher[significance - 1].push((integer >> (8 * significance)) as u8);
+        self.firsts.clear();
+        self.further.iter_mut().for_each(Vec::clear);
+        // The tile has the integer before it at its start.
+        let mut tile = [0; 1 + TILE];
+        let mut coded = [0; TILE];
+        for first in (0..count).step_by(TILE) {
+            let length = TILE.min(count - first);
+            tile[0] = tile[TILE];
+            tile[1..=length].iter_mut().zip(first..).for_each(|(slot, at)| *slot = integer(at));
+            if differences {
+                let pairs = coded.iter_mut().zip(tile[..=length].array_windows());
+                pairs.for_each(|(slot, &[before, integer])| *slot = difference(before, integer));
+            }
+            self.split(if differences { &coded[..length] } else { &tile[1..=length] });
+        }
+        output.push(differences.into());
+        let lanes = [&self.firsts].into_iter().chain(&self.further);
+        lanes.take_while(|lane| !lane.is_empty()).for_each(|lane| pack(lane, output));
+    }
+
+    /// Adds a tile of `integers` to the lanes.
+    fn split(&mut self, integers: &[u64]) {
+        let start = self.firsts.len();
+        // This is already right for small integers, so a group of only those is passed over.
+        self.firsts.extend(integers.iter().map(|&integer| integer as u8));
+        let mut lowest = [0; TILE];
+        let mut in_lowest = 0;
+        for (firsts, integers) in self.firsts[start..].chunks_mut(GROUP).zip(integers.chunks(GROUP))
+        {
+            if integers.iter().fold(0, |all, integer| all | integer) < TWO_BYTES.into() {
+                continue;
+            }
+            for (first, &integer) in firsts.iter_mut().zip(integers) {
+                let more;
+                (*first, more) = first_byte(integer);
+                // The byte is always stored, and kept only if it is needed, which takes no branch.
+                lowest[in_lowest % TILE] =
+                    (integer as u8).wrapping_sub(if integer < WIDE { TWO_BYTES } else { 0 });
+                in_lowest += usize::from(more > 0);
+                for significance in 1..more {
+                    self.further[significance].push((integer >> (8 * significance)) as u8);
+                }
             }
         }
+        self.further[0].extend_from_slice(&lowest[..in_lowest]);
     }
-    lowest.truncate(in_lowest);
-    let lanes = [firsts, lowest].into_iter().chain(higher);
-    lanes.filter(|lane| !lane.is_empty()).for_each(|lane| pack(&lane, output));
 }
 
-/// Integers are put together this many at a time, so that they never all take eight bytes.
+/// Integers are taken apart and put together this many at a time, so that they never all take eight bytes.
 pub(super) const TILE: usize = 256;
 
 /// What every integer of a series must be `below`, and the cause of the damage `otherwise`.

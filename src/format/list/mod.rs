@@ -7,15 +7,15 @@
 //! | values | a list of the distinct strings; for each string its index | all that recurs |
 //!
 //! A number stands in a [`frame`]. Indices and numbers are series of [`integers`], and both those
-//! and text end as [`packed`] bytes. The writers are here, and [`parse`] reads what they write.
+//! and [`text`] end as [`packed`] bytes. [`parse`] reads a whole list.
 
 pub(crate) mod frame;
 pub(crate) mod integers;
 pub(crate) mod packed;
 pub(crate) mod parse;
+pub(crate) mod text;
 
 use super::wire::put_varint;
-use packed::Pack;
 
 /// The byte that a list begins with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,23 +23,6 @@ pub(crate) enum Coding {
     Text = 0,
     Numbers = 1,
     Values = 2,
-}
-
-/// Writes `strings` as text, without the byte for the coding. Each is ended by the `mark`; an
-/// integer says whether that had to be added, and how many more there are inside.
-pub(crate) fn write_text(strings: &[&[u8]], mark: u8, pack: Pack<'_>, output: &mut Vec<u8>) {
-    let mut text = Vec::with_capacity(strings.iter().map(|string| string.len() + 1).sum());
-    let oddities = strings.iter().map(|string| {
-        let bare = string.strip_suffix(&[mark]).unwrap_or(string);
-        text.extend_from_slice(bare);
-        text.push(mark);
-        2 * bare.iter().filter(|&&byte| byte == mark).count() as u64
-            + u64::from(bare.len() == string.len())
-    });
-    output.push(mark);
-    integers::write(&oddities.collect::<Vec<_>>(), false, pack, output);
-    put_varint(output, text.len() as u64);
-    pack(&text, output);
 }
 
 /// Writes how a list of numbers begins, up to the text of so many `frames`.

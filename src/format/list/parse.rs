@@ -13,7 +13,9 @@ use crate::format::buffer::room;
 use crate::format::limits::{MAX_VALUES, max_list_text};
 use crate::format::wire::Unread;
 use crate::format::{Fault, Parsed, require};
-use crate::kernel::{Bound, Digits, OVERSHOOT, Stencil, Strings, copy_wide, positions_of};
+use crate::kernel::{
+    Bound, Digits, OVERSHOOT, Progress, Stencil, Strings, fill_stencils, positions_of, write_digits,
+};
 
 const BEYOND_ITS_LIST: &str = "an index is beyond its list";
 
@@ -22,6 +24,9 @@ const STENCILS: usize = 1 << 10;
 
 /// The text grows by at least this much, so that it does not for every string.
 const GROWTH: usize = 64 << 10;
+
+/// The room that stencils need after the end of the text, and some more.
+const MARGIN: usize = 256;
 
 /// The lists of a block as they are parsed. The buffers are kept from one block to the next.
 #[derive(Default)]
@@ -163,22 +168,24 @@ struct Frames<'a> {
     forms: &'a [Form],
     digits: &'a [u8],
     stencils: Vec<Option<Stencil>>,
+    all_take_numbers: bool,
 }
 
 impl<'a> Frames<'a> {
     fn new(bounds: &'a [Bound], forms: &'a [Form], digits: &'a [u8], text: &[u8]) -> Self {
         let stencil = |(&[bound, next], form): (&[Bound; 2], &Form)| {
-            if form.places() == 0 {
-                return None;
-            }
             Stencil::new(&text[bound.up_to(next).range()], form.places(), form.hidden())
         };
         let stencils = bounds.array_windows().zip(forms).take(STENCILS).map(stencil).collect();
-        Self { bounds, forms, digits, stencils }
+        let all_take_numbers = forms.iter().all(|form| form.places() > 0);
+        Self { bounds, forms, digits, stencils, all_take_numbers }
     }
 
     /// How many of the `chosen` frames take a number.
     fn numbers_in(&self, chosen: &[Bound]) -> usize {
+        if self.all_take_numbers {
+            return chosen.len();
+        }
         chosen.iter().filter(|index| self.forms[index.0 as usize].places() > 0).count()
     }
 
@@ -186,41 +193,46 @@ impl<'a> Frames<'a> {
     fn render(&self, chosen: &mut [Bound], series: &mut Series<'_>, text: &mut Text) -> Parsed<()> {
         let mut numbers = [0; TILE];
         let mut written = [Digits::ZERO; TILE];
-        let frames_end = text.used;
-        let mut end = text.used;
         for tile in chosen.chunks_mut(TILE) {
             let numbers = &mut numbers[..self.numbers_in(tile)];
             series.fill(numbers);
             // Digits that were only just stored would be slow to load, so all come first.
-            written.iter_mut().zip(&*numbers).for_each(|(to, &number)| to.set(number, self.digits));
-            let mut next = 0;
-            for bound in tile {
-                let index = bound.0 as usize;
-                let frame = self.bounds[index].up_to(self.bounds[index + 1]).range();
-                let needed = end + frame.len() + MOST_DIGITS + OVERSHOOT;
-                if needed > text.bytes.len() {
-                    room(&mut text.bytes, needed + GROWTH.min(text.limit));
+            write_digits(numbers, self.digits, &mut written);
+            let mut done = Progress { strings: 0, numbers: 0, end: text.used };
+            while done.strings < tile.len() {
+                done = fill_stencils(&self.stencils, tile, &written, &mut text.bytes, done);
+                if let Some(bound) = tile.get_mut(done.strings) {
+                    done = self.render_plainly(bound, numbers, text, done)?;
                 }
-                let (frames, output) = text.bytes.split_at_mut(end);
-                debug_assert!(frame.end <= frames_end);
-                let form = self.forms[index];
-                let from = &frames[frame.start..];
-                // A frame without a stencil is copied if it has no number, and else left to the
-                // plain twin.
-                let length = match self.stencils.get(index) {
-                    Some(Some(stencil)) => stencil.fill(from, &written[next], output),
-                    _ if form.places() == 0 => {
-                        copy_wide(from, output, frame.len()).map(|()| frame.len())
-                    }
-                    _ => frame::render(&frames[frame], form, numbers[next], self.digits, output),
-                };
-                next += usize::from(form.places() > 0);
-                end += length.ok_or(Fault::Damaged("a number does not fit its frame"))?;
-                require(end <= text.limit, "a size is beyond its limit")?;
-                *bound = Bound::new(end, false);
+                require(done.end <= text.limit, "a size is beyond its limit")?;
             }
+            text.used = done.end;
         }
-        text.used = end;
         Ok(())
+    }
+
+    /// Does the same for one string that the stencils have stopped at, and makes room for more.
+    fn render_plainly(
+        &self,
+        bound: &mut Bound,
+        numbers: &[u64],
+        text: &mut Text,
+        done: Progress,
+    ) -> Parsed<Progress> {
+        let index = bound.0 as usize;
+        let frame = self.bounds[index].up_to(self.bounds[index + 1]).range();
+        let needed = done.end + frame.len() + MOST_DIGITS + MARGIN;
+        if needed > text.bytes.len() {
+            room(&mut text.bytes, needed + GROWTH.min(text.limit));
+        }
+        let (frames, output) = text.bytes.split_at_mut(done.end);
+        let form = self.forms[index];
+        let takes_number = form.places() > 0;
+        let number = if takes_number { numbers[done.numbers] } else { 0 };
+        let length = frame::render(&frames[frame], form, number, self.digits, output);
+        let end = done.end + length.ok_or(Fault::Damaged("a number does not fit its frame"))?;
+        *bound = Bound::new(end, false);
+        let numbers = done.numbers + usize::from(takes_number);
+        Ok(Progress { strings: done.strings + 1, numbers, end })
     }
 }

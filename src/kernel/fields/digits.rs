@@ -1,6 +1,7 @@
 //! Writing numbers into their frames, eight digits at a time.
 
-use super::strings::{OVERSHOOT, copy_wide};
+use super::strings::Bound;
+use crate::kernel::arch::tuned;
 
 /// The digits that are written of every number, with leading zeros. 64 bits have up to 20.
 const WIDTH: usize = 24;
@@ -11,8 +12,8 @@ const ONES: u64 = 0x0101_0101_0101_0101;
 /// A number, written out.
 #[derive(Clone, Copy)]
 pub(crate) struct Digits {
-    /// The digits, and then room for a wide copy to read.
-    bytes: [u8; WIDTH + OVERSHOOT + 7],
+    /// The digits, and then room for a copy of `WIDTH` bytes to begin at any of them.
+    bytes: [u8; 2 * WIDTH + 7],
     leading_zeros: u8,
 }
 
@@ -21,7 +22,7 @@ impl Digits {
 
     /// Writes `number` in this set of `digits`, which is decimal or hexadecimal.
     #[inline(always)]
-    pub(crate) fn set(&mut self, number: u64, digits: &[u8]) {
+    fn set(&mut self, number: u64, digits: &[u8]) {
         const EIGHT_DIGITS: u64 = 100_000_000;
         let groups = match digits.get(10) {
             Some(_) => [0, nibbles(number >> 32), nibbles(number & 0xffff_ffff)],
@@ -65,47 +66,153 @@ fn nibbles(number: u64) -> u64 {
     ((twos | twos << 4) & (0x0f * ONES)).swap_bytes()
 }
 
-/// Where the digits of a number go in a frame.
+/// The longest head or tail of a frame that has a stencil.
+const PIECE: usize = 64;
+
+/// What a stencil writes in: its string, and after that bytes of no meaning. Its size is fixed, so
+/// that no step needs a test for room.
+type Slate = [u8; 2 * PIECE + WIDTH];
+
+/// A frame, and where the digits of a number go in it.
 #[derive(Clone, Copy)]
 pub(crate) struct Stencil {
-    /// The bytes of the frame before its first place, and those from there on.
-    head: usize,
-    tail: usize,
-    places: usize,
-    hidden: usize,
-    /// Where each place is in the tail.
+    /// The frame up to its first place.
+    head: Piece,
+    /// The frame from there on, but for the places that it begins with.
+    tail: Piece,
+    /// The first of the `WIDTH` digits that has a place, the first whose place is in the tail, and
+    /// the first that is hidden.
+    first_placed: u8,
+    first_in_tail: u8,
+    first_hidden: u8,
+    /// For each digit that goes in the tail, its place there.
     offsets: [u8; WIDTH],
 }
 
-impl Stencil {
-    /// The stencil for a frame whose last zeros are so many `places`, at least one. `None` if it
-    /// has too few, or is so unusual that it is left to a plain loop.
-    pub(crate) fn new(frame: &[u8], places: usize, hidden: usize) -> Option<Self> {
-        (places + hidden <= WIDTH).then_some(())?;
-        let head = memchr::memrchr_iter(b'0', frame).nth(places - 1)?;
-        let mut offsets = [0; _];
-        for (offset, at) in offsets.iter_mut().zip(memchr::memchr_iter(b'0', &frame[head..])) {
-            *offset = u8::try_from(at).ok()?;
-        }
-        Some(Self { head, tail: frame.len() - head, places, hidden, offsets })
+#[derive(Clone, Copy)]
+struct Piece {
+    bytes: [u8; PIECE],
+    length: u8,
+}
+
+impl Piece {
+    fn new(piece: &[u8]) -> Option<Self> {
+        let mut bytes = [0; PIECE];
+        bytes.get_mut(..piece.len())?.copy_from_slice(piece);
+        Some(Self { bytes, length: piece.len() as u8 })
     }
 
-    /// Writes `digits` in the frame that `text` begins with to `output`, and returns the length.
-    /// `None` if a hidden digit is not zero, or there is no room.
     #[inline(always)]
-    pub(crate) fn fill(&self, text: &[u8], digits: &Digits, output: &mut [u8]) -> Option<usize> {
-        let first_placed = WIDTH - self.hidden - self.places;
-        let (placed, hidden) = digits.bytes[first_placed..WIDTH].split_at(self.places);
-        hidden.iter().all(|&digit| digit == b'0').then_some(())?;
-        // The digits that the places have no room for go before the first.
-        let more = first_placed.saturating_sub(digits.leading_zeros.into());
-        copy_wide(text, output, self.head)?;
-        copy_wide(&digits.bytes[first_placed - more..], output.get_mut(self.head..)?, more)?;
-        let tail = output.get_mut(self.head + more..)?;
-        copy_wide(&text[self.head..], tail, self.tail)?;
-        for (&offset, &digit) in self.offsets.iter().zip(placed) {
-            tail[usize::from(offset)] = digit;
-        }
-        Some(self.head + more + self.tail)
+    fn len(&self) -> usize {
+        usize::from(self.length).min(PIECE)
     }
+}
+
+impl Stencil {
+    /// The stencil for a frame whose last zeros are so many `places`. `None` if it has too few, or
+    /// is so unusual that it is left to a plain loop.
+    pub(crate) fn new(frame: &[u8], places: usize, hidden: usize) -> Option<Self> {
+        let Some(last_place) = places.checked_sub(1) else { return Self::without_number(frame) };
+        let first_placed = WIDTH.checked_sub(places + hidden)?;
+        let (head, rest) = frame.split_at(memchr::memrchr_iter(b'0', frame).nth(last_place)?);
+        let in_a_row = rest.iter().take_while(|&&byte| byte == b'0').count();
+        let tail = &rest[in_a_row..];
+        let mut offsets = [0; _];
+        let in_tail = offsets[first_placed + in_a_row..].iter_mut();
+        in_tail.zip(memchr::memchr_iter(b'0', tail)).for_each(|(offset, at)| *offset = at as u8);
+        Some(Self {
+            head: Piece::new(head)?,
+            tail: Piece::new(tail)?,
+            first_placed: first_placed as u8,
+            first_in_tail: (first_placed + in_a_row) as u8,
+            first_hidden: (first_placed + places) as u8,
+            offsets,
+        })
+    }
+
+    fn without_number(frame: &[u8]) -> Option<Self> {
+        let (head, tail) = frame.split_at(frame.len() / 2);
+        Some(Self {
+            head: Piece::new(head)?,
+            tail: Piece::new(tail)?,
+            first_placed: 0,
+            first_in_tail: 0,
+            first_hidden: 0,
+            offsets: [0; _],
+        })
+    }
+
+    #[inline(always)]
+    fn takes_number(&self) -> bool {
+        self.first_hidden > 0
+    }
+
+    /// Writes the frame with `digits` in it on a `slate`, and returns the length. `None` if a hidden
+    /// digit is not zero. A frame that takes no number ignores them.
+    #[inline(always)]
+    fn fill(&self, digits: &Digits, slate: &mut Slate) -> Option<usize> {
+        let first_in_tail = usize::from(self.first_in_tail).min(WIDTH);
+        let first_hidden = usize::from(self.first_hidden).min(WIDTH);
+        // The digits that the places have no room for go before the first.
+        let first_shown =
+            usize::from(self.first_placed.min(digits.leading_zeros)).min(first_in_tail);
+        slate[..PIECE].copy_from_slice(&self.head.bytes);
+        slate[self.head.len()..][..WIDTH].copy_from_slice(&digits.bytes[first_shown..][..WIDTH]);
+        let tail_start = self.head.len() + (first_in_tail - first_shown).min(WIDTH);
+        let tail = &mut slate[tail_start..][..PIECE];
+        tail.copy_from_slice(&self.tail.bytes);
+        for digit in first_in_tail..first_hidden {
+            tail[usize::from(self.offsets[digit]) % PIECE] = digits.bytes[digit];
+        }
+        let hides_only_zeros =
+            || digits.bytes[first_hidden..WIDTH].iter().all(|&digit| digit == b'0');
+        let fits = first_hidden == WIDTH || !self.takes_number() || hides_only_zeros();
+        fits.then_some(tail_start + self.tail.len())
+    }
+}
+
+/// Writes each of `numbers` out as its `written` form, in this set of `digits`.
+pub(crate) fn write_digits(numbers: &[u64], digits: &[u8], written: &mut [Digits]) {
+    tuned(
+        #[inline(always)]
+        || written.iter_mut().zip(numbers).for_each(|(to, &number)| to.set(number, digits)),
+    );
+}
+
+/// How far the strings of a tile have been written.
+#[derive(Clone, Copy)]
+pub(crate) struct Progress {
+    pub(crate) strings: usize,
+    pub(crate) numbers: usize,
+    /// In the text.
+    pub(crate) end: usize,
+}
+
+/// Goes on from `done` to write the `chosen` frames into `text`, with the `written` numbers, and to
+/// replace each by its bound. It stops at a frame without a stencil, at a number that does not fit,
+/// and near the end of the text.
+pub(crate) fn fill_stencils(
+    stencils: &[Option<Stencil>],
+    chosen: &mut [Bound],
+    written: &[Digits],
+    text: &mut [u8],
+    mut done: Progress,
+) -> Progress {
+    tuned(
+        #[inline(always)]
+        || {
+            while let Some(bound) = chosen.get_mut(done.strings)
+                && let Some(Some(stencil)) = stencils.get(bound.0 as usize)
+                && let Some(digits) = written.get(done.numbers)
+                && let Some(slate) = text.get_mut(done.end..).and_then(<[u8]>::first_chunk_mut)
+                && let Some(length) = stencil.fill(digits, slate)
+            {
+                done.strings += 1;
+                done.numbers += usize::from(stencil.takes_number());
+                done.end += length;
+                *bound = Bound::new(done.end, false);
+            }
+            done
+        },
+    )
 }

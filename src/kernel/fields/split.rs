@@ -1,216 +1,167 @@
-//! Cutting data into rows of cells.
+//! Cutting data into rows of cells, a tile at a time.
 //!
 //! A cell is any string of bytes, and includes the separator or line end after it. So the cells,
 //! row by row, are the data, and no way of cutting can lose anything. A good way puts like values
-//! in one column, and lets an odd line disturb no other.
+//! in one column, and lets an odd row disturb no other.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use memchr::{memchr, memchr2};
+use memchr::memchr2_iter;
 
+use super::scan::{Marks, Scanner};
 use crate::kernel::arch::{Steps, with_steps};
 
-const QUOTE: u8 = b'"';
+/// A tile has about this much data, which stays in the first-level cache while each column reads
+/// its cells. But wide rows get more, so that each column has some cells to read.
+const TILE: usize = 16 << 10;
+const FEWEST_ROWS: usize = 32;
+const LARGEST_TILE: usize = 256 << 10;
 
-/// How far the end of a quoted cell of several lines is looked for.
-const LONGEST_QUOTE: usize = 16 << 10;
+/// Up to this much data after the last regular row is not worth a block of its own.
+const TAIL: usize = 2 << 10;
 
-/// What parts the cells of a line and what ends it, unless they are inside quotes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Marks {
-    pub(crate) separator: u8,
-    pub(crate) line_end: u8,
+/// How some data falls into rows and cells.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Grid {
+    pub(crate) marks: Marks,
+    /// What a row begins with, if it need not begin a line.
+    pub(crate) opener: Option<Vec<u8>>,
+    pub(crate) columns: usize,
+    /// The numbers of cells that a regular row can have.
+    pub(crate) regular: RangeInclusive<usize>,
+    /// The column that takes all cells that a row has too many.
+    pub(crate) wide_column: usize,
 }
 
-/// The shape of a row.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Row {
-    Line(Marks),
-    /// A line for each cell, the first of which begins with this byte.
-    Lines {
-        first: u8,
-    },
-}
-
-/// The cells of some data.
+/// Some rows in a row.
 #[derive(Default)]
-pub(crate) struct Cells {
-    /// 0, and then where each cell ends, row by row.
+pub(crate) struct Tile {
+    /// Where it begins, and then where each cell ends, row by row.
     bounds: Vec<u32>,
     columns: usize,
 }
 
-impl Cells {
-    pub(crate) fn columns(&self) -> usize {
-        self.columns
-    }
-
+impl Tile {
     pub(crate) fn rows(&self) -> usize {
         (self.bounds.len() - 1) / self.columns
     }
 
-    /// The cells of a `column` in some `rows`.
-    #[inline(always)]
-    pub(crate) fn of(
-        &self,
-        column: usize,
-        rows: Range<usize>,
-    ) -> impl ExactSizeIterator<Item = Range<usize>> + Clone {
-        let (bounds, columns) = (&self.bounds[column..], self.columns);
-        rows.map(move |row| bounds[row * columns] as usize..bounds[row * columns + 1] as usize)
+    pub(crate) fn end(&self) -> usize {
+        self.bounds[self.bounds.len() - 1] as usize
     }
 
-    /// Cuts `data`, which is not empty, into so many `columns`. Returns false if that makes more
-    /// than the `most` cells.
-    pub(crate) fn split(&mut self, data: &[u8], row: Row, columns: usize, most: usize) -> bool {
-        self.columns = columns;
-        self.bounds.clear();
-        self.bounds.push(0);
-        let mut start = 0;
-        while start < data.len() && self.bounds.len() <= most {
-            start = match row {
-                Row::Line(marks) => {
-                    with_steps!(|steps| self.push_lines(steps, data, marks, most))
-                }
-                Row::Lines { first } => self.push_row_of_lines(data, start, first),
-            };
+    /// Where the cell of a `column` is in each row.
+    #[inline(always)]
+    pub(crate) fn cell_of(&self, column: usize) -> impl Fn(usize) -> Range<usize> + Copy {
+        let (bounds, columns) = (&self.bounds[..], self.columns);
+        move |row| {
+            let end = row * columns + column + 1;
+            let bounds = &bounds[end - 1..end + 1];
+            bounds[0] as usize..bounds[1] as usize
         }
-        self.bounds.len() - 1 <= most && start == data.len()
     }
 
-    /// Adds a row for each line. Returns where it has stopped.
+    /// Cuts the next rows of `data`, from `start` on. Returns whether the table goes on after
+    /// them. It ends with the data, or with its last regular row.
+    pub(crate) fn split(&mut self, data: &[u8], start: usize, grid: &Grid) -> bool {
+        self.columns = grid.columns;
+        self.bounds.clear();
+        self.bounds.push(start as u32);
+        let last_regular = with_steps!(|steps| self.push_rows(steps, data, grid));
+        let kept = last_regular.map_or(0, |row| row + 1);
+        let is_at_the_end = self.end() == data.len();
+        if is_at_the_end && data.len() - self.bounds[kept * self.columns] as usize <= TAIL {
+            return false;
+        }
+        // The next tile begins with a regular row, for odd lines after it to join.
+        let goes_on = kept > 1 && !is_at_the_end;
+        self.bounds.truncate(1 + (kept - usize::from(goes_on)) * self.columns);
+        goes_on
+    }
+
+    /// Fills the tile. Returns the last of its rows that is regular.
     #[inline(always)]
-    fn push_lines(&mut self, steps: impl Steps, data: &[u8], marks: Marks, most: usize) -> usize {
-        let mut line = Lines::new(steps, data, marks);
-        while line.end < data.len() && self.bounds.len() <= most {
+    fn push_rows(&mut self, steps: impl Steps, data: &[u8], grid: &Grid) -> Option<usize> {
+        let start = self.end();
+        let mut scanner = Scanner::new(steps, data, grid.marks, start);
+        let most_cells = if grid.opener.is_some() { grid.columns } else { usize::MAX };
+        let fewest_cells = FEWEST_ROWS * grid.columns;
+        let mut last_regular = None;
+        let mut end = start;
+        while end < data.len()
+            && end - start < if self.bounds.len() > fewest_cells { TILE } else { LARGEST_TILE }
+        {
             let first = self.bounds.len();
-            let cells = line.next(|end| self.bounds.push(end as u32));
-            if cells != self.columns {
-                self.even_out(first, line.end, cells == 1 || 4 * cells < self.columns);
+            let mut cells = 0;
+            let ends_line = loop {
+                let cell = scanner.next();
+                self.bounds.push(cell.at as u32);
+                cells += 1;
+                if cell.ends_line || cells == most_cells {
+                    break cell.ends_line;
+                }
+            };
+            end = self.end();
+            let mut is_regular = grid.regular.contains(&cells);
+            // A row that is out of step with the quotes may run on to the end of the data.
+            let has_ended = ends_line && (is_regular || end < data.len());
+            if let Some(opener) = &grid.opener
+                && !has_ended
+                && !begins_with(&data[end..], opener)
+            {
+                end = self.end_at_opener(first, data, grid.marks, opener);
+                scanner = Scanner::new(steps, data, grid.marks, end);
+                is_regular = false;
+            }
+            if self.bounds.len() - first != self.columns {
+                self.even_out(first, grid, is_regular);
+            }
+            if is_regular {
+                last_regular = Some(first);
             }
         }
-        line.end
+        last_regular.map(|first| (first - 1) / self.columns)
     }
 
-    fn push_row_of_lines(&mut self, data: &[u8], start: usize, first_byte: u8) -> usize {
-        let (first, is_odd, mut end) = (self.bounds.len(), data[start] != first_byte, start);
-        for _ in 0..if is_odd { 1 } else { self.columns } {
-            end = memchr(b'\n', &data[end..]).map_or(data.len(), |newline| end + newline + 1);
-            self.bounds.push(end as u32);
-        }
-        self.even_out(first, end, is_odd);
+    /// Ends the row whose cells begin with the `first` where the next one opens, and returns that
+    /// place. Quotes are not trusted here, as a stray one may be what has put the row out of step.
+    #[cold]
+    fn end_at_opener(&mut self, first: usize, data: &[u8], marks: Marks, opener: &[u8]) -> usize {
+        let start = self.bounds[first - 1] as usize;
+        let near = &data[start..data.len().min(start + LARGEST_TILE)];
+        let line_end = marks.line_end.unwrap_or(marks.separator);
+        let ends_row =
+            |&at: &usize| Some(near[at]) == marks.line_end || near[at + 1..].starts_with(opener);
+        let last = memchr2_iter(marks.separator, line_end, near).find(ends_row);
+        let end = start + last.map_or(near.len(), |last| last + 1);
+        let before = self.bounds[first..].partition_point(|&bound| (bound as usize) < end);
+        self.bounds.truncate(first + before);
+        self.bounds.push(end as u32);
         end
     }
 
-    /// Makes one row of the cells from the `first` on, which `end` there. A short row gets empty
-    /// cells, and the last cell of a long one has all the rest. A line that `is_odd`, such as a
-    /// title or an empty one, joins the last cell before it.
+    /// Makes one row of the cells from the `first` on. A short row gets empty cells, and a long
+    /// one has the extra ones in its wide column. A row with hardly any, such as a title or an
+    /// empty line, joins the last cell before it.
     #[cold]
-    fn even_out(&mut self, first: usize, end: usize, is_odd: bool) {
-        if is_odd {
-            self.bounds.truncate(first);
-            self.bounds.resize(first.max(1 + self.columns), 0);
+    fn even_out(&mut self, first: usize, grid: &Grid, is_regular: bool) {
+        let cells = self.bounds.len() - first;
+        let end = self.end() as u32;
+        if cells > self.columns {
+            let wide = first + grid.wide_column;
+            self.bounds.drain(wide..wide + cells - self.columns);
+        } else if is_regular || cells > 1 && 4 * cells >= self.columns {
+            self.bounds.resize(first + self.columns, end);
         } else {
-            self.bounds.resize(first + self.columns, end as u32);
+            self.bounds.truncate(first);
+            self.bounds.resize(first.max(1 + self.columns), self.bounds[0]);
+            *self.bounds.last_mut().expect("there is a row") = end;
         }
-        *self.bounds.last_mut().expect("there is a row") = end as u32;
     }
 }
 
-/// The number of cells in each line of `data`, and the line's length.
-pub(crate) fn cells_per_line(data: &[u8], marks: Marks) -> Vec<(usize, usize)> {
-    let mut counts = Vec::new();
-    with_steps!(|steps| {
-        let mut line = Lines::new(steps, data, marks);
-        while let start = line.end
-            && start < data.len()
-        {
-            counts.push((line.next(drop), line.end - start));
-        }
-    });
-    counts
-}
-
-/// Goes through lines by the bytes that matter in them, which are found 64 at a time.
-struct Lines<'a, S> {
-    steps: S,
-    data: &'a [u8],
-    marks: Marks,
-    /// The end of the last line.
-    end: usize,
-    /// The start of a chunk, and a bit for each byte in it that matters and has not been passed.
-    chunk: usize,
-    mask: u64,
-}
-
-impl<'a, S: Steps> Lines<'a, S> {
-    #[inline(always)]
-    fn new(steps: S, data: &'a [u8], marks: Marks) -> Self {
-        let mut lines = Self { steps, data, marks, end: 0, chunk: 0, mask: 0 };
-        lines.go_to(0);
-        lines
-    }
-
-    #[inline(always)]
-    fn go_to(&mut self, at: usize) {
-        let (rest, mut padded) = (self.data.get(at..).unwrap_or_default(), [0; 64]);
-        let chunk = rest.first_chunk().unwrap_or_else(|| {
-            padded[..rest.len()].copy_from_slice(rest);
-            &padded
-        });
-        (self.chunk, self.mask) = (at, 0);
-        for byte in [self.marks.separator, self.marks.line_end, QUOTE] {
-            self.mask |= self.steps.between(chunk, byte, byte);
-        }
-    }
-
-    /// Passes a line, and tells `cell` where each of its cells ends. Returns their number.
-    #[inline(always)]
-    fn next(&mut self, mut cell: impl FnMut(usize)) -> usize {
-        let mut cells = 1;
-        self.end = loop {
-            if self.mask == 0 {
-                if self.chunk + 64 >= self.data.len() {
-                    break self.data.len();
-                }
-                self.go_to(self.chunk + 64);
-                continue;
-            }
-            let at = self.chunk + self.mask.trailing_zeros() as usize;
-            self.mask &= self.mask - 1;
-            match self.data[at] {
-                byte if byte == self.marks.line_end => break at + 1,
-                QUOTE => self.go_to(after_quote(self.data, at, self.marks)),
-                _ => {
-                    cell(at + 1);
-                    cells += 1;
-                }
-            }
-        };
-        cell(self.end);
-        cells
-    }
-}
-
-/// The place after the string that the quote `at` a place opens, or the end of the line if it is a
-/// stray one. Only a string that is a whole cell may hold line ends, so that a stray quote costs
-/// one row at most.
-fn after_quote(data: &[u8], at: usize, marks: Marks) -> usize {
-    let is_edge = |at: usize| {
-        data.get(at).is_none_or(|byte| [marks.separator, QUOTE, b'\n', b'\r'].contains(byte))
-    };
-    let (near, mut from) = (&data[..data.len().min(at + LONGEST_QUOTE)], at + 1);
-    while let Some(found) = memchr2(QUOTE, marks.line_end, &near[from..]).map(|found| from + found)
-    {
-        if data[found] != QUOTE {
-            let close = || memchr(QUOTE, &near[found..]).map(|close| found + close + 1);
-            let close = is_edge(at.wrapping_sub(1)).then(close).flatten();
-            return close.filter(|&after| is_edge(after)).unwrap_or(found);
-        }
-        if data[found - 1] != b'\\' || is_edge(found + 1) {
-            return found + 1;
-        }
-        from = found + 1;
-    }
-    from
+/// Like `starts_with`, whose call to `memcmp` would take longer than a short row does.
+#[inline(always)]
+fn begins_with(data: &[u8], opener: &[u8]) -> bool {
+    data.len() >= opener.len() && data.iter().zip(opener).all(|(byte, wanted)| byte == wanted)
 }

@@ -73,7 +73,7 @@ impl Strings<'_> {
 /// Copies the first `length` bytes of `from` to `to`, and perhaps more. Returns `None` if either
 /// is too short. A call to `memcpy` would take longer than the copy does.
 #[inline(always)]
-pub(crate) fn copy_wide(from: &[u8], to: &mut [u8], length: usize) -> Option<()> {
+pub(super) fn copy_wide(from: &[u8], to: &mut [u8], length: usize) -> Option<()> {
     if length + OVERSHOOT > from.len().min(to.len()) {
         std::hint::cold_path();
         to.get_mut(..length)?.copy_from_slice(from.get(..length)?);

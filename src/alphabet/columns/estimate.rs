@@ -1,0 +1,104 @@
+//! What the ways to code a column would take, in bits, as far as a sample tells.
+
+use super::column::Series;
+use super::numbers::Framed;
+use crate::code::estimate_bits;
+use crate::format::list::integers::{difference, first_byte};
+
+/// So many integers tell their cost, and so many strings that of a text.
+const INTEGERS: usize = 512;
+const STRINGS: usize = 48;
+
+/// What a symbol takes in a code table, and a lane beside its table and payload.
+const TABLE_BITS: u64 = 4;
+const LANE_BITS: u64 = 40;
+
+/// What a string of a text takes for the repeats at its ends, and for each other byte. Both were
+/// measured on the columns of tables and logs.
+const STRING_BITS: u64 = 8;
+const LETTER_BITS: u64 = 5;
+
+/// The cheaper way to write a series of integers.
+#[derive(Clone, Copy)]
+pub(super) struct Cost {
+    pub(super) bits: u64,
+    pub(super) as_differences: bool,
+}
+
+/// The cost of so many integers.
+pub(super) fn integers(count: usize, integer: impl Fn(usize) -> u64) -> Cost {
+    let mut plain = Tally::default();
+    let mut differences = Tally::default();
+    // An odd step keeps in step with no short period.
+    for at in (1..count).step_by((count / INTEGERS) | 1) {
+        let current = integer(at);
+        plain.add(current);
+        differences.add(difference(integer(at - 1), current));
+    }
+    let [plain, differences] = [plain, differences].map(|tally| tally.bits(count));
+    Cost { bits: plain.min(differences), as_differences: differences < plain }
+}
+
+/// Some integers, as they would fall into lanes.
+struct Tally {
+    firsts: [u32; 256],
+    /// The bits of all further bytes.
+    further: u64,
+    sampled: u64,
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self { firsts: [0; _], further: 0, sampled: 0 }
+    }
+}
+
+impl Tally {
+    #[inline(always)]
+    fn add(&mut self, integer: u64) {
+        let (first, more) = first_byte(integer);
+        self.firsts[usize::from(first)] += 1;
+        self.further += if more < 2 { 8 * more as u64 } else { u64::from(integer.ilog2()) + 1 };
+        self.sampled += 1;
+    }
+
+    /// What so many integers like these take.
+    fn bits(mut self, count: usize) -> u64 {
+        // Few values occur in most series, so those that do are moved to the front.
+        let mut symbols = 0;
+        for first in 0..self.firsts.len() {
+            self.firsts[symbols] = self.firsts[first];
+            symbols += usize::from(self.firsts[first] > 0);
+        }
+        let sample = estimate_bits(&self.firsts[..symbols]) + self.further;
+        LANE_BITS + TABLE_BITS * symbols as u64 + sample * count as u64 / self.sampled.max(1)
+    }
+}
+
+/// The bits of a `series` as numbers, whose strings have been `framed`.
+pub(super) fn numbers(series: Series<'_>, framed: &Framed) -> u64 {
+    let chosen = match framed.frames.len() {
+        1 => 0,
+        _ => integers(series.len(), |at| framed.chosen[series.pick(at)].into()).bits,
+    };
+    let numbers = integers(series.len(), |at| framed.numbers[series.pick(at)]).bits;
+    text(Series::of(&framed.frames)) + 2 * LANE_BITS + chosen + numbers
+}
+
+/// The bits of a `series` as text: each string pays for what it does not share with the one
+/// before, at its start or its end.
+pub(super) fn text(series: Series<'_>) -> u64 {
+    let new_bytes = |at: usize| {
+        let string = series.get(at);
+        let before = at.checked_sub(1).map_or(&[][..], |at| series.get(at));
+        let is_same = |(one, other): &(&u8, &u8)| one == other;
+        let start = string.iter().zip(before).take_while(is_same).count();
+        let end = string[start..].iter().rev().zip(before.iter().rev()).take_while(is_same).count();
+        (string.len() - start - end) as u64
+    };
+    // The first string has nothing to share, and speaks for no other.
+    let later = series.sample(STRINGS).skip(1);
+    let sampled = later.len().max(1) as u64;
+    let bits: u64 = later.map(|at| STRING_BITS + LETTER_BITS * new_bytes(at)).sum();
+    LANE_BITS + 8 * new_bytes(0) + bits * (series.len() as u64 - 1) / sampled
+}

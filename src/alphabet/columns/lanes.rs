@@ -1,0 +1,110 @@
+//! The last step for every column: integers and text become lanes, or repeats where those gain.
+
+use super::column::Series;
+use super::estimate;
+use crate::alphabet::bytes::spans;
+use crate::alphabet::coder::Effort;
+use crate::alphabet::repeats::packer::Packer;
+use crate::alphabet::seen;
+use crate::alphabet::smallest::smallest;
+use crate::format::lane;
+use crate::format::limits::MAX_LONG_BLOCK;
+use crate::format::list::integers::SeriesWriter;
+use crate::format::list::packed::{self, AS_LANE, AS_REPEATS};
+use crate::format::list::text::TextWriter;
+
+/// Repeats have five code tables, and cannot gain on a lane that takes less than this.
+const FEW_BYTES: usize = 24;
+
+/// So many strings tell which byte is to end them.
+const SAMPLE: usize = 32;
+
+/// What strings of bytes are packed with.
+pub(crate) struct Packing<'a> {
+    pub(crate) packer: &'a mut Packer,
+    pub(crate) effort: Effort,
+}
+
+/// Writes integers and text, and keeps its buffers from one series to the next.
+#[derive(Default)]
+pub(super) struct Lanes {
+    integers: SeriesWriter,
+    text: TextWriter,
+}
+
+impl Lanes {
+    /// Writes so many integers, and returns whether it is as differences.
+    pub(super) fn integers(
+        &mut self,
+        count: usize,
+        integer: impl Fn(usize) -> u64,
+        packing: &mut Packing<'_>,
+        output: &mut Vec<u8>,
+    ) -> bool {
+        let is_constant = (1..count).all(|at| integer(at) == integer(0));
+        let likely = !is_constant && estimate::integers(count, &integer).as_differences;
+        let ways = [likely].into_iter().chain(packing.effort.is_best.then_some(!likely));
+        smallest(ways, output, |as_differences, output| {
+            let pack = &mut |bytes: &[u8], output: &mut Vec<u8>| packing.pack(bytes, output);
+            self.integers.write(count, &integer, as_differences, pack, output);
+            as_differences
+        })
+    }
+
+    /// Writes a `series` of strings as a text.
+    pub(super) fn text(
+        &mut self,
+        series: Series<'_>,
+        packing: &mut Packing<'_>,
+        output: &mut Vec<u8>,
+    ) {
+        let places = (0..series.len()).map(|at| series.strings.place(series.pick(at)));
+        self.text.gather(series.strings.padded_text(), places, mark(series));
+        self.text.write(
+            &mut self.integers,
+            &mut |bytes, output| packing.pack(bytes, output),
+            output,
+        );
+    }
+}
+
+/// The byte that is to end each string of a `series`: the one that most end in anyway, unless it
+/// also stands inside them. Then it is cheaper to add one that does not.
+fn mark(series: Series<'_>) -> u8 {
+    let sample = series.sample(SAMPLE).map(|at| series.get(at));
+    let is_rare = |count: usize| 8 * count < sample.len();
+    let is_rare_inside = |mark: u8| {
+        let has_it =
+            |string: &&[u8]| string.strip_suffix(&[mark]).unwrap_or(string).contains(&mark);
+        is_rare(sample.clone().filter(has_it).count())
+    };
+    let ends_most = |&mark: &u8| {
+        is_rare(sample.clone().filter(|string| string.last() != Some(&mark)).count() / 2)
+    };
+    let usual = series.get(series.len() / 2).last().copied().filter(ends_most);
+    usual.into_iter().chain([b'\n', 0]).find(|&mark| is_rare_inside(mark)).unwrap_or(u8::MAX)
+}
+
+impl Packing<'_> {
+    fn pack(&mut self, bytes: &[u8], output: &mut Vec<u8>) {
+        if packed::write_without_code(bytes, output) {
+            return;
+        }
+        let spans = spans::count(bytes);
+        let size = lane::size(&spans, None);
+        let cost = (256 * size / bytes.len()).min(256);
+        // With its marks, the text of a column can be longer than its block.
+        let may_repeat = size > FEW_BYTES && bytes.len() <= MAX_LONG_BLOCK;
+        if may_repeat && (self.effort.is_best || seen::strings_recur_often(bytes, cost)) {
+            let start = output.len();
+            output.push(AS_REPEATS);
+            self.packer.pack(bytes, cost, self.effort, output);
+            if output.len() - start <= size {
+                return;
+            }
+            output.truncate(start);
+        }
+        output.push(AS_LANE);
+        lane::write(&spans, None, bytes, &mut self.packer.bits, output);
+    }
+}

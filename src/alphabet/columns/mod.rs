@@ -1,0 +1,172 @@
+//! The coder of columns. It takes a series of strings, and knows nothing of where they are from.
+//!
+//! A [`column`] gathers the strings. They are then written in the one way that an [`estimate`]
+//! finds best: spelled out, or as a list of the distinct values in some [`order`] with an index for
+//! each string. The [`speller`] writes strings as text or as [`numbers`], and all ends in [`lanes`].
+
+mod column;
+mod estimate;
+pub(super) mod lanes;
+mod numbers;
+mod order;
+mod pattern;
+mod speller;
+
+pub(super) use column::{Column, Columns};
+
+use super::smallest::smallest;
+use crate::code::estimate_bits;
+use crate::format::list::{self, Coding};
+use column::{Series, has_few_twins};
+use lanes::Packing;
+use numbers::Framed;
+use order::Order;
+use speller::Speller;
+
+/// The percentage by which a sample overstates what columns take, as most of its values are still
+/// new. It is from 0 to 50 on the tables and logs of the corpus.
+pub(super) const SAMPLE_BIAS: usize = 30;
+
+/// Fewer strings cannot repay the lanes that numbers take.
+const FEWEST_NUMBERS: usize = 12;
+
+/// What each value adds to a list that is not in ascending order, in bits: as text, where its
+/// like is further away, and as one of the frequent values that are moved to the front.
+const UNSORTED_BITS: u64 = 8;
+const MOVED_BITS: u64 = 3;
+
+/// A number takes five times as long to decode as an index does. So spelling a value out again
+/// has to save a bit in this many strings.
+const STRINGS_PER_BIT: u64 = 6;
+
+/// How a column was written.
+#[derive(Clone, Copy)]
+pub(super) struct Written {
+    pub(super) coding: Coding,
+    /// Whether the integers of that coding are differences.
+    pub(super) as_differences: bool,
+    pub(super) size: usize,
+}
+
+/// A way to write a column whose distinct values are known.
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    SpelledOut,
+    Ascending,
+    FrequentFirst,
+    ByAppearance,
+}
+
+impl Way {
+    const ALL: [Self; 4] =
+        [Self::SpelledOut, Self::Ascending, Self::FrequentFirst, Self::ByAppearance];
+}
+
+/// Writes columns, and keeps its buffers from one to the next.
+#[derive(Default)]
+pub(crate) struct ColumnCoder {
+    framed: Framed,
+    order: Order,
+    /// How often each value occurs.
+    counts: Vec<u32>,
+    speller: Speller,
+}
+
+impl ColumnCoder {
+    /// Appends `column`, which is not empty, as a list.
+    pub(super) fn write(
+        &mut self,
+        column: &Column,
+        packing: &mut Packing<'_>,
+        output: &mut Vec<u8>,
+    ) -> Written {
+        let start = output.len();
+        let series = column.series();
+        let values = series.strings;
+        let may_be_numbers = series.len() >= FEWEST_NUMBERS && values.len() > 1;
+        let is_framed = may_be_numbers && self.framed.read(values);
+        let (coding, as_differences) = match series.picks {
+            Some(picks) if !has_few_twins(values.len(), picks.len()) => {
+                self.write_values(series, picks, is_framed, packing, output)
+            }
+            _ => self.speller.write(series, is_framed.then_some(&self.framed), packing, output),
+        };
+        Written { coding, as_differences, size: output.len() - start }
+    }
+
+    /// Writes a `series` whose strings are its distinct values, in these `picks`.
+    fn write_values(
+        &mut self,
+        series: Series<'_>,
+        picks: &[u16],
+        is_framed: bool,
+        packing: &mut Packing<'_>,
+        output: &mut Vec<u8>,
+    ) -> (Coding, bool) {
+        let values = series.strings;
+        self.order.ascending(values, is_framed.then_some(&self.framed));
+        let ways = match values.len() {
+            1 => &[Way::Ascending][..],
+            _ if packing.effort.is_best => &Way::ALL,
+            _ => &[self.likely_best(series, picks, is_framed)],
+        };
+        // Each way starts from the order that the one before has left.
+        smallest(ways, output, |way, output| {
+            let framed = is_framed.then_some(&self.framed);
+            match way {
+                Way::SpelledOut => return self.speller.write(series, framed, packing, output),
+                Way::Ascending => {}
+                Way::FrequentFirst => {
+                    self.order.frequent_first(count(picks, values.len(), &mut self.counts))
+                }
+                Way::ByAppearance => self.order.by_appearance(values.len()),
+            }
+            list::begin_values(values.len(), output);
+            let listed = Series { strings: values, picks: Some(&self.order.numbers) };
+            self.speller.write(listed, framed, packing, output);
+            let indices = &self.order.indices[..];
+            let index = |at: usize| indices[usize::from(picks[at])].into();
+            (Coding::Values, self.speller.lanes.integers(picks.len(), index, packing, output))
+        })
+    }
+
+    /// The way with the lowest estimate, given that the order is ascending.
+    fn likely_best(&mut self, series: Series<'_>, picks: &[u16], is_framed: bool) -> Way {
+        let values = series.strings;
+        let framed = is_framed.then_some(&self.framed);
+        let indices = &self.order.indices[..];
+        let sorted = Series { strings: values, picks: Some(&self.order.numbers) };
+        let list = Speller::estimate(sorted, framed).bits;
+        let by_rank = estimate::integers(picks.len(), |at| indices[usize::from(picks[at])].into());
+        let mut best = (list + by_rank.bits, Way::Ascending);
+        let mut consider = |bits: u64, way: Way| {
+            if bits < best.0 {
+                best = (bits, way);
+            }
+        };
+        if values.len() > usize::from(u8::MAX) {
+            let by_frequency = estimate_bits(count(picks, values.len(), &mut self.counts));
+            consider(list + MOVED_BITS * values.len() as u64 + by_frequency, Way::FrequentFirst);
+        }
+        let unsorted = match framed {
+            Some(_) => Speller::estimate(Series::of(values), framed).bits,
+            None => list + UNSORTED_BITS * values.len() as u64,
+        };
+        let by_number = estimate::integers(picks.len(), |at| picks[at].into());
+        consider(unsorted + by_number.bits, Way::ByAppearance);
+        if let Some(framed) = framed {
+            let repeated = (picks.len() - values.len()) as u64;
+            let handicap = repeated / STRINGS_PER_BIT;
+            consider(estimate::numbers(series, framed) + handicap, Way::SpelledOut);
+        }
+        best.1
+    }
+}
+
+/// Counts how often each of so many `values` is among the `picks`.
+fn count<'a>(picks: &[u16], values: usize, counts: &'a mut Vec<u32>) -> &'a [u32] {
+    counts.clear();
+    counts.resize(values, 0);
+    picks.iter().for_each(|&number| counts[usize::from(number)] += 1);
+    counts
+}

@@ -1,0 +1,91 @@
+//! Spelling a series of strings out: as numbers in frames, or as text.
+
+use super::column::Series;
+use super::estimate;
+use super::lanes::{Lanes, Packing};
+use super::numbers::Framed;
+use crate::alphabet::smallest::smallest;
+use crate::format::list::{self, Coding};
+
+/// Strings are numbers without an estimate if each frame stands for this many.
+const STRINGS_PER_FRAME: usize = 32;
+
+/// The better way to spell a series out.
+pub(super) struct Spelling {
+    pub(super) bits: u64,
+    coding: Coding,
+}
+
+/// Keeps its buffers from one series to the next.
+#[derive(Default)]
+pub(super) struct Speller {
+    pub(super) lanes: Lanes,
+    numbers: Vec<u64>,
+}
+
+impl Speller {
+    /// Estimates a `series`, whose strings may have been `framed`.
+    pub(super) fn estimate(series: Series<'_>, framed: Option<&Framed>) -> Spelling {
+        let as_text = || Spelling { bits: estimate::text(series), coding: Coding::Text };
+        let Some(framed) = framed else { return as_text() };
+        let as_numbers =
+            Spelling { bits: estimate::numbers(series, framed), coding: Coding::Numbers };
+        if has_few_frames(series, framed) {
+            return as_numbers;
+        }
+        std::cmp::min_by_key(as_text(), as_numbers, |spelling| spelling.bits)
+    }
+
+    /// Writes a `series`. Returns its coding, and whether numbers are written as differences.
+    pub(super) fn write(
+        &mut self,
+        series: Series<'_>,
+        framed: Option<&Framed>,
+        packing: &mut Packing<'_>,
+        output: &mut Vec<u8>,
+    ) -> (Coding, bool) {
+        let codings = match framed {
+            None => &[Coding::Text][..],
+            Some(_) if packing.effort.is_best => &[Coding::Numbers, Coding::Text],
+            Some(framed) if has_few_frames(series, framed) => &[Coding::Numbers],
+            Some(_) => &[Self::estimate(series, framed).coding],
+        };
+        smallest(codings, output, |&coding, output| match (coding, framed) {
+            (Coding::Numbers, Some(framed)) => {
+                (coding, self.write_numbers(series, framed, packing, output))
+            }
+            _ => {
+                output.push(Coding::Text as u8);
+                self.lanes.text(series, packing, output);
+                (Coding::Text, false)
+            }
+        })
+    }
+
+    fn write_numbers(
+        &mut self,
+        series: Series<'_>,
+        framed: &Framed,
+        packing: &mut Packing<'_>,
+        output: &mut Vec<u8>,
+    ) -> bool {
+        let Framed { digits, frames, forms, chosen, numbers, .. } = framed;
+        let lanes = &mut self.lanes;
+        list::begin_numbers(*digits, frames.len(), output);
+        lanes.text(Series::of(frames), packing, output);
+        lanes.integers(forms.len(), |at| forms[at].0.into(), packing, output);
+        lanes.integers(series.len(), |at| chosen[series.pick(at)].into(), packing, output);
+        if forms.iter().all(|form| form.places() > 0) {
+            return lanes.integers(series.len(), |at| numbers[series.pick(at)], packing, output);
+        }
+        let has_number = |&pick: &usize| forms[usize::from(chosen[pick])].places() > 0;
+        let picks = (0..series.len()).map(|at| series.pick(at)).filter(has_number);
+        self.numbers.clear();
+        self.numbers.extend(picks.map(|pick| numbers[pick]));
+        lanes.integers(self.numbers.len(), |at| self.numbers[at], packing, output)
+    }
+}
+
+fn has_few_frames(series: Series<'_>, framed: &Framed) -> bool {
+    series.len() >= STRINGS_PER_FRAME * framed.frames.len()
+}
