@@ -3,8 +3,10 @@
 use std::io;
 
 use super::coder::{Coder, Effort, Setup, Visit};
-use super::name::Alphabet::{self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Words};
-use super::{bytes, chars, fields, numbers, phrases, repeats, words};
+use super::name::Alphabet::{
+    self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Templates, Words,
+};
+use super::{bytes, chars, fields, numbers, phrases, repeats, templates, words};
 use crate::kernel::Search;
 
 /// What a level does.
@@ -16,8 +18,8 @@ struct Level {
 }
 
 const QUICK: &[Alphabet] = &[Numbers, Words, Chars, Repeats];
-const USUAL: &[Alphabet] = &[Numbers, Words, Chars, Fields, Repeats];
-const ALL: &[Alphabet] = &[Numbers, Words, Chars, Fields, Phrases, Repeats];
+const USUAL: &[Alphabet] = &[Numbers, Templates, Fields, Words, Chars, Repeats];
+const ALL: &[Alphabet] = &[Numbers, Templates, Fields, Words, Chars, Phrases, Repeats];
 
 /// A row of the table. `blocks` make one long block, and `search` finds the repeats in that.
 const fn level(alphabets: &'static [Alphabet], blocks: usize, search: Search) -> Level {
@@ -73,6 +75,7 @@ pub(super) fn coders(level: u32, asked: Option<Alphabet>, threads: usize) -> Vec
         Numbers => Some(numbers::coder(setup)),
         Phrases => Some(phrases::coder(setup)),
         Repeats => Some(repeats::coder(setup)),
+        Templates => Some(templates::coder(setup)),
         Fields => Some(fields::coder(setup)),
     };
     let alphabets = if setup.is_forced { asked.as_slice() } else { alphabets };
@@ -86,6 +89,7 @@ pub(crate) fn symbols(alphabet: Alphabet, blocks: &[&[u8]], visit: Visit<'_>) ->
         Chars => chars::symbols,
         Words => words::symbols,
         Numbers => numbers::symbols,
+        Templates => templates::symbols,
         Phrases => return phrases::symbols(blocks, visit),
         Repeats => return repeats::symbols(blocks, DEFAULT.effort, visit),
         Fields => return fields::symbols(blocks, DEFAULT.effort, visit),

@@ -53,13 +53,17 @@ pub(super) fn offer(
 /// The part for `blocks` that have been `coded`, if it shrinks them and its records have room.
 fn part(blocks: Range<usize>, coded: Vec<LongBlock>) -> Option<Part> {
     let length: usize = coded.iter().map(|block| block.content.length).sum();
-    let frames = (coded.len() - 1) * Draft::USUAL_FRAME;
-    let size = frames + coded.iter().map(LongBlock::size).sum::<usize>();
+    let size = size(&coded);
     if size >= length || !coded.iter().all(|block| block.content.fits(block.kind, block.size())) {
         return None;
     }
     let payloads = coded.into_iter().map(|block| Box::new(block) as Box<dyn Payload>).collect();
     Some(Part { blocks, size, payloads })
+}
+
+/// The size of some `coded` blocks in a row, with the frames between them.
+pub(super) fn size(coded: &[LongBlock]) -> usize {
+    (coded.len() - 1) * Draft::USUAL_FRAME + coded.iter().map(LongBlock::size).sum::<usize>()
 }
 
 /// Some data, coded.

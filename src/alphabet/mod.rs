@@ -5,7 +5,8 @@
 //! codes the promising ones, and leaves a [`plan`] for writing the smallest.
 //!
 //! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`],
-//! [`repeats`] and the [`columns`] of [`fields`] as several. [`chars`], [`words`], [`phrases`] and a [`dictionary`]
+//! [`repeats`] and the [`columns`] of [`fields`] and [`templates`] as several.
+//! [`chars`], [`words`], [`phrases`] and a [`dictionary`]
 //! are entries of a [`vocabulary`], and differ only in how that is found.
 
 pub(crate) mod bytes;
@@ -27,6 +28,7 @@ mod repeats;
 mod sample;
 mod seen;
 mod smallest;
+mod templates;
 mod vocabulary;
 mod words;
 pub(crate) mod workers;

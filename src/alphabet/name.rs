@@ -27,12 +27,15 @@ pub enum Alphabet {
     /// Any frequent strings of bytes, learned from the input. This is the slowest
     /// to compress, and as fast as words to decompress.
     Phrases,
-    /// Bytes, and repeats of so many bytes from so far back. This suits logs, source code,
+    /// Bytes, and repeats of so many bytes from so far back. This suits source code,
     /// programs and most other data.
     Repeats,
     /// The values in the columns of a table, such as CSV, a SQL dump, an array of JSON objects, a
     /// web log or FASTQ. Each column is coded in its own way.
     Fields,
+    /// The lines of a log without the values that were printed into them, and those values in
+    /// columns. This suits any text that a program has printed.
+    Templates,
 }
 
 impl Alphabet {
@@ -45,6 +48,7 @@ impl Alphabet {
         Self::Phrases,
         Self::Repeats,
         Self::Fields,
+        Self::Templates,
     ];
 
     /// The alphabet's name in lower case, as in `--symbols=words`.
@@ -57,6 +61,7 @@ impl Alphabet {
             Self::Phrases => "phrases",
             Self::Repeats => "repeats",
             Self::Fields => "fields",
+            Self::Templates => "templates",
         }
     }
 
@@ -70,6 +75,7 @@ impl Alphabet {
             Self::Phrases => Kind::Phrases,
             Self::Repeats => Kind::Repeats,
             Self::Fields => Kind::Fields,
+            Self::Templates => Kind::Templates,
         }
     }
 }

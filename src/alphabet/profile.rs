@@ -117,6 +117,18 @@ impl Profile {
         100 * (letters + sum(&self.chars, b' ', b' ').min(letters / 3)) / sum(&self.chars, 0, 0xff)
     }
 
+    /// The percentage of its bytes that are decimal digits.
+    pub(super) fn digits(&self) -> u32 {
+        100 * sum(&self.counts, b'0', b'9') / sum(&self.counts, 0, 0xff)
+    }
+
+    /// Whether it has lines, perhaps among other data: over half of it is printable ASCII, which
+    /// three eighths of noise are.
+    pub(super) fn is_mostly_text(&self) -> bool {
+        let is_printable = 2 * sum(&self.counts, b' ', b'~') > sum(&self.counts, 0, 0xff);
+        sum(&self.counts, b'\n', b'\n') > 0 && (self.has_lines() || is_printable)
+    }
+
     /// Whether it is text in which one character in eight or so is beyond ASCII, and takes
     /// several bytes.
     pub(super) fn has_wide_chars(&self) -> bool {

@@ -2,11 +2,13 @@
 //!
 //! All get the same sample, so that where it is untypical it misleads them alike.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
 use super::coder::{Estimate, Survey};
+use super::fields::grid::Finding;
 use super::profile::{Profile, SHORT};
 use crate::Result;
 use crate::format::limits::MAX_LONG_BLOCK;
@@ -43,6 +45,8 @@ pub(super) struct Sample<'a> {
     pub(super) data: &'a [u8],
     /// Bytes in a row from the middle of the stretch, in which to look for a pattern.
     pub(super) window: &'a [u8],
+    /// That of the window, once an alphabet has looked for one.
+    pub(super) grid: OnceCell<Option<Finding>>,
     /// That of the block in the middle of the stretch.
     pub(super) profile: &'a Profile,
     /// The bytes in the stretch.
@@ -77,8 +81,9 @@ impl<'a> Sample<'a> {
         let SampleBuffers { joined, piece: buffer, window } = buffers;
         let first = start + length.saturating_sub(WINDOW) / 2;
         let window = segment.blocks.peek(first..first + length.min(WINDOW), window)?;
+        let grid = OnceCell::new();
         if length <= SHORT {
-            return Ok(Self { data: window, window, profile, length, as_bytes, kept: WHOLE });
+            return Ok(Self { data: window, window, grid, profile, length, as_bytes, kept: WHOLE });
         }
 
         let in_all = (length / SHARE).clamp(SMALLEST_PIECE, LARGEST_SAMPLE);
@@ -104,7 +109,7 @@ impl<'a> Sample<'a> {
         if like_sample > as_bytes as u64 {
             kept = kept * as_bytes as u64 / like_sample;
         }
-        Ok(Self { data: joined, window, profile, length, as_bytes, kept })
+        Ok(Self { data: joined, window, grid, profile, length, as_bytes, kept })
     }
 
     /// Whether it is all of a stretch so short that a trial would cost as much as coding it.
@@ -128,7 +133,11 @@ impl<'a> Sample<'a> {
         let growth = size.saturating_sub(trial(start)?) as u64;
         let rest = (self.length - self.data.len()) as u64;
         let more = growth * rest / (self.data.len() - start.len()) as u64 * self.kept / WHOLE;
-        Some(self.estimate(size + more as usize))
+        // The more of the gain is from repeats that the sample does not have, the rougher it is.
+        let unseen = WHOLE.saturating_sub(self.kept);
+        let doubt = more * unseen * unseen / (WHOLE * WHOLE);
+        let estimate = self.estimate(size + more as usize);
+        Some(Estimate { least: estimate.least.saturating_sub(doubt as usize), ..estimate })
     }
 
     /// The estimate for an alphabet that takes `size` bytes for the sample, and gains nothing from
@@ -144,7 +153,7 @@ impl<'a> Sample<'a> {
         let for_size = (FAIR_SAMPLE.pow(2) / self.data.len() / self.data.len()).min(MOST_DOUBT);
         let unseen = likely.min(4 * self.length.saturating_sub(likely.min(self.as_bytes)));
         let doubt = seen / 100 * DOUBT + unseen / 100 * for_size;
-        Estimate { likely: Some(likely), least: likely - doubt }
+        Estimate { likely: Some(likely), least: likely - doubt, is_own: false }
     }
 }
 

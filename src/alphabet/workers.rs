@@ -6,6 +6,7 @@ use super::columns::{ColumnCoder, Columns};
 use super::fields::table::Table;
 use super::repeats::packer::Packer;
 use super::sample::SampleBuffers;
+use super::templates::LogCoder;
 use crate::Result;
 use crate::kernel::{BitBuffer, PackedCodeword};
 use crate::threads::crew::Crew;
@@ -25,6 +26,7 @@ pub(crate) struct Buffers {
     pub(super) packer: Packer,
     pub(super) table: Table,
     pub(super) columns: Columns,
+    pub(super) log_coder: LogCoder,
     pub(super) column_coder: ColumnCoder,
 }
 

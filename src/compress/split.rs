@@ -20,7 +20,9 @@ impl Alphabet {
     /// [`Repeats`](Self::Repeats) have five lanes, which are visited one after another for each
     /// block. Lane 0 has the literal bytes. The others have lengths and distances, each as a
     /// description for people to read, such as `len=40` or `dist=32..63`. With
-    /// [`Fields`](Self::Fields) a symbol is a cell with its separator, and the lane its column.
+    /// [`Fields`](Self::Fields) a symbol is a cell with its separator, and the lane its column. With
+    /// [`Templates`](Self::Templates) it is a line with `*` in place of each value, and the values
+    /// are not shown.
     ///
     /// It holds up to 16 MiB of input in memory, and uses no temp file. Learning
     /// [`Phrases`](Self::Phrases) takes about ten times that.

@@ -7,7 +7,7 @@ use super::{Fault, Parsed};
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
 
 /// The version that is written. All before it are read too.
-const VERSION: u8 = 2;
+const VERSION: u8 = 3;
 
 const HAS_DICTIONARY: u8 = 1;
 const CHAINED: u8 = 2;

@@ -45,8 +45,23 @@ pub(crate) fn max_cells(length: usize) -> usize {
     length.min(1 << 21)
 }
 
-/// The most text in the lists of a block of some `length`. The strings are there once, and the
+/// The most text in the lists of a table of some `length`. The strings are there once, and the
 /// frames of numbers and a mark for each string could each take as much again.
-pub(crate) fn max_list_text(length: usize) -> usize {
+pub(crate) fn max_table_text(length: usize) -> usize {
     3 * length
+}
+
+/// The most lines and marks together in a block of templates of some `length`. A line of one byte
+/// can have a mark.
+pub(crate) fn max_template_parts(length: usize) -> usize {
+    (2 * length).min(MAX_TEMPLATE_PARTS)
+}
+
+/// A log has about half as many in the longest block.
+pub(crate) const MAX_TEMPLATE_PARTS: usize = 1 << 19;
+
+/// The most text in the lists of such a block. To what a table may have, the gaps add up to three
+/// bytes for every two of the data.
+pub(crate) fn max_template_text(length: usize) -> usize {
+    4 * length
 }

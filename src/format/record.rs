@@ -40,13 +40,15 @@ pub(crate) enum Kind {
     Dictionary = 23,
     Repeats = 24,
     Fields = 25,
+    Templates = 26,
 }
 
 impl Kind {
     #[rustfmt::skip]
-    const ALL: [Self; 13] = [
+    const ALL: [Self; 14] = [
         Self::End, Self::Origin, Self::Segment, Self::Stored, Self::Run, Self::Bytes, Self::Numbers,
         Self::Chars, Self::Words, Self::Phrases, Self::Dictionary, Self::Repeats, Self::Fields,
+        Self::Templates,
     ];
 
     fn parse(byte: u8) -> Parsed<Self> {
@@ -60,12 +62,13 @@ impl Kind {
 
     /// Whether it is a block that may be long.
     fn is_long(self) -> bool {
-        matches!(self, Self::Repeats | Self::Fields)
+        matches!(self, Self::Repeats | Self::Fields | Self::Templates)
     }
 
     /// The first version of the format that has it.
     fn since_version(self) -> u8 {
         match self {
+            Self::Templates => 3,
             Self::Repeats | Self::Fields => 2,
             _ => 1,
         }
@@ -128,8 +131,10 @@ impl Chain {
     }
 
     /// Takes the stream to be of the latest version, as the one in its header may be damaged.
-    pub(crate) fn admit_all(&mut self) {
-        self.version = Header::default().version;
+    /// Returns whether that admits more than before.
+    pub(crate) fn admit_all(&mut self) -> bool {
+        let latest = Header::default().version;
+        std::mem::replace(&mut self.version, latest) < latest
     }
 
     /// The body of the end record, if that came next.

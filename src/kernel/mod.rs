@@ -18,6 +18,7 @@ mod limits;
 mod numbers;
 mod phrases;
 mod repeats;
+mod templates;
 #[cfg(test)]
 mod tests;
 mod varint;
@@ -36,7 +37,7 @@ pub(crate) use fields::list::StringList;
 pub(crate) use fields::positions::positions_of;
 pub(crate) use fields::scan::{CellEnd, Marks, cell_ends};
 pub(crate) use fields::split::{Grid, Tile};
-pub(crate) use fields::strings::{Bound, OVERSHOOT, Strings};
+pub(crate) use fields::strings::{Bound, OVERSHOOT, Place, Strings};
 pub(crate) use limits::*;
 pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
 pub(crate) use phrases::parser::{COST_OF_A_BIT, Parser, Trail};
@@ -47,6 +48,8 @@ pub(crate) use repeats::prints::{PRINT_LENGTHS, Print, fingerprints};
 pub(crate) use repeats::symbols::{
     LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, Recent, Shape, distances_of,
 };
+pub(crate) use templates::fill::{Piece, Pieces, fill_templates};
+pub(crate) use templates::values::{GAP, Sieve, Values};
 pub(crate) use varint::put_varint;
 pub(crate) use words::boundaries::{Splitter, Symbol, for_each_symbol};
 pub(crate) use words::encoding::Encoding;

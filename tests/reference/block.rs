@@ -5,10 +5,12 @@ use std::ops::RangeInclusive;
 use super::fields::{Fields, add_difference, require_checksum};
 use super::lane::{self, Place};
 use super::vocabulary::Vocabulary;
-use super::{Fault, Features, Result, Segment, note, repeats, require, require_known, table};
+use super::{
+    Fault, Features, Result, Segment, note, repeats, require, require_known, table, templates,
+};
 
-pub const KINDS: RangeInclusive<u8> = 16..=25;
-const NAMES: [&str; 10] = [
+pub const KINDS: RangeInclusive<u8> = 16..=26;
+const NAMES: [&str; 11] = [
     "stored",
     "run",
     "bytes",
@@ -19,10 +21,20 @@ const NAMES: [&str; 10] = [
     "dictionary",
     "repeats",
     "fields",
+    "templates",
 ];
 
-/// The kinds that version 2 has added. They have their own limits.
-pub const LONG_KINDS: RangeInclusive<u8> = 24..=25;
+/// The kinds that have their own limits.
+pub const LONG_KINDS: RangeInclusive<u8> = 24..=26;
+
+/// The first version that has a `kind` of record.
+pub fn first_version(kind: u8) -> u8 {
+    match kind {
+        24 | 25 => 2,
+        26 => 3,
+        _ => 1,
+    }
+}
 
 const MAX_LENGTH: u64 = 256 << 10;
 const MAX_LONG_LENGTH: u64 = 4 << 20;
@@ -59,6 +71,7 @@ pub fn read(
         "numbers" => read_numbers(body, length, place, features)?,
         "repeats" => repeats::read(body, length, features)?,
         "fields" => table::read(body, length, features)?,
+        "templates" => templates::read(body, length, features)?,
         "dictionary" => read_entries(body, length, dictionary, features)?,
         _ => read_entries(body, length, segment.vocabulary.as_ref(), features)?,
     };

@@ -8,8 +8,10 @@ mod block;
 mod code;
 mod fields;
 mod lane;
+mod list;
 mod repeats;
 mod table;
+mod templates;
 mod vocabulary;
 
 use std::collections::BTreeSet;
@@ -161,10 +163,7 @@ fn read_stream(
     let mut body_before: &[u8] = &[];
     loop {
         let record = read_record(input)?;
-        require_known(
-            header.version > 1 || !block::LONG_KINDS.contains(&record.kind),
-            "record kind",
-        )?;
+        require_known(header.version >= block::first_version(record.kind), "record kind")?;
         let position = if header.chained { crc32(body_before).into() } else { length };
         require(record.position == position, "a record is in its place")?;
 
@@ -208,7 +207,7 @@ fn read_stream(
 fn read_header<'a>(input: &mut Fields, dictionary: Option<&'a Dictionary>) -> Result<Header<'a>> {
     require(input.bytes(4)? == STREAM_MAGIC, "a stream begins with its magic")?;
     let version = input.byte()?;
-    require_known(matches!(version, 1 | 2), "version")?;
+    require_known(matches!(version, 1..=3), "version")?;
     let flags = input.byte()?;
     require_known(flags & !3 == 0, "stream flags")?;
     let mut header = Header { version, chained: flags & 2 != 0, dictionary: None };

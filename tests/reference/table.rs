@@ -1,17 +1,8 @@
-//! Blocks of fields: columns, the lists of strings that they are, and series of integers.
+//! Blocks of fields.
 
-use super::fields::{Fields, add_difference};
-use super::lane::{self, Place};
-use super::{Features, Result, note, repeats, require, require_known};
-
-const TEXT: u8 = 0;
-const NUMBERS: u8 = 1;
-const VALUES: u8 = 2;
-
-const LIMIT: &str = "a table is within its limits";
-const INDEX: &str = "an index is within its list";
-
-type List = Vec<Vec<u8>>;
+use super::fields::Fields;
+use super::list::{Column, LIMIT, Reader};
+use super::{Features, Result, require};
 
 /// Returns the `length` bytes that the table in `body` stands for.
 pub fn read(body: &mut Fields, length: usize, features: &mut Features) -> Result<Vec<u8>> {
@@ -25,180 +16,11 @@ pub fn read(body: &mut Fields, length: usize, features: &mut Features) -> Result
     }
     let mut data = Vec::new();
     for row in 0..rows {
-        for (strings, indices) in &columns {
+        for Column { strings, indices } in &columns {
             data.extend(&strings[indices[row]]);
             require(data.len() <= length, "the cells fill the data")?;
         }
     }
     require(data.len() == length, "the cells fill the data")?;
     Ok(data)
-}
-
-struct Reader<'a, 'b> {
-    body: &'a mut Fields<'b>,
-    features: &'a mut Features,
-    /// What is left of the limit on text.
-    room: usize,
-}
-
-impl Reader<'_, '_> {
-    /// Returns some strings, and which of them each row has.
-    fn column(&mut self, rows: usize) -> Result<(List, Vec<usize>)> {
-        let coding = self.body.byte()?;
-        if coding != VALUES {
-            return self.strings(coding, rows, "a column");
-        }
-        let count = self.body.varint_up_to(rows.min(65_536) as u64, LIMIT)?;
-        require(count > 0, "a list is not empty")?;
-        let coding = self.body.byte()?;
-        let (strings, of_values) = self.strings(coding, count, "values")?;
-        Ok((strings, self.indices(rows, count)?.into_iter().map(|at| of_values[at]).collect()))
-    }
-
-    fn strings(&mut self, coding: u8, count: usize, what: &str) -> Result<(List, Vec<usize>)> {
-        require_known(matches!(coding, TEXT | NUMBERS), "coding")?;
-        note(
-            self.features,
-            format!("{what} as {}", if coding == TEXT { "text" } else { "numbers" }),
-        );
-        if coding == TEXT {
-            Ok((self.text(count)?, (0..count).collect()))
-        } else {
-            self.numbers(count)
-        }
-    }
-
-    fn text(&mut self, count: usize) -> Result<List> {
-        let mark = self.body.byte()?;
-        let oddities = self.integers(count)?;
-        let length = self.body.varint_up_to(self.room as u64, LIMIT)?;
-        self.room -= length;
-        let text = self.packed(length)?;
-        let mut text = Fields::new(&text);
-        let mut strings = Vec::new();
-        for oddity in oddities {
-            let (mut string, mut marks) = (Vec::new(), 0);
-            while marks <= oddity / 2 {
-                string.push(text.byte()?);
-                marks += u64::from(string.last() == Some(&mark));
-            }
-            if oddity % 2 == 1 {
-                note(self.features, "string without its mark");
-                string.pop();
-            }
-            if oddity > 1 {
-                note(self.features, "string with marks inside");
-            }
-            strings.push(string);
-        }
-        text.finish()?;
-        Ok(strings)
-    }
-
-    /// The strings begin with the frames, which those without places stand for as they are.
-    fn numbers(&mut self, count: usize) -> Result<(List, Vec<usize>)> {
-        let digits = self.body.byte()?;
-        require_known(digits <= 2, "digits")?;
-        note(self.features, format!("set of digits {digits}"));
-        let frame_count = self.body.varint_up_to(count as u64, LIMIT)?;
-        require(frame_count > 0, "a list is not empty")?;
-        let mut strings = self.text(frame_count)?;
-        let forms = self.integers(frame_count)?;
-        require(forms.iter().all(|&form| form < 1024), "a form is below 1024")?;
-        let mut chosen = self.indices(count, frame_count)?;
-        let with_places = chosen.iter().filter(|&&frame| forms[frame] % 32 > 0).count();
-        let mut numbers = self.integers(with_places)?.into_iter();
-        for frame in &mut chosen {
-            let (places, hidden) = (forms[*frame] as usize % 32, forms[*frame] as usize / 32);
-            if places == 0 {
-                self.take_room(strings[*frame].len())?;
-                continue;
-            }
-            let number = numbers.next().unwrap();
-            let width = places + hidden;
-            let mut written = match digits {
-                0 => format!("{number:0width$}"),
-                1 => format!("{number:0width$X}"),
-                _ => format!("{number:0width$x}"),
-            };
-            for _ in 0..hidden {
-                note(self.features, "hidden digit");
-                require(written.pop() == Some('0'), "a hidden digit is zero")?;
-            }
-            let mut string = strings[*frame].clone();
-            let zeros: Vec<usize> =
-                (0..string.len()).rev().filter(|&at| string[at] == b'0').collect();
-            require(zeros.len() >= places, "a frame has a zero for each place")?;
-            for &at in &zeros[..places - 1] {
-                string[at] = written.pop().unwrap() as u8;
-            }
-            string.splice(zeros[places - 1]..=zeros[places - 1], written.bytes());
-            self.take_room(string.len())?;
-            *frame = strings.len();
-            strings.push(string);
-        }
-        Ok((strings, chosen))
-    }
-
-    /// Counts a string of a list of numbers against the limit on text.
-    fn take_room(&mut self, length: usize) -> Result<()> {
-        require(length <= self.room, LIMIT)?;
-        self.room -= length;
-        Ok(())
-    }
-
-    fn indices(&mut self, count: usize, limit: usize) -> Result<Vec<usize>> {
-        let integers = self.integers(count)?;
-        require(integers.iter().all(|&index| index < limit as u64), INDEX)?;
-        Ok(integers.into_iter().map(|index| index as usize).collect())
-    }
-
-    fn integers(&mut self, count: usize) -> Result<Vec<u64>> {
-        if count == 0 {
-            return Ok(Vec::new());
-        }
-        let transform = self.body.byte()?;
-        require_known(transform <= 1, "transform of integers")?;
-        note(self.features, format!("integers with transform {transform}"));
-        let (mut integers, mut more_bytes) = (Vec::new(), Vec::new());
-        for first in self.packed(count)?.into_iter().map(u64::from) {
-            let (start, more) = match first {
-                ..192 => (first, 0),
-                192..248 => (192 + 256 * (first - 192), 1),
-                _ => (0, first - 247),
-            };
-            note(self.features, format!("integer with more bytes: {}", more.min(2)));
-            integers.push(start);
-            more_bytes.push(more);
-        }
-        for k in 0..8 {
-            let takers: Vec<usize> = (0..count).filter(|&at| more_bytes[at] > k).collect();
-            if !takers.is_empty() {
-                for (&at, byte) in takers.iter().zip(self.packed(takers.len())?) {
-                    integers[at] += u64::from(byte) << (8 * k);
-                }
-            }
-        }
-        if transform == 1 {
-            let mut before = 0;
-            for integer in &mut integers {
-                before = add_difference(before, *integer);
-                *integer = before;
-            }
-        }
-        Ok(integers)
-    }
-
-    fn packed(&mut self, length: usize) -> Result<Vec<u8>> {
-        let packing = self.body.byte()?;
-        require_known(packing <= 1, "packing")?;
-        note(self.features, format!("packing {packing}"));
-        match packing {
-            0 => lane::read(self.body, length, Place::Block { shared_code: None }, self.features),
-            _ => {
-                require(length <= 4 << 20, "packed repeats are within their limit")?;
-                repeats::read(self.body, length, self.features)
-            }
-        }
-    }
 }

@@ -1,7 +1,8 @@
 //! The choice among alphabets for a segment. It knows their sizes and nothing else.
 //!
 //! 1. Each block gets a first [`look`], and neighbours that look alike make a [`stretch`].
-//! 2. Each alphabet estimates its size for each stretch, from a sample.
+//! 2. Each alphabet estimates its size for each stretch, from a sample. One that knows a stretch
+//!    for its own kind of data spares itself that, and all others but the last.
 //! 3. The alphabets take turns. Each codes those stretches in full where it may beat what has been
 //!    coded so far, unless one after it expects to do clearly better.
 //! 4. The [`path`] is the smallest way through the segment with what has been coded.
@@ -113,11 +114,13 @@ impl Chooser {
         }
         let mut read_into = std::mem::take(&mut buffers.sample);
         let sample = Sample::new(blocks.clone(), segment, &mut read_into)?;
-        let estimate = |(turn, coder): (usize, &dyn Coder)| {
+        let mut estimates: Vec<Option<Estimate>> = Vec::new();
+        for (turn, coder) in self.coders.iter().enumerate() {
             let has_counted = counted_by[blocks.clone()].iter().all(|&by| by == Some(turn));
-            if has_counted { None } else { coder.estimate(&sample, buffers) }
-        };
-        let estimates = self.coders.iter().map(Box::as_ref).enumerate().map(estimate).collect();
+            let is_taken = estimates.iter().flatten().any(|estimate| estimate.is_own);
+            let is_asked = !has_counted && (!is_taken || turn + 1 == self.coders.len());
+            estimates.push(is_asked.then(|| coder.estimate(&sample, buffers)).flatten());
+        }
         buffers.sample = read_into;
         Ok(Contest { blocks, estimates })
     }

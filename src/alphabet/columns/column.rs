@@ -66,7 +66,7 @@ impl Column {
         }
     }
 
-    fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.distinct.clear();
         self.numbers.clear();
         self.strings.clear();

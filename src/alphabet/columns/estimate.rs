@@ -27,15 +27,24 @@ pub(super) struct Cost {
 
 /// The cost of so many integers.
 pub(super) fn integers(count: usize, integer: impl Fn(usize) -> u64) -> Cost {
+    some_integers(count, |at| Some(integer(at)))
+}
+
+/// The cost of the integers that some of so many places have.
+#[inline(always)]
+fn some_integers(count: usize, integer: impl Fn(usize) -> Option<u64>) -> Cost {
     let mut plain = Tally::default();
     let mut differences = Tally::default();
     // An odd step keeps in step with no short period.
-    for at in (1..count).step_by((count / INTEGERS) | 1) {
-        let current = integer(at);
+    let sample = (1..count).step_by((count / INTEGERS) | 1);
+    for at in sample.clone() {
+        let Some(current) = integer(at) else { continue };
+        // A long way back, it might as well be any.
+        let before = (at.saturating_sub(4)..at).rev().find_map(&integer).unwrap_or(0);
         plain.add(current);
-        differences.add(difference(integer(at - 1), current));
+        differences.add(difference(before, current));
     }
-    let [plain, differences] = [plain, differences].map(|tally| tally.bits(count));
+    let [plain, differences] = [plain, differences].map(|tally| tally.bits(sample.len(), count));
     Cost { bits: plain.min(differences), as_differences: differences < plain }
 }
 
@@ -44,12 +53,11 @@ struct Tally {
     firsts: [u32; 256],
     /// The bits of all further bytes.
     further: u64,
-    sampled: u64,
 }
 
 impl Default for Tally {
     fn default() -> Self {
-        Self { firsts: [0; _], further: 0, sampled: 0 }
+        Self { firsts: [0; _], further: 0 }
     }
 }
 
@@ -59,11 +67,10 @@ impl Tally {
         let (first, more) = first_byte(integer);
         self.firsts[usize::from(first)] += 1;
         self.further += if more < 2 { 8 * more as u64 } else { u64::from(integer.ilog2()) + 1 };
-        self.sampled += 1;
     }
 
-    /// What so many integers like these take.
-    fn bits(mut self, count: usize) -> u64 {
+    /// What `count` places take, if so many `sampled` ones had these integers.
+    fn bits(mut self, sampled: usize, count: usize) -> u64 {
         // Few values occur in most series, so those that do are moved to the front.
         let mut symbols = 0;
         for first in 0..self.firsts.len() {
@@ -71,7 +78,7 @@ impl Tally {
             symbols += usize::from(self.firsts[first] > 0);
         }
         let sample = estimate_bits(&self.firsts[..symbols]) + self.further;
-        LANE_BITS + TABLE_BITS * symbols as u64 + sample * count as u64 / self.sampled.max(1)
+        LANE_BITS + TABLE_BITS * symbols as u64 + sample * count as u64 / sampled.max(1) as u64
     }
 }
 
@@ -81,7 +88,10 @@ pub(super) fn numbers(series: Series<'_>, framed: &Framed) -> u64 {
         1 => 0,
         _ => integers(series.len(), |at| framed.chosen[series.pick(at)].into()).bits,
     };
-    let numbers = integers(series.len(), |at| framed.numbers[series.pick(at)]).bits;
+    let has_number = |&pick: &usize| framed.forms[usize::from(framed.chosen[pick])].places() > 0;
+    let number =
+        |at: usize| Some(series.pick(at)).filter(has_number).map(|pick| framed.numbers[pick]);
+    let numbers = some_integers(series.len(), number).bits;
     text(Series::of(&framed.frames)) + 2 * LANE_BITS + chosen + numbers
 }
 

@@ -17,15 +17,12 @@ pub(super) use column::{Column, Columns};
 use super::smallest::smallest;
 use crate::code::estimate_bits;
 use crate::format::list::{self, Coding};
+use crate::kernel::StringList;
 use column::{Series, has_few_twins};
 use lanes::Packing;
 use numbers::Framed;
 use order::Order;
 use speller::Speller;
-
-/// The percentage by which a sample overstates what columns take, as most of its values are still
-/// new. It is from 0 to 50 on the tables and logs of the corpus.
-pub(super) const SAMPLE_BIAS: usize = 30;
 
 /// Fewer strings cannot repay the lanes that numbers take.
 const FEWEST_NUMBERS: usize = 12;
@@ -80,11 +77,32 @@ impl ColumnCoder {
         packing: &mut Packing<'_>,
         output: &mut Vec<u8>,
     ) -> Written {
-        let start = output.len();
         let series = column.series();
+        let may_be_numbers = series.len() >= FEWEST_NUMBERS && series.strings.len() > 1;
+        let is_framed = may_be_numbers && self.framed.read(series.strings);
+        self.write_series(series, is_framed, packing, output)
+    }
+
+    /// Appends a list that has these `picks` of some distinct `texts`, which are no numbers.
+    pub(super) fn write_texts(
+        &mut self,
+        texts: &StringList,
+        picks: &[u16],
+        packing: &mut Packing<'_>,
+        output: &mut Vec<u8>,
+    ) {
+        self.write_series(Series { strings: texts, picks: Some(picks) }, false, packing, output);
+    }
+
+    fn write_series(
+        &mut self,
+        series: Series<'_>,
+        is_framed: bool,
+        packing: &mut Packing<'_>,
+        output: &mut Vec<u8>,
+    ) -> Written {
+        let start = output.len();
         let values = series.strings;
-        let may_be_numbers = series.len() >= FEWEST_NUMBERS && values.len() > 1;
-        let is_framed = may_be_numbers && self.framed.read(values);
         let (coding, as_differences) = match series.picks {
             Some(picks) if !has_few_twins(values.len(), picks.len()) => {
                 self.write_values(series, picks, is_framed, packing, output)

@@ -67,7 +67,7 @@ impl Framed {
         let Some(digits) = self.set_of_digits(sample.clone()) else { return false };
         let mut decimals: Vec<usize> = sample.map(decimals).collect();
         decimals.sort_unstable();
-        let usual = decimals[decimals.len() * 3 / 4];
+        let usual = decimals[decimals.len() / 2];
         let scale = if digits == 0 && usual <= MOST_DECIMALS { usual } else { 0 };
 
         self.clear(digits);

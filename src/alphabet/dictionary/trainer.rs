@@ -108,7 +108,12 @@ impl Trainer {
             Alphabet::Numbers => {
                 return Err(Error::CannotTrain { cause: "numbers have no vocabulary" });
             }
-            _ => return Err(Error::CannotTrain { cause: "repeats and fields have no vocabulary" }),
+            Alphabet::Repeats | Alphabet::Fields => {
+                return Err(Error::CannotTrain { cause: "repeats and fields have no vocabulary" });
+            }
+            Alphabet::Templates => {
+                return Err(Error::CannotTrain { cause: "templates have no vocabulary" });
+            }
         };
         // What was never seen must have a codeword too.
         counts.iter_mut().for_each(|count| *count += 1);

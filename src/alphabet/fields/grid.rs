@@ -3,7 +3,7 @@
 //! No file format is known here. Rows are [`lines`] if some separator gives most lines the same
 //! number of cells. Otherwise they are what comes between two [`openers`].
 
-use memchr::memchr_iter;
+use memchr::{memchr_iter, memchr2_iter};
 
 use super::{lines, openers};
 use crate::kernel::{Counts, Grid, Marks, count_bytes};
@@ -15,6 +15,9 @@ pub(super) const FEWEST_ROWS: usize = 6;
 /// if rows may be too wide for that.
 const GLANCE: usize = 6 << 10;
 
+/// The percentage of regular rows from which on a table is steady. A glance cuts off a few.
+const STEADY: usize = 90;
+
 /// Data to find a grid in.
 pub(super) struct Window<'a> {
     pub(super) data: &'a [u8],
@@ -22,7 +25,7 @@ pub(super) struct Window<'a> {
 }
 
 /// A grid, and the percentage of the window that bears it out.
-pub(super) struct Finding {
+pub(in crate::alphabet) struct Finding {
     pub(super) grid: Grid,
     pub(super) percent: usize,
 }
@@ -34,7 +37,7 @@ pub(super) fn single_column(line_end: u8) -> Grid {
 }
 
 /// The grid of the table that `window` is from, if it is from one.
-pub(super) fn find(window: &[u8]) -> Option<Grid> {
+pub(super) fn find(window: &[u8]) -> Option<Finding> {
     /// A glance with so many lines is taken at its word. Indented JSON has a line for each cell.
     const MANY_LINES: usize = 16;
     let glance = Window::new(&window[..window.len().min(GLANCE)]);
@@ -42,8 +45,37 @@ pub(super) fn find(window: &[u8]) -> Option<Grid> {
     if window.len() <= GLANCE || is_enough {
         return glance.grid();
     }
-    let wide = glance.grid().filter(|grid| grid.opener.is_some());
+    let wide = glance.grid().filter(|found| found.grid.opener.is_some());
     wide.or_else(|| Window::new(window).grid())
+}
+
+impl Finding {
+    /// Whether nearly all rows are regular.
+    pub(in crate::alphabet) fn is_steady(&self) -> bool {
+        // Each line of a log has the colons of its time, and may well have one comma or semicolon.
+        self.percent >= STEADY && self.grid.marks.separator != b':' && self.grid.columns > 2
+    }
+
+    /// Whether it has so many steady columns that what varies has one to itself.
+    pub(in crate::alphabet) fn is_wide(&self) -> bool {
+        const WIDE: usize = 8;
+        self.is_steady() && self.grid.columns >= WIDE
+    }
+
+    /// Whether the `window` that it is from is a table and nothing else: its rows are regular, and
+    /// its cells too short to hold messages with values inside.
+    pub(in crate::alphabet) fn is_plain(&self, window: &[u8]) -> bool {
+        /// The mean length of a cell that holds no message: with markup, and without.
+        const WITH_MARKUP: usize = 32;
+        const BARE: usize = 20;
+        /// With so many columns, a message would be a small part of a row.
+        const MANY_COLUMNS: usize = 16;
+        let Grid { marks, opener, columns, .. } = &self.grid;
+        let longest = if opener.is_some() || *columns >= MANY_COLUMNS { WITH_MARKUP } else { BARE };
+        let start = &window[..window.len().min(GLANCE)];
+        let cells = memchr2_iter(marks.separator, b'\n', start).count();
+        self.percent >= STEADY && !b" :".contains(&marks.separator) && start.len() < longest * cells
+    }
 }
 
 impl<'a> Window<'a> {
@@ -51,12 +83,12 @@ impl<'a> Window<'a> {
         Self { data, counts: count_bytes(data) }
     }
 
-    fn grid(&self) -> Option<Grid> {
+    fn grid(&self) -> Option<Finding> {
         let of_lines = lines::find(self);
         if let Some(found) = &of_lines
             && lines::is_beyond_doubt(found)
         {
-            return of_lines.map(|found| found.grid);
+            return of_lines;
         }
         // The lines of a row that takes several may look like a table by themselves.
         let has_markup = |opener: &[u8]| opener.iter().any(u8::is_ascii_punctuation);
@@ -65,7 +97,8 @@ impl<'a> Window<'a> {
             of_lines.is_none() || spans_lines && grid.opener.as_deref().is_some_and(has_markup)
         };
         let found = openers::find(self).filter(is_better).or(of_lines);
-        found.map(|found| found.grid).or_else(|| lines::with_words(self)).or_else(|| self.series())
+        let series = || self.series().map(|grid| Finding { grid, percent: 100 });
+        found.or_else(|| lines::with_words(self)).or_else(series)
     }
 
     /// The grid of a single column: of numbers or times, or of strings that recur.

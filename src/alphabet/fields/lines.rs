@@ -76,7 +76,7 @@ fn with_separator(window: &Window<'_>, separator: u8) -> Option<Finding> {
 
 /// The grid of a table with spaces as separators, one of whose columns has several words. That is
 /// taken to be the last that is not numbers.
-pub(super) fn with_words(window: &Window<'_>) -> Option<Grid> {
+pub(super) fn with_words(window: &Window<'_>) -> Option<Finding> {
     /// With more, it is a sentence rather than a name.
     const MOST_WORDS: usize = 8;
     let lines = Lines::new(window, b' ')?;
@@ -98,13 +98,10 @@ pub(super) fn with_words(window: &Window<'_>) -> Option<Grid> {
     let after = (0..counts[0] - 1 - before).take_while(from_the_end).count();
     let columns = before + 1 + after;
     let regular = columns..=counts[0] + MOST_WORDS;
-    (columns > 1).then_some(Grid {
-        marks: lines.marks,
-        opener: None,
-        columns,
-        regular,
-        wide_column: before,
-    })
+    let grid = Grid { marks: lines.marks, opener: None, columns, regular, wide_column: before };
+    // Words at the end of a line may as well be the message of a log.
+    let percent = if after > 0 { 100 } else { 50 };
+    (columns > 1).then_some(Finding { grid, percent })
 }
 
 /// The whole lines of a window, cut into cells.

@@ -3,7 +3,7 @@
 //! The [`grid`] of the data says how to cut it into a [`table`], whose columns go to the coder of
 //! [`columns`](super::columns). Data with several tables is cut into [`parts`].
 
-mod grid;
+pub(super) mod grid;
 mod lines;
 mod openers;
 mod parts;
@@ -16,14 +16,14 @@ use memchr::memchr_iter;
 pub(super) use show::symbols;
 
 use super::coder::{Coder, Effort, Estimate, Offer, Setup, Survey};
+use super::columns::Written;
 use super::columns::lanes::Packing;
-use super::columns::{self, Written};
 use super::long::{self, LongBlock, MOST_BLOCKS};
 use super::sample::{Sample, WINDOW};
 use super::workers::Buffers;
 use crate::Result;
 use crate::format::record::Kind;
-use crate::kernel::Grid;
+use grid::Finding;
 
 /// Fewer rows show little but what their columns cost to begin with.
 const FEWEST_ROWS: usize = 24;
@@ -31,6 +31,10 @@ const FEWEST_ROWS: usize = 24;
 /// Cells that are longer on average are mostly markup. They get the longest blocks, so that their
 /// columns have as many rows to pay for their values as those of a plain table.
 const LONG_CELL: usize = 12;
+
+/// The percentage of its estimate that a table is taken to need. Rows are broken where the pieces of
+/// a sample meet, and most of its values are still new.
+pub(super) const BIAS: usize = 85;
 
 pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
     Box::new(FieldCoder(setup))
@@ -40,29 +44,37 @@ struct FieldCoder(Setup);
 
 impl Coder for FieldCoder {
     fn estimate(&self, sample: &Sample<'_>, buffers: &mut Buffers) -> Option<Estimate> {
-        if !sample.profile.has_lines() {
-            return None;
+        let found = grid_of(sample)?;
+        // A trial of many columns is dear, and hardly ever speaks against them.
+        if !sample.is_whole() && !self.0.effort.is_best && found.is_plain(sample.window) {
+            return Some(Estimate::OWN);
         }
-        let grid = grid::find(sample.window)?;
-        let length = buffers.table.read(sample.data, &grid, &mut buffers.columns);
+        let grid = &found.grid;
+        let length = buffers.table.read(sample.data, grid, &mut buffers.columns);
         if sample.is_whole() {
             let has_rows = buffers.table.rows >= FEWEST_ROWS.max(2 * grid.columns);
             return has_rows.then_some(Estimate::UNKNOWN);
         }
-        // A sample that leaves the grid has met another table, or something else.
-        if buffers.table.rows < FEWEST_ROWS || length < sample.data.len() {
+        // A sample that leaves the grid has met another table, or the grid was there by chance.
+        if length < sample.data.len() {
+            return (grid.marks.separator != b' ').then_some(Estimate::UNKNOWN);
+        }
+        if buffers.table.rows < FEWEST_ROWS {
             return Some(Estimate::UNKNOWN);
         }
         let effort = Effort { is_best: false, ..self.0.effort };
         let estimate = sample.extrapolate(|data| {
             // The whole sample comes first, and has been read.
-            if data.len() < length && buffers.table.read(data, &grid, &mut buffers.columns) == 0 {
+            if data.len() < length && buffers.table.read(data, grid, &mut buffers.columns) == 0 {
                 return Some(0);
             }
             write_table(effort, buffers);
             Some(buffers.payload.len())
         })?;
-        Some(estimate.less(columns::SAMPLE_BIAS))
+        let estimate = estimate.times(BIAS);
+        // In a steady table, all the values may have been seen soon after the sample.
+        let least = if found.is_steady() { estimate.least * 2 / 3 } else { estimate.least };
+        Some(Estimate { least, ..estimate })
     }
 
     fn code(&mut self, wanted: &[usize], segment: &Survey<'_>) -> Result<Offer> {
@@ -91,6 +103,12 @@ impl Coder for FieldCoder {
     }
 }
 
+/// The grid of the table that a `sample` is from, if it is from one.
+pub(super) fn grid_of<'a>(sample: &'a Sample<'_>) -> Option<&'a Finding> {
+    let find = || sample.profile.has_lines().then(|| grid::find(sample.window))?;
+    sample.grid.get_or_init(find).as_ref()
+}
+
 /// Makes the payload in `buffers` the table that they hold. Returns how each column was written.
 fn write_table(effort: Effort, buffers: &mut Buffers) -> Vec<Written> {
     let Buffers { table, columns, column_coder, packer, payload, .. } = buffers;
@@ -104,7 +122,8 @@ fn has_long_cells(run: Range<usize>, segment: &Survey<'_>) -> Result<bool> {
     let end = (start + WINDOW).min(segment.length(0..run.end));
     let mut buffer = Vec::new();
     let window = segment.blocks.peek(start..end, &mut buffer)?;
-    let is_long =
-        |grid: Grid| LONG_CELL * memchr_iter(grid.marks.separator, window).count() < window.len();
+    let is_long = |Finding { grid, .. }| {
+        LONG_CELL * memchr_iter(grid.marks.separator, window).count() < window.len()
+    };
     Ok(grid::find(window).is_some_and(is_long))
 }

@@ -2,7 +2,7 @@
 
 use memchr::memchr;
 
-use super::grid;
+use super::grid::{self, Finding};
 use crate::alphabet::sample::WINDOW;
 use crate::alphabet::workers::Buffers;
 use crate::format::limits::MAX_COLUMNS;
@@ -48,7 +48,7 @@ pub(super) fn map<T>(
     }
     if done < data.len() {
         let is_too_wide =
-            || grid::find(window_at(data, 0)).is_some_and(|grid| grid.columns > MAX_COLUMNS);
+            || grid::find(window_at(data, 0)).is_some_and(|found| found.grid.columns > MAX_COLUMNS);
         let mut grid =
             (is_forced && done == 0 && !is_too_wide()).then(|| grid::single_column(b'\n'));
         grid.take_if(|grid| buffers.table.read(data, grid, &mut buffers.columns) < data.len());
@@ -62,11 +62,13 @@ fn read_table<'a>(data: &'a [u8], buffers: &mut Buffers) -> Option<Part<'a>> {
     // The middle is not misled by a title or a licence, but may be in the next table.
     let middle = data.len().saturating_sub(WINDOW) / 2;
     let starts = [middle].into_iter().chain((middle > 0).then_some(0));
-    starts.filter_map(|start| grid::find(window_at(data, start))).find_map(|grid| {
-        let length = buffers.table.read(data, &grid, &mut buffers.columns);
-        let is_long_enough = length >= SHORTEST_TABLE.min(data.len());
-        is_long_enough.then(|| Part { data: &data[..length], grid: Some(grid) })
-    })
+    starts.filter_map(|start| grid::find(window_at(data, start))).find_map(
+        |Finding { grid, .. }| {
+            let length = buffers.table.read(data, &grid, &mut buffers.columns);
+            let is_long_enough = length >= SHORTEST_TABLE.min(data.len());
+            is_long_enough.then(|| Part { data: &data[..length], grid: Some(grid) })
+        },
+    )
 }
 
 fn window_at(data: &[u8], start: usize) -> &[u8] {

@@ -5,6 +5,7 @@
 
 pub(crate) mod fields;
 pub(crate) mod repeats;
+pub(crate) mod templates;
 
 use super::buffer::room;
 use super::lane::{self, Context};
@@ -18,6 +19,7 @@ use crate::code::ByteCode;
 use crate::kernel::{
     BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, Transform, Width, join_lanes,
 };
+use templates::TemplateParser;
 
 /// A shorter block of entries has one bit stream rather than several.
 const SEVERAL_STREAMS_FROM: usize = 4096;
@@ -203,6 +205,7 @@ pub(crate) fn length(kind: Kind, body: &[u8]) -> Parsed<usize> {
 pub(crate) struct BlockDecoder {
     lanes: Vec<u8>,
     lists: Lists,
+    templates: TemplateParser,
 }
 
 impl BlockDecoder {
@@ -226,6 +229,7 @@ impl BlockDecoder {
             Kind::Numbers => self.decode_numbers(&mut unread, context, data)?,
             Kind::Repeats => repeats::parse(&mut unread, &mut self.lanes, data)?,
             Kind::Fields => self::fields::parse(&mut unread, &mut self.lists, data)?,
+            Kind::Templates => self.templates.parse(&mut unread, &mut self.lists, data)?,
             Kind::Chars | Kind::Words | Kind::Phrases => {
                 decode_entries(&mut unread, tables.vocabulary.as_ref(), data)?;
             }

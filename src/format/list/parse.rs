@@ -10,7 +10,7 @@ use super::frame::{self, DIGITS, Form, MOST_DIGITS};
 use super::integers::{Limit, Series, SeriesParser, TILE};
 use super::packed;
 use crate::format::buffer::room;
-use crate::format::limits::{MAX_VALUES, max_list_text};
+use crate::format::limits::MAX_VALUES;
 use crate::format::wire::Unread;
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::{
@@ -57,10 +57,10 @@ pub(crate) struct List {
 }
 
 impl Lists {
-    /// Gets ready for a block of this `length`.
-    pub(in crate::format) fn clear(&mut self, length: usize) {
+    /// Gets ready for a block whose lists may have so much text.
+    pub(in crate::format) fn clear(&mut self, most_text: usize) {
         self.text.used = 0;
-        self.text.limit = max_list_text(length);
+        self.text.limit = most_text;
         self.bounds_used = 0;
         self.indices_used = 0;
     }
@@ -70,8 +70,11 @@ impl Lists {
         &self.text.bytes
     }
 
-    pub(in crate::format) fn strings(&self, list: List) -> Strings<'_> {
-        Strings { bounds: &self.bounds[list.bounds], indices: &self.indices[list.indices] }
+    pub(in crate::format) fn strings(&self, list: &List) -> Strings<'_> {
+        Strings {
+            bounds: &self.bounds[list.bounds.clone()],
+            indices: &self.indices[list.indices.clone()],
+        }
     }
 
     /// Parses a list of `count` strings, at least one.

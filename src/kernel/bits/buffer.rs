@@ -27,6 +27,9 @@ const PAIRS_UP_TO_BITS: u32 = 6;
 /// The table of pairs has a row per symbol, which takes this many bytes to repay.
 const BYTES_PER_ROW: usize = 128;
 
+/// The first such table has to be cleared, which takes this many bytes to repay.
+const BYTES_FOR_A_TABLE: usize = 12 << 10;
+
 /// Some bits at the low end of a number, and how many they are.
 #[derive(Clone, Copy)]
 struct LowBits {
@@ -102,7 +105,8 @@ impl BitBuffer {
             lengths.iter().map(|&length| u32::from(length) << (MAX_BYTE_CODEWORD - length));
         let symbols = lengths.iter().filter(|&&length| length > 0).count();
         let pairs_pay = weighted.sum::<u32>() <= PAIRS_UP_TO_BITS << MAX_BYTE_CODEWORD
-            && count >= symbols * BYTES_PER_ROW;
+            && count >= symbols * BYTES_PER_ROW
+            && (count >= BYTES_FOR_A_TABLE || !self.pairs.is_empty());
         if pairs_pay {
             self.pairs.resize(1 << 16, PackedCodeword::default());
             fill_pairs(&singles, &mut self.pairs);

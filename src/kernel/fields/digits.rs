@@ -175,7 +175,11 @@ impl Stencil {
 pub(crate) fn write_digits(numbers: &[u64], digits: &[u8], written: &mut [Digits]) {
     tuned(
         #[inline(always)]
-        || written.iter_mut().zip(numbers).for_each(|(to, &number)| to.set(number, digits)),
+        || {
+            for (to, &number) in written.iter_mut().zip(numbers) {
+                to.set(number, digits);
+            }
+        },
     );
 }
 

@@ -138,7 +138,7 @@ fn mask_of(steps: impl Steps, chunk: &[u8; CHUNK], byte: Option<u8>) -> u64 {
 
 /// Sets each bit to the parity of the bits up to it.
 #[inline(always)]
-fn parities(mut mask: u64) -> u64 {
+pub(in crate::kernel) fn parities(mut mask: u64) -> u64 {
     for step in 0..CHUNK.ilog2() {
         mask ^= mask << (1 << step);
     }

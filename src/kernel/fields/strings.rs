@@ -51,9 +51,15 @@ pub(crate) struct Strings<'a> {
 }
 
 impl Strings<'_> {
+    /// Which of those that are spelled out the string `at` a place is.
+    #[inline(always)]
+    pub(crate) fn index(self, at: usize) -> usize {
+        self.indices.get(at).map_or(at, |&index| index.into())
+    }
+
     /// Puts the places of the strings in `range` into `slots`.
     #[inline(always)]
-    pub(super) fn look_up<'s>(
+    pub(crate) fn look_up<'s>(
         self,
         range: Range<usize>,
         slots: impl Iterator<Item = &'s mut Place>,
@@ -73,7 +79,7 @@ impl Strings<'_> {
 /// Copies the first `length` bytes of `from` to `to`, and perhaps more. Returns `None` if either
 /// is too short. A call to `memcpy` would take longer than the copy does.
 #[inline(always)]
-pub(super) fn copy_wide(from: &[u8], to: &mut [u8], length: usize) -> Option<()> {
+pub(in crate::kernel) fn copy_wide(from: &[u8], to: &mut [u8], length: usize) -> Option<()> {
     if length + OVERSHOOT > from.len().min(to.len()) {
         std::hint::cold_path();
         to.get_mut(..length)?.copy_from_slice(from.get(..length)?);

@@ -39,9 +39,13 @@ fn usage_line(spec: &Spec) -> String {
 }
 
 fn choices_line(spec: &Spec) -> Option<String> {
+    /// A longer list gets a line of its own.
+    const LONGEST_LIST: usize = 56;
     let value = spec.value?;
     let choices = spec.choices();
-    (!choices.is_empty()).then(|| format!("{value} is one of: {}\n", choices.join(", ")))
+    let list = choices.join(", ");
+    let before = if list.len() > LONGEST_LIST { "\n  " } else { " " };
+    (!choices.is_empty()).then(|| format!("{value} is one of:{before}{list}\n"))
 }
 
 pub fn completions(shell: Shell) -> String {

@@ -16,13 +16,13 @@ const MOST_BY_DEFAULT: usize = 8;
 /// The most address space that a run takes with one thread, and what each further one adds.
 ///
 /// Both must be upper bounds, so that no number of threads fails where one would not. Those for
-/// decompressing follow from the limits of the format: a forged block can fill 64 MiB of buffers,
+/// decompressing follow from the limits of the format: a forged block can fill 80 MiB of buffers,
 /// its body and its data included, and the blocks that are read ahead take up to 48 MiB. Those for
 /// compressing are the peaks on the tables, logs and texts that take most, with the spools in
 /// memory and the output verified.
 fn needs(settings: &Settings) -> (u64, u64) {
     let (first, further) = match settings.alphabet() {
-        _ if settings.reads_compressed() => (120, 72),
+        _ if settings.reads_compressed() => (136, 88),
         Some(Alphabet::Bytes) => (44, 4),
         None if settings.level == 1 => (44, 4),
         Some(Alphabet::Phrases) => (240, 16),

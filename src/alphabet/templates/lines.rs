@@ -1,0 +1,124 @@
+//! Reading data as lines: a skeleton for each, and the values that were taken out of them.
+
+use memchr::{memchr_iter, memchr2_iter, memrchr};
+
+use crate::format::limits::MAX_TEMPLATE_PARTS;
+use crate::kernel::{Distinct, GAP, Place, Sieve, StringList, Values};
+
+/// A way to cut data.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Cut {
+    /// A line is what ends in a line end.
+    Lines,
+    /// So is each member of an object, as in `"key":"value",`, and its value may be any string.
+    /// Objects with different keys then share their skeletons.
+    Members,
+}
+
+/// Whether `text` begins with the end of a member, and another follows.
+pub(super) fn ends_member(text: &[u8]) -> bool {
+    matches!(text, [b',', b'"', ..] | [b',', b' ', b'"', ..])
+}
+
+/// Keeps its buffers from one reading to the next.
+#[derive(Default)]
+pub(super) struct Lines {
+    /// For each line, the number of its skeleton.
+    pub(super) numbers: Vec<u16>,
+    /// Where the values are in the data, line after line.
+    pub(super) values: Vec<Place>,
+    skeletons: Distinct,
+    /// 0, and then for each skeleton how many gaps there are up to its end.
+    gap_bounds: Vec<u32>,
+    sieve: Sieve,
+    /// 0, and then where each skeleton of a tile ends.
+    ends: Vec<usize>,
+}
+
+impl Lines {
+    /// Reads as much of `data` as a block has room for, and returns the length of that.
+    pub(super) fn read(&mut self, data: &[u8], cut: Cut) -> usize {
+        self.numbers.clear();
+        self.values.clear();
+        self.skeletons.clear();
+        let mut length = 0;
+        while length < data.len() {
+            let Some(end) = self.read_tile(data, length, cut) else { break };
+            length = end;
+        }
+        let skeletons = self.skeletons.values();
+        let mut gaps = 0;
+        self.gap_bounds.clear();
+        self.gap_bounds.push(0);
+        self.gap_bounds.extend((0..skeletons.len()).map(|number| {
+            gaps += memchr_iter(GAP, skeletons.get(number)).count() as u32;
+            gaps
+        }));
+        length
+    }
+
+    /// Reads some lines from `start` on, and returns their end. `None` if there is no room for them.
+    fn read_tile(&mut self, data: &[u8], start: usize, cut: Cut) -> Option<usize> {
+        let end = match data[start..].get(..Sieve::TILE) {
+            Some(tile) => start + memrchr(b'\n', tile).map_or(tile.len(), |last| last + 1),
+            None => data.len(),
+        };
+        let values = match cut {
+            Cut::Lines => Values::WithDigits,
+            Cut::Members => Values::AlsoQuoted,
+        };
+        let values_before = self.values.len();
+        let length = self.sieve.sift(data, start, end, values, &mut self.values);
+        let text = self.sieve.skeletons();
+        self.ends.clear();
+        self.ends.push(0);
+        let but_last = &text[..length - 1];
+        match cut {
+            Cut::Lines => self.ends.extend(memchr_iter(b'\n', but_last).map(|last| last + 1)),
+            Cut::Members => {
+                let is_last = |&at: &usize| text[at] == b'\n' || ends_member(&text[at..length]);
+                let lasts = memchr2_iter(b'\n', b',', but_last).filter(is_last);
+                self.ends.extend(lasts.map(|last| last + 1));
+            }
+        }
+        self.ends.push(length);
+
+        let lines = self.ends.len() - 1;
+        let ends = &self.ends[..];
+        let has_room = self.numbers.len() + lines + self.values.len() <= MAX_TEMPLATE_PARTS
+            && self.skeletons.add(
+                text,
+                lines,
+                |line| ends[line]..ends[line + 1],
+                &mut self.numbers,
+            );
+        if !has_room {
+            self.values.truncate(values_before);
+        }
+        has_room.then_some(end)
+    }
+
+    pub(super) fn skeletons(&self) -> &StringList {
+        self.skeletons.values()
+    }
+
+    /// The gaps of all skeletons are numbered in a row. These are those of one.
+    #[inline(always)]
+    pub(super) fn gaps_of(&self, skeleton: usize) -> std::ops::Range<usize> {
+        self.gap_bounds[skeleton] as usize..self.gap_bounds[skeleton + 1] as usize
+    }
+
+    /// Shows `visit` each value in turn, with the number of its gap.
+    #[inline(always)]
+    pub(super) fn for_each_value(&self, mut visit: impl FnMut(usize, Place)) {
+        let mut rest = &self.values[..];
+        for &skeleton in &self.numbers {
+            let gaps = self.gaps_of(skeleton.into());
+            let values;
+            (values, rest) = rest.split_at(gaps.len());
+            for (gap, &value) in gaps.zip(values) {
+                visit(gap, value);
+            }
+        }
+    }
+}

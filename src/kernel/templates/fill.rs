@@ -1,0 +1,65 @@
+//! Making lines of templates and values.
+
+use crate::kernel::arch::tuned;
+use crate::kernel::fields::strings::{Place, copy_wide};
+
+/// A stretch of a template, and the column whose next value comes after it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Piece {
+    pub(crate) place: Place,
+    /// 0 if no value does.
+    pub(crate) column: u32,
+}
+
+/// The templates of a block, cut into pieces.
+#[derive(Default)]
+pub(crate) struct Pieces {
+    pub(crate) all: Vec<Piece>,
+    /// 0, and then where the pieces of each template end.
+    pub(crate) bounds: Vec<u32>,
+}
+
+impl Pieces {
+    #[inline(always)]
+    pub(crate) fn of(&self, template: usize) -> &[Piece] {
+        &self.all[self.bounds[template] as usize..self.bounds[template + 1] as usize]
+    }
+}
+
+/// Fills `output` with each of the `templates`, whose gaps take `values` from where `next` says for
+/// their column. Both are in `text`. Returns whether they fit exactly.
+#[must_use]
+pub(crate) fn fill_templates(
+    templates: impl Iterator<Item = usize>,
+    pieces: &Pieces,
+    values: &[Place],
+    next: &mut [u32],
+    text: &[u8],
+    output: &mut [u8],
+) -> bool {
+    let end = tuned(
+        #[inline(always)]
+        || {
+            let mut end = 0;
+            for template in templates {
+                for &Piece { place, column } in pieces.of(template) {
+                    end = append(text, place, output, end)?;
+                    if column > 0 {
+                        let next = &mut next[column as usize];
+                        end = append(text, values[*next as usize], output, end)?;
+                        *next += 1;
+                    }
+                }
+            }
+            Some(end)
+        },
+    );
+    end == Some(output.len())
+}
+
+/// Copies a `place` of `text` to `output` from `end` on, and returns the new end.
+#[inline(always)]
+fn append(text: &[u8], place: Place, output: &mut [u8], end: usize) -> Option<usize> {
+    copy_wide(text.get(place.start as usize..)?, output.get_mut(end..)?, place.length as usize)?;
+    Some(end + place.length as usize)
+}
