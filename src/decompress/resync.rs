@@ -81,10 +81,15 @@ impl<R: Read> Reader<R> {
         self.sums.get_or_insert_default();
         // The damage may have hit the flag that asks for a dictionary, or the version.
         self.may_use_dictionary = true;
-        if let State::Inside(chain) = &mut self.state {
-            chain.admit_all();
-        }
+        let admits_more = match &mut self.state {
+            State::Inside(chain) => chain.admit_all(),
+            _ => false,
+        };
         if let Some(record) = self.sound_record(0)? {
+            if admits_more && self.chain().is_some_and(|chain| chain.position() == record.position)
+            {
+                return Ok(Some(0));
+            }
             // The record is only out of place. If its place is past, it must go.
             if self.chain().is_some_and(|chain| chain.is_past(&record)) {
                 self.window.take(record.size());
