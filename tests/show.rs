@@ -339,3 +339,16 @@ fn the_stats_of_a_table_list_its_columns() {
             .any(|row| row[0] == "off," && row[4] == "1")
     );
 }
+
+#[test]
+fn the_codes_of_a_log_are_its_templates_by_frequency() {
+    let line = |at: usize| match at % 4 {
+        0 => format!("12:{:02} \"sda1\" is {}% full\n", at % 60, at % 100),
+        _ => format!("12:{:02} login from 10.0.0.{at}\n", at % 60),
+    };
+    let log: String = (0..200).map(line).collect();
+    let expected = "symbol\tcount\tlength\tcode\n\
+        * login from *\\n\t150\t1\t1\n\
+        * \"*\" is *% full\\n\t50\t1\t0\n";
+    assert_eq!(show("codes --symbols=templates", log.as_bytes()), expected);
+}

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use huff::Alphabet;
+
 use super::model::{Entry, Model};
 use super::{escape, width};
 
@@ -14,12 +16,19 @@ const BAR_COLUMNS: usize = 40;
 /// The end of a bar, by how many eighths of a column it fills.
 const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 
-/// Writes tab-separated rows.
-pub fn write_rows(model: &Model, out: &mut impl Write) -> io::Result<()> {
+/// What a terminal needs beside a template: for the numbers, a codeword, and the start of a bar.
+const BESIDE_TEMPLATES: usize = 36;
+
+/// Writes tab-separated rows, whose symbols have their spaces and quotes as they are if they are
+/// `for_reading`.
+pub fn write_rows(model: &Model, for_reading: bool, out: &mut impl Write) -> io::Result<()> {
     let lane_column = |lane: &str| if model.has_lanes() { format!("\t{lane}") } else { "".into() };
     writeln!(out, "symbol\tcount\tlength\tcode{}", lane_column("lane"))?;
     for (lane, Entry { symbol, count, codeword }) in model.entries() {
-        let symbol = escape::field(symbol, model.is_numeric());
+        let symbol = match for_reading {
+            true => escape::sentence(symbol),
+            false => escape::field(symbol, model.is_numeric()),
+        };
         let length = codeword.length();
         writeln!(out, "{symbol}\t{count}\t{length}\t{codeword}{}", lane_column(&lane.to_string()))?;
     }
@@ -29,8 +38,12 @@ pub fn write_rows(model: &Model, out: &mut impl Write) -> io::Result<()> {
 /// Writes aligned columns, with bars in what is left of `terminal_width`.
 pub fn write_aligned(model: &Model, terminal_width: usize, out: &mut impl Write) -> io::Result<()> {
     let header = ["symbol", "count", "length", "code", "lane"].map(String::from);
+    let symbol_columns = match model.alphabet {
+        Alphabet::Templates => terminal_width.saturating_sub(BESIDE_TEMPLATES).max(SYMBOL_COLUMNS),
+        _ => SYMBOL_COLUMNS,
+    };
     let cells = |lane: usize, Entry { symbol, count, codeword }: &Entry| {
-        let symbol = model.label(lane, symbol, SYMBOL_COLUMNS);
+        let symbol = model.label(lane, symbol, symbol_columns);
         let length = codeword.length().to_string();
         [symbol, count.to_string(), length, codeword.to_string(), lane.to_string()]
     };

@@ -22,6 +22,17 @@ pub fn field(symbol: &[u8], numeric: bool) -> String {
     units(symbol, numeric).into_iter().map(escape).collect()
 }
 
+/// Like [`field`], but spaces and double quotes stay.
+pub fn sentence(symbol: &[u8]) -> String {
+    let escape = |unit| match unit {
+        Unit::Invisible(c) => byte_escapes(c),
+        Unit::Visible('\\') => r"\\".into(),
+        Unit::Visible(c) => c.into(),
+        Unit::Byte(byte) => hex_escape(byte),
+    };
+    units(symbol, false).into_iter().map(escape).collect()
+}
+
 /// For a person: in quotes, which show its spaces, and cut to fit `columns`.
 pub fn quoted(symbol: &[u8], numeric: bool, columns: usize) -> String {
     let escape = |unit| match unit {

@@ -74,10 +74,12 @@ pub fn print(
             }
         }
         Report::Codes | Report::Tree | Report::Dot => {
+            // A script that leaves the alphabet open can count on symbols without spaces.
+            let for_reading = alphabet == Some(Alphabet::Templates);
             let alphabet = sizes::alphabet_to_show(alphabet, &mut replay, compressor)?;
             let model = Model::build(alphabet, replay.last_pass()?)?;
             match (report, terminal_width) {
-                (Report::Codes, None) => codes::write_rows(&model, out),
+                (Report::Codes, None) => codes::write_rows(&model, for_reading, out),
                 (Report::Codes, Some(width)) => codes::write_aligned(&model, width, out),
                 (Report::Tree, _) => tree::write_text(&model, terminal_width, out),
                 _ => tree::write_dot(&model, out),
