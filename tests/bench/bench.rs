@@ -16,6 +16,7 @@ mod encodings;
 mod everyday;
 mod forms;
 mod inputs;
+mod logs;
 mod memory;
 mod outcome;
 mod runner;
@@ -78,6 +79,7 @@ fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
         size::cases(&files),
         everyday::cases(),
         tables::cases(),
+        logs::cases(),
         choice::cases(&files),
         encodings::cases(),
         speed::cases(),

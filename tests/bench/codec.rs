@@ -23,14 +23,16 @@ pub const LEVELS: [Codec; 9] = [
     HUFF_9,
 ];
 /// The alphabets that the default level chooses among, each asked for by name.
-pub const FORCED: [Codec; 6] = [
+pub const FORCED: [Codec; 7] = [
     Codec::new("bytes", HUFF_PROGRAM, &["--symbols=bytes"]),
     Codec::new("numbers", HUFF_PROGRAM, &["--symbols=numbers"]),
     Codec::new("words", HUFF_PROGRAM, &["--symbols=words"]),
     Codec::new("chars", HUFF_PROGRAM, &["--symbols=chars"]),
     Codec::new("repeats", HUFF_PROGRAM, &["--symbols=repeats"]),
     Codec::new("fields", HUFF_PROGRAM, &["--symbols=fields"]),
+    TEMPLATES,
 ];
+pub const TEMPLATES: Codec = Codec::new("templates", HUFF_PROGRAM, &["--symbols=templates"]);
 pub const VERIFYING: Codec = Codec::new("verifying", HUFF_PROGRAM, &["--verify"]);
 /// The first release, if it is on `PATH` under this name.
 pub const FIRST_RELEASE: Codec = Codec::new("huff 1.0", "huff-1.0", &[]);

@@ -33,6 +33,16 @@ impl<'a> Table<'a> {
         Self { names, rows: lines.map(|line| cells(line).collect()).collect() }
     }
 
+    /// An object on a line for each row, with those members that are to be kept.
+    pub fn json_lines(&self, mut is_kept: impl FnMut() -> bool) -> String {
+        let line = |row: &Vec<&str>| {
+            let kept = self.names.iter().zip(row).filter(|_| is_kept());
+            let members = kept.map(|(name, value)| format!("\"{name}\":{}", literal(value, '"')));
+            format!("{{{}}}\n", members.collect::<Vec<_>>().join(","))
+        };
+        self.rows.iter().map(line).collect()
+    }
+
     /// The cells of each row, as `write` makes them of name and value, with `between` them.
     fn rows(&self, between: &str, write: impl Fn(&str, &str) -> String) -> Vec<String> {
         let join = |row: &Vec<&str>| {

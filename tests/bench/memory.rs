@@ -22,6 +22,9 @@ const DISTINCT_1GB: Load = ("distinct/1GB", PIPED, |inputs| inputs.distinct_word
 const HALF_DISTINCT: Load =
     ("half-distinct/100MB", TWO_CORES, |inputs| inputs.half_distinct_words(100 * MB));
 
+const LOG: Load = ("log/200MB", PIPED, |inputs| Ok(inputs.corpus("postgres.log")?.repeat(22)));
+const TABLE: Load = ("table/200MB", PIPED, |inputs| Ok(inputs.corpus("nyc.sql")?.repeat(13)));
+
 /// Each level's group, the MiB that it may take to compress and to decompress, and its inputs.
 const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 3] = [
     ("memory-1", HUFF_1, [32.0, 32.0], &[BOOKS, BOOKS_1GB]),
@@ -29,7 +32,17 @@ const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 3] = [
         "memory-6",
         HUFF,
         [160.0, 48.0],
-        &[BOOKS, BOOKS_1GB, EVERYDAY, EVERYDAY_1GB, DISTINCT, DISTINCT_1GB, HALF_DISTINCT],
+        &[
+            BOOKS,
+            BOOKS_1GB,
+            EVERYDAY,
+            EVERYDAY_1GB,
+            DISTINCT,
+            DISTINCT_1GB,
+            HALF_DISTINCT,
+            LOG,
+            TABLE,
+        ],
     ),
     ("memory-9", HUFF_9, [384.0, 64.0], &[BOOKS_1GB, EVERYDAY_200MB, HALF_DISTINCT]),
 ];

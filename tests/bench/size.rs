@@ -38,6 +38,8 @@ pub const CEILINGS: &[(Codec, &str, f64)] = &[
     (HUFF, "flights-20k.json", 5.2),
     (HUFF, "football.json", 1.7),
     (HUFF, "jobs.json", 6.5),
+    (HUFF, "postgres.log", 2.9),
+    (HUFF, "auth.log", 2.8),
     (HUFF_9, "silesia.xml", 15.0),
     (HUFF_9, "pollution.csv", 26.0),
 ];

@@ -21,6 +21,7 @@ pub const BOOKS: Subject = ("books", Inputs::books);
 pub const EVERYDAY: Subject = ("everyday", Inputs::everyday);
 const HUGO: Subject = ("les-miserables", |inputs| inputs.corpus("les-miserables.txt"));
 pub const FLIGHTS: Subject = ("flights", |inputs| inputs.corpus("flights.csv"));
+pub const POSTGRES: Subject = ("postgres", |inputs| inputs.corpus("postgres.log"));
 const DICKENS: Subject = ("dickens", |inputs| inputs.corpus("dickens.txt"));
 const DATABASE: Subject =
     ("database", |inputs| inputs.one_file("database", &inputs.corpus("osdb.db")?.repeat(10)));
@@ -52,13 +53,23 @@ const DUELS: &[(&str, Codec, Subject, Direction, Setup, f64, Codec)] = &[
     ("speed-6", HUFF, EVERYDAY, Decompress, ONE_CORE, 1.1, ZSTD_3),
     ("speed-6", HUFF, FLIGHTS, Compress, ONE_CORE, 1.0, ZSTD_3),
     ("speed-6", HUFF, FLIGHTS, Decompress, ONE_CORE, 0.8, ZSTD_3),
+    ("speed-6", HUFF, POSTGRES, Compress, ONE_CORE, 0.7, ZSTD_3),
+    ("speed-6", HUFF, POSTGRES, Decompress, ONE_CORE, 1.0, ZSTD_3),
     ("speed-9", HUFF_9, DICKENS, Compress, ONE_CORE, 5.0, ZSTD_19),
     ("speed-9", HUFF_9, DICKENS, Decompress, ONE_CORE, 1.0, ZSTD_19),
 ];
 
-/// A book, a table, a log, source code, a program and weights.
-const KINDS: [&str; 6] =
-    ["dickens.txt", "weather.csv", "access.log", "headers.tar", "bash.elf", "weights.bf16"];
+/// A book, a table, a SQL dump, JSON, a log, source code, a program and weights.
+const KINDS: [&str; 8] = [
+    "dickens.txt",
+    "weather.csv",
+    "nyc.sql",
+    "flights-20k.json",
+    "auth.log",
+    "headers.tar",
+    "bash.elf",
+    "weights.bf16",
+];
 
 /// The fewest rounds with a median that one disturbed run cannot move far.
 const MIN_ROUNDS: usize = 5;
@@ -137,7 +148,7 @@ pub fn geometric_mean(ratios: &[f64]) -> f64 {
     ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64)
 }
 
-fn scaling(bench: &Bench, codec: Codec, (name, make): Subject) -> Result<Outcome> {
+pub fn scaling(bench: &Bench, codec: Codec, (name, make): Subject) -> Result<Outcome> {
     let whole = make(&bench.inputs)?;
     let bytes = whole.read()?;
     let tenth = bench.inputs.bytes(&format!("{name}-tenth"), &bytes[..bytes.len() / 10])?;

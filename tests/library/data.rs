@@ -155,6 +155,40 @@ pub fn log(seed: u64, length: usize) -> Vec<u8> {
     })
 }
 
+/// Lines of several kinds, each with the time and with values printed into it.
+pub fn server_log(seed: u64, length: usize) -> Vec<u8> {
+    let mut rng = Rng(seed);
+    let mut millis = 0;
+    let mut session = 7000;
+    fill(length, |log| {
+        millis += rng.rank(7);
+        let (minutes, seconds) = (millis / 60_000, millis / 1000 % 60);
+        let time =
+            format!("{:02}:{:02}:{seconds:02},{:03}", minutes / 60, minutes % 60, millis % 1000);
+        session += rng.below(2);
+        let event = match rng.rank(3) {
+            0 => format!(
+                "INFO served /items/{} in {}.{} ms",
+                rng.below(9000),
+                rng.rank(6),
+                rng.below(10)
+            ),
+            1 => format!("INFO session {session} opened from 10.0.{}.{}", rng.rank(2), rng.rank(5)),
+            2 => format!(
+                "DEBUG the cache has {:5} entries, drift={}",
+                session / 3,
+                rng.below(40) as i64 - 20
+            ),
+            3 => format!("WARN session {session} was closed by its peer"),
+            _ => format!(
+                "ERROR request {:08x} failed\n\tat Pool.take(Pool.java:212)",
+                rng.next() as u32
+            ),
+        };
+        log.extend(format!("2024-03-09 {time} [worker-{}] {event}\n", rng.rank(2)).bytes());
+    })
+}
+
 /// Binary records, each an earlier one with a few bytes changed, or else new.
 pub fn records(seed: u64, length: usize) -> Vec<u8> {
     let mut rng = Rng(seed);
@@ -281,6 +315,8 @@ pub fn named_inputs() -> Vec<(&'static str, Vec<u8>)> {
         ("Cyrillic", cyrillic(1, 20_000)),
         ("UTF-16", utf16(&text, false)),
         ("log", log(1, 20_000)),
+        ("server log", server_log(1, 20_000)),
+        ("marks of gaps", b"a\xff 1 \xff\xff\x01=\"\xff\",\"b\xff\x00\n".repeat(900)),
         ("records", records(1, 20_000)),
         ("two letters", random(1, 20_000).iter().map(|byte| b'a' + byte % 2).collect()),
         ("table", table(1, 20_000)),

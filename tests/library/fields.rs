@@ -198,12 +198,12 @@ fn a_column_whose_text_outgrows_the_longest_block_comes_back() {
 }
 
 /// A series of integers that are one byte each.
-fn integers(bytes: &[u8]) -> Vec<u8> {
+pub fn integers(bytes: &[u8]) -> Vec<u8> {
     join![[0, 0, 0], bytes]
 }
 
 /// Strings that end in commas, without the byte for their coding.
-fn text(oddities: &[u8], text: &[u8]) -> Vec<u8> {
+pub fn text(oddities: &[u8], text: &[u8]) -> Vec<u8> {
     join![b",", integers(oddities), varint(text.len()), [0, 0], text]
 }
 

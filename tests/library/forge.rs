@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crc32fast::hash;
 
-pub const HEADER: &[u8] = b"\x89HUF\x02\x00";
+pub const HEADER: &[u8] = b"\x89HUF\x03\x00";
 pub const MARKER: &[u8] = b"\xf9\xc1";
 
 pub const END: u8 = 0;
@@ -18,6 +18,7 @@ pub const WORDS: u8 = 21;
 pub const DICTIONARY: u8 = 23;
 pub const REPEATS: u8 = 24;
 pub const FIELDS: u8 = 25;
+pub const TEMPLATES: u8 = 26;
 
 /// Joins anything that can be seen as bytes.
 macro_rules! join {

@@ -86,7 +86,10 @@ fn tiny_blocks_that_claim_all_that_the_limits_allow_are_refused() {
     let widest = join![[0], [255; 9].map(|byte| join![[0], run(byte)]).concat()];
     let text = join![b",", widest, varint(12 * MIB), [0], run(b',')];
     let fields = join![[1], varint(2 * MIB), [1, 0], varint(2 * MIB), text];
-    for (kind, payload) in [(REPEATS, repeats), (FIELDS, fields)] {
+    // The most lines, as one template that is all marks.
+    let marks = join![b",", [0, 0], run(0), varint(16 * MIB), [0], run(0xff)];
+    let templates = join![varint(MIB / 2), [2, 1, 0], marks];
+    for (kind, payload) in [(REPEATS, repeats), (FIELDS, fields), (TEMPLATES, templates)] {
         let file = stream(&vec![Record::coded(kind, &vec![0; 4 * MIB], &payload); 2000]);
         let result = decompressor().threads(2).copy(&file[..], io::sink());
         assert!(matches!(result, Err(Error::Damaged { block: Some(1), .. })), "{result:?}");

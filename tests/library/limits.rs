@@ -48,10 +48,14 @@ fn the_body_of_a_block_takes_up_to_512_kib() {
 /// that data.
 fn long_block(kind: u8, size: usize) -> (Record, Vec<u8>) {
     let with = |length: usize| {
-        let data = join![data::skewed(1, length - 1), b","];
+        let mut data = join![data::skewed(1, length - 1), b","];
+        // In a template, the highest byte would be a mark.
+        data.iter_mut().for_each(|byte| *byte = (*byte).min(0xfe));
         let payload = match kind {
             // Literals, four empty lanes and no open bits.
             REPEATS => join![[0], stored_lane(&data), [0; 5]],
+            // One line, as a text like that below.
+            TEMPLATES => join![[1, 0], b",", [0; 4], varint(length), [0, 0], data],
             // One column of one row, as a text that ends in its only mark.
             _ => join![[1, 1, 0], b",", [0; 4], varint(length), [0, 0], data],
         };
@@ -83,7 +87,7 @@ fn recover(file: &[u8]) -> (Vec<u8>, usize) {
 
 #[test]
 fn every_reader_opens_a_long_block_whose_body_takes_4_mib_and_3_bytes() {
-    for kind in [REPEATS, FIELDS] {
+    for kind in [REPEATS, FIELDS, TEMPLATES] {
         let (block, data) = long_block(kind, MAX_LONG_BODY);
         let (file, data) = (surrounded(block), join![b"before", data, b"after"]);
         assert_same(&reference::decode(&file, None).unwrap().data, &data, "reference");
@@ -107,7 +111,7 @@ fn every_reader_opens_a_long_block_whose_body_takes_4_mib_and_3_bytes() {
 
 #[test]
 fn every_reader_refuses_a_long_block_whose_body_takes_a_byte_more() {
-    for kind in [REPEATS, FIELDS] {
+    for kind in [REPEATS, FIELDS, TEMPLATES] {
         let file = surrounded(long_block(kind, MAX_LONG_BODY + 1).0);
         let fault = reference::decode(&file, None).unwrap_err();
         assert_eq!(fault, Fault::Damaged("a body is within its limit"));
@@ -127,6 +131,7 @@ fn a_body_beyond_its_limit_is_refused_before_it_is_read() {
         (WORDS, 512 * KIB),
         (REPEATS, MAX_LONG_BODY),
         (FIELDS, MAX_LONG_BODY),
+        (TEMPLATES, MAX_LONG_BODY),
         (END, 3 * MIB),
         (ORIGIN, 3 * MIB),
         (SEGMENT_HEADER, 3 * MIB),

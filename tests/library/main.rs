@@ -33,5 +33,6 @@ mod rsyncable;
 mod rules;
 mod seeking;
 mod sizes;
+mod templates;
 mod text_encodings;
 mod writer_limits;

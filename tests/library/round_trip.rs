@@ -29,6 +29,7 @@ fn suited_to(alphabet: Alphabet, length: usize) -> Vec<u8> {
         Alphabet::Phrases => data::log(1, length),
         Alphabet::Repeats => data::records(1, length),
         Alphabet::Fields => data::table(1, length),
+        Alphabet::Templates => data::server_log(1, length),
         _ => data::prose(1, length),
     }
 }

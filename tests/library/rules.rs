@@ -64,20 +64,20 @@ fn the_example_in_the_manual_is_what_the_compressor_writes() {
 
 #[test]
 fn reserved_values_mean_a_newer_huff() {
-    for version in [0, 3, 255] {
+    for version in [0, 4, 255] {
         assert_newer(&stream_with(&join![HEADER[..4], [version, 0]], &[]));
     }
     for bit in 2..8 {
         assert_newer(&stream_with(&join![HEADER[..5], [1 << bit]], &[]));
         assert_newer(&stream(&[Record::new(SEGMENT_HEADER, [1 << bit])]));
     }
-    for kind in (3..16).chain(26..=255) {
+    for kind in (3..16).chain(27..=255) {
         assert_newer(&stream(&[Record::new(kind, sized(b"data"))]));
     }
     for [width, transform] in [[0, 0], [1, 0], [3, 0], [16, 0], [2, 4], [2, 127], [2, 132]] {
         assert_newer(&stream(&[Record::coded(NUMBERS, &[0; 16], &[width, transform, 0])]));
     }
-    assert_newer(&join![stream(&[]), HEADER[..4], [3]]);
+    assert_newer(&join![stream(&[]), HEADER[..4], [4]]);
 }
 
 #[test]

@@ -75,6 +75,13 @@ fn odd_table() -> Vec<u8> {
     (0..48).map(row).collect::<String>().into_bytes()
 }
 
+/// Lines that have the byte which marks a gap, as text and in values.
+fn marked_log() -> Vec<u8> {
+    let line =
+        |at: usize| [b"caf\xff has ", at.to_string().as_bytes(), b"\xff\xff seats\n"].concat();
+    (0..60).flat_map(line).collect()
+}
+
 /// Streams of at most a few thousand bytes, with every kind of record between them.
 pub fn small() -> Vec<Sample> {
     let origin = Origin::new("a.txt", Some(SystemTime::UNIX_EPOCH + Duration::new(1 << 30, 5)));
@@ -94,6 +101,8 @@ pub fn small() -> Vec<Sample> {
         Sample::new("fields", &only(Alphabet::Fields), data::table(1, 3000)),
         Sample::new("repeats of short periods", &only(Alphabet::Repeats), periods()),
         Sample::new("fields in every coding", &level(9).alphabet(Alphabet::Fields), odd_table()),
+        Sample::new("templates", &only(Alphabet::Templates), data::server_log(1, 4000)),
+        Sample::new("templates with marks", &only(Alphabet::Templates), marked_log()),
         Sample::new("dictionary", &with_dictionary, data::prose(2, 300)),
         Sample::new("origin", &level(6).origin(origin), data::prose(3, 30)),
         Sample::in_pieces("several segments", &level(6), data::log(3, 3000), 1500),
@@ -117,6 +126,7 @@ pub fn long() -> &'static [Sample] {
             Sample::in_pieces("segments", &level(6), data::log(1, 160_000), 20_000),
             Sample::new("repeats", &level(2), data::records(1, 9 * data::BLOCK)),
             Sample::in_pieces("fields", &level(6), data::table(1, 900_000), 300_000),
+            Sample::in_pieces("templates", &level(6), data::server_log(1, 900_000), 300_000),
         ]
     });
     &LONG

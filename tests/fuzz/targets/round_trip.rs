@@ -13,7 +13,7 @@ mod reference;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::Write;
 
-use huff::Alphabet::{self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Words};
+use huff::Alphabet::{self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Templates, Words};
 use huff::Compressor;
 
 /// The data of most runs, and that of a long one: enough for several spans in a lane.
@@ -30,7 +30,7 @@ const FLUSH_HALFWAY: u8 = 128;
 
 /// Only the `best` settings learn phrases or look for the cheapest repeats.
 fn compressor(settings: u8, best: bool, chooses: bool) -> Compressor {
-    const QUICK: [Alphabet; 8] = [Bytes, Chars, Words, Numbers, Repeats, Repeats, Fields, Fields];
+    const QUICK: [Alphabet; 8] = [Bytes, Chars, Words, Numbers, Repeats, Templates, Fields, Fields];
     let level = if best { 9 } else { [2, 3, 4, 5, 6, 6, 7, 8][usize::from(settings / 8 % 8)] };
     let compressor = Compressor::new().level(level).rsyncable(settings & RSYNCABLE != 0);
     match QUICK[usize::from(settings % 8)] {
@@ -58,6 +58,20 @@ fn table(picks: &[u8], columns: usize) -> Vec<u8> {
     table
 }
 
+/// Lines in which each byte picks a value, or else a piece of text that matters to templates.
+fn log(picks: &[u8]) -> Vec<u8> {
+    const PIECES: [&[u8]; 8] =
+        [b"\n", b" took ", b"\xff", b",\"key\":\"", b"\"", b":", b"  -", b" id="];
+    let piece = |&pick: &u8| match pick {
+        ..128 => PIECES[usize::from(pick % 8)].to_vec(),
+        _ => (pick - 128).to_string().into_bytes(),
+    };
+    // Each line comes again with other values.
+    (0..4)
+        .flat_map(|round| picks.iter().flat_map(move |pick| piece(&(pick ^ (pick >> 7) * round))))
+        .collect()
+}
+
 /// Each pair of bytes is a literal, or a copy from so far back.
 fn repeats(picks: &[u8]) -> Vec<u8> {
     let mut data = vec![0];
@@ -78,6 +92,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let picks = rest.repeat(if is_long { 64 } else { 1 });
     let mut data = match shape % 4 {
         0 => table(&picks, 2 + usize::from(shape / 4 % 3)),
+        1 if shape & 4 != 0 => log(&picks),
         1 => repeats(&picks),
         2 => picks,
         _ => picks.repeat(usize::from(shape / 4)),
