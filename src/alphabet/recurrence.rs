@@ -8,6 +8,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::profile::Profile;
+use crate::format::limits::MAX_LONG_BLOCK;
 use crate::kernel::{PRINT_LENGTHS, Print};
 
 /// What a repeat costs beside the bits of its distance.
@@ -82,6 +83,14 @@ impl Recurrence {
     pub(super) fn cost_alone(&self, blocks: Range<usize>) -> u64 {
         let start = self.0[blocks.start].start as u32;
         self.cost(blocks, |at| at - start)
+    }
+
+    /// The percentage of `blocks` at which 32 bytes have come before, within a long block.
+    pub(super) fn percent_in_long_repeats(&self, blocks: Range<usize>) -> usize {
+        let which = PRINT_LENGTHS.partition_point(|&length| length < 32);
+        let echoes = self.0[blocks].iter().flat_map(|block| &block.echoes);
+        let is_near = |echo: &&Echo| echo.distances[which] as usize <= MAX_LONG_BLOCK;
+        100 * echoes.clone().filter(is_near).count() / echoes.count().max(1)
     }
 
     fn cost(&self, blocks: Range<usize>, reach_at: impl Fn(u32) -> u32) -> u64 {

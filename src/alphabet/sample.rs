@@ -133,9 +133,8 @@ impl<'a> Sample<'a> {
         let growth = size.saturating_sub(trial(start)?) as u64;
         let rest = (self.length - self.data.len()) as u64;
         let more = growth * rest / (self.data.len() - start.len()) as u64 * self.kept / WHOLE;
-        // The more of the gain is from repeats that the sample does not have, the rougher it is.
-        let unseen = WHOLE.saturating_sub(self.kept);
-        let doubt = more * unseen * unseen / (WHOLE * WHOLE);
+        // Where most of the gain is from repeats that the sample does not have, it is a rough guess.
+        let doubt = more * WHOLE.saturating_sub(2 * self.kept) / WHOLE;
         let estimate = self.estimate(size + more as usize);
         Some(Estimate { least: estimate.least.saturating_sub(doubt as usize), ..estimate })
     }

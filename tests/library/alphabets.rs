@@ -1,6 +1,6 @@
 //! Each alphabet is chosen for its kind of data, and gains there.
 
-use huff::Alphabet::{self, Bytes, Chars, Numbers, Phrases, Words};
+use huff::Alphabet::{self, Bytes, Chars, Numbers, Phrases, Repeats, Words};
 use huff::BlockKind::{self, Coded};
 use huff::Compressor;
 
@@ -145,6 +145,17 @@ fn phrases_need_no_notion_of_a_word() {
     let data: Vec<u8> =
         (0..5000).flat_map(|_| &pieces[24 * rng.below(64)..][..24]).copied().collect();
     assert_gains(&level(9), &data, Phrases, 15);
+}
+
+#[test]
+fn no_block_is_left_to_bytes_between_two_alphabets() {
+    // Fields take both tables as one long block, and repeats the second with what follows it.
+    let table = |seed: u64| data::table(seed, 3 * BLOCK);
+    let piece = String::from_utf8(table(2)[..30_000].to_vec()).unwrap().replace(',', ";");
+    let again: Vec<u8> = piece.bytes().cycle().take(4 * BLOCK).collect();
+    let data = [table(1), again, data::records(1, 4 * BLOCK)].concat();
+    let stream = round_trip(&level(6), &data);
+    assert!(stream.len() <= only(Repeats).compress(&data).len(), "{:?}", kinds(&stream));
 }
 
 #[test]

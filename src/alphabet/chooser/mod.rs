@@ -5,7 +5,8 @@
 //!    for its own kind of data spares itself that, and all others but the last.
 //! 3. The alphabets take turns. Each codes those stretches in full where it may beat what has been
 //!    coded so far, unless one after it expects to do clearly better.
-//! 4. The [`path`] is the smallest way through the segment with what has been coded.
+//! 4. The [`path`] is the smallest way through the segment with what has been coded. Where parts
+//!    overlap and leave a hole in it, the last alphabet fills that.
 //!
 //! So a clear winner is the only one to be coded, and a close call is settled by true sizes.
 
@@ -32,12 +33,20 @@ pub(crate) use look::Look;
 /// an estimate for random bytes.
 const LEAST_GAIN: usize = 100;
 
+/// A stretch of so many blocks that has been counted at once gets no estimates, unless this
+/// percentage of it is long repeats. They would take a tenth of the time of a book, and find a
+/// gain only where several scripts share a segment.
+const LONG: usize = 4;
+const MANY_REPEATS: usize = 15;
+
 /// The alphabets that compete with bytes for each segment of a stream.
 pub(crate) struct Chooser {
     /// In the order of their turns.
     coders: Vec<Box<dyn Coder>>,
     /// Whether an alphabet was asked for, and so has only to beat storing.
     is_forced: bool,
+    /// Whether size is all that counts.
+    is_best: bool,
 }
 
 /// A stretch, and each alphabet's estimate for it, in the order of their turns.
@@ -50,7 +59,8 @@ impl Chooser {
     /// `None` if there is nothing to choose but bytes.
     pub(crate) fn new(level: u32, asked: Option<Alphabet>, threads: usize) -> Option<Self> {
         let coders = levels::coders(level, asked, threads);
-        (!coders.is_empty()).then_some(Self { coders, is_forced: asked.is_some() })
+        let is_best = levels::effort(level).is_best;
+        (!coders.is_empty()).then_some(Self { coders, is_forced: asked.is_some(), is_best })
     }
 
     /// Takes the first look at the block at `index`, on any thread.
@@ -95,6 +105,12 @@ impl Chooser {
                 offers.push(offer);
             }
         }
+        let orphans = path::orphans(&offers, &bytes, &in_hand);
+        if let Some(last) =
+            self.coders.last_mut().filter(|_| !self.is_forced && !orphans.is_empty())
+        {
+            offers.push(last.code(&orphans, &segment)?);
+        }
         bytes.count_contenders(&in_hand, blocks, workers)?;
         path::measure_contested(&mut offers, &bytes, workers)?;
         let path = path::shortest(offers, &bytes, self.is_forced);
@@ -109,8 +125,12 @@ impl Chooser {
         segment: &Survey<'_>,
         buffers: &mut Buffers,
     ) -> Result<Contest> {
-        if self.is_forced {
-            return Ok(Contest { blocks, estimates: Vec::new() });
+        let is_settled = !self.is_best
+            && blocks.len() >= LONG
+            && counted_by[blocks.clone()].iter().all(Option::is_some)
+            && segment.recurrence.percent_in_long_repeats(blocks.clone()) < MANY_REPEATS;
+        if self.is_forced || is_settled {
+            return Ok(Contest { blocks, estimates: vec![None; self.coders.len()] });
         }
         let mut read_into = std::mem::take(&mut buffers.sample);
         let sample = Sample::new(blocks.clone(), segment, &mut read_into)?;

@@ -57,23 +57,52 @@ pub(super) fn measure_contested(
     Ok(())
 }
 
+/// The best way from each block on, and the offer whose vocabulary it needs.
+struct Ways {
+    vocabulary: Option<usize>,
+    ways: Vec<Way>,
+}
+
+impl Ways {
+    fn new(offers: &[Offer], as_bytes: &[usize]) -> Self {
+        let mut best = Self { vocabulary: None, ways: best_ways(offers, None, as_bytes) };
+        let mut least = best.ways[0].size;
+        for (index, offer) in offers.iter().enumerate() {
+            let Some(written) = &offer.vocabulary else { continue };
+            let ways = best_ways(offers, Some(index), as_bytes);
+            let size = written.len() + Draft::MAX_FRAME + ways[0].size;
+            if size < least {
+                best = Self { vocabulary: Some(index), ways };
+                least = size;
+            }
+        }
+        best
+    }
+}
+
+/// The blocks that the smallest way leaves to bytes, although they have been coded in far less: the
+/// size `in_hand`. Their part overlaps a better one, or needs a second vocabulary.
+pub(super) fn orphans(offers: &[Offer], bytes: &ByteBlocks, in_hand: &[usize]) -> Vec<usize> {
+    let as_bytes: Vec<usize> = (0..bytes.len()).map(|block| bytes.likely_size(block)).collect();
+    let Ways { ways, .. } = Ways::new(offers, &as_bytes);
+    let mut orphans = Vec::new();
+    let mut block = 0;
+    while block < as_bytes.len() {
+        let part = ways[block].first.map(|id| &offers[id.offer].parts[id.part]);
+        if part.is_none() && in_hand[block] < as_bytes[block] - as_bytes[block] / 10 {
+            orphans.push(block);
+        }
+        block = part.map_or(block + 1, |part| part.blocks.end);
+    }
+    orphans
+}
+
 /// The smallest way with these `offers`. If an alphabet `is_forced`, bytes count as stored.
 pub(super) fn shortest(mut offers: Vec<Offer>, bytes: &ByteBlocks, is_forced: bool) -> Path {
     let as_bytes =
         |block| if is_forced { bytes.stored_size(block) } else { bytes.likely_size(block) };
     let as_bytes: Vec<usize> = (0..bytes.len()).map(as_bytes).collect();
-    let mut vocabulary = None;
-    let mut ways = best_ways(&offers, None, &as_bytes);
-    let mut least = ways[0].size;
-    for (index, offer) in offers.iter().enumerate() {
-        let Some(written) = &offer.vocabulary else { continue };
-        let with = best_ways(&offers, Some(index), &as_bytes);
-        let size = written.len() + Draft::MAX_FRAME + with[0].size;
-        if size < least {
-            (vocabulary, ways, least) = (Some(index), with, size);
-        }
-    }
-
+    let Ways { vocabulary, ways } = Ways::new(&offers, &as_bytes);
     let vocabulary = vocabulary.and_then(|index| offers[index].vocabulary.take());
     let mut untaken: Vec<Vec<Option<Part>>> =
         offers.into_iter().map(|offer| offer.parts.into_iter().map(Some).collect()).collect();

@@ -55,12 +55,12 @@ impl Coder for FieldCoder {
             let has_rows = buffers.table.rows >= FEWEST_ROWS.max(2 * grid.columns);
             return has_rows.then_some(Estimate::UNKNOWN);
         }
-        // A sample that leaves the grid has met another table, or the grid was there by chance.
+        // The window may have been the only part that is a table.
         if length < sample.data.len() {
-            return (grid.marks.separator != b' ').then_some(Estimate::UNKNOWN);
+            return self.0.effort.is_best.then_some(Estimate::UNKNOWN);
         }
         if buffers.table.rows < FEWEST_ROWS {
-            return Some(Estimate::UNKNOWN);
+            return (found.is_steady() || self.0.effort.is_best).then_some(Estimate::UNKNOWN);
         }
         let effort = Effort { is_best: false, ..self.0.effort };
         let estimate = sample.extrapolate(|data| {
@@ -105,7 +105,8 @@ impl Coder for FieldCoder {
 
 /// The grid of the table that a `sample` is from, if it is from one.
 pub(super) fn grid_of<'a>(sample: &'a Sample<'_>) -> Option<&'a Finding> {
-    let find = || sample.profile.has_lines().then(|| grid::find(sample.window))?;
+    let may_be_table = sample.profile.has_lines() && !sample.profile.is_prose();
+    let find = || may_be_table.then(|| grid::find(sample.window))?;
     sample.grid.get_or_init(find).as_ref()
 }
 

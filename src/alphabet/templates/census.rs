@@ -82,6 +82,7 @@ impl Census {
     /// Makes each gap, from the first line that has it.
     fn find_contexts(&mut self, lines: &Lines, data: &[u8]) {
         self.gaps.clear();
+        self.gaps.reserve_exact(lines.gaps());
         self.numbering.clear();
         let mut values = &lines.values[..];
         for skeleton in lines.numbers.iter().map(|&number| usize::from(number)) {

@@ -5,6 +5,10 @@ use memchr::{memchr_iter, memchr2_iter, memrchr};
 use crate::format::limits::MAX_TEMPLATE_PARTS;
 use crate::kernel::{Distinct, GAP, Place, Sieve, StringList, Values};
 
+/// A block ends once its skeletons have so many gaps, each of which takes some 150 bytes of memory.
+/// Those of a log have a few thousand.
+const MOST_GAPS: usize = 48 << 10;
+
 /// A way to cut data.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cut {
@@ -41,20 +45,24 @@ impl Lines {
         self.numbers.clear();
         self.values.clear();
         self.skeletons.clear();
-        let mut length = 0;
-        while length < data.len() {
-            let Some(end) = self.read_tile(data, length, cut) else { break };
-            length = end;
-        }
-        let skeletons = self.skeletons.values();
-        let mut gaps = 0;
         self.gap_bounds.clear();
         self.gap_bounds.push(0);
-        self.gap_bounds.extend((0..skeletons.len()).map(|number| {
-            gaps += memchr_iter(GAP, skeletons.get(number)).count() as u32;
-            gaps
-        }));
+        let mut length = 0;
+        while length < data.len() && self.gaps() < MOST_GAPS {
+            let Some(end) = self.read_tile(data, length, cut) else { break };
+            length = end;
+            let skeletons = self.skeletons.values();
+            for new in self.gap_bounds.len() - 1..skeletons.len() {
+                let gaps = self.gaps() + memchr_iter(GAP, skeletons.get(new)).count();
+                self.gap_bounds.push(gaps as u32);
+            }
+        }
         length
+    }
+
+    /// How many gaps all skeletons have.
+    pub(super) fn gaps(&self) -> usize {
+        self.gap_bounds[self.gap_bounds.len() - 1] as usize
     }
 
     /// Reads some lines from `start` on, and returns their end. `None` if there is no room for them.
