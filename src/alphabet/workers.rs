@@ -1,6 +1,6 @@
 //! The threads that code a segment, each with buffers that every alphabet may use.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::columns::{ColumnCoder, Columns};
 use super::fields::table::Table;
@@ -46,20 +46,20 @@ impl Buffers {
 }
 
 pub(crate) struct Workers {
-    pub(crate) crew: Crew,
-    buffers: Mutex<Vec<Buffers>>,
+    pub(crate) crew: Arc<Crew>,
+    pub(crate) buffers: Mutex<Vec<Buffers>>,
 }
 
 impl Workers {
-    pub(crate) fn new(crew: &Crew) -> Self {
+    pub(crate) fn new(crew: &Arc<Crew>) -> Self {
         let buffers = (0..crew.size()).map(Buffers::new);
-        Self { crew: crew.clone(), buffers: Mutex::new(buffers.collect()) }
+        Self { crew: Arc::clone(crew), buffers: Mutex::new(buffers.collect()) }
     }
 
     /// The results of `work` on each of `items`, in their order, or else the first error.
     pub(crate) fn map<T, R: Send>(
         &self,
-        items: impl ExactSizeIterator<Item = T> + Send,
+        items: impl Iterator<Item = T> + Send,
         work: impl Fn(&mut Buffers, T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         self.crew.map(&mut lock(&self.buffers), items, work).into_iter().collect()

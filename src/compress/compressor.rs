@@ -4,12 +4,13 @@ use std::fmt;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::SegmentCoder;
+use super::counter::Counter;
 use super::cut::Segments;
+use super::feed::{InPlace, Spooler};
 use super::source::Source;
-use super::spool::{self, Fallback, Feed, Spool, Until};
+use super::spool::{self, Fallback, Spool};
 use super::writer::{Progress, Writer};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::levels;
@@ -17,7 +18,6 @@ use crate::decompress::proofreader::Proofreader;
 use crate::format::header::Header;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::threads::crew::Crew;
-use crate::threads::pipeline::Supply;
 use crate::{Alphabet, Dictionary, Error, Origin, Result, Summary, threads};
 
 /// Compresses `data` with the default settings.
@@ -104,7 +104,7 @@ impl Compressor {
     }
 
     /// Codes on up to this many threads, at most 64; 0 means one per core, up to 8.
-    /// If some cannot be started, the others do their work.
+    /// One more may work on the next segment. If some cannot be started, the others do their work.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
@@ -181,24 +181,8 @@ impl Compressor {
     /// [`Error::Read`], [`Error::Write`], [`Error::Spool`] and [`Error::NotVerified`]. With several
     /// threads, a read that is under way is waited for before an error is returned.
     pub fn copy(&self, input: impl Read + Send, output: impl Write) -> Result<Summary> {
-        let has_failed = AtomicBool::new(false);
-        let (mut feed, mut writer) = (Feed::new(Until(&has_failed, input)), self.writer(output));
-        super::code_all(
-            [self.spool(), self.spool()],
-            self.threads != 1,
-            |spool| {
-                Ok(match feed.next(spool)? {
-                    true if feed.has_ended() => Supply::Last,
-                    is_filled => Supply::flowing_if(is_filled),
-                })
-            },
-            |length| self.coder(length),
-            |coder, source, counted| {
-                coder
-                    .write(source, counted, &mut writer)
-                    .inspect_err(|_| has_failed.store(true, Relaxed))
-            },
-        )?;
+        let mut writer = self.writer(output);
+        super::code_all(self, Spooler::new(input, || self.spool()), &mut writer)?;
         writer.finish()
     }
 
@@ -231,23 +215,11 @@ impl Compressor {
     /// an offset on: a whole window, unless it ends sooner.
     fn copy_windows<'a, W: Write>(
         &self,
-        window: impl Fn(u64) -> Result<Source<'a>> + Sync,
+        window: impl Fn(u64) -> Result<Source<'a>> + Send,
         output: W,
     ) -> Result<(W, Summary)> {
-        let (mut start, mut writer) = (0, self.writer(output));
-        let take = |segment: &mut Source<'a>| {
-            let source = window(start)?;
-            *segment = source.prefix(self.segments().first(source)?);
-            start += segment.len() as u64;
-            Ok(if source.len() < self.segments().window() { Supply::Last } else { Supply::Flowing })
-        };
-        super::code_all(
-            [Source::Memory(&[]); 2],
-            self.threads != 1,
-            take,
-            |length| self.coder(length),
-            |coder, source, counted| coder.write(source, counted, &mut writer),
-        )?;
+        let mut writer = self.writer(output);
+        super::code_all(self, InPlace::new(self.segments(), window), &mut writer)?;
         writer.finish().map(|summary| (writer.output, summary))
     }
 
@@ -267,15 +239,29 @@ impl Compressor {
         Spool::new(self.segments(), !self.is_one_pass(), self.fallback.clone())
     }
 
-    /// The coder for input whose first segment has this `length`. A single block is not
-    /// worth the time that it takes to count the cores.
-    pub(super) fn coder(&self, length: usize) -> SegmentCoder {
-        let threads = if length <= MAX_BLOCK_LENGTH { 1 } else { threads::count(self.threads) };
-        let is_frugal = threads == 1 || levels::takes_much_memory(self.level, self.alphabet);
-        let crew = Crew::new(threads);
-        let choosers = (0..if is_frugal { 1 } else { 2 })
-            .map(|_| Chooser::new(self.level, self.alphabet, threads));
-        SegmentCoder::new(choosers.collect(), self.dictionary.clone(), crew)
+    /// The threads for input that begins with so many bytes. A single block is not worth the time
+    /// that it takes to count the cores.
+    pub(super) fn crew(&self, length: usize) -> Arc<Crew> {
+        Arc::new(Crew::new(if length <= MAX_BLOCK_LENGTH {
+            1
+        } else {
+            threads::count(self.threads)
+        }))
+    }
+
+    pub(super) fn segments_at_a_time(&self) -> usize {
+        let is_frugal = self.threads == 1 || levels::takes_much_memory(self.level, self.alphabet);
+        if is_frugal { 1 } else { 2 }
+    }
+
+    pub(super) fn coder(&self, crew: &Arc<Crew>) -> SegmentCoder {
+        let counter = match (&self.dictionary, Chooser::new(self.level, self.alphabet, crew.size()))
+        {
+            (Some(dictionary), _) => Counter::Dictionary(dictionary.clone()),
+            (None, Some(chooser)) => Counter::Alphabets(chooser, Vec::new()),
+            (None, None) => Counter::Bytes(Vec::new()),
+        };
+        SegmentCoder::new(counter, crew)
     }
 
     pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {

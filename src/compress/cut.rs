@@ -47,6 +47,14 @@ impl Segments {
         }
     }
 
+    /// What the first segment of a whole window has at least.
+    pub(super) fn shortest(self) -> usize {
+        match self {
+            Self::Rsyncable => RSYNCABLE_SEGMENT.start,
+            _ => self.window() - NEAR,
+        }
+    }
+
     /// The length of the first segment of `source`, which is a whole window or
     /// else all the input that there is.
     pub(super) fn first(self, source: Source<'_>) -> Result<usize> {
@@ -61,14 +69,20 @@ impl Segments {
 
 /// Cuts a segment into blocks.
 pub(super) fn blocks(segment: Source<'_>) -> Result<Vec<Range<usize>>> {
-    let (mut blocks, mut start) = (Vec::new(), 0);
+    let mut blocks = Vec::new();
+    let mut start = 0;
     while start < segment.len() {
-        let limit = start + MAX_BLOCK_LENGTH;
-        let end = if limit < segment.len() { line_end(segment, limit)? } else { segment.len() };
+        let end = full_block_end(segment, start)?.unwrap_or(segment.len());
         blocks.push(start..end);
         start = end;
     }
     Ok(blocks)
+}
+
+/// The end of the block from `start` on, unless it is the last of the `segment`.
+pub(super) fn full_block_end(segment: Source<'_>, start: usize) -> Result<Option<usize>> {
+    let limit = start + MAX_BLOCK_LENGTH;
+    (limit < segment.len()).then(|| line_end(segment, limit)).transpose()
 }
 
 /// The last line end near `limit`, so that losing a block loses whole lines.

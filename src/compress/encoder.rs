@@ -54,7 +54,7 @@ impl Compressor {
     pub fn encoder<W: Write>(&self, output: W) -> Encoder<W> {
         Encoder {
             spool: self.spool(),
-            coder: self.coder(usize::MAX),
+            coder: self.coder(&self.crew(usize::MAX)),
             writer: self.writer(output),
             state: State::Open,
         }
@@ -127,8 +127,9 @@ impl<W: Write> Encoder<W> {
     /// Codes the spool's first segment: all of it, unless it is full.
     fn write_segment(&mut self) -> Result<()> {
         let rest = self.spool.cut()?;
-        let counted = self.coder.frequency_pass(0, self.spool.segment())?;
-        self.coder.write(self.spool.segment(), counted, &mut self.writer)?;
+        let segment = self.spool.segment();
+        self.coder.make_plan(segment)?;
+        self.coder.write(segment, &mut self.writer)?;
         self.spool.restart(&rest)
     }
 

@@ -4,17 +4,19 @@
 //! input -> spool -> frequency pass -> header -> payload, through the bit buffer -> output
 //! ```
 //!
-//! Piped input waits in a [`spool`]; a file is its own [`source`]. Either is [`cut`] into
-//! segments, and each [`segment`] takes the steps below. The [`writer`] frames what they make.
-//! [`compressor`] holds the settings, and [`encoder`] offers them as a `Write`.
+//! A [`feed`] puts piped input into a [`spool`]; a file is its own [`source`]. Either is [`cut`]
+//! into segments. The [`counter`] goes over the blocks of each [`segment`] and makes a plan, and
+//! the [`writer`] frames the header and the payload. [`compressor`] holds the settings, and
+//! [`encoder`] offers them as a `Write`.
 //!
-//! Two segments are under way at a time. Some steps cannot be split among threads, such as
-//! filling the spool or writing a vocabulary; while one segment takes those, the cores work on the
-//! other.
+//! All threads share each step. But some work cannot be split, such as reading a pipe or building
+//! a vocabulary, so two segments are under way at a time.
 
 pub(crate) mod compressor;
+mod counter;
 mod cut;
 pub(crate) mod encoder;
+mod feed;
 mod segment;
 mod source;
 mod split;
@@ -22,152 +24,136 @@ mod spool;
 mod writer;
 
 use std::io::Write;
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
-use crate::alphabet::bytes::{ByteBlock, ByteBlocks};
-use crate::alphabet::chooser::{Chooser, Look};
+use crate::Result;
 use crate::alphabet::plan::Plan;
 use crate::alphabet::workers::{Buffers, Workers};
-use crate::format::block::Content;
 use crate::format::record::Draft;
 use crate::threads::crew::Crew;
 use crate::threads::lock;
-use crate::threads::pipeline::{self, Supply};
-use crate::{Dictionary, Result};
+use crate::threads::pipeline::{self, Caller, Steps, Supply};
+use compressor::Compressor;
+use counter::Counter;
+use feed::Feed;
 use segment::{Cuts, Segment};
 use source::{Input, Source};
 use writer::Writer;
 
-/// Codes segments, and keeps its buffers from one to the next.
-struct SegmentCoder {
-    crew: Crew,
-    dictionary: Option<Dictionary>,
-    /// One for each frequency pass that may be under way, with the buffers of its threads.
-    counters: Vec<Mutex<(Option<Chooser>, Workers)>>,
-    /// The buffers of the threads that code the payload, and the blocks on their way out.
-    payload: Mutex<(Vec<Buffers>, Vec<Outgoing>)>,
+/// A segment on its way: where its input is, and what codes it.
+struct Job<I> {
+    input: I,
+    /// Made when the job is first used.
+    coder: Option<SegmentCoder>,
 }
 
-/// A block's number in its segment, and its record.
-type Outgoing = (usize, Draft);
-
-/// What the frequency pass has found in a segment. With a dictionary there is no choice to make.
-type Counted = (Cuts, Option<Box<dyn Plan>>);
-
-/// Codes the segments that `take` puts into one of the two `inputs`, in turn, with the coder that
-/// `make_coder` makes for the first one's length. Others than the calling thread may help if
-/// `is_shared`.
-fn code_all<I: Input>(
-    inputs: [I; 2],
-    is_shared: bool,
-    mut take: impl FnMut(&mut I) -> Result<Supply> + Send,
-    make_coder: impl Fn(usize) -> SegmentCoder + Sync,
-    mut write: impl FnMut(&SegmentCoder, Source<'_>, Counted) -> Result<()>,
+/// Codes all segments of a `feed` with these `settings`.
+fn code_all<F: Feed>(
+    settings: &Compressor,
+    mut feed: F,
+    writer: &mut Writer<impl Write>,
 ) -> Result<()> {
-    let coder = OnceLock::new();
-    let coder = |input: &I| coder.get_or_init(|| make_coder(input.source().len()));
-    let [first, second] = inputs;
-    let mut jobs = [(0, first, None), (1, second, None)];
-    let (threads, in_use) = if is_shared { (jobs.len() + 1, jobs.len()) } else { (1, 1) };
-    pipeline::run(
-        &mut vec![(); threads],
-        &mut jobs[..in_use],
-        |(_, input, _)| take(input),
-        |(), (turn, input, counted)| {
-            *counted = Some(coder(input).frequency_pass(*turn, input.source())?);
-            Ok(())
+    let new_job = |_| Job { input: feed.new_input(), coder: None };
+    let mut jobs: Vec<Job<F::Input>> = (0..settings.segments_at_a_time()).map(new_job).collect();
+    let stop_feed = feed.stopper();
+    // Only the start of the input tells whether it is worth any threads.
+    let crew = OnceLock::new();
+    let steps = Steps {
+        take: |job: &mut Job<F::Input>| {
+            let length = feed.begin(&mut job.input)?;
+            let crew = crew.get_or_init(|| settings.crew(length));
+            let coder = job.coder.get_or_insert_with(|| settings.coder(crew));
+            coder.spool_and_count(&mut feed, &mut job.input)?;
+            Ok(if feed.has_ended() { Supply::Last } else { Supply::Flowing })
         },
-        |(_, input, counted)| {
-            counted.take().map_or(Ok(()), |counted| write(coder(input), input.source(), counted))
+        work: |(): &mut (), job: &mut Job<F::Input>| job.step(SegmentCoder::make_plan),
+        put: |job: &mut Job<F::Input>| {
+            job.step(|coder, source| coder.write(source, writer)).inspect_err(|_| stop_feed())
         },
-    )
+    };
+    let crew = || &**crew.get().expect("a job has been taken");
+    pipeline::run(crew, Caller::KeepsFree, &mut vec![(); jobs.len()], &mut jobs, steps)
+}
+
+impl<I: Input> Job<I> {
+    fn step(
+        &mut self,
+        step: impl FnOnce(&mut SegmentCoder, Source<'_>) -> Result<()>,
+    ) -> Result<()> {
+        step(self.coder.as_mut().expect("the job has been taken"), self.input.source())
+    }
+}
+
+/// Takes a segment through its steps, and keeps its buffers for the next.
+struct SegmentCoder {
+    counter: Counter,
+    workers: Workers,
+    cuts: Cuts,
+    plan: Option<Box<dyn Plan>>,
+    outgoing: Vec<Outgoing>,
+}
+
+/// A block on its way out.
+#[derive(Default)]
+struct Outgoing {
+    index: usize,
+    draft: Draft,
 }
 
 impl SegmentCoder {
-    /// A coder that can count as many segments at a time as it has `choosers`.
-    fn new(choosers: Vec<Option<Chooser>>, dictionary: Option<Dictionary>, crew: Crew) -> Self {
-        let buffers = || (0..crew.size()).map(Buffers::new).collect();
-        let counters = choosers
-            .into_iter()
-            .map(|chooser| Mutex::new((chooser, Workers::new(&crew))))
-            .collect();
-        let drafts = (0..crew.size() * pipeline::JOBS_PER_THREAD).map(|_| Default::default());
-        Self { payload: Mutex::new((buffers(), drafts.collect())), crew, dictionary, counters }
+    fn new(counter: Counter, crew: &Arc<Crew>) -> Self {
+        let outgoing = (0..crew.size() * pipeline::JOBS_PER_THREAD).map(|_| Outgoing::default());
+        let workers = Workers::new(crew);
+        Self { counter, workers, cuts: Cuts::default(), plan: None, outgoing: outgoing.collect() }
     }
 
-    /// Reads every block for the alphabets to count, and then chooses among them.
-    fn frequency_pass(&self, turn: usize, source: Source<'_>) -> Result<Counted> {
-        let mut segment = Segment::new(source)?;
-        if self.dictionary.is_some() {
-            return Ok((segment.cuts, None));
-        }
-        let (chooser, workers) = &mut *lock(&self.counters[turn % self.counters.len()]);
-        let _busy = self.crew.occupy();
-        let Some(chooser) = chooser else {
-            let counted = workers.map(0..segment.len(), |buffers, block| {
-                segment
-                    .read_first(block, buffers, |data, _| ByteBlock::count(data, Content::of(data)))
-            })?;
-            segment.cuts.contents = counted.iter().map(|block| block.content).collect();
-            return Ok((segment.cuts, Some(Box::new(ByteBlocks::new(counted)))));
-        };
-        let looks = workers.map(0..segment.len(), |buffers, block| {
-            segment.read_first(block, buffers, |data, buffers| chooser.look(block, data, buffers))
-        })?;
-        segment.cuts.contents = looks.iter().map(Look::content).collect();
-        let choice = chooser.choose(looks, &segment, workers)?;
-        Ok((segment.cuts, Some(Box::new(choice))))
+    /// Has the `feed` fill `input` with the rest of a segment, and counts as many blocks as can be
+    /// while it fills, since they are in the cache then.
+    fn spool_and_count<F: Feed>(&mut self, feed: &mut F, input: &mut F::Input) -> Result<()> {
+        self.counter.count(feed.fill(input), &self.workers)?;
+        feed.cut(input)
     }
 
-    /// Writes the header and the payload of a segment that has been `counted`.
-    fn write(
-        &self,
-        source: Source<'_>,
-        (cuts, choice): Counted,
-        writer: &mut Writer<impl Write>,
-    ) -> Result<()> {
-        let (segment, _busy) = (Segment { source, cuts }, self.crew.occupy());
+    /// Counts the blocks that are left. Then builds the codes, and chooses among them.
+    fn make_plan(&mut self, source: Source<'_>) -> Result<()> {
+        self.cuts = Cuts::new(source)?;
+        let blocks = self.cuts.blocks(source).skip(self.counter.counted());
+        self.counter.count(blocks.map(Ok), &self.workers)?;
+        self.cuts.contents = self.counter.contents();
+        let segment = Segment { source, cuts: &self.cuts };
+        self.plan = Some(self.counter.plan(&segment, &self.workers)?);
+        Ok(())
+    }
+
+    /// Writes the header, and then the payload. Each thread codes blocks through its own bit buffer
+    /// of a fixed size.
+    fn write(&mut self, source: Source<'_>, writer: &mut Writer<impl Write>) -> Result<()> {
+        let plan = self.plan.take().expect("the segment has been counted");
+        let segment = Segment { source, cuts: &self.cuts };
         let mut unwritten = source;
-        let mut put = |draft: &mut Draft| {
+        let mut write = |draft: &mut Draft| {
             writer.write(draft, &mut unwritten).map_err(|error| segment.explain(error))
         };
-        if let Some(choice) = choice {
-            let mut header = Draft::default();
-            if choice.write_header(&mut header) {
-                put(&mut header)?;
-            }
-            self.write_payload(choice.len(), put, |block, buffers, draft| {
-                choice.write_block(block, &segment, buffers, draft)
-            })?;
-        } else {
-            let dictionary = self.dictionary.as_ref().expect("only a dictionary leaves no choice");
-            self.write_payload(segment.len(), put, |block, buffers, draft| {
-                segment
-                    .read_first(block, buffers, |data, to| dictionary.write_block(data, to, draft))
-            })?;
-        }
-        writer.end_segment(unwritten)
-    }
 
-    /// Has the free cores `code` a number of blocks, each through its own bit buffer of a fixed
-    /// size, and writes them in order.
-    fn write_payload(
-        &self,
-        count: usize,
-        mut put: impl FnMut(&mut Draft) -> Result<()>,
-        code: impl Fn(usize, &mut Buffers, &mut Draft) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let (workers, drafts) = &mut *lock(&self.payload);
-        let (mut blocks, threads) = (0..count, self.crew.available().min(count));
-        pipeline::run(
-            &mut workers[..threads],
-            drafts,
-            |(block, _)| Ok(Supply::flowing_if(blocks.next().map(|next| *block = next).is_some())),
-            |buffers, (block, draft)| {
-                let _helper = (buffers.thread > 0).then(|| self.crew.occupy());
-                code(*block, buffers, draft)
+        let mut header = Draft::default();
+        if plan.write_header(&mut header) {
+            write(&mut header)?;
+        }
+
+        let mut indices = 0..plan.len();
+        let payload = Steps {
+            take: |block: &mut Outgoing| {
+                let Some(index) = indices.next() else { return Ok(Supply::Ended) };
+                block.index = index;
+                Ok(if indices.is_empty() { Supply::Last } else { Supply::Flowing })
             },
-            |(_, draft)| put(draft),
-        )
+            work: |buffers: &mut Buffers, block: &mut Outgoing| {
+                plan.write_block(block.index, &segment, buffers, &mut block.draft)
+            },
+            put: |block: &mut Outgoing| write(&mut block.draft),
+        };
+        let Workers { crew, buffers } = &self.workers;
+        pipeline::run(|| crew, Caller::Works, &mut lock(buffers), &mut self.outgoing, payload)?;
+        writer.end_segment(unwritten)
     }
 }

@@ -5,26 +5,33 @@ use std::ops::Range;
 use super::cut;
 use super::source::Source;
 use crate::alphabet::plan::Blocks;
-use crate::alphabet::workers::Buffers;
 use crate::format::block::Content;
 use crate::{Error, Result};
 
 pub(super) struct Segment<'a> {
     pub(super) source: Source<'a>,
-    pub(super) cuts: Cuts,
+    pub(super) cuts: &'a Cuts,
 }
 
 /// Where the blocks of a segment are, and what the frequency pass read in each.
+#[derive(Default)]
 pub(super) struct Cuts {
     ranges: Vec<Range<usize>>,
     pub(super) contents: Vec<Content>,
 }
 
-impl<'a> Segment<'a> {
-    pub(super) fn new(source: Source<'a>) -> Result<Self> {
-        Ok(Self { source, cuts: Cuts { ranges: cut::blocks(source)?, contents: Vec::new() } })
+impl Cuts {
+    pub(super) fn new(source: Source<'_>) -> Result<Self> {
+        Ok(Self { ranges: cut::blocks(source)?, contents: Vec::new() })
     }
 
+    /// Each block of the `source` that was cut.
+    pub(super) fn blocks<'a>(&self, source: Source<'a>) -> impl Iterator<Item = Source<'a>> {
+        self.ranges.iter().map(move |range| source.prefix(range.end).after(range.start))
+    }
+}
+
+impl Segment<'_> {
     pub(super) fn len(&self) -> usize {
         self.cuts.ranges.len()
     }
@@ -39,17 +46,6 @@ impl<'a> Segment<'a> {
             }
             _ => error,
         }
-    }
-
-    /// Reads a block into one of `buffers`, and gives it to `then` with the others.
-    pub(super) fn read_first<T>(
-        &self,
-        block: usize,
-        buffers: &mut Buffers,
-        then: impl FnOnce(&[u8], &mut Buffers) -> T,
-    ) -> Result<T> {
-        let range = self.cuts.ranges[block].clone();
-        buffers.with_input(|input, buffers| Ok(then(self.source.read(range, input)?, buffers)))
     }
 }
 

@@ -8,7 +8,7 @@ use std::os::unix::fs::FileExt;
 use crate::format::buffer::fresh_room;
 use crate::{Error, Result};
 
-/// What holds the input of one segment: a spool, or a stretch of a file.
+/// What holds some input: a spool, a block in one, or a stretch of a file or a slice.
 pub(super) trait Input: Send {
     fn source(&self) -> Source<'_>;
 }

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use super::compressor::Compressor;
 use super::cut::{self, Segments};
-use super::spool::{Feed, Spool};
+use super::spool::Spool;
 use crate::alphabet::fields::show::{self, Column};
 use crate::alphabet::levels;
 use crate::{Alphabet, Error, Result};
@@ -71,15 +71,21 @@ impl Compressor {
 
 /// Shows `visit` the blocks of each segment of `input`, which is held in memory.
 fn for_each_segment(
-    input: impl Read,
+    mut input: impl Read,
     mut visit: impl FnMut(&[&[u8]]) -> io::Result<()>,
 ) -> Result<()> {
-    let (mut feed, mut spool) = (Feed::new(input), Spool::new(Segments::Long, false, None));
-    while feed.next(&mut spool)? {
+    let mut spool = Spool::new(Segments::Long, false, None);
+    let mut has_more = true;
+    while has_more {
+        has_more = spool.fill(&mut input)?;
+        let rest = spool.cut()?;
         let (segment, mut unused) = (spool.segment(), Vec::new());
         let data = segment.read(0..segment.len(), &mut unused)?;
         let blocks: Vec<_> = cut::blocks(segment)?.into_iter().map(|range| &data[range]).collect();
-        visit(&blocks).map_err(Error::Write)?;
+        if !blocks.is_empty() {
+            visit(&blocks).map_err(Error::Write)?;
+        }
+        spool.restart(&rest)?;
     }
     Ok(())
 }

@@ -5,13 +5,14 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::cut::Segments;
+use super::cut::{self, Segments};
 use super::source::{Input, Source};
+use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::input::read_some;
 use crate::{Error, Result};
 
@@ -30,7 +31,7 @@ pub(super) struct Spool {
     /// What `buffer` may grow to. A spool that needs no file has room for all.
     buffer_limit: usize,
     /// The first `in_file` bytes are in `file`, and the rest in `buffer`.
-    file: Option<File>,
+    file: Option<Arc<File>>,
     in_file: usize,
     buffer: Vec<u8>,
     in_buffer: usize,
@@ -44,29 +45,58 @@ impl Spool {
         Self { segments, buffer_limit, file: None, in_file: 0, buffer, in_buffer: 0, fallback }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.in_file + self.in_buffer == 0
-    }
-
     fn room(&self) -> usize {
         self.segments.window() - self.in_file - self.in_buffer
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.in_file + self.in_buffer
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.room() == 0
+    }
+
     /// Reads until the spool is full, and returns true, or until `input` ends.
     pub(super) fn fill(&mut self, input: &mut impl Read) -> Result<bool> {
-        while self.room() > 0 {
-            if self.in_buffer == self.buffer_limit {
-                self.drain_buffer()?;
-            } else if self.in_buffer == self.buffer.len() {
+        while !self.is_full() {
+            if !self.fill_buffer(input)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Empties the buffer into the file if it is full. Then reads until it or the spool is full,
+    /// and returns true, or until `input` ends.
+    pub(super) fn fill_buffer(&mut self, input: &mut impl Read) -> Result<bool> {
+        if self.in_buffer >= self.bufferful() && !self.is_full() {
+            self.drain_buffer()?;
+        }
+        while self.in_buffer < self.bufferful() && !self.is_full() {
+            if self.in_buffer == self.buffer.len() {
                 self.grow_buffer();
             }
-            let end = self.buffer.len().min(self.in_buffer + self.room());
+            let end = self.buffer.len().min(self.bufferful()).min(self.in_buffer + self.room());
             match read_some(input, &mut self.buffer[self.in_buffer..end])? {
                 0 => return Ok(false),
                 count => self.in_buffer += count,
             }
         }
         Ok(true)
+    }
+
+    /// Once there is a file, the data passes through the buffer in pieces that stay in the cache.
+    fn bufferful(&self) -> usize {
+        if self.file.is_some() { MAX_BLOCK_LENGTH } else { self.buffer_limit }
+    }
+
+    /// The block from `start` on, if it is in the file and no more input can change it.
+    pub(super) fn settled_block(&self, start: usize) -> Result<Option<SpooledBlock>> {
+        let Some(file) = &self.file else { return Ok(None) };
+        let settled = in_file(file, 0..self.in_file.min(self.segments.shortest()));
+        let end = cut::full_block_end(settled, start)?;
+        Ok(end.map(|end| SpooledBlock { file: Arc::clone(file), range: start..end }))
     }
 
     /// Fresh zeros cost nothing until they are touched, unlike those of `resize`.
@@ -85,7 +115,7 @@ impl Spool {
     fn write_to_file(&mut self) -> io::Result<()> {
         let file = match &mut self.file {
             Some(file) => file,
-            none => none.insert(tempfile::tempfile_in(temp_folder())?),
+            none => none.insert(Arc::new(tempfile::tempfile_in(temp_folder())?)),
         };
         file.write_all_at(&self.buffer[..self.in_buffer], self.in_file as u64)?;
         self.in_file += std::mem::take(&mut self.in_buffer);
@@ -122,9 +152,7 @@ impl Spool {
     /// The contents, after a [`cut`](Self::cut).
     pub(super) fn segment(&self) -> Source<'_> {
         match &self.file {
-            Some(file) if self.in_file > 0 => {
-                Source::File { file, start: 0, length: self.in_file, fail: failure }
-            }
+            Some(file) if self.in_file > 0 => in_file(file, 0..self.in_file),
             _ => Source::Memory(&self.buffer[..self.in_buffer]),
         }
     }
@@ -142,6 +170,22 @@ impl Input for Spool {
     }
 }
 
+/// A block in the file of a spool that is still being filled.
+pub(super) struct SpooledBlock {
+    file: Arc<File>,
+    pub(super) range: Range<usize>,
+}
+
+impl Input for SpooledBlock {
+    fn source(&self) -> Source<'_> {
+        in_file(&self.file, self.range.clone())
+    }
+}
+
+fn in_file(file: &File, range: Range<usize>) -> Source<'_> {
+    Source::File { file, start: range.start as u64, length: range.len(), fail: failure }
+}
+
 /// An empty `TMPDIR` counts as unset, and not as the current folder.
 fn temp_folder() -> PathBuf {
     let folder = tempfile::env::temp_dir();
@@ -150,43 +194,4 @@ fn temp_folder() -> PathBuf {
 
 fn failure(cause: io::Error) -> Error {
     Error::Spool { folder: temp_folder(), cause }
-}
-
-/// Reads input into spools, a segment at a time.
-pub(super) struct Feed<R> {
-    input: R,
-    /// What was read past the last cut.
-    rest: Vec<u8>,
-    has_ended: bool,
-}
-
-impl<R: Read> Feed<R> {
-    pub(super) fn new(input: R) -> Self {
-        Self { input, rest: Vec::new(), has_ended: false }
-    }
-
-    pub(super) fn has_ended(&self) -> bool {
-        self.has_ended
-    }
-
-    /// Puts the next segment into `spool`. Returns whether there was one.
-    pub(super) fn next(&mut self, spool: &mut Spool) -> Result<bool> {
-        if self.has_ended {
-            return Ok(false);
-        }
-        spool.restart(&self.rest)?;
-        self.has_ended = !spool.fill(&mut self.input)?;
-        self.rest = spool.cut()?;
-        Ok(!spool.is_empty())
-    }
-}
-
-/// A reader that ends early once a flag is set, so that after a failure no more of a
-/// slow input is waited for.
-pub(super) struct Until<'a, R>(pub(super) &'a AtomicBool, pub(super) R);
-
-impl<R: Read> Read for Until<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.0.load(Relaxed) { Ok(0) } else { self.1.read(buffer) }
-    }
 }

@@ -28,14 +28,15 @@ use std::sync::Mutex;
 
 use crate::Result;
 use crate::format::block::BlockDecoder;
-use crate::threads::pipeline::{self, Supply};
+use crate::threads::crew::Crew;
+use crate::threads::pipeline::{self, Caller, Steps, Supply};
 use crate::threads::{self, lock};
 use batch::Batch;
 use reader::Reader;
 
 /// The blocks that are read before their turn. They keep the other threads busy while
 /// one parses the next vocabulary, which takes about as long as decoding this many.
-const READ_AHEAD: usize = 12;
+const READ_AHEAD: usize = 24;
 
 /// Decodes all that `reader` has to `output`, on up to this many `threads`.
 fn copy(
@@ -82,5 +83,7 @@ fn copy(
         Ok(())
     };
     let mut decoders: Vec<_> = (0..threads).map(|_| BlockDecoder::default()).collect();
-    pipeline::run(&mut decoders, &mut batches, read, decode, write)
+    let crew = Crew::new(threads);
+    let steps = Steps { take: read, work: decode, put: write };
+    pipeline::run(|| &crew, Caller::Works, &mut decoders, &mut batches, steps)
 }

@@ -4,7 +4,7 @@
 //! CPU path and picks one at run time; the few steps that need vector instructions spelled out
 //! are in [`arch`] too. The loops that skip bounds checks stop short of the end of their
 //! buffers, and a plain twin does the rest. The tests hold every kernel, on every path, to a
-//! naive version.
+//! naive version. One module is no loop: threads need a [`loan`] to stay from step to step.
 //!
 //! Bit streams are written and read most significant bit first. Everything
 //! offered here is safe to call with any data.
@@ -15,6 +15,7 @@ mod arch;
 mod bits;
 mod fields;
 mod limits;
+pub(crate) mod loan;
 mod numbers;
 mod phrases;
 mod repeats;

@@ -1,126 +1,172 @@
-//! A number of cores that several jobs share.
+//! The one way in which work is shared: a crew of threads that help whoever asks.
 //!
-//! Each job has a thread of its own, and starts helpers for the steps that can be split. A helper
-//! works only while a core is free. So two jobs on two cores each run by themselves, with nothing
-//! to merge, and as soon as one of them waits or ends, its core goes to the other.
+//! A thread with work to share posts some calls for help, and sets to work itself. A helper that is
+//! free answers a call, and draws on the same supply of work until that is empty. Calls that no one
+//! has answered by then lapse. So nothing ever waits for a helper to come: a step can ask for help
+//! within another, and if no thread can be started, the caller does it all.
+//!
+//! A helper is started when a call finds none free, and stays until the crew is dropped.
+//!
+//! The command has this file too, for its batches of small files.
 
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::collections::VecDeque;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
 
-use super::{lock, run};
+use super::loan::{self, Loan};
 
-/// Clones share the cores.
-#[derive(Clone)]
-pub(crate) struct Crew(Arc<Cores>);
+/// The deepest step takes under a tenth of this.
+const STACK: usize = 1 << 20;
 
-struct Cores {
-    count: usize,
-    busy: Mutex<usize>,
-    changed: Condvar,
+pub(crate) struct Crew {
+    /// The threads that share one step, the caller included.
+    size: usize,
+    board: Arc<Board>,
 }
 
-/// Holds a core until it is dropped.
-pub(crate) struct Busy<'a>(&'a Cores);
+#[derive(Default)]
+struct Board {
+    state: Mutex<State>,
+    posted: Condvar,
+}
 
-impl Drop for Busy<'_> {
-    fn drop(&mut self) {
-        *lock(&self.0.busy) -= 1;
-        if self.0.count > 1 {
-            self.0.changed.notify_all();
+#[derive(Default)]
+struct State {
+    calls: VecDeque<Loan>,
+    helpers: Vec<JoinHandle<()>>,
+    /// The helpers that are not answering a call.
+    free: usize,
+    is_closed: bool,
+}
+
+impl Crew {
+    pub(crate) fn new(size: usize) -> Self {
+        Self { size, board: Arc::default() }
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Runs `own` on this thread, while up to so many `helpers` each run `help`. It is told whether
+    /// the crew has any. A panic in `help` goes on from here, once all have ended.
+    pub(crate) fn together<R>(
+        &self,
+        helpers: usize,
+        help: impl Fn() + Sync,
+        own: impl FnOnce(bool) -> R,
+    ) -> R {
+        if helpers == 0 {
+            return own(false);
+        }
+        let panicked = Mutex::new(None);
+        let guarded = || {
+            if let Err(cause) = panic::catch_unwind(AssertUnwindSafe(&help)) {
+                *lock(&panicked) = Some(cause);
+            }
+        };
+        let result = loan::lend(&guarded, |loan| own(self.post(loan, helpers)));
+        if let Some(cause) = lock(&panicked).take() {
+            panic::resume_unwind(cause);
+        }
+        result
+    }
+
+    /// Calls `work` on each of `items`, with one of the `workers`. Returns the results in the order
+    /// of the items, which are taken one at a time and may be slow in coming.
+    pub(crate) fn map<W: Send, T, R: Send>(
+        &self,
+        workers: &mut [W],
+        items: impl Iterator<Item = T> + Send,
+        work: impl Fn(&mut W, T) -> R + Sync,
+    ) -> Vec<R> {
+        let most_items = items.size_hint().1.unwrap_or(usize::MAX);
+        let threads = self.size.min(workers.len()).min(most_items);
+        let mut workers = workers.iter_mut();
+        let Some(own) = workers.next() else { return Vec::new() };
+        let workers = Mutex::new(workers);
+        let items = Mutex::new(items.fuse().enumerate());
+        let results = Mutex::new(Vec::new());
+        let serve = |worker: &mut W| {
+            // After a panic in taking one, no other is taken.
+            let next = || items.lock().ok()?.next();
+            while let Some((index, item)) = next() {
+                let result = work(worker, item);
+                lock(&results).push((index, result));
+            }
+        };
+        let help = || {
+            let worker = lock(&workers).next();
+            serve(worker.expect("there is one for each call"));
+        };
+        self.together(threads.saturating_sub(1), help, |_| serve(own));
+        let mut results = std::mem::take(&mut *lock(&results));
+        results.sort_unstable_by_key(|&(index, _)| index);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    /// The same for `work` that needs no worker.
+    pub(crate) fn each<T, R: Send>(
+        &self,
+        items: impl IntoIterator<Item = T, IntoIter: Send>,
+        work: impl Fn(T) -> R + Sync,
+    ) -> Vec<R> {
+        self.map(&mut vec![(); self.size], items.into_iter(), |(), item| work(item))
+    }
+
+    /// Posts so many `calls` for help with a `loan`. Returns whether the crew has a helper.
+    fn post(&self, loan: &Loan, calls: usize) -> bool {
+        let mut state = lock(&self.board.state);
+        state.calls.retain(Loan::is_open);
+        state.calls.extend(std::iter::repeat_n(loan.clone(), calls));
+        // Two helpers may each be busy with a step of their own, and want the rest.
+        while state.free < state.calls.len() && state.helpers.len() <= self.size {
+            let board = Arc::clone(&self.board);
+            let builder = thread::Builder::new().stack_size(STACK);
+            let Ok(helper) = builder.spawn(move || board.answer_calls()) else { break };
+            state.helpers.push(helper);
+            state.free += 1;
+        }
+        let has_helpers = !state.helpers.is_empty();
+        drop(state);
+        (0..calls).for_each(|_| self.board.posted.notify_one());
+        has_helpers
+    }
+}
+
+impl Board {
+    /// The life of a helper.
+    fn answer_calls(&self) {
+        let mut state = lock(&self.state);
+        while !state.is_closed {
+            let Some(call) = state.calls.pop_front() else {
+                state = self.posted.wait(state).unwrap_or_else(PoisonError::into_inner);
+                continue;
+            };
+            state.free -= 1;
+            drop(state);
+            call.call();
+            state = lock(&self.state);
+            state.free += 1;
         }
     }
 }
 
-impl Crew {
-    pub(crate) fn new(count: usize) -> Self {
-        Self(Arc::new(Cores { count, busy: Mutex::new(0), changed: Condvar::new() }))
+impl Drop for Crew {
+    fn drop(&mut self) {
+        let mut state = lock(&self.board.state);
+        state.is_closed = true;
+        let helpers = std::mem::take(&mut state.helpers);
+        drop(state);
+        if !helpers.is_empty() {
+            self.board.posted.notify_all();
+        }
+        helpers.into_iter().for_each(|helper| drop(helper.join()));
     }
+}
 
-    pub(crate) fn size(&self) -> usize {
-        self.0.count
-    }
-
-    /// Takes a core for a job's own thread, which never waits for one.
-    pub(crate) fn occupy(&self) -> Busy<'_> {
-        *lock(&self.0.busy) += 1;
-        Busy(&self.0)
-    }
-
-    /// Waits for a free core, for as long as it `is_needed`.
-    fn wait_for_core(&self, is_needed: impl Fn() -> bool) -> Option<Busy<'_>> {
-        let is_full = |busy: &mut usize| *busy >= self.0.count && is_needed();
-        let mut busy = self
-            .0
-            .changed
-            .wait_while(lock(&self.0.busy), is_full)
-            .unwrap_or_else(PoisonError::into_inner);
-        (*busy < self.0.count).then(|| {
-            *busy += 1;
-            Busy(&self.0)
-        })
-    }
-
-    /// Calls `work` on each of `items`, in any order, with one of `workers`.
-    pub(crate) fn for_each<W: Send, T>(
-        &self,
-        workers: &mut [W],
-        items: impl ExactSizeIterator<Item = T> + Send,
-        work: impl Fn(&mut W, T) + Sync,
-    ) {
-        let needed = workers.len().min(items.len());
-        let items = Mutex::new(items);
-        let next = || lock(&items).next();
-        let own = |worker: &mut W, has_helpers| {
-            std::iter::from_fn(next).for_each(|item| work(worker, item));
-            // Helpers that still wait must see that nothing is left.
-            if has_helpers {
-                drop(self.occupy());
-            }
-        };
-        run(&mut workers[..needed], own, |worker| {
-            while let Some(_busy) = self.wait_for_core(|| lock(&items).len() > 0)
-                && let Some(item) = next()
-            {
-                work(worker, item);
-            }
-        });
-    }
-
-    /// Like [`for_each`](Self::for_each), and returns the results in the order of `items`.
-    pub(crate) fn map<W: Send, T, R: Send>(
-        &self,
-        workers: &mut [W],
-        items: impl ExactSizeIterator<Item = T> + Send,
-        work: impl Fn(&mut W, T) -> R + Sync,
-    ) -> Vec<R> {
-        let mut results: Vec<Option<R>> = (0..items.len()).map(|_| None).collect();
-        self.for_each(workers, items.zip(&mut results), |worker, (item, result)| {
-            *result = Some(work(worker, item))
-        });
-        results.into_iter().flatten().collect()
-    }
-
-    /// A worker for each core, for work that needs nothing of its own.
-    pub(crate) fn hands(&self) -> Vec<()> {
-        vec![(); self.size()]
-    }
-
-    /// The cores that are free at the moment, and that of the caller.
-    pub(crate) fn available(&self) -> usize {
-        1 + self.0.count.saturating_sub((*lock(&self.0.busy)).max(1))
-    }
-
-    /// Runs `first` and `second`, side by side if they are `long` and a core is free.
-    pub(crate) fn join<A: Send, B: Send>(
-        &self,
-        long: bool,
-        first: impl Fn() -> A + Sync,
-        second: impl Fn() -> B + Sync,
-    ) -> (A, B) {
-        let mut hands = vec![(); if long { self.size() } else { 1 }];
-        let mut both = self.map(&mut hands, 0..2, |(), which| match which {
-            0 => (Some(first()), None),
-            _ => (None, Some(second())),
-        });
-        both[0].0.take().zip(both[1].1.take()).expect("each has run")
-    }
+/// Locks `mutex`. If a thread panicked with it, the step that it was part of will say so.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,10 +1,18 @@
 //! Sharing work among threads, however many of them can be started.
+//!
+//! A [`crew`] does it. A [`pipeline`] has one work on jobs that must come out in order.
 
 pub(crate) mod crew;
 pub(crate) mod pipeline;
+#[cfg(test)]
+mod tests;
 
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::LazyLock;
 use std::thread;
+
+pub(crate) use crew::lock;
+
+use crate::kernel::loan;
 
 /// "All cores" means at most this many. Beyond that the serial parts dominate,
 /// and more threads would only take memory.
@@ -22,22 +30,4 @@ pub(crate) fn count(wanted: usize) -> usize {
         0 => CORES.min(MOST_BY_DEFAULT),
         _ => wanted.min(MOST),
     }
-}
-
-/// Locks `mutex`. If a thread panicked with it, the end of its scope will say so.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Runs `own` with the first of `workers` on this thread, and `other` with each of the
-/// rest on a new one. A worker whose thread cannot be started is left out, so all must
-/// draw on a common supply of work. `own` is told whether any was started.
-fn run<W: Send>(workers: &mut [W], own: impl FnOnce(&mut W, bool), other: impl Fn(&mut W) + Sync) {
-    let Some((first, rest)) = workers.split_first_mut() else { return };
-    thread::scope(|scope| {
-        let other = &other;
-        let spawn = |worker| thread::Builder::new().spawn_scoped(scope, move || other(worker)).ok();
-        let started = rest.iter_mut().map_while(spawn).count();
-        own(first, started > 0);
-    });
 }

@@ -1,13 +1,17 @@
 //! Jobs that are taken in order, worked on side by side, and put out in order.
 //!
-//! Each thread does whichever step is open, so none waits while there is work. Only the
-//! calling thread puts jobs out, so the output never has to move to another. A fixed
-//! set of jobs goes round, which bounds the memory.
+//! ```text
+//! free -> take -> waiting -> work -> finished -> put -> free
+//! ```
+//!
+//! A fixed set of jobs goes round, which bounds the memory. Each thread takes whichever step is open
+//! to its [`Role`], so none waits while there is work. Only the calling thread puts jobs out, so the
+//! output never has to move to another.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::lock;
+use super::crew::{Crew, lock};
 use crate::Result;
 
 /// With a second job, a thread that finishes out of turn need not wait.
@@ -18,8 +22,8 @@ pub(crate) const JOBS_PER_THREAD: usize = 2;
 pub(crate) enum Supply {
     /// The job is filled, and more input is probably at hand.
     Flowing,
-    /// The same, but the job takes much memory. The next is not asked for while there is one
-    /// for every thread and one to spare.
+    /// The same, but the job takes much memory. The next is not asked for while each thread
+    /// has [`JOBS_PER_THREAD`].
     Large,
     /// The job is filled, but the next may be long in coming. It is not asked for until
     /// this one is out, since a thread that waits for input keeps errors waiting too.
@@ -36,179 +40,229 @@ impl Supply {
     }
 }
 
-/// Passes `jobs` through three steps until the supply ends.
+/// What the calling thread does beside putting jobs out.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Caller {
+    /// It has the first of the workers, and helpers have the others.
+    Works,
+    /// Helpers have all the workers, since a finished job must not wait for a long step.
+    KeepsFree,
+}
+
+/// The three steps of a job. `take` and `put` are called for one at a time, and in the same order.
+pub(crate) struct Steps<T, W, P> {
+    pub(crate) take: T,
+    pub(crate) work: W,
+    pub(crate) put: P,
+}
+
+/// Passes `jobs` through the `steps` until the supply ends.
 ///
-/// `take` and `put` are called for one job at a time, and in the same order. If a step
-/// fails, the jobs before are still put out, and none after. No thread is started until
-/// the first job has been taken, nor then if it is the last.
-///
-/// With more workers than jobs, the calling thread keeps itself free to put jobs out.
-pub(crate) fn run<W: Send, J: Send>(
+/// If a step fails, the jobs before are still put out, and none after. No helper is called until
+/// the first job has been taken, nor then if it is the last. Only then is the `crew` asked for.
+pub(crate) fn run<'c, W: Send, J: Send>(
+    crew: impl FnOnce() -> &'c Crew,
+    caller: Caller,
     workers: &mut [W],
     jobs: &mut [J],
-    take: impl FnMut(&mut J) -> Result<Supply> + Send,
-    work: impl Fn(&mut W, &mut J) -> Result<()> + Sync,
-    mut put: impl FnMut(&mut J) -> Result<()>,
+    steps: Steps<
+        impl FnMut(&mut J) -> Result<Supply> + Send,
+        impl Fn(&mut W, &mut J) -> Result<()> + Sync,
+        impl FnMut(&mut J) -> Result<()>,
+    >,
 ) -> Result<()> {
-    let only_puts = workers.len() > jobs.len();
-    let state = State {
-        take: None,
-        supply: Supply::Flowing,
-        free: jobs.iter_mut().rev().collect(),
-        waiting: VecDeque::new(),
-        finished: BTreeMap::new(),
-        taken: 0,
-        put_out: 0,
-        result: None,
+    let Steps { mut take, work, mut put } = steps;
+    let threads = workers.len();
+    let may_overlap = jobs.len() > 1;
+    let mut state = State::new(jobs, threads);
+    let first = state.free.pop().expect("there is a job");
+    let supply = take(first);
+    state.taken(take, first, supply);
+    let has_more = may_overlap && state.take.is_some();
+
+    let line = Line { state: Mutex::new(state), changed: Condvar::new() };
+    let workers = Mutex::new(workers.iter_mut());
+    let serve = |role: Role, put: &mut dyn FnMut(&mut J) -> Result<()>| {
+        let mut worker = if role.works { lock(&workers).next() } else { None };
+        line.serve(role, |job| work(worker.as_mut().expect("each has a worker"), job), put);
     };
-    let line =
-        Line { state: Mutex::new(state), changed: Condvar::new(), threads: workers.len() as u64 };
-    let has_more = line.take_next(lock(&line.state), take).take.is_some();
-    let needed = if has_more { workers.len() } else { workers.len().min(1) };
-    super::run(
-        &mut workers[..needed],
-        |worker, has_others| {
-            let work = (!(only_puts && has_others)).then_some(|job: &mut J| work(worker, job));
-            line.serve(work, Some(&mut put));
-        },
-        |worker| line.serve(Some(|job: &mut J| work(worker, job)), None),
-    );
+    let helpers = if has_more { threads - usize::from(caller == Caller::Works) } else { 0 };
+    let help =
+        || serve(Role { works: true, puts: false }, &mut |_| unreachable!("it has no such role"));
+    let mut own = |has_helpers: bool| {
+        serve(Role { works: caller == Caller::Works || !has_helpers, puts: true }, &mut put);
+    };
+    match helpers {
+        0 => own(false),
+        _ => crew().together(helpers, help, own),
+    }
     lock(&line.state).result.take().unwrap_or(Ok(()))
+}
+
+/// The steps that a thread may take.
+#[derive(Clone, Copy)]
+struct Role {
+    works: bool,
+    puts: bool,
+}
+
+/// A step, with all that the thread holds while it takes it.
+enum Step<'a, J, T> {
+    Take(T, &'a mut J),
+    Work(u64, &'a mut J),
+    Put(Outcome<'a, J>),
+}
+
+/// A job to put out, the end of the jobs, or a failure.
+type Outcome<'a, J> = Result<Option<&'a mut J>>;
+
+/// All that no thread is holding at the moment.
+struct State<'a, J, T> {
+    /// A thread has this for as long as it takes a job. After the last it is gone.
+    take: Option<T>,
+    supply: Supply,
+    free: Vec<&'a mut J>,
+    /// With their numbers, as are those that are finished.
+    waiting: VecDeque<(u64, &'a mut J)>,
+    finished: BTreeMap<u64, Outcome<'a, J>>,
+    taken: u64,
+    put_out: u64,
+    threads: u64,
+    /// How many of them wait for a change.
+    asleep: usize,
+    /// Set when the pipeline stops.
+    result: Option<Result<()>>,
+}
+
+impl<'a, J, T> State<'a, J, T> {
+    fn new(jobs: &'a mut [J], threads: usize) -> Self {
+        Self {
+            take: None,
+            supply: Supply::Flowing,
+            free: jobs.iter_mut().rev().collect(),
+            waiting: VecDeque::new(),
+            finished: BTreeMap::new(),
+            taken: 0,
+            put_out: 0,
+            threads: threads as u64,
+            asleep: 0,
+            result: None,
+        }
+    }
+
+    /// The most urgent step that is open to a `role`.
+    fn next_step(&mut self, role: Role) -> Option<Step<'a, J, T>> {
+        if role.puts
+            && let Some(outcome) = self.finished.remove(&self.put_out)
+        {
+            return Some(Step::Put(outcome));
+        }
+        if !role.works {
+            return None;
+        }
+        let under_way = self.taken - self.put_out;
+        let is_at_hand = match self.supply {
+            Supply::Large => under_way < JOBS_PER_THREAD as u64 * self.threads,
+            supply => supply == Supply::Flowing,
+        };
+        // Taking may block, so the thread that puts out must have nothing left to.
+        let may_take = under_way == 0 || is_at_hand && !role.puts;
+        if may_take
+            && !self.free.is_empty()
+            && let Some(take) = self.take.take()
+        {
+            return self.free.pop().map(|job| Step::Take(take, job));
+        }
+        self.waiting.pop_front().map(|(number, job)| Step::Work(number, job))
+    }
+
+    /// Notes what came of having `take` fill a `job`.
+    fn taken(&mut self, take: T, job: &'a mut J, supply: Result<Supply>) {
+        if let Ok(supply) = supply
+            && supply != Supply::Ended
+        {
+            self.waiting.push_back((self.taken, job));
+            self.supply = supply;
+            self.taken += 1;
+        }
+        match supply {
+            Ok(Supply::Flowing | Supply::Large | Supply::Dry) => self.take = Some(take),
+            end => drop(self.finished.insert(self.taken, end.map(|_| None))),
+        }
+    }
+
+    /// Notes what came of putting a job out.
+    fn put(&mut self, outcome: Outcome<'a, J>) {
+        match outcome {
+            Ok(Some(job)) => {
+                self.free.push(job);
+                self.put_out += 1;
+            }
+            end => self.result = Some(end.map(drop)),
+        }
+    }
 }
 
 struct Line<'a, J, T> {
     state: Mutex<State<'a, J, T>>,
     changed: Condvar,
-    threads: u64,
 }
 
-/// All that no thread is holding at the moment.
-struct State<'a, J, T> {
-    /// A thread takes this step out while it runs it. After the end it stays out.
-    take: Option<T>,
-    supply: Supply,
-    free: Vec<&'a mut J>,
-    /// The jobs that are taken and not yet worked on, with their numbers.
-    waiting: VecDeque<(u64, &'a mut J)>,
-    /// By number: a job to put out, the end of the jobs, or a failure.
-    finished: BTreeMap<u64, Outcome<'a, J>>,
-    taken: u64,
-    put_out: u64,
-    /// Set when the pipeline stops.
-    result: Option<Result<()>>,
-}
-
-type Outcome<'a, J> = Result<Option<&'a mut J>>;
-type Locked<'l, 'a, J, T> = MutexGuard<'l, State<'a, J, T>>;
-type Put<'p, J> = &'p mut dyn FnMut(&mut J) -> Result<()>;
-
-impl<'a, J, T: FnMut(&mut J) -> Result<Supply>> Line<'a, J, T> {
-    /// Runs steps until the pipeline stops.
+impl<J, T: FnMut(&mut J) -> Result<Supply>> Line<'_, J, T> {
+    /// Takes the steps of a `role` until the pipeline stops.
     fn serve(
         &self,
-        mut work: Option<impl FnMut(&mut J) -> Result<()>>,
-        mut put: Option<Put<'_, J>>,
+        role: Role,
+        mut work: impl FnMut(&mut J) -> Result<()>,
+        put: &mut dyn FnMut(&mut J) -> Result<()>,
     ) {
-        let _guard = StopOnPanic(self);
-        let (mut state, mut has_stepped) = (lock(&self.state), false);
+        let _stop = Stop(self);
+        let mut state = lock(&self.state);
+        let mut has_news = false;
         while state.result.is_none() {
-            let next = state.put_out;
-            // Taking may block, so the thread that puts out must have nothing left to.
-            let is_wanted = match state.supply {
-                Supply::Large => state.taken - next <= self.threads,
-                supply => supply == Supply::Flowing,
-            };
-            let may_take = state.taken == next || put.is_none() && is_wanted;
-            state = if let Some(put) = &mut put
-                && let Some(outcome) = state.finished.remove(&next)
-            {
-                self.put_next(state, outcome, put)
-            } else if may_take
-                && !state.free.is_empty()
-                && let Some(take) = state.take.take()
-            {
-                self.take_next(state, take)
-            } else if let Some(work) = &mut work
-                && let Some((number, job)) = state.waiting.pop_front()
-            {
-                let (mut state, result) = self.unlocked(state, || work(job));
-                state.finished.insert(number, result.map(|()| Some(job)));
-                state
-            } else {
-                // The last step may have left a job for another thread to put out.
-                if std::mem::replace(&mut has_stepped, false) {
-                    self.changed.notify_all();
-                }
+            let step = state.next_step(role);
+            // What the last step has left may be for another thread.
+            if std::mem::replace(&mut has_news, step.is_some()) && state.asleep > 0 {
+                self.changed.notify_all();
+            }
+            let Some(step) = step else {
+                state.asleep += 1;
                 state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+                state.asleep -= 1;
                 continue;
             };
-            has_stepped = true;
-        }
-        self.changed.notify_all();
-    }
-
-    fn take_next<'l>(
-        &'l self,
-        mut state: Locked<'l, 'a, J, T>,
-        mut take: T,
-    ) -> Locked<'l, 'a, J, T> {
-        let (number, job) = (state.taken, state.free.pop().expect("the caller saw a free job"));
-        let (mut state, result) = self.unlocked(state, || take(job));
-        if let Ok(supply @ (Supply::Flowing | Supply::Large | Supply::Dry | Supply::Last)) = result
-        {
-            state.waiting.push_back((number, job));
-            (state.supply, state.taken) = (supply, number + 1);
-        }
-        if let Ok(Supply::Flowing | Supply::Large | Supply::Dry) = result {
-            state.take = Some(take);
-        } else {
-            let end = state.taken;
-            state.finished.insert(end, result.map(|_| None));
-        }
-        state
-    }
-
-    fn put_next<'l>(
-        &'l self,
-        state: Locked<'l, 'a, J, T>,
-        outcome: Outcome<'a, J>,
-        put: Put<'_, J>,
-    ) -> Locked<'l, 'a, J, T> {
-        let step = || outcome?.map(|job| put(job).map(|()| job)).transpose();
-        let (mut state, result) = self.unlocked(state, step);
-        match result {
-            Ok(Some(job)) => {
-                state.free.push(job);
-                state.put_out += 1;
+            drop(state);
+            match step {
+                Step::Take(mut take, job) => {
+                    let supply = take(job);
+                    state = lock(&self.state);
+                    state.taken(take, job, supply);
+                }
+                Step::Work(number, job) => {
+                    let outcome = work(job).map(|()| Some(job));
+                    state = lock(&self.state);
+                    state.finished.insert(number, outcome);
+                }
+                Step::Put(outcome) => {
+                    let outcome =
+                        outcome.and_then(|job| job.map(|job| put(job).map(|()| job)).transpose());
+                    state = lock(&self.state);
+                    state.put(outcome);
+                }
             }
-            end => state.result = Some(end.map(drop)),
         }
-        state
-    }
-
-    /// Runs `step` without the lock, and wakes the others for what this thread leaves.
-    fn unlocked<'l, R>(
-        &'l self,
-        state: Locked<'l, 'a, J, T>,
-        step: impl FnOnce() -> R,
-    ) -> (Locked<'l, 'a, J, T>, R) {
-        drop(state);
-        if self.threads > 1 {
-            self.changed.notify_all();
-        }
-        let result = step();
-        (lock(&self.state), result)
     }
 }
 
-/// Keeps the other threads from waiting for ever for one that has panicked, in a
-/// caller's reader or writer for instance.
-struct StopOnPanic<'l, 'a, J, T>(&'l Line<'a, J, T>);
+/// Ends the pipeline for all when one thread leaves it, even by a panic in a caller's reader or
+/// writer.
+struct Stop<'l, 'a, J, T>(&'l Line<'a, J, T>);
 
-impl<J, T> Drop for StopOnPanic<'_, '_, J, T> {
+impl<J, T> Drop for Stop<'_, '_, J, T> {
     fn drop(&mut self) {
-        if std::thread::panicking() {
-            lock(&self.0.state).result = Some(Ok(()));
+        let mut state = lock(&self.0.state);
+        state.result.get_or_insert(Ok(()));
+        if state.asleep > 0 {
             self.0.changed.notify_all();
         }
     }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crate::alphabet::bytes::ByteBlock;
+use crate::alphabet::plan::{Blocks, Plan};
 use crate::alphabet::vocabulary::code::packed_codewords;
 use crate::alphabet::workers::Buffers;
 use crate::format::Fault;
@@ -80,7 +81,7 @@ impl Dictionary {
     }
 
     /// Writes `data` as a block, without the dictionary if that is smaller.
-    pub(crate) fn write_block(&self, data: &[u8], buffers: &mut Buffers, draft: &mut Draft) {
+    fn write_block(&self, data: &[u8], buffers: &mut Buffers, draft: &mut Draft) {
         let (parser, codewords) = self.0.encoder.get_or_init(|| {
             let Contents { entries, code_lengths, .. } = &self.0.contents;
             let cost = |entry: usize| u16::from(code_lengths[entry]) * COST_OF_A_BIT;
@@ -97,6 +98,35 @@ impl Dictionary {
         if block::payload_size(draft) > bytes.least_size(None) {
             bytes.write(data, None, &mut buffers.bits, draft);
         }
+    }
+}
+
+/// A segment of so many `blocks`, all to be written with a dictionary.
+pub(crate) struct WithDictionary {
+    pub(crate) dictionary: Dictionary,
+    pub(crate) blocks: usize,
+}
+
+impl Plan for WithDictionary {
+    fn write_header(&self, _: &mut Draft) -> bool {
+        false
+    }
+
+    fn len(&self) -> usize {
+        self.blocks
+    }
+
+    fn write_block(
+        &self,
+        index: usize,
+        blocks: &dyn Blocks,
+        buffers: &mut Buffers,
+        draft: &mut Draft,
+    ) -> Result<()> {
+        buffers.with_input(|input, buffers| {
+            self.dictionary.write_block(blocks.read(index, input)?, buffers, draft);
+            Ok(())
+        })
     }
 }
 

@@ -23,7 +23,6 @@ pub(crate) struct Phrases {
     /// The tokens of each text.
     pub(crate) parses: Vec<Vec<Token>>,
     thrift: u64,
-    crew: Crew,
 }
 
 /// The cost of an entry that makes up `count` of `total` tokens, in 1/`BIT` bits.
@@ -40,10 +39,10 @@ pub(crate) fn parser(entries: &Entries, counts: &[u32]) -> Parser {
 
 impl Phrases {
     /// The single bytes, not yet counted.
-    pub(super) fn new(thrift: u64, crew: Crew) -> Self {
+    pub(super) fn new(thrift: u64) -> Self {
         let mut entries = Entries::default();
         (0..=u8::MAX).for_each(|byte| entries.push(&[byte]));
-        Self { entries, counts: vec![0; 256], parses: Vec::new(), thrift, crew }
+        Self { entries, counts: vec![0; 256], parses: Vec::new(), thrift }
     }
 
     /// What an entry has to save, in 1/`BIT` bits, when `new` of its bytes are not
@@ -53,19 +52,15 @@ impl Phrases {
     }
 
     /// Drops the entries that are not in use, and parses `texts` with the rest.
-    pub(super) fn parse(&mut self, texts: &[&[u8]]) -> Parser {
+    pub(super) fn parse(&mut self, texts: &[&[u8]], crew: &Crew) -> Parser {
         self.tidy();
         let parser = parser(&self.entries, &self.counts);
         self.parses.resize_with(texts.len(), Vec::new);
-        let mut trails: Vec<Trail> = (0..self.crew.size()).map(|_| Trail::default()).collect();
-        self.crew.for_each(
-            &mut trails,
-            self.parses.iter_mut().zip(texts),
-            |trail, (tokens, text)| {
-                tokens.clear();
-                parser.parse(text, trail, tokens);
-            },
-        );
+        let mut trails: Vec<Trail> = (0..crew.size()).map(|_| Trail::default()).collect();
+        crew.map(&mut trails, self.parses.iter_mut().zip(texts), |trail, (tokens, text)| {
+            tokens.clear();
+            parser.parse(text, trail, tokens);
+        });
         self.recount();
         parser
     }
@@ -92,9 +87,8 @@ impl Phrases {
     }
 
     /// Changes each parse with `edit`, and counts again.
-    pub(super) fn rewrite(&mut self, edit: impl Fn(&mut Vec<Token>) + Sync) {
-        self.crew
-            .for_each(&mut self.crew.hands(), self.parses.iter_mut(), |(), tokens| edit(tokens));
+    pub(super) fn rewrite(&mut self, crew: &Crew, edit: impl Fn(&mut Vec<Token>) + Sync) {
+        crew.each(&mut self.parses, edit);
         self.recount();
     }
 }

@@ -43,22 +43,22 @@ const QUICKLY_LEARNED: usize = 1 << 20;
 /// Learns the phrases of `texts`, which add up to less than 4 GiB. An entry has to save
 /// `thrift` times what it costs.
 pub(super) fn learn(texts: &[&[u8]], thrift: u64, crew: &Crew) -> Phrases {
-    let mut phrases = Phrases::new(thrift, crew.clone());
+    let mut phrases = Phrases::new(thrift);
     let thinning = texts.iter().map(|text| text.len()).sum::<usize>().div_ceil(SAMPLE).max(1);
     let sample: Vec<&[u8]> = texts.iter().flat_map(|text| profile::share(text, thinning)).collect();
     // With no counts yet every byte costs alike, and this parse only counts them.
-    phrases.parse(&sample);
-    MERGES_ON_SAMPLE.into_iter().for_each(|merges| grow(&mut phrases, &sample, merges));
-    MERGES_ON_ALL.into_iter().for_each(|merges| grow(&mut phrases, texts, merges));
-    phrases.parse(texts);
+    phrases.parse(&sample, crew);
+    MERGES_ON_SAMPLE.into_iter().for_each(|merges| grow(&mut phrases, &sample, merges, crew));
+    MERGES_ON_ALL.into_iter().for_each(|merges| grow(&mut phrases, texts, merges, crew));
+    phrases.parse(texts, crew);
     phrases
 }
 
-fn grow(phrases: &mut Phrases, texts: &[&[u8]], merges: usize) {
-    let parser = phrases.parse(texts);
-    prune::prune(phrases, &parser);
+fn grow(phrases: &mut Phrases, texts: &[&[u8]], merges: usize, crew: &Crew) {
+    let parser = phrases.parse(texts, crew);
+    prune::prune(phrases, &parser, crew);
     for _ in 0..merges {
-        if !merge::merge(phrases) {
+        if !merge::merge(phrases, crew) {
             break;
         }
     }

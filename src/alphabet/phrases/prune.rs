@@ -5,10 +5,11 @@ use std::ops::Range;
 use super::learned::{Phrases, token_cost};
 use crate::format::entries::{Entries, shared_length};
 use crate::kernel::{Parser, Trail};
+use crate::threads::crew::Crew;
 
 /// Replaces each entry that saves less than it costs in the header by the entries
 /// that spell it best. `parser` is the one that made the parses.
-pub(super) fn prune(phrases: &mut Phrases, parser: &Parser) {
+pub(super) fn prune(phrases: &mut Phrases, parser: &Parser, crew: &Crew) {
     let (entries, mut counts) = (&phrases.entries, phrases.counts.clone());
     let total = counts.iter().sum();
     let mut rarest_first: Vec<usize> = (0..entries.len())
@@ -44,7 +45,7 @@ pub(super) fn prune(phrases: &mut Phrases, parser: &Parser) {
         replacements[entry] = start..spellings.len();
     }
 
-    phrases.rewrite(|tokens| {
+    phrases.rewrite(crew, |tokens| {
         let mut replaced = Vec::with_capacity(tokens.len() + tokens.len() / 8);
         for &token in tokens.iter() {
             match replacements[token.number()].clone() {

@@ -1,7 +1,7 @@
 //! From a sorted vocabulary with counts, and blocks that are strings of token numbers, to a
 //! header and codewords.
 
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use crate::alphabet::coder::{Offer, Part, Payload};
 use crate::alphabet::plan::Blocks;
@@ -67,13 +67,18 @@ impl Vocabulary {
         let counts = &*counts;
         let used =
             || entries.iter().zip(counts).filter(|&(_, &count)| count > 0).map(|(entry, _)| entry);
-        let build_code = || {
+        // The two halves of the work take about as long.
+        let front_coded = OnceLock::new();
+        let front_code = || _ = front_coded.get_or_init(|| vocabulary::front_code(used()));
+        let helpers = usize::from(threads_for(entries.len(), crew) > 1);
+        let (mut lengths, codewords) = crew.together(helpers, front_code, |_| {
             let lengths = lengths(counts, MAX_ENTRY_CODEWORD);
-            (packed_codewords(&lengths), coded_bits(counts, &lengths), lengths)
-        };
-        let is_long = threads_for(entries.len(), crew) > 1;
-        let (front_coded, (codewords, bits, mut lengths)) =
-            crew.join(is_long, || vocabulary::front_code(used()), build_code);
+            let codewords = packed_codewords(&lengths);
+            front_code();
+            (lengths, codewords)
+        });
+        let front_coded = front_coded.into_inner().expect("one of the two has made it");
+        let bits = coded_bits(counts, &lengths);
 
         lengths.retain(|&length| length > 0);
         let mut written = Vec::new();
@@ -143,11 +148,11 @@ impl Payload for TokenBlock {
     }
 }
 
-/// How many threads are worth starting for a vocabulary of this size.
+/// How many threads are worth waking for a vocabulary of this size.
 pub(super) fn threads_for(entries: usize, crew: &Crew) -> usize {
-    /// These take about ten times as long as starting a thread.
+    /// These take about ten times as long as waking a thread.
     const ENTRIES_PER_THREAD: usize = 8 << 10;
-    crew.available().min(entries / ENTRIES_PER_THREAD).max(1)
+    crew.size().min(entries / ENTRIES_PER_THREAD).max(1)
 }
 
 pub(crate) fn packed_codewords(lengths: &[u8]) -> Vec<PackedCodeword> {

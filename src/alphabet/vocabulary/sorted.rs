@@ -47,7 +47,7 @@ impl Sorted {
         let end = |part: usize| {
             sample.get(sample.len() * (part + 1) / threads).copied().unwrap_or(u128::MAX)
         };
-        let parts = crew.map(&mut vec![(); threads], 0..threads, |(), part| {
+        let parts = crew.each(0..threads, |part| {
             Self::within(table, part.checked_sub(1).map_or(0, |before| end(before) + 1)..=end(part))
         });
         parts.into_iter().reduce(Self::append).unwrap_or_default()

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::actions::coder::{Coded, Coder};
 use crate::actions::commit::{self, Written};
 use crate::actions::convert::Job;
-use crate::actions::hands::Hands;
+use crate::actions::crew::Crew;
 use crate::files::sink::Sink;
 use crate::files::source::{FileId, Source};
 use crate::files::walk::{self, Visitor};
@@ -30,6 +30,12 @@ const HELD: usize = 256 << 10;
 /// The input in a batch, which bounds the room that its outputs take before any source is removed.
 const MOST_BYTES: u64 = 8 << 20;
 
+/// The most that `-T` stands for, as in the library.
+const MOST_THREADS: usize = 64;
+
+/// For steps that mostly wait for the disk, which takes several requests at a time.
+const WAITING_THREADS: usize = 8;
+
 /// Compresses, decompresses or tests all operands.
 pub fn run(settings: &Settings, log: &Log) -> Outcome {
     let job = Job { settings, log, coder: Coder::new(settings, log)? };
@@ -42,8 +48,8 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
     let most = open_files.min(signals::MOST_DOOMED as u64 - 1) as usize;
     let threads = if settings.threads == 0 { memory::cores() } else { settings.threads };
     let may_ask = !settings.force && io::stdin().is_terminal();
-    let coding = Hands::to_code(threads);
-    let on_disk = Hands::to_wait(threads);
+    let coding = Crew::new(threads.min(MOST_THREADS));
+    let on_disk = Crew::new(if threads == 1 { 1 } else { WAITING_THREADS });
     let batch = &mut Batch { job, most, coding, on_disk, may_ask, waiting: Vec::new() };
     walk::each_source(settings, log, batch)
 }
@@ -51,8 +57,8 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
 struct Batch<'a> {
     job: Job<'a>,
     most: usize,
-    coding: Hands,
-    on_disk: Hands,
+    coding: Crew,
+    on_disk: Crew,
     /// Whether an output that exists leads to a question.
     may_ask: bool,
     /// Each source with its sink, if that is a file of its own.
@@ -114,11 +120,11 @@ impl Batch<'_> {
     /// from there on one at a time.
     fn replace(&self, mut sources: Vec<Source>, sinks: Vec<Sink>) -> Outcome {
         let job = &self.job;
-        let written = self.coding.map(sources.iter().zip(sinks), |(source, sink)| {
+        let written = self.coding.each(sources.iter().zip(sinks), |(source, sink)| {
             let coded = job.write(source, &sink, 1, &Arc::default())?;
             Ok(Written { source, sink, coded })
         });
-        let mut outcomes = commit::all(written, job.settings, self.on_disk);
+        let mut outcomes = commit::all(written, job.settings, &self.on_disk);
         outcomes.pop_if(|last| last.as_ref().is_err_and(Problem::is_lack_of_room));
         let left_over = sources.split_off(outcomes.len());
         for (source, outcome) in sources.iter().zip(outcomes) {
@@ -126,7 +132,7 @@ impl Batch<'_> {
         }
         // A removed file keeps its blocks until it is closed, so each source is dropped before
         // another is tried again.
-        self.on_disk.map(sources, drop);
+        self.on_disk.each(sources, drop);
         left_over.into_iter().try_for_each(|source| job.log.go_on_after(self.again(&source)))
     }
 
@@ -134,7 +140,7 @@ impl Batch<'_> {
     fn pass_on(&self, sources: &[Source]) -> Outcome {
         let job = &self.job;
         let is_test = matches!(self.job.settings.action, Action::Test);
-        let held = self.coding.map(sources.iter(), |source| {
+        let held = self.coding.each(sources.iter(), |source| {
             let mut held = Held(Vec::new());
             let output: &mut dyn Write = if is_test { &mut io::sink() } else { &mut held };
             Some((job.coder.run(source, output, 1, &Arc::default()).ok()?, held))

@@ -4,7 +4,11 @@ pub mod batch;
 mod coder;
 mod commit;
 mod convert;
-mod hands;
+#[path = "../../../threads/crew.rs"]
+#[expect(dead_code, reason = "the library uses the rest")]
+mod crew;
 pub mod list;
 mod range;
 pub mod train;
+
+use crate::sys::loan;

@@ -22,9 +22,9 @@ const MOST_BY_DEFAULT: usize = 8;
 /// memory and the output verified.
 fn needs(settings: &Settings) -> (u64, u64) {
     let (first, further) = match settings.alphabet() {
-        _ if settings.reads_compressed() => (136, 88),
-        Some(Alphabet::Bytes) => (44, 4),
-        None if settings.level == 1 => (44, 4),
+        _ if settings.reads_compressed() => (140, 96),
+        Some(Alphabet::Bytes) => (44, 6),
+        None if settings.level == 1 => (44, 6),
         Some(Alphabet::Phrases) => (240, 16),
         _ if settings.level == 9 => (330, 96),
         _ if settings.level == 8 => (170, 80),
