@@ -69,6 +69,7 @@ impl Job {
 pub struct Usage {
     pub cpu_seconds: f64,
     pub peak_mib: f64,
+    pub page_faults: f64,
 }
 
 /// A job whose output has been decompressed and compared with its input.
@@ -180,20 +181,19 @@ impl Runner {
         Ok(times)
     }
 
-    /// Compresses once with the output discarded. Returns the wall time and the CPU time.
-    pub fn wall_and_cpu(&self, job: &Job) -> Result<(f64, f64)> {
-        require("bash")?;
-        // GNU time counts in hundredths of a second, which is too coarse.
-        let script = "TIMEFORMAT='%3R %3U %3S'; time \"$@\" >/dev/null";
-        let mut words = Vec::from(["bash", "-c", script, "bash"].map(OsString::from));
-        words.extend(job.codec.command(Direction::Compress, job.setup.cores));
-        let mut command = self.pinned(job.setup.cores, words);
-        let report = command.args(&job.input.files).env("LC_ALL", "C").output()?.stderr;
-        let report = String::from_utf8_lossy(&report);
-        match report.split_whitespace().map(str::parse::<f64>).collect::<Vec<_>>()[..] {
-            [Ok(wall), Ok(user), Ok(system)] => Ok((wall, user + system)),
-            _ => Err(Stop::Failed(report.into())),
-        }
+    /// The seconds that so many `copies` of a job take at the same time, on two cores.
+    pub fn side_by_side(&self, job: &Job, direction: Direction, copies: usize) -> Result<f64> {
+        let compressed = self.round_trip(job)?.compressed;
+        let source = if direction == Direction::Compress { &job.input } else { &compressed };
+        let start = |_| {
+            let mut command = self.pinned(2, job.codec.command(direction, job.setup.cores));
+            let child = command.args(&source.files).stdout(Stdio::null()).spawn()?;
+            Ok(Running { child, feeder: None, name: job.codec.name.into() })
+        };
+        let began = Instant::now();
+        let running = (0..copies).map(start).collect::<Result<Vec<_>>>()?;
+        running.into_iter().try_for_each(Running::finish)?;
+        Ok(began.elapsed().as_secs_f64())
     }
 
     /// Runs a command in the scratch folder, on two cores.
@@ -213,7 +213,7 @@ impl Runner {
     ) -> Result<Running> {
         let mut words = codec.command(direction, setup.cores);
         if metered && self.has_time {
-            words.splice(..0, ["time", "-o", USAGE_FILE, "-f", "%U %S %M"].map(OsString::from));
+            words.splice(..0, ["time", "-o", USAGE_FILE, "-f", "%U %S %M %R"].map(OsString::from));
         }
         let mut command = self.pinned(setup.cores, words);
         command.env("HUFF_CPU", codec.cpu);
@@ -245,7 +245,11 @@ impl Runner {
         let text = fs::read_to_string(self.scratch.join(USAGE_FILE)).ok()?;
         let mut figures = text.split_whitespace().map(|figure| figure.parse::<f64>().ok());
         let (user, system, peak_kib) = (figures.next()??, figures.next()??, figures.next()??);
-        Some(Usage { cpu_seconds: user + system, peak_mib: peak_kib / 1024.0 })
+        Some(Usage {
+            cpu_seconds: user + system,
+            peak_mib: peak_kib / 1024.0,
+            page_faults: figures.next()??,
+        })
     }
 }
 

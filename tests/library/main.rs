@@ -24,6 +24,7 @@ mod fields;
 mod forgery;
 mod golden;
 mod limits;
+mod near_limits;
 mod recover;
 mod repeats;
 mod reproducible;

@@ -80,14 +80,14 @@ fn assert_every_flip_costs_its_record(sample: &Sample, length: Length) {
         let index = records.iter().position(|found| bit / 8 < found.at.end).unwrap();
         let file = flipped(&sample.stream, bit);
         // An earlier version shows only at a block that it does not have, if there is one.
-        if matches!(file[..=bit / 8], [.., 0x89, b'H', b'U', b'F', 1 | 2]) {
+        let is_header = bit / 8 < records[index].at.start;
+        if is_header && matches!(file[..=bit / 8], [.., 0x89, b'H', b'U', b'F', 1 | 2]) {
             let (saved, losses) = recover(&file);
             assert_same(&saved, &sample.data, sample.name);
             assert!(losses.iter().all(|loss| loss.end == Some(loss.start)), "{losses:?}");
             continue;
         }
         let start = records[index].data.start;
-        let is_header = bit / 8 < records[index].at.start;
         let lost = if is_header { start..start } else { depending_on(&records, index) };
         assert_loses(sample, &file, lost, length, &format!("bit {bit}"));
     }

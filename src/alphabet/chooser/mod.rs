@@ -33,7 +33,7 @@ pub(crate) use look::Look;
 /// an estimate for random bytes.
 const LEAST_GAIN: usize = 100;
 
-/// A stretch of so many blocks that has been counted at once gets no estimates, unless this
+/// A stretch of so many blocks of prose that has been counted at once gets no estimates, unless this
 /// percentage of it is long repeats. They would take a tenth of the time of a book, and find a
 /// gain only where several scripts share a segment.
 const LONG: usize = 4;
@@ -127,7 +127,9 @@ impl Chooser {
     ) -> Result<Contest> {
         let is_settled = !self.is_best
             && blocks.len() >= LONG
-            && counted_by[blocks.clone()].iter().all(Option::is_some)
+            && blocks
+                .clone()
+                .all(|block| counted_by[block].is_some() && segment.profiles[block].is_prose())
             && segment.recurrence.percent_in_long_repeats(blocks.clone()) < MANY_REPEATS;
         if self.is_forced || is_settled {
             return Ok(Contest { blocks, estimates: vec![None; self.coders.len()] });
