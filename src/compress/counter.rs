@@ -22,7 +22,7 @@ impl Counter {
     /// Counts some more `blocks` of the segment, on all threads.
     pub(super) fn count(
         &mut self,
-        blocks: impl Iterator<Item = Result<impl Input>> + Send,
+        mut blocks: impl Iterator<Item = Result<impl Input>> + Send,
         workers: &Workers,
     ) -> Result<()> {
         let first = self.counted();
@@ -35,7 +35,7 @@ impl Counter {
                     chooser.look(first + index, data, buffers)
                 })?)
             }
-            Self::Dictionary(_) => blocks.map(|block| block.map(drop)).collect::<Result<()>>()?,
+            Self::Dictionary(_) => blocks.try_for_each(|block| block.map(drop))?,
         }
         Ok(())
     }
