@@ -26,7 +26,7 @@
 //!
 //! Plain Huffman coding, as `huff -1` does it, takes five steps:
 //!
-//! 1. `compress/mod.rs` spools a segment, and drives the rest.
+//! 1. `compress/feed.rs` spools a segment, and `compress/mod.rs` drives the rest.
 //! 2. `kernel/bits/count.rs` counts the bytes of each block.
 //! 3. `code/bytes.rs` turns the counts into a code, by way of the tree in `code/tree.rs`.
 //! 4. `format/span.rs` writes the header, which is the lengths of that code,

@@ -2,7 +2,8 @@
 
 use std::io;
 
-use super::coder::{Coder, Effort, Setup, Visit};
+use super::coder::{Coder, Setup, Visit};
+use super::effort::Effort;
 use super::name::Alphabet::{
     self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Templates, Words,
 };
@@ -38,6 +39,10 @@ const fn greedy(bits: u32, has_long_table: bool) -> Search {
 const BEST: Effort = Effort { blocks: 16, is_best: true, ..DEFAULT.effort };
 const DEFAULT: Level = level(USUAL, 8, lazy(17, 8, 1, 32, 4));
 
+/// A greedy search has the bits of its table, and whether there is a second for long repeats. A
+/// lazy one has those bits, the ways in a row, how often it waits, a length that is good enough,
+/// and how many places within a repeat it enters. The effort of level 1 serves only a forced
+/// alphabet.
 const LEVELS: [Level; 9] = [
     level(&[], 4, greedy(14, false)),
     level(QUICK, 4, greedy(14, false)),

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::coder::{Offer, Part, Payload, Survey};
+use super::coder::{Offer, Part, Payload};
 use super::plan::Blocks;
+use super::survey::Survey;
 use super::workers::Buffers;
 use crate::Result;
 use crate::format::CHECKSUM_SIZE;
@@ -63,7 +64,7 @@ fn part(blocks: Range<usize>, coded: Vec<LongBlock>) -> Option<Part> {
 
 /// The size of some `coded` blocks in a row, with the frames between them.
 pub(super) fn size(coded: &[LongBlock]) -> usize {
-    (coded.len() - 1) * Draft::USUAL_FRAME + coded.iter().map(LongBlock::size).sum::<usize>()
+    (coded.len() - 1) * Draft::USUAL_OVERHEAD + coded.iter().map(LongBlock::size).sum::<usize>()
 }
 
 /// Some data, coded.

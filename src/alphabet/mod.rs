@@ -5,9 +5,9 @@
 //! codes the promising ones, and leaves a [`plan`] for writing the smallest.
 //!
 //! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`],
-//! [`repeats`] and the [`columns`] of [`fields`] and [`templates`] as several.
-//! [`chars`], [`words`], [`phrases`] and a [`dictionary`]
-//! are entries of a [`vocabulary`], and differ only in how that is found.
+//! [`repeats`] and the [`columns`] of [`fields`] and [`templates`] as several. [`chars`],
+//! [`words`], [`phrases`] and a [`dictionary`] are entries of a [`vocabulary`], and differ only in
+//! how that is found.
 
 pub(crate) mod bytes;
 mod chars;
@@ -15,7 +15,10 @@ pub(crate) mod chooser;
 pub(crate) mod coder;
 mod columns;
 pub(crate) mod dictionary;
+mod effort;
+mod estimate;
 pub(crate) mod fields;
+mod grid;
 pub(crate) mod levels;
 mod long;
 pub(crate) mod name;
@@ -28,6 +31,7 @@ mod repeats;
 mod sample;
 mod seen;
 mod smallest;
+mod survey;
 mod templates;
 mod vocabulary;
 mod words;

@@ -23,6 +23,12 @@ const PER_BIT: u32 = 256;
 /// Costs start out as so many literals, so that a handful of places shows no gain by chance.
 const PRIOR_PLACES: u64 = 2;
 
+/// A larger table of the strings that have been seen would not stay in the cache.
+const MOST_SLOTS: usize = 1 << 17;
+
+/// So many bytes seldom recur in prose by chance.
+const LONG_REPEAT: usize = 32;
+
 /// So many places tell a cost to within about 3%.
 const ENOUGH_PLACES: usize = 2 << 10;
 
@@ -49,7 +55,7 @@ impl Recurrence {
     pub(super) fn new(profiles: &[Profile], prints: Vec<Vec<Print>>) -> Self {
         // A slot has a hash and its last place. All lengths share the slots, a few for each.
         let in_all = prints.iter().map(Vec::len).sum::<usize>() * PRINT_LENGTHS.len();
-        let mut last_seen = vec![(0, NEVER); (2 * in_all).next_power_of_two().min(1 << 17)];
+        let mut last_seen = vec![(0, NEVER); (2 * in_all).next_power_of_two().min(MOST_SLOTS)];
         let mask = last_seen.len() - 1;
         let mut blocks = Vec::new();
         let mut start = 0;
@@ -85,9 +91,9 @@ impl Recurrence {
         self.cost(blocks, |at| at - start)
     }
 
-    /// The percentage of `blocks` at which 32 bytes have come before, within a long block.
+    /// The percentage of `blocks` at which a `LONG_REPEAT` has come before, within a long block.
     pub(super) fn percent_in_long_repeats(&self, blocks: Range<usize>) -> usize {
-        let which = PRINT_LENGTHS.partition_point(|&length| length < 32);
+        let which = PRINT_LENGTHS.partition_point(|&length| length < LONG_REPEAT);
         let echoes = self.0[blocks].iter().flat_map(|block| &block.echoes);
         let is_near = |echo: &&Echo| echo.distances[which] as usize <= MAX_LONG_BLOCK;
         100 * echoes.clone().filter(is_near).count() / echoes.count().max(1)

@@ -7,9 +7,11 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
-use super::coder::{Estimate, Survey};
-use super::fields::grid::Finding;
+use super::estimate::Estimate;
+use super::grid::{self, Finding};
 use super::profile::{Profile, SHORT};
+use super::survey::Survey;
+use super::workers::SampleBuffers;
 use crate::Result;
 use crate::format::limits::MAX_LONG_BLOCK;
 
@@ -28,12 +30,15 @@ const MOST_PIECES: usize = 4;
 /// Room for a dozen rows of the widest table.
 pub(super) const WINDOW: usize = 96 << 10;
 
-/// The unit of [`Sample::kept`].
+/// The unit of [`Sample::cost_ratio`].
 const WHOLE: u64 = 1 << 10;
 
 /// The percentage by which an estimate from a large sample may be too high. Those for the books
 /// of the corpus are within this, and words beat repeats there by more.
 const DOUBT: usize = 6;
+
+/// The doubt applies to no more than this many times what the sample gains.
+const AT_STAKE_PER_GAIN: usize = 4;
 
 /// A sample of this size adds one percent to that, one of half the size four, and so on up to the
 /// most. With these, under 2% of a system's files miss their best alphabet by over 3%.
@@ -46,24 +51,16 @@ pub(super) struct Sample<'a> {
     /// Bytes in a row from the middle of the stretch, in which to look for a pattern.
     pub(super) window: &'a [u8],
     /// That of the window, once an alphabet has looked for one.
-    pub(super) grid: OnceCell<Option<Finding>>,
+    grid: OnceCell<Option<Finding>>,
     /// That of the block in the middle of the stretch.
     pub(super) profile: &'a Profile,
     /// The bytes in the stretch.
     pub(super) length: usize,
     /// What the stretch takes under a byte code.
     as_bytes: usize,
-    /// What a byte of the stretch costs for one of the sample. It has all of a long block to refer
-    /// to, and the sample may be harder than the rest.
-    kept: u64,
-}
-
-/// What a sample is read into.
-#[derive(Default)]
-pub(super) struct SampleBuffers {
-    joined: Vec<u8>,
-    piece: Vec<u8>,
-    window: Vec<u8>,
+    /// What a byte of the stretch costs over what one of the sample does, in 1/`WHOLE`. The stretch
+    /// has all of a long block to refer to, and the sample may be harder than the rest.
+    cost_ratio: u64,
 }
 
 impl<'a> Sample<'a> {
@@ -83,7 +80,15 @@ impl<'a> Sample<'a> {
         let window = segment.blocks.peek(first..first + length.min(WINDOW), window)?;
         let grid = OnceCell::new();
         if length <= SHORT {
-            return Ok(Self { data: window, window, grid, profile, length, as_bytes, kept: WHOLE });
+            return Ok(Self {
+                data: window,
+                window,
+                grid,
+                profile,
+                length,
+                as_bytes,
+                cost_ratio: WHOLE,
+            });
         }
 
         let in_all = (length / SHARE).clamp(SMALLEST_PIECE, LARGEST_SAMPLE);
@@ -103,13 +108,19 @@ impl<'a> Sample<'a> {
         // On average, a place in the sample has half of it to refer to.
         let near = segment.recurrence.cost_within(stretch.clone(), joined.len() / 2);
         let far = segment.recurrence.cost_within(stretch, MAX_LONG_BLOCK);
-        let mut kept = WHOLE * far / near;
+        let mut cost_ratio = WHOLE * far / near;
         let like_sample =
             Profile::of(joined).size_as_bytes() as u64 * length as u64 / joined.len() as u64;
         if like_sample > as_bytes as u64 {
-            kept = kept * as_bytes as u64 / like_sample;
+            cost_ratio = cost_ratio * as_bytes as u64 / like_sample;
         }
-        Ok(Self { data: joined, window, grid, profile, length, as_bytes, kept })
+        Ok(Self { data: joined, window, grid, profile, length, as_bytes, cost_ratio })
+    }
+
+    /// The grid of the table that it is from, if it is from one.
+    pub(super) fn table(&self) -> Option<&Finding> {
+        let may_be_table = self.profile.has_lines() && !self.profile.is_prose();
+        self.grid.get_or_init(|| may_be_table.then(|| grid::find(self.window))?).as_ref()
     }
 
     /// Whether it is all of a stretch so short that a trial would cost as much as coding it.
@@ -120,7 +131,8 @@ impl<'a> Sample<'a> {
     /// The estimate for an alphabet that takes so many bytes as `trial` says of some data.
     ///
     /// Code tables and the first of each string are paid for once. So the start of the sample is
-    /// tried too, and the stretch is taken to grow as the rest of the sample did.
+    /// tried too, and the stretch is taken to grow as the rest of the sample did. `trial` gets
+    /// all of the sample first, which a caller may therefore have read already.
     pub(super) fn extrapolate(
         &self,
         mut trial: impl FnMut(&[u8]) -> Option<usize>,
@@ -132,9 +144,9 @@ impl<'a> Sample<'a> {
         let size = trial(self.data)?;
         let growth = size.saturating_sub(trial(start)?) as u64;
         let rest = (self.length - self.data.len()) as u64;
-        let more = growth * rest / (self.data.len() - start.len()) as u64 * self.kept / WHOLE;
-        // Where most of the gain is from repeats that the sample does not have, it is a rough guess.
-        let doubt = more * WHOLE.saturating_sub(2 * self.kept) / WHOLE;
+        let more = growth * rest / (self.data.len() - start.len()) as u64 * self.cost_ratio / WHOLE;
+        // It is a rough guess where most of the gain is from repeats that the sample lacks.
+        let doubt = more * WHOLE.saturating_sub(2 * self.cost_ratio) / WHOLE;
         let estimate = self.estimate(size + more as usize);
         Some(Estimate { least: estimate.least.saturating_sub(doubt as usize), ..estimate })
     }
@@ -148,10 +160,11 @@ impl<'a> Sample<'a> {
     fn estimate(&self, likely: usize) -> Estimate {
         // Where a large sample shows next to no gain on bytes, there is no doubt. A small one may
         // have missed all that gains, unless the stretch is noise throughout.
-        let seen = likely.min(4 * self.as_bytes.saturating_sub(likely));
+        let at_stake = |gain: usize| likely.min(AT_STAKE_PER_GAIN * gain);
+        let by_gain = at_stake(self.as_bytes.saturating_sub(likely));
+        let unless_noise = at_stake(self.length.saturating_sub(likely.min(self.as_bytes)));
         let for_size = (FAIR_SAMPLE.pow(2) / self.data.len() / self.data.len()).min(MOST_DOUBT);
-        let unseen = likely.min(4 * self.length.saturating_sub(likely.min(self.as_bytes)));
-        let doubt = seen / 100 * DOUBT + unseen / 100 * for_size;
+        let doubt = by_gain / 100 * DOUBT + unless_noise / 100 * for_size;
         Estimate { likely: Some(likely), least: likely - doubt, is_own: false }
     }
 }

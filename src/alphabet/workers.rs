@@ -5,8 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::columns::{ColumnCoder, Columns};
 use super::fields::table::Table;
 use super::repeats::packer::Packer;
-use super::sample::SampleBuffers;
-use super::templates::LogCoder;
+use super::templates::log::LogCoder;
 use crate::Result;
 use crate::kernel::{BitBuffer, PackedCodeword};
 use crate::threads::crew::Crew;
@@ -28,6 +27,14 @@ pub(crate) struct Buffers {
     pub(super) columns: Columns,
     pub(super) log_coder: LogCoder,
     pub(super) column_coder: ColumnCoder,
+}
+
+/// What a sample is read into.
+#[derive(Default)]
+pub(super) struct SampleBuffers {
+    pub(super) joined: Vec<u8>,
+    pub(super) piece: Vec<u8>,
+    pub(super) window: Vec<u8>,
 }
 
 impl Buffers {

@@ -20,7 +20,7 @@ use crate::{Error, Result};
 ///
 /// A code writes no header, length or checksum, so the caller keeps it, or its
 /// [lengths](Self::from_lengths), in order to decode. To make data that
-/// describes itself, use [`compress`](crate::compress).
+/// describes itself, use [`compress`](crate::compress()).
 ///
 /// The codewords follow from their lengths. Put the symbols in order of length,
 /// and within one length in their own order. The first has the all-zero

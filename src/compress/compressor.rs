@@ -8,10 +8,10 @@ use std::sync::Arc;
 use super::SegmentCoder;
 use super::counter::Counter;
 use super::cut::Segments;
-use super::feed::{InPlace, Spooler};
+use super::feed::{Feed, InPlace, Spooler};
 use super::source::Source;
 use super::spool::{self, Fallback, Spool};
-use super::writer::{Progress, Writer};
+use super::writer::{OnProgress, Writer};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::levels;
 use crate::decompress::proofreader::Proofreader;
@@ -61,7 +61,7 @@ pub struct Compressor {
     verify: bool,
     dictionary: Option<Dictionary>,
     origin: Option<Origin>,
-    progress: Option<Progress>,
+    progress: Option<OnProgress>,
     fallback: Option<Fallback>,
 }
 
@@ -88,9 +88,10 @@ impl Compressor {
         }
     }
 
-    /// Sets how hard to try. Level 1 codes bytes. Levels 2 to 8 choose among all alphabets but
-    /// phrases, and search harder for repeats step by step. Level 9 finds the cheapest repeats,
-    /// and tries phrases too. Lower levels count as 1, and higher ones as 9.
+    /// Sets how hard to try. Level 1 codes bytes. Levels 2 and 3 also try numbers, words, chars and
+    /// repeats, and 4 to 8 add fields and templates; each searches harder for repeats. Level 9
+    /// finds the cheapest repeats, and tries phrases too. Lower levels count as 1, and higher ones
+    /// as 9.
     #[must_use]
     pub fn level(self, level: u32) -> Self {
         Self { level, ..self }
@@ -104,7 +105,8 @@ impl Compressor {
     }
 
     /// Codes on up to this many threads, at most 64; 0 means one per core, up to 8.
-    /// One more may work on the next segment. If some cannot be started, the others do their work.
+    /// One more may work on the next segment, and another wait to write. If some cannot be started,
+    /// the others do their work.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
@@ -182,7 +184,7 @@ impl Compressor {
     /// threads, a read that is under way is waited for before an error is returned.
     pub fn copy(&self, input: impl Read + Send, output: impl Write) -> Result<Summary> {
         let mut writer = self.writer(output);
-        super::code_all(self, Spooler::new(input, || self.spool()), &mut writer)?;
+        self.code_all(Spooler::new(input, || self.spool()), &mut writer)?;
         writer.finish()
     }
 
@@ -219,7 +221,7 @@ impl Compressor {
         output: W,
     ) -> Result<(W, Summary)> {
         let mut writer = self.writer(output);
-        super::code_all(self, InPlace::new(self.segments(), window), &mut writer)?;
+        self.code_all(InPlace::new(self.segments(), window), &mut writer)?;
         writer.finish().map(|summary| (writer.output, summary))
     }
 
@@ -239,19 +241,19 @@ impl Compressor {
         Spool::new(self.segments(), !self.is_one_pass(), self.fallback.clone())
     }
 
-    /// The threads for input that begins with so many bytes. A single block is not worth the time
-    /// that it takes to count the cores.
-    pub(super) fn crew(&self, length: usize) -> Arc<Crew> {
-        Arc::new(Crew::new(if length <= MAX_BLOCK_LENGTH {
-            1
-        } else {
-            threads::count(self.threads)
-        }))
+    fn code_all(&self, feed: impl Feed, writer: &mut Writer<impl Write>) -> Result<()> {
+        let is_frugal = self.threads == 1 || levels::takes_much_memory(self.level, self.alphabet);
+        let at_a_time = if is_frugal { 1 } else { 2 };
+        // A single block is not worth the time that it takes to count the cores.
+        let new_crew = |length: usize| match length <= MAX_BLOCK_LENGTH {
+            true => Arc::new(Crew::new(1)),
+            false => self.full_crew(),
+        };
+        super::code_all(feed, at_a_time, new_crew, |crew| self.coder(crew), writer)
     }
 
-    pub(super) fn segments_at_a_time(&self) -> usize {
-        let is_frugal = self.threads == 1 || levels::takes_much_memory(self.level, self.alphabet);
-        if is_frugal { 1 } else { 2 }
+    pub(super) fn full_crew(&self) -> Arc<Crew> {
+        Arc::new(Crew::new(threads::count(self.threads)))
     }
 
     pub(super) fn coder(&self, crew: &Arc<Crew>) -> SegmentCoder {

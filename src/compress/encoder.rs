@@ -20,8 +20,8 @@ use crate::{Error, Result};
 /// Input waits in a spool until there is a segment of it, as described at
 /// [`Compressor::copy`]. [`flush`](Write::flush) ends the segment early, so that
 /// a reader can decode all that was written; each such cut costs size, since nothing is shared
-/// across it. A flush after every line of a log leaves it no smaller, one after every KB leaves about
-/// 30%, and it takes some 60 KB to come below 5%.
+/// across it. A flush after every line of a log leaves it no smaller, one after every KB leaves
+/// about 30%, and it takes some 60 KB to come below 5%.
 ///
 /// After an error, every later call fails too.
 ///
@@ -56,7 +56,7 @@ impl Compressor {
     pub fn encoder<W: Write>(&self, output: W) -> Encoder<W> {
         Encoder {
             spool: self.spool(),
-            coder: self.coder(&self.crew(usize::MAX)),
+            coder: self.coder(&self.full_crew()),
             writer: self.writer(output),
             state: State::Open,
         }

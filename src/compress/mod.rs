@@ -18,8 +18,8 @@ mod cut;
 pub(crate) mod encoder;
 mod feed;
 mod segment;
+mod show;
 mod source;
-mod split;
 mod spool;
 mod writer;
 
@@ -32,8 +32,7 @@ use crate::alphabet::workers::{Buffers, Workers};
 use crate::format::record::Draft;
 use crate::threads::crew::Crew;
 use crate::threads::lock;
-use crate::threads::pipeline::{self, Caller, Steps, Supply};
-use compressor::Compressor;
+use crate::threads::pipeline::{self, Caller, Stages, Supply};
 use counter::Counter;
 use feed::Feed;
 use segment::{Cuts, Segment};
@@ -47,22 +46,24 @@ struct Job<I> {
     coder: Option<SegmentCoder>,
 }
 
-/// Codes all segments of a `feed` with these `settings`.
+/// Codes all segments of a `feed`, so many `at_a_time`. `new_crew` is told how the input begins.
 fn code_all<F: Feed>(
-    settings: &Compressor,
     mut feed: F,
+    at_a_time: usize,
+    new_crew: impl Fn(usize) -> Arc<Crew> + Sync,
+    new_coder: impl Fn(&Arc<Crew>) -> SegmentCoder + Sync,
     writer: &mut Writer<impl Write>,
 ) -> Result<()> {
     let new_job = |_| Job { input: feed.new_input(), coder: None };
-    let mut jobs: Vec<Job<F::Input>> = (0..settings.segments_at_a_time()).map(new_job).collect();
+    let mut jobs: Vec<Job<F::Input>> = (0..at_a_time).map(new_job).collect();
     let stop_feed = feed.stopper();
     // Only the start of the input tells whether it is worth any threads.
     let crew = OnceLock::new();
-    let steps = Steps {
+    let steps = Stages {
         take: |job: &mut Job<F::Input>| {
             let length = feed.begin(&mut job.input)?;
-            let crew = crew.get_or_init(|| settings.crew(length));
-            let coder = job.coder.get_or_insert_with(|| settings.coder(crew));
+            let crew = crew.get_or_init(|| new_crew(length));
+            let coder = job.coder.get_or_insert_with(|| new_coder(crew));
             coder.spool_and_count(&mut feed, &mut job.input)?;
             Ok(if feed.has_ended() { Supply::Last } else { Supply::Flowing })
         },
@@ -141,7 +142,7 @@ impl SegmentCoder {
         }
 
         let mut indices = 0..plan.len();
-        let payload = Steps {
+        let payload = Stages {
             take: |block: &mut Outgoing| {
                 let Some(index) = indices.next() else { return Ok(Supply::Ended) };
                 block.index = index;

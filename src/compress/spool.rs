@@ -46,7 +46,7 @@ impl Spool {
     }
 
     fn room(&self) -> usize {
-        self.segments.window() - self.in_file - self.in_buffer
+        self.segments.window() - self.len()
     }
 
     pub(super) fn len(&self) -> usize {

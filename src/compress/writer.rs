@@ -10,7 +10,7 @@ use crate::format::record::{Chain, Draft, Kind};
 use crate::{Error, Origin, Result, Summary};
 
 /// Is told how many bytes of input have been coded.
-pub(super) type Progress = Arc<dyn Fn(u64) + Send + Sync>;
+pub(super) type OnProgress = Arc<dyn Fn(u64) + Send + Sync>;
 
 /// Writes one stream.
 pub(super) struct Writer<W> {
@@ -20,7 +20,7 @@ pub(super) struct Writer<W> {
     opening: Vec<u8>,
     chain: Chain,
     summary: Summary,
-    progress: Option<Progress>,
+    progress: Option<OnProgress>,
     /// Reads each record back before it is written, if that was asked for.
     proofreader: Option<Proofreader>,
     /// The input that a block is compared with.
@@ -32,7 +32,7 @@ impl<W: Write> Writer<W> {
         output: W,
         header: Header,
         origin: Option<&Origin>,
-        progress: Option<Progress>,
+        progress: Option<OnProgress>,
         proofreader: Option<Proofreader>,
     ) -> Self {
         let (mut opening, mut chain) = (header.to_bytes(), Chain::new(header));

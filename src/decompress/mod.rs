@@ -29,7 +29,7 @@ use std::sync::Mutex;
 use crate::Result;
 use crate::format::block::BlockDecoder;
 use crate::threads::crew::Crew;
-use crate::threads::pipeline::{self, Caller, Steps, Supply};
+use crate::threads::pipeline::{self, Caller, Stages, Supply};
 use crate::threads::{self, lock};
 use batch::Batch;
 use reader::Reader;
@@ -84,6 +84,6 @@ fn copy(
     };
     let mut decoders: Vec<_> = (0..threads).map(|_| BlockDecoder::default()).collect();
     let crew = Crew::new(threads);
-    let steps = Steps { take: read, work: decode, put: write };
+    let steps = Stages { take: read, work: decode, put: write };
     pipeline::run(|| &crew, Caller::Works, &mut decoders, &mut batches, steps)
 }

@@ -1,5 +1,5 @@
-//! Every limit that `huff.5` states. A parser refuses what is beyond one, and a writer asks the
-//! same constant before it writes.
+//! Every limit that `huff.5` states. A parser refuses what is beyond one. A writer asks the same
+//! constant before it writes, unless the limit says why it cannot be reached.
 
 /// The kernels are built around these two, so they are defined there.
 pub(crate) use crate::kernel::{MAX_ENTRY_LENGTH, MAX_REPEATS_LENGTH};
@@ -46,7 +46,7 @@ pub(crate) fn max_cells(length: usize) -> usize {
 }
 
 /// The most text in the lists of a table of some `length`. The strings are there once, and the
-/// frames of numbers and a mark for each string could each take as much again.
+/// frames of numbers and an ender for each string could each take as much again.
 pub(crate) fn max_table_text(length: usize) -> usize {
     3 * length
 }
@@ -60,8 +60,9 @@ pub(crate) fn max_template_parts(length: usize) -> usize {
 /// A log has about half as many in the longest block.
 pub(crate) const MAX_TEMPLATE_PARTS: usize = 1 << 19;
 
-/// The most text in the lists of such a block. To what a table may have, the gaps add up to three
-/// bytes for every two of the data.
+/// The most text in the lists of such a block, which no input can make a writer reach. At worst two
+/// bytes are a value and a line end: three for the gap, two for the rest of the template with its
+/// ender, and under three for the value with its share of a frame.
 pub(crate) fn max_template_text(length: usize) -> usize {
     4 * length
 }

@@ -19,6 +19,7 @@ pub(crate) mod limits;
 pub(crate) mod list;
 pub(crate) mod origin;
 pub(crate) mod record;
+pub(crate) mod repeats;
 pub(crate) mod segment;
 pub(crate) mod span;
 pub(crate) mod vocabulary;

@@ -256,10 +256,10 @@ impl Default for Draft {
 
 impl Draft {
     /// The most that the frame adds to a body.
-    pub(crate) const MAX_FRAME: usize = MAX_HEAD + CHECKSUM_SIZE;
+    pub(crate) const MAX_OVERHEAD: usize = MAX_HEAD + CHECKSUM_SIZE;
 
     /// What the frame and the length of a block add to a payload, or a little less.
-    pub(crate) const USUAL_FRAME: usize = 12;
+    pub(crate) const USUAL_OVERHEAD: usize = 12;
 
     /// Starts over with the body that `write` appends, for `length` bytes of data.
     pub(crate) fn fill(&mut self, kind: Kind, length: usize, write: impl FnOnce(&mut Vec<u8>)) {

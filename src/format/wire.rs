@@ -6,6 +6,8 @@ pub(super) use crate::kernel::put_varint;
 /// The most bytes in a varint: 64 bits, seven at a time.
 pub(crate) const MAX_VARINT: usize = 10;
 
+pub(super) const BEYOND_ITS_LIMIT: &str = "a size is beyond its limit";
+
 pub(super) fn varint_size(value: usize) -> usize {
     wide_varint_size(value as u64)
 }
@@ -70,7 +72,7 @@ impl<'a> Unread<'a> {
     /// A varint that may not be above `limit`.
     pub(super) fn size(&mut self, limit: usize) -> Parsed<usize> {
         let size = self.varint()?;
-        require(size <= limit as u64, "a size is beyond its limit")?;
+        require(size <= limit as u64, BEYOND_ITS_LIMIT)?;
         Ok(size as usize)
     }
 

@@ -36,7 +36,7 @@ pub(crate) use fields::distinct::{Distinct, MAX_DISTINCT};
 pub(crate) use fields::join::join_cells;
 pub(crate) use fields::list::StringList;
 pub(crate) use fields::positions::positions_of;
-pub(crate) use fields::scan::{CellEnd, Marks, cell_ends};
+pub(crate) use fields::scan::{CellEnd, Punctuation, cell_ends};
 pub(crate) use fields::split::{Grid, Tile};
 pub(crate) use fields::strings::{Bound, OVERSHOOT, Place, Strings};
 pub(crate) use limits::*;
@@ -50,7 +50,7 @@ pub(crate) use repeats::symbols::{
     LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, Recent, Shape, distances_of,
 };
 pub(crate) use templates::fill::{Piece, Pieces, fill_templates};
-pub(crate) use templates::values::{GAP, Sieve, Values};
+pub(crate) use templates::values::{MARK, Sieve, Values};
 pub(crate) use varint::put_varint;
 pub(crate) use words::boundaries::{Splitter, Symbol, for_each_symbol};
 pub(crate) use words::encoding::Encoding;

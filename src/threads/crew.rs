@@ -73,8 +73,9 @@ impl Crew {
         result
     }
 
-    /// Calls `work` on each of `items`, with one of the `workers`. Returns the results in the order
-    /// of the items, which are taken one at a time and may be slow in coming.
+    /// Calls `work` on each of `items`, with one of the `workers`: what a thread needs of its own.
+    /// Returns the results in the order of the items, which are taken one at a time and may be slow
+    /// in coming.
     pub(crate) fn map<W: Send, T, R: Send>(
         &self,
         workers: &mut [W],
@@ -120,8 +121,9 @@ impl Crew {
         let mut state = lock(&self.board.state);
         state.calls.retain(Loan::is_open);
         state.calls.extend(std::iter::repeat_n(loan.clone(), calls));
-        // Two helpers may each be busy with a step of their own, and want the rest.
-        while state.free < state.calls.len() && state.helpers.len() <= self.size {
+        // Two helpers may each lead a step of their own, and share those that one step can use.
+        let most_helpers = 2 + (self.size - 1);
+        while state.free < state.calls.len() && state.helpers.len() < most_helpers {
             let board = Arc::clone(&self.board);
             let builder = thread::Builder::new().stack_size(STACK);
             let Ok(helper) = builder.spawn(move || board.answer_calls()) else { break };
@@ -140,13 +142,13 @@ impl Board {
     fn answer_calls(&self) {
         let mut state = lock(&self.state);
         while !state.is_closed {
-            let Some(call) = state.calls.pop_front() else {
+            let Some(loan) = state.calls.pop_front() else {
                 state = self.posted.wait(state).unwrap_or_else(PoisonError::into_inner);
                 continue;
             };
             state.free -= 1;
             drop(state);
-            call.call();
+            loan.call();
             state = lock(&self.state);
             state.free += 1;
         }

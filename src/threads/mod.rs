@@ -1,6 +1,7 @@
 //! Sharing work among threads, however many of them can be started.
 //!
-//! A [`crew`] does it. A [`pipeline`] has one work on jobs that must come out in order.
+//! A [`crew`] shares one step among threads. A [`pipeline`] uses one for jobs that must come out in
+//! order.
 
 pub(crate) mod crew;
 pub(crate) mod pipeline;
@@ -12,6 +13,7 @@ use std::thread;
 
 pub(crate) use crew::lock;
 
+// The crew knows this as `super::loan`, so that it also compiles in the command.
 use crate::kernel::loan;
 
 /// "All cores" means at most this many. Beyond that the serial parts dominate,

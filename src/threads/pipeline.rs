@@ -4,9 +4,9 @@
 //! free -> take -> waiting -> work -> finished -> put -> free
 //! ```
 //!
-//! A fixed set of jobs goes round, which bounds the memory. Each thread takes whichever step is open
-//! to its [`Role`], so none waits while there is work. Only the calling thread puts jobs out, so the
-//! output never has to move to another.
+//! A fixed set of jobs goes round, which bounds the memory. Each thread takes whichever step is
+//! open to its [`Role`], so none waits while there is work. Only the calling thread puts jobs out,
+//! so the output never has to move to another.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Condvar, Mutex, PoisonError};
@@ -50,13 +50,13 @@ pub(crate) enum Caller {
 }
 
 /// The three steps of a job. `take` and `put` are called for one at a time, and in the same order.
-pub(crate) struct Steps<T, W, P> {
+pub(crate) struct Stages<T, W, P> {
     pub(crate) take: T,
     pub(crate) work: W,
     pub(crate) put: P,
 }
 
-/// Passes `jobs` through the `steps` until the supply ends.
+/// Passes `jobs` through the `stages` until the supply ends.
 ///
 /// If a step fails, the jobs before are still put out, and none after. No helper is called until
 /// the first job has been taken, nor then if it is the last. Only then is the `crew` asked for.
@@ -65,13 +65,13 @@ pub(crate) fn run<'c, W: Send, J: Send>(
     caller: Caller,
     workers: &mut [W],
     jobs: &mut [J],
-    steps: Steps<
+    stages: Stages<
         impl FnMut(&mut J) -> Result<Supply> + Send,
         impl Fn(&mut W, &mut J) -> Result<()> + Sync,
         impl FnMut(&mut J) -> Result<()>,
     >,
 ) -> Result<()> {
-    let Steps { mut take, work, mut put } = steps;
+    let Stages { mut take, work, mut put } = stages;
     let threads = workers.len();
     let may_overlap = jobs.len() > 1;
     let mut state = State::new(jobs, threads);

@@ -181,6 +181,22 @@ impl Runner {
         Ok(times)
     }
 
+    /// Compresses once with the output discarded. Returns the wall time and the CPU time.
+    pub fn wall_and_cpu(&self, job: &Job) -> Result<(f64, f64)> {
+        require("bash")?;
+        // GNU time counts in hundredths of a second, which is too coarse.
+        let script = "TIMEFORMAT='%3R %3U %3S'; time \"$@\" >/dev/null";
+        let mut words = Vec::from(["bash", "-c", script, "bash"].map(OsString::from));
+        words.extend(job.codec.command(Direction::Compress, job.setup.cores));
+        let mut command = self.pinned(job.setup.cores, words);
+        let report = command.args(&job.input.files).env("LC_ALL", "C").output()?.stderr;
+        let report = String::from_utf8_lossy(&report);
+        match report.split_whitespace().map(str::parse::<f64>).collect::<Vec<_>>()[..] {
+            [Ok(wall), Ok(user), Ok(system)] => Ok((wall, user + system)),
+            _ => Err(Stop::Failed(report.into())),
+        }
+    }
+
     /// The seconds that so many `copies` of a job take at the same time, on two cores.
     pub fn side_by_side(&self, job: &Job, direction: Direction, copies: usize) -> Result<f64> {
         let compressed = self.round_trip(job)?.compressed;

@@ -13,11 +13,11 @@ pub(crate) struct Choice {
     is_forced: bool,
     bytes: ByteBlocks,
     vocabulary: Option<Vec<u8>>,
-    steps: Vec<Step>,
+    records: Vec<Record>,
 }
 
 /// What one record is made of.
-enum Step {
+enum Record {
     /// The block with this index, as bytes.
     Bytes(usize),
     /// The block with this index, in another alphabet.
@@ -28,23 +28,23 @@ enum Step {
 
 impl Choice {
     pub(super) fn new(path: Path, mut bytes: ByteBlocks, is_forced: bool) -> Self {
-        let mut steps = Vec::new();
+        let mut records = Vec::new();
         let mut next = 0;
         for part in path.parts {
-            steps.extend((next..part.blocks.start).map(Step::Bytes));
+            records.extend((next..part.blocks.start).map(Record::Bytes));
             next = part.blocks.end;
             let is_one_block = part.blocks.len() == 1 && part.payloads.len() == 1;
-            steps.extend(part.payloads.into_iter().map(|payload| match is_one_block {
-                true => Step::Block(part.blocks.start, payload),
-                false => Step::Long(payload),
+            records.extend(part.payloads.into_iter().map(|payload| match is_one_block {
+                true => Record::Block(part.blocks.start, payload),
+                false => Record::Long(payload),
             }));
         }
-        steps.extend((next..bytes.len()).map(Step::Bytes));
-        bytes.share_only_if_it_pays(steps.iter().filter_map(|step| match step {
-            Step::Bytes(block) => Some(*block),
+        records.extend((next..bytes.len()).map(Record::Bytes));
+        bytes.share_only_if_it_pays(records.iter().filter_map(|record| match record {
+            Record::Bytes(block) => Some(*block),
             _ => None,
         }));
-        Self { is_forced, bytes, vocabulary: path.vocabulary, steps }
+        Self { is_forced, bytes, vocabulary: path.vocabulary, records }
     }
 }
 
@@ -56,7 +56,7 @@ impl Plan for Choice {
     }
 
     fn len(&self) -> usize {
-        self.steps.len()
+        self.records.len()
     }
 
     fn write_block(
@@ -66,10 +66,10 @@ impl Plan for Choice {
         buffers: &mut Buffers,
         draft: &mut Draft,
     ) -> Result<()> {
-        match &self.steps[index] {
-            Step::Bytes(block) => self.bytes.write_block(*block, blocks, buffers, draft),
-            Step::Long(payload) => payload.write(blocks, buffers, draft),
-            Step::Block(block, payload) => {
+        match &self.records[index] {
+            Record::Bytes(block) => self.bytes.write_block(*block, blocks, buffers, draft),
+            Record::Long(payload) => payload.write(blocks, buffers, draft),
+            Record::Block(block, payload) => {
                 payload.write(blocks, buffers, draft)?;
                 // It may have been chosen by its share of a total, and be larger than bytes after
                 // all. Falling back on those also keeps its body within the limit.

@@ -1,8 +1,10 @@
-//! The choice among alphabets for a segment. It knows their sizes and nothing else.
+//! The choice among alphabets for a segment. It knows their sizes, and that the last suits any
+//! data.
 //!
 //! 1. Each block gets a first [`look`], and neighbours that look alike make a [`stretch`].
 //! 2. Each alphabet estimates its size for each stretch, from a sample. One that knows a stretch
-//!    for its own kind of data spares itself that, and all others but the last.
+//!    for its own kind of data spares itself that, and all others but the last. Long prose
+//!    gets no estimates.
 //! 3. The alphabets take turns. Each codes those stretches in full where it may beat what has been
 //!    coded so far, unless one after it expects to do clearly better.
 //! 4. The [`path`] is the smallest way through the segment with what has been coded. Where parts
@@ -18,12 +20,14 @@ mod stretch;
 use std::ops::Range;
 
 use super::bytes::ByteBlocks;
-use super::coder::{Coder, Estimate, Offer, Survey};
+use super::coder::{Coder, Offer};
+use super::estimate::Estimate;
 use super::levels;
 use super::name::Alphabet;
 use super::plan::{Blocks, Plan};
 use super::recurrence::Recurrence;
 use super::sample::Sample;
+use super::survey::Survey;
 use super::workers::{Buffers, Workers};
 use crate::Result;
 use choice::Choice;
@@ -33,8 +37,8 @@ pub(crate) use look::Look;
 /// an estimate for random bytes.
 const LEAST_GAIN: usize = 100;
 
-/// A stretch of so many blocks of prose that has been counted at once gets no estimates, unless this
-/// percentage of it is long repeats. They would take a tenth of the time of a book, and find a
+/// A stretch of so many blocks of prose that has been counted at once gets no estimates, unless
+/// this percentage of it is long repeats. They would take a tenth of the time of a book, and find a
 /// gain only where several scripts share a segment.
 const LONG: usize = 4;
 const MANY_REPEATS: usize = 15;

@@ -11,6 +11,9 @@ use crate::alphabet::plan::Plan;
 use crate::alphabet::workers::Workers;
 use crate::format::record::Draft;
 
+/// A block is an orphan if it has been coded in less than bytes take, by one part in this many.
+const ORPHAN_GAIN: usize = 10;
+
 /// A way through a segment. The blocks that are in none of its parts are coded as bytes.
 pub(super) struct Path {
     pub(super) vocabulary: Option<Vec<u8>>,
@@ -70,7 +73,7 @@ impl Ways {
         for (index, offer) in offers.iter().enumerate() {
             let Some(written) = &offer.vocabulary else { continue };
             let ways = best_ways(offers, Some(index), as_bytes);
-            let size = written.len() + Draft::MAX_FRAME + ways[0].size;
+            let size = written.len() + Draft::MAX_OVERHEAD + ways[0].size;
             if size < least {
                 best = Self { vocabulary: Some(index), ways };
                 least = size;
@@ -80,7 +83,7 @@ impl Ways {
     }
 }
 
-/// The blocks that the smallest way leaves to bytes, although they have been coded in far less: the
+/// The blocks that the smallest way leaves to bytes, although they have been coded in less: the
 /// size `in_hand`. Their part overlaps a better one, or needs a second vocabulary.
 pub(super) fn orphans(offers: &[Offer], bytes: &ByteBlocks, in_hand: &[usize]) -> Vec<usize> {
     let as_bytes: Vec<usize> = (0..bytes.len()).map(|block| bytes.likely_size(block)).collect();
@@ -89,7 +92,7 @@ pub(super) fn orphans(offers: &[Offer], bytes: &ByteBlocks, in_hand: &[usize]) -
     let mut block = 0;
     while block < as_bytes.len() {
         let part = ways[block].first.map(|id| &offers[id.offer].parts[id.part]);
-        if part.is_none() && in_hand[block] < as_bytes[block] - as_bytes[block] / 10 {
+        if part.is_none() && in_hand[block] < as_bytes[block] - as_bytes[block] / ORPHAN_GAIN {
             orphans.push(block);
         }
         block = part.map_or(block + 1, |part| part.blocks.end);
@@ -120,13 +123,13 @@ pub(super) fn shortest(mut offers: Vec<Offer>, bytes: &ByteBlocks, is_forced: bo
 fn best_ways(offers: &[Offer], vocabulary: Option<usize>, as_bytes: &[usize]) -> Vec<Way> {
     let mut ways = vec![Way::default(); as_bytes.len() + 1];
     for block in (0..as_bytes.len()).rev() {
-        let size = Draft::USUAL_FRAME + as_bytes[block] + ways[block + 1].size;
+        let size = Draft::USUAL_OVERHEAD + as_bytes[block] + ways[block + 1].size;
         ways[block] = Way { size, first: None };
         for (offer, Offer { vocabulary: needed, parts }) in offers.iter().enumerate() {
             let is_usable = needed.is_none() || vocabulary == Some(offer);
             let begins_here = parts.iter().position(|part| part.blocks.start == block);
             let Some(part) = begins_here.filter(|_| is_usable) else { continue };
-            let size = Draft::USUAL_FRAME + parts[part].size + ways[parts[part].blocks.end].size;
+            let size = Draft::USUAL_OVERHEAD + parts[part].size + ways[parts[part].blocks.end].size;
             if size < ways[block].size {
                 ways[block] = Way { size, first: Some(PartId { offer, part }) };
             }

@@ -88,9 +88,11 @@ pub(super) fn numbers(series: Series<'_>, framed: &Framed) -> u64 {
         1 => 0,
         _ => integers(series.len(), |at| framed.chosen[series.pick(at)].into()).bits,
     };
-    let has_number = |&pick: &usize| framed.forms[usize::from(framed.chosen[pick])].places() > 0;
-    let number =
-        |at: usize| Some(series.pick(at)).filter(has_number).map(|pick| framed.numbers[pick]);
+    let number = |at: usize| {
+        Some(series.pick(at))
+            .filter(|&pick| framed.has_number(pick))
+            .map(|pick| framed.numbers[pick])
+    };
     let numbers = some_integers(series.len(), number).bits;
     text(Series::of(&framed.frames)) + 2 * LANE_BITS + chosen + numbers
 }

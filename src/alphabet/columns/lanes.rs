@@ -3,7 +3,7 @@
 use super::column::Series;
 use super::estimate;
 use crate::alphabet::bytes::spans;
-use crate::alphabet::coder::Effort;
+use crate::alphabet::effort::Effort;
 use crate::alphabet::repeats::packer::Packer;
 use crate::alphabet::seen;
 use crate::alphabet::smallest::smallest;
@@ -59,7 +59,7 @@ impl Lanes {
         output: &mut Vec<u8>,
     ) {
         let places = (0..series.len()).map(|at| series.strings.place(series.pick(at)));
-        self.text.gather(series.strings.padded_text(), places, mark(series));
+        self.text.gather(series.strings.padded_text(), places, ender(series));
         self.text.write(
             &mut self.integers,
             &mut |bytes, output| packing.pack(bytes, output),
@@ -70,19 +70,19 @@ impl Lanes {
 
 /// The byte that is to end each string of a `series`: the one that most end in anyway, unless it
 /// also stands inside them. Then it is cheaper to add one that does not.
-fn mark(series: Series<'_>) -> u8 {
+fn ender(series: Series<'_>) -> u8 {
     let sample = series.sample(SAMPLE).map(|at| series.get(at));
     let is_rare = |count: usize| 8 * count < sample.len();
-    let is_rare_inside = |mark: u8| {
+    let is_rare_inside = |ender: u8| {
         let has_it =
-            |string: &&[u8]| string.strip_suffix(&[mark]).unwrap_or(string).contains(&mark);
+            |string: &&[u8]| string.strip_suffix(&[ender]).unwrap_or(string).contains(&ender);
         is_rare(sample.clone().filter(has_it).count())
     };
-    let ends_most = |&mark: &u8| {
-        is_rare(sample.clone().filter(|string| string.last() != Some(&mark)).count() / 2)
+    let ends_most = |&ender: &u8| {
+        is_rare(sample.clone().filter(|string| string.last() != Some(&ender)).count() / 2)
     };
     let usual = series.get(series.len() / 2).last().copied().filter(ends_most);
-    usual.into_iter().chain([b'\n', 0]).find(|&mark| is_rare_inside(mark)).unwrap_or(u8::MAX)
+    usual.into_iter().chain([b'\n', 0]).find(|&ender| is_rare_inside(ender)).unwrap_or(u8::MAX)
 }
 
 impl Packing<'_> {
@@ -93,7 +93,7 @@ impl Packing<'_> {
         let spans = spans::count(bytes);
         let size = lane::size(&spans, None);
         let cost = (256 * size / bytes.len()).min(256);
-        // With its marks, the text of a column can be longer than its block.
+        // With its enders, the text of a column can be longer than its block.
         let may_repeat = size > FEW_BYTES && bytes.len() <= MAX_LONG_BLOCK;
         if may_repeat && (self.effort.is_best || seen::strings_recur_often(bytes, cost)) {
             let start = output.len();

@@ -1,8 +1,9 @@
 //! The coder of columns. It takes a series of strings, and knows nothing of where they are from.
 //!
-//! A [`column`] gathers the strings. They are then written in the one way that an [`estimate`]
+//! A [`Column`] gathers the strings. They are then written in the one way that an [`estimate`]
 //! finds best: spelled out, or as a list of the distinct values in some [`order`] with an index for
-//! each string. The [`speller`] writes strings as text or as [`numbers`], and all ends in [`lanes`].
+//! each string. The [`speller`] writes strings as text or as [`numbers`], and all ends in
+//! [`lanes`].
 
 mod column;
 mod estimate;
@@ -13,6 +14,7 @@ mod pattern;
 mod speller;
 
 pub(super) use column::{Column, Columns};
+pub(super) use speller::How;
 
 use super::smallest::smallest;
 use crate::code::estimate_bits;
@@ -23,6 +25,10 @@ use lanes::Packing;
 use numbers::Framed;
 use order::Order;
 use speller::Speller;
+
+/// The percentage of its estimate that a table is taken to need. Rows are broken where the pieces
+/// of a sample meet, and most of its values are still new.
+pub(super) const SAMPLE_BIAS: usize = 85;
 
 /// Fewer strings cannot repay the lanes that numbers take.
 const FEWEST_NUMBERS: usize = 12;
@@ -39,22 +45,20 @@ const STRINGS_PER_BIT: u64 = 6;
 /// How a column was written.
 #[derive(Clone, Copy)]
 pub(super) struct Written {
-    pub(super) coding: Coding,
-    /// Whether the integers of that coding are differences.
-    pub(super) as_differences: bool,
+    pub(super) how: How,
     pub(super) size: usize,
 }
 
 /// A way to write a column whose distinct values are known.
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+enum Listing {
     SpelledOut,
     Ascending,
     FrequentFirst,
     ByAppearance,
 }
 
-impl Way {
+impl Listing {
     const ALL: [Self; 4] =
         [Self::SpelledOut, Self::Ascending, Self::FrequentFirst, Self::ByAppearance];
 }
@@ -103,13 +107,13 @@ impl ColumnCoder {
     ) -> Written {
         let start = output.len();
         let values = series.strings;
-        let (coding, as_differences) = match series.picks {
+        let how = match series.picks {
             Some(picks) if !has_few_twins(values.len(), picks.len()) => {
                 self.write_values(series, picks, is_framed, packing, output)
             }
             _ => self.speller.write(series, is_framed.then_some(&self.framed), packing, output),
         };
-        Written { coding, as_differences, size: output.len() - start }
+        Written { how, size: output.len() - start }
     }
 
     /// Writes a `series` whose strings are its distinct values, in these `picks`.
@@ -120,62 +124,66 @@ impl ColumnCoder {
         is_framed: bool,
         packing: &mut Packing<'_>,
         output: &mut Vec<u8>,
-    ) -> (Coding, bool) {
+    ) -> How {
         let values = series.strings;
         self.order.ascending(values, is_framed.then_some(&self.framed));
         let ways = match values.len() {
-            1 => &[Way::Ascending][..],
-            _ if packing.effort.is_best => &Way::ALL,
+            1 => &[Listing::Ascending][..],
+            _ if packing.effort.is_best => &Listing::ALL,
             _ => &[self.likely_best(series, picks, is_framed)],
         };
         // Each way starts from the order that the one before has left.
         smallest(ways, output, |way, output| {
             let framed = is_framed.then_some(&self.framed);
             match way {
-                Way::SpelledOut => return self.speller.write(series, framed, packing, output),
-                Way::Ascending => {}
-                Way::FrequentFirst => {
+                Listing::SpelledOut => return self.speller.write(series, framed, packing, output),
+                Listing::Ascending => {}
+                Listing::FrequentFirst => {
                     self.order.frequent_first(count(picks, values.len(), &mut self.counts))
                 }
-                Way::ByAppearance => self.order.by_appearance(values.len()),
+                Listing::ByAppearance => self.order.by_appearance(values.len()),
             }
             list::begin_values(values.len(), output);
             let listed = Series { strings: values, picks: Some(&self.order.numbers) };
             self.speller.write(listed, framed, packing, output);
             let indices = &self.order.indices[..];
             let index = |at: usize| indices[usize::from(picks[at])].into();
-            (Coding::Values, self.speller.lanes.integers(picks.len(), index, packing, output))
+            let as_differences = self.speller.lanes.integers(picks.len(), index, packing, output);
+            How { coding: Coding::Values, as_differences }
         })
     }
 
     /// The way with the lowest estimate, given that the order is ascending.
-    fn likely_best(&mut self, series: Series<'_>, picks: &[u16], is_framed: bool) -> Way {
+    fn likely_best(&mut self, series: Series<'_>, picks: &[u16], is_framed: bool) -> Listing {
         let values = series.strings;
         let framed = is_framed.then_some(&self.framed);
         let indices = &self.order.indices[..];
         let sorted = Series { strings: values, picks: Some(&self.order.numbers) };
         let list = Speller::estimate(sorted, framed).bits;
         let by_rank = estimate::integers(picks.len(), |at| indices[usize::from(picks[at])].into());
-        let mut best = (list + by_rank.bits, Way::Ascending);
-        let mut consider = |bits: u64, way: Way| {
+        let mut best = (list + by_rank.bits, Listing::Ascending);
+        let mut consider = |bits: u64, way: Listing| {
             if bits < best.0 {
                 best = (bits, way);
             }
         };
         if values.len() > usize::from(u8::MAX) {
             let by_frequency = estimate_bits(count(picks, values.len(), &mut self.counts));
-            consider(list + MOVED_BITS * values.len() as u64 + by_frequency, Way::FrequentFirst);
+            consider(
+                list + MOVED_BITS * values.len() as u64 + by_frequency,
+                Listing::FrequentFirst,
+            );
         }
         let unsorted = match framed {
             Some(_) => Speller::estimate(Series::of(values), framed).bits,
             None => list + UNSORTED_BITS * values.len() as u64,
         };
         let by_number = estimate::integers(picks.len(), |at| picks[at].into());
-        consider(unsorted + by_number.bits, Way::ByAppearance);
+        consider(unsorted + by_number.bits, Listing::ByAppearance);
         if let Some(framed) = framed {
             let repeated = (picks.len() - values.len()) as u64;
             let handicap = repeated / STRINGS_PER_BIT;
-            consider(estimate::numbers(series, framed) + handicap, Way::SpelledOut);
+            consider(estimate::numbers(series, framed) + handicap, Listing::SpelledOut);
         }
         best.1
     }

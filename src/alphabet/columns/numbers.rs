@@ -5,6 +5,9 @@ use super::pattern::{BLANK, Pattern, decimals};
 use crate::format::list::frame::{DIGITS, Form};
 use crate::kernel::{Distinct, MAX_DISTINCT, StringList};
 
+/// The index of the decimal digits among the sets.
+const DECIMAL: usize = 0;
+
 /// So many strings tell the set of digits and the usual decimals.
 const SAMPLE: usize = 32;
 
@@ -68,7 +71,7 @@ impl Framed {
         let mut decimals: Vec<usize> = sample.map(decimals).collect();
         decimals.sort_unstable();
         let usual = decimals[decimals.len() / 2];
-        let scale = if digits == 0 && usual <= MOST_DECIMALS { usual } else { 0 };
+        let scale = if digits == DECIMAL && usual <= MOST_DECIMALS { usual } else { 0 };
 
         self.clear(digits);
         let most = most_frames(strings.len()).min(MAX_DISTINCT - 2 * TILE);
@@ -77,6 +80,10 @@ impl Framed {
             self.frames.len().max(self.patterns.len() / 2) <= most
                 && self.patterns.len() < MAX_DISTINCT - TILE
         })
+    }
+
+    pub(super) fn has_number(&self, index: usize) -> bool {
+        self.forms[usize::from(self.chosen[index])].places() > 0
     }
 
     /// A key whose top bits sort the string at `index`: quantities by size, and then the others
@@ -115,7 +122,7 @@ impl Framed {
             }
             self.pattern_numbering.len()
         };
-        let (mut best, mut fewest) = (0, patterns(0));
+        let (mut best, mut fewest) = (DECIMAL, patterns(DECIMAL));
         // Words have letters that are digits too, so decimals get the benefit of the doubt.
         let mut to_beat = fewest.div_ceil(2);
         for digits in 1..DIGITS.len() {

@@ -8,7 +8,14 @@ use crate::alphabet::smallest::smallest;
 use crate::format::list::{self, Coding};
 
 /// Strings are numbers without an estimate if each frame stands for this many.
-const STRINGS_PER_FRAME: usize = 32;
+const PLAINLY_NUMBERS: usize = 32;
+
+/// The coding of a list, and whether its integers are differences.
+#[derive(Clone, Copy)]
+pub(in crate::alphabet) struct How {
+    pub(in crate::alphabet) coding: Coding,
+    pub(in crate::alphabet) as_differences: bool,
+}
 
 /// The better way to spell a series out.
 pub(super) struct Spelling {
@@ -36,14 +43,14 @@ impl Speller {
         std::cmp::min_by_key(as_text(), as_numbers, |spelling| spelling.bits)
     }
 
-    /// Writes a `series`. Returns its coding, and whether numbers are written as differences.
+    /// Writes a `series`.
     pub(super) fn write(
         &mut self,
         series: Series<'_>,
         framed: Option<&Framed>,
         packing: &mut Packing<'_>,
         output: &mut Vec<u8>,
-    ) -> (Coding, bool) {
+    ) -> How {
         let codings = match framed {
             None => &[Coding::Text][..],
             Some(_) if packing.effort.is_best => &[Coding::Numbers, Coding::Text],
@@ -52,12 +59,12 @@ impl Speller {
         };
         smallest(codings, output, |&coding, output| match (coding, framed) {
             (Coding::Numbers, Some(framed)) => {
-                (coding, self.write_numbers(series, framed, packing, output))
+                How { coding, as_differences: self.write_numbers(series, framed, packing, output) }
             }
             _ => {
                 output.push(Coding::Text as u8);
                 self.lanes.text(series, packing, output);
-                (Coding::Text, false)
+                How { coding: Coding::Text, as_differences: false }
             }
         })
     }
@@ -78,8 +85,8 @@ impl Speller {
         if forms.iter().all(|form| form.places() > 0) {
             return lanes.integers(series.len(), |at| numbers[series.pick(at)], packing, output);
         }
-        let has_number = |&pick: &usize| forms[usize::from(chosen[pick])].places() > 0;
-        let picks = (0..series.len()).map(|at| series.pick(at)).filter(has_number);
+        let picks =
+            (0..series.len()).map(|at| series.pick(at)).filter(|&pick| framed.has_number(pick));
         self.numbers.clear();
         self.numbers.extend(picks.map(|pick| numbers[pick]));
         lanes.integers(self.numbers.len(), |at| self.numbers[at], packing, output)
@@ -87,5 +94,5 @@ impl Speller {
 }
 
 fn has_few_frames(series: Series<'_>, framed: &Framed) -> bool {
-    series.len() >= STRINGS_PER_FRAME * framed.frames.len()
+    series.len() >= PLAINLY_NUMBERS * framed.frames.len()
 }

@@ -1,11 +1,8 @@
 //! Fields as symbols: the values of a table, with a code for each column.
 //!
-//! The [`grid`] of the data says how to cut it into a [`table`], whose columns go to the coder of
-//! [`columns`](super::columns). Data with several tables is cut into [`parts`].
+//! The [`grid`] of the data says how to cut it into a [`table`], whose columns go to
+//! the coder of [`columns`](super::columns). Data with several tables is cut into [`parts`].
 
-pub(super) mod grid;
-mod lines;
-mod openers;
 mod parts;
 pub(crate) mod show;
 pub(super) mod table;
@@ -15,26 +12,29 @@ use std::ops::Range;
 use memchr::memchr_iter;
 pub(super) use show::symbols;
 
-use super::coder::{Coder, Effort, Estimate, Offer, Setup, Survey};
-use super::columns::Written;
-use super::columns::lanes::Packing;
+use super::coder::{Coder, Offer, Setup};
+use super::columns::SAMPLE_BIAS;
+use super::effort::Effort;
+use super::estimate::Estimate;
+use super::grid::{self, Finding};
 use super::long::{self, LongBlock, MOST_BLOCKS};
 use super::sample::{Sample, WINDOW};
+use super::survey::Survey;
 use super::workers::Buffers;
 use crate::Result;
 use crate::format::record::Kind;
-use grid::Finding;
+use parts::write_table;
 
 /// Fewer rows show little but what their columns cost to begin with.
-const FEWEST_ROWS: usize = 24;
+const ROWS_FOR_A_TRIAL: usize = 24;
 
 /// Cells that are longer on average are mostly markup. They get the longest blocks, so that their
 /// columns have as many rows to pay for their values as those of a plain table.
 const LONG_CELL: usize = 12;
 
-/// The percentage of its estimate that a table is taken to need. Rows are broken where the pieces of
-/// a sample meet, and most of its values are still new.
-pub(super) const BIAS: usize = 85;
+/// A steady table may take this percentage of its estimate, if its values have all been seen soon
+/// after the sample.
+const STEADY_LEAST: usize = 66;
 
 pub(super) fn coder(setup: Setup) -> Box<dyn Coder> {
     Box::new(FieldCoder(setup))
@@ -44,7 +44,7 @@ struct FieldCoder(Setup);
 
 impl Coder for FieldCoder {
     fn estimate(&self, sample: &Sample<'_>, buffers: &mut Buffers) -> Option<Estimate> {
-        let found = grid_of(sample)?;
+        let found = sample.table()?;
         // A trial of many columns is dear, and hardly ever speaks against them.
         if !sample.is_whole() && !self.0.effort.is_best && found.is_plain(sample.window) {
             return Some(Estimate::OWN);
@@ -52,14 +52,14 @@ impl Coder for FieldCoder {
         let grid = &found.grid;
         let length = buffers.table.read(sample.data, grid, &mut buffers.columns);
         if sample.is_whole() {
-            let has_rows = buffers.table.rows >= FEWEST_ROWS.max(2 * grid.columns);
+            let has_rows = buffers.table.rows >= ROWS_FOR_A_TRIAL.max(2 * grid.columns);
             return has_rows.then_some(Estimate::UNKNOWN);
         }
         // The window may have been the only part that is a table.
         if length < sample.data.len() {
             return self.0.effort.is_best.then_some(Estimate::UNKNOWN);
         }
-        if buffers.table.rows < FEWEST_ROWS {
+        if buffers.table.rows < ROWS_FOR_A_TRIAL {
             return (found.is_steady() || self.0.effort.is_best).then_some(Estimate::UNKNOWN);
         }
         let effort = Effort { is_best: false, ..self.0.effort };
@@ -71,9 +71,8 @@ impl Coder for FieldCoder {
             write_table(effort, buffers);
             Some(buffers.payload.len())
         })?;
-        let estimate = estimate.times(BIAS);
-        // In a steady table, all the values may have been seen soon after the sample.
-        let least = if found.is_steady() { estimate.least * 2 / 3 } else { estimate.least };
+        let estimate = estimate.times(SAMPLE_BIAS);
+        let least = if found.is_steady() { estimate.times(STEADY_LEAST) } else { estimate }.least;
         Some(Estimate { least, ..estimate })
     }
 
@@ -103,20 +102,6 @@ impl Coder for FieldCoder {
     }
 }
 
-/// The grid of the table that a `sample` is from, if it is from one.
-pub(super) fn grid_of<'a>(sample: &'a Sample<'_>) -> Option<&'a Finding> {
-    let may_be_table = sample.profile.has_lines() && !sample.profile.is_prose();
-    let find = || may_be_table.then(|| grid::find(sample.window))?;
-    sample.grid.get_or_init(find).as_ref()
-}
-
-/// Makes the payload in `buffers` the table that they hold. Returns how each column was written.
-fn write_table(effort: Effort, buffers: &mut Buffers) -> Vec<Written> {
-    let Buffers { table, columns, column_coder, packer, payload, .. } = buffers;
-    payload.clear();
-    table.write(columns, column_coder, &mut Packing { packer, effort }, payload)
-}
-
 /// Whether there is a table with long cells in the middle of a `run` of blocks.
 fn has_long_cells(run: Range<usize>, segment: &Survey<'_>) -> Result<bool> {
     let start = segment.length(0..run.start + run.len() / 2);
@@ -124,7 +109,7 @@ fn has_long_cells(run: Range<usize>, segment: &Survey<'_>) -> Result<bool> {
     let mut buffer = Vec::new();
     let window = segment.blocks.peek(start..end, &mut buffer)?;
     let is_long = |Finding { grid, .. }| {
-        LONG_CELL * memchr_iter(grid.marks.separator, window).count() < window.len()
+        LONG_CELL * memchr_iter(grid.punctuation.separator, window).count() < window.len()
     };
     Ok(grid::find(window).is_some_and(is_long))
 }

@@ -2,7 +2,10 @@
 
 use memchr::memchr;
 
-use super::grid::{self, Finding};
+use crate::alphabet::columns::Written;
+use crate::alphabet::columns::lanes::Packing;
+use crate::alphabet::effort::Effort;
+use crate::alphabet::grid::{self, Finding};
 use crate::alphabet::sample::WINDOW;
 use crate::alphabet::workers::Buffers;
 use crate::format::limits::MAX_COLUMNS;
@@ -14,7 +17,7 @@ const SHORTEST_TABLE: usize = 8 << 10;
 /// Where there is no table, the search moves on by this much, and by twice as much each time.
 const FIRST_SKIP: usize = 8 << 10;
 
-pub(super) struct Part<'a> {
+pub(super) struct Region<'a> {
     pub(super) data: &'a [u8],
     /// `None` if it is no table.
     pub(super) grid: Option<Grid>,
@@ -26,7 +29,7 @@ pub(super) fn map<T>(
     data: &[u8],
     is_forced: bool,
     buffers: &mut Buffers,
-    mut visit: impl FnMut(Part<'_>, &mut Buffers) -> T,
+    mut visit: impl FnMut(Region<'_>, &mut Buffers) -> T,
 ) -> Vec<T> {
     let mut results = Vec::new();
     let mut done = 0;
@@ -40,7 +43,7 @@ pub(super) fn map<T>(
             continue;
         };
         if done < at {
-            results.push(visit(Part { data: &data[done..at], grid: None }, buffers));
+            results.push(visit(Region { data: &data[done..at], grid: None }, buffers));
         }
         at += table.data.len();
         results.push(visit(table, buffers));
@@ -52,13 +55,13 @@ pub(super) fn map<T>(
         let mut grid =
             (is_forced && done == 0 && !is_too_wide()).then(|| grid::single_column(b'\n'));
         grid.take_if(|grid| buffers.table.read(data, grid, &mut buffers.columns) < data.len());
-        results.push(visit(Part { data: &data[done..], grid }, buffers));
+        results.push(visit(Region { data: &data[done..], grid }, buffers));
     }
     results
 }
 
 /// Reads the table that `data` begins with into `buffers`, if it does with one.
-fn read_table<'a>(data: &'a [u8], buffers: &mut Buffers) -> Option<Part<'a>> {
+fn read_table<'a>(data: &'a [u8], buffers: &mut Buffers) -> Option<Region<'a>> {
     // The middle is not misled by a title or a licence, but may be in the next table.
     let middle = data.len().saturating_sub(WINDOW) / 2;
     let starts = [middle].into_iter().chain((middle > 0).then_some(0));
@@ -66,11 +69,18 @@ fn read_table<'a>(data: &'a [u8], buffers: &mut Buffers) -> Option<Part<'a>> {
         |Finding { grid, .. }| {
             let length = buffers.table.read(data, &grid, &mut buffers.columns);
             let is_long_enough = length >= SHORTEST_TABLE.min(data.len());
-            is_long_enough.then(|| Part { data: &data[..length], grid: Some(grid) })
+            is_long_enough.then(|| Region { data: &data[..length], grid: Some(grid) })
         },
     )
 }
 
 fn window_at(data: &[u8], start: usize) -> &[u8] {
     &data[start..data.len().min(start + WINDOW)]
+}
+
+/// Makes the payload in `buffers` the table that they hold. Returns how each column was written.
+pub(super) fn write_table(effort: Effort, buffers: &mut Buffers) -> Vec<Written> {
+    let Buffers { table, columns, column_coder, packer, payload, .. } = buffers;
+    payload.clear();
+    table.write(columns, column_coder, &mut Packing { packer, effort }, payload)
 }

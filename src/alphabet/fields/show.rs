@@ -2,9 +2,10 @@
 
 use std::io;
 
-use super::{parts, write_table};
-use crate::alphabet::coder::{Effort, Visit};
-use crate::alphabet::columns::Written;
+use super::parts::{self, write_table};
+use crate::alphabet::coder::Visit;
+use crate::alphabet::columns::{How, Written};
+use crate::alphabet::effort::Effort;
 use crate::alphabet::long;
 use crate::alphabet::workers::Buffers;
 use crate::format::list::Coding;
@@ -24,7 +25,7 @@ pub struct Column {
 fn for_each_part(
     blocks: &[&[u8]],
     effort: Effort,
-    mut visit: impl FnMut(parts::Part<'_>, &mut Buffers) -> io::Result<()>,
+    mut visit: impl FnMut(parts::Region<'_>, &mut Buffers) -> io::Result<()>,
 ) -> io::Result<()> {
     let mut buffers = Buffers::default();
     long::pieces(0..blocks.len(), effort.blocks).try_for_each(|piece| {
@@ -48,29 +49,30 @@ pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io:
     })
 }
 
-/// Adds the tables in `blocks` to `columns`, each of which has the size of its largest piece.
-pub(crate) fn add_columns(
-    blocks: &[&[u8]],
-    effort: Effort,
-    columns: &mut Vec<(Column, usize)>,
-) -> io::Result<()> {
+/// A column so far.
+pub(crate) struct Sum {
+    pub(crate) column: Column,
+    largest_piece: usize,
+}
+
+/// Adds the columns of the tables in `blocks` to their `sums`.
+pub(crate) fn add_columns(blocks: &[&[u8]], effort: Effort, sums: &mut Vec<Sum>) -> io::Result<()> {
     for_each_part(blocks, effort, |part, buffers| {
         let written = if part.grid.is_some() { write_table(effort, buffers) } else { Vec::new() };
-        columns.resize(
-            columns.len().max(written.len()),
-            (Column { coding: "", compressed_size: 0 }, 0),
-        );
-        for ((column, largest), how) in columns.iter_mut().zip(written) {
-            column.compressed_size += how.size as u64;
-            if how.size > *largest {
-                (column.coding, *largest) = (describe(how), how.size);
+        let empty = || Sum { column: Column { coding: "", compressed_size: 0 }, largest_piece: 0 };
+        sums.resize_with(sums.len().max(written.len()), empty);
+        for (sum, Written { how, size }) in sums.iter_mut().zip(written) {
+            sum.column.compressed_size += size as u64;
+            if size > sum.largest_piece {
+                sum.column.coding = describe(how);
+                sum.largest_piece = size;
             }
         }
         Ok(())
     })
 }
 
-fn describe(how: Written) -> &'static str {
+fn describe(how: How) -> &'static str {
     match (how.coding, how.as_differences) {
         (Coding::Text, _) => "text",
         (Coding::Numbers, false) => "numbers",

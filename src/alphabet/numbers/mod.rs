@@ -7,10 +7,12 @@ use std::io;
 use std::sync::Mutex;
 
 use super::bytes::{self, spans};
-use super::coder::{Block, Coder, Estimate, Offer, Part, Payload, Setup, Survey, Visit};
+use super::coder::{Block, Coder, Offer, Part, Payload, Setup, Visit};
+use super::estimate::Estimate;
 use super::plan::Blocks;
 use super::profile::Profile;
 use super::sample::Sample;
+use super::survey::Survey;
 use super::workers::Buffers;
 use crate::Result;
 use crate::code::estimate_bits;

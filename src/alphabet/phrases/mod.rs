@@ -17,8 +17,10 @@ mod prune;
 use std::io;
 use std::sync::Weak;
 
-use super::coder::{Coder, Estimate, Offer, Setup, Survey, Visit};
+use super::coder::{Coder, Offer, Setup, Visit};
+use super::estimate::Estimate;
 use super::sample::Sample;
+use super::survey::Survey;
 use super::vocabulary::code::{Tokens, Vocabulary};
 use super::workers::Buffers;
 use super::{profile, seen};

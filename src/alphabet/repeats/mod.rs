@@ -9,9 +9,12 @@ use std::ops::Range;
 
 pub(super) use show::symbols;
 
-use super::coder::{Coder, Effort, Estimate, Offer, Setup, Survey};
+use super::coder::{Coder, Offer, Setup};
+use super::effort::Effort;
+use super::estimate::Estimate;
 use super::long::{self, LongBlock, MOST_BLOCKS};
 use super::sample::Sample;
+use super::survey::Survey;
 use super::workers::Buffers;
 use crate::Result;
 use crate::format::record::Kind;

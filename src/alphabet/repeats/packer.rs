@@ -1,9 +1,9 @@
 //! Parsing some data into repeats, and coding those.
 
 use crate::alphabet::bytes::spans;
-use crate::alphabet::coder::Effort;
+use crate::alphabet::effort::Effort;
 use crate::alphabet::smallest::smallest;
-use crate::format::block::repeats;
+use crate::format::repeats;
 use crate::kernel::{BitBuffer, Finder, MAX_LOW_BITS, Repeats, Search};
 
 /// Each low bit of a distance's symbol doubles their code table. It takes about this much data to

@@ -2,7 +2,8 @@
 
 use std::io;
 
-use crate::alphabet::coder::{Effort, Visit};
+use crate::alphabet::coder::Visit;
+use crate::alphabet::effort::Effort;
 use crate::alphabet::profile::Profile;
 use crate::alphabet::{bytes, long};
 use crate::kernel::{Finder, LONG_LENGTH, MANY_LITERALS, Recent, Repeats, Shape, distances_of};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::context::Context;
 use super::lines::Lines;
-use crate::kernel::{GAP, Place, SCATTER};
+use crate::kernel::{MARK, Place, SCATTER};
 
 /// A shorter value may equal another by chance.
 const TELLING_LENGTH: u32 = 8;
@@ -92,7 +92,7 @@ impl Census {
             if gaps.end <= self.gaps.len() {
                 continue;
             }
-            let texts = lines.skeletons().get(skeleton).split(|&byte| byte == GAP);
+            let texts = lines.skeletons().get(skeleton).split(|&byte| byte == MARK);
             let mut context = Context::LINE_START;
             for (text, &place) in texts.zip(own) {
                 context = context.next(text, &data[place.range()]);

@@ -24,7 +24,7 @@ impl Context {
         let naming = &text[text.len().saturating_sub(NAMING)..];
         let name = naming.iter().fold(0, |name, &byte| name << 8 | u64::from(byte));
         let before = if text.len() < TELLING { self } else { Self::LINE_START };
-        before.and(name).and(Look::of(value) as u64)
+        before.and(name).and(ValueKind::of(value) as u64)
     }
 
     fn and(self, more: u64) -> Self {
@@ -34,7 +34,7 @@ impl Context {
 
 /// What a value looks like.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Look {
+pub(super) enum ValueKind {
     /// One number, which may have a sign and decimals.
     Quantity,
     /// Several numbers that are joined, as in a time or an address.
@@ -42,7 +42,7 @@ pub(super) enum Look {
     WithLetters,
 }
 
-impl Look {
+impl ValueKind {
     pub(super) const COUNT: usize = 3;
 
     pub(super) fn of(value: &[u8]) -> Self {

@@ -6,9 +6,9 @@
 //! measured on logs of a dozen programs; halving or doubling one changes their size by about 1%.
 
 use super::census::{Census, Gap};
-use super::context::Look;
+use super::context::ValueKind;
 use crate::format::limits::MAX_COLUMNS;
-use crate::kernel::{GAP, Place};
+use crate::kernel::{MARK, Place};
 
 /// With fewer values, a column would not repay its lanes. They share one with all that look alike.
 const FEWEST_VALUES: u32 = 40;
@@ -16,7 +16,8 @@ const FEWEST_VALUES: u32 = 40;
 /// A context joins another if one in this many of its values is an echo.
 const ECHOES: u32 = 3;
 
-/// The bytes of change that a column of its own has to save a gap: so many, and one part in so many.
+/// The bytes of change that a column of its own has to save a gap: so many, and one part in so
+/// many.
 const APART_BYTES: u32 = 80;
 const APART_SHARE: u32 = 8;
 
@@ -72,15 +73,16 @@ impl Gaps {
         self.fillings.clear();
         self.counts.clear();
         let mut of_context = vec![None; leaders.len()];
-        let mut of_look = [None; Look::COUNT];
+        let mut of_kind = [None; ValueKind::COUNT];
         for (gap, wish) in census.gaps.iter().zip(&self.wishes) {
             let place = gap.last.place;
-            let has_room = self.counts.len() + Look::COUNT < MAX_COLUMNS;
+            let has_room = self.counts.len() + ValueKind::COUNT < MAX_COLUMNS;
             let column = match *wish {
                 Wish::Text => {
                     self.fillings.push(Filling::Text(place));
                     continue;
                 }
+                // No other gap has this slot, so it gets a new column.
                 Wish::Apart if has_room => &mut None,
                 Wish::Shared(context)
                     if of_context[context].is_some()
@@ -88,7 +90,7 @@ impl Gaps {
                 {
                     &mut of_context[context]
                 }
-                _ => &mut of_look[Look::of(&data[place.range()]) as usize],
+                _ => &mut of_kind[ValueKind::of(&data[place.range()]) as usize],
             };
             let column = *column.get_or_insert_with(|| {
                 self.counts.push(0);
@@ -120,8 +122,9 @@ fn is_better_as_text(gap: &Gap, census: &Census, data: &[u8]) -> bool {
     let in_column = gap.changes_in_context + gap.count / 2;
     let as_text = 2 * (gap.last.place.length + 1);
     let is_rare = census.kin[gap.context].count < FEWEST_VALUES;
-    // Each mark counts against a limit of the format, and the value has been counted as one.
-    (is_rare || as_text < in_column) && value.iter().filter(|&&byte| byte == GAP).count() <= 1
+    // The value has counted as one mark against the limit of the format, so as text it may have
+    // one.
+    (is_rare || as_text < in_column) && value.iter().filter(|&&byte| byte == MARK).count() <= 1
 }
 
 fn is_better_apart(gap: &Gap) -> bool {

@@ -2,9 +2,9 @@
 
 use memchr::memchr_iter;
 
-use super::LogCoder;
 use super::census::Census;
-use super::lines::{Cut, ends_member};
+use super::lines::{LineKind, ends_member};
+use super::log::LogCoder;
 use crate::alphabet::profile::Profile;
 
 /// The percentage of digits that a log has at least, even with long stack traces.
@@ -29,9 +29,9 @@ const VALUES_PER_GAP: usize = 2;
 
 /// How like a log some data is.
 pub(super) enum Likeness {
-    None,
+    Unlike,
     /// It has values that could go in columns, but few of its lines come again.
-    Some,
+    HasValues,
     Log,
 }
 
@@ -48,15 +48,15 @@ pub(super) fn has_members(data: &[u8]) -> bool {
 }
 
 impl LogCoder {
-    /// The way to cut `data` that is likely to be the better.
-    pub(super) fn likely_cut(&mut self, data: &[u8]) -> Cut {
+    /// The kind of line for `data` that is likely to be the better.
+    pub(super) fn likely_line_kind(&mut self, data: &[u8]) -> LineKind {
         if !has_members(data) {
-            return Cut::Lines;
+            return LineKind::Whole;
         }
         let lines = &mut self.lines;
-        lines.read(&data[..data.len().min(FOR_LINES)], Cut::Lines);
+        lines.read(&data[..data.len().min(FOR_LINES)], LineKind::Whole);
         let are_few = NEW_SKELETONS * lines.skeletons().len() <= lines.numbers.len();
-        if are_few { Cut::Lines } else { Cut::Members }
+        if are_few { LineKind::Whole } else { LineKind::Member }
     }
 
     /// How like a log the `length` bytes are that were read.
@@ -65,11 +65,11 @@ impl LogCoder {
         let common = gaps.iter().filter(|gap| kin[gap.context].count >= COMMON);
         let in_columns: u32 = common.map(|gap| gap.count * gap.last.place.length).sum();
         if 100 * (in_columns as usize) < IN_COLUMNS * length {
-            Likeness::None
+            Likeness::Unlike
         } else if self.lines.values.len() >= VALUES_PER_GAP * gaps.len() {
             Likeness::Log
         } else {
-            Likeness::Some
+            Likeness::HasValues
         }
     }
 }

@@ -3,20 +3,20 @@
 use memchr::{memchr_iter, memchr2_iter, memrchr};
 
 use crate::format::limits::MAX_TEMPLATE_PARTS;
-use crate::kernel::{Distinct, GAP, Place, Sieve, StringList, Values};
+use crate::kernel::{Distinct, MARK, Place, Sieve, StringList, Values};
 
 /// A block ends once its skeletons have so many gaps, each of which takes some 150 bytes of memory.
 /// Those of a log have a few thousand.
 const MOST_GAPS: usize = 48 << 10;
 
-/// A way to cut data.
+/// What counts as a line.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Cut {
-    /// A line is what ends in a line end.
-    Lines,
-    /// So is each member of an object, as in `"key":"value",`, and its value may be any string.
+pub(super) enum LineKind {
+    /// What ends in a line end.
+    Whole,
+    /// Each member of an object, as in `"key":"value",`, and its value may be any string.
     /// Objects with different keys then share their skeletons.
-    Members,
+    Member,
 }
 
 /// Whether `text` begins with the end of a member, and another follows.
@@ -41,7 +41,7 @@ pub(super) struct Lines {
 
 impl Lines {
     /// Reads as much of `data` as a block has room for, and returns the length of that.
-    pub(super) fn read(&mut self, data: &[u8], cut: Cut) -> usize {
+    pub(super) fn read(&mut self, data: &[u8], kind: LineKind) -> usize {
         self.numbers.clear();
         self.values.clear();
         self.skeletons.clear();
@@ -49,11 +49,11 @@ impl Lines {
         self.gap_bounds.push(0);
         let mut length = 0;
         while length < data.len() && self.gaps() < MOST_GAPS {
-            let Some(end) = self.read_tile(data, length, cut) else { break };
+            let Some(end) = self.read_tile(data, length, kind) else { break };
             length = end;
             let skeletons = self.skeletons.values();
             for new in self.gap_bounds.len() - 1..skeletons.len() {
-                let gaps = self.gaps() + memchr_iter(GAP, skeletons.get(new)).count();
+                let gaps = self.gaps() + memchr_iter(MARK, skeletons.get(new)).count();
                 self.gap_bounds.push(gaps as u32);
             }
         }
@@ -65,15 +65,16 @@ impl Lines {
         self.gap_bounds[self.gap_bounds.len() - 1] as usize
     }
 
-    /// Reads some lines from `start` on, and returns their end. `None` if there is no room for them.
-    fn read_tile(&mut self, data: &[u8], start: usize, cut: Cut) -> Option<usize> {
+    /// Reads some lines from `start` on, and returns their end. `None` if there is no room for
+    /// them.
+    fn read_tile(&mut self, data: &[u8], start: usize, kind: LineKind) -> Option<usize> {
         let end = match data[start..].get(..Sieve::TILE) {
             Some(tile) => start + memrchr(b'\n', tile).map_or(tile.len(), |last| last + 1),
             None => data.len(),
         };
-        let values = match cut {
-            Cut::Lines => Values::WithDigits,
-            Cut::Members => Values::AlsoQuoted,
+        let values = match kind {
+            LineKind::Whole => Values::WithDigits,
+            LineKind::Member => Values::AlsoQuoted,
         };
         let values_before = self.values.len();
         let length = self.sieve.sift(data, start, end, values, &mut self.values);
@@ -81,9 +82,9 @@ impl Lines {
         self.ends.clear();
         self.ends.push(0);
         let but_last = &text[..length - 1];
-        match cut {
-            Cut::Lines => self.ends.extend(memchr_iter(b'\n', but_last).map(|last| last + 1)),
-            Cut::Members => {
+        match kind {
+            LineKind::Whole => self.ends.extend(memchr_iter(b'\n', but_last).map(|last| last + 1)),
+            LineKind::Member => {
                 let is_last = |&at: &usize| text[at] == b'\n' || ends_member(&text[at..length]);
                 let lasts = memchr2_iter(b'\n', b',', but_last).filter(is_last);
                 self.ends.extend(lasts.map(|last| last + 1));

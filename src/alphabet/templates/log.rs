@@ -2,11 +2,11 @@
 
 use super::census::Census;
 use super::gaps::{Filling, Gaps};
-use super::lines::{Cut, Lines};
+use super::lines::{LineKind, Lines};
 use crate::alphabet::columns::lanes::Packing;
 use crate::alphabet::columns::{Column, ColumnCoder};
 use crate::format::block::templates;
-use crate::kernel::{GAP, Place, StringList};
+use crate::kernel::{MARK, Place, StringList};
 
 /// A column takes this many values at a time, and between those decides how to keep them.
 const BATCH: usize = 1 << 10;
@@ -26,8 +26,8 @@ pub(crate) struct LogCoder {
 
 impl LogCoder {
     /// Reads as much of `data` as a block has room for, and returns the length of that.
-    pub(super) fn read(&mut self, data: &[u8], cut: Cut) -> usize {
-        let length = self.lines.read(data, cut);
+    pub(super) fn read(&mut self, data: &[u8], kind: LineKind) -> usize {
+        let length = self.lines.read(data, kind);
         self.census.take(&self.lines, data);
         length
     }
@@ -65,7 +65,7 @@ impl LogCoder {
         for skeleton in 0..skeletons.len() {
             self.template.clear();
             let mut fillings = self.gaps.fillings[self.lines.gaps_of(skeleton)].iter();
-            for text in skeletons.get(skeleton).split(|&byte| byte == GAP) {
+            for text in skeletons.get(skeleton).split(|&byte| byte == MARK) {
                 self.template.extend_from_slice(text);
                 match fillings.next() {
                     Some(Filling::Text(place)) => {

@@ -4,13 +4,13 @@
 //! that the bytes are as written; this one, that they decode to what was read.
 
 pub(crate) mod fields;
-pub(crate) mod repeats;
 pub(crate) mod templates;
 
 use super::buffer::room;
 use super::lane::{self, Context};
 use super::list::parse::Lists;
 use super::record::{Draft, Kind};
+use super::repeats;
 use super::segment::Tables;
 use super::span::Span;
 use super::wire::{Unread, put_sized, put_varint, varint_size};

@@ -5,14 +5,12 @@ use memchr::memchr;
 use crate::format::buffer::room;
 use crate::format::limits::{MAX_COLUMNS, max_template_parts, max_template_text};
 use crate::format::list::parse::Lists;
-use crate::format::wire::{Unread, put_varint};
+use crate::format::wire::{BEYOND_ITS_LIMIT, Unread, put_varint};
 use crate::format::{Fault, Parsed, require};
-use crate::kernel::{GAP, Piece, Pieces, Place, Strings, fill_templates};
+use crate::kernel::{MARK, Piece, Pieces, Place, Strings, fill_templates};
 
 /// After a mark, this number stands for the mark's own byte. Any other is a column.
 const ITSELF: u8 = 0;
-
-const BEYOND_ITS_LIMIT: &str = "a size is beyond its limit";
 
 /// Writes what comes before the lists.
 pub(crate) fn write_size(lines: usize, output: &mut Vec<u8>) {
@@ -22,7 +20,7 @@ pub(crate) fn write_size(lines: usize, output: &mut Vec<u8>) {
 /// Appends to a `template` a gap that is filled from a `column`, which counts from 1.
 pub(crate) fn write_gap(column: usize, template: &mut Vec<u8>) {
     debug_assert!((1..=MAX_COLUMNS).contains(&column));
-    template.push(GAP);
+    template.push(MARK);
     put_varint(template, column as u64);
 }
 
@@ -30,7 +28,7 @@ pub(crate) fn write_gap(column: usize, template: &mut Vec<u8>) {
 pub(crate) fn write_text(text: &[u8], template: &mut Vec<u8>) {
     for &byte in text {
         template.push(byte);
-        template.extend((byte == GAP).then_some(ITSELF));
+        template.extend((byte == MARK).then_some(ITSELF));
     }
 }
 
@@ -90,7 +88,7 @@ impl TemplateParser {
             let mut has_more = true;
             while has_more {
                 let start = (template.end - rest.0.len()) as u32;
-                let mark = memchr(GAP, rest.0);
+                let mark = memchr(MARK, rest.0);
                 let mut length = mark.unwrap_or(rest.0.len());
                 let mut column = 0;
                 has_more = mark.is_some();
@@ -99,6 +97,7 @@ impl TemplateParser {
                     column = rest
                         .size(MAX_COLUMNS)
                         .map_err(|_| Fault::Damaged("a gap names no column"))?;
+                    // Such a piece takes in the mark, and no value follows it.
                     length += usize::from(column == ITSELF.into());
                 }
                 require(all.len() < most_parts, BEYOND_ITS_LIMIT)?;
@@ -115,7 +114,9 @@ impl TemplateParser {
     /// How many values the lines with these `templates` take from each column.
     fn count_values(&mut self, templates: Strings<'_>, most_parts: usize) -> Parsed<Vec<usize>> {
         self.uses.clear();
-        self.uses.resize(templates.bounds.len() - 1, templates.indices.is_empty().into());
+        // Without indices, each is spelled out for its one line.
+        let uses_of_each = if templates.indices.is_empty() { 1 } else { 0 };
+        self.uses.resize(templates.bounds.len() - 1, uses_of_each);
         templates.indices.iter().for_each(|&index| self.uses[usize::from(index)] += 1);
         let mut counts = Vec::new();
         let mut parts = 0;

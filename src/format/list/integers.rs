@@ -106,7 +106,8 @@ impl SeriesWriter {
     }
 }
 
-/// Integers are taken apart and put together this many at a time, so that they never all take eight bytes.
+/// Integers are taken apart and put together this many at a time, so that they never all take eight
+/// bytes.
 pub(super) const TILE: usize = 256;
 
 /// What every integer of a series must be `below`, and the cause of the damage `otherwise`.
@@ -126,7 +127,7 @@ pub(super) struct SeriesParser {
 }
 
 impl SeriesParser {
-    pub(super) fn parse(&mut self, unread: &mut Unread<'_>, count: usize) -> Parsed<Series<'_>> {
+    pub(super) fn parse(&mut self, unread: &mut Unread<'_>, count: usize) -> Parsed<Integers<'_>> {
         let mut starts = [0; 8];
         let mut end = count;
         let mut are_differences = false;
@@ -151,7 +152,7 @@ impl SeriesParser {
         // The next of the lowest bytes is looked at whether it is needed or not.
         let lanes = &*room(&mut self.lanes, end + 1);
         let sum = are_differences.then_some(0);
-        Ok(Series { firsts: &lanes[..count], lanes, next: starts, are_small: end == count, sum })
+        Ok(Integers { firsts: &lanes[..count], lanes, next: starts, are_small: end == count, sum })
     }
 
     /// Parses an integer for each of `slots`, and holds all of them to a limit.
@@ -185,7 +186,7 @@ fn count_from(least: u8, bytes: &[u8]) -> usize {
 }
 
 /// The integers of a series that have not yet been taken.
-pub(super) struct Series<'a> {
+pub(super) struct Integers<'a> {
     firsts: &'a [u8],
     lanes: &'a [u8],
     /// Where the next byte of each significance is in `lanes`.
@@ -196,7 +197,7 @@ pub(super) struct Series<'a> {
     sum: Option<u64>,
 }
 
-impl Series<'_> {
+impl Integers<'_> {
     /// Takes the next `integers`, of which there must be so many.
     pub(super) fn fill(&mut self, integers: &mut [u64]) {
         let firsts;

@@ -2,7 +2,7 @@
 //!
 //! | coding | what is written | suits |
 //! |---|---|---|
-//! | text | the strings, each ended by a mark | names, paths, sentences |
+//! | text | the strings, each ended by an ender | names, paths, sentences |
 //! | numbers | a text of frames; for each string its frame and its number | counters, times |
 //! | values | a list of the distinct strings; for each string its index | all that recurs |
 //!

@@ -1,7 +1,7 @@
 //! Packed bytes: a lane or repeats, after a byte that says which.
 
-use crate::format::block::repeats;
 use crate::format::lane::{self, Context};
+use crate::format::repeats;
 use crate::format::wire::Unread;
 use crate::format::{Fault, Parsed, span};
 

@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use super::Coding;
 use super::frame::{self, DIGITS, Form, MOST_DIGITS};
-use super::integers::{Limit, Series, SeriesParser, TILE};
+use super::integers::{Integers, Limit, SeriesParser, TILE};
 use super::packed;
 use crate::format::buffer::room;
 use crate::format::limits::MAX_VALUES;
-use crate::format::wire::Unread;
+use crate::format::wire::{BEYOND_ITS_LIMIT, Unread};
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::{
     Bound, Digits, OVERSHOOT, Progress, Stencil, Strings, fill_stencils, positions_of, write_digits,
@@ -117,8 +117,8 @@ impl Lists {
 
     /// Parses a text, and sets these `bounds` to those of its strings.
     fn parse_text(&mut self, unread: &mut Unread<'_>, bounds: Range<usize>) -> Parsed<()> {
-        const MISMATCH: &str = "a text does not match its marks";
-        let mark = unread.byte()?;
+        const MISMATCH: &str = "a text does not match its enders";
+        let ender = unread.byte()?;
         let start = self.text.used;
         let bounds = &mut room(&mut self.bounds, bounds.end)[bounds.start..];
         bounds[0] = Bound::new(start, false);
@@ -130,12 +130,12 @@ impl Lists {
         let text =
             &mut room(&mut self.text.bytes, self.text.used + OVERSHOOT)[start..self.text.used];
         packed::parse(unread, &mut self.integers.repeats, text)?;
-        let mut marks = positions_of(mark, text);
+        let mut enders = positions_of(ender, text);
         let mut end = start;
         for bound in &mut bounds[1..] {
-            let marks_inside = bound.0 / 2;
+            let enders_inside = bound.0 / 2;
             let is_added = bound.0 % 2 == 1;
-            end = start + 1 + marks.nth(marks_inside as usize).ok_or(Fault::Damaged(MISMATCH))?;
+            end = start + 1 + enders.nth(enders_inside as usize).ok_or(Fault::Damaged(MISMATCH))?;
             *bound = Bound::new(end, is_added);
         }
         require(end == self.text.used, MISMATCH)
@@ -193,7 +193,12 @@ impl<'a> Frames<'a> {
     }
 
     /// Appends to `text` each of the `chosen` frames with its number, and puts its bound there.
-    fn render(&self, chosen: &mut [Bound], series: &mut Series<'_>, text: &mut Text) -> Parsed<()> {
+    fn render(
+        &self,
+        chosen: &mut [Bound],
+        series: &mut Integers<'_>,
+        text: &mut Text,
+    ) -> Parsed<()> {
         let mut numbers = [0; TILE];
         let mut written = [Digits::ZERO; TILE];
         for tile in chosen.chunks_mut(TILE) {
@@ -207,7 +212,7 @@ impl<'a> Frames<'a> {
                 if let Some(bound) = tile.get_mut(done.strings) {
                     done = self.render_plainly(bound, numbers, text, done)?;
                 }
-                require(done.end <= text.limit, "a size is beyond its limit")?;
+                require(done.end <= text.limit, BEYOND_ITS_LIMIT)?;
             }
             text.used = done.end;
         }

@@ -1,4 +1,4 @@
-//! Writing strings as a text. Each is ended by a mark; an integer says whether that had to be
+//! Writing strings as a text. Each is ended by an ender; an integer says whether that had to be
 //! added, and how many more there are inside.
 
 use std::ops::Range;
@@ -11,44 +11,44 @@ use crate::kernel::StringList;
 /// Keeps its buffers from one text to the next.
 #[derive(Default)]
 pub(crate) struct TextWriter {
-    mark: u8,
-    marked: StringList,
-    /// For each string: twice the marks inside it, and one more if its last was added.
+    ender: u8,
+    ended: StringList,
+    /// For each string: twice the enders inside it, and one more if its last was added.
     oddities: Vec<u32>,
 }
 
 impl TextWriter {
-    /// Takes the strings at these `places` in `data`, and ends each with the `mark`.
+    /// Takes the strings at these `places` in `data`, and ends each with the `ender`.
     pub(crate) fn gather(
         &mut self,
         data: &[u8],
         places: impl Iterator<Item = Range<usize>>,
-        mark: u8,
+        ender: u8,
     ) {
-        self.mark = mark;
-        self.marked.clear();
+        self.ender = ender;
+        self.ended.clear();
         self.oddities.clear();
         for place in places {
-            let lacks_mark = data[place.clone()].last() != Some(&mark);
-            self.marked.push(data, place);
-            if lacks_mark {
-                self.marked.extend_last(mark);
+            let lacks_ender = data[place.clone()].last() != Some(&ender);
+            self.ended.push(data, place);
+            if lacks_ender {
+                self.ended.extend_last(ender);
             }
-            self.oddities.push(lacks_mark.into());
+            self.oddities.push(lacks_ender.into());
         }
-        let marks_in = |text: &[u8]| memchr::memchr_iter(mark, text).count();
-        if marks_in(self.marked.text()) > self.marked.len() {
+        let enders_in = |text: &[u8]| memchr::memchr_iter(ender, text).count();
+        if enders_in(self.ended.text()) > self.ended.len() {
             for (index, oddity) in self.oddities.iter_mut().enumerate() {
-                *oddity += 2 * (marks_in(self.marked.get(index)) as u32 - 1);
+                *oddity += 2 * (enders_in(self.ended.get(index)) as u32 - 1);
             }
         }
     }
 
     /// Appends what was gathered, without the byte for the coding.
     pub(crate) fn write(&self, integers: &mut SeriesWriter, pack: Pack<'_>, output: &mut Vec<u8>) {
-        output.push(self.mark);
+        output.push(self.ender);
         integers.write(self.oddities.len(), |at| self.oddities[at].into(), false, pack, output);
-        put_varint(output, self.marked.text().len() as u64);
-        pack(self.marked.text(), output);
+        put_varint(output, self.ended.text().len() as u64);
+        pack(self.ended.text(), output);
     }
 }

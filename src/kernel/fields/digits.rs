@@ -77,9 +77,9 @@ type Slate = [u8; 2 * PIECE + WIDTH];
 #[derive(Clone, Copy)]
 pub(crate) struct Stencil {
     /// The frame up to its first place.
-    head: Piece,
+    head: FramePart,
     /// The frame from there on, but for the places that it begins with.
-    tail: Piece,
+    tail: FramePart,
     /// The first of the `WIDTH` digits that has a place, the first whose place is in the tail, and
     /// the first that is hidden.
     first_placed: u8,
@@ -90,12 +90,12 @@ pub(crate) struct Stencil {
 }
 
 #[derive(Clone, Copy)]
-struct Piece {
+struct FramePart {
     bytes: [u8; PIECE],
     length: u8,
 }
 
-impl Piece {
+impl FramePart {
     fn new(piece: &[u8]) -> Option<Self> {
         let mut bytes = [0; PIECE];
         bytes.get_mut(..piece.len())?.copy_from_slice(piece);
@@ -121,8 +121,8 @@ impl Stencil {
         let in_tail = offsets[first_placed + in_a_row..].iter_mut();
         in_tail.zip(memchr::memchr_iter(b'0', tail)).for_each(|(offset, at)| *offset = at as u8);
         Some(Self {
-            head: Piece::new(head)?,
-            tail: Piece::new(tail)?,
+            head: FramePart::new(head)?,
+            tail: FramePart::new(tail)?,
             first_placed: first_placed as u8,
             first_in_tail: (first_placed + in_a_row) as u8,
             first_hidden: (first_placed + places) as u8,
@@ -133,8 +133,8 @@ impl Stencil {
     fn without_number(frame: &[u8]) -> Option<Self> {
         let (head, tail) = frame.split_at(frame.len() / 2);
         Some(Self {
-            head: Piece::new(head)?,
-            tail: Piece::new(tail)?,
+            head: FramePart::new(head)?,
+            tail: FramePart::new(tail)?,
             first_placed: 0,
             first_in_tail: 0,
             first_hidden: 0,
@@ -147,8 +147,8 @@ impl Stencil {
         self.first_hidden > 0
     }
 
-    /// Writes the frame with `digits` in it on a `slate`, and returns the length. `None` if a hidden
-    /// digit is not zero. A frame that takes no number ignores them.
+    /// Writes the frame with `digits` in it on a `slate`, and returns the length. `None` if a
+    /// hidden digit is not zero. A frame that takes no number ignores them.
     #[inline(always)]
     fn fill(&self, digits: &Digits, slate: &mut Slate) -> Option<usize> {
         let first_in_tail = usize::from(self.first_in_tail).min(WIDTH);

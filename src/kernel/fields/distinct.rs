@@ -92,8 +92,8 @@ impl Distinct {
             + self.values.capacity()
     }
 
-    /// Appends to `numbers` that of each of `count` strings, unless that could make too many values.
-    /// Returns whether it has. `place` tells where each string is in `data`.
+    /// Appends to `numbers` that of each of `count` strings, unless that could make too many
+    /// values. Returns whether it has. `place` tells where each string is in `data`.
     pub(crate) fn add(
         &mut self,
         data: &[u8],

@@ -15,7 +15,7 @@ const LONGEST_QUOTE: usize = 16 << 10;
 
 /// The bytes that give a table its structure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Marks {
+pub(crate) struct Punctuation {
     pub(crate) separator: u8,
     /// `None` if lines mean nothing.
     pub(crate) line_end: Option<u8>,
@@ -31,10 +31,10 @@ pub(crate) struct CellEnd {
 }
 
 /// The end of each cell of `data`.
-pub(crate) fn cell_ends(data: &[u8], marks: Marks) -> Vec<CellEnd> {
+pub(crate) fn cell_ends(data: &[u8], punctuation: Punctuation) -> Vec<CellEnd> {
     let mut ends: Vec<CellEnd> = Vec::new();
     with_steps!(|steps| {
-        let mut scanner = Scanner::new(steps, data, marks, 0);
+        let mut scanner = Scanner::new(steps, data, punctuation, 0);
         while ends.last().map_or(0, |end| end.at) < data.len() {
             ends.push(scanner.next());
         }
@@ -45,7 +45,7 @@ pub(crate) fn cell_ends(data: &[u8], marks: Marks) -> Vec<CellEnd> {
 pub(super) struct Scanner<'a, S> {
     steps: S,
     data: &'a [u8],
-    marks: Marks,
+    punctuation: Punctuation,
     /// Where the chunk begins that the masks are for.
     chunk: usize,
     /// The separators and line ends that count, and have not been passed.
@@ -60,11 +60,11 @@ pub(super) struct Scanner<'a, S> {
 impl<'a, S: Steps> Scanner<'a, S> {
     /// Begins at a `start` that is outside quotes.
     #[inline(always)]
-    pub(super) fn new(steps: S, data: &'a [u8], marks: Marks, start: usize) -> Self {
+    pub(super) fn new(steps: S, data: &'a [u8], punctuation: Punctuation, start: usize) -> Self {
         let mut scanner = Self {
             steps,
             data,
-            marks,
+            punctuation,
             chunk: start,
             ahead: 0,
             line_ends: 0,
@@ -100,16 +100,16 @@ impl<'a, S: Steps> Scanner<'a, S> {
         let chunk = match rest.first_chunk() {
             Some(chunk) => chunk,
             None => {
-                // No mark is a zero.
+                // No punctuation is a zero.
                 padded = [0; CHUNK];
                 padded[..rest.len()].copy_from_slice(rest);
                 &padded
             }
         };
         let steps = self.steps;
-        self.line_ends = mask_of(steps, chunk, self.marks.line_end);
-        self.ahead = mask_of(steps, chunk, Some(self.marks.separator)) | self.line_ends;
-        let mut quotes = mask_of(steps, chunk, self.marks.quote);
+        self.line_ends = mask_of(steps, chunk, self.punctuation.line_end);
+        self.ahead = mask_of(steps, chunk, Some(self.punctuation.separator)) | self.line_ends;
+        let mut quotes = mask_of(steps, chunk, self.punctuation.quote);
         if quotes | self.open_quote == 0 {
             return;
         }
@@ -120,7 +120,8 @@ impl<'a, S: Steps> Scanner<'a, S> {
         }
         let mut inside = parities(quotes) ^ self.open_quote;
         if inside & self.line_ends != 0 {
-            let stray = StrayQuotes { data: self.data, marks: self.marks, chunk: self.chunk };
+            let stray =
+                StrayQuotes { data: self.data, punctuation: self.punctuation, chunk: self.chunk };
             (inside, self.quoted_until) = stray.close(inside, self.line_ends, self.quoted_until);
         }
         self.ahead &= !inside;
@@ -160,7 +161,7 @@ fn escaped(data: &[u8], chunk: usize, quotes: u64) -> u64 {
 /// whole cell may hold line ends, so that a stray quote costs one row at most.
 struct StrayQuotes<'a> {
     data: &'a [u8],
-    marks: Marks,
+    punctuation: Punctuation,
     chunk: usize,
 }
 
@@ -184,10 +185,11 @@ impl StrayQuotes<'_> {
 
     /// The closing quote of the cell that the line end `at` a place is in, if it is in one.
     fn end_of_cell_around(&self, at: usize) -> Option<usize> {
-        let Self { data, marks, .. } = *self;
-        let quote = marks.quote?;
+        let Self { data, punctuation, .. } = *self;
+        let quote = punctuation.quote?;
         let is_edge = |at: usize| {
-            data.get(at).is_none_or(|byte| [marks.separator, quote, b'\n', b'\r'].contains(byte))
+            data.get(at)
+                .is_none_or(|byte| [punctuation.separator, quote, b'\n', b'\r'].contains(byte))
         };
         let opening = memrchr(quote, &data[..at])?;
         is_edge(opening.wrapping_sub(1)).then_some(())?;

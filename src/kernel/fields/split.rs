@@ -8,7 +8,7 @@ use std::ops::{Range, RangeInclusive};
 
 use memchr::memchr2_iter;
 
-use super::scan::{Marks, Scanner};
+use super::scan::{Punctuation, Scanner};
 use crate::kernel::arch::{Steps, with_steps};
 
 /// A tile has about this much data, which stays in the first-level cache while each column reads
@@ -23,7 +23,7 @@ const TAIL: usize = 2 << 10;
 /// How some data falls into rows and cells.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Grid {
-    pub(crate) marks: Marks,
+    pub(crate) punctuation: Punctuation,
     /// What a row begins with, if it need not begin a line.
     pub(crate) opener: Option<Vec<u8>>,
     pub(crate) columns: usize,
@@ -83,7 +83,7 @@ impl Tile {
     #[inline(always)]
     fn push_rows(&mut self, steps: impl Steps, data: &[u8], grid: &Grid) -> Option<usize> {
         let start = self.end();
-        let mut scanner = Scanner::new(steps, data, grid.marks, start);
+        let mut scanner = Scanner::new(steps, data, grid.punctuation, start);
         let most_cells = if grid.opener.is_some() { grid.columns } else { usize::MAX };
         let fewest_cells = FEWEST_ROWS * grid.columns;
         let mut last_regular = None;
@@ -109,8 +109,8 @@ impl Tile {
                 && !has_ended
                 && !begins_with(&data[end..], opener)
             {
-                end = self.end_at_opener(first, data, grid.marks, opener);
-                scanner = Scanner::new(steps, data, grid.marks, end);
+                end = self.end_at_opener(first, data, grid.punctuation, opener);
+                scanner = Scanner::new(steps, data, grid.punctuation, end);
                 is_regular = false;
             }
             if self.bounds.len() - first != self.columns {
@@ -126,13 +126,20 @@ impl Tile {
     /// Ends the row whose cells begin with the `first` where the next one opens, and returns that
     /// place. Quotes are not trusted here, as a stray one may be what has put the row out of step.
     #[cold]
-    fn end_at_opener(&mut self, first: usize, data: &[u8], marks: Marks, opener: &[u8]) -> usize {
+    fn end_at_opener(
+        &mut self,
+        first: usize,
+        data: &[u8],
+        punctuation: Punctuation,
+        opener: &[u8],
+    ) -> usize {
         let start = self.bounds[first - 1] as usize;
         let near = &data[start..data.len().min(start + LARGEST_TILE)];
-        let line_end = marks.line_end.unwrap_or(marks.separator);
-        let ends_row =
-            |&at: &usize| Some(near[at]) == marks.line_end || near[at + 1..].starts_with(opener);
-        let last = memchr2_iter(marks.separator, line_end, near).find(ends_row);
+        let line_end = punctuation.line_end.unwrap_or(punctuation.separator);
+        let ends_row = |&at: &usize| {
+            Some(near[at]) == punctuation.line_end || near[at + 1..].starts_with(opener)
+        };
+        let last = memchr2_iter(punctuation.separator, line_end, near).find(ends_row);
         let end = start + last.map_or(near.len(), |last| last + 1);
         let before = self.bounds[first..].partition_point(|&bound| (bound as usize) < end);
         self.bounds.truncate(first + before);

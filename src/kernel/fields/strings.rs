@@ -9,14 +9,14 @@ const STEP: usize = 32;
 pub(crate) const OVERSHOOT: usize = STEP;
 
 /// The place in a text where one string ends and the next begins. The lowest bit says that the
-/// byte before it is a mark that belongs to neither.
+/// byte before it is an ender that belongs to neither.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bound(pub(crate) u32);
 
 impl Bound {
     #[inline(always)]
-    pub(crate) fn new(at: usize, follows_mark: bool) -> Self {
-        Self((at as u32) << 1 | u32::from(follows_mark))
+    pub(crate) fn new(at: usize, follows_ender: bool) -> Self {
+        Self((at as u32) << 1 | u32::from(follows_ender))
     }
 
     /// The string from here to the `next` bound.
@@ -109,9 +109,20 @@ pub(super) fn copy_all(
     output: &mut [u8],
     mut at: usize,
 ) -> Option<usize> {
-    for place in places {
-        copy_wide(text.get(place.start as usize..)?, output.get_mut(at..)?, place.length as usize)?;
-        at += place.length as usize;
+    for &place in places {
+        at = append(text, place, output, at)?;
     }
     Some(at)
+}
+
+/// Copies a `place` of `text` to `output` from `end` on, and returns the new end.
+#[inline(always)]
+pub(in crate::kernel) fn append(
+    text: &[u8],
+    place: Place,
+    output: &mut [u8],
+    end: usize,
+) -> Option<usize> {
+    copy_wide(text.get(place.start as usize..)?, output.get_mut(end..)?, place.length as usize)?;
+    Some(end + place.length as usize)
 }

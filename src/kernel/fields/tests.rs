@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::kernel::tests::{Random, check};
-use crate::kernel::{Distinct, Grid, Marks, Tile, cell_ends};
+use crate::kernel::{Distinct, Grid, Punctuation, Tile, cell_ends};
 
 /// Some of `scraps`, the first ones most often.
 fn text_of(scraps: &[&str], random: &mut Random) -> Vec<u8> {
@@ -24,7 +24,8 @@ fn cells_end_at_the_separators_outside_quotes() {
                 expected.push(at + 1);
             }
         }
-        let ends = cell_ends(&data, Marks { separator: b',', line_end: None, quote: Some(b'"') });
+        let ends =
+            cell_ends(&data, Punctuation { separator: b',', line_end: None, quote: Some(b'"') });
         assert_eq!(ends.iter().map(|end| end.at).collect::<Vec<_>>(), expected);
     });
 }
@@ -35,7 +36,7 @@ fn the_cells_of_a_tile_are_its_data_whatever_the_grid() {
         let data = text_of(&["1,", "(", "x", "\n", ")", "\"", ",,"], random);
         let columns = 1 + random.below(5);
         let grid = Grid {
-            marks: Marks {
+            punctuation: Punctuation {
                 separator: b',',
                 line_end: (random.below(3) > 0).then_some(b'\n'),
                 quote: (random.below(2) > 0).then_some(b'"'),

@@ -23,8 +23,8 @@ const LITERALS_MASK: u8 = 0x03;
 const LENGTH_MASK: u8 = 0x3c;
 const SOURCE_MASK: u8 = 0xc0;
 
-/// Fills `output` from the five `lanes` and the `open_bits` of their distances. Returns whether that
-/// took exactly all of them, and no repeat began before `output` or went beyond it.
+/// Fills `output` from the five `lanes` and the `open_bits` of their distances. Returns whether
+/// that took exactly all of them, and no repeat began before `output` or went beyond it.
 #[must_use]
 pub(crate) fn copy_repeats(
     lanes: [&[u8]; 5],

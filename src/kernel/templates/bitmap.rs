@@ -94,7 +94,8 @@ impl Bitmap {
             let mut changes = word ^ (word << 1 | last_bit);
             last_bit = word >> (BITS - 1);
             let end = count + changes.count_ones() as usize;
-            // A group is stored whether it is needed or not, so that the loop is seldom mispredicted.
+            // A group is stored whether it is needed or not, so that the loop is seldom
+            // mispredicted.
             loop {
                 for edge in &mut edges[count..count + GROUP] {
                     *edge = (index * BITS) as u16 + changes.trailing_zeros() as u16;

@@ -1,7 +1,7 @@
 //! Making lines of templates and values.
 
 use crate::kernel::arch::tuned;
-use crate::kernel::fields::strings::{Place, copy_wide};
+use crate::kernel::fields::strings::{Place, append};
 
 /// A stretch of a template, and the column whose next value comes after it.
 #[derive(Clone, Copy, Default)]
@@ -55,11 +55,4 @@ pub(crate) fn fill_templates(
         },
     );
     end == Some(output.len())
-}
-
-/// Copies a `place` of `text` to `output` from `end` on, and returns the new end.
-#[inline(always)]
-fn append(text: &[u8], place: Place, output: &mut [u8], end: usize) -> Option<usize> {
-    copy_wide(text.get(place.start as usize..)?, output.get_mut(end..)?, place.length as usize)?;
-    Some(end + place.length as usize)
 }

@@ -1,11 +1,11 @@
 //! The search for values, on every CPU path, against a plain twin that goes byte by byte.
 
 use crate::kernel::tests::check;
-use crate::kernel::{GAP, Sieve, Values};
+use crate::kernel::{MARK, Sieve, Values};
 
 /// Whether each byte of `data` is in a value.
 fn find_plainly(data: &[u8], kind: Values) -> Vec<bool> {
-    let is_digit = |byte: &u8| byte.is_ascii_digit() || *byte == GAP;
+    let is_digit = |byte: &u8| byte.is_ascii_digit() || *byte == MARK;
     let is_word = |byte: &u8| is_digit(byte) || byte.is_ascii_alphabetic();
     let back = |at: usize, places: usize| at.checked_sub(places).map_or(0, |at| data[at]);
     let words = data.chunk_by(|one, other| is_word(one) && is_word(other));
@@ -54,7 +54,7 @@ fn the_sieve_finds_what_its_plain_twin_does() {
         for run in find_plainly(&data[start..end], kind).chunk_by(bool::eq) {
             let place = at..at + run.len();
             at = place.end;
-            expected_skeletons.extend(if run[0] { &[GAP] } else { &data[place.clone()] });
+            expected_skeletons.extend(if run[0] { &[MARK] } else { &data[place.clone()] });
             expected_places.extend(run[0].then_some(place));
         }
 

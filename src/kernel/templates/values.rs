@@ -1,9 +1,9 @@
 //! Finding the values that a program has printed into its lines.
 //!
 //! A value is a word with a digit in it, together with any such words that are joined to it by one
-//! of `-.:_`. So a time, a date, an address or an id is one value. Its sign belongs to it, and so
-//! do the spaces that pad it to a width. What is left of a line, with a [`GAP`] for each value, is
-//! its skeleton.
+//! of `-.:_`, or by the comma in `12:34,567`. So a time, a date, an address or an id is one value.
+//! Its sign belongs to it, and so do the spaces that pad it to a width. What is left of a line,
+//! with a [`MARK`] for each value, is its skeleton.
 
 use super::bitmap::{Bitmap, Edges, TILE};
 use crate::kernel::arch::{Steps, with_steps};
@@ -11,7 +11,7 @@ use crate::kernel::fields::strings::{OVERSHOOT, Place, copy_wide};
 
 /// Marks where a value was. It is no part of UTF-8, and where it occurs in the data it counts as a
 /// digit, so that no skeleton has one of its own.
-pub(crate) const GAP: u8 = 0xff;
+pub(crate) const MARK: u8 = 0xff;
 
 /// What counts as a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +60,7 @@ impl Sieve {
             for &[first, after] in runs {
                 let piece = usize::from(first) - copied;
                 copy_wide(&data[copied..], &mut skeletons[length..], piece).expect("it fits");
-                skeletons[length + piece] = GAP;
+                skeletons[length + piece] = MARK;
                 length += piece + 1;
                 copied = after.into();
             }
@@ -79,20 +79,21 @@ impl Sieve {
 /// The bytes of a `tile` that are in a value. None is a zero or a line end.
 #[inline(always)]
 fn find(steps: impl Steps, tile: &[u8; TILE], kind: Values) -> Bitmap {
-    let digits = Bitmap::of(steps, tile, b'0', b'9') | Bitmap::of(steps, tile, GAP, GAP);
+    let digits = Bitmap::of(steps, tile, b'0', b'9') | Bitmap::of(steps, tile, MARK, MARK);
     let words = digits | Bitmap::of(steps, tile, b'a', b'z') | Bitmap::of(steps, tile, b'A', b'Z');
     let mut values = digits.spread_forward(&words).spread_backward(&words);
 
     let colons = Bitmap::of(steps, tile, b':', b':');
     let minuses = Bitmap::of(steps, tile, b'-', b'-');
-    // A comma joins only the seconds of a time to their fraction.
+    let before_fraction = Bitmap::of(steps, tile, b',', b',') & colons.after(3) & digits.after(4);
     let joiners = colons
         | minuses
         | Bitmap::of(steps, tile, b'.', b'.')
         | Bitmap::of(steps, tile, b'_', b'_')
-        | Bitmap::of(steps, tile, b',', b',') & colons.after(3) & digits.after(4);
-    let before_value = values.before(1);
-    values = values | before_value & (joiners & values.after(1) | minuses & !words.after(1));
+        | before_fraction;
+    let joins = joiners & values.after(1);
+    let signs = minuses & !words.after(1);
+    values = values | ((joins | signs) & values.before(1));
 
     // The first space stays, to part the value from what comes before.
     let spaces = Bitmap::of(steps, tile, b' ', b' ');
@@ -103,8 +104,8 @@ fn find(steps: impl Steps, tile: &[u8; TILE], kind: Values) -> Bitmap {
         let escaped = Bitmap::of(steps, tile, b'\\', b'\\').after(1);
         let quotes = Bitmap::of(steps, tile, b'"', b'"') & !escaped;
         let inside = quotes.odd_so_far() & !quotes & !Bitmap::of(steps, tile, 0, b'\n');
-        let signs = colons | Bitmap::of(steps, tile, b'=', b'=');
-        let openings = quotes & (signs | spaces & signs.after(1)).after(1);
+        let assignments = colons | Bitmap::of(steps, tile, b'=', b'=');
+        let openings = quotes & (assignments | (spaces & assignments.after(1))).after(1);
         values = values | (openings.after(1) & inside).spread_forward(&inside);
     }
     values

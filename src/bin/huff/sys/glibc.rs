@@ -27,7 +27,7 @@ fn set(parameter: c_int, value: c_int) {
 pub(super) fn be_frugal() {
     /// Just under a block.
     const LARGE: c_int = 240 << 10;
-    /// Setting the one stops glibc from tuning the other, which starts too low.
+    /// Setting the threshold above stops glibc from tuning this one, which starts too low.
     const KEPT_FREE: c_int = 4 << 20;
     set(M_ARENA_MAX, 1);
     set(M_MMAP_THRESHOLD, LARGE);
@@ -36,29 +36,36 @@ pub(super) fn be_frugal() {
 
 /// Puts all buffers of all threads in one heap, which never shrinks and is made of huge pages. A
 /// page fault takes microseconds on a virtual machine, and those were a third of a run on a book.
+///
+/// ```text
+/// | filler, never touched or freed | IN_SMALL_PAGES | huge pages ...
+/// ```
 pub(super) fn be_quick() {
     set(M_ARENA_MAX, 1);
     set(M_MMAP_THRESHOLD, LARGEST_IN_HEAP);
     set(M_TRIM_THRESHOLD, c_int::MAX);
 
-    // This is more than the heap has, so it grows: by that and by the padding.
+    // This is more than the heap has, so it grows by the padding too. It shows where the free part
+    // starts.
     set(M_TOP_PAD, RESERVED);
-    let unused = allocate(IN_SMALL_PAGES);
+    let start = allocate(IN_SMALL_PAGES);
     set(M_TOP_PAD, USUAL_GROWTH);
     // SAFETY: the pointer is from `malloc`, and `sbrk` only tells where the heap ends.
     let end = unsafe {
-        libc::free(unused);
+        libc::free(start);
         libc::sbrk(0).addr()
     };
-    let first_huge = (unused.addr() + IN_SMALL_PAGES).next_multiple_of(HUGE_PAGE);
+    let first_huge = (start.addr() + IN_SMALL_PAGES).next_multiple_of(HUGE_PAGE);
     let length = end.saturating_sub(first_huge) / HUGE_PAGE * HUGE_PAGE;
+    // The heap may not have grown, or the allocation have come from elsewhere.
     if !(1..=RESERVED as usize).contains(&length) {
         return;
     }
-    // The heap begins at a random place. What lies before the last small pages is never touched.
-    allocate(first_huge - IN_SMALL_PAGES - unused.addr());
+    // The heap starts at a random place, so a filler moves the next allocations up to the small
+    // pages.
+    allocate(first_huge - IN_SMALL_PAGES - start.addr());
     // SAFETY: the range is within the heap, and the advice changes none of its bytes.
-    unsafe { libc::madvise(unused.with_addr(first_huge), length, libc::MADV_HUGEPAGE) };
+    unsafe { libc::madvise(start.with_addr(first_huge), length, libc::MADV_HUGEPAGE) };
 }
 
 /// Calls `malloc` for its effect on the heap, which the compiler would otherwise leave out.

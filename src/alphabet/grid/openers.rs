@@ -6,15 +6,16 @@
 
 use memchr::memchr;
 
-use super::grid::{FEWEST_ROWS, Finding, Window, commonest};
-use crate::kernel::{CellEnd, Distinct, Grid, Marks, cell_ends};
+use super::finding::Finding;
+use super::window::{FEWEST_ROWS, Window, commonest};
+use crate::kernel::{CellEnd, Distinct, Grid, Punctuation, cell_ends};
 
 /// The separators, each with what speaks for it beside its number of columns. An indented row has
 /// more lines than commas and twice as many tags as lines, and the more cells, the slower.
 const SEPARATORS: [(u8, usize); 3] = [(b',', 6), (b'\n', 3), (b'>', 1)];
 
 /// The percentage of the cells that must be in rows of the usual length.
-const STEADY: usize = 70;
+const FEWEST_IN_ROWS: usize = 70;
 
 /// Of two openers that are steady to within this percentage, the rarer one opens the rows. The
 /// other stands at even steps within them.
@@ -28,7 +29,7 @@ pub(super) fn find(window: &Window<'_>) -> Option<Finding> {
     });
     // Spaces part the attributes of XML on one line. Elsewhere there are too many.
     let by_spaces =
-        || with_separator(window, b' ').filter(|found| found.grid.marks.line_end.is_some());
+        || with_separator(window, b' ').filter(|found| found.grid.punctuation.line_end.is_some());
     let best = weighed.max_by_key(|&(score, _)| score).map(|(_, found)| found);
     best.or_else(|| (window.count(b'\n') < FEWEST_ROWS).then(by_spaces)?)
 }
@@ -36,25 +37,25 @@ pub(super) fn find(window: &Window<'_>) -> Option<Finding> {
 fn with_separator(window: &Window<'_>, separator: u8) -> Option<Finding> {
     (window.count(separator) >= 2 * FEWEST_ROWS).then_some(())?;
     let quote = matches!(separator, b',' | b' ').then(|| window.quote(separator));
-    let mut marks = Marks { separator, line_end: None, quote };
-    let (data, ends) = cells(window.data, marks);
+    let mut punctuation = Punctuation { separator, line_end: None, quote };
+    let (data, ends) = cells(window.data, punctuation);
     let Opener { text, columns, percent } = steadiest_opener(data, &ends)?;
     // Where most rows share a line, a line end closes a batch of them.
     if 2 * window.count(b'\n') < ends.len() / columns {
-        marks.line_end = Some(b'\n');
+        punctuation.line_end = Some(b'\n');
     }
     let opener = Some(text.to_vec());
     let (regular, wide_column) = (columns..=columns, columns - 1);
-    Some(Finding { grid: Grid { marks, opener, columns, regular, wide_column }, percent })
+    Some(Finding { grid: Grid { punctuation, opener, columns, regular, wide_column }, percent })
 }
 
 /// Cuts a `window` into cells. It may begin inside quotes, and then has more cells from its first
 /// quote on. Returns the part that was cut.
-fn cells(window: &[u8], marks: Marks) -> (&[u8], Vec<CellEnd>) {
+fn cells(window: &[u8], punctuation: Punctuation) -> (&[u8], Vec<CellEnd>) {
     let after_quote =
-        marks.quote.and_then(|quote| memchr(quote, window)).map(|at| &window[at + 1..]);
+        punctuation.quote.and_then(|quote| memchr(quote, window)).map(|at| &window[at + 1..]);
     let readings =
-        after_quote.into_iter().chain([window]).map(|data| (data, cell_ends(data, marks)));
+        after_quote.into_iter().chain([window]).map(|data| (data, cell_ends(data, punctuation)));
     readings.max_by_key(|(_, ends)| ends.len()).expect("the window is a reading")
 }
 
@@ -91,7 +92,7 @@ fn steadiest_opener<'a>(data: &'a [u8], ends: &[CellEnd]) -> Option<Opener<'a>> 
         let (columns, rows) = commonest(&mut gaps)?;
         // The window cuts off a row, on average.
         let percent = (100 * (rows + 1) * columns / ends.len()).min(100);
-        let is_steady = columns > 1 && rows >= FEWEST_ROWS && percent >= STEADY;
+        let is_steady = columns > 1 && rows >= FEWEST_ROWS && percent >= FEWEST_IN_ROWS;
         is_steady.then_some(Opener { text, columns, percent })
     };
     let openers: Vec<Opener<'a>> = openings.into_iter().filter_map(as_opener).collect();

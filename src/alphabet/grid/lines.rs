@@ -2,8 +2,9 @@
 
 use memchr::{memchr, memrchr};
 
-use super::grid::{FEWEST_ROWS, Finding, Window, commonest};
-use crate::kernel::{CellEnd, Grid, Marks, cell_ends};
+use super::finding::{Finding, STEADY};
+use super::window::{FEWEST_ROWS, Window, commonest};
+use crate::kernel::{CellEnd, Grid, Punctuation, cell_ends};
 
 /// No more of the possible separators are tried. A table has one or two.
 const MOST_TRIED: usize = 4;
@@ -46,7 +47,7 @@ pub(super) fn find(window: &Window<'_>) -> Option<Finding> {
     let mut separators: Vec<u8> = (0..0x80).filter(is_frequent).collect();
     separators.sort_by_key(|&separator| std::cmp::Reverse(weight(separator)));
     let score = |Finding { grid, percent }: &Finding| {
-        percent * percent * grid.regular.start() * weight(grid.marks.separator)
+        percent * percent * grid.regular.start() * weight(grid.punctuation.separator)
     };
     let tried = separators.into_iter().take(MOST_TRIED);
     tried.filter_map(|separator| with_separator(window, separator)).max_by_key(score)
@@ -54,11 +55,11 @@ pub(super) fn find(window: &Window<'_>) -> Option<Finding> {
 
 /// Whether no other reading of the data need be tried.
 pub(super) fn is_beyond_doubt(Finding { grid, percent }: &Finding) -> bool {
-    *percent >= 90 && grid.columns >= 3 && weight(grid.marks.separator) >= weight(b',')
+    *percent >= STEADY && grid.columns >= 3 && weight(grid.punctuation.separator) >= weight(b',')
 }
 
 fn with_separator(window: &Window<'_>, separator: u8) -> Option<Finding> {
-    let lines = Lines::new(window, separator)?;
+    let lines = CutLines::new(window, separator)?;
     let mut counts: Vec<usize> = lines.rows().map(<[CellEnd]>::len).collect();
     let (usual, alike) = commonest(&mut counts)?;
     let percent = 100 * alike / counts.len();
@@ -69,7 +70,7 @@ fn with_separator(window: &Window<'_>, separator: u8) -> Option<Finding> {
     let columns = counts[counts.len() * 9 / 10].max(usual);
     let (regular, wide_column) = (usual..=columns, columns - 1);
     Some(Finding {
-        grid: Grid { marks: lines.marks, opener: None, columns, regular, wide_column },
+        grid: Grid { punctuation: lines.punctuation, opener: None, columns, regular, wide_column },
         percent,
     })
 }
@@ -79,7 +80,7 @@ fn with_separator(window: &Window<'_>, separator: u8) -> Option<Finding> {
 pub(super) fn with_words(window: &Window<'_>) -> Option<Finding> {
     /// With more, it is a sentence rather than a name.
     const MOST_WORDS: usize = 8;
-    let lines = Lines::new(window, b' ')?;
+    let lines = CutLines::new(window, b' ')?;
     let rows: Vec<&[CellEnd]> = lines.rows().collect();
     let mut counts: Vec<usize> = rows.iter().map(|row| row.len()).collect();
     counts.sort_unstable();
@@ -98,28 +99,34 @@ pub(super) fn with_words(window: &Window<'_>) -> Option<Finding> {
     let after = (0..counts[0] - 1 - before).take_while(from_the_end).count();
     let columns = before + 1 + after;
     let regular = columns..=counts[0] + MOST_WORDS;
-    let grid = Grid { marks: lines.marks, opener: None, columns, regular, wide_column: before };
+    let grid = Grid {
+        punctuation: lines.punctuation,
+        opener: None,
+        columns,
+        regular,
+        wide_column: before,
+    };
     // Words at the end of a line may as well be the message of a log.
     let percent = if after > 0 { 100 } else { 50 };
     (columns > 1).then_some(Finding { grid, percent })
 }
 
 /// The whole lines of a window, cut into cells.
-struct Lines<'a> {
+struct CutLines<'a> {
     data: &'a [u8],
-    marks: Marks,
+    punctuation: Punctuation,
     ends: Vec<CellEnd>,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> CutLines<'a> {
     fn new(window: &Window<'a>, separator: u8) -> Option<Self> {
         let line_end = window.line_end();
         (window.count(line_end) > FEWEST_ROWS).then_some(())?;
         let data =
             &window.data[memchr(line_end, window.data)? + 1..=memrchr(line_end, window.data)?];
         let quote = (separator != b'>').then(|| window.quote(separator));
-        let marks = Marks { separator, line_end: Some(line_end), quote };
-        Some(Self { data, marks, ends: cell_ends(data, marks) })
+        let punctuation = Punctuation { separator, line_end: Some(line_end), quote };
+        Some(Self { data, punctuation, ends: cell_ends(data, punctuation) })
     }
 
     /// The ends of the cells in each line that is not empty.

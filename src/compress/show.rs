@@ -20,9 +20,10 @@ impl Alphabet {
     /// [`Repeats`](Self::Repeats) have five lanes, which are visited one after another for each
     /// block. Lane 0 has the literal bytes. The others have lengths and distances, each as a
     /// description for people to read, such as `len=40` or `dist=32..63`. With
-    /// [`Fields`](Self::Fields) a symbol is a cell with its separator, and the lane its column. With
-    /// [`Templates`](Self::Templates) it is a line with `*` in place of each value, and the values
-    /// are not shown.
+    /// [`Fields`](Self::Fields) a symbol is a cell with its separator, and the lane its column.
+    /// With [`Templates`](Self::Templates) it is a line with `*` in place of each value, and the
+    /// values are not shown. That is a whole line even where the compressor takes each member of an
+    /// object as one.
     ///
     /// It holds up to 16 MiB of input in memory, and uses no temp file. Learning
     /// [`Phrases`](Self::Phrases) takes about ten times that.
@@ -65,7 +66,7 @@ impl Compressor {
     pub fn columns(&self, input: impl Read) -> Result<Vec<Column>> {
         let (effort, mut columns) = (levels::effort(self.level), Vec::new());
         for_each_segment(input, |blocks| show::add_columns(blocks, effort, &mut columns))?;
-        Ok(columns.into_iter().map(|(column, _)| column).collect())
+        Ok(columns.into_iter().map(|sum| sum.column).collect())
     }
 }
 
