@@ -63,6 +63,12 @@ impl Workers {
         Self { crew: Arc::clone(crew), buffers: Mutex::new(buffers.collect()) }
     }
 
+    /// Gives up all buffers. Each keeps the largest size that it ever had, so those of alphabets
+    /// that take turns would in time add up.
+    pub(super) fn start_afresh(&self) {
+        lock(&self.buffers).iter_mut().for_each(|buffers| *buffers = Buffers::new(buffers.thread));
+    }
+
     /// The results of `work` on each of `items`, in their order, or else the first error.
     pub(crate) fn map<T, R: Send>(
         &self,

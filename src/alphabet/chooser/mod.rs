@@ -51,6 +51,8 @@ pub(crate) struct Chooser {
     is_forced: bool,
     /// Whether size is all that counts.
     is_best: bool,
+    /// The turn of the last alphabet that has coded anything.
+    last_turn: Option<usize>,
 }
 
 /// A stretch, and each alphabet's estimate for it, in the order of their turns.
@@ -64,7 +66,12 @@ impl Chooser {
     pub(crate) fn new(level: u32, asked: Option<Alphabet>, threads: usize) -> Option<Self> {
         let coders = levels::coders(level, asked, threads);
         let is_best = levels::effort(level).is_best;
-        (!coders.is_empty()).then_some(Self { coders, is_forced: asked.is_some(), is_best })
+        (!coders.is_empty()).then_some(Self {
+            coders,
+            is_forced: asked.is_some(),
+            is_best,
+            last_turn: None,
+        })
     }
 
     /// Takes the first look at the block at `index`, on any thread.
@@ -104,6 +111,9 @@ impl Chooser {
             }
             let wanted: Vec<usize> = (0..bytes.len()).filter(|&block| is_wanted[block]).collect();
             if !wanted.is_empty() {
+                if self.last_turn.replace(turn).is_some_and(|last| last != turn) {
+                    workers.start_afresh();
+                }
                 let offer = coder.code(&wanted, &segment)?;
                 lower(&mut in_hand, &offer, &segment);
                 offers.push(offer);

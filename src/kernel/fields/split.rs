@@ -17,6 +17,10 @@ const TILE: usize = 16 << 10;
 const FEWEST_ROWS: usize = 32;
 const LARGEST_TILE: usize = 256 << 10;
 
+/// A row that is out of step has been scanned beyond its end. A table ends when a tile has wasted
+/// this many bytes for each that it has, and `LARGEST_TILE` more. That keeps the time linear.
+const MOST_WASTED: usize = 8;
+
 /// Up to this much data after the last regular row is not worth a block of its own.
 const TAIL: usize = 2 << 10;
 
@@ -39,6 +43,8 @@ pub(crate) struct Tile {
     /// Where it begins, and then where each cell ends, row by row.
     bounds: Vec<u32>,
     columns: usize,
+    /// The bytes that were scanned for a row and are not in it.
+    wasted: usize,
 }
 
 impl Tile {
@@ -65,6 +71,7 @@ impl Tile {
     /// them. It ends with the data, or with its last regular row.
     pub(crate) fn split(&mut self, data: &[u8], start: usize, grid: &Grid) -> bool {
         self.columns = grid.columns;
+        self.wasted = 0;
         self.bounds.clear();
         self.bounds.push(start as u32);
         let last_regular = with_steps!(|steps| self.push_rows(steps, data, grid));
@@ -74,9 +81,14 @@ impl Tile {
             return false;
         }
         // The next tile begins with a regular row, for odd lines after it to join.
-        let goes_on = kept > 1 && !is_at_the_end;
+        let kept_length = self.bounds[kept * self.columns] as usize - start;
+        let goes_on = kept > 1 && !is_at_the_end && !self.is_wasteful(kept_length);
         self.bounds.truncate(1 + (kept - usize::from(goes_on)) * self.columns);
         goes_on
+    }
+
+    fn is_wasteful(&self, length: usize) -> bool {
+        self.wasted > LARGEST_TILE + MOST_WASTED * length
     }
 
     /// Fills the tile. Returns the last of its rows that is regular.
@@ -89,6 +101,7 @@ impl Tile {
         let mut last_regular = None;
         let mut end = start;
         while end < data.len()
+            && !self.is_wasteful(end - start)
             && end - start < if self.bounds.len() > fewest_cells { TILE } else { LARGEST_TILE }
         {
             let first = self.bounds.len();
@@ -109,7 +122,9 @@ impl Tile {
                 && !has_ended
                 && !begins_with(&data[end..], opener)
             {
+                let scanned = end;
                 end = self.end_at_opener(first, data, grid.punctuation, opener);
+                self.wasted += scanned.saturating_sub(end);
                 scanner = Scanner::new(steps, data, grid.punctuation, end);
                 is_regular = false;
             }

@@ -61,6 +61,23 @@ fn the_cells_of_a_tile_are_its_data_whatever_the_grid() {
 }
 
 #[test]
+fn a_table_ends_where_its_rows_are_scanned_over_and_over() {
+    const COLUMNS: usize = 1000;
+    let row = format!("({}", "1,".repeat(COLUMNS));
+    let data = (row.repeat(3) + &"(,,,".repeat(1500)).repeat(50);
+    let grid = Grid {
+        punctuation: Punctuation { separator: b',', line_end: None, quote: None },
+        opener: Some(b"(".to_vec()),
+        columns: COLUMNS,
+        regular: COLUMNS..=COLUMNS,
+        wide_column: COLUMNS - 1,
+    };
+    let mut tile = Tile::default();
+    assert!(!tile.split(data.as_bytes(), 0, &grid));
+    assert_eq!(tile.end(), 3 * row.len());
+}
+
+#[test]
 fn values_are_numbered_in_order_of_appearance() {
     check(100, |random| {
         let data = text_of(&["a", "\0", "b", "\u{ff}", "0123456789abcdef"], random);
