@@ -27,6 +27,12 @@ impl Estimate {
         Self { likely: self.likely.map(scale), least: scale(self.least), ..self }
     }
 
+    /// For a stretch that is another alphabet's own, and so unlikely to hold a surprise.
+    pub(super) fn with_less_doubt(self) -> Self {
+        let Some(likely) = self.likely else { return self };
+        Self { least: self.least.max(likely / 4 * 3), ..self }
+    }
+
     /// Whether it is clearly below the `other`, which is from the same sample.
     pub(super) fn outdoes(self, other: Self) -> bool {
         match (self.likely, other.likely) {

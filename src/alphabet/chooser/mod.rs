@@ -155,7 +155,12 @@ impl Chooser {
             let has_counted = counted_by[blocks.clone()].iter().all(|&by| by == Some(turn));
             let is_taken = estimates.iter().flatten().any(|estimate| estimate.is_own);
             let is_asked = !has_counted && (!is_taken || turn + 1 == self.coders.len());
-            estimates.push(is_asked.then(|| coder.estimate(&sample, buffers)).flatten());
+            let estimate = is_asked.then(|| coder.estimate(&sample, buffers)).flatten();
+            estimates.push(if is_taken {
+                estimate.map(Estimate::with_less_doubt)
+            } else {
+                estimate
+            });
         }
         buffers.sample = read_into;
         Ok(Contest { blocks, estimates })

@@ -9,7 +9,7 @@ pub(super) mod table;
 
 use std::ops::Range;
 
-use memchr::memchr_iter;
+use memchr::{memchr, memchr_iter, memrchr};
 pub(super) use show::symbols;
 
 use super::coder::{Coder, Offer, Setup};
@@ -24,6 +24,9 @@ use super::workers::Buffers;
 use crate::Result;
 use crate::format::record::Kind;
 use parts::write_table;
+
+/// A table with fewer rows does not repay its columns.
+const FEWEST_ROWS: usize = 64;
 
 /// Fewer rows show little but what their columns cost to begin with.
 const ROWS_FOR_A_TRIAL: usize = 24;
@@ -44,9 +47,13 @@ struct FieldCoder(Setup);
 
 impl Coder for FieldCoder {
     fn estimate(&self, sample: &Sample<'_>, buffers: &mut Buffers) -> Option<Estimate> {
+        let is_best = self.0.effort.is_best;
+        if has_few_rows(sample) && !is_best {
+            return None;
+        }
         let found = sample.table()?;
         // A trial of many columns is dear, and hardly ever speaks against them.
-        if !sample.is_whole() && !self.0.effort.is_best && found.is_plain(sample.window) {
+        if !sample.is_whole() && !is_best && (found.is_plain(sample.window) || found.is_wide()) {
             return Some(Estimate::OWN);
         }
         let grid = &found.grid;
@@ -57,10 +64,10 @@ impl Coder for FieldCoder {
         }
         // The window may have been the only part that is a table.
         if length < sample.data.len() {
-            return self.0.effort.is_best.then_some(Estimate::UNKNOWN);
+            return is_best.then_some(Estimate::UNKNOWN);
         }
         if buffers.table.rows < ROWS_FOR_A_TRIAL {
-            return (found.is_steady() || self.0.effort.is_best).then_some(Estimate::UNKNOWN);
+            return (found.is_steady() || is_best).then_some(Estimate::UNKNOWN);
         }
         let effort = Effort { is_best: false, ..self.0.effort };
         let estimate = sample.extrapolate(|data| {
@@ -100,6 +107,17 @@ impl Coder for FieldCoder {
             })
         })
     }
+}
+
+/// Whether the line in the middle of a `sample` is as long as a row of a table that has too few.
+/// A far longer one may have many rows in it.
+fn has_few_rows(sample: &Sample<'_>) -> bool {
+    let (before, after) = sample.window.split_at(sample.window.len() / 2);
+    let (Some(start), Some(end)) = (memrchr(b'\n', before), memchr(b'\n', after)) else {
+        return false;
+    };
+    let lines = sample.length / (before.len() - start + end);
+    sample.length <= WINDOW && (FEWEST_ROWS / 8..FEWEST_ROWS).contains(&lines)
 }
 
 /// Whether there is a table with long cells in the middle of a `run` of blocks.

@@ -68,7 +68,7 @@ fn log(picks: &[u8]) -> Vec<u8> {
     };
     // Each line comes again with other values.
     (0..4)
-        .flat_map(|round| picks.iter().flat_map(move |pick| piece(&(pick ^ (pick >> 7) * round))))
+        .flat_map(|round| picks.iter().flat_map(move |pick| piece(&(pick ^ ((pick >> 7) * round)))))
         .collect()
 }
 
