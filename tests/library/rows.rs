@@ -42,6 +42,16 @@ fn a_table_is_found_wherever_it_is_cut() {
 }
 
 #[test]
+fn a_long_table_on_one_line_may_begin_inside_quotes() {
+    let json = in_form("json-line", &csv(BLOCK));
+    let whole = size(&json);
+    let inside = json.match_indices("Alta").nth(1).unwrap().0;
+    let stream = round_trip(&level(6), &json.as_bytes()[inside..]);
+    assert_eq!(kinds(&stream), [Coded(Fields)]);
+    assert!(100 * stream.len() <= 103 * whole, "{} against {whole}", stream.len());
+}
+
+#[test]
 fn objects_may_have_any_number_of_keys() {
     for keys in [2, 3, 21, 150] {
         let mut rng = Rng(1);

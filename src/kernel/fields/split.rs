@@ -6,7 +6,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use memchr::memchr2_iter;
+use memchr::{memchr_iter, memchr2_iter};
 
 use super::scan::{Punctuation, Scanner};
 use crate::kernel::arch::{Steps, with_steps};
@@ -74,6 +74,9 @@ impl Tile {
         self.wasted = 0;
         self.bounds.clear();
         self.bounds.push(start as u32);
+        if start == 0 {
+            self.pass_open_quote(data, grid);
+        }
         let last_regular = with_steps!(|steps| self.push_rows(steps, data, grid));
         let kept = last_regular.map_or(0, |row| row + 1);
         let is_at_the_end = self.end() == data.len();
@@ -85,6 +88,18 @@ impl Tile {
         let goes_on = kept > 1 && !is_at_the_end && !self.is_wasteful(kept_length);
         self.bounds.truncate(1 + (kept - usize::from(goes_on)) * self.columns);
         goes_on
+    }
+
+    /// Makes one cell of all before the first opener, if `data` begins inside quotes. Without line
+    /// ends, nothing else would bring the scanner into step.
+    fn pass_open_quote(&mut self, data: &[u8], grid: &Grid) {
+        let (Some(opener), Some(quote)) = (&grid.opener, grid.punctuation.quote) else { return };
+        let end = self.end_at_opener(1, data, grid.punctuation, opener);
+        if memchr_iter(quote, &data[..end]).count() % 2 == 1 {
+            self.even_out(1, grid, false);
+        } else {
+            self.bounds.truncate(1);
+        }
     }
 
     fn is_wasteful(&self, length: usize) -> bool {
