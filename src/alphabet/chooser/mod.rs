@@ -98,9 +98,9 @@ impl Chooser {
             self.estimate(stretch, &counted_by, &segment, buffers)
         })?;
 
+        let as_bytes: Vec<usize> = (0..bytes.len()).map(|block| bytes.likely_size(block)).collect();
         // For each block, about the smallest size that it has been coded in.
-        let mut in_hand: Vec<usize> =
-            (0..bytes.len()).map(|block| bytes.likely_size(block)).collect();
+        let mut in_hand = as_bytes.clone();
         let mut offers = Vec::new();
         for (turn, coder) in self.coders.iter_mut().enumerate() {
             let mut is_wanted: Vec<bool> = counted_by.iter().map(|&by| by == Some(turn)).collect();
@@ -119,7 +119,7 @@ impl Chooser {
                 offers.push(offer);
             }
         }
-        let orphans = path::orphans(&offers, &bytes, &in_hand);
+        let orphans = path::orphans(&offers, &as_bytes, &in_hand);
         if let Some(last) =
             self.coders.last_mut().filter(|_| !self.is_forced && !orphans.is_empty())
         {

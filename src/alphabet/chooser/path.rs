@@ -11,7 +11,7 @@ use crate::alphabet::plan::Plan;
 use crate::alphabet::workers::Workers;
 use crate::format::record::Draft;
 
-/// A block is an orphan if it has been coded in less than bytes take, by one part in this many.
+/// A block is an orphan if it has been coded in less than it gets, by one part in this many.
 const ORPHAN_GAIN: usize = 10;
 
 /// A way through a segment. The blocks that are in none of its parts are coded as bytes.
@@ -83,20 +83,37 @@ impl Ways {
     }
 }
 
-/// The blocks that the smallest way leaves to bytes, although they have been coded in less: the
-/// size `in_hand`. Their part overlaps a better one, or needs a second vocabulary.
-pub(super) fn orphans(offers: &[Offer], bytes: &ByteBlocks, in_hand: &[usize]) -> Vec<usize> {
-    let as_bytes: Vec<usize> = (0..bytes.len()).map(|block| bytes.likely_size(block)).collect();
-    let Ways { ways, .. } = Ways::new(offers, &as_bytes);
-    let mut orphans = Vec::new();
+/// The blocks that the smallest way leaves to bytes or to a vocabulary, although they have been
+/// coded in less: the size `in_hand`. Their part overlaps a better one, or needs a second
+/// vocabulary.
+pub(super) fn orphans(offers: &[Offer], as_bytes: &[usize], in_hand: &[usize]) -> Vec<usize> {
+    let Ways { vocabulary, ways } = Ways::new(offers, as_bytes);
+    let mut left_to_bytes = Vec::new();
+    let mut sharers: Vec<&Part> = Vec::new();
     let mut block = 0;
     while block < as_bytes.len() {
-        let part = ways[block].first.map(|id| &offers[id.offer].parts[id.part]);
-        if part.is_none() && in_hand[block] < as_bytes[block] - as_bytes[block] / ORPHAN_GAIN {
-            orphans.push(block);
-        }
-        block = part.map_or(block + 1, |part| part.blocks.end);
+        let Some(id) = ways[block].first else {
+            left_to_bytes.push(block);
+            block += 1;
+            continue;
+        };
+        let part = &offers[id.offer].parts[id.part];
+        sharers.extend((vocabulary == Some(id.offer)).then_some(part));
+        block = part.blocks.end;
     }
+
+    let is_orphan = |block: usize, size: usize| in_hand[block] < size - size / ORPHAN_GAIN;
+    let mut orphans = left_to_bytes;
+    orphans.retain(|&block| is_orphan(block, as_bytes[block]));
+    // A vocabulary that was made for many blocks may be left to a few to pay for.
+    let written = vocabulary.and_then(|offer| offers[offer].vocabulary.as_ref());
+    let payloads: u64 = sharers.iter().map(|part| part.size as u64).sum();
+    for part in sharers {
+        let share = written.map_or(0, Vec::len) as u64 * part.size as u64 / payloads;
+        let block = part.blocks.start;
+        orphans.extend(is_orphan(block, part.size + share as usize).then_some(block));
+    }
+    orphans.sort_unstable();
     orphans
 }
 
@@ -136,4 +153,29 @@ fn best_ways(offers: &[Offer], vocabulary: Option<usize>, as_bytes: &[usize]) ->
         }
     }
     ways
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ops::Range;
+
+    use super::*;
+
+    fn part(blocks: Range<usize>, size: usize) -> Part {
+        Part { blocks, size, payloads: Vec::new() }
+    }
+
+    #[test]
+    fn a_block_whose_part_overlaps_a_better_one_is_an_orphan() {
+        let long = |blocks, size| Offer { vocabulary: None, parts: vec![part(blocks, size)] };
+        let (as_bytes, in_hand) = ([9000; 4], [2000, 500, 500, 500]);
+        let mut offers = vec![long(0..2, 4000), long(1..4, 1500)];
+        assert_eq!(orphans(&offers, &as_bytes, &in_hand), [0]);
+
+        // A vocabulary does better than bytes there, but worse than the part that was lost.
+        let parts = (0..4).map(|block| part(block..block + 1, 2000)).collect();
+        offers.push(Offer { vocabulary: Some(vec![0; 3000]), parts });
+        assert_eq!(orphans(&offers, &as_bytes, &in_hand), [0]);
+        assert_eq!(orphans(&offers[2..], &as_bytes, &[2750; 4]), []);
+    }
 }
