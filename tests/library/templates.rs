@@ -58,6 +58,19 @@ fn line_ends_and_other_lines_cost_little_beyond_their_own_size() {
 }
 
 #[test]
+fn binary_data_costs_a_short_log_little_beyond_its_own_size() {
+    let log = data::server_log(1, BLOCK / 2);
+    let (before, after) = log.split_at(log.len() / 2);
+    for length in [5000, 20_000, 100_000] {
+        let data = join![before, data::random(1, length), after];
+        let stream = round_trip(&only(Templates), &data);
+        assert_same(&reference::decode(&stream, None).unwrap().data, &data, "reference");
+        let (size, as_clean) = (stream.len() - length, size(&log));
+        assert!(100 * size <= 103 * as_clean, "with {length}: {size} against {as_clean}");
+    }
+}
+
+#[test]
 fn objects_with_different_keys_are_a_log() {
     let csv = String::from_utf8(data::table(1, BLOCK)).unwrap();
     let mut rng = Rng(1);

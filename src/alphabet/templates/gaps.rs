@@ -5,6 +5,7 @@
 //! each other than like the rest of that column gets one of its own. The constants here were
 //! measured on logs of a dozen programs; halving or doubling one changes their size by about 1%.
 
+use super::binary;
 use super::census::{Census, Gap};
 use super::context::ValueKind;
 use crate::format::limits::MAX_COLUMNS;
@@ -57,6 +58,7 @@ impl Gaps {
     pub(super) fn decide(&mut self, census: &Census, data: &[u8]) {
         let leaders = leaders(census);
         let wish = |gap: &Gap| match gap {
+            _ if binary::is_stretch(&data[gap.last.place.range()]) => Wish::Apart,
             _ if is_better_as_text(gap, census, data) => Wish::Text,
             _ if is_better_apart(gap) => Wish::Apart,
             _ => Wish::Shared(leaders[gap.context]),

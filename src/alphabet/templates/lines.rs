@@ -1,7 +1,10 @@
 //! Reading data as lines: a skeleton for each, and the values that were taken out of them.
 
+use std::ops::Range;
+
 use memchr::{memchr_iter, memchr2_iter, memrchr};
 
+use super::binary;
 use crate::format::limits::MAX_TEMPLATE_PARTS;
 use crate::kernel::{Distinct, MARK, Place, Sieve, StringList, Values};
 
@@ -48,8 +51,17 @@ impl Lines {
         self.gap_bounds.clear();
         self.gap_bounds.push(0);
         let mut length = 0;
+        let mut next_binary = binary::find(data, 0);
         while length < data.len() && self.gaps() < MOST_GAPS {
-            let Some(end) = self.read_tile(data, length, kind) else { break };
+            let end = match next_binary.clone() {
+                Some(stretch) if stretch.start == length => {
+                    next_binary = binary::find(data, stretch.end);
+                    self.read_as_value(stretch)
+                }
+                Some(stretch) => self.read_tile(&data[..stretch.start], length, kind),
+                None => self.read_tile(data, length, kind),
+            };
+            let Some(end) = end else { break };
             length = end;
             let skeletons = self.skeletons.values();
             for new in self.gap_bounds.len() - 1..skeletons.len() {
@@ -107,13 +119,25 @@ impl Lines {
         has_room.then_some(end)
     }
 
+    /// Reads a `stretch` as a line that is one value, and returns its end. `None` if there is no
+    /// room for it.
+    fn read_as_value(&mut self, stretch: Range<usize>) -> Option<usize> {
+        self.values.push(Place { start: stretch.start as u32, length: stretch.len() as u32 });
+        let has_room = self.numbers.len() + self.values.len() < MAX_TEMPLATE_PARTS
+            && self.skeletons.add(&[MARK], 1, |_| 0..1, &mut self.numbers);
+        if !has_room {
+            self.values.pop();
+        }
+        has_room.then_some(stretch.end)
+    }
+
     pub(super) fn skeletons(&self) -> &StringList {
         self.skeletons.values()
     }
 
     /// The gaps of all skeletons are numbered in a row. These are those of one.
     #[inline(always)]
-    pub(super) fn gaps_of(&self, skeleton: usize) -> std::ops::Range<usize> {
+    pub(super) fn gaps_of(&self, skeleton: usize) -> Range<usize> {
         self.gap_bounds[skeleton] as usize..self.gap_bounds[skeleton + 1] as usize
     }
 

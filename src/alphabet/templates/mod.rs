@@ -3,8 +3,10 @@
 //! No log format is known here. The values are taken out of the [`lines`], which leaves a few
 //! skeletons. By their [`context`] and a [`census`] of their values, the [`gaps`] of those are
 //! given columns, and that makes a skeleton a template. A [`log`] is the templates and the columns,
-//! all written by the coder of [`columns`](super::columns). A [`glance`] keeps other data away.
+//! all written by the coder of [`columns`](super::columns). A [`glance`] keeps other data away,
+//! and [`binary`] data amid the lines is one value.
 
+mod binary;
 mod census;
 mod context;
 mod gaps;
