@@ -21,7 +21,7 @@ use super::coder::{Coder, Offer, Setup};
 use super::columns::{SAMPLE_BIAS, lanes::Packing};
 use super::effort::Effort;
 use super::estimate::Estimate;
-use super::grid::Finding;
+use super::grid::{self, Finding};
 use super::long::{self, LongBlock};
 use super::sample::Sample;
 use super::survey::Survey;
@@ -55,7 +55,6 @@ impl Coder for TemplateCoder {
         if table.is_some_and(|table| table.is_plain(sample.window)) && !is_best {
             return None;
         }
-        let is_table = table.is_some_and(Finding::is_steady);
         let kind = buffers.log_coder.likely_line_kind(sample.window);
         let length = buffers.log_coder.read(sample.data, kind);
         match buffers.log_coder.likeness(length) {
@@ -68,7 +67,7 @@ impl Coder for TemplateCoder {
                 return None;
             }
             // A sample has too few lines of each kind to show what a log gains.
-            Likeness::Log if !is_table => return Some(Estimate::OWN),
+            Likeness::Log if !may_suit_fields(sample) => return Some(Estimate::OWN),
             // A trial would cost as much as coding it.
             Likeness::Log if sample.is_whole() => return Some(Estimate::UNKNOWN),
             Likeness::Log | Likeness::HasValues => {}
@@ -81,6 +80,7 @@ impl Coder for TemplateCoder {
             write_log(data, self.0, buffers);
             Some(buffers.payload.len())
         })?;
+        let is_table = table.is_some_and(Finding::is_steady);
         // Against a table it has the same bias as that.
         Some(estimate.times(if is_table { SAMPLE_BIAS } else { HANDICAP }))
     }
@@ -97,6 +97,19 @@ impl Coder for TemplateCoder {
             ways.min_by_key(|blocks| long::size(blocks)).expect("there is a way")
         })
     }
+}
+
+/// Whether a `sample` that is like a log is also from a table that may be the smaller.
+fn may_suit_fields(sample: &Sample<'_>) -> bool {
+    let Some(table) = sample.table().filter(|table| table.is_steady()) else { return false };
+    // A line of few cells has its whole message in one of them.
+    if !table.is_wide() {
+        return table.grid.opener.is_some();
+    }
+    // Cells that are whole lines have their values inside. And many lines of one kind in a row look
+    // like a table too, so another place must bear the window out.
+    table.grid.punctuation.separator != b'\n'
+        && grid::find(sample.data).is_some_and(|other| other.grid.regular == table.grid.regular)
 }
 
 /// Codes `data` as one block, or as several if it would pass a limit of the format.
