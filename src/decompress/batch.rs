@@ -2,11 +2,14 @@
 
 use std::io::{Read, Write};
 use std::ops::Range;
+use std::sync::{Mutex, MutexGuard};
 
 use super::reader::{Block, Reader, Step};
+use super::window::BLOCK_BUFFER;
 use crate::format::block::BlockDecoder;
 use crate::format::buffer::fresh_room;
 use crate::format::limits::MAX_BLOCK_LENGTH;
+use crate::threads::lock;
 use crate::{Error, Result};
 
 /// A shorter block is decoded as it is read. Handing it to another thread would
@@ -27,6 +30,22 @@ pub(super) struct Batch {
     input: Vec<u8>,
     /// What went wrong after the verified data.
     error: Option<Error>,
+}
+
+/// Buffers for data that no batch has at the moment. A short block never gets a long one, or the
+/// next long block would need another.
+#[derive(Default)]
+pub(super) struct Spares {
+    short: Mutex<Vec<Vec<u8>>>,
+    long: Mutex<Vec<Vec<u8>>>,
+}
+
+impl Spares {
+    /// Those for about this `length`. The limit is a power of two, which no buffer grows past
+    /// without need, and leaves room for tiny blocks before a short one.
+    fn like(&self, length: usize) -> MutexGuard<'_, Vec<Vec<u8>>> {
+        lock(if length > 2 * MAX_BLOCK_LENGTH { &self.long } else { &self.short })
+    }
 }
 
 impl Batch {
@@ -77,16 +96,24 @@ impl Batch {
         }
     }
 
-    /// The buffer for the data, if it holds none. A batch that waits for its turn can
-    /// do without one, so that the few in use stay in the cache.
-    pub(super) fn unused_buffer(&mut self) -> Option<&mut Vec<u8>> {
-        (self.verified == 0).then_some(&mut self.buffer)
+    /// Moves the data into a spare buffer that has room for the pending block too. A batch that
+    /// waits for its turn can do without, so that the few in use stay in the cache.
+    pub(super) fn borrow_buffer(&mut self, spares: &Spares) {
+        let length = self.verified + self.pending.as_ref().map_or(0, |(block, _)| block.length);
+        let mut buffer = spares.like(length).pop().unwrap_or_default();
+        fresh_room(&mut buffer, length)[..self.verified].copy_from_slice(self.data());
+        self.buffer = buffer;
     }
 
-    /// Gives up the buffer, once the data has been written.
-    pub(super) fn take_buffer(&mut self) -> Vec<u8> {
+    /// Gives the buffer back, once the data has been written.
+    pub(super) fn return_buffer(&mut self, spares: &Spares) {
         self.verified = 0;
-        std::mem::take(&mut self.buffer)
+        let buffer = std::mem::take(&mut self.buffer);
+        spares.like(buffer.len()).push(buffer);
+        // Few batches hold a long body at a time, but each may in its turn.
+        if self.input.capacity() > BLOCK_BUFFER {
+            self.input = Vec::new();
+        }
     }
 
     pub(super) fn is_long(&self) -> bool {

@@ -24,14 +24,13 @@ mod sums;
 mod window;
 
 use std::io::{Read, Write};
-use std::sync::Mutex;
 
 use crate::Result;
 use crate::format::block::BlockDecoder;
+use crate::threads;
 use crate::threads::crew::Crew;
 use crate::threads::pipeline::{self, Caller, Stages, Supply};
-use crate::threads::{self, lock};
-use batch::Batch;
+use batch::{Batch, Spares};
 use reader::Reader;
 
 /// The blocks that are read before their turn. They keep the other threads busy while
@@ -57,7 +56,7 @@ fn copy(
     let threads = threads::count(threads);
     let mut batches: Vec<_> =
         (0..threads * pipeline::JOBS_PER_THREAD + READ_AHEAD).map(|_| Batch::default()).collect();
-    let (spare_buffers, mut has_failed) = (Mutex::new(Vec::new()), false);
+    let (spares, mut has_failed) = (Spares::default(), false);
     let read = |batch: &mut Batch| {
         let is_filled = !has_failed && batch.read(reader);
         has_failed |= batch.has_failed();
@@ -69,17 +68,13 @@ fn copy(
         })
     };
     let decode = |decoder: &mut BlockDecoder, batch: &mut Batch| {
-        if let Some(buffer) = batch.unused_buffer() {
-            *buffer = lock(&spare_buffers).pop().unwrap_or_default();
-        }
+        batch.borrow_buffer(&spares);
         batch.decode(decoder);
         Ok(())
     };
     let write = |batch: &mut Batch| {
         batch.write(output)?;
-        let mut spare = lock(&spare_buffers);
-        spare.push(batch.take_buffer());
-        spare.truncate(threads * pipeline::JOBS_PER_THREAD);
+        batch.return_buffer(&spares);
         Ok(())
     };
     let mut decoders: Vec<_> = (0..threads).map(|_| BlockDecoder::default()).collect();

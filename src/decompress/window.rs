@@ -16,7 +16,7 @@ const LOOKAHEAD: usize = 32;
 /// The room for a short block, and for the reads before and after it. A buffer that is
 /// traded in for one is replaced if it has outgrown this, or each would in time grow to
 /// hold a vocabulary or a long block.
-const BLOCK_BUFFER: usize = MAX_BLOCK_LENGTH + 2 * LEAST_READ;
+pub(super) const BLOCK_BUFFER: usize = MAX_BLOCK_LENGTH + 2 * LEAST_READ;
 
 /// The input from some offset on, as far as it has been read.
 pub(super) struct Window<R> {

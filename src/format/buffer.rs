@@ -15,12 +15,14 @@ pub(crate) fn room<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> &m
 /// The first `length` bytes of `buffer`, which may have lost what it held.
 ///
 /// Zeros that come from the system need no writing. The next block may be a little longer, so
-/// there is some room to spare.
+/// there is some room to spare, and more once that has proved too little: each buffer that is
+/// outgrown leaves a hole in the heap.
 pub(crate) fn fresh_room(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
     if length > buffer.len() {
+        let spare = if buffer.is_empty() { length / 32 } else { length };
         // The old one goes first, so that both are not held at once.
         *buffer = Vec::new();
-        *buffer = vec![0; (length + length / 32).min(length.next_power_of_two())];
+        *buffer = vec![0; (length + spare).min(length.next_power_of_two())];
     }
     &mut buffer[..length]
 }

@@ -17,6 +17,10 @@ use crate::Result;
 /// With a second job, a thread that finishes out of turn need not wait.
 pub(crate) const JOBS_PER_THREAD: usize = 2;
 
+/// How many small jobs may be worked on ahead of the next to be put out. With fewer, a thread that
+/// is held up for a moment stops the others.
+const LEAD_PER_THREAD: u64 = 4;
+
 /// What came of taking a job.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Supply {
@@ -173,7 +177,13 @@ impl<'a, J, T> State<'a, J, T> {
         {
             return self.free.pop().map(|job| Step::Take(take, job));
         }
-        self.waiting.pop_front().map(|(number, job)| Step::Work(number, job))
+        // Work takes memory until it is put out, so it does not run far ahead of a slow job.
+        let lead = match self.supply {
+            Supply::Large => self.threads,
+            _ => LEAD_PER_THREAD * self.threads,
+        };
+        let is_near = |(number, _): &mut (u64, _)| *number <= self.put_out + lead;
+        self.waiting.pop_front_if(is_near).map(|(number, job)| Step::Work(number, job))
     }
 
     /// Notes what came of having `take` fill a `job`.
