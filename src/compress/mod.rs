@@ -29,6 +29,7 @@ use std::sync::{Arc, OnceLock};
 use crate::Result;
 use crate::alphabet::plan::Plan;
 use crate::alphabet::workers::{Buffers, Workers};
+use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Draft;
 use crate::threads::crew::Crew;
 use crate::threads::lock;
@@ -151,7 +152,14 @@ impl SegmentCoder {
             work: |buffers: &mut Buffers, block: &mut Outgoing| {
                 plan.write_block(block.index, &segment, buffers, &mut block.draft)
             },
-            put: |block: &mut Outgoing| write(&mut block.draft),
+            put: |block: &mut Outgoing| {
+                write(&mut block.draft)?;
+                // Few drafts hold a long body at a time, but each may in its turn.
+                if block.draft.body_size() > 2 * MAX_BLOCK_LENGTH {
+                    block.draft = Draft::default();
+                }
+                Ok(())
+            },
         };
         let Workers { crew, buffers } = &self.workers;
         pipeline::run(|| crew, Caller::Works, &mut lock(buffers), &mut self.outgoing, payload)?;

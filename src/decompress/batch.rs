@@ -19,6 +19,10 @@ const WORTH_HANDING_OVER: usize = 16 << 10;
 /// Tiny blocks are gathered up to this much data, to be written at once.
 const ENOUGH: usize = 64 << 10;
 
+/// A longer body has about as much in its lanes. Those are not kept, and the buffers that other
+/// kinds of block have left make room for them.
+const HEAVY: usize = 1 << 20;
+
 /// Some data on its way out, and the buffers that it needs.
 #[derive(Default)]
 pub(super) struct Batch {
@@ -90,9 +94,20 @@ impl Batch {
     pub(super) fn decode(&mut self, decoder: &mut BlockDecoder) {
         let Some((block, body)) = self.pending.take() else { return };
         let data = part_of(&mut self.buffer, self.verified, block.length);
+        let mut for_once = BlockDecoder::default();
+        let decoder = if body.len() > HEAVY {
+            *decoder = BlockDecoder::default();
+            &mut for_once
+        } else {
+            decoder
+        };
         match block.decode(&self.input[body], decoder, data) {
             Ok(()) => self.verified += block.length,
             Err(error) => self.error = Some(error),
+        }
+        // Few batches hold a long body at a time, but each may in its turn.
+        if self.input.capacity() > BLOCK_BUFFER {
+            self.input = Vec::new();
         }
     }
 
@@ -110,10 +125,6 @@ impl Batch {
         self.verified = 0;
         let buffer = std::mem::take(&mut self.buffer);
         spares.like(buffer.len()).push(buffer);
-        // Few batches hold a long body at a time, but each may in its turn.
-        if self.input.capacity() > BLOCK_BUFFER {
-            self.input = Vec::new();
-        }
     }
 
     pub(super) fn is_long(&self) -> bool {

@@ -35,7 +35,7 @@ use reader::Reader;
 
 /// The blocks that are read before their turn. They keep the other threads busy while
 /// one parses the next vocabulary, which takes about as long as decoding this many.
-const READ_AHEAD: usize = 24;
+const READ_AHEAD: usize = 20;
 
 /// Decodes all that `reader` has to `output`, on up to this many `threads`.
 fn copy(

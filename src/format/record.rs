@@ -266,6 +266,8 @@ impl Draft {
         self.bytes.clear();
         self.bytes.resize(MAX_HEAD, 0);
         write(&mut self.bytes);
+        // Otherwise sealing would double the buffer of a body that came in one piece.
+        self.bytes.reserve_exact(CHECKSUM_SIZE);
         self.kind = kind;
         self.length = length;
         self.body_checksum = crc32fast::hash(&self.bytes[MAX_HEAD..]);
