@@ -19,6 +19,9 @@ pub(super) const MOST_BLOCKS: usize = MAX_LONG_BLOCK / MAX_BLOCK_LENGTH;
 /// seldom gain what it costs to start afresh after them.
 const BRIDGED: usize = 2;
 
+/// Only data that hardly shrinks has a longer payload. No thread keeps room for one.
+const HEAVY: usize = 1 << 20;
+
 /// The runs of blocks in a row that the `wanted` ones make.
 pub(super) fn runs(wanted: &[usize]) -> impl Iterator<Item = Range<usize>> {
     let runs = wanted.chunk_by(|before, block| block - before <= 1 + BRIDGED);
@@ -75,8 +78,12 @@ pub(super) struct LongBlock {
 }
 
 impl LongBlock {
-    pub(super) fn new(kind: Kind, data: &[u8], payload: &[u8]) -> Self {
-        Self { kind, content: Content::of(data), payload: payload.to_vec() }
+    /// Copies the `payload`, or takes a heavy one out of its buffer.
+    pub(super) fn new(kind: Kind, data: &[u8], payload: &mut Vec<u8>) -> Self {
+        let mut payload =
+            if payload.len() > HEAVY { std::mem::take(payload) } else { payload.clone() };
+        payload.shrink_to_fit();
+        Self { kind, content: Content::of(data), payload }
     }
 
     fn size(&self) -> usize {

@@ -103,7 +103,7 @@ impl Coder for FieldCoder {
                         Kind::Repeats
                     }
                 };
-                LongBlock::new(kind, part.data, &buffers.payload)
+                LongBlock::new(kind, part.data, &mut buffers.payload)
             })
         })
     }

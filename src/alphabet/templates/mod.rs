@@ -124,7 +124,7 @@ fn code_blocks(
         let read;
         (read, data) = data.split_at(buffers.log_coder.read(data, kind));
         write_log(read, effort, buffers);
-        blocks.push(LongBlock::new(Kind::Templates, read, &buffers.payload));
+        blocks.push(LongBlock::new(Kind::Templates, read, &mut buffers.payload));
     }
     blocks
 }
