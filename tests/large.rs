@@ -18,10 +18,22 @@ const MIB: u64 = 1 << 20;
 /// Beyond what 32 bits can count.
 const DEFAULT_MIB: u64 = 5 << 10;
 
-/// The promises of the manual, for two threads.
-const MEMORY_TO_COMPRESS: u64 = 160 * MIB;
-const MEMORY_TO_COMPRESS_BYTES: u64 = 32 * MIB;
-const MEMORY_TO_DECOMPRESS: u64 = 48 * MIB;
+/// A level, an input, and the memory that the manual promises for those with two threads.
+#[derive(Clone, Copy)]
+struct Case {
+    level: &'static str,
+    /// The input has the first so many kinds of [`piece`].
+    kinds: u64,
+    writer_memory: u64,
+    reader_memory: u64,
+}
+
+const MIXED: Case =
+    Case { level: "-6", kinds: 8, writer_memory: 160 * MIB, reader_memory: 48 * MIB };
+const BYTES: Case = Case { level: "-1", writer_memory: 32 * MIB, ..MIXED };
+const FAR_NOISE: Case =
+    Case { kinds: 9, writer_memory: 192 * MIB, reader_memory: 72 * MIB, ..MIXED };
+
 const TEMP_SPACE: u64 = 2 * 16 * MIB;
 
 /// Each kind of data goes on for this many MiB, so that some segments have one kind and some two.
@@ -30,15 +42,18 @@ const STRETCH: u64 = 37;
 /// Both peaks last: the system keeps that of memory, and a spool never shrinks.
 const POLL: Duration = Duration::from_millis(10);
 
+/// Makes a seed of a small number.
+const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// The MiB of the input with this `index`. No two are alike, unless they are zeros.
-fn piece(index: u64) -> Vec<u8> {
-    let mut state = (index + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+fn piece(index: u64, kinds: u64) -> Vec<u8> {
+    let mut state = (index + 1).wrapping_mul(SCATTER);
     let mut piece = Vec::with_capacity(MIB as usize + 16);
     while piece.len() < MIB as usize {
         state ^= state << 13;
         state ^= state >> 7;
         state ^= state << 17;
-        match index / STRETCH % 8 {
+        match index / STRETCH % kinds {
             0 | 3 => push_word(&mut piece, state >> (50 + state % 12)),
             // Common words among ones that never recur, which fill every table.
             1 => push_word(&mut piece, state >> if state & 1 == 0 { 60 } else { 24 }),
@@ -54,7 +69,14 @@ fn piece(index: u64) -> Vec<u8> {
                 piece.push(state as u8);
             }
             6 => piece.extend(state.to_le_bytes()),
-            _ => piece.resize(MIB as usize, 0),
+            7 => piece.resize(MIB as usize, 0),
+            // Noise, half of which comes again far on: long blocks with the longest bodies.
+            _ => {
+                piece.extend(state.to_le_bytes());
+                if piece.len() as u64 == MIB / 2 {
+                    state = (index % 3 + 1).wrapping_mul(SCATTER);
+                }
+            }
         }
     }
     piece.truncate(MIB as usize);
@@ -136,11 +158,11 @@ fn tee(mut input: ChildStdout, mut outputs: [ChildStdin; 3]) -> u64 {
     }
 }
 
-fn expect_pieces(mut output: ChildStdout, pieces: u64) {
+fn expect_pieces(mut output: ChildStdout, pieces: u64, kinds: u64) {
     let mut buffer = vec![0; MIB as usize];
     for index in 0..pieces {
         output.read_exact(&mut buffer).unwrap();
-        assert!(buffer == piece(index), "MiB {index} differs");
+        assert!(buffer == piece(index, kinds), "MiB {index} differs");
     }
     assert_eq!(output.read(&mut buffer).unwrap(), 0, "there is more output than input");
 }
@@ -153,7 +175,7 @@ fn listed_sizes(listing: ChildStdout) -> Vec<u64> {
 }
 
 /// Runs `huff LEVEL | tee >(huff -l) >(huff --range=LAST) | huff -d`.
-fn pipe_through(level: &str, memory_to_compress: u64) {
+fn pipe_through(Case { level, kinds, writer_memory, reader_memory }: Case) {
     let pieces = std::env::var("HUFF_LARGE_MIB").map_or(DEFAULT_MIB, |mib| mib.parse().unwrap());
     let folder = tempfile::tempdir().unwrap();
     let (compress, mut input, stream) = Huff::start(&["-T2", level], folder.path());
@@ -164,22 +186,23 @@ fn pipe_through(level: &str, memory_to_compress: u64) {
     let part = thread::spawn(|| io::BufReader::new(part).bytes().collect::<io::Result<Vec<_>>>());
 
     let watchers = [compress, decompress, list, range].map(|huff| thread::spawn(|| huff.watch()));
-    let feeder = thread::spawn(move || (0..pieces).try_for_each(|at| input.write_all(&piece(at))));
+    let feeder =
+        thread::spawn(move || (0..pieces).try_for_each(|at| input.write_all(&piece(at, kinds))));
     let copier = thread::spawn(|| tee(stream, [to_decompress, to_list, to_range]));
-    expect_pieces(output, pieces);
+    expect_pieces(output, pieces, kinds);
     feeder.join().unwrap().unwrap();
     let compressed = copier.join().unwrap();
     assert_eq!(listed_sizes(listing), [compressed, pieces * MIB]);
-    assert!(part.join().unwrap().unwrap() == piece(pieces - 1), "the range differs");
+    assert!(part.join().unwrap().unwrap() == piece(pieces - 1, kinds), "the range differs");
 
     let [compress, decompress, list, range] = watchers.map(|watcher| watcher.join().unwrap());
-    println!("huff {level}: {} bytes to {compressed}", pieces * MIB);
+    println!("huff {level}, {kinds} kinds: {} bytes to {compressed}", pieces * MIB);
     println!("  compress {compress:?}\n  decompress {decompress:?}\n  list {list:?}");
     // A peak of 0 would mean that the measuring has failed.
-    assert!((1..=memory_to_compress).contains(&compress.memory));
+    assert!((1..=writer_memory).contains(&compress.memory));
     assert!((1..=TEMP_SPACE).contains(&compress.temp_space));
     for reader in [decompress, list, range] {
-        assert!((1..=MEMORY_TO_DECOMPRESS).contains(&reader.memory));
+        assert!((1..=reader_memory).contains(&reader.memory));
         assert_eq!(reader.temp_space, 0);
     }
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0, "a temp file is left");
@@ -188,6 +211,5 @@ fn pipe_through(level: &str, memory_to_compress: u64) {
 #[test]
 #[ignore = "takes minutes; run by `make test-large`"]
 fn gigabytes_come_back_in_bounded_memory_and_temp_space() {
-    pipe_through("-6", MEMORY_TO_COMPRESS);
-    pipe_through("-1", MEMORY_TO_COMPRESS_BYTES);
+    [MIXED, BYTES, FAR_NOISE].into_iter().for_each(pipe_through);
 }
