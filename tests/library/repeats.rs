@@ -19,6 +19,19 @@ fn each_level_is_no_larger_than_the_one_below() {
 }
 
 #[test]
+fn digits_that_recur_by_chance_do_not_make_level_3_larger_than_level_2() {
+    let mut rng = Rng(1);
+    let line = |_| {
+        let [block, size, client] = [60, 26, 30].map(|bits| rng.next() >> (64 - bits));
+        format!("served block {block} of size {size} to client {client}\n")
+    };
+    let log: String = (0..8000).map(line).collect();
+    let [two, three] =
+        [2, 3].map(|n| round_trip(&level(n).alphabet(Repeats), log.as_bytes()).len());
+    assert!(100 * three < 102 * two, "{three} against {two}");
+}
+
+#[test]
 fn every_parser_gives_back_any_short_input_to_both_decoders() {
     let mut rng = Rng(1);
     for case in 0..400 {

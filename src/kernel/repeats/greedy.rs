@@ -2,13 +2,19 @@
 //!
 //! A table has the last place at which each hash was seen. Most places inside a repeat are not
 //! entered, and the longer nothing is found, the more places are skipped. A second table, for
-//! eight bytes, finds the long repeat that a nearer short one would hide.
+//! eight bytes, finds the long repeat that a nearer short one would hide. The first then
+//! hashes so few bytes that digits agree by chance, and those are passed over.
 
 use super::lanes::Sorter;
 use super::text::{self, Hash, Text};
 
 /// After each `2^PATIENCE` literals in a row, the search moves on by one byte more.
 const PATIENCE: u32 = 6;
+
+/// About what a digit costs as a literal, and what a sequence costs beside its distance, with the
+/// recent distance that it pushes out. Both were measured on logs and tables.
+const DIGIT_BITS: usize = 4;
+const SEQUENCE_BITS: usize = 12;
 
 /// Parses `text` with hashes of `bytes` bytes, and of eight if there is to be a `LONG` table.
 #[inline(always)]
@@ -37,11 +43,18 @@ pub(super) fn parse<const LONG: bool>(
     while at < text.limit() {
         let far = if LONG { enter(long_table, long, at) } else { None };
         let near = enter(short_table, short, at);
-        // The last distance is the cheapest, and most often goes on after one other byte.
+        // The last distances are the cheapest, and most often go on after one other byte.
         let distance = if text.repeats_four(at + 1, recent[0]) {
             at += 1;
             recent[0]
-        } else if let Some(distance) = far.or(near).filter(|&found| text.repeats_four(at, found)) {
+        } else if LONG && text.repeats_four(at + 1, recent[1]) {
+            at += 1;
+            recent.swap(0, 1);
+            recent[0]
+        } else if let Some(distance) = far.or(near)
+            && text.repeats_four(at, distance)
+            && !(LONG && far.is_none() && is_chance(text, at, distance, end))
+        {
             // A short repeat gives way to a long one at the next place.
             let later = if LONG && far.is_none() { enter(long_table, long, at + 1) } else { None };
             let later = later.filter(|&found| text.repeats_four(at + 1, found));
@@ -53,25 +66,41 @@ pub(super) fn parse<const LONG: bool>(
             continue;
         };
 
+        let mut enter_inside = |place: usize| {
+            enter(short_table, short, place);
+            if LONG {
+                enter(long_table, long, place);
+            }
+        };
         let start = text.start(at, distance, end);
         end = at + 4 + text.length(at + 4, distance);
         sorter.push(start, end - start, distance);
         if end < text.limit() {
-            for inside in [at + 1, end - 2] {
-                enter(short_table, short, inside + usize::from(LONG));
-                if LONG {
-                    enter(long_table, long, inside);
-                }
-            }
+            enter_inside(at + 1);
+            enter_inside(end - 2);
         }
         // Records often take turns between two distances, with no literal between.
         while end < text.limit() && text.repeats_four(end, recent[1]) {
             let length = 4 + text.length(end + 4, recent[1]);
-            enter(short_table, short, end);
+            enter_inside(end);
             sorter.push(end, length, recent[1]);
             end += length;
             recent.swap(0, 1);
         }
         at = end;
     }
+}
+
+/// Whether the repeat `at` a place is of a few digits, which would cost less as literals. It may
+/// begin as early as `floor`.
+#[inline(always)]
+fn is_chance(text: Text<'_>, at: usize, distance: usize, floor: usize) -> bool {
+    if !text.bytes[at].is_ascii_digit() {
+        return false;
+    }
+    let end = at + text.length(at, distance);
+    let length = end - text.start(at, distance, floor);
+    // Counters go on after the digit that differs.
+    let goes_on = || end < text.limit() && text.repeats_four(end + 1, distance);
+    DIGIT_BITS * length <= SEQUENCE_BITS + distance.ilog2() as usize && !goes_on()
 }
