@@ -174,17 +174,14 @@ fn peers(bench: &Bench, input: &Input, direction: Direction) -> Result<Outcome> 
 fn defaults(bench: &Bench, file: &str) -> Result<Outcome> {
     let input = bench.inputs.corpus(file)?;
     let jobs = [HUFF, GZIP, ZSTD_3, XZ].map(|codec| Job::new(codec, ONE_CORE, &input));
-    [(Compress, 1), (Decompress, MIN_ROUNDS)].into_iter().try_fold(
-        Outcome::default(),
-        |outcome, (way, rounds)| {
-            Ok(outcome.details(describe(
-                bench,
-                &jobs,
-                way,
-                bench.runner.race(&jobs, way, rounds)?,
-            )?))
-        },
-    )
+    let race =
+        |jobs, way, rounds| describe(bench, jobs, way, bench.runner.race(jobs, way, rounds)?);
+    // xz compresses so slowly that it would leave the others a single round.
+    let (quick, slow) = jobs.split_at(jobs.len() - 1);
+    Ok(Outcome::default()
+        .details(race(quick, Compress, MIN_ROUNDS)?)
+        .details(race(slow, Compress, 1)?)
+        .details(race(&jobs, Decompress, MIN_ROUNDS)?))
 }
 
 /// Makes a line of detail for each job of a race.
