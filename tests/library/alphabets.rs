@@ -159,6 +159,14 @@ fn no_block_is_left_to_bytes_between_two_alphabets() {
 }
 
 #[test]
+fn a_directory_after_compressed_members_is_found_though_no_sample_meets_it() {
+    let entry = |n| format!("org/example/parser/Node{n}.class\0\0\0\0\0\0\0\0\0\0\0\0");
+    let directory: String = (0..300).map(entry).collect();
+    let data = [&data::random(1, BLOCK - 2 * directory.len()), directory.as_bytes()].concat();
+    assert_eq!(kinds(&round_trip(&level(6), &data)), [Coded(Repeats)]);
+}
+
+#[test]
 fn an_archive_falls_back_block_by_block() {
     let each = 3 * BLOCK;
     let summary = huff::list(&round_trip(&level(6), &data::archive(each))[..]).unwrap();

@@ -43,6 +43,9 @@ const LEAST_GAIN: usize = 100;
 const LONG: usize = 4;
 const MANY_REPEATS: usize = 15;
 
+/// A stretch is mostly noise if less than one part in this many of it has been saved.
+const MOSTLY_NOISE: usize = 20;
+
 /// The alphabets that compete with bytes for each segment of a stream.
 pub(crate) struct Chooser {
     /// In the order of their turns.
@@ -105,7 +108,7 @@ impl Chooser {
         for (turn, coder) in self.coders.iter_mut().enumerate() {
             let mut is_wanted: Vec<bool> = counted_by.iter().map(|&by| by == Some(turn)).collect();
             for contest in &contests {
-                if self.is_forced || contest.is_worth_coding(turn, &in_hand) {
+                if self.is_forced || contest.is_worth_coding(turn, &in_hand, &segment) {
                     is_wanted[contest.blocks.clone()].fill(true);
                 }
             }
@@ -169,9 +172,17 @@ impl Chooser {
 
 impl Contest {
     /// Whether the alphabet whose `turn` it is may beat what is `in_hand` and what is to come.
-    fn is_worth_coding(&self, turn: usize, in_hand: &[usize]) -> bool {
+    fn is_worth_coding(&self, turn: usize, in_hand: &[usize], segment: &Survey<'_>) -> bool {
         let Some(estimate) = self.estimates[turn] else { return false };
         let in_hand: usize = in_hand[self.blocks.clone()].iter().sum();
+        // What gains amid noise, such as the directory of an archive, is too small for a sample to
+        // meet. The last alphabet mostly gains more on it, and is quick on the noise.
+        let length = segment.length(self.blocks.clone());
+        let saved = length.saturating_sub(in_hand);
+        let is_amid_noise = (length / LEAST_GAIN..length / MOSTLY_NOISE).contains(&saved);
+        if is_amid_noise && turn + 1 == self.estimates.len() {
+            return true;
+        }
         let may_gain = estimate.least < in_hand - in_hand / LEAST_GAIN;
         let mut to_come = self.estimates[turn + 1..].iter().flatten();
         may_gain && !to_come.any(|later| later.outdoes(estimate))
