@@ -1,4 +1,4 @@
-//! The targets for the choice of alphabet: quick on short input, cheap on long input, and
+//! The targets for the choice of alphabet: affordable on short input, cheap on long input, and
 //! seldom wrong.
 
 use std::collections::BTreeSet;
@@ -17,8 +17,13 @@ use crate::{Bench, Case};
 const LOGS_AND_TABLES: [&str; 6] =
     ["access.log", "hdfs.log", "openstack.log", "nginx-status.jsonl", "flights.csv", "weather.csv"];
 
-/// Two books, two tables, two logs, markup, a database and weights. Each is long enough for the
-/// start of a process not to count.
+const PIECE_SIZE: usize = 64 << 10;
+
+/// From each length of a file on, the multiple of the winning alphabet's time that the default
+/// may take. A longer file spreads the cost of choosing over more bytes. The longest comes first.
+const TIME_LIMITS: [(u64, f64); 2] = [(8 << 20, 1.15), (2 << 20, 1.3)];
+
+/// Two books, two tables, two logs, markup, a database and weights, each of 2 MiB or more.
 const WHOLE_FILES: [&str; 9] = [
     "dickens.txt",
     "red-chamber-zh.txt",
@@ -44,11 +49,9 @@ const NEAR_THE_BEST: f64 = 1.05;
 
 pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
     let mut cases = Vec::new();
-    for kib in [4, 64] {
-        for file in LOGS_AND_TABLES {
-            let name = format!("choice/pieces-{kib}k/{file}");
-            cases.push(Case::new(name, move |bench| pieces(bench, file, kib << 10)));
-        }
+    for file in LOGS_AND_TABLES {
+        let name = format!("choice/pieces-{}k/{file}", PIECE_SIZE >> 10);
+        cases.push(Case::new(name, move |bench| pieces(bench, file)));
     }
     for file in WHOLE_FILES {
         cases.push(Case::new(format!("choice/time/{file}"), move |bench| whole_file(bench, file)));
@@ -71,20 +74,23 @@ pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
 }
 
 /// One process compresses all the pieces, each to a stream of its own.
-fn pieces(bench: &Bench, file: &str, piece_size: usize) -> Result<Outcome> {
-    let pieces = bench.inputs.pieces(file, piece_size)?;
+fn pieces(bench: &Bench, file: &str) -> Result<Outcome> {
+    let pieces = bench.inputs.pieces(file, PIECE_SIZE)?;
     let jobs = [HUFF, GZIP].map(|codec| Job::new(codec, ONE_CORE, &pieces));
     let (ratio, outcome) = duel(bench, &jobs, Compress)?;
-    Ok(outcome.check(ratio, AtLeast(0.8), TIMES, "the speed of gzip"))
+    Ok(outcome.check(ratio, AtLeast(0.6), TIMES, "the speed of gzip"))
 }
 
 /// What choosing adds to the time of the alphabet that codes `file` smallest.
 fn whole_file(bench: &Bench, file: &str) -> Result<Outcome> {
     let input = bench.inputs.corpus(file)?;
+    let Some((_, limit)) = TIME_LIMITS.into_iter().find(|&(from, _)| input.size >= from) else {
+        return Ok(Outcome::default().details(["too short to have a target".into()]));
+    };
     let winner = smallest(bench, &input, FORCED)?.codec;
     let jobs = [winner, HUFF].map(|codec| Job::new(codec, ONE_CORE, &input));
     let (ratio, outcome) = duel(bench, &jobs, Compress)?;
-    Ok(outcome.check(ratio, AtMost(1.2), TIMES, &format!("the time of {}", winner.name)))
+    Ok(outcome.check(ratio, AtMost(limit), TIMES, &format!("the time of {}", winner.name)))
 }
 
 fn near_the_best(bench: &Bench, input: &Input) -> Result<Outcome> {

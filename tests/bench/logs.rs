@@ -1,14 +1,13 @@
 //! The targets for logs, beyond their ceilings of size and the duels on the longest.
 
-use crate::codec::Direction::Compress;
-use crate::codec::{GZIP, HUFF, TEMPLATES, XZ};
+use crate::codec::{HUFF, TEMPLATES, XZ};
 use crate::everyday::within;
 use crate::forms::Table;
 use crate::inputs::{Input, Inputs, MB};
 use crate::outcome::Target::AtMost;
 use crate::outcome::{Outcome, Result, TIMES};
 use crate::size::compressed_size;
-use crate::speed::{Subject, against, geometric_mean, scaling};
+use crate::speed::{Subject, geometric_mean, scaling};
 use crate::{Bench, Case};
 
 const LOGS: [&str; 12] = [
@@ -40,7 +39,6 @@ const AWKWARD: [Subject; 3] = [
 pub fn cases() -> Vec<Case> {
     let mut cases = vec![
         Case::new("logs/size", sizes),
-        Case::new("logs/speed", |bench| against(bench, &LOGS, GZIP, Compress, 1.5, 1.5)),
         Case::new("logs/nci.sdf", |bench| {
             within(bench, &bench.inputs.corpus("nci.sdf")?, HUFF, 1.0, &[TEMPLATES])
         }),

@@ -55,6 +55,7 @@ const DUELS: &[(&str, Codec, Subject, Direction, Setup, f64, Codec)] = &[
     ("speed-6", HUFF, FLIGHTS, Decompress, ONE_CORE, 0.8, ZSTD_3),
     ("speed-6", HUFF, POSTGRES, Compress, ONE_CORE, 0.7, ZSTD_3),
     ("speed-6", HUFF, POSTGRES, Decompress, ONE_CORE, 1.0, ZSTD_3),
+    ("logs/speed", HUFF, POSTGRES, Compress, ONE_CORE, 1.5, GZIP),
     ("speed-9", HUFF_9, DICKENS, Compress, ONE_CORE, 5.0, ZSTD_19),
     ("speed-9", HUFF_9, DICKENS, Decompress, ONE_CORE, 1.0, ZSTD_19),
 ];
