@@ -7,6 +7,7 @@
 //! file or a program is skipped. A missed target is a result like any other:
 //! the exit status is 1 only if a command or a round trip fails.
 
+mod ceilings;
 mod choice;
 mod codec;
 mod cores;
@@ -29,12 +30,14 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use ceilings::Ceilings;
 use inputs::Inputs;
 use outcome::{Outcome, Result, Stop};
 use runner::Runner;
 
 /// What every case works with.
 struct Bench {
+    ceilings: Ceilings,
     inputs: Inputs,
     runner: Runner,
 }
@@ -74,8 +77,10 @@ fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
     // Gigabytes go here; if a run is interrupted, `cargo clean` removes them.
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
     let inputs = Inputs::new(corpus, scratch.path())?;
-    let files = inputs.file_names()?;
+    let ceilings = Ceilings::load()?;
+    let files = inputs.file_names(ceilings.corpus_files())?;
     let groups = [
+        ceilings::cases(&files),
         size::cases(&files),
         everyday::cases(),
         tables::cases(),
@@ -90,7 +95,7 @@ fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
         memory::cases(),
     ];
     let cases = select(groups.into_iter().flatten().collect(), filters)?;
-    let bench = Bench { inputs, runner: Runner::new(scratch.path()) };
+    let bench = Bench { ceilings, inputs, runner: Runner::new(scratch.path()) };
 
     let start = Instant::now();
     let mut tally = outcome::Tally::default();
@@ -98,6 +103,7 @@ fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
         tally.report(&name, measure(&bench));
     }
     tally.summarize(start.elapsed());
+    bench.ceilings.offer_update(&Path::new(env!("CARGO_TARGET_TMPDIR")).join("ceilings.txt"))?;
     Ok(if tally.has_failures() { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 

@@ -53,10 +53,10 @@ fn size(bench: &Bench) -> Result<Outcome> {
 
     // Given many files, both programs make a stream of its own from each.
     let pieces = Input::join(pieces);
-    let percent = |codec| compressed_size(bench, codec, &pieces).map(|size| pieces.percent(size));
-    let (huff, zstd) = (percent(TRAINED_HUFF)?, percent(TRAINED_ZSTD)?);
-    let outcome = Outcome::default().check(huff, AtMost(38.0), PERCENT, "");
-    Ok(outcome.check(huff, Under(zstd), PERCENT, "(zstd -3 -D)"))
+    let huff = compressed_size(bench, TRAINED_HUFF, &pieces)?;
+    let zstd = compressed_size(bench, TRAINED_ZSTD, &pieces)?;
+    let outcome = bench.ceilings.check("dictionary/pieces", &pieces, HUFF, huff);
+    Ok(outcome.check(pieces.percent(huff), Under(pieces.percent(zstd)), PERCENT, "(zstd -3 -D)"))
 }
 
 fn speed(bench: &Bench, direction: Direction) -> Result<Outcome> {

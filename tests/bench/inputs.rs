@@ -8,7 +8,6 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::outcome::{Result, Stop};
-use crate::size::CEILINGS;
 
 pub const MB: u64 = 1_000_000;
 
@@ -97,9 +96,11 @@ impl Inputs {
         Ok(Self { corpus: corpus.canonicalize().map_err(name_it)?, scratch: scratch.into() })
     }
 
-    /// The files that the corpus should hold, and any others that it does.
-    pub fn file_names(&self) -> Result<BTreeSet<String>> {
-        let expected = CEILINGS.iter().map(|&(_, name, _)| name).chain(EVERYDAY).chain(TABLES);
+    /// The files that the corpus is `expected` to hold, and any others that it does.
+    pub fn file_names<'a>(
+        &self,
+        expected: impl Iterator<Item = &'a str>,
+    ) -> Result<BTreeSet<String>> {
         let mut names: BTreeSet<String> = expected.map(String::from).collect();
         for entry in fs::read_dir(&self.corpus)? {
             let entry = entry?;

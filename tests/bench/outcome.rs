@@ -86,6 +86,12 @@ impl Outcome {
         self
     }
 
+    /// Adds the figures and details of `other`.
+    pub fn and(mut self, other: Self) -> Self {
+        self.checks.extend(other.checks);
+        self.details(other.details)
+    }
+
     pub fn details(mut self, lines: impl IntoIterator<Item = String>) -> Self {
         self.details.extend(lines);
         self

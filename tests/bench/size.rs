@@ -1,4 +1,4 @@
-//! The targets for size, and a table of sizes beside the peers.
+//! The targets for size against rivals, the overhead of the format, and a table of sizes beside the peers.
 
 use std::collections::BTreeSet;
 
@@ -7,42 +7,9 @@ use crate::codec::{PIGZ_H, XZ, ZSTD_3, ZSTD_19};
 use crate::everyday::within;
 use crate::inputs::{FIVE_BOOKS, Input, Inputs, MB};
 use crate::outcome::Target::{AtMost, Under};
-use crate::outcome::{BYTES, Outcome, PERCENT, Result, Target, optional};
+use crate::outcome::{Outcome, PERCENT, Result, optional};
 use crate::runner::{Job, ONE_CORE, TWO_CORES};
 use crate::{Bench, Case};
-
-/// The most that may be left of a file, in percent.
-pub const CEILINGS: &[(Codec, &str, f64)] = &[
-    (HUFF, "les-miserables.txt", 32.0),
-    (HUFF, "dickens.txt", 30.5),
-    (HUFF, "germinal-latin1.txt", 34.5),
-    (HUFF, "karenina-ru.txt", 24.0),
-    (HUFF, "red-chamber-zh.txt", 37.5),
-    (HUFF, "alice29.txt", 35.7),
-    (HUFF, "weights.bf16", 67.0),
-    (HUFF, "weights.f32", 81.5),
-    (HUFF, "guitar.wav", 68.5),
-    (HUFF, "mr.dcm", 36.0),
-    (HUFF, "genome.fa", 28.2),
-    (HUFF, "silesia.xml", 33.0),
-    (HUFF, "flights.csv", 14.5),
-    (HUFF, "weather.csv", 6.8),
-    (HUFF, "pollution.csv", 7.2),
-    (HUFF, "diamonds.csv", 11.5),
-    (HUFF, "birdstrikes.csv", 4.8),
-    (HUFF, "UnicodeData.txt", 12.0),
-    (HUFF, "reads.fastq", 25.7),
-    (HUFF, "access.log", 5.4),
-    (HUFF, "nginx-status.jsonl", 1.8),
-    (HUFF, "nyc.sql", 9.6),
-    (HUFF, "flights-20k.json", 5.2),
-    (HUFF, "football.json", 1.7),
-    (HUFF, "jobs.json", 6.5),
-    (HUFF, "postgres.log", 2.9),
-    (HUFF, "auth.log", 2.8),
-    (HUFF_9, "silesia.xml", 15.0),
-    (HUFF_9, "pollution.csv", 26.0),
-];
 
 /// Each level's group, and the multiple of a rival's size that it may reach on any file.
 const RIVALS: [(&str, Codec, f64, Codec); 3] = [
@@ -64,9 +31,9 @@ pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
     let files = files.clone();
     cases.extend([
         Case::new("size-9/five-books", five_books),
-        extreme("empty", AtMost(20.0), |inputs| inputs.bytes("empty", b"")),
-        extreme("random", AtMost(32.0 + 1.0002 * 100e6), |inputs| inputs.random(100 * MB)),
-        extreme("zeros", Under(20e3), |inputs| inputs.pattern("zeros", &[0], 100 * MB)),
+        extreme("empty", |inputs| inputs.bytes("empty", b"")),
+        extreme("zeros", |inputs| inputs.pattern("zeros", &[0], 100 * MB)),
+        Case::new("overhead/random", growth_of_noise),
         Case::new("peers/sizes", move |bench| table(bench, &files)),
     ]);
     cases
@@ -86,9 +53,6 @@ fn one_file(bench: &Bench, file: &str, codec: Codec, factor: f64, rival: Codec) 
     let note = format!("({factor} x {})", rival.name);
     let mut outcome = Outcome::default().check(size, AtMost(limit), PERCENT, &note);
 
-    if let Some(&(.., ceiling)) = CEILINGS.iter().find(|row| (row.0, row.1) == (codec, file)) {
-        outcome = outcome.check(size, AtMost(ceiling), PERCENT, "");
-    }
     let is_book = FIVE_BOOKS.contains(&file) || file == "alice29.txt";
     if codec == HUFF_9
         && is_book
@@ -104,13 +68,22 @@ fn five_books(bench: &Bench) -> Result<Outcome> {
 }
 
 /// An input that shows the overhead of the format.
-fn extreme(name: &str, target: Target, make: fn(&Inputs) -> Result<Input>) -> Case {
-    Case::new(format!("overhead/{name}"), move |bench| {
-        let input = make(&bench.inputs)?;
-        [HUFF_1, HUFF].into_iter().try_fold(Outcome::default(), |outcome, codec| {
-            let size = compressed_size(bench, codec, &input)?;
-            Ok(outcome.check(size as f64, target, BYTES, &format!("with {}", codec.name)))
-        })
+fn extreme(name: &str, make: fn(&Inputs) -> Result<Input>) -> Case {
+    let name = format!("overhead/{name}");
+    Case::new(name.clone(), move |bench| overhead(bench, &name, &make(&bench.inputs)?, 0))
+}
+
+/// Only the growth counts, since a margin on the whole size would hide any overhead.
+fn growth_of_noise(bench: &Bench) -> Result<Outcome> {
+    let noise = bench.inputs.random(100 * MB)?;
+    overhead(bench, "overhead/random", &noise, noise.size)
+}
+
+/// Holds what huff makes of `input`, beyond an `unavoidable` size, to the ceilings of `name`.
+fn overhead(bench: &Bench, name: &str, input: &Input, unavoidable: u64) -> Result<Outcome> {
+    [HUFF_1, HUFF].into_iter().try_fold(Outcome::default(), |outcome, level| {
+        let size = compressed_size(bench, level, input)?.saturating_sub(unavoidable);
+        Ok(outcome.and(bench.ceilings.check(name, input, level, size)))
     })
 }
 

@@ -6,7 +6,7 @@ use crate::everyday::within;
 use crate::forms::{FORMS, Table};
 use crate::inputs::TABLES;
 use crate::outcome::Target::AtMost;
-use crate::outcome::{Outcome, PERCENT, Result, TIMES};
+use crate::outcome::{Outcome, Result, TIMES};
 use crate::size::compressed_size;
 use crate::speed::against;
 use crate::{Bench, Case};
@@ -55,13 +55,9 @@ pub fn cases() -> Vec<Case> {
         Case::new(format!("tables-6/weather/{name}"), move |bench| {
             let clean = bench.inputs.corpus("weather.csv")?;
             let saved = change(&String::from_utf8_lossy(&clean.read()?));
-            let size = compressed_size(bench, HUFF, &bench.inputs.bytes(name, saved.as_bytes())?)?;
-            Ok(Outcome::default().check(
-                clean.percent(size),
-                AtMost(7.5),
-                PERCENT,
-                "of the clean file",
-            ))
+            let input = bench.inputs.bytes(name, saved.as_bytes())?;
+            let size = compressed_size(bench, HUFF, &input)?;
+            Ok(bench.ceilings.check(&format!("weather/{name}"), &input, HUFF, size))
         })
     });
     let forms = CSV_FILES
