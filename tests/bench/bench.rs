@@ -4,8 +4,9 @@
 //!
 //! DIR holds the corpus. A case runs if its name contains any FILTER, so
 //! `speed-1`, `-9/` and `books/compress` each pick a few. A case that lacks a
-//! file or a program is skipped. A missed target is a result like any other:
-//! the exit status is 1 only if a command or a round trip fails.
+//! file or a program is skipped. The exit status is 1 if a size is missed, or
+//! if a command or a round trip fails. Speed and memory vary with the machine,
+//! so a miss there is only reported.
 
 mod ceilings;
 mod choice;
@@ -47,12 +48,23 @@ type Measure = Box<dyn Fn(&Bench) -> Result<Outcome>>;
 /// One measurement. Its name is a path that begins with its group.
 struct Case {
     name: String,
+    /// Whether its targets are all of size. Sizes are exact, so missing one fails the run.
+    is_size: bool,
     measure: Measure,
 }
 
 impl Case {
+    /// A case that is only reported: a speed, a peak of memory, or figures without a target.
     fn new(name: impl Into<String>, measure: impl Fn(&Bench) -> Result<Outcome> + 'static) -> Self {
-        Self { name: name.into(), measure: Box::new(measure) }
+        Self { name: name.into(), is_size: false, measure: Box::new(measure) }
+    }
+
+    /// A case that checks sizes and times nothing.
+    fn size(
+        name: impl Into<String>,
+        measure: impl Fn(&Bench) -> Result<Outcome> + 'static,
+    ) -> Self {
+        Self { is_size: true, ..Self::new(name, measure) }
     }
 }
 
@@ -99,8 +111,8 @@ fn run(corpus: &Path, filters: &[String]) -> Result<ExitCode> {
 
     let start = Instant::now();
     let mut tally = outcome::Tally::default();
-    for Case { name, measure } in cases {
-        tally.report(&name, measure(&bench));
+    for Case { name, is_size, measure } in cases {
+        tally.report(&name, is_size, measure(&bench));
     }
     tally.summarize(start.elapsed());
     bench.ceilings.offer_update(&Path::new(env!("CARGO_TARGET_TMPDIR")).join("ceilings.txt"))?;

@@ -27,8 +27,8 @@ pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
     let each = files
         .iter()
         .cloned()
-        .map(|file| Case::new(format!("ceiling/{file}"), move |bench| one_file(bench, &file)));
-    each.chain([Case::new("ceiling/sum", sum)]).collect()
+        .map(|file| Case::size(format!("ceiling/{file}"), move |bench| one_file(bench, &file)));
+    each.chain([Case::size("ceiling/sum", sum)]).collect()
 }
 
 fn one_file(bench: &Bench, file: &str) -> Result<Outcome> {

@@ -57,18 +57,18 @@ pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
         cases.push(Case::new(format!("choice/time/{file}"), move |bench| whole_file(bench, file)));
     }
     for (name, make) in MISLEADING {
-        cases.push(Case::new(format!("choice/size/{name}"), move |bench| {
+        cases.push(Case::size(format!("choice/size/{name}"), move |bench| {
             near_the_best(bench, &make(&bench.inputs)?)
         }));
     }
-    cases.push(Case::new("choice/size/noise-twice-lengths", noise_of_many_lengths));
-    cases.push(Case::new("choice/size/include-tar", |bench| {
+    cases.push(Case::size("choice/size/noise-twice-lengths", noise_of_many_lengths));
+    cases.push(Case::size("choice/size/include-tar", |bench| {
         within(bench, &bench.inputs.system_header_archive()?, HUFF, 1.08, &[ZSTD_3])
     }));
     for file in files {
         let name = format!("choice/levels/{file}");
         let file = file.clone();
-        cases.push(Case::new(name, move |bench| levels(bench, &file)));
+        cases.push(Case::size(name, move |bench| levels(bench, &file)));
     }
     cases
 }

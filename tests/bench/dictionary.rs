@@ -19,7 +19,7 @@ const TRAINED_ZSTD: Codec = ZSTD_3.with_dictionary(ZSTD_DICTIONARY);
 
 pub fn cases() -> Vec<Case> {
     vec![
-        Case::new("dictionary/size", size),
+        Case::size("dictionary/size", size),
         Case::new("dictionary/compress", |bench| speed(bench, Direction::Compress)),
         Case::new("dictionary/decompress", |bench| speed(bench, Direction::Decompress)),
     ]

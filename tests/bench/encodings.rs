@@ -4,8 +4,8 @@ use crate::Case;
 use crate::codec::Direction::Compress;
 use crate::codec::{GZIP, HUFF};
 use crate::everyday::within;
-use crate::outcome::TIMES;
 use crate::outcome::Target::{AtLeast, AtMost};
+use crate::outcome::{Outcome, TIMES};
 use crate::runner::{Job, ONE_CORE};
 use crate::size::compressed_size;
 use crate::speed::duel;
@@ -19,22 +19,26 @@ const BOOKS: [[&str; 2]; 4] = [
 ];
 
 pub fn cases() -> Vec<Case> {
-    let books = BOOKS.map(|[saved, utf8]| {
-        Case::new(format!("encodings/{saved}"), move |bench| {
+    let sizes = BOOKS.map(|[saved, utf8]| {
+        Case::size(format!("encodings/{saved}/size"), move |bench| {
+            let size = |file| compressed_size(bench, HUFF, &bench.inputs.corpus(file)?);
+            let ratio = size(saved)? as f64 / size(utf8)? as f64;
+            Ok(Outcome::default().check(ratio, AtMost(1.08), TIMES, "the size from UTF-8"))
+        })
+    });
+    let speeds = BOOKS.map(|[saved, utf8]| {
+        Case::new(format!("encodings/{saved}/speed"), move |bench| {
             let inputs = [bench.inputs.corpus(saved)?, bench.inputs.corpus(utf8)?];
             let jobs = inputs.each_ref().map(|input| Job::new(HUFF, ONE_CORE, input));
             let (speed, outcome) = duel(bench, &jobs, Compress)?;
-            let [size, clean] = inputs.map(|input| compressed_size(bench, HUFF, &input));
-            Ok(outcome
-                .check(size? as f64 / clean? as f64, AtMost(1.08), TIMES, "the size from UTF-8")
-                .check(speed, AtLeast(0.5), TIMES, "the speed on UTF-8"))
+            Ok(outcome.check(speed, AtLeast(0.5), TIMES, "the speed on UTF-8"))
         })
     });
-    let utf32 = Case::new("encodings/utf32", |bench| {
+    let utf32 = Case::size("encodings/utf32", |bench| {
         let book = bench.inputs.corpus("les-miserables.txt")?.read()?;
         let units = String::from_utf8_lossy(&book).chars().map(u32::from).collect::<Vec<_>>();
         let bytes: Vec<u8> = units.into_iter().flat_map(u32::to_le_bytes).collect();
         within(bench, &bench.inputs.bytes("utf32", &bytes)?, HUFF, 1.0, &[GZIP])
     });
-    books.into_iter().chain([utf32]).collect()
+    sizes.into_iter().chain([utf32]).chain(speeds).collect()
 }

@@ -38,17 +38,18 @@ const AWKWARD: [Subject; 3] = [
 
 pub fn cases() -> Vec<Case> {
     let mut cases = vec![
-        Case::new("logs/size", sizes),
-        Case::new("logs/nci.sdf", |bench| {
+        Case::size("logs/size", sizes),
+        Case::size("logs/nci.sdf", |bench| {
             within(bench, &bench.inputs.corpus("nci.sdf")?, HUFF, 1.0, &[TEMPLATES])
         }),
     ];
     for file in ["postgres.log", "auth.log", "hadoop.log"] {
-        cases
-            .push(Case::new(format!("logs/disturbed/{file}"), move |bench| disturbed(bench, file)));
+        cases.push(Case::size(format!("logs/disturbed/{file}"), move |bench| {
+            disturbed(bench, file)
+        }));
     }
     for file in ["weather.csv", "birdstrikes.csv", "diamonds.csv"] {
-        cases.push(Case::new(format!("logs/missing-keys/{file}"), move |bench| {
+        cases.push(Case::size(format!("logs/missing-keys/{file}"), move |bench| {
             missing_keys(bench, file)
         }));
     }

@@ -103,14 +103,15 @@ impl Outcome {
 pub struct Tally {
     met: usize,
     missed: Vec<String>,
+    /// Missed sizes, and commands or round trips that went wrong.
     failed: Vec<String>,
     missing: BTreeSet<String>,
 }
 
 impl Tally {
-    pub fn report(&mut self, name: &str, result: Result<Outcome>) {
+    pub fn report(&mut self, name: &str, is_size: bool, result: Result<Outcome>) {
         match result {
-            Ok(outcome) => self.report_outcome(name, outcome),
+            Ok(outcome) => self.report_outcome(name, is_size, outcome),
             Err(stop) => {
                 let line = format!("{name:<42} {stop}");
                 println!("{line}");
@@ -122,15 +123,24 @@ impl Tally {
         }
     }
 
-    fn report_outcome(&mut self, name: &str, Outcome { checks, details }: Outcome) {
+    fn report_outcome(&mut self, name: &str, is_size: bool, Outcome { checks, details }: Outcome) {
         if checks.is_empty() {
             println!("{name}");
         }
         for Check { figure, target, met } in checks {
-            let verdict = if met { "met" } else { "MISSED" };
-            let line = format!("{name:<42}{figure:>12}  {target:<36} {verdict}");
-            println!("{line}");
-            if met { self.met += 1 } else { self.missed.push(line) }
+            let print = |verdict| {
+                let line = format!("{name:<42}{figure:>12}  {target:<36} {verdict}");
+                println!("{line}");
+                line
+            };
+            if met {
+                print("met");
+                self.met += 1;
+            } else if is_size {
+                self.failed.push(print("FAILED"));
+            } else {
+                self.missed.push(print("MISSED"));
+            }
         }
         details.iter().for_each(|line| println!("    {line}"));
     }

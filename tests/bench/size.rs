@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use crate::codec::{Codec, GZIP, GZIP_9, HUFF, HUFF_1, HUFF_9, HUFF_PROGRAM};
 use crate::codec::{PIGZ_H, XZ, ZSTD_3, ZSTD_19};
-use crate::everyday::within;
 use crate::inputs::{FIVE_BOOKS, Input, Inputs, MB};
 use crate::outcome::Target::{AtMost, Under};
 use crate::outcome::{Outcome, PERCENT, Result, optional};
@@ -25,15 +24,15 @@ pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
     for (group, codec, factor, rival) in RIVALS {
         for file in files {
             let (name, file) = (format!("{group}/{file}"), file.clone());
-            cases.push(Case::new(name, move |bench| one_file(bench, &file, codec, factor, rival)));
+            cases.push(Case::size(name, move |bench| one_file(bench, &file, codec, factor, rival)));
         }
     }
     let files = files.clone();
     cases.extend([
-        Case::new("size-9/five-books", five_books),
+        Case::size("size-9/five-books", five_books),
         extreme("empty", |inputs| inputs.bytes("empty", b"")),
         extreme("zeros", |inputs| inputs.pattern("zeros", &[0], 100 * MB)),
-        Case::new("overhead/random", growth_of_noise),
+        Case::size("overhead/random", growth_of_noise),
         Case::new("peers/sizes", move |bench| table(bench, &files)),
     ]);
     cases
@@ -64,13 +63,30 @@ fn one_file(bench: &Bench, file: &str, codec: Codec, factor: f64, rival: Codec) 
 }
 
 fn five_books(bench: &Bench) -> Result<Outcome> {
-    within(bench, &bench.inputs.each_of(&FIVE_BOOKS)?, HUFF_9, 1.0, &[ZSTD_19])
+    no_larger_in_sum(bench, &FIVE_BOOKS, HUFF_9, ZSTD_19)
+}
+
+/// Holds `codec` to the size of its `rival` on `files` of the corpus, each compressed by itself.
+pub fn no_larger_in_sum(
+    bench: &Bench,
+    files: &[&str],
+    codec: Codec,
+    rival: Codec,
+) -> Result<Outcome> {
+    let all = bench.inputs.each_of(files)?;
+    let percent = |codec| -> Result<f64> {
+        // File by file, because other cases have made those round trips already.
+        let size = |file: &&str| compressed_size(bench, codec, &bench.inputs.corpus(file)?);
+        Ok(all.percent(files.iter().map(size).sum::<Result<u64>>()?))
+    };
+    let note = format!("({})", rival.name);
+    Ok(Outcome::default().check(percent(codec)?, AtMost(percent(rival)?), PERCENT, &note))
 }
 
 /// An input that shows the overhead of the format.
 fn extreme(name: &str, make: fn(&Inputs) -> Result<Input>) -> Case {
     let name = format!("overhead/{name}");
-    Case::new(name.clone(), move |bench| overhead(bench, &name, &make(&bench.inputs)?, 0))
+    Case::size(name.clone(), move |bench| overhead(bench, &name, &make(&bench.inputs)?, 0))
 }
 
 /// Only the growth counts, since a margin on the whole size would hide any overhead.

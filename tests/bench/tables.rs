@@ -47,12 +47,12 @@ const TIMED: [&str; 7] = [
 
 pub fn cases() -> Vec<Case> {
     let best = TABLES.into_iter().chain(["access.log", "nginx-status.jsonl"]).map(|file| {
-        Case::new(format!("tables-9/{file}"), move |bench| {
+        Case::size(format!("tables-9/{file}"), move |bench| {
             within(bench, &bench.inputs.corpus(file)?, HUFF_9, 1.0, &[XZ])
         })
     });
     let savings = SAVINGS.map(|(name, change)| {
-        Case::new(format!("tables-6/weather/{name}"), move |bench| {
+        Case::size(format!("tables-6/weather/{name}"), move |bench| {
             let clean = bench.inputs.corpus("weather.csv")?;
             let saved = change(&String::from_utf8_lossy(&clean.read()?));
             let input = bench.inputs.bytes(name, saved.as_bytes())?;
@@ -61,7 +61,7 @@ pub fn cases() -> Vec<Case> {
         })
     });
     let forms = CSV_FILES
-        .map(|file| Case::new(format!("tables-6/forms/{file}"), move |bench| forms(bench, file)));
+        .map(|file| Case::size(format!("tables-6/forms/{file}"), move |bench| forms(bench, file)));
     let speeds = [(Compress, 0.85, 0.5), (Decompress, 1.2, 0.9)].map(|(direction, mean, least)| {
         Case::new(format!("tables-6/speed/{}", direction.name()), move |bench| {
             against(bench, &TIMED, ZSTD_3, direction, mean, least)
