@@ -16,7 +16,7 @@ HUFF = $(CARGO_TARGET_DIR)/release/huff
 LINKS = unhuff huffcat
 SECTIONS = $(patsubst man/huff.%,%,$(wildcard man/huff.[1-9]))
 
-.PHONY: all test lint bench fuzz test-cross test-large install uninstall
+.PHONY: all test lint bench bench-sizes fuzz test-cross test-large install uninstall
 
 all:
 	$(CARGO) build --release --locked --target-dir "$(CARGO_TARGET_DIR)"
@@ -38,6 +38,10 @@ lint:
 # make bench CORPUS=DIR [ONLY=NAME]
 bench:
 	$(CARGO) bench --bench bench -- "$(CORPUS)" $(ONLY)
+
+# make bench-sizes CORPUS=DIR [ONLY=NAME]
+bench-sizes:
+	$(CARGO) bench --bench bench -- --sizes "$(CORPUS)" $(ONLY)
 
 fuzz:
 	tests/fuzz/run

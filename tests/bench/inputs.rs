@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Mutex;
 
 use crate::outcome::{Result, Stop};
 
@@ -88,12 +89,18 @@ impl Input {
 pub struct Inputs {
     corpus: PathBuf,
     scratch: PathBuf,
+    /// Held while a file is made, since two cases may ask for the same one at once.
+    making: Mutex<()>,
 }
 
 impl Inputs {
     pub fn new(corpus: &Path, scratch: &Path) -> Result<Self> {
         let name_it = |error| Stop::Failed(format!("{}: {error}", corpus.display()));
-        Ok(Self { corpus: corpus.canonicalize().map_err(name_it)?, scratch: scratch.into() })
+        Ok(Self {
+            corpus: corpus.canonicalize().map_err(name_it)?,
+            scratch: scratch.into(),
+            making: Mutex::default(),
+        })
     }
 
     /// The files that the corpus is `expected` to hold, and any others that it does.
@@ -245,6 +252,7 @@ impl Inputs {
         fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> Result<Input> {
         let path = self.scratch.join(name);
+        let _making = self.making.lock().unwrap();
         if !path.exists() {
             // A file cut short by a full disk must not be found by a later case.
             let partial = path.with_added_extension("partial");

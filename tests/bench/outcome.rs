@@ -7,6 +7,7 @@ use std::{fmt, io};
 pub type Result<T> = std::result::Result<T, Stop>;
 
 /// Why a case has no figure.
+#[derive(Clone)]
 pub enum Stop {
     /// The named file or program is not there.
     Missing(String),

@@ -6,13 +6,14 @@
 //! parent and `time` is tiny. Timed runs then go without `time`, and discard
 //! their output; the CPU time includes writing it.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
 use crate::codec::{Codec, Direction};
@@ -27,9 +28,6 @@ const MAX_ROUNDS: usize = 41;
 /// A job that takes this long to compress averages the noise out by itself. It is timed once, in
 /// its round trip.
 const SLOW: f64 = 15.0;
-
-/// Where GNU time leaves its figures, in the scratch folder.
-const USAGE_FILE: &str = "usage";
 
 /// How many cores and threads a command gets, and how it gets its input.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -72,6 +70,20 @@ pub struct Usage {
     pub page_faults: f64,
 }
 
+impl Usage {
+    /// Reads the figures that GNU time has left in `file`.
+    fn read(file: &Path) -> Option<Self> {
+        let text = fs::read_to_string(file).ok()?;
+        let mut figures = text.split_whitespace().map(|figure| figure.parse::<f64>().ok());
+        let (user, system, peak_kib) = (figures.next()??, figures.next()??, figures.next()??);
+        Some(Self {
+            cpu_seconds: user + system,
+            peak_mib: peak_kib / 1024.0,
+            page_faults: figures.next()??,
+        })
+    }
+}
+
 /// A job whose output has been decompressed and compared with its input.
 #[derive(Clone)]
 pub struct RoundTrip {
@@ -87,12 +99,17 @@ impl RoundTrip {
     }
 }
 
+/// The first case that needs a round trip makes it, and any other waits for that.
+type SharedRoundTrip = Arc<OnceLock<Result<RoundTrip>>>;
+
 pub struct Runner {
     scratch: PathBuf,
-    /// The CPUs to pin commands to; `None` without `taskset`.
+    /// The CPUs to pin commands to; `None` if they are not pinned.
     cpus: Option<Vec<String>>,
     has_time: bool,
-    round_trips: RefCell<HashMap<Job, RoundTrip>>,
+    round_trips: Mutex<HashMap<Job, SharedRoundTrip>>,
+    /// Tells apart the scratch files of the round trips.
+    next_number: AtomicUsize,
 }
 
 impl Runner {
@@ -101,7 +118,8 @@ impl Runner {
             scratch: scratch.into(),
             cpus: allowed_cpus(),
             has_time: succeeds(&["time", "-f", "%M", "true"]),
-            round_trips: RefCell::default(),
+            round_trips: Mutex::default(),
+            next_number: AtomicUsize::new(0),
         };
         for peer in
             ["zstd", "pigz", "gzip", "xz", "lz4"].into_iter().filter(|peer| !is_installed(peer))
@@ -119,20 +137,31 @@ impl Runner {
         runner
     }
 
+    /// A runner that leaves it to the system where commands run, for when nothing is timed.
+    pub fn unpinned(scratch: &Path) -> Self {
+        Self { cpus: None, ..Self::new(scratch) }
+    }
+
     /// Compresses, decompresses and compares, unless that has been done already.
     pub fn round_trip(&self, job: &Job) -> Result<RoundTrip> {
-        if let Some(done) = self.round_trips.borrow().get(job) {
-            return Ok(done.clone());
-        }
+        let mut round_trips = self.round_trips.lock().unwrap();
+        let shared = Arc::clone(round_trips.entry(job.clone()).or_default());
+        drop(round_trips);
+        shared.get_or_init(|| self.make_round_trip(job)).clone()
+    }
+
+    fn make_round_trip(&self, job: &Job) -> Result<RoundTrip> {
         require(job.codec.program)?;
-        let path = self.scratch.join(format!("compressed-{}", self.round_trips.borrow().len()));
+        let number = self.next_number.fetch_add(1, Ordering::Relaxed);
+        let path = self.scratch.join(format!("compressed-{number}"));
+        let usage_file = self.scratch.join(format!("usage-{number}"));
         let (output, began) = (File::create(&path)?.into(), Instant::now());
-        self.start(job, Direction::Compress, &job.input, true, output)?.finish()?;
+        self.start(job, Direction::Compress, &job.input, Some(&usage_file), output)?.finish()?;
         let seconds_to_compress = began.elapsed().as_secs_f64();
-        let (compressed, compress_usage) = (Input::file(path)?, self.last_usage());
+        let (compressed, compress_usage) = (Input::file(path)?, Usage::read(&usage_file));
 
         let mut running =
-            self.start(job, Direction::Decompress, &compressed, true, Stdio::piped())?;
+            self.start(job, Direction::Decompress, &compressed, Some(&usage_file), Stdio::piped())?;
         let is_same = running.child.stdout.take().map(|output| matches(output, &job.input));
         let finished = running.finish();
         if is_same.transpose()? != Some(true) {
@@ -140,13 +169,8 @@ impl Runner {
         }
         finished?;
 
-        let done = RoundTrip {
-            compressed,
-            seconds_to_compress,
-            usage: [compress_usage, self.last_usage()],
-        };
-        self.round_trips.borrow_mut().insert(job.clone(), done.clone());
-        Ok(done)
+        let usage = [compress_usage, Usage::read(&usage_file)];
+        Ok(RoundTrip { compressed, seconds_to_compress, usage })
     }
 
     /// Runs the jobs in turn, for at least `rounds`, with their output
@@ -174,7 +198,7 @@ impl Runner {
             for ((job, source), times) in jobs.iter().zip(&sources).zip(&mut times) {
                 let Some(source) = source else { continue };
                 let start = Instant::now();
-                self.start(job, direction, source, false, Stdio::null())?.finish()?;
+                self.start(job, direction, source, None, Stdio::null())?.finish()?;
                 times.push(start.elapsed().as_secs_f64());
             }
         }
@@ -224,12 +248,13 @@ impl Runner {
         Job { codec, setup, .. }: &Job,
         direction: Direction,
         source: &Input,
-        metered: bool,
+        usage_file: Option<&Path>,
         output: Stdio,
     ) -> Result<Running> {
         let mut words = codec.command(direction, setup.cores);
-        if metered && self.has_time {
-            words.splice(..0, ["time", "-o", USAGE_FILE, "-f", "%U %S %M %R"].map(OsString::from));
+        if let Some(file) = usage_file.filter(|_| self.has_time) {
+            let time = ["time", "-f", "%U %S %M %R", "-o"].map(OsString::from);
+            words.splice(..0, time.into_iter().chain([file.into()]));
         }
         let mut command = self.pinned(setup.cores, words);
         command.env("HUFF_CPU", codec.cpu);
@@ -255,17 +280,6 @@ impl Runner {
         // Cargo's library path would slow every start with fruitless searches.
         command.env_remove("LD_LIBRARY_PATH");
         command
-    }
-
-    fn last_usage(&self) -> Option<Usage> {
-        let text = fs::read_to_string(self.scratch.join(USAGE_FILE)).ok()?;
-        let mut figures = text.split_whitespace().map(|figure| figure.parse::<f64>().ok());
-        let (user, system, peak_kib) = (figures.next()??, figures.next()??, figures.next()??);
-        Some(Usage {
-            cpu_seconds: user + system,
-            peak_mib: peak_kib / 1024.0,
-            page_faults: figures.next()??,
-        })
     }
 }
 
