@@ -10,13 +10,15 @@ pub const PORTABLE_1: Codec = Codec { name: "portable", cpu: "portable", ..HUFF_
 pub const HUFF: Codec = Codec::new("huff", HUFF_PROGRAM, &[]);
 pub const HUFF_2: Codec = Codec::new("huff -2", HUFF_PROGRAM, &["-2"]);
 pub const HUFF_3: Codec = Codec::new("huff -3", HUFF_PROGRAM, &["-3"]);
+pub const HUFF_4: Codec = Codec::new("huff -4", HUFF_PROGRAM, &["-4"]);
+pub const HUFF_5: Codec = Codec::new("huff -5", HUFF_PROGRAM, &["-5"]);
 pub const HUFF_9: Codec = Codec::new("huff -9", HUFF_PROGRAM, &["-9"]);
 pub const LEVELS: [Codec; 9] = [
     HUFF_1,
     HUFF_2,
     HUFF_3,
-    Codec::new("huff -4", HUFF_PROGRAM, &["-4"]),
-    Codec::new("huff -5", HUFF_PROGRAM, &["-5"]),
+    HUFF_4,
+    HUFF_5,
     HUFF,
     Codec::new("huff -7", HUFF_PROGRAM, &["-7"]),
     Codec::new("huff -8", HUFF_PROGRAM, &["-8"]),
