@@ -90,7 +90,10 @@ impl Ceilings {
         self.update(name, input, level, size);
         match self.recorded.get(name).and_then(|row| row.ceiling(level, input.size)) {
             Some(ceiling) => {
-                let note = format!("with {} ({:.2}%)", level.name, input.percent(size));
+                let note = match input.size {
+                    0 => format!("with {}", level.name),
+                    _ => format!("with {} ({:.2}%)", level.name, input.percent(size)),
+                };
                 Outcome::default().check(size as f64, AtMost(ceiling as f64), BYTES, &note)
             }
             None => Outcome::default().details([format!("no ceiling yet with {}", level.name)]),
