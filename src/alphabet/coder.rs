@@ -1,78 +1,126 @@
-//! The interface between an alphabet and the chooser: how to estimate, and how to code.
+//! The interface of an alphabet: how it codes a probe, and how it codes a segment.
+//!
+//! An alphabet has no estimator and knows no rival. It gives true sizes, and the
+//! [`chooser`](super::chooser) compares them.
 
 use std::io;
 use std::ops::Range;
 
-use super::effort::Effort;
-use super::estimate::Estimate;
-use super::plan::Blocks;
 use super::profile::Profile;
-use super::sample::Sample;
-use super::survey::Survey;
+use super::segment::{Blocks, Segment};
 use super::workers::Buffers;
 use crate::Result;
-use crate::format::record::Draft;
+use crate::code::ByteCode;
+use crate::format::record::{Draft, Kind};
+use crate::format::segment;
+use crate::kernel::Search;
 
 /// An alphabet at work on the segments of a stream.
 pub(super) trait Coder: Send + Sync {
-    /// Counts `block` right away, while it is in the cache, if it is so plainly this alphabet's
-    /// kind of data that an estimate would be wasted. Returns whether it has.
-    fn count_at_once(&self, _block: &Block<'_>, _: &mut Buffers) -> bool {
-        false
+    /// How it enters the race for the data that `probe` is from.
+    fn entry(&self, _probe: &Probe<'_>) -> Entry {
+        Entry::Races
     }
 
-    /// What it expects to make of the stretch that `sample` is from. `None` if that is not its
-    /// kind of data at all.
-    fn estimate(&self, sample: &Sample<'_>, buffers: &mut Buffers) -> Option<Estimate>;
+    /// Codes `probe` as if it were all the input, and returns the size of that.
+    fn size(&self, probe: &Probe<'_>, effort: Effort, buffers: &mut Buffers) -> usize;
 
-    /// Codes the `wanted` blocks: at least one, in order, and with all that it has counted.
-    fn code(&mut self, wanted: &[usize], segment: &Survey<'_>) -> Result<Offer>;
+    /// Codes each of some `runs` of blocks by itself.
+    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>>;
 }
 
-/// What an alphabet has made of a segment.
-#[derive(Default)]
-pub(super) struct Offer {
-    /// The vocabulary that the parts need, as it is written. A segment has only one.
-    pub(super) vocabulary: Option<Vec<u8>>,
-    pub(super) parts: Vec<Part>,
+/// How an alphabet enters a race.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Entry {
+    Races,
+    /// The data is certainly not its kind.
+    Refuses,
+    /// No probe can show its worth, so it skips the race and codes all of the data.
+    Bye,
 }
 
-/// What an alphabet would write in place of one block, or of several in a row.
-pub(super) struct Part {
-    pub(super) blocks: Range<usize>,
-    /// Of the payloads, and of the frames between them.
-    pub(super) size: usize,
-    /// One for each record that it takes.
-    pub(super) payloads: Vec<Box<dyn Payload>>,
-}
-
-/// What it takes to write the record of a block.
-pub(super) trait Payload: Send + Sync {
-    fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()>;
-
-    /// Its exact size, if its part has only its share of a total.
-    fn measure(&self, _: &mut Buffers) -> Option<usize> {
-        None
+impl Entry {
+    pub(super) fn unless(refuses: bool) -> Self {
+        if refuses { Self::Refuses } else { Self::Races }
     }
 }
 
-/// What a coder is made with.
-#[derive(Clone, Copy)]
-pub(super) struct Setup {
-    /// Whether its alphabet was asked for, and so has only to beat storing.
-    pub(super) is_forced: bool,
-    pub(super) threads: usize,
-    pub(super) effort: Effort,
-}
-
-/// A block as it is first read.
-pub(super) struct Block<'a> {
-    /// Its place among the blocks of the segment.
-    pub(super) index: usize,
+/// A little of the input: at most a block.
+pub(super) struct Probe<'a> {
     pub(super) data: &'a [u8],
-    pub(super) profile: &'a Profile,
-    /// About what percentage of it has come before in it.
-    pub(super) repeated: usize,
+    pub(super) profile: Profile,
+    /// Of all the data that it stands for.
+    pub(super) whole_length: usize,
+}
+
+impl<'a> Probe<'a> {
+    pub(super) fn new(data: &'a [u8], whole_length: usize) -> Self {
+        Self { data, profile: Profile::of(data), whole_length }
+    }
+
+    /// How much all the data would have of something, if the probe has this `amount`.
+    pub(super) fn scale(&self, amount: usize) -> usize {
+        (amount as u64 * self.whole_length as u64 / self.data.len() as u64) as usize
+    }
+}
+
+/// How hard a level tries.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    /// The blocks that are usually written as one long block.
+    pub(super) blocks: usize,
+    pub(super) search: Search,
+    /// Whether to write in every way where there are several, rather than in the likeliest.
+    pub(super) is_exhaustive: bool,
+}
+
+/// Some blocks in a row, as the records that are to be written for them.
+#[derive(Default)]
+pub(crate) struct Coded {
+    pub(crate) records: Vec<Box<dyn Record>>,
+    /// Of all records, with their frames.
+    pub(super) size: usize,
+}
+
+impl Coded {
+    /// Adds a `record` whose body has about this `size`.
+    pub(super) fn push(&mut self, record: impl Record + 'static, size: usize) {
+        self.records.push(Box::new(record));
+        self.size += Draft::USUAL_OVERHEAD + size;
+    }
+
+    /// Adds a segment header, which holds what the blocks after it share.
+    pub(super) fn push_header(&mut self, code: Option<&ByteCode>, vocabulary: Option<&[u8]>) {
+        let mut body = Vec::new();
+        segment::write(code, vocabulary, &mut body);
+        let size = body.len();
+        self.push(SegmentHeader(body), size);
+    }
+}
+
+impl FromIterator<Self> for Coded {
+    fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
+        let mut all = Self::default();
+        for part in parts {
+            all.records.extend(part.records);
+            all.size += part.size;
+        }
+        all
+    }
+}
+
+/// What the frequency pass leaves for the second: all that it takes to write one record.
+pub(crate) trait Record: Send + Sync {
+    fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()>;
+}
+
+struct SegmentHeader(Vec<u8>);
+
+impl Record for SegmentHeader {
+    fn write(&self, _: &dyn Blocks, _: &mut Buffers, draft: &mut Draft) -> Result<()> {
+        draft.fill(Kind::Segment, 0, |body| body.extend_from_slice(&self.0));
+        Ok(())
+    }
 }
 
 /// Is shown the lane and the bytes of each symbol.

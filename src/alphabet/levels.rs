@@ -2,29 +2,47 @@
 
 use std::io;
 
-use super::coder::{Coder, Setup, Visit};
-use super::effort::Effort;
+use super::coder::{Coder, Effort, Visit};
+use super::fields::{FieldCoder, Tableless};
 use super::name::Alphabet::{
     self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Templates, Words,
 };
+use super::vocabulary::text::TextCoder;
 use super::{bytes, chars, fields, numbers, phrases, repeats, templates, words};
 use crate::kernel::Search;
+use LastRound::{Final, Full, Heat};
 
 /// What a level does.
 struct Level {
-    /// The alphabets that compete with bytes, in the order of their turns. Repeats come last, as
-    /// they suit anything: they are what is left to try when another has fallen short.
+    /// The alphabets that race.
     alphabets: &'static [Alphabet],
+    last_round: LastRound,
     effort: Effort,
 }
 
-const QUICK: &[Alphabet] = &[Numbers, Words, Chars, Repeats];
-const USUAL: &[Alphabet] = &[Numbers, Templates, Fields, Words, Chars, Repeats];
-const ALL: &[Alphabet] = &[Numbers, Templates, Fields, Words, Chars, Phrases, Repeats];
+/// The last round of a race, whose sizes decide it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum LastRound {
+    Heat,
+    Final,
+    /// All that survive the heat code the data in full.
+    Full,
+}
+
+/// Repeats come last, as they are what is left to try when another has fallen short. They also win
+/// the tie on noise, where they are quick, and may gain on what a probe has missed.
+const QUICK: &[Alphabet] = &[Chars, Words, Numbers, Bytes, Repeats];
+const USUAL: &[Alphabet] = &[Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
+const ALL: &[Alphabet] = &[Phrases, Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
 
 /// A row of the table. `blocks` make one long block, and `search` finds the repeats in that.
-const fn level(alphabets: &'static [Alphabet], blocks: usize, search: Search) -> Level {
-    Level { alphabets, effort: Effort { blocks, search, is_best: false } }
+const fn level(
+    alphabets: &'static [Alphabet],
+    last_round: LastRound,
+    blocks: usize,
+    search: Search,
+) -> Level {
+    Level { alphabets, last_round, effort: Effort { blocks, search, is_exhaustive: false } }
 }
 
 const fn lazy(bits: u32, ways: usize, waits: usize, enough: usize, entered: usize) -> Search {
@@ -36,55 +54,73 @@ const fn greedy(bits: u32, has_long_table: bool) -> Search {
 }
 
 /// The best level improves on the parse of the default.
-const BEST: Effort = Effort { blocks: 16, is_best: true, ..DEFAULT.effort };
-const DEFAULT: Level = level(USUAL, 8, lazy(17, 8, 1, 32, 4));
+const BEST: Effort = Effort { blocks: 16, is_exhaustive: true, ..DEFAULT.effort };
+const DEFAULT: Level = level(USUAL, Final, 8, lazy(17, 8, 1, 32, 4));
 
 /// A greedy search has the bits of its table, and whether there is a second for long repeats. A
 /// lazy one has those bits, the ways in a row, how often it waits, a length that is good enough,
 /// and how many places within a repeat it enters. The effort of level 1 serves only a forced
 /// alphabet.
 const LEVELS: [Level; 9] = [
-    level(&[], 4, greedy(14, false)),
-    level(QUICK, 4, greedy(14, false)),
-    level(QUICK, 8, greedy(18, true)),
-    level(USUAL, 8, lazy(17, 8, 0, 32, 2)),
-    level(USUAL, 8, lazy(16, 8, 1, 32, 2)),
+    level(&[Bytes], Heat, 4, greedy(14, false)),
+    level(QUICK, Heat, 4, greedy(14, false)),
+    level(QUICK, Heat, 8, greedy(18, true)),
+    level(USUAL, Final, 8, lazy(17, 8, 0, 32, 2)),
+    level(USUAL, Final, 8, lazy(16, 8, 1, 32, 2)),
     DEFAULT,
-    level(USUAL, 8, lazy(19, 16, 2, 64, 16)),
-    level(USUAL, 16, lazy(21, 32, 2, 128, 64)),
-    Level { alphabets: ALL, effort: BEST },
+    level(USUAL, Full, 8, lazy(19, 16, 2, 64, 16)),
+    level(USUAL, Full, 16, lazy(21, 32, 2, 128, 64)),
+    Level { alphabets: ALL, last_round: Full, effort: BEST },
 ];
+
+/// Input shorter than this is searched in little time however hard, and needs every gain to make
+/// up for its code tables.
+const SHORT_INPUT: usize = 256 << 10;
+const THOROUGH: Search = lazy(16, 16, 2, 128, 64);
+
+fn row(level: u32) -> &'static Level {
+    &LEVELS[level.clamp(1, 9) as usize - 1]
+}
+
+pub(super) fn alphabets(level: u32) -> &'static [Alphabet] {
+    row(level).alphabets
+}
+
+pub(super) fn last_round(level: u32) -> LastRound {
+    row(level).last_round
+}
 
 /// How hard `level` tries.
 pub(crate) fn effort(level: u32) -> Effort {
     row(level).effort
 }
 
+impl Effort {
+    /// The effort for a segment of this `length`.
+    pub(super) fn for_length(self, length: usize) -> Self {
+        let is_middling = matches!(self.search, Search::Lazy { ways: ..16, .. });
+        if is_middling && length < SHORT_INPUT { Self { search: THOROUGH, ..self } } else { self }
+    }
+}
+
 /// Whether counting two segments at a time would take too much memory.
 pub(crate) fn takes_much_memory(level: u32, asked: Option<Alphabet>) -> bool {
-    effort(level).is_best || asked == Some(Phrases)
+    effort(level).is_exhaustive || asked == Some(Phrases)
 }
 
-fn row(level: u32) -> &'static Level {
-    &LEVELS[level.clamp(1, 9) as usize - 1]
-}
-
-/// The coders for `level`, or the one for the alphabet that is `asked` for.
-pub(super) fn coders(level: u32, asked: Option<Alphabet>, threads: usize) -> Vec<Box<dyn Coder>> {
-    let Level { alphabets, effort } = *row(level);
-    let setup = Setup { is_forced: asked.is_some(), threads, effort };
-    let coder = |alphabet: &Alphabet| match alphabet {
-        Bytes => None,
-        Chars => Some(chars::coder(setup)),
-        Words => Some(words::coder(setup)),
-        Numbers => Some(numbers::coder(setup)),
-        Phrases => Some(phrases::coder(setup)),
-        Repeats => Some(repeats::coder(setup)),
-        Templates => Some(templates::coder(setup)),
-        Fields => Some(fields::coder(setup)),
-    };
-    let alphabets = if setup.is_forced { asked.as_slice() } else { alphabets };
-    alphabets.iter().filter_map(coder).collect()
+/// The coder of an `alphabet` that has been asked for or else races, for so many `threads`.
+pub(super) fn coder(alphabet: Alphabet, is_asked_for: bool, threads: usize) -> Box<dyn Coder> {
+    match alphabet {
+        Bytes => Box::new(bytes::ByteCoder),
+        Chars => Box::new(TextCoder::new(chars::CHARS, threads)),
+        Words => Box::new(TextCoder::new(words::WORDS, threads)),
+        Numbers => Box::new(numbers::NumberCoder),
+        Phrases => Box::new(phrases::PhraseCoder),
+        Repeats => Box::new(repeats::RepeatCoder),
+        Templates => Box::new(templates::TemplateCoder),
+        Fields if is_asked_for => Box::new(FieldCoder(Tableless::AsOneColumn)),
+        Fields => Box::new(FieldCoder(Tableless::AsRepeats)),
+    }
 }
 
 /// Shows `visit` the symbols of `alphabet` in the `blocks` of a segment.

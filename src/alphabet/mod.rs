@@ -1,8 +1,7 @@
 //! What a symbol is: the alphabets, and the choice among them.
 //!
 //! Each alphabet is a folder behind the one interface in [`coder`]. The table in [`levels`]
-//! says which of them a level tries. The [`chooser`] has them estimate themselves on a [`sample`],
-//! codes the promising ones, and leaves a [`plan`] for writing the smallest.
+//! says which of them a level tries, and the [`chooser`] races them on each [`segment`].
 //!
 //! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`],
 //! [`repeats`] and the [`columns`] of [`fields`] and [`templates`] as several. [`chars`],
@@ -15,23 +14,17 @@ pub(crate) mod chooser;
 pub(crate) mod coder;
 mod columns;
 pub(crate) mod dictionary;
-mod effort;
-mod estimate;
 pub(crate) mod fields;
 mod grid;
 pub(crate) mod levels;
-mod long;
 pub(crate) mod name;
 mod numbers;
 mod phrases;
-pub(crate) mod plan;
 mod profile;
-mod recurrence;
 mod repeats;
-mod sample;
-mod seen;
+pub(crate) mod segment;
 mod smallest;
-mod survey;
+mod standalone;
 mod templates;
 mod vocabulary;
 mod words;

@@ -9,8 +9,8 @@ use crate::format::record::Kind;
 /// What counts as a symbol.
 ///
 /// Every alphabet can code any input. Left to itself, a
-/// [`Compressor`](crate::Compressor) tries those that a sample speaks for, and
-/// takes the one that codes smallest.
+/// [`Compressor`](crate::Compressor) has each code a probe of the input, and
+/// takes the one that codes it smallest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Alphabet {

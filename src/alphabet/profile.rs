@@ -1,7 +1,7 @@
 //! What the counts of its bytes tell about some data: whether it is text, and of what sort.
 
 use crate::code::estimate_bits;
-use crate::kernel::{Counts, Encoding, Splitter, Symbol, count_bytes};
+use crate::kernel::{Counts, Encoding, SCATTER, Splitter, Symbol, count_bytes};
 
 /// A quick look is at this many pieces, spread evenly over the data.
 const PIECES: usize = 4;
@@ -9,17 +9,28 @@ const PIECES: usize = 4;
 /// The piece that is looked at to tell the encoding.
 const ENCODING_PIECE: usize = 256;
 
-/// The percentage of letters that a novel has at least, and source code and logs have not.
-const PROSE_LETTERS: u32 = 85;
-
-/// Prose has a space for at most this many letters. Genes and base64 have far fewer.
-const LONGEST_WORDS: u32 = 24;
-
 /// What a sample of random bytes costs, in 1/256 of its size, or a little less.
 const NOISE: usize = 248;
 
-/// Up to this length, coding some data in an alphabet costs about as much as a trial would.
-pub(super) const SHORT: usize = 16 << 10;
+/// The bytes of longer data are counted in a sample of so many pieces of this length.
+const SAMPLE_PIECES: usize = 64;
+const SAMPLE_PIECE: usize = 128;
+
+/// Counts the bytes in a sample of `data`, or all if they are few.
+pub(super) fn count_sample(data: &[u8]) -> Counts {
+    let share = data.len() / SAMPLE_PIECES;
+    if share <= SAMPLE_PIECE {
+        return count_bytes(data);
+    }
+    let mut sample = [[0; SAMPLE_PIECE]; SAMPLE_PIECES];
+    for (index, piece) in sample.iter_mut().enumerate() {
+        // The pieces are scattered, so that they keep step with no pattern in the data.
+        let scattered = ((index as u64).wrapping_mul(SCATTER) >> 32) as usize;
+        let start = index * share + scattered % (share - SAMPLE_PIECE);
+        piece.copy_from_slice(&data[start..][..SAMPLE_PIECE]);
+    }
+    count_bytes(sample.as_flattened())
+}
 
 /// Pieces of about `length` bytes. Each begins at a multiple of eight, so that
 /// numbers are aligned alike in all of them.
@@ -36,24 +47,19 @@ pub(super) fn share(data: &[u8], parts: usize) -> impl Iterator<Item = &[u8]> {
     pieces(data, data.len().div_ceil(parts * PIECES).next_multiple_of(8))
 }
 
-#[derive(Clone)]
 pub(crate) struct Profile {
-    pub(super) length: usize,
-    /// Those of all its bytes, or of some.
-    pub(super) counts: Counts,
-    pub(super) encoding: Encoding,
+    /// Of a sample of the bytes.
+    counts: Counts,
+    encoding: Encoding,
     /// The same as `counts`, but in UTF-16 those of the units, with all beyond ASCII as 255.
     chars: Counts,
     cost: usize,
 }
 
 impl Profile {
-    /// Counts `data`, which is not empty.
+    /// The profile of `data`, which is not empty.
     pub(super) fn of(data: &[u8]) -> Self {
-        Self::new(data, count_bytes(data))
-    }
-
-    pub(super) fn new(data: &[u8], counts: Counts) -> Self {
+        let counts = count_sample(data);
         let encoding = encoding(data, &counts);
         let mut chars = counts;
         if let Encoding::Utf16 { .. } = encoding {
@@ -62,7 +68,7 @@ impl Profile {
             units.for_each(|unit| chars[if unit < 0x80 { usize::from(unit) } else { 0xff }] += 1);
         }
         let cost = (32 * estimate_bits(&counts) / u64::from(sum(&counts, 0, 0xff))) as usize;
-        Self { length: data.len(), counts, encoding, chars, cost }
+        Self { counts, encoding, chars, cost }
     }
 
     /// About what a byte of it takes under a byte code, in 1/256 of its size.
@@ -70,31 +76,9 @@ impl Profile {
         self.cost
     }
 
-    pub(super) fn size_as_bytes(&self) -> usize {
-        self.length * self.cost / 256
-    }
-
-    /// Whether it is text in which the byte 10 ends a line. It may be padded with zeros, as the
-    /// members of an archive are.
-    pub(super) fn has_lines(&self) -> bool {
-        let mut unpadded = self.counts;
-        unpadded[0] = 0;
-        let is_mostly_padding = self.counts[0] > 4 * sum(&unpadded, 0, 0xff);
-        self.encoding == Encoding::Narrow && !is_mostly_padding && has_few_controls(&unpadded)
-    }
-
-    /// The mean length of its lines.
-    pub(super) fn line_length(&self) -> usize {
-        (sum(&self.counts, 0, 0xff) / sum(&self.counts, b'\n', b'\n').max(1)) as usize
-    }
-
     /// Whether its bytes are as good as random.
     pub(super) fn is_noise(&self) -> bool {
         self.cost >= NOISE
-    }
-
-    pub(super) fn is_short(&self) -> bool {
-        self.length <= SHORT
     }
 
     /// Whether it could be text: it is UTF-16, or under one byte in 64 is a control other than
@@ -103,30 +87,12 @@ impl Profile {
         matches!(self.encoding, Encoding::Utf16 { .. }) || has_few_controls(&self.counts)
     }
 
-    /// Whether it is words and little else.
-    pub(super) fn is_prose(&self) -> bool {
-        let has_spaces = LONGEST_WORDS * sum(&self.chars, b' ', b' ') >= sum(&self.chars, 0, 0xff);
-        self.is_text() && self.letters() >= PROSE_LETTERS && (has_spaces || self.has_wide_chars())
-    }
-
     /// The percentage of its bytes that are letters, or the spaces between words of them.
     pub(super) fn letters(&self) -> u32 {
         let letters = sum(&self.chars, b'a', b'z')
             + sum(&self.chars, b'A', b'Z')
             + sum(&self.chars, 0x80, 0xff);
         100 * (letters + sum(&self.chars, b' ', b' ').min(letters / 3)) / sum(&self.chars, 0, 0xff)
-    }
-
-    /// The percentage of its bytes that are decimal digits.
-    pub(super) fn digits(&self) -> u32 {
-        100 * sum(&self.counts, b'0', b'9') / sum(&self.counts, 0, 0xff)
-    }
-
-    /// Whether it has lines, perhaps among other data: over half of it is printable ASCII, which
-    /// three eighths of noise are.
-    pub(super) fn is_mostly_text(&self) -> bool {
-        let is_printable = 2 * sum(&self.counts, b' ', b'~') > sum(&self.counts, 0, 0xff);
-        sum(&self.counts, b'\n', b'\n') > 0 && (self.has_lines() || is_printable)
     }
 
     /// Whether it is text in which one character in eight or so is beyond ASCII, and takes

@@ -17,7 +17,6 @@ pub(crate) struct Buffers {
     /// The thread's number, for a coder that keeps something for each.
     pub(crate) thread: usize,
     pub(crate) input: Vec<u8>,
-    pub(super) sample: SampleBuffers,
     pub(super) lanes: Vec<u8>,
     pub(super) payload: Vec<u8>,
     pub(super) codewords: Vec<PackedCodeword>,
@@ -27,14 +26,6 @@ pub(crate) struct Buffers {
     pub(super) columns: Columns,
     pub(super) log_coder: LogCoder,
     pub(super) column_coder: ColumnCoder,
-}
-
-/// What a sample is read into.
-#[derive(Default)]
-pub(super) struct SampleBuffers {
-    pub(super) joined: Vec<u8>,
-    pub(super) piece: Vec<u8>,
-    pub(super) window: Vec<u8>,
 }
 
 impl Buffers {

@@ -134,7 +134,8 @@ impl Compressor {
         Self { verify, ..self }
     }
 
-    /// Codes with `dictionary`, whatever the level and alphabet, in one pass.
+    /// Codes with `dictionary` wherever that is smaller than the level or the alphabet makes it.
+    /// Decompressing needs the dictionary in any case.
     #[must_use]
     pub fn dictionary(self, dictionary: &Dictionary) -> Self {
         Self { dictionary: Some(dictionary.clone()), ..self }
@@ -199,7 +200,7 @@ impl Compressor {
     pub fn copy_file(&self, mut input: &File, output: impl Write) -> Result<Summary> {
         let metadata = input.metadata().map_err(Error::Read)?;
         // The files of /proc and /sys are short, and their sizes mean nothing.
-        if !metadata.is_file() || metadata.len() < spool::IN_MEMORY as u64 || self.is_one_pass() {
+        if !metadata.is_file() || metadata.len() < spool::IN_MEMORY as u64 || self.one_pass {
             return self.copy(input, output);
         }
         let first = input.stream_position().map_err(Error::Read)?;
@@ -225,20 +226,16 @@ impl Compressor {
         writer.finish().map(|summary| (writer.output, summary))
     }
 
-    fn is_one_pass(&self) -> bool {
-        self.one_pass || self.dictionary.is_some()
-    }
-
     fn segments(&self) -> Segments {
         match self.rsyncable {
             true => Segments::Rsyncable,
-            false if self.is_one_pass() => Segments::Short,
+            false if self.one_pass => Segments::Short,
             false => Segments::Long,
         }
     }
 
     pub(super) fn spool(&self) -> Spool {
-        Spool::new(self.segments(), !self.is_one_pass(), self.fallback.clone())
+        Spool::new(self.segments(), !self.one_pass, self.fallback.clone())
     }
 
     fn code_all(&self, feed: impl Feed, writer: &mut Writer<impl Write>) -> Result<()> {
@@ -257,11 +254,10 @@ impl Compressor {
     }
 
     pub(super) fn coder(&self, crew: &Arc<Crew>) -> SegmentCoder {
-        let counter = match (&self.dictionary, Chooser::new(self.level, self.alphabet, crew.size()))
-        {
-            (Some(dictionary), _) => Counter::Dictionary(dictionary.clone()),
-            (None, Some(chooser)) => Counter::Alphabets(chooser, Vec::new()),
-            (None, None) => Counter::Bytes(Vec::new()),
+        let dictionary = self.dictionary.as_ref();
+        let counter = match Chooser::new(self.level, self.alphabet, dictionary, crew.size()) {
+            Some(chooser) => Counter::Alphabets(chooser, Vec::new()),
+            None => Counter::Bytes(Vec::new()),
         };
         SegmentCoder::new(counter, crew)
     }

@@ -27,7 +27,7 @@ use std::io::Write;
 use std::sync::{Arc, OnceLock};
 
 use crate::Result;
-use crate::alphabet::plan::Plan;
+use crate::alphabet::coder::Coded;
 use crate::alphabet::workers::{Buffers, Workers};
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Draft;
@@ -91,7 +91,7 @@ struct SegmentCoder {
     counter: Counter,
     workers: Workers,
     cuts: Cuts,
-    plan: Option<Box<dyn Plan>>,
+    coded: Coded,
     outgoing: Vec<Outgoing>,
 }
 
@@ -106,7 +106,13 @@ impl SegmentCoder {
     fn new(counter: Counter, crew: &Arc<Crew>) -> Self {
         let outgoing = (0..crew.size() * pipeline::JOBS_PER_THREAD).map(|_| Outgoing::default());
         let workers = Workers::new(crew);
-        Self { counter, workers, cuts: Cuts::default(), plan: None, outgoing: outgoing.collect() }
+        Self {
+            counter,
+            workers,
+            cuts: Cuts::default(),
+            coded: Coded::default(),
+            outgoing: outgoing.collect(),
+        }
     }
 
     /// Has the `feed` fill `input` with the rest of a segment, and counts as many blocks as can be
@@ -119,30 +125,25 @@ impl SegmentCoder {
     /// Counts the blocks that are left. Then builds the codes, and chooses among them.
     fn make_plan(&mut self, source: Source<'_>) -> Result<()> {
         self.cuts = Cuts::new(source)?;
-        let blocks = self.cuts.blocks(source).skip(self.counter.counted());
+        let blocks = self.cuts.blocks(source).skip(self.counter.contents().len());
         self.counter.count(blocks.map(Ok), &self.workers)?;
         self.cuts.contents = self.counter.contents();
         let segment = Segment { source, cuts: &self.cuts };
-        self.plan = Some(self.counter.plan(&segment, &self.workers)?);
+        self.coded = self.counter.code(&segment, &self.workers)?;
         Ok(())
     }
 
     /// Writes the header, and then the payload. Each thread codes blocks through its own bit buffer
     /// of a fixed size.
     fn write(&mut self, source: Source<'_>, writer: &mut Writer<impl Write>) -> Result<()> {
-        let plan = self.plan.take().expect("the segment has been counted");
+        let records = std::mem::take(&mut self.coded).records;
         let segment = Segment { source, cuts: &self.cuts };
         let mut unwritten = source;
         let mut write = |draft: &mut Draft| {
             writer.write(draft, &mut unwritten).map_err(|error| segment.explain(error))
         };
 
-        let mut header = Draft::default();
-        if plan.write_header(&mut header) {
-            write(&mut header)?;
-        }
-
-        let mut indices = 0..plan.len();
+        let mut indices = 0..records.len();
         let payload = Stages {
             take: |block: &mut Outgoing| {
                 let Some(index) = indices.next() else { return Ok(Supply::Ended) };
@@ -150,7 +151,7 @@ impl SegmentCoder {
                 Ok(if indices.is_empty() { Supply::Last } else { Supply::Flowing })
             },
             work: |buffers: &mut Buffers, block: &mut Outgoing| {
-                plan.write_block(block.index, &segment, buffers, &mut block.draft)
+                records[block.index].write(&segment, buffers, &mut block.draft)
             },
             put: |block: &mut Outgoing| {
                 write(&mut block.draft)?;

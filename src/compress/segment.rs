@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cut;
 use super::source::Source;
-use crate::alphabet::plan::Blocks;
+use crate::alphabet::segment::Blocks;
 use crate::format::block::Content;
 use crate::{Error, Result};
 
@@ -32,10 +32,6 @@ impl Cuts {
 }
 
 impl Segment<'_> {
-    pub(super) fn len(&self) -> usize {
-        self.cuts.ranges.len()
-    }
-
     /// Takes the blame for an `error` off huff if the input has changed since it was counted.
     pub(super) fn explain(&self, error: Error) -> Error {
         let mut buffer = Vec::new();

@@ -44,8 +44,8 @@ pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
 pub(crate) use phrases::parser::{COST_OF_A_BIT, Parser, Trail};
 pub(crate) use repeats::copy::copy_repeats;
 pub(crate) use repeats::finder::{Finder, Search};
+pub(crate) use repeats::fingerprints::{Fingerprint, fingerprints, novel_length};
 pub(crate) use repeats::lanes::Repeats;
-pub(crate) use repeats::prints::{PRINT_LENGTHS, Print, fingerprints};
 pub(crate) use repeats::symbols::{
     LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, Recent, Shape, distances_of,
 };

@@ -1,7 +1,7 @@
 //! Each alphabet is chosen for its kind of data, and gains there.
 
 use huff::Alphabet::{self, Bytes, Chars, Numbers, Phrases, Repeats, Words};
-use huff::BlockKind::{self, Coded};
+use huff::BlockKind::Coded;
 use huff::Compressor;
 
 use crate::check::{assert_same, kinds, level, only, round_trip};
@@ -164,19 +164,6 @@ fn a_directory_after_compressed_members_is_found_though_no_sample_meets_it() {
     let directory: String = (0..300).map(entry).collect();
     let data = [&data::random(1, BLOCK - 2 * directory.len()), directory.as_bytes()].concat();
     assert_eq!(kinds(&round_trip(&level(6), &data)), [Coded(Repeats)]);
-}
-
-#[test]
-fn an_archive_falls_back_block_by_block() {
-    let each = 3 * BLOCK;
-    let summary = huff::list(&round_trip(&level(6), &data::archive(each))[..]).unwrap();
-    for (kind, members) in
-        [(Coded(Words), 2), (Coded(Numbers), 1), (BlockKind::Stored, 1), (BlockKind::Run, 1)]
-    {
-        let (_, totals) = summary.blocks().find(|&(found, _)| found == kind).unwrap();
-        // Only the blocks in which two members meet may be of another kind.
-        assert!(totals.original_size as usize >= members * (each - BLOCK - BLOCK / 8), "{kind}");
-    }
 }
 
 #[test]

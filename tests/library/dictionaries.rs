@@ -48,7 +48,7 @@ fn any_sample_gives_a_dictionary_that_works() {
 #[test]
 fn bytes_never_seen_in_training_have_a_codeword() {
     let data = [data::prose(1, 9000), (0..=255).collect()].concat();
-    let stream = with(&DICTIONARY).compress(&data);
+    let stream = with(&DICTIONARY).level(1).compress(&data);
     assert_eq!(kinds(&stream), [BlockKind::Dictionary]);
     assert_same(&decompressor().decompress(&stream).unwrap(), &data, "unseen bytes");
 }

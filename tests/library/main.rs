@@ -15,6 +15,7 @@ mod samples;
 
 mod adapters;
 mod alphabets;
+mod choice;
 mod confined;
 mod damage;
 mod decoding;

@@ -137,7 +137,7 @@ fn one_bad_byte_in_a_long_stream_costs_one_block() {
 #[test]
 fn a_damaged_segment_header_costs_only_the_blocks_that_use_it() {
     let data = join![data::prose(1, 2 * BLOCK - 9000), data::random(1, 2 * BLOCK)];
-    let sample = Sample::new("text, then noise", &level(6), data);
+    let sample = Sample::new("text, then noise", &level(6).alphabet(Alphabet::Words), data);
     let records = forge::dissect(&sample.stream);
     assert_eq!(records[0].record.kind, forge::SEGMENT_HEADER);
     let last_use = records.iter().rfind(|found| found.record.kind == forge::WORDS).unwrap();

@@ -1,7 +1,7 @@
 //! Repeats: where they are found, what the levels make of them, and the rules of their blocks.
 
-use huff::Alphabet::{Numbers, Repeats, Words};
-use huff::BlockKind::{Coded, Stored};
+use huff::Alphabet::Repeats;
+use huff::BlockKind::Coded;
 use huff::Decompressor;
 
 use crate::check::{assert_same, kinds, level, round_trip};
@@ -102,25 +102,6 @@ fn long_runs_inside_numbers_and_noise_are_found() {
             page.iter_mut().skip(400).for_each(|byte| *byte = 0);
         }
         assert!(round_trip(&level(6), &data).len() < data.len() / 9);
-    }
-}
-
-#[test]
-fn mixed_input_is_decided_part_by_part() {
-    let (each, sound) = (5 * BLOCK, data::numbers(Series::Mono, 2, false, 5 * BLOCK));
-    let members = [
-        data::records(1, each),
-        data::prose(1, each),
-        data::random(2, each),
-        sound,
-        data::records(2, each),
-    ];
-    let summary = huff::list(&round_trip(&level(6), &members.concat())[..]).unwrap();
-    for (kind, members) in
-        [(Coded(Repeats), 2), (Coded(Words), 1), (Stored, 1), (Coded(Numbers), 1)]
-    {
-        let (_, totals) = summary.blocks().find(|&(found, _)| found == kind).unwrap();
-        assert!(totals.original_size as usize >= members * (each - 2 * BLOCK), "{kind}");
     }
 }
 

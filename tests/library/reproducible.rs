@@ -114,12 +114,9 @@ fn a_segment_is_coded_the_same_after_one_with_too_many_words() {
 }
 
 #[test]
-fn blocks_of_one_byte_words_are_left_out_of_the_vocabulary_on_any_number_of_threads() {
-    let dense = ["1,2;3.4,".repeat(10), " the\n".into()].concat().repeat(3 * BLOCK / 85);
-    let stream = round_trip(&level(6), dense.as_bytes());
-    assert_eq!(kinds(&stream), [BlockKind::Coded(Alphabet::Repeats)]);
-    assert_words_are_reproducible(
-        &level(6),
-        &[dense.into_bytes(), data::prose(1, 3 * BLOCK)].concat(),
-    );
+fn blocks_of_noise_are_left_out_of_the_vocabulary_on_any_number_of_threads() {
+    let data = [data::random(1, 3 * BLOCK), data::prose(1, 3 * BLOCK)].concat();
+    let words = only(Alphabet::Words);
+    assert!(kinds(&words.compress(&data)).contains(&BlockKind::Stored));
+    assert_words_are_reproducible(&words, &data);
 }

@@ -5,15 +5,11 @@ use crate::format::code_table;
 use crate::format::lane;
 use crate::format::record::Draft;
 use crate::format::span::Span;
-use crate::kernel::{Counts, SCATTER, count_bytes};
+use crate::kernel::{Counts, count_bytes};
 
 /// A lane is counted in cells of this size, and may change code between them.
 /// Smaller cells follow the data more closely, but cost more to weigh.
 const CELL: usize = 16 << 10;
-
-/// The sample of a cell is a piece of this size from each of its quarters.
-const SAMPLE_PIECE: usize = 256;
-const SAMPLE_PIECES: usize = 4;
 
 /// What a new span costs, in bits: its fields, and its table per symbol. The
 /// first figure is set high, since a table also takes time at both ends.
@@ -45,29 +41,6 @@ pub(crate) fn count(lane: &[u8]) -> Vec<Span> {
     spans
 }
 
-/// Counts a sample of each cell of `lane`. The pieces are placed by `seed`, so that they keep
-/// step with no pattern in the data.
-pub(crate) fn sample_cells(lane: &[u8], seed: u32) -> Vec<Counts> {
-    let (mut state, mut sample) = (u64::from(seed), Vec::new());
-    let count = |cell: &[u8]| {
-        sample.clear();
-        for quarter in cell.chunks(CELL / SAMPLE_PIECES) {
-            state = (state.rotate_left(32) ^ 1).wrapping_mul(SCATTER);
-            let start = (state >> 32) as usize % (quarter.len().saturating_sub(SAMPLE_PIECE) + 1);
-            sample.extend_from_slice(&quarter[start..quarter.len().min(start + SAMPLE_PIECE)]);
-        }
-        count_bytes(&sample)
-    };
-    lane.chunks(CELL).map(count).collect()
-}
-
-/// Estimates the coded size of `length` bytes from the samples of their `cells`. It errs low, as
-/// few counts understate the entropy.
-pub(super) fn estimate(cells: &[Counts], length: usize) -> usize {
-    let (bits, sampled) = (cells.iter().map(|cell| estimate_bits(cell)), sum(cells).into_iter());
-    (bits.sum::<u64>() / 8 * length as u64 / u64::from(sampled.sum::<u32>())) as usize
-}
-
 pub(crate) fn sum<'a>(parts: impl IntoIterator<Item = &'a Counts>) -> Counts {
     let mut total = [0; _];
     for counts in parts {
@@ -84,10 +57,7 @@ pub(super) fn shared_code<'a>(lanes: impl Iterator<Item = &'a [Span]> + Clone) -
     is_worth_sharing(&code, lanes).then_some(code)
 }
 
-pub(super) fn is_worth_sharing<'a>(
-    code: &ByteCode,
-    lanes: impl Iterator<Item = &'a [Span]>,
-) -> bool {
+fn is_worth_sharing<'a>(code: &ByteCode, lanes: impl Iterator<Item = &'a [Span]>) -> bool {
     let saving = |spans| lane::size(spans, None) - lane::size(spans, Some(code));
     lanes.map(saving).sum::<usize>() > code_table::size(code.lengths()) + Draft::MAX_OVERHEAD
 }

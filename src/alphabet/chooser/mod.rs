@@ -1,204 +1,163 @@
-//! The choice among alphabets for a segment. It knows their sizes, and that the last suits any
-//! data.
+//! The choice of alphabet. Nothing outside this folder has a say in it.
 //!
-//! 1. Each block gets a first [`look`], and neighbours that look alike make a [`stretch`].
-//! 2. Each alphabet estimates its size for each stretch, from a sample. One that knows a stretch
-//!    for its own kind of data spares itself that, and all others but the last. Long prose
-//!    gets no estimates.
-//! 3. The alphabets take turns. Each codes those stretches in full where it may beat what has been
-//!    coded so far, unless one after it expects to do clearly better.
-//! 4. The [`path`] is the smallest way through the segment with what has been coded. Where parts
-//!    overlap and leave a hole in it, the last alphabet fills that.
-//!
-//! So a clear winner is the only one to be coded, and a close call is settled by true sizes.
+//! 1. A segment is cut into [`units`], and each unit gets one alphabet.
+//! 2. In a [`race`], the real coders code probes of a unit. The smallest is its favourite.
+//! 3. Neighbours with the same favourite make a run, which is coded as one: in long blocks, or
+//!    under one vocabulary.
+//! 4. Where a race leaves doubt, several alphabets code the run, and the smallest is written.
+//! 5. A probe can mislead. Repeats suit any data, so they code the run too if there are signs of
+//!    that.
 
-mod choice;
-mod look;
-mod path;
-mod stretch;
+mod race;
+mod units;
 
 use std::ops::Range;
 
-use super::bytes::ByteBlocks;
-use super::coder::{Coder, Offer};
-use super::estimate::Estimate;
-use super::levels;
+use super::coder::Coded;
+use super::levels::{self, LastRound};
 use super::name::Alphabet;
-use super::plan::{Blocks, Plan};
-use super::recurrence::Recurrence;
-use super::sample::Sample;
-use super::survey::Survey;
-use super::workers::{Buffers, Workers};
-use crate::Result;
-use choice::Choice;
-pub(crate) use look::Look;
+use super::segment::{self, BlockStatistics, Blocks, Segment};
+use super::standalone::MOST_BLOCKS;
+use super::workers::Workers;
+use crate::format::record::Draft;
+use crate::{Dictionary, Result};
+use race::{Contender, Outcome, Race};
 
-/// An alphabet is not coded for a gain of less than one part in this many, which is the noise in
-/// an estimate for random bytes.
-const LEAST_GAIN: usize = 100;
+/// Repeats challenge an alphabet that cannot copy if one part in this many is long repeats.
+const MANY_REPEATS: usize = 10;
 
-/// A stretch of so many blocks of prose that has been counted at once gets no estimates, unless
-/// this percentage of it is long repeats. They would take a tenth of the time of a book, and find a
-/// gain only where several scripts share a segment.
-const LONG: usize = 4;
-const MANY_REPEATS: usize = 15;
-
-/// A stretch is mostly noise if less than one part in this many of it has been saved.
-const MOSTLY_NOISE: usize = 20;
-
-/// The alphabets that compete with bytes for each segment of a stream.
+/// Chooses how to code each segment of a stream.
 pub(crate) struct Chooser {
-    /// In the order of their turns.
-    coders: Vec<Box<dyn Coder>>,
-    /// Whether an alphabet was asked for, and so has only to beat storing.
-    is_forced: bool,
-    /// Whether size is all that counts.
-    is_best: bool,
-    /// The turn of the last alphabet that has coded anything.
-    last_turn: Option<usize>,
+    level: u32,
+    /// `None` if there is no race, and all contenders code all data.
+    last_round: Option<LastRound>,
+    /// In the order in which they code.
+    contenders: Vec<Contender>,
+    /// The contender that has coded last, and whose buffers the workers hold.
+    last_to_code: Option<usize>,
 }
 
-/// A stretch, and each alphabet's estimate for it, in the order of their turns.
-struct Contest {
+/// Units in a row that have the same favourite.
+struct Run {
     blocks: Range<usize>,
-    estimates: Vec<Option<Estimate>>,
+    outcome: Outcome,
+    /// The smallest that it has been coded in so far.
+    best: Option<Coded>,
 }
 
 impl Chooser {
-    /// `None` if there is nothing to choose but bytes.
-    pub(crate) fn new(level: u32, asked: Option<Alphabet>, threads: usize) -> Option<Self> {
-        let coders = levels::coders(level, asked, threads);
-        let is_best = levels::effort(level).is_best;
-        (!coders.is_empty()).then_some(Self {
-            coders,
-            is_forced: asked.is_some(),
-            is_best,
-            last_turn: None,
-        })
+    /// Makes a chooser among the alphabets of a `level` or the one that is `asked` for, and a
+    /// `dictionary`. `None` if there is nothing to choose but bytes.
+    pub(crate) fn new(
+        level: u32,
+        asked: Option<Alphabet>,
+        dictionary: Option<&Dictionary>,
+        threads: usize,
+    ) -> Option<Self> {
+        let alphabets = if asked.is_some() { asked.as_slice() } else { levels::alphabets(level) };
+        if alphabets == [Alphabet::Bytes] && dictionary.is_none() {
+            return None;
+        }
+        let of_dictionary = |dictionary: &Dictionary| Contender {
+            alphabet: None,
+            coder: Box::new(dictionary.clone()),
+        };
+        let of_alphabet = |&alphabet: &Alphabet| Contender {
+            alphabet: Some(alphabet),
+            coder: levels::coder(alphabet, asked.is_some(), threads),
+        };
+        let mut contenders = Vec::from_iter(dictionary.map(of_dictionary));
+        contenders.extend(alphabets.iter().map(of_alphabet));
+        let last_round = (alphabets.len() > 1).then(|| levels::last_round(level));
+        Some(Self { level, last_round, contenders, last_to_code: None })
     }
 
-    /// Takes the first look at the block at `index`, on any thread.
-    pub(crate) fn look(&self, index: usize, data: &[u8], buffers: &mut Buffers) -> Look {
-        Look::new(index, data, &self.coders, buffers)
-    }
-
-    /// Chooses how to write the `blocks`, given the look at each.
-    pub(crate) fn choose(
+    /// Codes the `blocks` of a segment, which have these `statistics`.
+    pub(crate) fn code(
         &mut self,
-        looks: Vec<Look>,
         blocks: &dyn Blocks,
+        statistics: &[BlockStatistics],
         workers: &Workers,
-    ) -> Result<Choice> {
-        let stretches = stretch::stretches(&looks);
-        let (bytes, profiles, prints, counted_by): (_, Vec<_>, _, Vec<_>) = looks
-            .into_iter()
-            .map(|look| (look.bytes, look.profile, look.prints, look.counted_by))
-            .collect();
-        let mut bytes = ByteBlocks::new(bytes);
-        let recurrence = Recurrence::new(&profiles, prints);
-        let segment = Survey { blocks, profiles, recurrence, workers };
-        let contests = workers.map(stretches.into_iter(), |buffers, stretch| {
-            self.estimate(stretch, &counted_by, &segment, buffers)
+    ) -> Result<Coded> {
+        let mut segment =
+            Segment { blocks, statistics, effort: levels::effort(self.level), workers };
+        let mut runs = self.find_runs(&segment)?;
+        segment.effort = segment.effort.for_length(segment.bytes(0..statistics.len()).len());
+        for index in 0..self.contenders.len() {
+            self.code_with(index, &mut runs, &segment)?;
+        }
+        Ok(runs.into_iter().filter_map(|run| run.best).collect())
+    }
+
+    /// Holds a race for each unit, and joins neighbours with the same favourite.
+    fn find_runs(&self, segment: &Segment<'_>) -> Result<Vec<Run>> {
+        let units = units::cut(segment.statistics);
+        let outcomes = segment.workers.map(units.iter(), |buffers, unit| {
+            let Some(last_round) = self.last_round else {
+                return Ok(Outcome::open_to_all(&self.contenders));
+            };
+            let length = segment.bytes(unit.clone()).len();
+            let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
+            buffers.with_input(|input, buffers| {
+                let probe =
+                    segment.blocks.peek(race::probe_of(segment.bytes(unit.clone())), input)?;
+                Ok(race.run(probe, length, buffers))
+            })
         })?;
 
-        let as_bytes: Vec<usize> = (0..bytes.len()).map(|block| bytes.likely_size(block)).collect();
-        // For each block, about the smallest size that it has been coded in.
-        let mut in_hand = as_bytes.clone();
-        let mut offers = Vec::new();
-        for (turn, coder) in self.coders.iter_mut().enumerate() {
-            let mut is_wanted: Vec<bool> = counted_by.iter().map(|&by| by == Some(turn)).collect();
-            for contest in &contests {
-                if self.is_forced || contest.is_worth_coding(turn, &in_hand, &segment) {
-                    is_wanted[contest.blocks.clone()].fill(true);
+        let mut runs: Vec<Run> = Vec::new();
+        for (blocks, outcome) in units.into_iter().zip(outcomes) {
+            match runs.last_mut() {
+                Some(run) if run.outcome.agrees_with(&outcome) => {
+                    run.blocks.end = blocks.end;
+                    run.outcome.join(outcome);
                 }
-            }
-            let wanted: Vec<usize> = (0..bytes.len()).filter(|&block| is_wanted[block]).collect();
-            if !wanted.is_empty() {
-                if self.last_turn.replace(turn).is_some_and(|last| last != turn) {
-                    workers.start_afresh();
-                }
-                let offer = coder.code(&wanted, &segment)?;
-                lower(&mut in_hand, &offer, &segment);
-                offers.push(offer);
+                _ => runs.push(Run { blocks, outcome, best: None }),
             }
         }
-        let orphans = path::orphans(&offers, &as_bytes, &in_hand);
-        if let Some(last) =
-            self.coders.last_mut().filter(|_| !self.is_forced && !orphans.is_empty())
-        {
-            offers.push(last.code(&orphans, &segment)?);
-        }
-        bytes.count_contenders(&in_hand, blocks, workers)?;
-        path::measure_contested(&mut offers, &bytes, workers)?;
-        let path = path::shortest(offers, &bytes, self.is_forced);
-        Ok(Choice::new(path, bytes, self.is_forced))
+        Ok(runs)
     }
 
-    /// Has each alphabet estimate a stretch, but for one that has counted all its `blocks` already.
-    fn estimate(
-        &self,
-        blocks: Range<usize>,
-        counted_by: &[Option<usize>],
-        segment: &Survey<'_>,
-        buffers: &mut Buffers,
-    ) -> Result<Contest> {
-        let is_settled = !self.is_best
-            && blocks.len() >= LONG
-            && blocks
-                .clone()
-                .all(|block| counted_by[block].is_some() && segment.profiles[block].is_prose())
-            && segment.recurrence.percent_in_long_repeats(blocks.clone()) < MANY_REPEATS;
-        if self.is_forced || is_settled {
-            return Ok(Contest { blocks, estimates: vec![None; self.coders.len()] });
+    /// Has the contender with this `index` code those of the `runs` that it may win.
+    fn code_with(&mut self, index: usize, runs: &mut [Run], segment: &Segment<'_>) -> Result<()> {
+        let is_repeats = self.contenders[index].alphabet == Some(Alphabet::Repeats);
+        let may_win = |run: &&mut Run| {
+            run.outcome.coders().any(|coder| coder == index)
+                || is_repeats && self.may_be_misled(run, segment)
+        };
+        let runs: Vec<&mut Run> = runs.iter_mut().filter(may_win).collect();
+        if runs.is_empty() {
+            return Ok(());
         }
-        let mut read_into = std::mem::take(&mut buffers.sample);
-        let sample = Sample::new(blocks.clone(), segment, &mut read_into)?;
-        let mut estimates: Vec<Option<Estimate>> = Vec::new();
-        for (turn, coder) in self.coders.iter().enumerate() {
-            let has_counted = counted_by[blocks.clone()].iter().all(|&by| by == Some(turn));
-            let is_taken = estimates.iter().flatten().any(|estimate| estimate.is_own);
-            let is_asked = !has_counted && (!is_taken || turn + 1 == self.coders.len());
-            let estimate = is_asked.then(|| coder.estimate(&sample, buffers)).flatten();
-            estimates.push(if is_taken {
-                estimate.map(Estimate::with_less_doubt)
-            } else {
-                estimate
-            });
+        if self.last_to_code.replace(index).is_some_and(|last| last != index) {
+            segment.workers.start_afresh();
         }
-        buffers.sample = read_into;
-        Ok(Contest { blocks, estimates })
+        let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
+        let coded = self.contenders[index].coder.code(&blocks, segment)?;
+        for (run, coded) in runs.into_iter().zip(coded) {
+            if run.best.as_ref().is_none_or(|best| coded.size < best.size) {
+                run.best = Some(coded);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether repeats may beat those that have coded a `run`: if these have done far worse than
+    /// repeats did on the probe, or cannot copy what is further back than a probe shows.
+    fn may_be_misled(&self, run: &Run, segment: &Segment<'_>) -> bool {
+        let Some(Coded { size, .. }) = run.best else { return false };
+        let can_copy = run.outcome.coders().any(|index| self.contenders[index].can_copy());
+        // Nothing is gained on blocks that take one byte each, as zeros do.
+        let is_all_runs = size <= run.blocks.len() * (Draft::USUAL_OVERHEAD + 1);
+        run.outcome.is_belied_by(size)
+            || !can_copy && !is_all_runs && has_many_repeats(run.blocks.clone(), segment)
     }
 }
 
-impl Contest {
-    /// Whether the alphabet whose `turn` it is may beat what is `in_hand` and what is to come.
-    fn is_worth_coding(&self, turn: usize, in_hand: &[usize], segment: &Survey<'_>) -> bool {
-        let Some(estimate) = self.estimates[turn] else { return false };
-        let in_hand: usize = in_hand[self.blocks.clone()].iter().sum();
-        // What gains amid noise, such as the directory of an archive, is too small for a sample to
-        // meet. The last alphabet mostly gains more on it, and is quick on the noise.
-        let length = segment.length(self.blocks.clone());
-        let saved = length.saturating_sub(in_hand);
-        let is_amid_noise = (length / LEAST_GAIN..length / MOSTLY_NOISE).contains(&saved);
-        if is_amid_noise && turn + 1 == self.estimates.len() {
-            return true;
-        }
-        let may_gain = estimate.least < in_hand - in_hand / LEAST_GAIN;
-        let mut to_come = self.estimates[turn + 1..].iter().flatten();
-        may_gain && !to_come.any(|later| later.outdoes(estimate))
-    }
-}
-
-/// Lowers the size `in_hand` for each block to its share of `offer`, vocabulary included.
-fn lower(in_hand: &mut [usize], offer: &Offer, segment: &Survey<'_>) {
-    let payloads: u64 = offer.parts.iter().map(|part| part.size as u64).sum();
-    let in_all = payloads + offer.vocabulary.as_ref().map_or(0, Vec::len) as u64;
-    for part in &offer.parts {
-        let size = part.size as u64 * in_all / payloads;
-        let length = segment.length(part.blocks.clone()) as u64;
-        for block in part.blocks.clone() {
-            let share = size * segment.profiles[block].length as u64 / length;
-            in_hand[block] = in_hand[block].min(share as usize);
-        }
-    }
+/// Whether many bytes of some `blocks` are long repeats from within the reach of a long block.
+fn has_many_repeats(blocks: Range<usize>, segment: &Segment<'_>) -> bool {
+    let length = segment.bytes(blocks.clone()).len();
+    let long_blocks = segment::pieces(blocks, MOST_BLOCKS);
+    let novel: usize = long_blocks.map(|piece| segment.novel_length(piece)).sum();
+    novel < length - length / MANY_REPEATS
 }

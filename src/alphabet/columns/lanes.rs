@@ -3,15 +3,16 @@
 use super::column::Series;
 use super::estimate;
 use crate::alphabet::bytes::spans;
-use crate::alphabet::effort::Effort;
+use crate::alphabet::coder::Effort;
+use crate::alphabet::profile::pieces;
 use crate::alphabet::repeats::packer::Packer;
-use crate::alphabet::seen;
 use crate::alphabet::smallest::smallest;
 use crate::format::lane;
 use crate::format::limits::MAX_LONG_BLOCK;
 use crate::format::list::integers::SeriesWriter;
 use crate::format::list::packed::{self, AS_LANE, AS_REPEATS};
 use crate::format::list::text::TextWriter;
+use crate::kernel::SCATTER;
 
 /// Repeats have five code tables, and cannot gain on a lane that takes less than this.
 const FEW_BYTES: usize = 24;
@@ -43,7 +44,7 @@ impl Lanes {
     ) -> bool {
         let is_constant = (1..count).all(|at| integer(at) == integer(0));
         let likely = !is_constant && estimate::integers(count, &integer).as_differences;
-        let ways = [likely].into_iter().chain(packing.effort.is_best.then_some(!likely));
+        let ways = [likely].into_iter().chain(packing.effort.is_exhaustive.then_some(!likely));
         smallest(ways, output, |as_differences, output| {
             let pack = &mut |bytes: &[u8], output: &mut Vec<u8>| packing.pack(bytes, output);
             self.integers.write(count, &integer, as_differences, pack, output);
@@ -95,7 +96,7 @@ impl Packing<'_> {
         let cost = (256 * size / bytes.len()).min(256);
         // With its enders, the text of a column can be longer than its block.
         let may_repeat = size > FEW_BYTES && bytes.len() <= MAX_LONG_BLOCK;
-        if may_repeat && (self.effort.is_best || seen::strings_recur_often(bytes, cost)) {
+        if may_repeat && (self.effort.is_exhaustive || strings_recur_often(bytes, cost)) {
             let start = output.len();
             output.push(AS_REPEATS);
             self.packer.pack(bytes, cost, self.effort, output);
@@ -107,4 +108,23 @@ impl Packing<'_> {
         output.push(AS_LANE);
         lane::write(&spans, None, bytes, &mut self.packer.bits, output);
     }
+}
+
+/// Whether a sample of `data` has more strings again than chance would give it, if a byte takes
+/// `cost` 256ths of its size. Strings that take 20 bits are about as dear as a repeat.
+fn strings_recur_often(data: &[u8], cost: usize) -> bool {
+    const SLOT_BITS: u32 = 12;
+    let length = (20 * 32 / cost.max(1)).clamp(3, 16);
+    // Each slot holds the last key that fell on it.
+    let mut seen = [0; 1 << SLOT_BITS];
+    let (mut strings, mut again) = (0, 0);
+    for string in pieces(data, 512).flat_map(<[u8]>::array_windows) {
+        let string = u128::from_le_bytes(*string) << (128 - 8 * length);
+        let hash = ((string >> 64) as u64).wrapping_mul(SCATTER) ^ string as u64;
+        let key = (hash.wrapping_mul(SCATTER) >> 32) as u32 | 1;
+        let slot = &mut seen[(key >> (u32::BITS - SLOT_BITS)) as usize];
+        strings += 1;
+        again += usize::from(std::mem::replace(slot, key) == key);
+    }
+    8 * again >= strings
 }

@@ -26,10 +26,6 @@ use numbers::Framed;
 use order::Order;
 use speller::Speller;
 
-/// The percentage of its estimate that a table is taken to need. Rows are broken where the pieces
-/// of a sample meet, and most of its values are still new.
-pub(super) const SAMPLE_BIAS: usize = 85;
-
 /// Fewer strings cannot repay the lanes that numbers take.
 const FEWEST_NUMBERS: usize = 12;
 
@@ -129,7 +125,7 @@ impl ColumnCoder {
         self.order.ascending(values, is_framed.then_some(&self.framed));
         let ways = match values.len() {
             1 => &[Listing::Ascending][..],
-            _ if packing.effort.is_best => &Listing::ALL,
+            _ if packing.effort.is_exhaustive => &Listing::ALL,
             _ => &[self.likely_best(series, picks, is_framed)],
         };
         // Each way starts from the order that the one before has left.

@@ -53,7 +53,7 @@ impl Speller {
     ) -> How {
         let codings = match framed {
             None => &[Coding::Text][..],
-            Some(_) if packing.effort.is_best => &[Coding::Numbers, Coding::Text],
+            Some(_) if packing.effort.is_exhaustive => &[Coding::Numbers, Coding::Text],
             Some(framed) if has_few_frames(series, framed) => &[Coding::Numbers],
             Some(_) => &[Self::estimate(series, framed).coding],
         };

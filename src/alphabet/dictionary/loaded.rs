@@ -3,14 +3,14 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use crate::alphabet::bytes::ByteBlock;
-use crate::alphabet::plan::{Blocks, Plan};
+use crate::alphabet::coder::{Effort, Entry, Probe};
+use crate::alphabet::standalone::{CodedBlock, Standalone};
 use crate::alphabet::vocabulary::code::packed_codewords;
 use crate::alphabet::workers::Buffers;
 use crate::format::Fault;
-use crate::format::block::{self, Content};
+use crate::format::block;
 use crate::format::dictionary::{self, Contents};
-use crate::format::record::{Draft, Kind};
+use crate::format::record::Kind;
 use crate::kernel::{COST_OF_A_BIT, EntryDecoder, PackedCodeword, Parser, Trail};
 use crate::{Error, Result};
 
@@ -79,9 +79,15 @@ impl Dictionary {
     pub(crate) fn decoder(&self) -> &EntryDecoder {
         &self.0.contents.decoder
     }
+}
 
-    /// Writes `data` as a block, without the dictionary if that is smaller.
-    fn write_block(&self, data: &[u8], buffers: &mut Buffers, draft: &mut Draft) {
+impl Standalone for Dictionary {
+    /// It has learned beforehand, so a probe would flatter it.
+    fn entry(&self, _: &Probe<'_>) -> Entry {
+        Entry::Bye
+    }
+
+    fn code_piece(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
         let (parser, codewords) = self.0.encoder.get_or_init(|| {
             let Contents { entries, code_lengths, .. } = &self.0.contents;
             let cost = |entry: usize| u16::from(code_lengths[entry]) * COST_OF_A_BIT;
@@ -92,41 +98,10 @@ impl Dictionary {
         buffers.codewords.clear();
         buffers.codewords.extend(tokens.iter().map(|token| codewords[token.number()]));
 
-        let content = Content::of(data);
-        content.write_entries(Kind::Dictionary, &buffers.codewords, &mut buffers.bits, draft);
-        let bytes = ByteBlock::count(data, content);
-        if block::payload_size(draft) > bytes.least_size(None) {
-            bytes.write(data, None, &mut buffers.bits, draft);
-        }
-    }
-}
-
-/// A segment of so many `blocks`, all to be written with a dictionary.
-pub(crate) struct WithDictionary {
-    pub(crate) dictionary: Dictionary,
-    pub(crate) blocks: usize,
-}
-
-impl Plan for WithDictionary {
-    fn write_header(&self, _: &mut Draft) -> bool {
-        false
-    }
-
-    fn len(&self) -> usize {
-        self.blocks
-    }
-
-    fn write_block(
-        &self,
-        index: usize,
-        blocks: &dyn Blocks,
-        buffers: &mut Buffers,
-        draft: &mut Draft,
-    ) -> Result<()> {
-        buffers.with_input(|input, buffers| {
-            self.dictionary.write_block(blocks.read(index, input)?, buffers, draft);
-            Ok(())
-        })
+        let Buffers { codewords, bits, payload, .. } = buffers;
+        payload.clear();
+        block::write_entries(data.len(), codewords, bits, payload);
+        vec![CodedBlock::new(Kind::Dictionary, data, payload)]
     }
 }
 

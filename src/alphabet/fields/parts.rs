@@ -2,11 +2,10 @@
 
 use memchr::memchr;
 
+use crate::alphabet::coder::Effort;
 use crate::alphabet::columns::Written;
 use crate::alphabet::columns::lanes::Packing;
-use crate::alphabet::effort::Effort;
-use crate::alphabet::grid::{self, Finding};
-use crate::alphabet::sample::WINDOW;
+use crate::alphabet::grid::{self, WINDOW};
 use crate::alphabet::workers::Buffers;
 use crate::format::limits::MAX_COLUMNS;
 use crate::kernel::Grid;
@@ -17,6 +16,13 @@ const SHORTEST_TABLE: usize = 8 << 10;
 /// Where there is no table, the search moves on by this much, and by twice as much each time.
 const FIRST_SKIP: usize = 8 << 10;
 
+/// What becomes of data that has no table at all.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::alphabet) enum Tableless {
+    AsRepeats,
+    AsOneColumn,
+}
+
 pub(super) struct Region<'a> {
     pub(super) data: &'a [u8],
     /// `None` if it is no table.
@@ -24,10 +30,9 @@ pub(super) struct Region<'a> {
 }
 
 /// Has `visit` turn each part of `data` into a result. A table has then been read into `buffers`.
-/// If fields are `forced`, data without any table is taken as a single column.
 pub(super) fn map<T>(
     data: &[u8],
-    is_forced: bool,
+    tableless: Tableless,
     buffers: &mut Buffers,
     mut visit: impl FnMut(Region<'_>, &mut Buffers) -> T,
 ) -> Vec<T> {
@@ -51,9 +56,9 @@ pub(super) fn map<T>(
     }
     if done < data.len() {
         let is_too_wide =
-            || grid::find(window_at(data, 0)).is_some_and(|found| found.grid.columns > MAX_COLUMNS);
-        let mut grid =
-            (is_forced && done == 0 && !is_too_wide()).then(|| grid::single_column(b'\n'));
+            || grid::find(window_at(data, 0)).is_some_and(|grid| grid.columns > MAX_COLUMNS);
+        let is_one_column = tableless == Tableless::AsOneColumn && done == 0 && !is_too_wide();
+        let mut grid = is_one_column.then(|| grid::single_column(b'\n'));
         grid.take_if(|grid| buffers.table.read(data, grid, &mut buffers.columns) < data.len());
         results.push(visit(Region { data: &data[done..], grid }, buffers));
     }
@@ -65,13 +70,11 @@ fn read_table<'a>(data: &'a [u8], buffers: &mut Buffers) -> Option<Region<'a>> {
     // The middle is not misled by a title or a licence, but may be in the next table.
     let middle = data.len().saturating_sub(WINDOW) / 2;
     let starts = [middle].into_iter().chain((middle > 0).then_some(0));
-    starts.filter_map(|start| grid::find(window_at(data, start))).find_map(
-        |Finding { grid, .. }| {
-            let length = buffers.table.read(data, &grid, &mut buffers.columns);
-            let is_long_enough = length >= SHORTEST_TABLE.min(data.len());
-            is_long_enough.then(|| Region { data: &data[..length], grid: Some(grid) })
-        },
-    )
+    starts.filter_map(|start| grid::find(window_at(data, start))).find_map(|grid| {
+        let length = buffers.table.read(data, &grid, &mut buffers.columns);
+        let is_long_enough = length >= SHORTEST_TABLE.min(data.len());
+        is_long_enough.then(|| Region { data: &data[..length], grid: Some(grid) })
+    })
 }
 
 fn window_at(data: &[u8], start: usize) -> &[u8] {

@@ -2,11 +2,11 @@
 
 use std::io;
 
-use super::parts::{self, write_table};
+use super::parts::{self, Tableless, write_table};
+use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
 use crate::alphabet::columns::{How, Written};
-use crate::alphabet::effort::Effort;
-use crate::alphabet::long;
+use crate::alphabet::segment;
 use crate::alphabet::workers::Buffers;
 use crate::format::list::Coding;
 
@@ -28,8 +28,10 @@ fn for_each_part(
     mut visit: impl FnMut(parts::Region<'_>, &mut Buffers) -> io::Result<()>,
 ) -> io::Result<()> {
     let mut buffers = Buffers::default();
-    long::pieces(0..blocks.len(), effort.blocks).try_for_each(|piece| {
-        parts::map(&blocks[piece].concat(), true, &mut buffers, &mut visit).into_iter().collect()
+    segment::pieces(0..blocks.len(), effort.blocks).try_for_each(|piece| {
+        parts::map(&blocks[piece].concat(), Tableless::AsOneColumn, &mut buffers, &mut visit)
+            .into_iter()
+            .collect()
     })
 }
 

@@ -2,12 +2,14 @@
 
 use memchr::{memchr, memrchr};
 
-use super::finding::{Finding, STEADY};
-use super::window::{FEWEST_ROWS, Window, commonest};
+use super::window::{FEWEST_ROWS, Finding, Window, commonest};
 use crate::kernel::{CellEnd, Grid, Punctuation, cell_ends};
 
 /// No more of the possible separators are tried. A table has one or two.
 const MOST_TRIED: usize = 4;
+
+/// The percentage of regular rows from which on a table is steady. A window cuts off a few.
+const STEADY: usize = 90;
 
 /// A line that is no longer than its line end could be is no row.
 const EMPTY_LINE: usize = b"\r\r\n".len();
@@ -77,7 +79,7 @@ fn with_separator(window: &Window<'_>, separator: u8) -> Option<Finding> {
 
 /// The grid of a table with spaces as separators, one of whose columns has several words. That is
 /// taken to be the last that is not numbers.
-pub(super) fn with_words(window: &Window<'_>) -> Option<Finding> {
+pub(super) fn with_words(window: &Window<'_>) -> Option<Grid> {
     /// With more, it is a sentence rather than a name.
     const MOST_WORDS: usize = 8;
     let lines = CutLines::new(window, b' ')?;
@@ -106,9 +108,7 @@ pub(super) fn with_words(window: &Window<'_>) -> Option<Finding> {
         regular,
         wide_column: before,
     };
-    // Words at the end of a line may as well be the message of a log.
-    let percent = if after > 0 { 100 } else { 50 };
-    (columns > 1).then_some(Finding { grid, percent })
+    (columns > 1).then_some(grid)
 }
 
 /// The whole lines of a window, cut into cells.

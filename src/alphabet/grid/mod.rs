@@ -3,15 +3,15 @@
 //! No file format is known here. Rows are [`lines`] if some separator gives most lines the same
 //! number of cells. Otherwise they are what comes between two [`openers`].
 
-mod finding;
 mod lines;
 mod openers;
 mod window;
 
-pub(super) use finding::Finding;
-
 use crate::kernel::{Grid, Punctuation};
-use window::{FEWEST_ROWS, GLANCE, Window};
+use window::{FEWEST_ROWS, Finding, GLANCE, Window};
+
+/// Room for a dozen rows of the widest table.
+pub(super) const WINDOW: usize = 96 << 10;
 
 /// What any data is: a line for each row, and one column.
 pub(super) fn single_column(line_end: u8) -> Grid {
@@ -20,7 +20,7 @@ pub(super) fn single_column(line_end: u8) -> Grid {
 }
 
 /// The grid of the table that `window` is from, if it is from one.
-pub(super) fn find(window: &[u8]) -> Option<Finding> {
+pub(super) fn find(window: &[u8]) -> Option<Grid> {
     /// A glance with so many lines is taken at its word. Indented JSON has a line for each cell.
     const MANY_LINES: usize = 16;
     let glance = Window::new(&window[..window.len().min(GLANCE)]);
@@ -28,17 +28,17 @@ pub(super) fn find(window: &[u8]) -> Option<Finding> {
     if window.len() <= GLANCE || is_enough {
         return glance.grid();
     }
-    let wide = glance.grid().filter(|found| found.grid.opener.is_some());
+    let wide = glance.grid().filter(|grid| grid.opener.is_some());
     wide.or_else(|| Window::new(window).grid())
 }
 
 impl Window<'_> {
-    fn grid(&self) -> Option<Finding> {
+    fn grid(&self) -> Option<Grid> {
         let of_lines = lines::find(self);
         if let Some(found) = &of_lines
             && lines::is_beyond_doubt(found)
         {
-            return of_lines;
+            return of_lines.map(|found| found.grid);
         }
         // The lines of a row that takes several may look like a table by themselves.
         let has_markup = |opener: &[u8]| opener.iter().any(u8::is_ascii_punctuation);
@@ -47,8 +47,7 @@ impl Window<'_> {
             of_lines.is_none() || spans_lines && grid.opener.as_deref().is_some_and(has_markup)
         };
         let found = openers::find(self).filter(is_better).or(of_lines);
-        let series = || self.series().map(|grid| Finding { grid, percent: 100 });
-        found.or_else(|| lines::with_words(self)).or_else(series)
+        found.map(|found| found.grid).or_else(|| lines::with_words(self)).or_else(|| self.series())
     }
 
     /// The grid of a single column: of numbers or times, or of strings that recur.

@@ -6,8 +6,7 @@
 
 use memchr::memchr;
 
-use super::finding::Finding;
-use super::window::{FEWEST_ROWS, Window, commonest};
+use super::window::{FEWEST_ROWS, Finding, Window, commonest};
 use crate::kernel::{CellEnd, Distinct, Grid, Punctuation, cell_ends};
 
 /// The separators, each with what speaks for it beside its number of columns. An indented row has

@@ -2,10 +2,16 @@
 
 use memchr::memchr_iter;
 
-use crate::kernel::{Counts, count_bytes};
+use crate::kernel::{Counts, Grid, count_bytes};
 
 /// With fewer rows, a window would show a pattern by chance.
 pub(super) const FEWEST_ROWS: usize = 6;
+
+/// A grid, and the percentage of a window that bears it out.
+pub(super) struct Finding {
+    pub(super) grid: Grid,
+    pub(super) percent: usize,
+}
 
 pub(super) struct Window<'a> {
     pub(super) data: &'a [u8],

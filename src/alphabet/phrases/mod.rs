@@ -15,16 +15,17 @@ mod merge;
 mod prune;
 
 use std::io;
+use std::ops::Range;
 use std::sync::Weak;
 
-use super::coder::{Coder, Offer, Setup, Visit};
-use super::estimate::Estimate;
-use super::sample::Sample;
-use super::survey::Survey;
-use super::vocabulary::code::{Tokens, Vocabulary};
+use super::bytes;
+use super::coder::{Coded, Coder, Effort, Probe, Visit};
+use super::profile;
+use super::segment::Segment;
+use super::vocabulary::code::{Counted, Tokens, Vocabulary};
 use super::workers::Buffers;
-use super::{profile, seen};
 use crate::Result;
+use crate::format::block::Content;
 use crate::format::record::Kind;
 use crate::threads::crew::Crew;
 use learned::Phrases;
@@ -36,11 +37,6 @@ const SAMPLE: usize = 512 << 10;
 /// parse takes longer than several merges, and each further round gains about 1%.
 const MERGES_ON_SAMPLE: [usize; 3] = [4, 4, 4];
 const MERGES_ON_ALL: [usize; 2] = [5, 0];
-
-/// Data that shrinks to one part in this many has repeats far longer than phrases. It is spared
-/// the learning, unless it is so short that this is quick.
-const LONG_REPEATS: usize = 8;
-const QUICKLY_LEARNED: usize = 1 << 20;
 
 /// Learns the phrases of `texts`, which add up to less than 4 GiB. An entry has to save
 /// `thrift` times what it costs.
@@ -66,41 +62,38 @@ fn grow(phrases: &mut Phrases, texts: &[&[u8]], merges: usize, crew: &Crew) {
     }
 }
 
-pub(super) fn coder(_: Setup) -> Box<dyn Coder> {
-    Box::new(PhraseCoder)
-}
-
 pub(super) fn symbols(blocks: &[&[u8]], visit: Visit<'_>) -> io::Result<()> {
     let Phrases { entries, parses, .. } = learn(blocks, 1, &Crew::new(1));
     parses.iter().flatten().try_for_each(|token| visit(0, entries.get(token.number())))
 }
 
-struct PhraseCoder;
+pub(super) struct PhraseCoder;
 
 impl Coder for PhraseCoder {
-    /// Only learning can tell what phrases gain, so this is no more than a floor.
-    fn estimate(&self, sample: &Sample<'_>, _: &mut Buffers) -> Option<Estimate> {
-        let is_text = sample.profile.is_prose() || sample.profile.has_wide_chars();
-        let suits = sample.is_whole() || is_text || seen::strings_recur(sample.data);
-        let least = if sample.length <= QUICKLY_LEARNED { 0 } else { sample.length / LONG_REPEATS };
-        suits.then_some(Estimate { least, ..Estimate::UNKNOWN })
+    fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Buffers) -> usize {
+        code(0, &[probe.data], &Crew::new(1)).size
     }
 
     /// Learning goes over the text many times, so it is read into memory.
-    fn code(&mut self, wanted: &[usize], segment: &Survey<'_>) -> Result<Offer> {
-        let (blocks, crew) = (segment.blocks, &segment.workers.crew);
-        let mut buffers = vec![Vec::new(); wanted.len()];
-        let texts = wanted.iter().zip(&mut buffers).map(|(&block, to)| blocks.read(block, to));
-        let mut learned = learn(&texts.collect::<Result<Vec<_>>>()?, 1, crew);
-        let (kind, numbering) = (Kind::Phrases, 0);
-        let counted = wanted.iter().zip(learned.parses).map(|(&block, tokens)| Tokens {
-            block,
-            kind,
-            numbering,
-            tokens,
-            spare: Weak::new(),
-        });
-        let vocabulary = Vocabulary::new(&learned.entries, &mut learned.counts, crew);
-        Ok(vocabulary.offer(counted.collect(), blocks))
+    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>> {
+        let code_run = |run: &Range<usize>| {
+            let mut buffers = vec![Vec::new(); run.len()];
+            let texts =
+                run.clone().zip(&mut buffers).map(|(block, to)| segment.blocks.read(block, to));
+            let coded = code(run.start, &texts.collect::<Result<Vec<_>>>()?, &segment.workers.crew);
+            bytes::unless_shrunk(coded, run.clone(), segment)
+        };
+        runs.iter().map(code_run).collect()
     }
+}
+
+/// Codes `texts`, which are the blocks of a segment from the `first` on.
+fn code(first: usize, texts: &[&[u8]], crew: &Crew) -> Coded {
+    let mut learned = learn(texts, 1, crew);
+    let counted = texts.iter().zip(learned.parses).map(|(text, tokens)| {
+        let content = Content::of(text);
+        Counted::Tokens(Tokens { content, numbering: 0, tokens, spare: Weak::new() })
+    });
+    let vocabulary = Vocabulary::new(&learned.entries, &mut learned.counts, crew);
+    vocabulary.code(Kind::Phrases, first, counted.collect())
 }

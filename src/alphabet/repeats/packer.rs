@@ -1,7 +1,7 @@
 //! Parsing some data into repeats, and coding those.
 
 use crate::alphabet::bytes::spans;
-use crate::alphabet::effort::Effort;
+use crate::alphabet::coder::Effort;
 use crate::alphabet::smallest::smallest;
 use crate::format::repeats;
 use crate::kernel::{BitBuffer, Finder, MAX_LOW_BITS, Repeats, Search};
@@ -26,7 +26,7 @@ impl Packer {
         self.repeats.lanes.low_bits = low_bits.min(MAX_LOW_BITS);
         // At the best level, the first parse gives a second its prices.
         let searches =
-            [effort.search].into_iter().chain(effort.is_best.then_some(Search::Cheapest));
+            [effort.search].into_iter().chain(effort.is_exhaustive.then_some(Search::Cheapest));
         smallest(searches, output, |search, output| {
             self.finder.parse(data, search, cost / 8, &mut self.repeats);
             repeats::write(&self.repeats, spans::count, &mut self.bits, output);

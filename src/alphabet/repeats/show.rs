@@ -2,16 +2,16 @@
 
 use std::io;
 
+use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
-use crate::alphabet::effort::Effort;
 use crate::alphabet::profile::Profile;
-use crate::alphabet::{bytes, long};
+use crate::alphabet::{bytes, segment};
 use crate::kernel::{Finder, LONG_LENGTH, MANY_LITERALS, Recent, Repeats, Shape, distances_of};
 
 /// Shows `visit` the lanes of each long block, one after another.
 pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io::Result<()> {
     let (mut finder, mut repeats) = (Finder::default(), Repeats::default());
-    for piece in long::pieces(0..blocks.len(), effort.blocks) {
+    for piece in segment::pieces(0..blocks.len(), effort.blocks) {
         let data = blocks[piece].concat();
         let cost = Profile::of(&data).cost();
         finder.parse(&data, effort.search, cost / 8, &mut repeats);

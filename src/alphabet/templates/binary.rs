@@ -31,6 +31,12 @@ pub(super) fn find(data: &[u8], start: usize) -> Option<Range<usize>> {
     None
 }
 
+/// How many bytes of `data` are in stretches of binary data.
+pub(super) fn length_in(data: &[u8]) -> usize {
+    let stretches = std::iter::successors(find(data, 0), |stretch| find(data, stretch.end));
+    stretches.map(|stretch| stretch.len()).sum()
+}
+
 /// Whether a `value` is one that [`find`] has made.
 pub(super) fn is_stretch(value: &[u8]) -> bool {
     value.len() >= SHORTEST_BINARY && value.first_chunk().is_some_and(is_binary)

@@ -12,6 +12,13 @@ use crate::kernel::{Distinct, MARK, Place, Sieve, StringList, Values};
 /// Those of a log have a few thousand.
 const MOST_GAPS: usize = 48 << 10;
 
+/// Members are looked for in this much data, and their lines are counted in that much.
+const FOR_MEMBERS: usize = 2 << 10;
+const FOR_LINES: usize = 64 << 10;
+
+/// Objects are cut into members if more than one line in this many has a new skeleton.
+const NEW_SKELETONS: usize = 4;
+
 /// What counts as a line.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum LineKind {
@@ -23,8 +30,15 @@ pub(super) enum LineKind {
 }
 
 /// Whether `text` begins with the end of a member, and another follows.
-pub(super) fn ends_member(text: &[u8]) -> bool {
+fn ends_member(text: &[u8]) -> bool {
     matches!(text, [b',', b'"', ..] | [b',', b' ', b'"', ..])
+}
+
+/// Whether `data` begins with objects that have several members to a line.
+pub(super) fn has_members(data: &[u8]) -> bool {
+    let start = &data[..data.len().min(FOR_MEMBERS)];
+    let members = memchr_iter(b',', start).filter(|&at| ends_member(&start[at..])).count();
+    members > memchr_iter(b'\n', start).count()
 }
 
 /// Keeps its buffers from one reading to the next.
@@ -43,6 +57,16 @@ pub(super) struct Lines {
 }
 
 impl Lines {
+    /// The kind of line for `data` that is likely to be the better.
+    pub(super) fn likely_kind(&mut self, data: &[u8]) -> LineKind {
+        if !has_members(data) {
+            return LineKind::Whole;
+        }
+        self.read(&data[..data.len().min(FOR_LINES)], LineKind::Whole);
+        let are_few = NEW_SKELETONS * self.skeletons().len() <= self.numbers.len();
+        if are_few { LineKind::Whole } else { LineKind::Member }
+    }
+
     /// Reads as much of `data` as a block has room for, and returns the length of that.
     pub(super) fn read(&mut self, data: &[u8], kind: LineKind) -> usize {
         self.numbers.clear();

@@ -15,7 +15,7 @@ const BATCH: usize = 1 << 10;
 #[derive(Default)]
 pub(crate) struct LogCoder {
     pub(super) lines: Lines,
-    pub(super) census: Census,
+    census: Census,
     gaps: Gaps,
     templates: StringList,
     template: Vec<u8>,

@@ -3,11 +3,12 @@
 
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
-use crate::alphabet::coder::{Offer, Part, Payload};
-use crate::alphabet::plan::Blocks;
+use crate::alphabet::bytes::ByteBlock;
+use crate::alphabet::coder::{Coded, Record};
+use crate::alphabet::segment::Blocks;
 use crate::alphabet::workers::Buffers;
 use crate::code::{coded_bits, codewords, lengths};
-use crate::format::block::{Content, entries_overhead, entries_size};
+use crate::format::block::{self, Content};
 use crate::format::entries::Entries;
 use crate::format::record::{Draft, Kind};
 use crate::format::vocabulary;
@@ -15,12 +16,17 @@ use crate::kernel::{MAX_ENTRY_CODEWORD, PackedCodeword, Token};
 use crate::threads::crew::Crew;
 use crate::{Result, threads};
 
+/// What the frequency pass has made of a block.
+pub(crate) enum Counted {
+    Tokens(Tokens),
+    /// It has no share in the vocabulary.
+    Bytes(ByteBlock),
+}
+
 /// A block as tokens. They are kept from the frequency pass, since finding them
 /// takes several times as long as coding them.
 pub(crate) struct Tokens {
-    pub(crate) block: usize,
-    /// The kind of block that they make.
-    pub(crate) kind: Kind,
+    pub(crate) content: Content,
     /// Which numbering they are in: each thread has counted in its own.
     pub(crate) numbering: usize,
     pub(crate) tokens: Vec<Token>,
@@ -86,30 +92,37 @@ impl Vocabulary {
         Self { written, bits, codewords: vec![codewords], ..Self::default() }
     }
 
-    /// Gives each block its share of the bits by its number of tokens. Only their total is exact.
-    pub(in crate::alphabet) fn offer(mut self, counted: Vec<Tokens>, blocks: &dyn Blocks) -> Offer {
-        let mut total: u64 = counted.iter().map(|block| block.tokens.len() as u64).sum();
-        let (written, mut bytes) = (std::mem::take(&mut self.written), self.bits / 8);
+    /// Codes the `counted` blocks of a segment from the `first` on, as blocks of this `kind`.
+    pub(in crate::alphabet) fn code(
+        mut self,
+        kind: Kind,
+        first: usize,
+        counted: Vec<Counted>,
+    ) -> Coded {
+        let mut coded = Coded::default();
+        if counted.iter().any(|block| matches!(block, Counted::Tokens(_))) {
+            coded.push_header(None, Some(&std::mem::take(&mut self.written)));
+            coded.size += (self.bits / 8) as usize;
+        }
         let vocabulary = Arc::new(self);
-        let parts = counted.into_iter().map(|tokens| {
-            let (block, count) = (tokens.block, tokens.tokens.len() as u64);
-            let (content, share) = (blocks.content(block), bytes * count / total);
-            (bytes, total) = (bytes - share, total - count);
-            let payload =
-                Box::new(TokenBlock { content, tokens, vocabulary: Arc::clone(&vocabulary) });
-            Part {
-                blocks: block..block + 1,
-                size: share as usize + entries_overhead(content.length),
-                payloads: vec![payload],
+        for (index, block) in (first..).zip(counted) {
+            match block {
+                Counted::Bytes(block) => block.add_to(&mut coded, index, None),
+                Counted::Tokens(tokens) => {
+                    let overhead = block::entries_overhead(tokens.content.length);
+                    let vocabulary = Arc::clone(&vocabulary);
+                    coded.push(TokenBlock { kind, index, tokens, vocabulary }, overhead);
+                }
             }
-        });
-        Offer { parts: parts.collect(), vocabulary: Some(written) }
+        }
+        coded
     }
 }
 
 /// A block as tokens, and the vocabulary that has their codewords.
 struct TokenBlock {
-    content: Content,
+    kind: Kind,
+    index: usize,
     tokens: Tokens,
     vocabulary: Arc<Vocabulary>,
 }
@@ -135,16 +148,20 @@ impl TokenBlock {
     }
 }
 
-impl Payload for TokenBlock {
-    fn write(&self, _: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()> {
-        self.look_up(&mut buffers.codewords);
-        self.content.write_entries(self.tokens.kind, &buffers.codewords, &mut buffers.bits, draft);
+impl Record for TokenBlock {
+    fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()> {
+        let Buffers { codewords, bits, input, .. } = buffers;
+        let content = self.tokens.content;
+        self.look_up(codewords);
+        content.write(self.kind, draft, |body| {
+            block::write_entries(content.length, codewords, bits, body);
+        });
+        // Under a code that was made for all blocks, one may grow, and pass the limit for a body.
+        if block::payload_size(draft) > content.length {
+            let data = blocks.read(self.index, input)?;
+            ByteBlock::count(data, content).write(data, None, bits, draft);
+        }
         Ok(())
-    }
-
-    fn measure(&self, buffers: &mut Buffers) -> Option<usize> {
-        self.look_up(&mut buffers.codewords);
-        Some(entries_size(self.content.length, &buffers.codewords))
     }
 }
 

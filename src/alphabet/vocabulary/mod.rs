@@ -2,10 +2,8 @@
 //!
 //! [`text`] counts chars or words on all threads. [`sorted`] and [`spell`] make a vocabulary
 //! of those counts, and [`code`] gives it codewords and writes blocks with them.
-//! [`estimate`] tells beforehand whether that is worth it.
 
 pub(super) mod code;
-mod estimate;
 pub(super) mod sorted;
 pub(super) mod spell;
 pub(super) mod text;

@@ -3,34 +3,27 @@
 //! Each thread counts the blocks that fall to it in a table of its own. The
 //! vocabulary is sorted by content, so it does not depend on how they fell.
 
-use std::collections::BTreeMap;
 use std::io;
-use std::sync::{Arc, Mutex};
+use std::ops::Range;
+use std::sync::{Arc, Mutex, Weak};
 
-use super::code::{Tokens, Vocabulary};
-use super::estimate;
+use super::code::{Counted, Tokens, Vocabulary};
 use super::spell::{self, new_table};
 use crate::Result;
-use crate::alphabet::coder::{Block, Coder, Offer, Setup, Visit};
-use crate::alphabet::estimate::Estimate;
-use crate::alphabet::plan::Blocks;
+use crate::alphabet::bytes::{self, ByteBlock};
+use crate::alphabet::coder::{Coded, Coder, Effort, Entry, Probe, Visit};
 use crate::alphabet::profile::Profile;
-use crate::alphabet::sample::Sample;
-use crate::alphabet::survey::Survey;
+use crate::alphabet::segment::{Blocks, Segment};
 use crate::alphabet::workers::Buffers;
+use crate::format::block::Content;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
-use crate::kernel::{Splitter, Symbol, Token, WordTable, for_each_symbol};
+use crate::kernel::{Symbol, Token, WordTable, for_each_symbol};
 use crate::threads::crew::Crew;
 use crate::threads::lock;
 
-/// The most tokens that are kept of a block, unless the alphabet was asked for. With
-/// more it is hardly more than its bytes, and is left to a byte code. This bounds a
-/// segment's tokens at 32 MiB.
-const MOST_TOKENS: usize = MAX_BLOCK_LENGTH * 2 / 3;
-
-/// Books have under this percentage of long repeats. With more, words are in doubt.
-const FEW_REPEATS: usize = 15;
+/// Shorter data gets a vocabulary whatever it holds, since it cannot fill one.
+const FEW_BYTES: usize = 16 << 10;
 
 pub(crate) fn symbols(block: &[u8], symbol: Symbol, visit: Visit<'_>) -> io::Result<()> {
     let splitter = Profile::of(block).splitter(symbol);
@@ -43,91 +36,79 @@ pub(crate) fn symbols(block: &[u8], symbol: Symbol, visit: Visit<'_>) -> io::Res
     result
 }
 
-/// How well some data suits an alphabet, by its profile.
-#[derive(PartialEq)]
-pub(crate) enum Fit {
-    None,
-    /// Worth an estimate.
-    Possible,
-    /// Worth counting without one.
-    Plain,
+/// What tells chars from words.
+pub(in crate::alphabet) struct TextAlphabet {
+    pub(in crate::alphabet) symbol: Symbol,
+    /// Whether the data that a probe is from is certainly not its kind.
+    pub(in crate::alphabet) refuses: fn(&Profile) -> bool,
+    /// Whether a block would only fill the vocabulary with noise.
+    pub(in crate::alphabet) leaves_to_bytes: fn(&Profile) -> bool,
 }
 
-/// Says how well data fits, given whether the alphabet is forced.
-type Rule = fn(&Profile, bool) -> Fit;
+impl TextAlphabet {
+    fn kind(&self) -> Kind {
+        if self.symbol == Symbol::Word { Kind::Words } else { Kind::Chars }
+    }
+}
 
-pub(crate) struct TextCoder {
-    setup: Setup,
-    symbol: Symbol,
-    rule: Rule,
+pub(in crate::alphabet) struct TextCoder {
+    alphabet: TextAlphabet,
     /// One for each thread, made when it first meets text.
     tables: Vec<Mutex<Option<WordTable>>>,
-    /// By block: how it is split, and its tokens if they have been counted.
-    found: Mutex<BTreeMap<usize, (Splitter, Option<Tokens>)>>,
     spare: Arc<Mutex<Vec<Vec<Token>>>>,
-    /// Whether the last segment had more words than a table holds. The next one
+    /// Whether the last run had more words than a table holds. The next one
     /// probably has too, and then counting it on several threads would be wasted.
     overflowed: bool,
 }
 
 impl TextCoder {
-    pub(in crate::alphabet) fn new(setup: Setup, symbol: Symbol, rule: Rule) -> Self {
-        let tables = (0..setup.threads).map(|_| Mutex::default()).collect();
-        Self {
-            setup,
-            symbol,
-            rule,
-            tables,
-            found: <_>::default(),
-            spare: <_>::default(),
-            overflowed: false,
+    pub(in crate::alphabet) fn new(alphabet: TextAlphabet, threads: usize) -> Self {
+        let tables = (0..threads).map(|_| Mutex::default()).collect();
+        Self { alphabet, tables, spare: Arc::default(), overflowed: false }
+    }
+
+    /// Counts the tokens of a block into the table with this index.
+    fn count(&self, table: usize, data: &[u8], content: Content) -> Counted {
+        let profile = Profile::of(data);
+        if data.len() > FEW_BYTES && (self.alphabet.leaves_to_bytes)(&profile) {
+            return Counted::Bytes(ByteBlock::count(data, content));
         }
-    }
-
-    fn fit(&self, profile: &Profile) -> Fit {
-        (self.rule)(profile, self.setup.is_forced)
-    }
-
-    /// Counts a `block` in the table of this `thread`, or leaves it for `count_in_order`.
-    fn count(&self, thread: usize, block: usize, data: &[u8], profile: &Profile) {
-        let by = profile.splitter(self.symbol);
-        let tokens =
-            if self.is_in_vain(thread) { None } else { self.count_in(thread, block, data, by) };
-        lock(&self.found).insert(block, (by, tokens));
-    }
-
-    /// Counts the tokens of a `block` into `table`.
-    fn count_in(&self, table: usize, block: usize, data: &[u8], by: Splitter) -> Option<Tokens> {
-        let most = if self.setup.is_forced { MAX_BLOCK_LENGTH } else { MOST_TOKENS };
         let mut tokens = lock(&self.spare).pop().unwrap_or_default();
-        let (numbering, mut table) = (table, lock(&self.tables[table]));
-        let table = table.get_or_insert_with(new_table);
         tokens.clear();
-        table.count(data, by, &mut tokens);
-        if tokens.len() > most {
-            table.uncount(&tokens);
-            return None;
-        }
-        tokens.shrink_to(most);
-        let kind = if by.symbol == Symbol::Word { Kind::Words } else { Kind::Chars };
-        Some(Tokens { block, kind, numbering, tokens, spare: Arc::downgrade(&self.spare) })
+        let splitter = profile.splitter(self.alphabet.symbol);
+        lock(&self.tables[table]).get_or_insert_with(new_table).count(data, splitter, &mut tokens);
+        tokens.shrink_to(MAX_BLOCK_LENGTH);
+        let spare = Arc::downgrade(&self.spare);
+        Counted::Tokens(Tokens { content, numbering: table, tokens, spare })
     }
 
-    /// Which words a full table turns away depends on the order in which it saw them. So
-    /// then the counts of several threads are void.
-    fn is_in_vain(&self, thread: usize) -> bool {
-        self.tables.len() > 1 && (self.overflowed || self.is_full(thread))
+    /// Counts a `run` on all threads, and joins their counts. `None` if a table has filled up: which
+    /// words it then turns away depends on the order in which it saw them.
+    fn count_on_all_threads(
+        &self,
+        run: Range<usize>,
+        segment: &Segment<'_>,
+    ) -> Result<Option<(Vocabulary, Vec<Counted>)>> {
+        let Segment { blocks, workers, .. } = segment;
+        let is_void = |thread: usize| self.tables.len() > 1 && self.is_full(thread);
+        let counted = workers.map(run, |Buffers { thread, input, .. }, block| {
+            if is_void(*thread) {
+                return Ok(None);
+            }
+            Ok(Some(self.count(*thread, blocks.read(block, input)?, blocks.content(block))))
+        })?;
+        if (0..self.tables.len()).any(is_void) {
+            return Ok(None);
+        }
+        Ok(self.merge(&workers.crew).zip(counted.into_iter().collect()))
     }
 
     fn is_full(&self, thread: usize) -> bool {
         lock(&self.tables[thread]).as_ref().is_some_and(WordTable::overflowed)
     }
 
-    /// Joins the threads' counts; `None` if they have to be taken again, in order.
+    /// Joins the threads' counts; `None` if one table has no room for them.
     fn merge(&self, crew: &Crew) -> Option<Vocabulary> {
-        if (0..self.tables.len()).any(|thread| self.is_in_vain(thread)) {
-            return None;
-        }
         let mut first = lock(&self.tables[0]);
         let first = first.get_or_insert_with(new_table);
         let absorb = |other| {
@@ -137,59 +118,57 @@ impl TextCoder {
         Some(spell::vocabulary(first, &renumberings, crew))
     }
 
-    /// Counts the blocks again, one after another and in one table.
-    fn count_in_order(&self, blocks: &dyn Blocks) -> Result<Vocabulary> {
+    /// Counts the blocks of a `run` one after another, in one table.
+    fn count_in_order(
+        &self,
+        run: Range<usize>,
+        blocks: &dyn Blocks,
+    ) -> Result<(Vocabulary, Vec<Counted>)> {
         self.tables[1..].iter().for_each(|table| *lock(table) = None);
         lock(&self.tables[0]).iter_mut().for_each(WordTable::clear);
-        let (mut found, mut input) = (lock(&self.found), Vec::new());
-        for (&block, (splitter, tokens)) in found.iter_mut() {
-            *tokens = None;
-            *tokens = self.count_in(0, block, blocks.read(block, &mut input)?, *splitter);
-        }
+        let mut input = Vec::new();
+        let count =
+            |block| Ok(self.count(0, blocks.read(block, &mut input)?, blocks.content(block)));
+        let counted = run.map(count).collect::<Result<_>>()?;
+        let mut table = lock(&self.tables[0]);
         // The table may be full, and more threads would add to the peak of memory.
-        Ok(spell::vocabulary(
-            lock(&self.tables[0]).get_or_insert_with(new_table),
-            &[],
-            &Crew::new(1),
-        ))
+        Ok((spell::vocabulary(table.get_or_insert_with(new_table), &[], &Crew::new(1)), counted))
+    }
+
+    fn code_run(&mut self, run: Range<usize>, segment: &Segment<'_>) -> Result<Coded> {
+        let shared = match self.overflowed && self.tables.len() > 1 {
+            true => None,
+            false => self.count_on_all_threads(run.clone(), segment)?,
+        };
+        let (vocabulary, counted) =
+            shared.map_or_else(|| self.count_in_order(run.clone(), segment.blocks), Ok)?;
+        self.overflowed = self.is_full(0);
+        self.tables.iter().for_each(|table| lock(table).iter_mut().for_each(WordTable::clear));
+        bytes::unless_shrunk(
+            vocabulary.code(self.alphabet.kind(), run.start, counted),
+            run,
+            segment,
+        )
     }
 }
 
 impl Coder for TextCoder {
-    fn count_at_once(&self, block: &Block<'_>, buffers: &mut Buffers) -> bool {
-        let is_plain = self.fit(block.profile) == Fit::Plain
-            && (self.setup.is_forced || block.repeated < FEW_REPEATS);
-        if is_plain {
-            self.count(buffers.thread, block.index, block.data, block.profile);
-        }
-        is_plain
+    fn entry(&self, probe: &Probe<'_>) -> Entry {
+        Entry::unless((self.alphabet.refuses)(&probe.profile))
     }
 
-    fn estimate(&self, sample: &Sample<'_>, _: &mut Buffers) -> Option<Estimate> {
-        let splitter = sample.profile.splitter(self.symbol);
-        match self.fit(sample.profile) {
-            Fit::None => None,
-            _ if sample.is_whole() => Some(Estimate::UNKNOWN),
-            _ => sample.extrapolate(|text| Some(estimate::size(text, splitter))),
-        }
+    fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Buffers) -> usize {
+        // There is room for the single bytes, and for a new word at every byte.
+        let (mut table, mut tokens) = (WordTable::new(256 + probe.data.len()), Vec::new());
+        table.count(probe.data, probe.profile.splitter(self.alphabet.symbol), &mut tokens);
+        let content = Content::of(probe.data);
+        let block = Counted::Tokens(Tokens { content, numbering: 0, tokens, spare: Weak::new() });
+        spell::vocabulary(&table, &[], &Crew::new(1))
+            .code(self.alphabet.kind(), 0, vec![block])
+            .size
     }
 
-    fn code(&mut self, wanted: &[usize], segment: &Survey<'_>) -> Result<Offer> {
-        let Survey { blocks, profiles, workers, .. } = segment;
-        let blocks = *blocks;
-        // A forced alphabet has counted all that it can take.
-        let is_left =
-            |block: &&usize| !self.setup.is_forced && !lock(&self.found).contains_key(block);
-        let left: Vec<_> = wanted.iter().filter(is_left).collect();
-        workers.map(left.into_iter(), |Buffers { thread, input, .. }, &block| {
-            self.count(*thread, block, blocks.read(block, input)?, &profiles[block]);
-            Ok(())
-        })?;
-        let vocabulary =
-            self.merge(&workers.crew).map_or_else(|| self.count_in_order(blocks), Ok)?;
-        self.overflowed = self.is_full(0);
-        self.tables.iter().for_each(|table| lock(table).iter_mut().for_each(WordTable::clear));
-        let found = std::mem::take(&mut *lock(&self.found)).into_values();
-        Ok(vocabulary.offer(found.filter_map(|(_, tokens)| tokens).collect(), blocks))
+    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>> {
+        runs.iter().map(|run| self.code_run(run.clone(), segment)).collect()
     }
 }

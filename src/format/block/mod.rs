@@ -35,15 +35,22 @@ pub(crate) fn payload_size(draft: &Draft) -> usize {
     draft.body_size() - varint_size(draft.length())
 }
 
-/// The size of the payload of a block of `length` bytes, whose entries have these `codewords`.
-pub(crate) fn entries_size(length: usize, codewords: &[PackedCodeword]) -> usize {
-    let streams = if length < SEVERAL_STREAMS_FROM { 1 } else { BIT_STREAMS };
-    let stream_size = |first| {
-        let own = codewords.iter().skip(first).step_by(streams);
-        let size = own.map(|codeword| usize::from(codeword.length())).sum::<usize>().div_ceil(8);
-        varint_size(size) + size
-    };
-    CHECKSUM_SIZE + (0..streams).map(stream_size).sum::<usize>()
+/// Appends the `codewords` of a block of `length` bytes. The bit streams take turns, so that
+/// entries come out in order.
+pub(crate) fn write_entries(
+    length: usize,
+    codewords: &[PackedCodeword],
+    buffer: &mut BitBuffer,
+    body: &mut Vec<u8>,
+) {
+    if length < SEVERAL_STREAMS_FROM {
+        return put_sized(body, 0, |body| buffer.pack_codewords::<1>(codewords, body));
+    }
+    for first in 0..BIT_STREAMS {
+        let codewords = codewords.get(first..).unwrap_or_default();
+        let guess = codewords.len() / 3;
+        put_sized(body, guess, |body| buffer.pack_codewords::<BIT_STREAMS>(codewords, body));
+    }
 }
 
 /// The data of a block, as far as its first fields need it.
@@ -103,48 +110,6 @@ impl Content {
     ) {
         self.write(Kind::Bytes, draft, |body| lane::write(spans, shared, data, buffer, body));
     }
-
-    /// `lanes` are the split values of `data`, each with its spans.
-    pub(crate) fn write_numbers<'a>(
-        self,
-        numbers: Numbers,
-        data: &[u8],
-        lanes: impl Iterator<Item = (&'a Vec<Span>, &'a [u8])>,
-        buffer: &mut BitBuffer,
-        draft: &mut Draft,
-    ) {
-        self.write(Kind::Numbers, draft, |body| {
-            let values = numbers.values(data.len());
-            body.extend(numbers.to_bytes());
-            body.extend_from_slice(&data[..values.start]);
-            body.extend_from_slice(&data[values.end..]);
-            for (spans, lane) in lanes {
-                lane::write(spans, None, lane, buffer, body);
-            }
-        });
-    }
-
-    /// The bit streams take turns, so that entries come out in order.
-    pub(crate) fn write_entries(
-        self,
-        kind: Kind,
-        codewords: &[PackedCodeword],
-        buffer: &mut BitBuffer,
-        draft: &mut Draft,
-    ) {
-        self.write(kind, draft, |body| {
-            if self.length < SEVERAL_STREAMS_FROM {
-                return put_sized(body, 0, |body| buffer.pack_codewords::<1>(codewords, body));
-            }
-            for first in 0..BIT_STREAMS {
-                let codewords = codewords.get(first..).unwrap_or_default();
-                let guess = codewords.len() / 3;
-                put_sized(body, guess, |body| {
-                    buffer.pack_codewords::<BIT_STREAMS>(codewords, body)
-                });
-            }
-        });
-    }
 }
 
 /// In the other kinds the data is there to see, under the record's checksum.
@@ -161,8 +126,6 @@ pub(crate) struct Numbers {
 }
 
 impl Numbers {
-    /// The size of these fields.
-    pub(crate) const SIZE: usize = 3;
     const BIG_ENDIAN: u8 = 0x80;
 
     /// The whole values in a block of `length` bytes, at least `lead`.
@@ -170,9 +133,14 @@ impl Numbers {
         self.lead..length - (length - self.lead) % self.layout.width as usize
     }
 
-    fn to_bytes(self) -> [u8; Self::SIZE] {
+    /// Appends these fields, and the bytes of `data` before and after its values. The lanes follow.
+    pub(crate) fn write(self, data: &[u8], body: &mut Vec<u8>) {
         let Layout { width, transform, big_endian } = self.layout;
-        [width as u8, transform as u8 | (u8::from(big_endian) * Self::BIG_ENDIAN), self.lead as u8]
+        let transform = transform as u8 | (u8::from(big_endian) * Self::BIG_ENDIAN);
+        body.extend([width as u8, transform, self.lead as u8]);
+        let values = self.values(data.len());
+        body.extend_from_slice(&data[..values.start]);
+        body.extend_from_slice(&data[values.end..]);
     }
 
     fn parse(unread: &mut Unread<'_>, length: usize) -> Parsed<Self> {

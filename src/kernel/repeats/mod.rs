@@ -12,17 +12,17 @@
 //!
 //! [`far`] finds the long repeats for the lazy parser beforehand.
 //! [`lanes`] sorts sequences into lanes, and [`copy`] turns those back into the data.
-//! [`prints`] tells beforehand whether a search is worth its time. Both look only at [`anchors`].
+//! [`fingerprints`] tell how much is long repeats. They and `far` look only at [`anchors`].
 
 mod anchors;
 mod cheapest;
 pub(super) mod copy;
 mod far;
 pub(super) mod finder;
+pub(super) mod fingerprints;
 mod greedy;
 pub(super) mod lanes;
 mod lazy;
-pub(super) mod prints;
 mod rows;
 pub(super) mod symbols;
 mod text;

@@ -188,11 +188,6 @@ impl WordTable {
         }
     }
 
-    /// Takes back the counts of `tokens`. Their words keep their numbers.
-    pub(crate) fn uncount(&mut self, tokens: &[Token]) {
-        tokens.iter().for_each(|token| self.counted_words[token.number()].count -= 1);
-    }
-
     /// Adds the counts of `other`, and returns the number that each of its words has
     /// here; `None` if they do not all fit.
     pub(crate) fn absorb(&mut self, other: &Self) -> Option<Vec<u32>> {

@@ -1,0 +1,201 @@
+//! The race for a unit: the real coders code a probe of it, and their true sizes are compared.
+//!
+//! In the heat, every alphabet codes a little of the probe, and those near the smallest stay in. In
+//! the final, they code all of it. A short unit has no final, since it is hardly more work to code
+//! the unit itself.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use memchr::{memchr, memrchr};
+
+use crate::alphabet::coder::{Coder, Effort, Entry, Probe};
+use crate::alphabet::levels::LastRound;
+use crate::alphabet::name::Alphabet::{self, Fields, Repeats, Templates, Words};
+use crate::alphabet::workers::Buffers;
+
+/// The bytes that are coded in each round. Fewer would underrate the alphabets that have most to
+/// learn. They are all in a row, since a joint would break the rows of a table.
+const HEAT: usize = 16 << 10;
+const FINAL: usize = 128 << 10;
+
+/// A shorter unit has no final.
+const SHORT_UNIT: usize = 2 * FINAL;
+
+/// In a unit that is shorter than this, and so takes a few milliseconds to code, a close final is
+/// settled by coding all of it. A final is close up to this percentage of the smallest size.
+const CHEAP_UNIT: usize = 1 << 20;
+const CLOSE: u64 = 105;
+
+/// The percentage of the smallest size in the heat with which an alphabet stays in. Those that
+/// copy gain more in a long unit than the others do.
+const MARGIN_IF_COPYING: u64 = 140;
+const MARGIN: u64 = 120;
+
+/// No more alphabets survive the heat. A fourth hardly ever wins.
+const MOST_SURVIVORS: usize = 3;
+
+pub(super) struct Contender {
+    /// `None` for a dictionary.
+    pub(super) alphabet: Option<Alphabet>,
+    pub(super) coder: Box<dyn Coder>,
+}
+
+impl Contender {
+    /// Whether it can say that a string has come before.
+    pub(super) fn can_copy(&self) -> bool {
+        matches!(self.alphabet, Some(Repeats | Fields | Templates))
+    }
+}
+
+/// What a race has shown.
+pub(super) struct Outcome {
+    /// The indices of those that have done well enough to code the unit, the favourite first.
+    finalists: Vec<usize>,
+    /// The indices of those that have not raced, and code it too.
+    byes: Vec<usize>,
+    /// What repeats would make of the unit at the rate of their last round.
+    size_as_repeats: usize,
+}
+
+impl Outcome {
+    /// The outcome without a race.
+    pub(super) fn open_to_all(contenders: &[Contender]) -> Self {
+        Self { finalists: Vec::new(), byes: (0..contenders.len()).collect(), size_as_repeats: 0 }
+    }
+
+    /// The indices of the contenders that are to code the unit in full.
+    pub(super) fn coders(&self) -> impl Iterator<Item = usize> {
+        self.finalists.iter().chain(&self.byes).copied()
+    }
+
+    /// Whether the `next` unit has the same favourite and the same byes.
+    pub(super) fn agrees_with(&self, next: &Self) -> bool {
+        self.finalists.first() == next.finalists.first() && self.byes == next.byes
+    }
+
+    /// Takes in the outcome for the `next` unit, which agrees with it.
+    pub(super) fn join(&mut self, next: Self) {
+        self.finalists.extend(next.finalists);
+        self.size_as_repeats += next.size_as_repeats;
+    }
+
+    /// Whether the unit has been coded in a `size` that would have lost to repeats in the heat.
+    pub(super) fn is_belied_by(&self, size: usize) -> bool {
+        !is_within(MARGIN, size, self.size_as_repeats)
+    }
+}
+
+/// Where the probe is, for a unit with these `bytes` of a segment.
+pub(super) fn probe_of(bytes: Range<usize>) -> Range<usize> {
+    middle(bytes, FINAL)
+}
+
+pub(super) struct Race<'a> {
+    pub(super) contenders: &'a [Contender],
+    pub(super) effort: Effort,
+    pub(super) last_round: LastRound,
+}
+
+/// A contender, by its index, and the size of a unit at the rate that it has reached in a round.
+#[derive(Clone, Copy)]
+struct Placing {
+    index: usize,
+    size: usize,
+}
+
+impl Race<'_> {
+    /// Runs the race for a unit of this `length`, on the `data` of its probe.
+    pub(super) fn run(&self, data: &[u8], length: usize, buffers: &mut Buffers) -> Outcome {
+        let probe = Probe::new(whole_lines(data), length);
+        let entries: Vec<Entry> = self.contenders.iter().map(|it| it.coder.entry(&probe)).collect();
+        let with_entry =
+            |entry| (0..entries.len()).filter(|&index| entries[index] == entry).collect();
+        let (field, byes): (Vec<usize>, Vec<usize>) =
+            (with_entry(Entry::Races), with_entry(Entry::Bye));
+        if length <= HEAT {
+            return Outcome { finalists: field, byes, size_as_repeats: length };
+        }
+
+        let small = Probe::new(whole_lines(&data[middle(0..data.len(), HEAT)]), length);
+        let heat = self.round(&field, &small, buffers);
+        let survivors = self.survivors(&heat, length);
+        let indices =
+            |placings: &[Placing]| placings.iter().map(|placing| placing.index).collect::<Vec<_>>();
+        let last_round = match self.has_final(&survivors, length) {
+            true => self.round(&indices(&survivors), &probe, buffers),
+            false => survivors,
+        };
+        let finalists = &last_round[..self.count_finalists(&last_round, length)];
+
+        let is_repeats =
+            |placing: &&Placing| self.contenders[placing.index].alphabet == Some(Repeats);
+        let repeats = last_round.iter().chain(&heat).find(is_repeats);
+        Outcome {
+            finalists: indices(finalists),
+            byes,
+            size_as_repeats: repeats.map_or(length, |placing| placing.size),
+        }
+    }
+
+    /// Has a `field` of contenders code a `probe`. The smallest comes first, and a tie goes to the
+    /// later contender.
+    fn round(&self, field: &[usize], probe: &Probe<'_>, buffers: &mut Buffers) -> Vec<Placing> {
+        let place = |&index: &usize| {
+            let size = self.contenders[index].coder.size(probe, self.effort, buffers);
+            Placing { index, size: probe.scale(size) }
+        };
+        let mut placings: Vec<Placing> = field.iter().map(place).collect();
+        placings.sort_unstable_by_key(|placing| (placing.size, Reverse(placing.index)));
+        placings
+    }
+
+    /// Those that stay in after the `heat` for a unit of this `length`: the smallest, and those
+    /// near it that have shrunk the probe at all.
+    fn survivors(&self, heat: &[Placing], length: usize) -> Vec<Placing> {
+        let is_near = |placing: &&Placing| {
+            let can_copy = self.contenders[placing.index].can_copy();
+            let margin = if can_copy && length >= SHORT_UNIT { MARGIN_IF_COPYING } else { MARGIN };
+            is_within(margin, placing.size, heat[0].size)
+        };
+        let rivals = heat[1..].iter().filter(|rival| rival.size < length).filter(is_near);
+        heat[..1].iter().chain(rivals).take(MOST_SURVIVORS).copied().collect()
+    }
+
+    /// Whether these `survivors` go on to a final. Words that win the heat need none: they only
+    /// gain with length, and a final would take a third of the time of a book.
+    fn has_final(&self, survivors: &[Placing], length: usize) -> bool {
+        let is_settled =
+            survivors.len() == 1 || self.contenders[survivors[0].index].alphabet == Some(Words);
+        self.last_round != LastRound::Heat && length >= SHORT_UNIT && !is_settled
+    }
+
+    /// How many of those with these `placings` code a unit of this `length` in full.
+    fn count_finalists(&self, placings: &[Placing], length: usize) -> usize {
+        let is_close = |placing: &&Placing| is_within(CLOSE, placing.size, placings[0].size);
+        match (self.last_round, length) {
+            (LastRound::Full, _) | (LastRound::Final, ..SHORT_UNIT) => placings.len(),
+            (LastRound::Final, ..CHEAP_UNIT) => placings.iter().take_while(is_close).count(),
+            _ => 1,
+        }
+    }
+}
+
+/// Whether a `size` is at most so many `percent` of the `smallest`.
+fn is_within(percent: u64, size: usize, smallest: usize) -> bool {
+    100 * size as u64 <= percent * smallest as u64
+}
+
+/// Up to so many `bytes` from the middle of a `range`.
+fn middle(range: Range<usize>, bytes: usize) -> Range<usize> {
+    let start = range.start + range.len().saturating_sub(bytes) / 2;
+    start..range.end.min(start + bytes)
+}
+
+/// `piece` without the parts of lines at its ends, unless they are much of it.
+fn whole_lines(piece: &[u8]) -> &[u8] {
+    match (memchr(b'\n', piece), memrchr(b'\n', piece)) {
+        (Some(first), Some(last)) if last - first > piece.len() / 2 => &piece[first + 1..=last],
+        _ => piece,
+    }
+}

@@ -1,0 +1,79 @@
+//! A segment as the alphabets see it: blocks to read, and statistics from their first reading.
+
+use std::ops::Range;
+
+use super::coder::Effort;
+use super::profile;
+use super::workers::Workers;
+use crate::Result;
+use crate::format::block::Content;
+use crate::kernel::{Counts, Fingerprint, fingerprints, novel_length};
+
+/// The blocks of a segment, after the frequency pass has seen them.
+pub(crate) trait Blocks: Sync {
+    fn content(&self, block: usize) -> Content;
+
+    /// Reads some blocks again, and fails unless they are the same.
+    fn read_all<'a>(&'a self, blocks: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]>;
+
+    /// Reads some `bytes` of the segment for a probe, which need not be checked.
+    fn peek<'a>(&'a self, bytes: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]>;
+
+    fn read<'a>(&'a self, block: usize, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        self.read_all(block..block + 1, buffer)
+    }
+
+    /// The content of some blocks together.
+    fn joint_content(&self, blocks: Range<usize>) -> Content {
+        let each = blocks.map(|block| self.content(block));
+        each.reduce(Content::followed_by).expect("there is a block")
+    }
+}
+
+/// What is noted of a block when it is first read.
+pub(crate) struct BlockStatistics {
+    pub(crate) content: Content,
+    /// Of a sample of its bytes.
+    pub(super) counts: Counts,
+    fingerprints: Vec<Fingerprint>,
+}
+
+impl BlockStatistics {
+    pub(crate) fn of(data: &[u8]) -> Self {
+        Self {
+            content: Content::of(data),
+            counts: profile::count_sample(data),
+            fingerprints: fingerprints(data),
+        }
+    }
+}
+
+/// A segment whose blocks have all been read once, and what to code it with.
+pub(super) struct Segment<'a> {
+    pub(super) blocks: &'a dyn Blocks,
+    pub(super) statistics: &'a [BlockStatistics],
+    pub(super) effort: Effort,
+    pub(super) workers: &'a Workers,
+}
+
+impl Segment<'_> {
+    /// Where some `blocks` are in the segment, in bytes.
+    pub(super) fn bytes(&self, blocks: Range<usize>) -> Range<usize> {
+        let start_of = |block: usize| {
+            self.statistics[..block].iter().map(|earlier| earlier.content.length).sum()
+        };
+        start_of(blocks.start)..start_of(blocks.end)
+    }
+
+    /// About how many bytes of some `blocks` are no long repeats of earlier ones among them.
+    pub(super) fn novel_length(&self, blocks: Range<usize>) -> usize {
+        novel_length(self.statistics[blocks].iter().map(|block| &block.fingerprints[..]))
+    }
+}
+
+/// Cuts a `run` of blocks evenly into as few pieces as have at `most` so many.
+pub(super) fn pieces(run: Range<usize>, most: usize) -> impl Iterator<Item = Range<usize>> {
+    let count = run.len().div_ceil(most);
+    let start = move |piece: usize| run.start + (piece * run.len()).div_ceil(count);
+    (0..count).map(move |piece| start(piece)..start(piece + 1))
+}

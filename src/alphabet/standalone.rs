@@ -1,0 +1,122 @@
+//! Alphabets whose blocks stand alone: each has its own codes, and needs no segment header.
+//!
+//! Such an alphabet only says how to cut a run of blocks into pieces, and how to code a piece. That
+//! is done at once, while the piece is in the cache, and the payload is kept until it is written.
+
+use std::ops::Range;
+
+use super::bytes::ByteBlock;
+use super::coder::{Coded, Coder, Effort, Entry, Probe, Record};
+use super::segment::{Blocks, Segment};
+use super::workers::Buffers;
+use crate::Result;
+use crate::format::CHECKSUM_SIZE;
+use crate::format::block::Content;
+use crate::format::limits::{MAX_BLOCK_LENGTH, MAX_LONG_BLOCK};
+use crate::format::record::{Draft, Kind};
+
+/// The most blocks that make one long block.
+pub(super) const MOST_BLOCKS: usize = MAX_LONG_BLOCK / MAX_BLOCK_LENGTH;
+
+/// Only data that hardly shrinks has a longer payload. No thread keeps room for one.
+const HEAVY: usize = 1 << 20;
+
+pub(super) trait Standalone: Send + Sync {
+    /// As [`Coder::entry`].
+    fn entry(&self, _probe: &Probe<'_>) -> Entry {
+        Entry::Races
+    }
+
+    /// Cuts a `run` of blocks into the pieces that are coded as one: by default, single blocks.
+    fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Result<Vec<Range<usize>>> {
+        Ok(run.map(|block| block..block + 1).collect())
+    }
+
+    /// Codes a piece as one block, or as several in a row. With none, it is left to bytes.
+    fn code_piece(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock>;
+}
+
+impl<T: Standalone> Coder for T {
+    fn entry(&self, probe: &Probe<'_>) -> Entry {
+        Standalone::entry(self, probe)
+    }
+
+    fn size(&self, probe: &Probe<'_>, effort: Effort, buffers: &mut Buffers) -> usize {
+        let coded = self.code_piece(probe.data, effort, buffers);
+        if_smaller(coded, probe.data).map_or(Draft::USUAL_OVERHEAD + probe.data.len(), |it| it.size)
+    }
+
+    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>> {
+        let cuts = runs.iter().map(|run| self.cut(run.clone(), segment));
+        let cuts = cuts.collect::<Result<Vec<_>>>()?;
+        // The pieces of all runs are shared among the threads, since a run may have only one.
+        let pieces = segment.workers.map(cuts.concat().into_iter(), |buffers, piece| {
+            buffers.with_input(|input, buffers| {
+                let data = segment.blocks.read_all(piece.clone(), input)?;
+                let coded = self.code_piece(data, segment.effort, buffers);
+                Ok(if_smaller(coded, data).unwrap_or_else(|| as_bytes(piece, data, segment)))
+            })
+        })?;
+        let mut pieces = pieces.into_iter();
+        Ok(cuts.iter().map(|cut| pieces.by_ref().take(cut.len()).collect()).collect())
+    }
+}
+
+/// The `blocks` that `data` has been coded in, if they shrink it and their records have room.
+fn if_smaller(blocks: Vec<CodedBlock>, data: &[u8]) -> Option<Coded> {
+    let has_room = |block: &CodedBlock| block.content.fits(block.kind, block.size());
+    if blocks.is_empty() || size(&blocks) >= data.len() || !blocks.iter().all(has_room) {
+        return None;
+    }
+    let mut coded = Coded::default();
+    for block in blocks {
+        let size = block.size();
+        coded.push(block, size);
+    }
+    Some(coded)
+}
+
+/// Codes the blocks of a `piece`, which holds `data`, as bytes.
+fn as_bytes(piece: Range<usize>, mut data: &[u8], segment: &Segment<'_>) -> Coded {
+    let mut coded = Coded::default();
+    for block in piece {
+        let content = segment.blocks.content(block);
+        let own;
+        (own, data) = data.split_at(content.length);
+        ByteBlock::count(own, content).add_to(&mut coded, block, None);
+    }
+    coded
+}
+
+/// The size of some `blocks` in a row, at least one, with the frames between them.
+pub(super) fn size(blocks: &[CodedBlock]) -> usize {
+    (blocks.len() - 1) * Draft::USUAL_OVERHEAD + blocks.iter().map(CodedBlock::size).sum::<usize>()
+}
+
+/// Some data, coded.
+pub(super) struct CodedBlock {
+    kind: Kind,
+    content: Content,
+    payload: Vec<u8>,
+}
+
+impl CodedBlock {
+    /// Copies the `payload`, or takes a heavy one out of its buffer.
+    pub(super) fn new(kind: Kind, data: &[u8], payload: &mut Vec<u8>) -> Self {
+        let mut payload =
+            if payload.len() > HEAVY { std::mem::take(payload) } else { payload.clone() };
+        payload.shrink_to_fit();
+        Self { kind, content: Content::of(data), payload }
+    }
+
+    fn size(&self) -> usize {
+        CHECKSUM_SIZE + self.payload.len()
+    }
+}
+
+impl Record for CodedBlock {
+    fn write(&self, _: &dyn Blocks, _: &mut Buffers, draft: &mut Draft) -> Result<()> {
+        self.content.write(self.kind, draft, |body| body.extend_from_slice(&self.payload));
+        Ok(())
+    }
+}
