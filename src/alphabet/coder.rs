@@ -17,7 +17,7 @@ use crate::kernel::Search;
 
 /// An alphabet at work on the segments of a stream.
 pub(super) trait Coder: Send + Sync {
-    /// How it enters the race for the data that `probe` is from.
+    /// How it enters a round of the race on this `probe`.
     fn entry(&self, _probe: &Probe<'_>) -> Entry {
         Entry::Races
     }
@@ -29,13 +29,13 @@ pub(super) trait Coder: Send + Sync {
     fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>>;
 }
 
-/// How an alphabet enters a race.
+/// How an alphabet enters a round of a race.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Entry {
     Races,
     /// The data is certainly not its kind.
     Refuses,
-    /// No probe can show its worth, so it skips the race and codes all of the data.
+    /// The probe cannot show its worth, so it goes on without this round.
     Bye,
 }
 

@@ -13,7 +13,7 @@ mod units;
 
 use std::ops::Range;
 
-use super::coder::Coded;
+use super::coder::{Coded, Effort};
 use super::levels::{self, LastRound};
 use super::name::Alphabet;
 use super::segment::{self, BlockStatistics, Blocks, Segment};
@@ -96,12 +96,13 @@ impl Chooser {
             let Some(last_round) = self.last_round else {
                 return Ok(Outcome::open_to_all(&self.contenders));
             };
-            let length = segment.bytes(unit.clone()).len();
-            let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
+            let bytes = segment.bytes(unit.clone());
+            // Trying every way shrinks all alphabets about alike, and takes ten times as long.
+            let effort = Effort { is_exhaustive: false, ..segment.effort };
+            let race = Race { contenders: &self.contenders, effort, last_round };
             buffers.with_input(|input, buffers| {
-                let probe =
-                    segment.blocks.peek(race::probe_of(segment.bytes(unit.clone())), input)?;
-                Ok(race.run(probe, length, buffers))
+                let probe = segment.blocks.peek(race::probe_of(bytes.clone()), input)?;
+                Ok(race.run(probe, bytes.len(), buffers))
             })
         })?;
 

@@ -32,7 +32,7 @@ const CLOSE: u64 = 105;
 const MARGIN_IF_COPYING: u64 = 140;
 const MARGIN: u64 = 120;
 
-/// No more alphabets survive the heat. A fourth hardly ever wins.
+/// No more alphabets survive the heat, unless all code in full. A fourth hardly ever wins.
 const MOST_SURVIVORS: usize = 3;
 
 pub(super) struct Contender {
@@ -108,34 +108,48 @@ impl Race<'_> {
     /// Runs the race for a unit of this `length`, on the `data` of its probe.
     pub(super) fn run(&self, data: &[u8], length: usize, buffers: &mut Buffers) -> Outcome {
         let probe = Probe::new(whole_lines(data), length);
-        let entries: Vec<Entry> = self.contenders.iter().map(|it| it.coder.entry(&probe)).collect();
-        let with_entry =
-            |entry| (0..entries.len()).filter(|&index| entries[index] == entry).collect();
-        let (field, byes): (Vec<usize>, Vec<usize>) =
-            (with_entry(Entry::Races), with_entry(Entry::Bye));
+        let everyone: Vec<usize> = (0..self.contenders.len()).collect();
+        let [field, _, mut byes] = self.sort_by_entry(&everyone, &probe);
         if length <= HEAT {
             return Outcome { finalists: field, byes, size_as_repeats: length };
         }
 
-        let small = Probe::new(whole_lines(&data[middle(0..data.len(), HEAT)]), length);
-        let heat = self.round(&field, &small, buffers);
-        let survivors = self.survivors(&heat, length);
-        let indices =
-            |placings: &[Placing]| placings.iter().map(|placing| placing.index).collect::<Vec<_>>();
-        let last_round = match self.has_final(&survivors, length) {
-            true => self.round(&indices(&survivors), &probe, buffers),
-            false => survivors,
-        };
-        let finalists = &last_round[..self.count_finalists(&last_round, length)];
+        let part = Probe::new(whole_lines(&data[middle(0..data.len(), HEAT)]), length);
+        let [field, refusing, heat_byes] = self.sort_by_entry(&field, &part);
+        // The part may be untypical, so whoever has taken the whole probe stays in.
+        let untried = [refusing, heat_byes].concat();
+        let heat = self.round(&field, &part, buffers);
+        let mut last_round = self.survivors(&heat, length);
+        if length < SHORT_UNIT {
+            byes.extend(untried);
+        } else if self.has_final(&last_round, &untried) {
+            last_round = self.round(&[indices(&last_round), untried].concat(), &probe, buffers);
+        }
 
-        let is_repeats =
-            |placing: &&Placing| self.contenders[placing.index].alphabet == Some(Repeats);
+        let is_repeats = |placing: &&Placing| self.alphabet_of(placing) == Some(Repeats);
         let repeats = last_round.iter().chain(&heat).find(is_repeats);
         Outcome {
-            finalists: indices(finalists),
+            finalists: indices(&last_round[..self.count_finalists(&last_round, length)]),
             byes,
             size_as_repeats: repeats.map_or(length, |placing| placing.size),
         }
+    }
+
+    /// Those of a `field` that race on this `probe`, those that refuse it, and those with a bye.
+    fn sort_by_entry(&self, field: &[usize], probe: &Probe<'_>) -> [Vec<usize>; 3] {
+        let [mut racing, mut refusing, mut byes] = <[Vec<usize>; 3]>::default();
+        for &index in field {
+            match self.contenders[index].coder.entry(probe) {
+                Entry::Races => racing.push(index),
+                Entry::Refuses => refusing.push(index),
+                Entry::Bye => byes.push(index),
+            }
+        }
+        [racing, refusing, byes]
+    }
+
+    fn alphabet_of(&self, placing: &Placing) -> Option<Alphabet> {
+        self.contenders[placing.index].alphabet
     }
 
     /// Has a `field` of contenders code a `probe`. The smallest comes first, and a tie goes to the
@@ -153,21 +167,24 @@ impl Race<'_> {
     /// Those that stay in after the `heat` for a unit of this `length`: the smallest, and those
     /// near it that have shrunk the probe at all.
     fn survivors(&self, heat: &[Placing], length: usize) -> Vec<Placing> {
-        let is_near = |placing: &&Placing| {
-            let can_copy = self.contenders[placing.index].can_copy();
-            let margin = if can_copy && length >= SHORT_UNIT { MARGIN_IF_COPYING } else { MARGIN };
-            is_within(margin, placing.size, heat[0].size)
+        let stays_in = |rival: &&Placing| {
+            let copies_far = self.contenders[rival.index].can_copy() && length >= SHORT_UNIT;
+            // Words gain more with length than those that copy do, as every book has shown.
+            let is_beaten = copies_far && self.alphabet_of(&heat[0]) == Some(Words);
+            let margin = if copies_far { MARGIN_IF_COPYING } else { MARGIN };
+            rival.size < length && !is_beaten && is_within(margin, rival.size, heat[0].size)
         };
-        let rivals = heat[1..].iter().filter(|rival| rival.size < length).filter(is_near);
-        heat[..1].iter().chain(rivals).take(MOST_SURVIVORS).copied().collect()
+        let rivals = heat[1..].iter().filter(stays_in);
+        let most = if self.last_round == LastRound::Full { heat.len() } else { MOST_SURVIVORS };
+        heat[..1].iter().chain(rivals).take(most).copied().collect()
     }
 
-    /// Whether these `survivors` go on to a final. Words that win the heat need none: they only
-    /// gain with length, and a final would take a third of the time of a book.
-    fn has_final(&self, survivors: &[Placing], length: usize) -> bool {
-        let is_settled =
-            survivors.len() == 1 || self.contenders[survivors[0].index].alphabet == Some(Words);
-        self.last_round != LastRound::Heat && length >= SHORT_UNIT && !is_settled
+    /// Whether the `survivors` of a heat and those still `untried` go on to a final. Words that win
+    /// the heat need none, and it would take a third of the time of a book.
+    fn has_final(&self, survivors: &[Placing], untried: &[usize]) -> bool {
+        self.last_round != LastRound::Heat
+            && survivors.len() + untried.len() > 1
+            && self.alphabet_of(&survivors[0]) != Some(Words)
     }
 
     /// How many of those with these `placings` code a unit of this `length` in full.
@@ -179,6 +196,10 @@ impl Race<'_> {
             _ => 1,
         }
     }
+}
+
+fn indices(placings: &[Placing]) -> Vec<usize> {
+    placings.iter().map(|placing| placing.index).collect()
 }
 
 /// Whether a `size` is at most so many `percent` of the `smallest`.

@@ -24,8 +24,11 @@ use crate::kernel::Grid;
 pub(super) use parts::Tableless;
 use parts::write_table;
 
-/// A wide table with fewer rows cannot repay its columns.
+/// Fewer rows hardly repay what their columns cost to begin with.
 const FEWEST_ROWS: usize = 64;
+
+/// A column that has markup in each cell costs more, and takes so many rows to repay.
+const ROWS_PER_COLUMN_OF_MARKUP: usize = 16;
 
 /// Cells that are longer on average are mostly markup. They get the longest blocks, so that their
 /// columns have as many rows to pay for their values as those of a plain table.
@@ -34,13 +37,15 @@ const LONG_CELL: usize = 12;
 pub(super) struct FieldCoder(pub(super) Tableless);
 
 impl Standalone for FieldCoder {
-    /// A probe with fewer rows than columns shows little but what the columns cost to begin with.
+    /// A probe with few rows for its columns shows little but what the columns cost to begin with.
     fn entry(&self, probe: &Probe<'_>) -> Entry {
         let Some(grid) = grid::find(probe.data) else { return Entry::Refuses };
-        match cells(probe.data, &grid) / grid.columns {
-            rows if rows >= grid.columns => Entry::Races,
-            rows if probe.scale(rows) >= FEWEST_ROWS => Entry::Bye,
-            _ => Entry::Refuses,
+        let rows = cells(probe.data, &grid) / grid.columns;
+        let for_each = if grid.opener.is_some() { ROWS_PER_COLUMN_OF_MARKUP } else { 1 };
+        match probe.scale(rows) < FEWEST_ROWS {
+            false if rows < FEWEST_ROWS.max(for_each * grid.columns) => Entry::Bye,
+            true if grid.columns >= FEWEST_ROWS => Entry::Refuses,
+            _ => Entry::Races,
         }
     }
 
