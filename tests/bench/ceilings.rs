@@ -8,7 +8,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::Mutex;
 
-use crate::codec::{Codec, HUFF, HUFF_1, HUFF_4, HUFF_5, HUFF_9};
+use crate::codec::{Codec, HUFF, HUFF_1, HUFF_9};
 use crate::inputs::Input;
 use crate::outcome::Target::AtMost;
 use crate::outcome::{BYTES, Outcome, Result, Stop, optional};
@@ -18,7 +18,7 @@ use crate::{Bench, Case};
 const TABLE: &str = include_str!("ceilings.txt");
 
 /// The levels that the table has a column for.
-const COLUMNS: [Codec; 5] = [HUFF_1, HUFF_4, HUFF_5, HUFF, HUFF_9];
+const COLUMNS: [Codec; 3] = [HUFF_1, HUFF, HUFF_9];
 
 /// Lets a change trade a little on one file for more on others. The sum has no margin.
 const MARGIN_PERCENT: u64 = 3;

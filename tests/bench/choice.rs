@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::codec::Direction::Compress;
-use crate::codec::{Codec, FORCED, GZIP, HUFF, HUFF_3, HUFF_4, HUFF_5, LEVELS, ZSTD_3};
+use crate::codec::{Codec, FORCED, GZIP, HUFF, HUFF_3, LEVELS, ZSTD_3};
 use crate::everyday::within;
 use crate::inputs::Input;
 use crate::outcome::Target::{AtLeast, AtMost};
@@ -46,14 +46,6 @@ const MISLEADING: [Subject; 3] = [
 /// How many times the best size the default may reach on a misleading input.
 const NEAR_THE_BEST: f64 = 1.05;
 
-/// The same for sorted paths, where the default takes 1.094 times the best; this is 3% more. It
-/// is a ratio and not a row of `ceilings.txt`, because each system has other paths.
-const NEAR_THE_BEST_ON_PATHS: f64 = 1.127;
-
-/// Where a level is known to lose to the one below it. There it is held to a ceiling instead.
-const KNOWN_LOSSES: [(&str, Codec); 3] =
-    [("blocks.nbt", HUFF_4), ("postgres.arrow", HUFF_4), ("postgres.arrow", HUFF_5)];
-
 pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
     let mut cases = Vec::new();
     for file in LOGS_AND_TABLES {
@@ -65,11 +57,11 @@ pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
     }
     for (name, make) in MISLEADING {
         cases.push(Case::size(format!("choice/size/{name}"), move |bench| {
-            near_the_best(bench, &make(&bench.inputs)?, NEAR_THE_BEST)
+            near_the_best(bench, &make(&bench.inputs)?)
         }));
     }
     cases.push(Case::size("choice/size/sorted-paths", |bench| {
-        near_the_best(bench, &bench.inputs.system_header_paths()?, NEAR_THE_BEST_ON_PATHS)
+        near_the_best(bench, &bench.inputs.system_header_paths()?)
     }));
     cases.push(Case::size("choice/size/noise-twice-lengths", noise_of_many_lengths));
     cases.push(Case::size("choice/size/include-tar", |bench| {
@@ -103,12 +95,12 @@ fn whole_file(bench: &Bench, file: &str) -> Result<Outcome> {
     Ok(outcome.check(ratio, AtMost(limit), TIMES, &format!("the time of {}", winner.name)))
 }
 
-fn near_the_best(bench: &Bench, input: &Input, limit: f64) -> Result<Outcome> {
+fn near_the_best(bench: &Bench, input: &Input) -> Result<Outcome> {
     let best = smallest(bench, input, FORCED.into_iter().chain([HUFF_3]))?;
     let size = compressed_size(bench, HUFF, input)?;
     let note = format!("the size of {}", best.codec.name);
     Ok(Outcome::default()
-        .check(size as f64 / best.size as f64, AtMost(limit), TIMES, &note)
+        .check(size as f64 / best.size as f64, AtMost(NEAR_THE_BEST), TIMES, &note)
         .details([format!("{size} B against {} B", best.size)]))
 }
 
@@ -134,22 +126,17 @@ fn noise_of_many_lengths(bench: &Bench) -> Result<Outcome> {
 /// Reports the level that does worst against the one below it.
 fn levels(bench: &Bench, file: &str) -> Result<Outcome> {
     let input = bench.inputs.corpus(file)?;
-    let mut outcome = Outcome::default();
     let mut worst = 0.0;
     let mut note = String::new();
     for &[below, level] in LEVELS.array_windows() {
         let size = compressed_size(bench, level, &input)?;
-        if KNOWN_LOSSES.contains(&(file, level)) {
-            outcome = outcome.and(bench.ceilings.check(file, &input, level, size));
-            continue;
-        }
         let ratio = size as f64 / compressed_size(bench, below, &input)? as f64;
         if ratio > worst {
             worst = ratio;
             note = format!("{} against {}", level.name, below.name);
         }
     }
-    Ok(outcome.check(worst, AtMost(1.03), TIMES, &note))
+    Ok(Outcome::default().check(worst, AtMost(1.03), TIMES, &note))
 }
 
 struct Entrant {

@@ -10,8 +10,8 @@ pub const PORTABLE_1: Codec = Codec { name: "portable", cpu: "portable", ..HUFF_
 pub const HUFF: Codec = Codec::new("huff", HUFF_PROGRAM, &[]);
 pub const HUFF_2: Codec = Codec::new("huff -2", HUFF_PROGRAM, &["-2"]);
 pub const HUFF_3: Codec = Codec::new("huff -3", HUFF_PROGRAM, &["-3"]);
-pub const HUFF_4: Codec = Codec::new("huff -4", HUFF_PROGRAM, &["-4"]);
-pub const HUFF_5: Codec = Codec::new("huff -5", HUFF_PROGRAM, &["-5"]);
+const HUFF_4: Codec = Codec::new("huff -4", HUFF_PROGRAM, &["-4"]);
+const HUFF_5: Codec = Codec::new("huff -5", HUFF_PROGRAM, &["-5"]);
 pub const HUFF_9: Codec = Codec::new("huff -9", HUFF_PROGRAM, &["-9"]);
 pub const LEVELS: [Codec; 9] = [
     HUFF_1,

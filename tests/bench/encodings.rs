@@ -1,4 +1,4 @@
-//! The targets for books in other encodings than UTF-8.
+//! The targets for books and tables in other encodings than UTF-8.
 
 use crate::Case;
 use crate::codec::Direction::Compress;
@@ -17,6 +17,9 @@ const BOOKS: [[&str; 2]; 4] = [
     ["red-chamber-utf16.txt", "red-chamber-zh.txt"],
     ["red-chamber-gb18030.txt", "red-chamber-zh.txt"],
 ];
+
+/// Tables that are also tried in UTF-16, with a byte order mark as a spreadsheet saves them.
+const TABLES: [&str; 3] = ["pollution.csv", "weather.csv", "reviews.csv"];
 
 pub fn cases() -> Vec<Case> {
     let sizes = BOOKS.map(|[saved, utf8]| {
@@ -40,5 +43,16 @@ pub fn cases() -> Vec<Case> {
         let bytes: Vec<u8> = units.into_iter().flat_map(u32::to_le_bytes).collect();
         within(bench, &bench.inputs.bytes("utf32", &bytes)?, HUFF, 1.0, &[GZIP])
     });
-    sizes.into_iter().chain([utf32]).chain(speeds).collect()
+    let tables = TABLES.map(|file| {
+        Case::size(format!("encodings/utf16/{file}"), move |bench| {
+            let table = bench.inputs.corpus(file)?;
+            let text = format!("\u{feff}{}", String::from_utf8_lossy(&table.read()?));
+            let bytes: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+            let wide = bench.inputs.bytes(&format!("{file}-utf16"), &bytes)?;
+            let size = |input| compressed_size(bench, HUFF, input);
+            let ratio = size(&wide)? as f64 / size(&table)? as f64;
+            Ok(Outcome::default().check(ratio, AtMost(1.2), TIMES, "the size from UTF-8"))
+        })
+    });
+    sizes.into_iter().chain(tables).chain([utf32]).chain(speeds).collect()
 }
