@@ -1,7 +1,6 @@
 //! What the counts of its bytes tell about some data: whether it is text, and of what sort.
 
 use crate::code::estimate_bits;
-use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::kernel::{Counts, Encoding, SCATTER, Splitter, Symbol, count_bytes};
 
 /// A quick look is at this many pieces, spread evenly over the data.
@@ -33,16 +32,6 @@ pub(super) fn count_sample(data: &[u8]) -> Counts {
     count_bytes(sample.as_flattened())
 }
 
-/// About what a byte of `data` takes under byte codes, in 1/256 of its size. `data` is not empty.
-pub(super) fn byte_cost(data: &[u8]) -> usize {
-    let blocks = data.chunks(MAX_BLOCK_LENGTH);
-    blocks.clone().map(|block| cost_of(&count_sample(block))).sum::<usize>() / blocks.len()
-}
-
-fn cost_of(counts: &Counts) -> usize {
-    (32 * estimate_bits(counts) / u64::from(sum(counts, 0, 0xff))) as usize
-}
-
 /// Pieces of about `length` bytes. Each begins at a multiple of eight, so that
 /// numbers are aligned alike in all of them.
 pub(super) fn pieces(data: &[u8], length: usize) -> impl Iterator<Item = &[u8]> + Clone {
@@ -64,6 +53,7 @@ pub(crate) struct Profile {
     encoding: Encoding,
     /// The same as `counts`, but in UTF-16 those of the units, with all beyond ASCII as 255.
     chars: Counts,
+    cost: usize,
 }
 
 impl Profile {
@@ -77,12 +67,18 @@ impl Profile {
             let units = pieces(data, ENCODING_PIECE).flat_map(|piece| encoding.units(piece));
             units.for_each(|unit| chars[if unit < 0x80 { usize::from(unit) } else { 0xff }] += 1);
         }
-        Self { counts, encoding, chars }
+        let cost = (32 * estimate_bits(&counts) / u64::from(sum(&counts, 0, 0xff))) as usize;
+        Self { counts, encoding, chars, cost }
+    }
+
+    /// About what a byte of it takes under a byte code, in 1/256 of its size.
+    pub(super) fn cost(&self) -> usize {
+        self.cost
     }
 
     /// Whether its bytes are as good as random.
     pub(super) fn is_noise(&self) -> bool {
-        cost_of(&self.counts) >= NOISE
+        self.cost >= NOISE
     }
 
     /// Whether it could be text: it is UTF-16, or under one byte in 64 is a control other than

@@ -10,7 +10,7 @@ use std::ops::Range;
 pub(super) use show::symbols;
 
 use super::coder::Effort;
-use super::profile::byte_cost;
+use super::profile::Profile;
 use super::segment::{self, Segment};
 use super::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::workers::Buffers;
@@ -49,6 +49,6 @@ impl Standalone for RepeatCoder {
 pub(super) fn code(data: &[u8], effort: Effort, buffers: &mut Buffers) -> CodedBlock {
     let Buffers { packer, payload, .. } = buffers;
     payload.clear();
-    packer.pack(data, byte_cost(data), effort, payload);
+    packer.pack(data, Profile::of(data).cost(), effort, payload);
     CodedBlock::new(Kind::Repeats, data, payload)
 }

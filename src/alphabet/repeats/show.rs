@@ -4,7 +4,7 @@ use std::io;
 
 use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
-use crate::alphabet::profile::byte_cost;
+use crate::alphabet::profile::Profile;
 use crate::alphabet::{bytes, segment};
 use crate::kernel::{Finder, LONG_LENGTH, MANY_LITERALS, Recent, Repeats, Shape, distances_of};
 
@@ -13,7 +13,7 @@ pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io:
     let (mut finder, mut repeats) = (Finder::default(), Repeats::default());
     for piece in segment::pieces(0..blocks.len(), effort.blocks) {
         let data = blocks[piece].concat();
-        let cost = byte_cost(&data);
+        let cost = Profile::of(&data).cost();
         finder.parse(&data, effort.search, cost / 8, &mut repeats);
         let lanes = &repeats.lanes;
         bytes::symbols(&lanes.literals, visit)?;
