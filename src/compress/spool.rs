@@ -14,6 +14,7 @@ use super::cut::{self, Segments};
 use super::source::{Input, Source};
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::input::read_some;
+use crate::kernel::file_size_limit;
 use crate::{Error, Result};
 
 /// Input shorter than this never touches the disk.
@@ -113,6 +114,10 @@ impl Spool {
     }
 
     fn write_to_file(&mut self) -> io::Result<()> {
+        // The library must not touch the signals of the process, so it stays clear of this one.
+        if self.len() as u64 > file_size_limit() {
+            return Err(io::Error::from_raw_os_error(libc::EFBIG));
+        }
         let file = match &mut self.file {
             Some(file) => file,
             none => none.insert(Arc::new(tempfile::tempfile_in(temp_folder())?)),

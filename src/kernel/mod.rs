@@ -4,7 +4,8 @@
 //! CPU path and picks one at run time; the few steps that need vector instructions spelled out
 //! are in [`arch`] too. The loops that skip bounds checks stop short of the end of their
 //! buffers, and a plain twin does the rest. The tests hold every kernel, on every path, to a
-//! naive version. One module is no loop: threads need a [`loan`] to stay from step to step.
+//! naive version. Two modules are no loops: threads need a [`loan`] to stay from step to step, and
+//! the spool asks the [`system`] for a limit.
 //!
 //! Bit streams are written and read most significant bit first. Everything
 //! offered here is safe to call with any data.
@@ -19,6 +20,7 @@ pub(crate) mod loan;
 mod numbers;
 mod phrases;
 mod repeats;
+mod system;
 mod templates;
 #[cfg(test)]
 mod tests;
@@ -49,6 +51,7 @@ pub(crate) use repeats::lanes::Repeats;
 pub(crate) use repeats::symbols::{
     LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, Recent, Shape, distances_of,
 };
+pub(crate) use system::file_size_limit;
 pub(crate) use templates::fill::{Piece, Pieces, fill_templates};
 pub(crate) use templates::values::{MARK, Sieve, Values};
 pub(crate) use varint::put_varint;

@@ -1,12 +1,15 @@
-//! The tests of damage once more: on the portable path, and in little address space.
+//! Tests that run in a process of their own, under a limit or on the portable path.
 //!
-//! The path is chosen once in a process, so they run in another. Only x86-64 has two paths, and
+//! The path is chosen once in a process. Only x86-64 has two paths, and
 //! not every system can limit address space.
 
 #![cfg(all(target_arch = "x86_64", target_os = "linux"))]
 
 use std::env;
+use std::io::Write;
 use std::process::Command;
+
+use crate::data::{self, MIB};
 
 /// The parts of their names that pick the tests.
 const TESTS: [&str; 6] = [
@@ -28,4 +31,23 @@ fn damage_is_refused_on_the_portable_path_within_512_mib() {
     let report = String::from_utf8_lossy(&output.stdout);
     assert!(output.status.success(), "{report}{}", String::from_utf8_lossy(&output.stderr));
     assert!(TESTS.iter().all(|name| report.contains(name)), "some name picks no test: {report}");
+}
+
+#[test]
+fn an_encoder_spools_more_than_it_holds_in_memory() {
+    let (data, mut encoder) = (data::prose(1, 3 * MIB), huff::Encoder::new(Vec::new()));
+    encoder.write_all(&data).unwrap();
+    assert!(encoder.finish().unwrap() == huff::compress(&data));
+}
+
+#[test]
+fn a_limit_on_the_size_of_files_does_not_kill_the_process() {
+    // These stop the first write to the spool, and a later one.
+    for blocks in [512, 3000] {
+        let script = format!(r#"ulimit -f {blocks} && exec "$0" an_encoder_spools_more"#);
+        let output =
+            Command::new("sh").args(["-c", &script]).arg(env::current_exe().unwrap()).output();
+        let output = output.unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"), "{output:?}");
+    }
 }
