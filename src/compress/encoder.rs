@@ -1,7 +1,8 @@
 //! Compressing as a [`Write`].
 
+use std::collections::VecDeque;
 use std::fmt;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::ops::{Deref, DerefMut};
 
 use super::SegmentCoder;
@@ -23,7 +24,9 @@ use crate::{Error, Result};
 /// across it. A flush after every line of a log leaves it no smaller, one after every KB leaves
 /// about 30%, and it takes some 60 KB to come below 5%.
 ///
-/// After an error, every later call fails too.
+/// If the writer would block, so do `write`, `flush` and [`try_finish`](Self::try_finish), and they
+/// can be called again. Up to a segment of output waits in memory meanwhile. After any other error,
+/// every later call fails too.
 ///
 /// ```
 /// use std::io::Write;
@@ -39,13 +42,15 @@ use crate::{Error, Result};
 pub struct Encoder<W> {
     spool: Spool,
     coder: SegmentCoder,
-    writer: Writer<W>,
+    writer: Writer<Backlog<W>>,
     state: State,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
     Open,
+    /// The stream has its end, but that may not have reached the writer.
+    Ended,
     Finished,
     /// A step has failed, and left a hole in the stream.
     Broken,
@@ -57,7 +62,7 @@ impl Compressor {
         Encoder {
             spool: self.spool(),
             coder: self.coder(&self.full_crew()),
-            writer: self.writer(output),
+            writer: self.writer(Backlog { output, waiting: VecDeque::new() }),
             state: State::Open,
         }
     }
@@ -72,18 +77,18 @@ impl<W: Write> Encoder<W> {
 
     /// The writer that the stream goes to.
     pub fn get_ref(&self) -> &W {
-        &self.writer.output
+        &self.writer.output.output
     }
 
     /// The same, to be changed. Bytes that are written to it before the end damage the stream.
     pub fn get_mut(&mut self) -> &mut W {
-        &mut self.writer.output
+        &mut self.writer.output.output
     }
 
     /// Gives back the writer, and leaves the stream as it is: unfinished, unless
     /// [`try_finish`](Self::try_finish) has succeeded.
     pub fn into_inner(self) -> W {
-        self.writer.output
+        self.writer.output.output
     }
 
     /// Codes what is pending, ends the stream, and returns the flushed writer.
@@ -101,9 +106,13 @@ impl<W: Write> Encoder<W> {
     /// # Errors
     /// Those of `finish`.
     pub fn try_finish(&mut self) -> Result<()> {
-        if self.state != State::Finished {
+        if matches!(self.state, State::Open | State::Broken) {
             self.guarded(Self::write_segment)?;
-            self.guarded(|encoder| encoder.writer.finish().map(drop))?;
+            self.guarded(|encoder| encoder.writer.end_stream())?;
+            self.state = State::Ended;
+        }
+        if self.state == State::Ended {
+            self.guarded(|encoder| encoder.writer.flush())?;
             self.state = State::Finished;
         }
         Ok(())
@@ -126,8 +135,10 @@ impl<W: Write> Encoder<W> {
         AutoFinishEncoder(self)
     }
 
-    /// Codes the spool's first segment: all of it, unless it is full.
+    /// Codes the spool's first segment: all of it, unless it is full. The output of the one before
+    /// has to have gone first.
     fn write_segment(&mut self) -> Result<()> {
+        self.writer.output.catch_up().map_err(Error::Write)?;
         let rest = self.spool.cut()?;
         let segment = self.spool.segment();
         self.coder.make_plan(segment)?;
@@ -135,38 +146,90 @@ impl<W: Write> Encoder<W> {
         self.spool.restart(&rest)
     }
 
-    /// Runs `step`, if the stream is open.
-    fn guarded(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let refusal = |cause| Err(Error::Write(io::Error::other(cause)));
-        match self.state {
-            State::Open => self.state = State::Broken,
-            State::Finished => return refusal("the stream is finished"),
-            State::Broken => return refusal("the stream was broken by an earlier error"),
+    /// Runs `step`, unless the stream is broken. An error breaks it, but for a writer that would
+    /// block: the backlog lets that happen only between segments.
+    fn guarded<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let before = std::mem::replace(&mut self.state, State::Broken);
+        if before == State::Broken {
+            return Err(refusal("the stream was broken by an earlier error"));
         }
-        step(self)?;
-        self.state = State::Open;
-        Ok(())
+        let result = step(self);
+        match &result {
+            Err(Error::Write(cause)) if cause.kind() == ErrorKind::WouldBlock => {
+                self.state = before
+            }
+            Err(_) => {}
+            Ok(_) => self.state = before,
+        }
+        result
     }
+
+    /// Takes as much of `data` as it can without waiting for the writer, and returns how much.
+    fn take(&mut self, data: &[u8]) -> Result<usize> {
+        self.writer.output.catch_up().map_err(Error::Write)?;
+        let mut rest = data;
+        while self.writer.output.waiting.is_empty() && self.spool.fill(&mut rest)? {
+            self.write_segment()?;
+        }
+        Ok(data.len() - rest.len())
+    }
+}
+
+fn refusal(cause: &str) -> Error {
+    Error::Write(io::Error::other(cause))
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
-        self.guarded(|encoder| {
-            let mut rest = data;
-            while encoder.spool.fill(&mut rest)? {
-                encoder.write_segment()?;
-            }
-            Ok(())
-        })?;
-        Ok(data.len())
+        match self.state {
+            State::Ended | State::Finished => Err(refusal("the stream is finished").into()),
+            State::Open | State::Broken => Ok(self.guarded(|encoder| encoder.take(data))?),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if self.state == State::Finished {
-            return self.get_mut().flush();
+        if self.state == State::Open {
+            self.guarded(Self::write_segment)?;
         }
-        self.guarded(Self::write_segment)?;
         Ok(self.guarded(|encoder| encoder.writer.flush())?)
+    }
+}
+
+/// A writer whose writes never block: what its `output` does not take waits in memory.
+struct Backlog<W> {
+    output: W,
+    waiting: VecDeque<u8>,
+}
+
+impl<W: Write> Backlog<W> {
+    /// Writes all that is waiting, unless that would block.
+    fn catch_up(&mut self) -> io::Result<()> {
+        while !self.waiting.is_empty() {
+            match self.output.write(self.waiting.as_slices().0) {
+                Ok(0) => return Err(ErrorKind::WriteZero.into()),
+                Ok(count) => drop(self.waiting.drain(..count)),
+                Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
+                Err(cause) => return Err(cause),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<W: Write> Write for Backlog<W> {
+    fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+        if self.waiting.is_empty() {
+            match self.output.write(data) {
+                Err(cause) if cause.kind() == ErrorKind::WouldBlock => {}
+                result => return result,
+            }
+        }
+        self.waiting.write(data)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.catch_up()?;
+        self.output.flush()
     }
 }
 

@@ -96,11 +96,15 @@ impl<W: Write> Writer<W> {
 
     /// Ends the stream, and flushes the output.
     pub(super) fn finish(&mut self) -> Result<Summary> {
-        let mut end = Draft::default();
-        end.fill(Kind::End, 0, |body| body.extend(self.chain.digest()));
-        self.write(&mut end, &mut Source::Memory(&[]))?;
+        self.end_stream()?;
         self.flush()?;
         Ok(self.summary.clone())
+    }
+
+    pub(super) fn end_stream(&mut self) -> Result<()> {
+        let mut end = Draft::default();
+        end.fill(Kind::End, 0, |body| body.extend(self.chain.digest()));
+        self.write(&mut end, &mut Source::Memory(&[]))
     }
 }
 

@@ -13,7 +13,8 @@ use crate::{Error, Result};
 ///
 /// It needs no index. It seeks from record to record, remembers the places that it has passed,
 /// and decodes and verifies only the blocks that are read. Damage elsewhere mostly does not show,
-/// and never leads to wrong bytes. After an error, other parts can still be read.
+/// and never leads to wrong bytes. After an error, other parts can still be read. After a failed
+/// read of the input, such as `WouldBlock`, the same call goes on where it stopped.
 ///
 /// The input counts from where it is at first. As long as this decoder only moves forward, and
 /// meets no error, so does the input.
@@ -67,9 +68,10 @@ impl<R: Read + Seek> SeekDecoder<R> {
 
     /// Decodes the block that has the byte at `target`, or else goes to the end of the input.
     fn find(&mut self, target: u64) -> Result<()> {
-        self.try_to_find(target).inspect_err(|_| {
+        self.try_to_find(target).inspect_err(|error| {
             self.data.clear();
-            self.skipper.is_lost = true;
+            // A step whose read has failed can be taken again.
+            self.skipper.is_lost |= !matches!(error, Error::Read(_));
         })
     }
 

@@ -36,13 +36,24 @@ pub(super) struct Skipper<R> {
     places: Vec<Place>,
     /// The input's own position at the start, once it has been asked for.
     base: Option<u64>,
-    /// After an error, the reader may be anywhere.
+    /// The offsets of a segment header that has yet to be loaded, and of the record that the reader
+    /// has yet to jump to. They outlast a failed read.
+    due_segment: Option<u64>,
+    due_jump: Option<u64>,
+    /// After damage, the reader may be anywhere.
     pub(super) is_lost: bool,
 }
 
 impl<R: Read + Seek> Skipper<R> {
     pub(super) fn new(reader: Reader<R>) -> Self {
-        let mut skipper = Self { reader, places: Vec::new(), base: None, is_lost: false };
+        let mut skipper = Self {
+            reader,
+            places: Vec::new(),
+            base: None,
+            due_segment: None,
+            due_jump: None,
+            is_lost: false,
+        };
         skipper.places.push(skipper.place());
         skipper
     }
@@ -70,27 +81,40 @@ impl<R: Read + Seek> Skipper<R> {
             self.base = Some(self.reader.window.input.stream_position().map_err(Error::Read)?);
         }
         let nearest = self.places.partition_point(|place| place.position <= target) - 1;
-        if !self.is_lost && (self.places[nearest].position..=target).contains(&self.position()) {
-            return Ok(());
+        if self.is_lost || !(self.places[nearest].position..=target).contains(&self.position()) {
+            self.restore(self.places[nearest].clone());
         }
-        let place = self.places[nearest].clone();
-        match place.segment {
-            None => self.reader.segment = Arc::default(),
-            same if same == self.reader.segment.offset => {}
-            Some(offset) => {
-                self.jump(offset)?;
-                let head = self.reader.load_record(0)?.map_err(|fault| fault.at(offset, None))?;
-                _ = self.keep_segment(head);
-            }
-        }
-        self.jump(place.offset)?;
+        self.catch_up()
+    }
+
+    /// Puts the reader in the state that it had at `place`, but for what is due from the input.
+    fn restore(&mut self, place: Place) {
         let reader = &mut self.reader;
+        if place.segment != reader.segment.offset {
+            reader.segment = Arc::default();
+        }
+        self.due_segment = place.segment.filter(|_| reader.segment.offset.is_none());
+        self.due_jump = Some(place.offset);
         reader.summary.original_size = place.position;
         reader.summary.trailing_data = None;
         reader.state = place.state;
         reader.blocks = place.blocks;
         reader.may_use_dictionary = place.may_use_dictionary;
         self.is_lost = false;
+    }
+
+    /// Loads the segment header and makes the jump that are due.
+    fn catch_up(&mut self) -> Result<()> {
+        if let Some(offset) = self.due_segment {
+            self.jump(offset)?;
+            let head = self.reader.load_record(0)?.map_err(|fault| fault.at(offset, None))?;
+            _ = self.keep_segment(head);
+            self.due_segment = None;
+        }
+        if let Some(offset) = self.due_jump {
+            self.jump(offset)?;
+            self.due_jump = None;
+        }
         Ok(())
     }
 
@@ -161,7 +185,7 @@ impl<R: Read + Seek> Skipper<R> {
         chain.pass_over(length);
         reader.summary.original_size += length as u64;
         reader.blocks += 1;
-        let next = reader.window.offset() + head.record_size() as u64;
-        self.jump(next).map(|()| true)
+        self.due_jump = Some(reader.window.offset() + head.record_size() as u64);
+        self.catch_up().map(|()| true)
     }
 }

@@ -143,11 +143,13 @@ impl<R: Read + Seek> Window<R> {
         }
         // A seek beyond the end succeeds, so only the byte before `offset` shows that it is there.
         let before = offset.saturating_sub(1);
-        self.input.seek(SeekFrom::Start(base + before)).map_err(Error::Read)?;
-        self.start = 0;
-        self.end = 0;
-        self.offset = before;
-        self.has_ended = false;
+        // After a failed read, the input is there already.
+        if self.offset != before || !self.bytes().is_empty() || self.has_ended {
+            self.input.seek(SeekFrom::Start(base + before)).map_err(Error::Read)?;
+            (self.start, self.end) = (0, 0);
+            self.offset = before;
+            self.has_ended = false;
+        }
         self.has_jumped = true;
         if self.extend_to((offset - before) as usize)? {
             self.take((offset - before) as usize);

@@ -5,7 +5,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use huff::{Alphabet, Decoder, Encoder, Error};
 
-use crate::check::assert_same;
+use crate::awkward::{Hesitant, persist};
+use crate::check::{assert_same, level};
+use crate::data::{self, MIB};
 use crate::samples;
 
 #[test]
@@ -25,6 +27,25 @@ fn the_writer_outlives_a_failure_to_finish() {
     let mut encoder = Encoder::new(&mut room[..]);
     assert!(encoder.try_finish().is_err() && encoder.try_finish().is_err());
     assert!(encoder.into_inner().is_empty());
+}
+
+#[test]
+fn an_encoder_resumes_after_its_writer_would_block() {
+    let (data, compressor) = (data::prose(1, 5 * MIB), level(1).one_pass(true).verify(true));
+    let mut hesitant = compressor.encoder(Hesitant::new(Vec::new()));
+    let mut plain = compressor.encoder(Vec::new());
+    for mut piece in data.chunks(4 * MIB + 1000) {
+        plain.write_all(piece).and_then(|()| plain.flush()).unwrap();
+        while !piece.is_empty() {
+            piece = &piece[persist(|| hesitant.write(piece))..];
+        }
+        persist(|| hesitant.flush());
+        assert_same(&hesitant.get_ref().inner, plain.get_ref(), "after a flush");
+    }
+    plain.write_all(&data[..50_000]).unwrap();
+    assert_eq!(persist(|| hesitant.write(&data[..50_000])), 50_000);
+    persist(|| Ok(hesitant.try_finish()?));
+    assert_same(&hesitant.into_inner().inner, &plain.finish().unwrap(), "at the end");
 }
 
 #[test]

@@ -89,3 +89,62 @@ impl Read for Silent {
         panic!("waited for input while an error was due")
     }
 }
+
+/// Would block once in every 4 KiB, and once after each seek.
+pub struct Hesitant<T> {
+    pub inner: T,
+    allowance: usize,
+}
+
+impl<T> Hesitant<T> {
+    pub fn new(inner: T) -> Self {
+        Self { inner, allowance: 0 }
+    }
+
+    fn transfer(
+        &mut self,
+        wanted: usize,
+        transfer: impl FnOnce(&mut T, usize) -> io::Result<usize>,
+    ) -> io::Result<usize> {
+        if self.allowance == 0 {
+            self.allowance = 4 << 10;
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        let count = transfer(&mut self.inner, wanted.min(self.allowance))?;
+        self.allowance -= count;
+        Ok(count)
+    }
+}
+
+impl<R: Read> Read for Hesitant<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.transfer(buffer.len(), |inner, count| inner.read(&mut buffer[..count]))
+    }
+}
+
+impl<S: Seek> Seek for Hesitant<S> {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        self.allowance = 0;
+        self.inner.seek(to)
+    }
+}
+
+impl<W: Write> Write for Hesitant<W> {
+    fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+        self.transfer(data.len(), |inner, count| inner.write(&data[..count]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.transfer(0, |inner, _| inner.flush().map(|()| 0)).map(drop)
+    }
+}
+
+/// Tries `attempt` again for as long as it would block, but not for ever.
+#[track_caller]
+pub fn persist<T>(mut attempt: impl FnMut() -> io::Result<T>) -> T {
+    let would_block = |result: &io::Result<T>| {
+        result.as_ref().is_err_and(|error| error.kind() == ErrorKind::WouldBlock)
+    };
+    let result = (0..10_000).map(|_| attempt()).find(|result| !would_block(result));
+    result.expect("it gets nowhere").unwrap()
+}

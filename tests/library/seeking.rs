@@ -5,6 +5,7 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use huff::SeekDecoder;
 
+use crate::awkward::{Hesitant, persist};
 use crate::check::{assert_same, level};
 use crate::data::{self, BLOCK, Rng};
 use crate::{forge, samples};
@@ -111,5 +112,21 @@ fn no_flipped_bit_or_cut_leads_to_a_wrong_byte_or_length() {
         assert!(
             decoder.seek(SeekFrom::End(0)).map_or(true, |end| end == data.len() as u64 || is_whole)
         );
+    }
+}
+
+#[test]
+fn a_read_or_a_seek_resumes_after_the_input_would_block() {
+    for sample in samples::long() {
+        let input = Hesitant::new(Cursor::new(&sample.stream));
+        let (mut decoder, length) =
+            (samples::decompressor().seek_decoder(input), sample.data.len());
+        assert_eq!(persist(|| decoder.seek(SeekFrom::End(0))), length as u64);
+        for start in [length - 10, 0, length / 2, length / 3] {
+            let mut byte = [0];
+            decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+            assert_eq!(persist(|| decoder.read(&mut byte)), 1);
+            assert_eq!(byte[0], sample.data[start], "{} at {start}", sample.name);
+        }
     }
 }
