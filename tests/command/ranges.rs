@@ -62,3 +62,23 @@ fn a_range_that_makes_no_sense_is_refused() {
     }
     sandbox.run("huff --range=1 f").exits(1).saying("f: not in huff format");
 }
+
+#[test]
+fn the_last_bytes_of_an_unfinished_stream_come_before_its_error() {
+    let sandbox = Sandbox::with(&text(LARGE));
+    sandbox.ok("huff -k f; huff --rsyncable f -o chained");
+    for file in ["f.huf", "chained"] {
+        let stream = sandbox.read(file);
+        // Only the end record is missing, then a part of a block too, and then all blocks.
+        for length in [stream.len() - 5, stream.len() * 9 / 10, 20] {
+            sandbox.write("live", &stream[..length]);
+            let all = sandbox.run("huff -d < live").exits(1);
+            let sound = &all.output.stdout;
+            for script in ["huff --range=-100 < live", "cat live | huff --range=-100"] {
+                let run = sandbox.run(script).exits(1);
+                assert!(run.output.stdout == sound[sound.len().saturating_sub(100)..], "{script}");
+                assert_eq!(run.stderr(), all.stderr());
+            }
+        }
+    }
+}

@@ -17,13 +17,32 @@ pub fn from_file(
     output: &mut dyn Write,
 ) -> huff::Result<Copied> {
     let mut decoder = decompressor.seek_decoder(file);
-    let (start, length) = match range {
-        Range::From { start, length } => (start, length),
-        Range::Last(count) => {
-            (decoder.seek(SeekFrom::End(0)).map_err(decoder_error)?.saturating_sub(count), u64::MAX)
-        }
+    let count = match range {
+        Range::From { start, length } => return copy(decoder, start, length, output),
+        Range::Last(count) => count,
     };
-    copy(decoder, start, length, output)
+    match decoder.seek(SeekFrom::End(0)).map_err(decoder_error) {
+        Ok(end) => copy(decoder, end.saturating_sub(count), u64::MAX, output),
+        Err(cut @ Error::Truncated { .. }) => {
+            let end = end_before_cut(&mut decoder);
+            copy(decoder, end.saturating_sub(count), end.min(count), output).and(Err(cut))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Finds by bisection where the whole blocks end, in a stream that is cut short or still growing.
+fn end_before_cut(decoder: &mut SeekDecoder<impl Read + Seek>) -> u64 {
+    let (mut low, mut high) = (0, u64::MAX);
+    while low < high {
+        let middle = low.midpoint(high);
+        let data = decoder.seek(SeekFrom::Start(middle)).and_then(|_| decoder.fill_buf());
+        match data.map_err(decoder_error) {
+            Ok([]) | Err(Error::Truncated { .. }) => high = middle,
+            _ => low = middle + 1,
+        }
+    }
+    low
 }
 
 pub fn from_pipe(
@@ -37,8 +56,11 @@ pub fn from_pipe(
     };
     // Any byte may turn out to be among the last.
     let mut tail = Tail { bytes: VecDeque::new(), count: count.try_into().unwrap_or(usize::MAX) };
-    let summary = decompressor.copy(pipe, &mut tail)?;
-    Ok((io::copy(&mut tail.bytes, output).map_err(Error::Write)?, summary.trailing_data))
+    let summary = match decompressor.copy(pipe, &mut tail) {
+        Err(error) if !matches!(error, Error::Truncated { .. }) => return Err(error),
+        whole_or_cut => whole_or_cut,
+    };
+    Ok((io::copy(&mut tail.bytes, output).map_err(Error::Write)?, summary?.trailing_data))
 }
 
 fn copy(
