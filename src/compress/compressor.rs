@@ -182,7 +182,8 @@ impl Compressor {
     ///
     /// # Errors
     /// [`Error::Read`], [`Error::Write`], [`Error::Spool`] and [`Error::NotVerified`]. With several
-    /// threads, a read that is under way is waited for before an error is returned.
+    /// threads, a read that is under way is waited for before an error is returned. A reader can end
+    /// that wait by failing with [`Interrupted`](std::io::ErrorKind::Interrupted) now and then.
     pub fn copy(&self, input: impl Read + Send, output: impl Write) -> Result<Summary> {
         let mut writer = self.writer(output);
         self.code_all(Spooler::new(input, || self.spool()), &mut writer)?;

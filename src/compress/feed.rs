@@ -1,13 +1,12 @@
 //! Where segments come from: a reader by way of spools, or input that can be read in place.
 
-use std::io::{self, Read};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::io::Read;
 
 use super::cut::Segments;
 use super::source::{Input, Source};
 use super::spool::{Spool, SpooledBlock};
 use crate::Result;
+use crate::input::{Stoppable, Stopper};
 
 /// Gives out input a segment at a time: by `begin`, `fill` and `cut`, in that order.
 pub(super) trait Feed: Send {
@@ -32,8 +31,8 @@ pub(super) trait Feed: Send {
     fn has_ended(&self) -> bool;
 
     /// What makes the input end early, so that after a failure no more of a slow one is waited for.
-    fn stopper(&self) -> impl Fn() + use<Self> {
-        || ()
+    fn stopper(&self) -> Stopper {
+        Stopper::default()
     }
 }
 
@@ -48,8 +47,7 @@ pub(super) struct Spooler<R, N> {
 
 impl<R, N> Spooler<R, N> {
     pub(super) fn new(reader: R, new_spool: N) -> Self {
-        let reader = Stoppable { reader, is_stopped: Arc::default() };
-        Self { reader, new_spool, rest: Vec::new(), has_ended: false }
+        Self { reader: Stoppable::new(reader), new_spool, rest: Vec::new(), has_ended: false }
     }
 }
 
@@ -95,20 +93,8 @@ impl<R: Read + Send, N: Fn() -> Spool + Send> Feed for Spooler<R, N> {
         self.has_ended
     }
 
-    fn stopper(&self) -> impl Fn() + use<R, N> {
-        let is_stopped = Arc::clone(&self.reader.is_stopped);
-        move || is_stopped.store(true, Relaxed)
-    }
-}
-
-struct Stoppable<R> {
-    reader: R,
-    is_stopped: Arc<AtomicBool>,
-}
-
-impl<R: Read> Read for Stoppable<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.is_stopped.load(Relaxed) { Ok(0) } else { self.reader.read(buffer) }
+    fn stopper(&self) -> Stopper {
+        self.reader.stopper()
     }
 }
 

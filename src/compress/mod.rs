@@ -57,7 +57,7 @@ fn code_all<F: Feed>(
 ) -> Result<()> {
     let new_job = |_| Job { input: feed.new_input(), coder: None };
     let mut jobs: Vec<Job<F::Input>> = (0..at_a_time).map(new_job).collect();
-    let stop_feed = feed.stopper();
+    let stopper = feed.stopper();
     // Only the start of the input tells whether it is worth any threads.
     let crew = OnceLock::new();
     let steps = Stages {
@@ -68,9 +68,11 @@ fn code_all<F: Feed>(
             coder.spool_and_count(&mut feed, &mut job.input)?;
             Ok(if feed.has_ended() { Supply::Last } else { Supply::Flowing })
         },
-        work: |(): &mut (), job: &mut Job<F::Input>| job.step(SegmentCoder::make_plan),
+        work: |(): &mut (), job: &mut Job<F::Input>| {
+            stopper.stop_on_error(job.step(SegmentCoder::make_plan))
+        },
         put: |job: &mut Job<F::Input>| {
-            job.step(|coder, source| coder.write(source, writer)).inspect_err(|_| stop_feed())
+            stopper.stop_on_error(job.step(|coder, source| coder.write(source, writer)))
         },
     };
     let crew = || &**crew.get().expect("a job has been taken");

@@ -4,6 +4,7 @@ use std::io::{Read, Write};
 
 use super::reader::{Reader, Settings, Step};
 use super::recover::{self, Loss};
+use crate::input::Stoppable;
 use crate::{Dictionary, Error, Result, Summary};
 
 /// Decompresses `data`, which is one stream or several joined ones.
@@ -142,14 +143,14 @@ impl Decompressor {
     /// Those of [`list`], and [`Error::Write`], [`Error::OutputLimit`],
     /// [`Error::MissingDictionary`] and [`Error::WrongDictionary`].
     pub fn copy(&self, input: impl Read + Send, mut output: impl Write) -> Result<Summary> {
-        let mut reader = Reader::new(input, Some(self.settings.clone()));
+        let mut reader = Reader::new(Stoppable::new(input), Some(self.settings.clone()));
         super::copy(&mut reader, self.threads, &mut output)?;
         Ok(reader.summary)
     }
 
     /// Like [`copy`](Self::copy), but goes on after damage with the next block that
     /// is sound, and tells `on_loss` what is missing. Nothing takes its place in
-    /// the output.
+    /// the output. Each loss is told before any data after it is written.
     ///
     /// ```
     /// let mut packed = huff::compress(&[b'a'; 600_000]);

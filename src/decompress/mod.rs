@@ -27,6 +27,7 @@ use std::io::{Read, Write};
 
 use crate::Result;
 use crate::format::block::BlockDecoder;
+use crate::input::Stoppable;
 use crate::threads;
 use crate::threads::crew::Crew;
 use crate::threads::pipeline::{self, Caller, Stages, Supply};
@@ -39,7 +40,7 @@ const READ_AHEAD: usize = 20;
 
 /// Decodes all that `reader` has to `output`, on up to this many `threads`.
 fn copy(
-    reader: &mut Reader<impl Read + Send>,
+    reader: &mut Reader<Stoppable<impl Read + Send>>,
     threads: usize,
     output: &mut impl Write,
 ) -> Result<()> {
@@ -53,6 +54,7 @@ fn copy(
         batch.write(output)?;
     }
 
+    let stopper = reader.window.input.stopper();
     let threads = threads::count(threads);
     let mut batches: Vec<_> =
         (0..threads * pipeline::JOBS_PER_THREAD + READ_AHEAD).map(|_| Batch::default()).collect();
@@ -73,7 +75,7 @@ fn copy(
         Ok(())
     };
     let write = |batch: &mut Batch| {
-        batch.write(output)?;
+        stopper.stop_on_error(batch.write(output))?;
         batch.return_buffer(&spares);
         Ok(())
     };

@@ -18,6 +18,9 @@ pub struct Loss {
     /// The offset after the last, which is `start` if the damage hit no data.
     /// `None` if the stream does not tell, as when it is cut short or rsyncable.
     pub end: Option<u64>,
+    /// The bytes of compressed input that were passed over. `end` rests on what the stream claims, so
+    /// hold it against these before filling the gap.
+    pub skipped: u64,
     /// The first thing that was found wrong there.
     pub cause: Error,
 }
@@ -27,21 +30,28 @@ struct Losses<F> {
     report: F,
     offset: u64,
     open: Option<Loss>,
+    /// Where in the input the current step began, and where the open loss did.
+    step_began: u64,
+    loss_began: u64,
     /// Whether the current stream has had a loss. Its end record will not add up.
     is_stream_hurt: bool,
 }
 
 impl<F: FnMut(Loss)> Losses<F> {
     fn add(&mut self, length: Option<u64>, cause: Error) {
-        let loss =
-            self.open.get_or_insert(Loss { start: self.offset, end: Some(self.offset), cause });
+        let loss = self.open.get_or_insert_with(|| {
+            self.loss_began = self.step_began;
+            Loss { start: self.offset, end: Some(self.offset), skipped: 0, cause }
+        });
         self.offset = self.offset.saturating_add(length.unwrap_or(0));
         loss.end = loss.end.and(length).map(|_| self.offset);
         self.is_stream_hurt = true;
     }
 
     fn close(&mut self) {
-        self.open.take().into_iter().for_each(&mut self.report);
+        if let Some(loss) = self.open.take() {
+            (self.report)(Loss { skipped: self.step_began - self.loss_began, ..loss });
+        }
     }
 }
 
@@ -50,7 +60,14 @@ pub(super) fn recover(
     mut output: impl Write,
     report: impl FnMut(Loss),
 ) -> Result<Summary> {
-    let mut losses = Losses { report, offset: 0, open: None, is_stream_hurt: false };
+    let mut losses = Losses {
+        report,
+        offset: 0,
+        open: None,
+        step_began: 0,
+        loss_began: 0,
+        is_stream_hurt: false,
+    };
     let mut decoder = BlockDecoder::default();
     let mut data = Vec::new();
     let mut written = 0;
@@ -61,7 +78,7 @@ pub(super) fn recover(
             losses.is_stream_hurt = false;
             doubt = None;
         }
-        let offset = reader.window.offset();
+        losses.step_began = reader.window.offset();
         match reader.step() {
             Ok(Step::Block(block, body)) => {
                 data.resize(block.length, 0);
@@ -87,7 +104,7 @@ pub(super) fn recover(
                 doubt = Some(Error::WrongDictionary { needed, given });
                 losses.add(Some(0), cause);
             }
-            Err(cause) => go_on(&mut reader, offset, cause, &mut losses)?,
+            Err(cause) => go_on(&mut reader, cause, &mut losses)?,
         }
     }
     losses.close();
@@ -96,10 +113,9 @@ pub(super) fn recover(
     Ok(reader.summary)
 }
 
-/// Gets past a step that began at `offset` and failed, if `cause` is damage.
+/// Gets past a step that has failed, if `cause` is damage.
 fn go_on(
     reader: &mut Reader<impl Read>,
-    offset: u64,
     cause: Error,
     losses: &mut Losses<impl FnMut(Loss)>,
 ) -> Result<()> {
@@ -108,7 +124,7 @@ fn go_on(
         Error::NotHuff { .. } => {}
         _ => return Err(cause),
     }
-    if reader.window.offset() > offset {
+    if reader.window.offset() > losses.step_began {
         // The record was sound and has been passed; what it held was not.
         if !(losses.is_stream_hurt && matches!(reader.state, State::Between)) {
             losses.add(Some(0), cause);

@@ -109,3 +109,47 @@ fn recovery_does_not_claim_that_a_newer_stream_lost_nothing() {
     let run = sandbox.run("huff -dc --recover f.huf").exits(1).saying("made by a newer huff");
     assert!(!run.stderr().contains("lost no data"), "{}", run.stderr());
 }
+
+#[test]
+fn recovering_with_zeros_leaves_every_sound_byte_at_its_offset() {
+    let (sandbox, original) = (with_bad_byte(), text(LARGE));
+    let plain = sandbox.run("huff -dc --recover f.huf").exits(1).saying("--recover=zeros");
+    let lost = original.len() - plain.output.stdout.len();
+    for script in ["huff -c --recover=zeros f.huf > out", "huff -f --recover=zeros f.huf -o out"] {
+        sandbox.run(script).exits(1).saying(&format!("({lost} bytes, now zeros)"));
+        let rescued = sandbox.read("out");
+        assert_eq!(rescued.len(), original.len());
+        let wrong = rescued.iter().zip(&original).filter(|(saved, byte)| saved != byte);
+        assert_eq!(wrong.map(|(&saved, _)| saved).collect::<Vec<u8>>(), vec![0; lost]);
+    }
+}
+
+#[test]
+fn a_loss_in_the_last_block_is_filled_too() {
+    let sandbox = Sandbox::with(&text(LARGE));
+    sandbox.ok("huff f");
+    let mut stream = sandbox.read("f.huf");
+    *stream.iter_mut().nth_back(30).unwrap() ^= 1;
+    sandbox.write("f.huf", stream);
+    sandbox.run("huff --recover=zeros f.huf").exits(1);
+    assert_eq!(sandbox.read("f").len(), LARGE);
+}
+
+#[test]
+fn a_loss_of_unknown_length_is_said_to_shift_what_follows() {
+    let sandbox = Sandbox::with(&text(LARGE));
+    sandbox.ok("huff f; head -c 200000 f.huf | cat - f.huf > joined");
+    sandbox.run("huff -c --recover=zeros joined > out").exits(1).saying("what follows is shifted");
+    sandbox.run("huff --recover=ones joined").exits(1).saying("choose from zeros");
+}
+
+#[test]
+fn a_forged_position_is_not_filled() {
+    // A stored block of one byte, which claims to come after 2^56 others.
+    let head = [&huff::compress(b"")[5..7], &[16][..], &[0x80; 8], &[1, 2]].concat();
+    let body = [1, b'x'];
+    let check = crc32fast::hash(&[&body[..], &head].concat()).to_le_bytes();
+    let sandbox = Sandbox::with(&[&huff::compress(b"")[..5], &head, &body, &check].concat());
+    let run = sandbox.run("huff -c --recover=zeros f | head -c 100");
+    assert_eq!(run.saying("too many to fill").stdout(), "x");
+}

@@ -207,3 +207,16 @@ fn pieces_from_gnu_parallel_decompress_as_one() {
         sandbox.run("HOME=$PWD parallel --pipe -k huff < f | huff -d | cmp - f").exits(0);
     }
 }
+
+#[test]
+fn a_failed_write_is_reported_while_the_input_is_silent() {
+    let sandbox = Sandbox::with(&text(1 << 20).repeat(17));
+    if !sandbox.offers("test -w /dev/full") {
+        return;
+    }
+    // The input ends only after huff has.
+    let run = sandbox.run(
+        "mkfifo ended; { cat f; cat ended; } | { timeout 60 huff -2 -T2 > /dev/full || echo $?; : > ended; }",
+    );
+    assert_eq!(run.saying("No space left").stdout(), "1\n");
+}

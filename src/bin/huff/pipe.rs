@@ -1,8 +1,9 @@
-//! Adapters for readers and writers: one waits, one widens a pipe, and one counts.
+//! Adapters for readers and writers: they wait, look up from waiting, widen a pipe, or count.
 
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use crate::sys::descriptors::{self, Ready};
 
@@ -41,6 +42,23 @@ impl<F: AsFd + Write> Write for Patient<F> {
 
     fn flush(&mut self) -> io::Result<()> {
         self.retry(Ready::ToWrite, Write::flush)
+    }
+}
+
+/// A reader of `pipe` that is interrupted whenever that stays silent for a moment. The library then
+/// tries again, unless another of its threads has met an error and is waiting to report it.
+pub struct Wakeful<R, F> {
+    pub reader: R,
+    pub pipe: F,
+}
+
+impl<R: Read, F: AsFd> Read for Wakeful<R, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        const MOMENT: Duration = Duration::from_millis(250);
+        match descriptors::wait(&self.pipe, Ready::ToRead, Some(MOMENT))? {
+            true => self.reader.read(buffer),
+            false => Err(io::ErrorKind::Interrupted.into()),
+        }
     }
 }
 

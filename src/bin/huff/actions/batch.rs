@@ -40,7 +40,7 @@ const WAITING_THREADS: usize = 8;
 pub fn run(settings: &Settings, log: &Log) -> Outcome {
     let job = Job { settings, log, coder: Coder::new(settings, log)? };
     let has_several = settings.recursive || settings.operands.len() > 1;
-    if !has_several || settings.recover || settings.progress || settings.range.is_some() {
+    if !has_several || settings.recover.is_some() || settings.progress || settings.range.is_some() {
         return walk::each_source(settings, log, &mut |source| job.run(&source));
     }
     // Each file takes two descriptors, and half of them all are left for other uses.

@@ -7,13 +7,13 @@ use std::path::Path;
 use std::sync::{Arc, Once};
 use std::time::{Duration, Instant, SystemTime};
 
-use huff::{Compressor, Decompressor, Dictionary, Error, Loss, Origin, Summary};
+use huff::{Compressor, Decompressor, Dictionary, Error, Origin, Summary};
 
-use crate::actions::range;
+use crate::actions::{range, recover};
 use crate::files::source::{FileId, Source};
 use crate::message::{self, Log, Outcome, Problem, Verbosity};
 use crate::options::settings::{Action, Settings, Verifying};
-use crate::pipe::{Counted, Counter, Patient, Widening};
+use crate::pipe::{Counted, Counter, Patient, Wakeful, Widening};
 use crate::sys::descriptors::{self, Ready};
 
 /// How long `--stream` holds a byte back in the hope of more to code with it.
@@ -78,13 +78,19 @@ impl<'a> Coder<'a> {
         let settings = self.settings;
         let input = Counted(Widening::new(&source.file), done);
         let compressor = || self.compressor(source).threads(threads);
-        if settings.recover {
-            self.recover(source, input, output)
+        let wakeful = |reader| Wakeful { reader, pipe: &source.file };
+        if let Some(gaps) = settings.recover {
+            let tell = |text: String| self.log.report(&Problem::about(&source.name, text));
+            let (summary, losses) = recover::run(&self.decompressor(), gaps, input, output, tell)?;
+            Ok(Coded { losses, ..summary.into() })
         } else if settings.reads_compressed() {
             let decompressor =
                 self.decompressor().threads(threads).pass_through(self.acts_like_cat(source));
             let (original_size, trailing_data) = match settings.range {
-                None => return decompressor.copy(input, output).map(Coded::from),
+                None if source.metadata.is_file() => {
+                    return decompressor.copy(input, output).map(Coded::from);
+                }
+                None => return decompressor.copy(wakeful(input), output).map(Coded::from),
                 Some(part) if source.metadata.is_file() => {
                     range::from_file(&decompressor, &source.file, part, output)?
                 }
@@ -98,22 +104,8 @@ impl<'a> Coder<'a> {
         } else if settings.stream {
             compress_promptly(&compressor(), &source.file, output, done)
         } else {
-            compressor().copy(input, output).map(Coded::from)
+            compressor().copy(wakeful(input), output).map(Coded::from)
         }
-    }
-
-    fn recover(
-        &self,
-        source: &Source,
-        input: impl Read,
-        output: impl Write,
-    ) -> huff::Result<Coded> {
-        let mut losses = 0;
-        let summary = self.decompressor().recover(input, output, |loss| {
-            losses += 1;
-            self.log.report(&describe_loss(&source.name, &loss));
-        })?;
-        Ok(Coded { losses, ..summary.into() })
     }
 
     /// The name stored in a regular file, which is left at its start.
@@ -235,18 +227,4 @@ fn has_input_before(pipe: &File, deadline: Instant) -> io::Result<bool> {
 
 fn encoder_error(error: io::Error) -> Error {
     error.downcast().unwrap_or_else(Error::Write)
-}
-
-fn describe_loss(name: &str, loss: &Loss) -> Problem {
-    let start = loss.start;
-    let range = match loss.end {
-        None => format!("lost an unknown number of bytes from byte {start} on"),
-        // What a newer huff wrote may mean anything.
-        Some(end) if end <= start && matches!(loss.cause, Error::Newer { .. }) => {
-            format!("may have lost data at byte {start}")
-        }
-        Some(end) if end <= start => format!("lost no data at byte {start}"),
-        Some(end) => format!("lost bytes {start} to {} ({} bytes)", end - 1, end - start),
-    };
-    Problem::about(&format!("{name}: {range}"), &loss.cause)
 }

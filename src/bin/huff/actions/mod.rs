@@ -10,6 +10,7 @@ mod convert;
 mod crew;
 pub mod list;
 mod range;
+mod recover;
 pub mod train;
 
 use crate::sys::loan;

@@ -66,7 +66,7 @@ impl Source {
 
     /// Whether this file is to be removed, if all goes well.
     pub fn is_to_be_removed(&self, settings: &Settings) -> bool {
-        settings.in_place() && self.path.is_some() && !settings.keep && !settings.recover
+        settings.in_place() && self.path.is_some() && !settings.keep && settings.recover.is_none()
     }
 
     /// The number of bytes left to read, where that is known.

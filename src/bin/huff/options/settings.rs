@@ -10,7 +10,7 @@ use lexopt::{Arg, Parser};
 use crate::files::names::DEFAULT_SUFFIX;
 use crate::message::{Outcome, Problem, Verbosity, escape};
 use crate::options::range::Range;
-use crate::options::table::{self, AUTO, Id, SHELLS, Shell, Spec};
+use crate::options::table::{self, AUTO, Id, SHELLS, Shell, Spec, ZEROS};
 use crate::show::Report;
 
 /// The operand that stands for stdin, and after `-o` for stdout.
@@ -55,6 +55,13 @@ pub enum Verifying {
     Never,
 }
 
+/// What `--recover` makes of the data that is lost.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Gaps {
+    LeftOut,
+    Zeros,
+}
+
 /// The value of `--symbols`.
 #[derive(Clone, Copy, Default)]
 enum Symbols {
@@ -90,7 +97,7 @@ pub struct Settings {
     pub dictionary: Option<PathBuf>,
     pub rsyncable: bool,
     pub stream: bool,
-    pub recover: bool,
+    pub recover: Option<Gaps>,
     pub range: Option<Range>,
 }
 
@@ -169,7 +176,11 @@ impl Settings {
             }
             Id::Recover => {
                 self.ask_for(Action::Decompress)?;
-                self.recover = true;
+                self.recover = Some(match parser.optional_value() {
+                    None => Gaps::LeftOut,
+                    Some(value) if value == ZEROS => Gaps::Zeros,
+                    Some(value) => return Err(invalid_value(spec, &value)),
+                });
             }
             Id::Recursive => self.recursive = true,
             Id::Rsyncable => self.rsyncable = true,
@@ -233,10 +244,12 @@ impl Settings {
             Train if let Some(refusal) = self.alphabet().and_then(refusal_to_train) => {
                 return Some(refusal.to_string());
             }
-            _ if self.range.is_some() && (self.recover || !matches!(self.action, Decompress)) => {
+            _ if self.range.is_some()
+                && (self.recover.is_some() || !matches!(self.action, Decompress)) =>
+            {
                 "--range does not go with -l, -t or --recover"
             }
-            List if self.recover => "--recover does not go with -l",
+            List if self.recover.is_some() => "--recover does not go with -l",
             _ => return None,
         };
         Some(conflict.into())

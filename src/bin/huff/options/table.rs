@@ -94,7 +94,7 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::NoVerify, "", &["no-verify"], "remove the input without decoding the output"),
     flag(Id::Progress, "", &["progress"], "always show the progress line"),
     flag(Id::Range, "", &["range"], "decompress only these bytes of the original").taking("RANGE"),
-    flag(Id::Recover, "", &["recover"], "decompress what is sound in a damaged file"),
+    flag(Id::Recover, "", &["recover"], "save what is sound; with =zeros, fill the gaps"),
     flag(Id::Rsyncable, "", &["rsyncable"], "make output that suits rsync"),
     flag(Id::Show, "", &["show"], "report how the input is coded").taking("WHAT"),
     flag(Id::Stream, "", &["stream"], "compress in one pass, for endless pipes"),
@@ -110,6 +110,9 @@ const KEPT_ABBREVIATIONS: &[(&str, &str)] = &[("no-s", "no-sync")];
 
 /// The value of `--symbols` that leaves the choice to the compressor.
 pub const AUTO: &str = "auto";
+
+/// The one value that `--recover` may have. It needs none, so only a `=` can give it.
+pub const ZEROS: &str = "zeros";
 
 /// A shell that `--completions` knows.
 #[derive(Clone, Copy)]
@@ -137,6 +140,7 @@ impl Spec {
     pub fn choices(&self) -> Vec<&'static str> {
         match self.id {
             Id::Completions => SHELLS.iter().map(|&(name, _)| name).collect(),
+            Id::Recover => vec![ZEROS],
             Id::Show => Report::NAMES.to_vec(),
             Id::Symbols => {
                 let alphabets = Alphabet::ALL.iter().map(|alphabet| alphabet.name());
