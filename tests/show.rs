@@ -167,6 +167,24 @@ fn the_sizes_are_those_of_real_output() {
 }
 
 #[test]
+fn stats_say_first_what_huff_writes_and_with_which_alphabet() {
+    for (input, option, coding, is_shown) in [
+        (prose(20_000), "-6", "words", false),
+        (prose(20_000), "-1", "bytes", true),
+        (prose(20_000), "--symbols=auto", "words", true),
+        (prose(20_000), "--symbols=chars", "chars", true),
+        (samples(), "-6", "numbers", false),
+        (Vec::new(), "-6", "no code", false),
+    ] {
+        let real = succeed(&mut command(&[option], &input)).len();
+        let stats = show(&format!("stats {option}"), &input);
+        let first = format!("huff writes       {real} bytes, with {coding}\n");
+        assert!(stats.starts_with(&first), "{stats}");
+        assert_eq!(stats.contains("\nWith --symbols=chars instead:\n"), !is_shown, "{stats}");
+    }
+}
+
+#[test]
 fn the_alphabet_that_auto_picks_is_marked_and_can_be_shown() {
     for (input, level, alphabet) in [
         (prose(20_000), "-6", "words"),

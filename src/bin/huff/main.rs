@@ -65,11 +65,12 @@ fn show(report: show::Report, settings: &Settings, log: &Log) -> Outcome {
             .threads(settings.threads)
             .rsyncable(settings.rsyncable)
             .one_pass(settings.stream);
-        let alphabet = settings.shown_alphabet();
+        let alphabets =
+            show::Alphabets { shown: settings.shown_alphabet(), written: settings.alphabet() };
         let width = sys::descriptors::terminal_width(sink.file());
         let input = &mut Patient(&source.file);
         let output = &mut Patient(sink.file());
-        show::print(report, alphabet, &compressor, settings.level, input, output, width)
+        show::print(report, alphabets, &compressor, settings.level, input, output, width)
             .map_err(|error| sink.explain(error, &source))
     })
 }

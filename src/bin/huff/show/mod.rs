@@ -47,14 +47,23 @@ impl Report {
     }
 }
 
+/// The alphabets that the options ask for, where `None` is the compressor's choice. The two
+/// differ only if there is no `--symbols`.
+#[derive(Clone, Copy)]
+pub struct Alphabets {
+    /// The one to report on.
+    pub shown: Option<Alphabet>,
+    /// The one to compress with.
+    pub written: Option<Alphabet>,
+}
+
 /// Prints `report` on all of `input`.
 ///
-/// With no `alphabet`, it shows the one that `compressor` picks. `compressor`
-/// is set to `level` and has no alphabet of its own. `terminal_width` is `None`
-/// unless `output` is a terminal.
+/// `compressor` is set to `level` and has no alphabet of its own.
+/// `terminal_width` is `None` unless `output` is a terminal.
 pub fn print(
     report: Report,
-    alphabet: Option<Alphabet>,
+    alphabets: Alphabets,
     compressor: &Compressor,
     level: u32,
     input: &mut dyn Read,
@@ -65,7 +74,7 @@ pub fn print(
     let mut replay = Replay::new(input);
     let written = match report {
         Report::Stats | Report::Json => {
-            let sizes = Sizes::measure(&mut replay, compressor, level, alphabet)?;
+            let sizes = Sizes::measure(&mut replay, compressor, level, alphabets)?;
             let model = Model::build(sizes.shown, replay.last_pass()?)?;
             let stats = Stats::new(&model, &sizes);
             match report {
@@ -75,8 +84,8 @@ pub fn print(
         }
         Report::Codes | Report::Tree | Report::Dot => {
             // A script that leaves the alphabet open can count on symbols without spaces.
-            let for_reading = alphabet == Some(Alphabet::Templates);
-            let alphabet = sizes::alphabet_to_show(alphabet, &mut replay, compressor)?;
+            let for_reading = alphabets.shown == Some(Alphabet::Templates);
+            let alphabet = sizes::alphabet_to_show(alphabets.shown, &mut replay, compressor)?;
             let model = Model::build(alphabet, replay.last_pass()?)?;
             match (report, terminal_width) {
                 (Report::Codes, None) => codes::write_rows(&model, for_reading, out),
@@ -86,7 +95,7 @@ pub fn print(
             }
         }
         Report::Bits => {
-            let alphabet = sizes::alphabet_to_show(alphabet, &mut replay, compressor)?;
+            let alphabet = sizes::alphabet_to_show(alphabets.shown, &mut replay, compressor)?;
             let model = Model::build(alphabet, replay.pass()?)?;
             model.encode(replay.last_pass()?, |digits| out.write_all(digits.as_bytes()))?;
             writeln!(out)
@@ -103,9 +112,9 @@ mod tests {
     fn on_terminal(report: Report, text: &str, width: usize) -> String {
         let mut input = text.as_bytes();
         let mut output = Vec::new();
-        let alphabet = Some(Alphabet::Chars);
+        let alphabets = Alphabets { shown: Some(Alphabet::Chars), written: None };
         let compressor = Compressor::new();
-        print(report, alphabet, &compressor, 6, &mut input, &mut output, Some(width)).unwrap();
+        print(report, alphabets, &compressor, 6, &mut input, &mut output, Some(width)).unwrap();
         String::from_utf8(output).unwrap()
     }
 

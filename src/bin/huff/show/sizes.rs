@@ -2,6 +2,7 @@
 
 use huff::{Alphabet, BlockKind, Column, Compressor, Result, Summary};
 
+use super::Alphabets;
 use super::replay::Replay;
 
 /// The level from which `auto` tries phrases, which are slow to learn.
@@ -13,8 +14,14 @@ const FALLBACK: Alphabet = Alphabet::Bytes;
 /// Sizes in bytes, headers and checksums included.
 pub struct Sizes {
     pub original: u64,
+    /// What huff writes when it is given the same options.
+    pub written: u64,
+    /// The main alphabet of that. `None` if it has only stored and run blocks.
+    pub written_with: Option<Alphabet>,
     /// The alphabet that the report is about.
     pub shown: Alphabet,
+    /// Whether that is not what huff would use.
+    pub shows_another: bool,
     /// The compressed size with the `--symbols` that the report follows.
     pub compressed: u64,
     pub by_alphabet: Vec<(Alphabet, u64)>,
@@ -30,13 +37,17 @@ impl Sizes {
         replay: &mut Replay,
         compressor: &Compressor,
         level: u32,
-        asked: Option<Alphabet>,
+        alphabets: Alphabets,
     ) -> Result<Self> {
+        let asked = alphabets.shown;
         let auto = replay.compress(compressor)?;
         let auto_pick = main_alphabet(&auto);
         let mut sizes = Self {
             original: auto.original_size,
+            written: auto.compressed_size,
+            written_with: auto_pick,
             shown: asked.or(auto_pick).unwrap_or(FALLBACK),
+            shows_another: asked != alphabets.written && asked != auto_pick,
             compressed: auto.compressed_size,
             by_alphabet: Vec::new(),
             auto: auto.compressed_size,
@@ -50,7 +61,11 @@ impl Sizes {
             if alphabet == Alphabet::Phrases && level < PHRASES_LEVEL && alphabet != sizes.shown {
                 continue;
             }
-            let size = replay.compress(&compressor.clone().alphabet(alphabet))?.compressed_size;
+            let summary = replay.compress(&compressor.clone().alphabet(alphabet))?;
+            let size = summary.compressed_size;
+            if alphabets.written == Some(alphabet) {
+                (sizes.written, sizes.written_with) = (size, main_alphabet(&summary));
+            }
             sizes.by_alphabet.push((alphabet, size));
             if asked == Some(alphabet) {
                 sizes.compressed = size;

@@ -1,4 +1,4 @@
-//! The `stats` report: the figures of a code, and the size under each alphabet.
+//! The `stats` report: what huff writes, the figures of a code, and the size under each alphabet.
 
 use std::io::{self, Write};
 
@@ -48,6 +48,7 @@ impl Stats {
 }
 
 pub fn write(stats: &Stats, sizes: &Sizes, out: &mut impl Write) -> io::Result<()> {
+    write_outcome(sizes, out)?;
     for (name, value) in [
         ("alphabet", sizes.shown.to_string()),
         ("size", amount(sizes.original, "byte")),
@@ -65,6 +66,16 @@ pub fn write(stats: &Stats, sizes: &Sizes, out: &mut impl Write) -> io::Result<(
     writeln!(out)?;
     write_sizes(sizes, out)?;
     write_columns(&sizes.columns, out)
+}
+
+/// The figures that follow may be those of another alphabet, and must not be taken for these.
+fn write_outcome(sizes: &Sizes, out: &mut impl Write) -> io::Result<()> {
+    let coding = sizes.written_with.map_or("no code", |alphabet| alphabet.name());
+    writeln!(out, "{:<18}{}, with {coding}\n", "huff writes", amount(sizes.written, "byte"))?;
+    if sizes.shows_another {
+        writeln!(out, "With --symbols={} instead:", sizes.shown)?;
+    }
+    Ok(())
 }
 
 fn write_columns(columns: &[Column], out: &mut impl Write) -> io::Result<()> {
