@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard};
 use super::reader::{Block, Reader, Step};
 use super::window::BLOCK_BUFFER;
 use crate::format::block::BlockDecoder;
-use crate::format::buffer::fresh_room;
+use crate::format::buffer::{HEAVY, fresh_room};
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::threads::lock;
 use crate::{Error, Result};
@@ -18,10 +18,6 @@ const WORTH_HANDING_OVER: usize = 16 << 10;
 
 /// Tiny blocks are gathered up to this much data, to be written at once.
 const ENOUGH: usize = 64 << 10;
-
-/// A longer body has about as much in its lanes. Those are not kept, and the buffers that other
-/// kinds of block have left make room for them.
-const HEAVY: usize = 1 << 20;
 
 /// Some data on its way out, and the buffers that it needs.
 #[derive(Default)]
@@ -95,6 +91,7 @@ impl Batch {
         let Some((block, body)) = self.pending.take() else { return };
         let data = part_of(&mut self.buffer, self.verified, block.length);
         let mut for_once = BlockDecoder::default();
+        // A heavy body has about as much in its lanes, so no thread keeps those.
         let decoder = if body.len() > HEAVY {
             *decoder = BlockDecoder::default();
             &mut for_once

@@ -1,5 +1,14 @@
 //! Buffers that are kept from one block to the next.
 
+/// A buffer with more bytes than this is given up when the work at hand has no use for it. Few
+/// blocks need as much, but every thread and every job would come to hold it in its turn.
+pub(crate) const HEAVY: usize = 1 << 20;
+
+/// The bytes that `buffer` holds on to.
+pub(crate) fn weight<T>(buffer: &Vec<T>) -> usize {
+    buffer.capacity() * size_of::<T>()
+}
+
 /// The first `length` items of `buffer`, with whatever they held before.
 ///
 /// It grows to just that length, as doubling would take twice the address space that the limits

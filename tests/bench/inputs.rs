@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -135,6 +135,21 @@ impl Inputs {
     /// The everyday files twice over, which is 95 MB.
     pub fn everyday(&self) -> Result<Input> {
         self.one_file("everyday", &self.each_of(&EVERYDAY)?.repeat(2))
+    }
+
+    /// Pieces of books, tables and everyday files, of up to 12 MB each and in no order.
+    pub fn mixed_pieces(&self, size: u64) -> Result<Input> {
+        let files = self.each_of(&[&FIVE_BOOKS[..], &TABLES, &EVERYDAY].concat())?.files;
+        let mut state = SEED;
+        let mut below = |limit: u64| u64::from_le_bytes(xorshift(&mut state)) % limit;
+        self.make(&format!("mixed-{size}"), |out| {
+            let mut left = size;
+            while left > 0 {
+                let file = File::open(&files[below(files.len() as u64) as usize])?;
+                left -= io::copy(&mut file.take(left.min(MB + below(11 * MB))), out)?;
+            }
+            Ok(())
+        })
     }
 
     /// Files of the corpus, to be compressed each by itself.

@@ -24,6 +24,8 @@ const HALF_DISTINCT: Load =
 
 const LOG: Load = ("log/200MB", PIPED, |inputs| Ok(inputs.corpus("postgres.log")?.repeat(22)));
 const TABLE: Load = ("table/200MB", PIPED, |inputs| Ok(inputs.corpus("nyc.sql")?.repeat(13)));
+/// Each kind of block has buffers of its own, which must not add up.
+const MIXED: Load = ("mixed/1GB", PIPED, |inputs| Ok(inputs.mixed_pieces(250 * MB)?.repeat(4)));
 
 /// Each level's group, the MiB that it may take to compress and to decompress, and its inputs.
 const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 3] = [
@@ -42,6 +44,7 @@ const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 3] = [
             HALF_DISTINCT,
             LOG,
             TABLE,
+            MIXED,
         ],
     ),
     ("memory-9", HUFF_9, [384.0, 64.0], &[BOOKS_1GB, EVERYDAY_200MB, HALF_DISTINCT]),

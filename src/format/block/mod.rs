@@ -6,8 +6,9 @@
 pub(crate) mod fields;
 pub(crate) mod templates;
 
-use super::buffer::room;
+use super::buffer::{HEAVY, room, weight};
 use super::lane::{self, Context};
+use super::limits::MAX_BLOCK_LENGTH;
 use super::list::parse::Lists;
 use super::record::{Draft, Kind};
 use super::repeats;
@@ -186,6 +187,10 @@ impl BlockDecoder {
         dictionary: Option<&EntryDecoder>,
         data: &mut [u8],
     ) -> Parsed<()> {
+        // A short block needs little, and the long ones around it are often of one kind.
+        if data.len() > MAX_BLOCK_LENGTH {
+            self.make_way_for(kind);
+        }
         let mut unread = Unread(body);
         unread.varint()?;
         let checksum = if has_checksum(kind) { Some(unread.checksum()?) } else { None };
@@ -208,6 +213,20 @@ impl BlockDecoder {
         let is_intact =
             checksum.is_none_or(|stated| checksums_agree(crc32fast::hash(data), stated));
         require(is_intact, "checksum mismatch in the decoded data")
+    }
+
+    /// Gives up the heavy buffers that a long block of this `kind` has no use for, so that mixed data
+    /// takes no more memory than its most demanding part.
+    fn make_way_for(&mut self, kind: Kind) {
+        if !matches!(kind, Kind::Numbers | Kind::Repeats) && weight(&self.lanes) > HEAVY {
+            self.lanes = Vec::new();
+        }
+        if !matches!(kind, Kind::Fields | Kind::Templates) && self.lists.weight() > HEAVY {
+            self.lists = Lists::default();
+        }
+        if kind != Kind::Templates && self.templates.weight() > HEAVY {
+            self.templates = TemplateParser::default();
+        }
     }
 
     fn decode_numbers(

@@ -2,7 +2,7 @@
 
 use memchr::memchr;
 
-use crate::format::buffer::room;
+use crate::format::buffer::{room, weight};
 use crate::format::limits::{MAX_COLUMNS, max_template_parts, max_template_text};
 use crate::format::list::parse::Lists;
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread, put_varint};
@@ -43,6 +43,12 @@ pub(super) struct TemplateParser {
 }
 
 impl TemplateParser {
+    /// The bytes that the buffers hold on to.
+    pub(super) fn weight(&self) -> usize {
+        let pieces = weight(&self.pieces.all) + weight(&self.pieces.bounds);
+        pieces + weight(&self.uses) + weight(&self.values)
+    }
+
     /// Parses templates and values that fill `data`, by way of `lists`.
     pub(super) fn parse(
         &mut self,

@@ -4,7 +4,7 @@
 //! on for. Those go to lanes by their significance, each with a code of its own.
 
 use super::packed::{self, Pack};
-use crate::format::buffer::room;
+use crate::format::buffer::{room, weight};
 use crate::format::wire::Unread;
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::Zigzag;
@@ -127,6 +127,11 @@ pub(super) struct SeriesParser {
 }
 
 impl SeriesParser {
+    /// The bytes that the buffers hold on to.
+    pub(super) fn weight(&self) -> usize {
+        weight(&self.lanes) + weight(&self.repeats)
+    }
+
     pub(super) fn parse(&mut self, unread: &mut Unread<'_>, count: usize) -> Parsed<Integers<'_>> {
         let mut starts = [0; 8];
         let mut end = count;

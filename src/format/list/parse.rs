@@ -9,7 +9,7 @@ use super::Coding;
 use super::frame::{self, DIGITS, Form, MOST_DIGITS};
 use super::integers::{Integers, Limit, SeriesParser, TILE};
 use super::packed;
-use crate::format::buffer::room;
+use crate::format::buffer::{room, weight};
 use crate::format::limits::MAX_VALUES;
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread};
 use crate::format::{Fault, Parsed, require};
@@ -63,6 +63,12 @@ impl Lists {
         self.text.limit = most_text;
         self.bounds_used = 0;
         self.indices_used = 0;
+    }
+
+    /// The bytes that the buffers hold on to.
+    pub(in crate::format) fn weight(&self) -> usize {
+        let strings = weight(&self.text.bytes) + weight(&self.bounds) + weight(&self.indices);
+        strings + weight(&self.forms) + self.integers.weight()
     }
 
     /// The text of all strings, and perhaps more.
