@@ -235,6 +235,8 @@ impl<'a> Frames<'a> {
     ) -> Parsed<Progress> {
         let index = bound.0 as usize;
         let frame = self.bounds[index].up_to(self.bounds[index + 1]).range();
+        // No string is shorter than its frame, which may be as long as all the text.
+        require(done.end + frame.len() <= text.limit, BEYOND_ITS_LIMIT)?;
         let needed = done.end + frame.len() + MOST_DIGITS + MARGIN;
         if needed > text.bytes.len() {
             room(&mut text.bytes, needed + GROWTH.min(text.limit));
@@ -248,5 +250,32 @@ impl<'a> Frames<'a> {
         *bound = Bound::new(end, false);
         let numbers = done.numbers + usize::from(takes_number);
         Ok(Progress { strings: done.strings + 1, numbers, end })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::span;
+    use crate::format::wire::put_varint;
+
+    #[test]
+    fn a_string_beyond_the_limit_is_refused_before_it_is_spelled_out() {
+        const LIMIT: usize = 1 << 20;
+        // One frame of commas that takes up all the text there may be, and one string in it.
+        let mut list = vec![Coding::Numbers as u8, 0, 1, b'\n'];
+        let integer = |value| [0, packed::AS_LANE, span::RUN as u8, value];
+        list.extend(integer(0));
+        put_varint(&mut list, LIMIT as u64);
+        let text = [vec![b','; LIMIT - 1], vec![b'\n']].concat();
+        list.extend([packed::AS_LANE, span::STORED as u8]);
+        list.extend(text);
+        list.extend([integer(0), integer(0)].concat());
+
+        let mut lists = Lists::default();
+        lists.clear(LIMIT);
+        let parsed = lists.parse(&mut Unread(&list), 1);
+        assert!(matches!(parsed, Err(Fault::Damaged(BEYOND_ITS_LIMIT))));
+        assert!(lists.text().len() <= LIMIT + GROWTH, "{}", lists.text().len());
     }
 }
