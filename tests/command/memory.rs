@@ -106,3 +106,31 @@ fn blocks_of_two_million_frames_are_tested_on_many_threads_wherever_they_are_on_
     let pair = [frames_as_runs().0, huff::compress(&noise(300_000))].concat();
     assert_threads_fit(&Sandbox::with(&pair.repeat(4)), "-t < f", &[60, 100, 150]);
 }
+
+/// The MiB that huff has asked the system to vouch for, when `script` has it wait to write.
+#[cfg(target_os = "linux")]
+fn committed_mib(sandbox: &Sandbox, script: &str) -> usize {
+    use std::io::Read;
+
+    let mut child = sandbox.command(script).stdout(std::process::Stdio::piped()).spawn().unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    child.wait_with_output().unwrap();
+    let data = status.lines().find_map(|line| line.strip_prefix("VmData:")).unwrap();
+    data.trim_end_matches("kB").trim().parse::<usize>().unwrap() >> 10
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_small_job_reserves_little() {
+    // More than a pipe holds, even one that has been enlarged.
+    let sandbox = Sandbox::with(&noise(1_200_000));
+    if !sandbox.offers(IS_NATIVE) {
+        return;
+    }
+    sandbox.ok("huff -k f");
+    for (arguments, most) in [("-c f", 64), ("< f", 64), ("-dc f.huf", 32)] {
+        let committed = committed_mib(&sandbox, &format!("exec huff -T2 {arguments}"));
+        assert!(committed <= most, "{arguments}: {committed} MiB");
+    }
+}

@@ -38,14 +38,13 @@ use pipe::Patient;
 fn run(arguments: Vec<OsString>) -> i32 {
     let settings = Settings::parse(arguments);
     let log = Log::new(settings.as_ref().map_or(Verbosity::Normal, |settings| settings.verbosity));
-    if let Err(problem) = settings.and_then(|settings| act(&memory::fit_threads(settings), &log)) {
+    if let Err(problem) = settings.and_then(|settings| act(&memory::fit(settings), &log)) {
         log.report(&problem);
     }
     log.exit_status()
 }
 
 fn act(settings: &Settings, log: &Log) -> Outcome {
-    sys::heap::tune();
     match settings.action {
         Action::Compress | Action::Decompress | Action::Test => batch::run(settings, log),
         Action::List => list::run(settings, log),

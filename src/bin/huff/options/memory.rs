@@ -1,17 +1,32 @@
 //! Fitting a run into the memory that it is allowed.
 
-use std::fs;
-use std::path::Path;
+use std::fs::{self, Metadata};
+use std::path::{Path, PathBuf};
 
 use huff::Alphabet;
 
-use crate::options::settings::Settings;
-use crate::sys::heap::{self, Limit};
+use crate::files::source::Source;
+use crate::options::settings::{Action, STANDARD_STREAM, Settings};
+use crate::sys::disk;
+use crate::sys::heap::{self, Limit, Policy};
 
 const MIB: u64 = 1 << 20;
 
 /// The most threads that `-T0` stands for.
 const MOST_BY_DEFAULT: usize = 8;
+
+/// The heap that is reserved for each byte of input. Few runs use more, and they are only slower.
+const HEAP_PER_BYTE: u64 = 32;
+
+/// The same for compressed input: a log may well be hundreds of times as long once it is decoded.
+const HEAP_PER_COMPRESSED_BYTE: u64 = 512;
+
+/// The most that is reserved: enough for two threads at any level but the best.
+const MOST_RESERVED: u64 = 192 * MIB;
+
+/// The heap for a thread that decompresses. With less, mixed data loses time to page faults; with
+/// more, holes take two threads beyond 48 MiB.
+const DECODING_HEAP: u64 = 12 * MIB;
 
 /// The most address space that a run takes with one thread, and what each further one adds.
 ///
@@ -38,45 +53,130 @@ pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from).min(MOST_BY_DEFAULT)
 }
 
-/// Lowers the number of threads to what the limits of the process and its cgroup allow.
-pub fn fit_threads(mut settings: Settings) -> Settings {
-    let cgroup = cgroup_limit(Path::new("/"));
-    let limits = [Limit::AddressSpace.value(), Limit::Data.value(), cgroup];
-    let Some(room) = limits.into_iter().flatten().min() else { return settings };
+/// Fits a run to the limits of the process and its cgroup: lowers the number of threads, and sets
+/// the allocator up. It must be called before any thread is started.
+pub fn fit(mut settings: Settings) -> Settings {
+    let cgroup = Cgroup::read(Path::new("/"));
     let (first, further) = needs(&settings);
     // One thread may well fit a short input. If not, an allocation has to fail before
     // the cgroup kills the process, which could not clean up then.
-    if let Some(limit) = cgroup.filter(|&limit| limit < first) {
-        heap::limit_data(limit);
+    if let Some(limit) = cgroup.kills_at.filter(|&limit| limit < first) {
+        heap::limit_data(left_for_heap(limit, spools_in_memory(&settings)));
     }
-    let most = usize::try_from(1 + room.saturating_sub(first) / further).unwrap_or(usize::MAX);
-    settings.threads = match settings.threads {
-        0 if most >= MOST_BY_DEFAULT => 0,
-        0 => most.min(cores()),
-        wanted => wanted.min(most),
-    };
+    let own_limit = lowest([Limit::AddressSpace.value(), Limit::Data.value()]);
+    let room = lowest([own_limit, cgroup.kills_at, cgroup.throttles_at]);
+    if let Some(room) = room {
+        let most = usize::try_from(1 + room.saturating_sub(first) / further).unwrap_or(usize::MAX);
+        settings.threads = match settings.threads {
+            0 if most >= MOST_BY_DEFAULT => 0,
+            0 => most.min(cores()),
+            wanted => wanted.min(most),
+        };
+    }
+    let is_tight = own_limit.is_some() || room.is_some_and(|room| room < first);
+    heap::tune(if is_tight { Policy::Frugal } else { policy(&settings) });
     settings
 }
 
-/// The lowest limit on memory of this process's cgroup and those above it, in either
-/// version of Linux's interface.
-fn cgroup_limit(root: &Path) -> Option<u64> {
-    let memberships = fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
-    let limits = memberships.lines().filter_map(|line| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
-        let (tree, file) = match controllers {
-            "" => ("sys/fs/cgroup", "memory.max"),
-            // Controllers that are mounted together share a folder, with a link for each name.
-            _ if controllers.split(',').any(|name| name == "memory") => {
-                ("sys/fs/cgroup/memory", "memory.limit_in_bytes")
+fn lowest(limits: impl IntoIterator<Item = Option<u64>>) -> Option<u64> {
+    limits.into_iter().flatten().min()
+}
+
+/// How a run with enough memory uses the heap.
+fn policy(settings: &Settings) -> Policy {
+    let per_byte =
+        if settings.reads_compressed() { HEAP_PER_COMPRESSED_BYTE } else { HEAP_PER_BYTE };
+    let wanted = match settings.action {
+        Action::Help | Action::Version | Action::Completions(_) | Action::List => 0,
+        _ => input_length(settings).map_or(u64::MAX, |bytes| bytes.saturating_mul(per_byte)),
+    };
+    if !settings.reads_compressed() {
+        let (first, further) = needs(settings);
+        return Policy::Keeping(wanted.min(first + further).min(MOST_RESERVED));
+    }
+    let for_threads = |threads: usize| DECODING_HEAP.saturating_mul(threads.max(2) as u64);
+    let most = match settings.threads {
+        // A short input is decoded in less time than it takes to count the cores.
+        0 if wanted > for_threads(2) => for_threads(cores()),
+        threads => for_threads(threads),
+    };
+    Policy::Bounded(wanted.min(most).min(MOST_RESERVED))
+}
+
+/// The bytes in the inputs, if all are regular files. Those after the first few are taken to be
+/// like them.
+fn input_length(settings: &Settings) -> Option<u64> {
+    const ASKED: usize = 16;
+    let asked = &settings.operands[..settings.operands.len().min(ASKED)];
+    let sum = asked.iter().try_fold(0u64, |sum, operand| {
+        Some(sum.saturating_add(metadata(operand).filter(Metadata::is_file)?.len()))
+    })?;
+    Some(sum.saturating_mul(settings.operands.len().div_ceil(ASKED) as u64))
+}
+
+fn metadata(operand: &Path) -> Option<Metadata> {
+    if operand.as_os_str() == STANDARD_STREAM {
+        return Source::stdin().ok().map(|source| source.metadata);
+    }
+    fs::metadata(operand).ok()
+}
+
+/// Whether the run may fill a spool whose file is memory, as it is on tmpfs.
+fn spools_in_memory(settings: &Settings) -> bool {
+    let is_read_once =
+        |operand: &PathBuf| metadata(operand).is_some_and(|it| !it.is_file() && !it.is_dir());
+    let folder = std::env::var_os("TMPDIR").filter(|folder| !folder.is_empty());
+    matches!(settings.action, Action::Compress | Action::Show(_))
+        && !settings.stream
+        && settings.operands.iter().any(is_read_once)
+        && disk::is_memory(folder.as_ref().map_or(Path::new("/tmp"), Path::new))
+}
+
+/// What a cgroup's `limit` leaves for the heap of a run on one thread. The cgroup is charged for a
+/// spool in memory, but the limit on the heap knows nothing of it.
+fn left_for_heap(limit: u64, spools_in_memory: bool) -> u64 {
+    /// One thread fills one spool, with a segment.
+    const SPOOL: u64 = 16 * MIB;
+    /// Enough for input so short that it needs no spool.
+    const LEAST: u64 = 4 * MIB;
+    if spools_in_memory { limit.saturating_sub(SPOOL).max(LEAST).min(limit) } else { limit }
+}
+
+/// The lowest limits on memory of this process's cgroup and those above it.
+#[derive(Debug, PartialEq)]
+struct Cgroup {
+    kills_at: Option<u64>,
+    /// Beyond this a run is only slowed down, so it is no reason to fail.
+    throttles_at: Option<u64>,
+}
+
+impl Cgroup {
+    /// Reads them from either version of Linux's interface.
+    fn read(root: &Path) -> Self {
+        let memberships = fs::read_to_string(root.join("proc/self/cgroup")).unwrap_or_default();
+        let mut limits = Self { kills_at: None, throttles_at: None };
+        for line in memberships.lines() {
+            let membership = line.split_once(':').and_then(|(_, rest)| rest.split_once(":/"));
+            let Some((controllers, group)) = membership else { continue };
+            let limit = |tree, file| lowest_on_the_way_up(&root.join(tree), group, file);
+            if controllers.is_empty() {
+                limits.kills_at = lowest([limits.kills_at, limit("sys/fs/cgroup", "memory.max")]);
+                limits.throttles_at = limit("sys/fs/cgroup", "memory.high");
+            } else if controllers.split(',').any(|name| name == "memory") {
+                // Controllers that are mounted together share a folder, with a link for each name.
+                let old = limit("sys/fs/cgroup/memory", "memory.limit_in_bytes");
+                limits.kills_at = lowest([limits.kills_at, old]);
             }
-            _ => return None,
-        };
-        // In a container the top of the tree is its own group, and the rest is missing.
-        let limit_of = |group| fs::read_to_string(root.join(tree).join(group).join(file)).ok();
-        Path::new(group).ancestors().filter_map(|group| limit_of(group)?.trim().parse().ok()).min()
-    });
-    limits.min()
+        }
+        limits
+    }
+}
+
+/// The lowest number in the `file` of a `group` in a `tree`, and of those above it. In a container
+/// the top of the tree is its own group, and the rest is missing.
+fn lowest_on_the_way_up(tree: &Path, group: &str, file: &str) -> Option<u64> {
+    let number = |group| fs::read_to_string(tree.join(group).join(file)).ok()?.trim().parse().ok();
+    lowest(Path::new(group).ancestors().map(number))
 }
 
 #[cfg(test)]
@@ -84,13 +184,17 @@ mod tests {
     use super::*;
 
     fn limit_with(files: &[(&str, &str)]) -> Option<u64> {
+        cgroup_with(files).kills_at
+    }
+
+    fn cgroup_with(files: &[(&str, &str)]) -> Cgroup {
         let root = tempfile::tempdir().unwrap();
         for (name, text) in files {
             let path = root.path().join(name);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, text).unwrap();
         }
-        cgroup_limit(root.path())
+        Cgroup::read(root.path())
     }
 
     #[test]
@@ -103,6 +207,30 @@ mod tests {
         ];
         assert_eq!(limit_with(&nested), Some(5000));
         assert_eq!(limit_with(&nested[..2]), None);
+    }
+
+    #[test]
+    fn the_limit_that_throttles_counts_too() {
+        let files = [
+            ("proc/self/cgroup", "0::/a\n"),
+            ("sys/fs/cgroup/a/memory.high", "3000\n"),
+            ("sys/fs/cgroup/a/memory.max", "5000\n"),
+        ];
+        assert_eq!(cgroup_with(&files), Cgroup { kills_at: Some(5000), throttles_at: Some(3000) });
+        assert_eq!(cgroup_with(&files[..2]), Cgroup { kills_at: None, throttles_at: Some(3000) });
+    }
+
+    #[test]
+    fn a_spool_in_memory_is_taken_from_the_heap() {
+        assert_eq!(left_for_heap(40 * MIB, false), 40 * MIB);
+        assert_eq!(left_for_heap(40 * MIB, true), 24 * MIB);
+        assert_eq!(left_for_heap(10 * MIB, true), 4 * MIB);
+    }
+
+    #[test]
+    fn a_run_without_input_reserves_nothing() {
+        let settings = Settings::parse(vec!["huff".into(), "--version".into()]).ok().unwrap();
+        assert!(matches!(policy(&settings), Policy::Keeping(0)));
     }
 
     #[test]

@@ -116,3 +116,36 @@ fn rename_exclusively(from: &Path, to: &Path) -> io::Result<()> {
     };
     check(result as libc::c_int).map(drop)
 }
+
+/// Whether the files in `folder` are held in memory, and so charged to a cgroup for good.
+pub fn is_memory(folder: &Path) -> bool {
+    #[cfg(target_os = "linux")]
+    {
+        const TMPFS: u32 = 0x0102_1994;
+        const RAMFS: u32 = 0x8584_58f6;
+        let Ok(folder) = super::c_path(folder) else { return false };
+        let mut facts = std::mem::MaybeUninit::<libc::statfs>::uninit();
+        // SAFETY: the path is a C string, and `facts` is read only once the call has filled it.
+        unsafe {
+            libc::statfs(folder.as_ptr(), facts.as_mut_ptr()) == 0
+                && matches!(facts.assume_init().f_type as u32, TMPFS | RAMFS)
+        }
+    }
+    #[cfg(not(target_os = "linux"))]
+    {
+        let _ = folder;
+        false
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tmpfs_is_memory_and_others_are_not() {
+        let mounts = fs::read_to_string("/proc/mounts").unwrap();
+        assert!(is_memory(Path::new("/dev/shm")) || !mounts.contains(" /dev/shm tmpfs "));
+        assert!(!is_memory(Path::new("/proc")));
+    }
+}

@@ -2,6 +2,8 @@
 
 use libc::{M_ARENA_MAX, M_MMAP_THRESHOLD, M_TOP_PAD, M_TRIM_THRESHOLD, c_int};
 
+use super::heap::Policy;
+
 /// A transparent huge page, where ordinary ones have 4 KiB.
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -9,9 +11,8 @@ const HUGE_PAGE: usize = 2 << 20;
 /// needs. Faulting this much in takes about as long as clearing one huge page.
 const IN_SMALL_PAGES: usize = 256 << 10;
 
-/// The address space that is set aside for huge pages: enough for two threads at any level but the
-/// best. A heap that outgrows it goes on in ordinary pages.
-const RESERVED: c_int = 192 << 20;
+/// A buffer that is worth a mapping of its own: just under a block.
+const LARGE: c_int = 240 << 10;
 
 /// The largest buffer that glibc can be told to take from the heap, and its usual step of growth.
 const LARGEST_IN_HEAP: c_int = 32 << 20;
@@ -22,32 +23,43 @@ fn set(parameter: c_int, value: c_int) {
     unsafe { libc::mallopt(parameter, value) };
 }
 
-/// For a run under a limit. All threads share a heap, as each of their own would reserve 64 MiB,
-/// and large buffers go back to the system when they are freed.
-pub(super) fn be_frugal() {
-    /// Just under a block.
-    const LARGE: c_int = 240 << 10;
-    /// Setting the threshold above stops glibc from tuning this one, which starts too low.
+pub(super) fn tune(policy: Policy) {
+    /// Setting the threshold for mappings stops glibc from tuning this one, which starts too low.
     const KEPT_FREE: c_int = 4 << 20;
+    // All threads share a heap, as each of their own would reserve 64 MiB.
     set(M_ARENA_MAX, 1);
-    set(M_MMAP_THRESHOLD, LARGE);
-    set(M_TRIM_THRESHOLD, KEPT_FREE);
+    let (reserved, mapped_from, kept_free) = match policy {
+        Policy::Frugal => (0, LARGE, KEPT_FREE),
+        Policy::Bounded(reserved) => (reserved, LARGE, c_int::MAX),
+        Policy::Keeping(reserved) => (reserved, LARGEST_IN_HEAP, c_int::MAX),
+    };
+    set(M_TRIM_THRESHOLD, kept_free);
+    if reserved >= HUGE_PAGE as u64 && !is_overcommit_strict() {
+        reserve_huge_pages(reserved);
+    }
+    // A buffer is mapped only if the heap has no room for it.
+    set(M_MMAP_THRESHOLD, mapped_from);
 }
 
-/// Puts all buffers of all threads in one heap, which never shrinks and is made of huge pages. A
-/// page fault takes microseconds on a virtual machine, and those were a third of a run on a book.
+/// Whether memory that is reserved and never touched is lost to other processes.
+fn is_overcommit_strict() -> bool {
+    std::fs::read("/proc/sys/vm/overcommit_memory").is_ok_and(|mode| mode.starts_with(b"2"))
+}
+
+/// Grows the heap by about so many `bytes` of huge pages. A page fault takes microseconds on a
+/// virtual machine, and those were a third of a run on a book.
 ///
 /// ```text
 /// | filler, never touched or freed | IN_SMALL_PAGES | huge pages ...
 /// ```
-pub(super) fn be_quick() {
-    set(M_ARENA_MAX, 1);
+fn reserve_huge_pages(bytes: u64) {
+    // Up to a huge page is lost to alignment.
+    let Ok(padding) = c_int::try_from(bytes + HUGE_PAGE as u64) else { return };
     set(M_MMAP_THRESHOLD, LARGEST_IN_HEAP);
-    set(M_TRIM_THRESHOLD, c_int::MAX);
 
     // This is more than the heap has, so it grows by the padding too. It shows where the free part
     // starts.
-    set(M_TOP_PAD, RESERVED);
+    set(M_TOP_PAD, padding);
     let start = allocate(IN_SMALL_PAGES);
     set(M_TOP_PAD, USUAL_GROWTH);
     // SAFETY: the pointer is from `malloc`, and `sbrk` only tells where the heap ends.
@@ -58,7 +70,7 @@ pub(super) fn be_quick() {
     let first_huge = (start.addr() + IN_SMALL_PAGES).next_multiple_of(HUGE_PAGE);
     let length = end.saturating_sub(first_huge) / HUGE_PAGE * HUGE_PAGE;
     // The heap may not have grown, or the allocation have come from elsewhere.
-    if !(1..=RESERVED as usize).contains(&length) {
+    if !(1..=padding as usize).contains(&length) {
         return;
     }
     // The heap starts at a random place, so a filler moves the next allocations up to the small

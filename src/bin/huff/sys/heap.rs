@@ -93,11 +93,23 @@ pub fn limit_data(bytes: u64) {
     unsafe { libc::setrlimit(libc::RLIMIT_DATA, &limit) };
 }
 
+/// How the allocator weighs memory against page faults. The numbers are the bytes of heap to
+/// reserve in huge pages.
+#[cfg_attr(not(all(target_os = "linux", target_env = "gnu")), allow(dead_code))]
+pub enum Policy {
+    /// Nothing is reserved, and large buffers go back to the system when they are freed.
+    Frugal,
+    /// So do those that find no room in what is reserved. Buffers of ever different sizes would
+    /// otherwise leave ever more holes.
+    Bounded(u64),
+    /// The heap grows as needed, and nothing goes back.
+    Keeping(u64),
+}
+
 /// Sets the allocator up for a run. It must be called before any thread is started.
-pub fn tune() {
+pub fn tune(policy: Policy) {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    match Limit::AddressSpace.value().or(Limit::Data.value()) {
-        Some(_) => super::glibc::be_frugal(),
-        None => super::glibc::be_quick(),
-    }
+    super::glibc::tune(policy);
+    #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+    let _ = policy;
 }
