@@ -1,10 +1,12 @@
 //! `huffgrep`, held against what grep does with the plain files.
 
-use crate::sandbox::{LARGE, Run, Sandbox, text};
+use std::io::Write;
+
+use crate::sandbox::{LARGE, Run, Sandbox, text, wait_until};
 
 /// The programs whose files huffgrep reads as well, each with its suffix.
-const OTHER_FORMATS: [(&str, &str); 4] =
-    [("gzip", "gz"), ("zstd", "zst"), ("xz", "xz"), ("bzip2", "bz2")];
+const OTHER_FORMATS: [(&str, &str); 5] =
+    [("gzip", "gz"), ("zstd", "zst"), ("xz", "xz"), ("bzip2", "bz2"), ("lz4", "lz4")];
 
 /// The same texts as `plain/NAME` and, compressed, as `packed/NAME`.
 fn with_texts() -> Sandbox {
@@ -82,6 +84,7 @@ fn to_huffgrep_damage_is_an_error_and_an_early_end_is_none() {
     huffgrep(&sandbox, "huffgrep 123 cut.huf").exits(2).saying("cut.huf: unexpected end");
     huffgrep(&sandbox, "huffgrep a cut.huf f.huf").exits(2).saying("cut.huf: unexpected end");
     huffgrep(&sandbox, "huffgrep 123 headless.huf").exits(2).saying("not in huff format");
+    huffgrep(&sandbox, "cat cut.huf | huffgrep a").exits(2).saying("unexpected end");
     huffgrep(&sandbox, "huffgrep -m1 a f.huf").exits(0).silently();
     huffgrep(&sandbox, "huffgrep -r a .").exits(2).saying("not supported");
 }
@@ -217,8 +220,17 @@ fn files_of_other_compressors_are_searched_whatever_their_names() {
                  done"
             ));
             for options in ["", "-c", "-l", "-nA1"] {
-                assert_acts_as_grep(&sandbox, &format!("$grep {options} two a log*"));
+                for script in [
+                    format!("$grep {options} two a log*"),
+                    format!("cat log.2 | $grep {options} two"),
+                    format!("$grep {options} two b - < log.2"),
+                    format!("cat log.2 | $grep {options} two /dev/fd/3 3<&0"),
+                ] {
+                    assert_acts_as_grep(&sandbox, &script);
+                }
             }
+            let trickle = "{ head -c 1 log.2; sleep 0.1; tail -c +2 log.2; }";
+            assert_acts_as_grep(&sandbox, &format!("{trickle} | $grep two"));
         }
     }
 }
@@ -235,7 +247,9 @@ fn in_other_formats_too_damage_is_an_error_and_an_early_end_is_none() {
             ));
             huffgrep(&sandbox, "huffgrep 123 cut").exits(2).saying("huffgrep: cut: ");
             huffgrep(&sandbox, "huffgrep 123 headless.*").exits(2).saying("huffgrep: headless.");
+            huffgrep(&sandbox, "cat cut | huffgrep 123").exits(2).saying("(standard input): ");
             huffgrep(&sandbox, "huffgrep -m1 a whole").exits(0).silently();
+            huffgrep(&sandbox, "trap '' PIPE; huffgrep -m1 a < whole").exits(0).silently();
             huffgrep(&sandbox, "trap '' PIPE; huffgrep -m1 a whole").exits(0).silently();
         }
     }
@@ -245,7 +259,116 @@ fn in_other_formats_too_damage_is_an_error_and_an_early_end_is_none() {
 fn a_compressor_that_is_not_installed_is_an_error() {
     let sandbox = with_texts();
     sandbox.ok("gzip < plain/b > b.gz; mkdir bin
-                for tool in sh huff grep od; do ln -s \"$(command -v $tool)\" bin; done");
+                for tool in sh huff grep od dd; do ln -s \"$(command -v $tool)\" bin; done");
     let run = huffgrep(&sandbox, "PATH=$PWD/bin; huffgrep -sc two b.gz packed/b");
     assert_eq!(run.exits(2).saying("b.gz: gzip is not installed").stdout(), "packed/b:1\n");
+    let run = huffgrep(&sandbox, "PATH=$PWD/bin; huffgrep -c two < b.gz");
+    assert_eq!(run.exits(2).saying("gzip is not installed").stdout(), "");
+}
+
+#[test]
+fn plain_input_that_begins_like_a_compressed_file_is_searched_whole() {
+    let sandbox = with_texts();
+    for start in ["", "B", "BZh9", "BZh91AY two\\n", "(two", "\\211HU", "\\037\\0\\n", "P*\\n"] {
+        assert_acts_as_grep(&sandbox, &format!("printf '{start}' | $grep -ab ''"));
+    }
+    assert_acts_as_grep(&sandbox, "$grep two < .");
+    assert_acts_as_grep(&sandbox, "$grep two <&-");
+}
+
+/// Runs `script` on a pipe that gives `input` and then stays open, in silence.
+fn run_on_open_pipe(sandbox: &Sandbox, script: &str, input: &[u8]) -> Run {
+    let mut child = sandbox.spawn(script);
+    let mut pipe = child.stdin.take().unwrap();
+    pipe.write_all(input).unwrap();
+    wait_until(&format!("`{script}` ends"), || child.try_wait().unwrap().is_some());
+    Run::finish(child)
+}
+
+#[test]
+fn huffgrep_returns_when_grep_does_though_the_input_stays_open() {
+    let sandbox = with_texts();
+    let outcome = |run: Run| (run.stdout(), run.output.status, run.stderr());
+    let assert_returns = |script: &str, plain: &[u8], input: &[u8]| {
+        let expected = run_on_open_pipe(&sandbox, &format!("grep=grep; {script}"), plain);
+        let run = run_on_open_pipe(&sandbox, &format!("grep='sh huffgrep'; {script}"), input);
+        assert_eq!(outcome(run), outcome(expected), "{script}");
+    };
+    let plain = b"a\n";
+    let mut encoder = huff::Encoder::new(Vec::new());
+    encoder.write_all(plain).and_then(|()| encoder.flush()).unwrap();
+    for script in [
+        "$grep -q a",
+        "$grep --sil a",
+        "$grep -m1 a",
+        "$grep -cm1 a",
+        "$grep -l a",
+        "$grep -L a",
+        "$grep -m1 a /dev/stdin",
+        "$grep -m1 -B1 '[at]' plain/b - plain/b",
+        "trap '' PIPE; $grep -q a",
+    ] {
+        assert_returns(script, plain, plain);
+        assert_returns(script, plain, encoder.get_ref());
+    }
+    for script in ["$grep -m0 a", "$grep -f /dev/null", "$grep '\\('"] {
+        assert_returns(script, b"", b"");
+    }
+}
+
+#[test]
+fn named_files_are_included_and_excluded_as_by_grep() {
+    let sandbox = with_texts();
+    sandbox.write("globs", "x\n\na  \r\nm*");
+    for options in [
+        "--include=a",
+        "--include '[ab]' --exclude b",
+        "--exclude=b --include=b",
+        "--exclude=a --include=x",
+        "--include='[^a]'",
+        "--include='\\a'",
+        "--include='.*b'",
+        "--include=",
+        "--exclude='*'",
+        "--exclude='$(touch hit)|a'",
+        "--exclude=stdin",
+        "--exclude-from=../globs",
+        "--exclude-f ../missing",
+        "--exclude-from /dev/fd/3 3< ../globs",
+        "--exclude-dir=.",
+        "--inc a",
+    ] {
+        for files in ["a b ./a .//b -", "missing . a /dev/stdin"] {
+            assert_acts_as_grep(&sandbox, &format!("cat b | $grep -c {options} two {files}"));
+        }
+    }
+}
+
+#[test]
+fn long_options_may_be_cut_as_short_as_grep_allows() {
+    let sandbox = with_texts();
+    for (name, value) in [
+        ("after-context", "1"),
+        ("before-context", "1"),
+        ("binary-files", "text"),
+        ("context", "1"),
+        ("count", ""),
+        ("devices", "skip"),
+        ("exclude-dir", "a"),
+        ("file", "../plain/b"),
+        ("fixed-strings", ""),
+        ("include", "b"),
+        ("label", "new"),
+        ("max-count", "1"),
+        ("quiet", ""),
+        ("regexp", "one"),
+    ] {
+        for length in 1..=name.len() {
+            assert_acts_as_grep(&sandbox, &format!("$grep --{} {value} t b a b", &name[..length]));
+        }
+    }
+    assert_acts_as_grep(&sandbox, "$grep --a=1 --colou=always two b b");
+    assert_acts_as_grep(&sandbox, "$grep --quiet=yes two b");
+    assert!(huffgrep(&sandbox, "huffgrep --he").exits(0).stdout().contains("huffgrep"));
+    assert!(huffgrep(&sandbox, "huffgrep --vers").exits(0).stdout().starts_with("huff "));
 }
