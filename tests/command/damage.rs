@@ -146,10 +146,10 @@ fn a_loss_of_unknown_length_is_said_to_shift_what_follows() {
 #[test]
 fn a_forged_position_is_not_filled() {
     // A stored block of one byte, which claims to come after 2^56 others.
-    let head = [&huff::compress(b"")[5..7], &[16][..], &[0x80; 8], &[1, 2]].concat();
+    let head = [&huff::compress(b"")[6..8], &[16][..], &[0x80; 8], &[1, 2]].concat();
     let body = [1, b'x'];
     let check = crc32fast::hash(&[&body[..], &head].concat()).to_le_bytes();
-    let sandbox = Sandbox::with(&[&huff::compress(b"")[..5], &head, &body, &check].concat());
+    let sandbox = Sandbox::with(&[&huff::compress(b"")[..6], &head, &body, &check].concat());
     let run = sandbox.run("huff -c --recover=zeros f | head -c 100");
     assert_eq!(run.saying("too many to fill").stdout(), "x");
 }

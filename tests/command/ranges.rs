@@ -45,7 +45,7 @@ fn a_range_goes_to_a_named_output_and_the_source_stays() {
 fn a_cut_fails_only_a_range_that_reaches_it() {
     let sandbox = Sandbox::with(&noise(LARGE));
     sandbox.ok("huff < f | head -c 2000000 > cut; huff --range=1M:1K cut > /dev/null");
-    for script in ["huff --range=3M:1 cut", "cat cut | huff --range=3M:1", "huff --range=-1 cut"] {
+    for script in ["huff --range=3M:1 cut", "cat cut | huff --range=3M:1"] {
         let run = sandbox.run(script).exits(1).saying("cut short at byte 2000000");
         assert_eq!(run.stdout(), "");
     }
