@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::actions::coder::{Coded, Coder};
 use crate::actions::commit::{self, Written};
 use crate::actions::convert::Job;
-use crate::actions::crew::Crew;
+use crate::actions::parallel;
 use crate::files::sink::Sink;
 use crate::files::source::{FileId, Source};
 use crate::files::walk::{self, Visitor};
@@ -48,17 +48,18 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
     let most = open_files.min(signals::MOST_DOOMED as u64 - 1) as usize;
     let threads = if settings.threads == 0 { memory::cores() } else { settings.threads };
     let may_ask = !settings.force && io::stdin().is_terminal();
-    let coding = Crew::new(threads.min(MOST_THREADS));
-    let on_disk = Crew::new(if threads == 1 { 1 } else { WAITING_THREADS });
-    let batch = &mut Batch { job, most, coding, on_disk, may_ask, waiting: Vec::new() };
+    let coding_threads = threads.min(MOST_THREADS);
+    let disk_threads = if threads == 1 { 1 } else { WAITING_THREADS };
+    let batch =
+        &mut Batch { job, most, coding_threads, disk_threads, may_ask, waiting: Vec::new() };
     walk::each_source(settings, log, batch)
 }
 
 struct Batch<'a> {
     job: Job<'a>,
     most: usize,
-    coding: Crew,
-    on_disk: Crew,
+    coding_threads: usize,
+    disk_threads: usize,
     /// Whether an output that exists leads to a question.
     may_ask: bool,
     /// Each source with its sink, if that is a file of its own.
@@ -120,11 +121,12 @@ impl Batch<'_> {
     /// from there on one at a time.
     fn replace(&self, mut sources: Vec<Source>, sinks: Vec<Sink>) -> Outcome {
         let job = &self.job;
-        let written = self.coding.each(sources.iter().zip(sinks), |(source, sink)| {
-            let coded = job.write(source, &sink, 1, &Arc::default())?;
-            Ok(Written { source, sink, coded })
-        });
-        let mut outcomes = commit::all(written, job.settings, &self.on_disk);
+        let written =
+            parallel::map(self.coding_threads, sources.iter().zip(sinks), |(source, sink)| {
+                let coded = job.write(source, &sink, 1, &Arc::default())?;
+                Ok(Written { source, sink, coded })
+            });
+        let mut outcomes = commit::all(written, job.settings, self.disk_threads);
         outcomes.pop_if(|last| last.as_ref().is_err_and(Problem::is_lack_of_room));
         let left_over = sources.split_off(outcomes.len());
         for (source, outcome) in sources.iter().zip(outcomes) {
@@ -132,7 +134,7 @@ impl Batch<'_> {
         }
         // A removed file keeps its blocks until it is closed, so each source is dropped before
         // another is tried again.
-        self.on_disk.each(sources, drop);
+        parallel::map(self.disk_threads, sources, drop);
         left_over.into_iter().try_for_each(|source| job.log.go_on_after(self.again(&source)))
     }
 
@@ -140,7 +142,7 @@ impl Batch<'_> {
     fn pass_on(&self, sources: &[Source]) -> Outcome {
         let job = &self.job;
         let is_test = matches!(self.job.settings.action, Action::Test);
-        let held = self.coding.each(sources.iter(), |source| {
+        let held = parallel::map(self.coding_threads, sources.iter(), |source| {
             let mut held = Held(Vec::new());
             let output: &mut dyn Write = if is_test { &mut io::sink() } else { &mut held };
             Some((job.coder.run(source, output, 1, &Arc::default()).ok()?, held))

@@ -7,7 +7,7 @@
 //! Verifying is no step here: the compressor decodes each record before it is written.
 
 use crate::actions::coder::Coded;
-use crate::actions::crew::Crew;
+use crate::actions::parallel;
 use crate::files::sink::{Sink, SyncedFolders};
 use crate::files::source::Source;
 use crate::message::{Outcome, Problem};
@@ -41,7 +41,7 @@ struct Checked<'a> {
 
 /// Commits a batch of one.
 pub fn one(output: Written, settings: &Settings) -> Outcome<Committed> {
-    let mut outcomes = all(vec![Ok(output)], settings, &Crew::new(1));
+    let mut outcomes = all(vec![Ok(output)], settings, 1);
     outcomes.pop().expect("the first output always has an outcome")
 }
 
@@ -50,10 +50,10 @@ pub fn one(output: Written, settings: &Settings) -> Outcome<Committed> {
 pub fn all(
     outputs: Vec<Outcome<Written>>,
     settings: &Settings,
-    crew: &Crew,
+    threads: usize,
 ) -> Vec<Outcome<Committed>> {
-    let checked = crew.each(until_no_room(outputs), |output| check(output?, settings));
-    let closed = crew.each(checked, |output| {
+    let checked = parallel::map(threads, until_no_room(outputs), |output| check(output?, settings));
+    let closed = parallel::map(threads, checked, |output| {
         let (sink, file) = output?;
         Ok((sink.close(file.must_sync)?, file))
     });
@@ -66,7 +66,7 @@ pub fn all(
         let (named, file) = output?;
         folders.sync_for(named).map(|()| file)
     });
-    crew.each(lasting.collect::<Vec<_>>(), |file| file.map(remove_source))
+    parallel::map(threads, lasting.collect::<Vec<_>>(), |file| file.map(remove_source))
 }
 
 /// Takes `outcomes` up to and including the first lack of room, and drops the others, since a

@@ -11,8 +11,6 @@ pub mod disk;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod glibc;
 pub mod heap;
-#[path = "../../../kernel/loan.rs"]
-pub mod loan;
 pub mod signals;
 
 use std::ffi::{CStr, CString, OsStr, c_char, c_int};
