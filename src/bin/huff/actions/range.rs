@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 
 use huff::{Decompressor, Error, SeekDecoder};
 
-use crate::options::range::Range;
+use crate::options::settings::Range;
 
 /// The bytes that were written, and where the last stream ends if others follow it.
 type Copied = (u64, Option<u64>);

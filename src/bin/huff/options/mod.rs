@@ -2,6 +2,5 @@
 
 pub mod help;
 pub mod memory;
-pub mod range;
 pub mod settings;
 mod table;

@@ -9,7 +9,6 @@ use lexopt::{Arg, Parser};
 
 use crate::files::names::DEFAULT_SUFFIX;
 use crate::message::{Outcome, Problem, Verbosity, escape};
-use crate::options::range::Range;
 use crate::options::table::{self, AUTO, Id, SHELLS, Shell, Spec, ZEROS};
 use crate::show::Report;
 
@@ -20,6 +19,36 @@ pub const STANDARD_STREAM: &str = "-";
 const FASTEST_LEVEL: u32 = 1;
 const DEFAULT_LEVEL: u32 = 6;
 const BEST_LEVEL: u32 = 9;
+
+/// The value of `--range`: a part of the original.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Range {
+    From { start: u64, length: u64 },
+    Last(u64),
+}
+
+impl Range {
+    /// Parses `START`, `START:LENGTH` or `-N`.
+    pub fn parse(text: &str) -> Option<Self> {
+        Some(match (text.strip_prefix('-'), text.split_once(':')) {
+            (Some(count), _) => Self::Last(parse_size(count)?),
+            (_, Some((start, length))) => {
+                Self::From { start: parse_size(start)?, length: parse_size(length)? }
+            }
+            _ => Self::From { start: parse_size(text)?, length: u64::MAX },
+        })
+    }
+}
+
+/// Digits, and perhaps a letter for a power of 1,024.
+fn parse_size(text: &str) -> Option<u64> {
+    let digits = text.trim_end_matches(|character: char| !character.is_ascii_digit());
+    let power = ["", "K", "M", "G"]
+        .iter()
+        .position(|unit| unit.eq_ignore_ascii_case(&text[digits.len()..]))?;
+    let number: u64 = digits.parse().ok().filter(|_| !digits.starts_with('+'))?;
+    number.checked_mul(1 << (10 * power))
+}
 
 #[derive(Clone, Copy, Default)]
 pub enum Action {
