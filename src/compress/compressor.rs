@@ -14,7 +14,7 @@ use super::spool::{self, Fallback, Spool};
 use super::writer::{OnProgress, Writer};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::levels;
-use crate::decompress::proofreader::Proofreader;
+use crate::decompress::verifier::Verifier;
 use crate::format::header::Header;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::threads::crew::Crew;
@@ -266,8 +266,8 @@ impl Compressor {
     pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {
         let dictionary = self.dictionary.as_ref().map(Dictionary::checksum);
         let header = Header { dictionary, chained: self.rsyncable, ..Header::default() };
-        let proofreader = self.verify.then(|| Proofreader::new(self.dictionary.clone()));
-        Writer::new(output, header, self.origin.as_ref(), self.progress.clone(), proofreader)
+        let verifier = self.verify.then(|| Verifier::new(self.dictionary.clone()));
+        Writer::new(output, header, self.origin.as_ref(), self.progress.clone(), verifier)
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::sync::Arc;
 
 use super::source::Source;
-use crate::decompress::proofreader::Proofreader;
+use crate::decompress::verifier::Verifier;
 use crate::format::header::Header;
 use crate::format::record::{Chain, Draft, Kind};
 use crate::{Error, Origin, Result, Summary};
@@ -22,7 +22,7 @@ pub(super) struct Writer<W> {
     summary: Summary,
     progress: Option<OnProgress>,
     /// Reads each record back before it is written, if that was asked for.
-    proofreader: Option<Proofreader>,
+    verifier: Option<Verifier>,
     /// The input that a block is compared with.
     original: Vec<u8>,
 }
@@ -33,7 +33,7 @@ impl<W: Write> Writer<W> {
         header: Header,
         origin: Option<&Origin>,
         progress: Option<OnProgress>,
-        proofreader: Option<Proofreader>,
+        verifier: Option<Verifier>,
     ) -> Self {
         let (mut opening, mut chain) = (header.to_bytes(), Chain::new(header));
         if let Some(origin) = origin {
@@ -43,7 +43,7 @@ impl<W: Write> Writer<W> {
         }
         let mut summary = Summary::EMPTY;
         (summary.streams, summary.origin) = (1, origin.cloned());
-        Self { output, opening, chain, summary, progress, proofreader, original: Vec::new() }
+        Self { output, opening, chain, summary, progress, verifier, original: Vec::new() }
     }
 
     /// Writes the next record. If it is a block, it holds the start of the `unwritten` input,
@@ -56,10 +56,9 @@ impl<W: Write> Writer<W> {
         }
         let opening = std::mem::take(&mut self.opening);
         let record = draft.seal(&mut self.chain);
-        if let Some(proofreader) = &mut self.proofreader {
-            proofreader.read(&opening).map_err(|error| not_verified(position, error))?;
-            let decoded =
-                proofreader.read(record).map_err(|error| not_verified(position, error))?;
+        if let Some(verifier) = &mut self.verifier {
+            verifier.read(&opening).map_err(|error| not_verified(position, error))?;
+            let decoded = verifier.read(record).map_err(|error| not_verified(position, error))?;
             if decoded != unwritten.read(0..length, &mut self.original)? {
                 return Err(not_verified(position, "it decodes to other bytes"));
             }

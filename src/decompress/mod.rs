@@ -7,20 +7,19 @@
 //! The [`reader`] takes records from a [`window`] on the input, and gathers their blocks in a
 //! [`batch`]. After damage, [`recover`] has [`resync`] find the next record, with the help of
 //! [`sums`]. [`decompressor`] holds the settings, and [`decoder`] offers them as a `Read`.
-//! [`seek`] reads parts: its [`skipper`] passes records, and puts off parsing a [`segment`] header.
-//! The [`proofreader`] reads back what a compressor is about to write.
+//! [`seek`] reads parts: its [`skipper`] passes records without decoding them.
+//! The [`verifier`] reads back what a compressor is about to write.
 
 mod batch;
 pub(crate) mod decoder;
 pub(crate) mod decompressor;
-pub(crate) mod proofreader;
 mod reader;
 pub(crate) mod recover;
 mod resync;
 pub(crate) mod seek;
-mod segment;
 mod skipper;
 mod sums;
+pub(crate) mod verifier;
 mod window;
 
 use std::io::{Read, Write};

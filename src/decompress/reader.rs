@@ -2,9 +2,8 @@
 
 use std::io::Read;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::segment::Segment;
 use super::sums::Sums;
 use super::window::Window;
 use crate::format::block::{self, BlockDecoder};
@@ -61,6 +60,37 @@ impl Block {
         let dictionary = self.dictionary.as_ref().map(Dictionary::decoder);
         let decoded = decoder.decode(self.kind, body, self.segment.tables()?, dictionary, data);
         decoded.map_err(|fault| fault.at(self.offset, Some(self.number)))
+    }
+}
+
+/// The segment header in force. After a seek, its tables are built only when a block needs them.
+pub(super) struct Segment {
+    /// Where its record begins, if parsing it was deferred.
+    pub(super) offset: Option<u64>,
+    body: Parsed<Vec<u8>>,
+    tables: OnceLock<Parsed<Tables>>,
+}
+
+impl Default for Segment {
+    fn default() -> Self {
+        Self::parsed(Tables::default())
+    }
+}
+
+impl Segment {
+    fn parsed(tables: Tables) -> Self {
+        Self { offset: None, body: Ok(Vec::new()), tables: Ok(tables).into() }
+    }
+
+    /// A fault in place of the `body` counts only if the tables are asked for.
+    pub(super) fn deferred(offset: u64, body: Parsed<Vec<u8>>) -> Self {
+        Self { offset: Some(offset), body, tables: OnceLock::new() }
+    }
+
+    fn tables(&self) -> Result<&Tables> {
+        let parse = || Tables::parse(self.body.as_ref().map_err(|&fault| fault)?);
+        let tables = self.tables.get_or_init(parse).as_ref();
+        tables.map_err(|fault| fault.at(self.offset.unwrap_or_default(), None))
     }
 }
 

@@ -25,7 +25,7 @@ pub struct Loss {
     pub cause: Error,
 }
 
-/// Joins neighbouring losses, and keeps count of the place in the original.
+/// Joins neighbouring losses, and keeps count of the position in the original.
 struct Losses<F> {
     report: F,
     offset: u64,

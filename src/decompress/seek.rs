@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 /// Reads any part of what a compressed file holds: one stream, or several joined ones.
 ///
-/// It needs no index. It seeks from record to record, remembers the places that it has passed,
+/// It needs no index. It seeks from record to record, remembers the positions that it has passed,
 /// and decodes and verifies only the blocks that are read. Damage elsewhere mostly does not show,
 /// and never leads to wrong bytes. After an error, other parts can still be read. After a failed
 /// read of the input, such as `WouldBlock`, the same call goes on where it stopped.

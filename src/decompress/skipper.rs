@@ -7,19 +7,18 @@
 use std::io::{Read, Seek};
 use std::sync::Arc;
 
-use super::reader::{Reader, State};
-use super::segment::Segment;
+use super::reader::{Reader, Segment, State};
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::{Head, Kind, Record};
 use crate::format::{Fault, MAX_VARINT, Parsed, block};
 use crate::{Error, Result};
 
-/// The data between places that are remembered. It keeps tiny blocks from filling the memory.
+/// The data between checkpoints. It keeps tiny blocks from filling the memory.
 const SPACING: u64 = MAX_BLOCK_LENGTH as u64 / 2;
 
 /// All that it takes to go on from the start of a record.
 #[derive(Clone)]
-struct Place {
+struct Checkpoint {
     /// In the data.
     position: u64,
     /// In the input, and likewise for the segment header that is in force.
@@ -33,7 +32,7 @@ struct Place {
 pub(super) struct Skipper<R> {
     pub(super) reader: Reader<R>,
     /// In order. The first is the start.
-    places: Vec<Place>,
+    checkpoints: Vec<Checkpoint>,
     /// The input's own position at the start, once it has been asked for.
     base: Option<u64>,
     /// The offsets of a segment header that has yet to be loaded, and of the record that the reader
@@ -48,13 +47,13 @@ impl<R: Read + Seek> Skipper<R> {
     pub(super) fn new(reader: Reader<R>) -> Self {
         let mut skipper = Self {
             reader,
-            places: Vec::new(),
+            checkpoints: Vec::new(),
             base: None,
             due_segment: None,
             due_jump: None,
             is_lost: false,
         };
-        skipper.places.push(skipper.place());
+        skipper.checkpoints.push(skipper.checkpoint());
         skipper
     }
 
@@ -63,9 +62,9 @@ impl<R: Read + Seek> Skipper<R> {
         self.reader.summary.original_size
     }
 
-    fn place(&self) -> Place {
+    fn checkpoint(&self) -> Checkpoint {
         let Reader { window, segment, state, blocks, may_use_dictionary, .. } = &self.reader;
-        Place {
+        Checkpoint {
             position: self.position(),
             offset: window.offset(),
             segment: segment.offset,
@@ -75,31 +74,33 @@ impl<R: Read + Seek> Skipper<R> {
         }
     }
 
-    /// Goes to the last known place that is not beyond `target`, unless the reader is nearer.
+    /// Goes to the last checkpoint that is not beyond `target`, unless the reader is nearer.
     pub(super) fn approach(&mut self, target: u64) -> Result<()> {
         if self.base.is_none() {
             self.base = Some(self.reader.window.input.stream_position().map_err(Error::Read)?);
         }
-        let nearest = self.places.partition_point(|place| place.position <= target) - 1;
-        if self.is_lost || !(self.places[nearest].position..=target).contains(&self.position()) {
-            self.restore(self.places[nearest].clone());
+        let nearest =
+            self.checkpoints.partition_point(|checkpoint| checkpoint.position <= target) - 1;
+        if self.is_lost || !(self.checkpoints[nearest].position..=target).contains(&self.position())
+        {
+            self.restore(self.checkpoints[nearest].clone());
         }
         self.catch_up()
     }
 
-    /// Puts the reader in the state that it had at `place`, but for what is due from the input.
-    fn restore(&mut self, place: Place) {
+    /// Puts the reader in the state that it had at `checkpoint`, but for what is due from the input.
+    fn restore(&mut self, checkpoint: Checkpoint) {
         let reader = &mut self.reader;
-        if place.segment != reader.segment.offset {
+        if checkpoint.segment != reader.segment.offset {
             reader.segment = Arc::default();
         }
-        self.due_segment = place.segment.filter(|_| reader.segment.offset.is_none());
-        self.due_jump = Some(place.offset);
-        reader.summary.original_size = place.position;
+        self.due_segment = checkpoint.segment.filter(|_| reader.segment.offset.is_none());
+        self.due_jump = Some(checkpoint.offset);
+        reader.summary.original_size = checkpoint.position;
         reader.summary.trailing_data = None;
-        reader.state = place.state;
-        reader.blocks = place.blocks;
-        reader.may_use_dictionary = place.may_use_dictionary;
+        reader.state = checkpoint.state;
+        reader.blocks = checkpoint.blocks;
+        reader.may_use_dictionary = checkpoint.may_use_dictionary;
         self.is_lost = false;
     }
 
@@ -128,8 +129,8 @@ impl<R: Read + Seek> Skipper<R> {
         if !matches!(self.reader.state, State::Inside(_)) {
             return Ok(false);
         }
-        if self.places.last().is_some_and(|last| self.position() > last.position + SPACING) {
-            self.places.push(self.place());
+        if self.checkpoints.last().is_some_and(|last| self.position() > last.position + SPACING) {
+            self.checkpoints.push(self.checkpoint());
         }
         let (Ok(head), State::Inside(chain)) =
             (self.reader.parse_at(0, Head::parse)?, &self.reader.state)
@@ -164,7 +165,7 @@ impl<R: Read + Seek> Skipper<R> {
         let window = &self.reader.window;
         let body = record.as_ref().map(|_| window.bytes()[head.body()].to_vec());
         self.reader.segment =
-            Arc::new(Segment::put_off(window.offset(), body.map_err(|&fault| fault)));
+            Arc::new(Segment::deferred(window.offset(), body.map_err(|&fault| fault)));
         record
     }
 

@@ -7,14 +7,14 @@ use crate::format::block::BlockDecoder;
 use crate::{Dictionary, Result};
 
 /// Takes a stream a record at a time, and gives back its data.
-pub(crate) struct Proofreader {
+pub(crate) struct Verifier {
     reader: Reader<VecDeque<u8>>,
     decoder: BlockDecoder,
     /// Only grows, so that it is cleared only once.
     data: Vec<u8>,
 }
 
-impl Proofreader {
+impl Verifier {
     pub(crate) fn new(dictionary: Option<Dictionary>) -> Self {
         let settings = Settings { dictionary, ..Settings::default() };
         let reader = Reader::new(VecDeque::new(), Some(settings));
