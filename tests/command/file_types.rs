@@ -58,7 +58,7 @@ fn stdout_mode_reads_anything() {
     sandbox.ok("mkfifo p; ln -s f l; ln f h; chmod u+s f; (sleep 0.2; cat f > p) &
                 huff -c p l h /dev/null > all");
     sandbox.assert_decompresses_to("all", &text(SMALL).repeat(3));
-    if sandbox.offers("command -v bash") {
+    if sandbox.has("bash") {
         sandbox.ok("bash -c 'huff -dc <(huff -c <(cat f))' | cmp - f");
     }
 }

@@ -1,6 +1,6 @@
 //! On a nearly full disk, a batch succeeds wherever one file at a time would.
 
-use crate::sandbox::{HAS_STRACE, Sandbox, noise, text};
+use crate::sandbox::{Sandbox, noise, text};
 
 /// The unit in which the sizes here are given. A tmpfs with other pages is not tested.
 const PAGE: usize = 4096;
@@ -9,7 +9,7 @@ const PAGE: usize = 4096;
 /// `script` there, and copies what comes of it to `after`. False if there can be no such disk.
 fn run_on_small_disk(sandbox: &Sandbox, free_pages: usize, script: &str) -> bool {
     let probe = "mkdir disk; test $(getconf PAGESIZE) = 4096; unshare -rm mount -t tmpfs none disk";
-    if !sandbox.offers(probe) {
+    if !sandbox.has_mount_tools() || !sandbox.offers(probe) {
         return false;
     }
     let files = sandbox.path("d").read_dir().unwrap();
@@ -82,7 +82,7 @@ fn a_lack_of_room_that_shows_only_in_syncing_or_naming_is_got_over_too() {
         "?rename,?renameat,renameat2:error=ENOSPC:when=2",
     ] {
         let sandbox = Sandbox::new();
-        if sandbox.offers(HAS_STRACE) {
+        if sandbox.can_trace() {
             sandbox.ok(&format!(
                 "cp f g; cp f h; strace -o /dev/null -e inject={fault} huff -f -T1 f g h"
             ));

@@ -187,7 +187,7 @@ fn groups_of_context_are_separated_between_files_too() {
 #[test]
 fn groups_of_context_keep_their_colours_on_a_terminal() {
     let sandbox = with_texts();
-    if sandbox.offers("script -qec true /dev/null") {
+    if sandbox.has("script") && sandbox.offers("script -qec true /dev/null") {
         for options in ["--color", "--colour=auto", "--color --color=never", ""] {
             let search = format!("$grep {options} -A1 two b a b");
             assert_acts_as_grep(
@@ -210,7 +210,7 @@ fn a_label_names_standard_input_alone() {
 fn files_of_other_compressors_are_searched_whatever_their_names() {
     for (program, suffix) in OTHER_FORMATS {
         let sandbox = with_texts();
-        if sandbox.offers(&format!("command -v {program}")) {
+        if sandbox.has(program) {
             sandbox.ok(&format!(
                 "for name in log.1.{suffix} log.2; do
                      cp plain/b plain/$name; {program} < plain/b > packed/$name
@@ -240,7 +240,7 @@ fn in_other_formats_too_damage_is_an_error_and_an_early_end_is_none() {
     for (program, suffix) in OTHER_FORMATS {
         let sandbox = with_texts();
         sandbox.write("f", text(LARGE / 8));
-        if sandbox.offers(&format!("command -v {program}")) {
+        if sandbox.has(program) {
             sandbox.ok(&format!(
                 "{program} -1 < f > whole; head -c 9000 whole > cut
                  tail -c +2 whole > headless.{suffix}"

@@ -7,7 +7,7 @@ use crate::sandbox::{HUFF, Sandbox};
 #[test]
 fn installing_adds_links_manuals_and_completions_and_uninstalling_removes_them() {
     let sandbox = Sandbox::new();
-    if !sandbox.offers("make --version | grep GNU") {
+    if !sandbox.has_gnu("make") {
         return;
     }
     symlink(HUFF, sandbox.path("built")).unwrap();

@@ -116,7 +116,11 @@ fn a_signal_that_ends_no_process_does_no_harm() {
 #[test]
 fn process_1_exits_after_sigterm() {
     let sandbox = Sandbox::new();
-    if !sandbox.offers(IS_NATIVE) || !sandbox.offers("unshare -rpf true; command -v pkill") {
+    if !(sandbox.offers(IS_NATIVE)
+        && sandbox.has("unshare")
+        && sandbox.has("pkill")
+        && sandbox.offers("unshare -rpf true"))
+    {
         return;
     }
     for options in ["-o out", "> /dev/null"] {

@@ -1,6 +1,6 @@
 //! Containers and limits: little or no room for the spool, for threads or in memory.
 
-use crate::sandbox::{HAS_STRACE, IS_NATIVE, LARGE, Sandbox, text};
+use crate::sandbox::{IS_NATIVE, LARGE, Sandbox, text};
 
 #[test]
 fn without_room_for_the_spool_the_output_is_the_same() {
@@ -22,7 +22,7 @@ fn without_room_for_the_spool_the_output_is_the_same() {
 #[test]
 fn an_empty_tmpdir_counts_as_unset() {
     let sandbox = Sandbox::with(&text(LARGE));
-    if sandbox.offers(HAS_STRACE) {
+    if sandbox.can_trace() {
         for options in ["", "--show=stats"] {
             sandbox.ok(&format!(
                 r#"cat f | TMPDIR= strace -f -o trace -e openat huff {options} > out
@@ -83,7 +83,10 @@ fn threads_are_chosen_to_fit_the_memory_of_the_cgroup() {
              cd \"$0\"; {script}' \"$PWD\""
         )
     };
-    if !sandbox.offers(HAS_STRACE) || !sandbox.offers(&in_cgroup("max", "true")) {
+    if !sandbox.can_trace()
+        || !sandbox.has_mount_tools()
+        || !sandbox.offers(&in_cgroup("max", "true"))
+    {
         return;
     }
     let starts_threads = |limit| {

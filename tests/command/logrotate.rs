@@ -5,7 +5,7 @@ use crate::sandbox::{HUFF, LARGE, Sandbox, text};
 #[test]
 fn three_rotations_keep_every_line_while_a_writer_holds_the_old_file() {
     let sandbox = Sandbox::new();
-    if !sandbox.offers("PATH=$PATH:/usr/sbin; command -v logrotate") {
+    if !sandbox.has("logrotate") {
         return;
     }
     let log = sandbox.path("log");

@@ -67,7 +67,7 @@ fn the_help_fits_eighty_columns() {
 fn with_completions(shell: &str) -> Option<Sandbox> {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!("huff --completions={shell} > script"));
-    sandbox.offers(&format!("command -v {shell}")).then_some(sandbox)
+    sandbox.has(shell).then_some(sandbox)
 }
 
 fn first_words(lines: &str) -> BTreeSet<String> {
@@ -126,7 +126,7 @@ fn zsh_is_told_of_every_option() {
 #[test]
 fn the_formulas_of_the_format_are_rendered_as_meant() {
     let sandbox = Sandbox::with(include_bytes!("../../man/huff.5"));
-    if sandbox.offers("command -v mandoc col") {
+    if sandbox.has("mandoc") && sandbox.has("col") {
         let page = sandbox.ok(r"mandoc -T ascii f | col -b | tr -s ' \t\n' ' '");
         assert!(page.contains("(n - 1)/2") && page.contains("(t + 1)/2"));
     }

@@ -1,6 +1,6 @@
 //! Many files in one run come out as if each had a run of its own.
 
-use crate::sandbox::{HAS_STRACE, IS_NATIVE, LARGE, Sandbox, text};
+use crate::sandbox::{IS_NATIVE, LARGE, Sandbox, text};
 
 /// More than two batches.
 const COUNT: usize = 300;
@@ -67,7 +67,7 @@ fn files_that_depend_on_each_other_or_fail_are_done_as_one_by_one() {
 #[test]
 fn a_batch_syncs_each_file_and_its_folder_once_before_any_source_goes() {
     let sandbox = Sandbox::new();
-    if sandbox.offers(HAS_STRACE) {
+    if sandbox.can_trace() {
         let calls = sandbox.ok("cp f g; cp f h; strace -o trace huff -T1 f g h
                                 grep -Eo '^(fsync|rename|unlink)' trace | uniq -c");
         let calls: Vec<_> = calls.split_whitespace().collect();
@@ -83,7 +83,7 @@ fn a_failed_sync_or_a_signal_in_a_batch_loses_nothing() {
         ("signal=TERM:when=2", &["f", "g", "h"]),
     ] {
         let sandbox = Sandbox::new();
-        if sandbox.offers(HAS_STRACE) {
+        if sandbox.can_trace() {
             let script = format!(
                 "cp f g; cp f h; strace -o /dev/null -e inject=fsync:{fault} huff -T1 f g h"
             );

@@ -1,6 +1,6 @@
 //! Failures and mistakes that must not cost a file.
 
-use crate::sandbox::{HAS_STRACE, LARGE, SMALL, Sandbox, text};
+use crate::sandbox::{LARGE, SMALL, Sandbox, text};
 
 #[test]
 fn output_onto_the_input_is_refused_under_any_name() {
@@ -45,7 +45,7 @@ fn a_full_disk_keeps_the_source() {
     let on_small_disk = |script| {
         format!("mkdir -p d; unshare -rm sh -ec 'mount -t tmpfs -o size=5200k none d; {script}'")
     };
-    if sandbox.offers(&on_small_disk("true")) {
+    if sandbox.has_mount_tools() && sandbox.offers(&on_small_disk("true")) {
         let run = sandbox.run(&on_small_disk("cp f d; huff d/f || echo $?; cmp f d/f; ls -A d"));
         assert_eq!(run.exits(0).saying("d/f.huf: cannot write: No space left").stdout(), "1\nf\n");
         let run = sandbox.run(&on_small_disk("cat f f | TMPDIR=d huff -v > out"));
@@ -75,7 +75,7 @@ fn lasting_calls(options: &str) -> String {
 
 #[test]
 fn the_source_is_removed_only_after_the_output_and_its_folder_are_synced() {
-    if Sandbox::new().offers(HAS_STRACE) {
+    if Sandbox::new().can_trace() {
         assert_eq!(lasting_calls("f"), "sync close rename sync-folder remove");
         assert_eq!(lasting_calls("--no-sync f"), "close rename remove");
         assert_eq!(lasting_calls("-k f"), "close rename");
@@ -95,7 +95,7 @@ fn a_failure_to_sync_keeps_the_source() {
     for (call, left) in [(1, &["f"][..]), (2, &["f", "f.huf"])] {
         for error in ["EIO", "ENOSPC", "EDQUOT"] {
             let sandbox = Sandbox::new();
-            if sandbox.offers(HAS_STRACE) {
+            if sandbox.can_trace() {
                 sandbox.run(&failing_sync(call, error)).exits(1).saying("f.huf: cannot write: ");
                 assert_eq!(sandbox.names(), left);
             }
@@ -110,7 +110,7 @@ fn what_cannot_be_synced_is_no_failure() {
     let of_folders = ["EBADF", "EISDIR", "EROFS"].map(|error| (2, error));
     for (call, error) in anywhere.into_iter().flatten().chain(of_folders) {
         let sandbox = Sandbox::new();
-        if sandbox.offers(HAS_STRACE) {
+        if sandbox.can_trace() {
             sandbox.ok(&failing_sync(call, error));
             assert_eq!(sandbox.names(), ["f.huf"]);
         }
@@ -120,7 +120,7 @@ fn what_cannot_be_synced_is_no_failure() {
 #[test]
 fn a_failure_to_close_the_output_keeps_the_source() {
     let sandbox = Sandbox::new();
-    if sandbox.offers(HAS_STRACE) {
+    if sandbox.can_trace() {
         // A first run finds out which call to `close` it is.
         let run = sandbox.run(
             r"call=$(strace -y -e close huff f 2>&1 | grep -n '\.huff-' | cut -d: -f1); huff -d f
@@ -135,7 +135,7 @@ fn a_failure_to_close_the_output_keeps_the_source() {
 fn a_plainer_file_system_needs_no_special_rename() {
     for calls in ["renameat2:when=1", "renameat2,?link,linkat:when=1"] {
         let sandbox = Sandbox::new();
-        if sandbox.offers(HAS_STRACE) {
+        if sandbox.can_trace() {
             sandbox.ok(&format!("strace -o /dev/null -e inject={calls}:error=EINVAL huff f"));
             assert_eq!(sandbox.names(), ["f.huf"]);
         }
@@ -147,7 +147,7 @@ fn after_kill_9_at_any_step_the_source_or_a_whole_output_exists() {
     let steps = ["write", "fchmod", "fsync", "renameat2", "fsync:when=2", "?unlink,unlinkat"];
     for step in steps {
         let sandbox = Sandbox::new();
-        if !sandbox.offers(HAS_STRACE) {
+        if !sandbox.can_trace() {
             return;
         }
         let run = sandbox.run(&format!("strace -f -e inject={step}:signal=KILL huff f"));

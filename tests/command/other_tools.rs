@@ -16,7 +16,7 @@ fn the_recipes_of_the_manual_work() {
         let word = if tool == "file" { "~/.magic" } else { tool };
         let has_word = |line: &&str| line.split(' ').any(|it| it == word) && line.contains("huff");
         let recipe = MANUAL.lines().find(has_word).unwrap().replace("\\e", "\\");
-        if sandbox.offers(&format!("command -v {tool}")) {
+        if sandbox.has(tool) {
             let set_up = "export HOME=$PWD PATH=$PWD/bin:$PATH; mkdir bin
                           printf '#!/bin/sh\\nexec huff -dc \"$@\"' > bin/huffcat; chmod +x bin/huffcat
                           echo old | huff > old.huf; echo a timeout > new; huff -k new";

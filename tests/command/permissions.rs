@@ -1,15 +1,17 @@
 //! An output is never open to more people than its source.
 
-use crate::sandbox::{HAS_STRACE, Sandbox};
+use crate::sandbox::Sandbox;
 
-const HAS_ACLS: &str = "touch probe; setfacl -m u:12:r probe; rm probe";
+fn has_acls(sandbox: &Sandbox) -> bool {
+    sandbox.has("setfacl") && sandbox.offers("touch probe; setfacl -m u:12:r probe; rm probe")
+}
 
 #[test]
 fn a_group_that_cannot_be_given_gets_no_rights() {
     // The members of the source's group count among the others of the output.
     for (source, output) in [(0o640, 0o600), (0o664, 0o604), (0o604, 0o600), (0o755, 0o705)] {
         let sandbox = Sandbox::new();
-        if sandbox.offers(HAS_STRACE) && sandbox.offers("chgrp 34 f") {
+        if sandbox.can_trace() && sandbox.offers("chgrp 34 f") {
             sandbox.ok(&format!(
                 "chmod {source:o} f; strace -o /dev/null -e inject=fchown:error=EPERM huff f"
             ));
@@ -21,7 +23,7 @@ fn a_group_that_cannot_be_given_gets_no_rights() {
 #[test]
 fn an_access_control_list_carries_over_both_ways() {
     let sandbox = Sandbox::new();
-    if sandbox.offers(HAS_ACLS) {
+    if has_acls(&sandbox) {
         let list = sandbox.ok("chmod 604 f; setfacl -m u:12:rw,u:13:- f; getfacl -c f");
         assert_eq!(sandbox.ok("huff f; getfacl -c f.huf"), list);
         assert_eq!(sandbox.ok("huff -d f; getfacl -c f"), list);
@@ -32,7 +34,7 @@ fn an_access_control_list_carries_over_both_ways() {
 fn a_list_that_cannot_be_carried_over_leaves_only_the_owner() {
     for calls in ["fgetxattr:error=EIO", "fsetxattr:error=EOPNOTSUPP"] {
         let sandbox = Sandbox::new();
-        if sandbox.offers(HAS_ACLS) && sandbox.offers(HAS_STRACE) {
+        if has_acls(&sandbox) && sandbox.can_trace() {
             sandbox.ok("chmod 604 f; setfacl -m u:12:rw,u:13:- f");
             sandbox.ok(&format!("strace -o /dev/null -e inject={calls} huff f"));
             assert_eq!(sandbox.mode("f.huf"), 0o600);
@@ -43,7 +45,7 @@ fn a_list_that_cannot_be_carried_over_leaves_only_the_owner() {
 #[test]
 fn the_default_list_of_the_folder_lets_nobody_in() {
     let sandbox = Sandbox::new();
-    if sandbox.offers(HAS_ACLS) {
+    if has_acls(&sandbox) {
         let list = sandbox.ok("chmod 640 f; setfacl -dm u:12:rw .; getfacl -c f");
         assert_eq!(sandbox.ok("huff f; getfacl -c f.huf"), list);
     }
@@ -58,7 +60,7 @@ fn the_default_list_of_the_folder_goes_even_if_the_rights_cannot_be_carried_over
         ("true", "fgetxattr:error=EIO"),
     ] {
         let sandbox = Sandbox::new();
-        if sandbox.offers(HAS_ACLS) && sandbox.offers(HAS_STRACE) && sandbox.offers(setup) {
+        if has_acls(&sandbox) && sandbox.can_trace() && sandbox.offers(setup) {
             let list = sandbox.ok(&format!(
                 "chmod 640 f; setfacl -dm u:12:rw .; strace -o /dev/null -e inject={fault} huff f
                  chmod g+r f.huf; getfacl -c f.huf"

@@ -9,7 +9,7 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use crate::sandbox::{HAS_STRACE, LARGE, PATIENCE, Run, SMALL, Sandbox, noise, text};
+use crate::sandbox::{LARGE, PATIENCE, Run, SMALL, Sandbox, noise, text};
 
 #[test]
 fn any_bytes_come_back_through_pipes() {
@@ -74,7 +74,7 @@ fn short_reads_and_non_blocking_streams_work() {
 #[test]
 fn interrupted_calls_are_repeated() {
     let sandbox = Sandbox::with(&text(LARGE));
-    if sandbox.offers(HAS_STRACE) {
+    if sandbox.can_trace() {
         // Each of these calls fails every other time, on the two FIFOs only.
         let strace = "strace -f -o trace -P \"$(pwd -P)/in\" -P \"$(pwd -P)/out\" \
                       -e inject=read,write,?poll,?ppoll:error=EINTR:when=1+2";
@@ -161,7 +161,7 @@ fn widenings(sandbox: &Sandbox, script: &str) -> usize {
 #[test]
 fn pipes_are_widened_only_after_real_volume() {
     let sandbox = Sandbox::with(&noise(LARGE));
-    if sandbox.offers(HAS_STRACE) {
+    if sandbox.can_trace() {
         assert_eq!(widenings(&sandbox, "head -c 100000 f | huff"), 0);
         assert_eq!(widenings(&sandbox, "echo idle | huff --stream"), 0);
         assert_eq!(widenings(&sandbox, "cat f | huff"), 4);
@@ -195,7 +195,7 @@ fn stream_mode_passes_each_line_on_while_the_pipe_stays_open() {
 #[test]
 fn tar_can_use_it_in_both_directions() {
     let sandbox = Sandbox::new();
-    if sandbox.offers("tar --version | grep GNU") {
+    if sandbox.has_gnu("tar") {
         sandbox.ok("tar -I huff -cf a f; huff -t a; mkdir d; tar -I huff -xf a -C d; cmp f d/f");
     }
 }
@@ -203,7 +203,7 @@ fn tar_can_use_it_in_both_directions() {
 #[test]
 fn pieces_from_gnu_parallel_decompress_as_one() {
     let sandbox = Sandbox::with(&text(LARGE));
-    if sandbox.offers("parallel --version | grep GNU") {
+    if sandbox.has_gnu("parallel") {
         sandbox.run("HOME=$PWD parallel --pipe -k huff < f | huff -d | cmp - f").exits(0);
     }
 }

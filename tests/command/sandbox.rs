@@ -18,7 +18,9 @@ pub const HUFF: &str = match option_env!("HUFF_EMULATED") {
 
 /// A probe for tests that watch or limit the process, and would meet an emulator instead.
 pub const IS_NATIVE: &str = "test -z \"$HUFF_EMULATED\"";
-pub const HAS_STRACE: &str = "test -z \"$HUFF_EMULATED\" && strace -o /dev/null true";
+
+/// The variable that makes a missing tool a failure. `.ci/run` sets it, having installed them all.
+const REQUIRE_TOOLS: &str = "HUFF_REQUIRE_TOOLS";
 
 /// The size of the file `f`, which every sandbox starts with.
 pub const SMALL: usize = 20_000;
@@ -163,7 +165,40 @@ impl Sandbox {
         self.command(script).stdin(Stdio::piped()).spawn().unwrap()
     }
 
-    /// Whether `probe` succeeds. If not, the test is reported as skipped.
+    /// Whether `tool` is installed. If not, the test is reported as skipped, or under
+    /// [`REQUIRE_TOOLS`] it fails.
+    pub fn has(&self, tool: &str) -> bool {
+        self.finds(tool, &format!("PATH=$PATH:/usr/sbin; command -v {tool}"))
+    }
+
+    /// The same for a `tool` that has to be GNU's.
+    pub fn has_gnu(&self, tool: &str) -> bool {
+        self.finds(&format!("GNU {tool}"), &format!("{tool} --version | grep GNU"))
+    }
+
+    fn finds(&self, tool: &str, probe: &str) -> bool {
+        let is_found = self.run(probe).output.status.success();
+        if !is_found {
+            let is_required = env::var_os(REQUIRE_TOOLS).is_some();
+            assert!(!is_required, "{tool} is not installed, and {REQUIRE_TOOLS} is set");
+            skip(&format!("{tool} is not installed"));
+        }
+        is_found
+    }
+
+    /// Whether `strace` is installed, and may watch huff.
+    pub fn can_trace(&self) -> bool {
+        self.offers(IS_NATIVE) && self.has("strace") && self.offers("strace -o /dev/null true")
+    }
+
+    /// Whether the tools are installed that mount a file system in a namespace.
+    pub fn has_mount_tools(&self) -> bool {
+        self.has("unshare") && self.has("mount")
+    }
+
+    /// Whether `probe` succeeds, which tries a right or a feature of the system. Those cannot be
+    /// installed, so without one the test is reported as skipped, and never fails. Ask
+    /// [`Self::has`] first for the tools that the probe runs.
     pub fn offers(&self, probe: &str) -> bool {
         let works = self.run(probe).output.status.success();
         if !works {

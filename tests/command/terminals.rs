@@ -7,7 +7,8 @@ use crate::sandbox::{Run, SMALL, Sandbox, text};
 
 /// A sandbox, if `script` is here to provide a terminal.
 fn with_terminal() -> Option<Sandbox> {
-    Some(Sandbox::new()).filter(|sandbox| sandbox.offers("script -qec true /dev/null"))
+    Some(Sandbox::new())
+        .filter(|sandbox| sandbox.has("script") && sandbox.offers("script -qec true /dev/null"))
 }
 
 /// Starts `command` on a terminal. The child's stdout is the screen.
