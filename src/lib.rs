@@ -24,13 +24,22 @@
 //!
 //! # A trail through the source
 //!
-//! Plain Huffman coding, as `huff -1` does it, takes five steps:
+//! Start at `encode` in `alphabet/bytes/mod.rs`. It is plain Huffman coding on one page, as
+//! `huff -1` runs it, and each of its steps has a file:
 //!
-//! 1. `compress/feed.rs` spools a segment, and `compress/mod.rs` drives the rest.
-//! 2. `kernel/bits/count.rs` counts the bytes of each block.
-//! 3. `code/bytes.rs` turns the counts into a code, by way of the tree in `code/tree.rs`.
-//! 4. `format/span.rs` writes the header, which is the lengths of that code,
-//! 5. and then the payload, through the bit buffer in `kernel/bits/buffer.rs`.
+//! | Step | File |
+//! |---|---|
+//! | count | `kernel/bits/count.rs`, for each span that `alphabet/bytes/spans.rs` cuts |
+//! | tree, lengths | `code/tree.rs`, and `code/limit.rs` if the tree is too deep |
+//! | codewords | `code/canonical.rs` |
+//! | header | `format/code_table.rs` |
+//! | payload | `format/span.rs`, through the bit buffer in `kernel/bits/buffer.rs` |
+//!
+//! Its mirror is `parse` in `format/lane.rs`, with the table of `kernel/bits/byte_decoder.rs`.
+//!
+//! All else is around those two. `compress/mod.rs` spools the input, hands it over a segment at a
+//! time, and keeps the threads busy. The other alphabets turn data into lanes of bytes or entries of
+//! a vocabulary, and code those in the same way.
 //!
 //! # A map of the source
 //!

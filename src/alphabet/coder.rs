@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::profile::Profile;
 use super::segment::{Blocks, Segment};
-use super::workers::Buffers;
+use super::workers::{Buffers, Scratch};
 use crate::Result;
 use crate::code::ByteCode;
 use crate::format::record::{Draft, Kind};
@@ -23,7 +23,7 @@ pub(super) trait Coder: Send + Sync {
     }
 
     /// Codes `probe` as if it were all the input, and returns the size of that.
-    fn size(&self, probe: &Probe<'_>, effort: Effort, buffers: &mut Buffers) -> usize;
+    fn size(&self, probe: &Probe<'_>, effort: Effort, scratch: &mut Scratch) -> usize;
 
     /// Codes each of some `runs` of blocks by itself.
     fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>>;

@@ -9,11 +9,14 @@ use crate::Result;
 use crate::format::block::Content;
 use crate::kernel::{Counts, Fingerprint, fingerprints, novel_length};
 
-/// The blocks of a segment, after the frequency pass has seen them.
+/// The blocks of a segment, which can be read any number of times.
 pub(crate) trait Blocks: Sync {
+    fn len(&self) -> usize;
+
+    /// What a block held when it was first read.
     fn content(&self, block: usize) -> Content;
 
-    /// Reads some blocks again, and fails unless they are the same.
+    /// Reads some blocks, and fails if they have been read before and are not the same.
     fn read_all<'a>(&'a self, blocks: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]>;
 
     /// Reads some `bytes` of the segment for a probe, which need not be checked.
@@ -39,12 +42,8 @@ pub(crate) struct BlockStatistics {
 }
 
 impl BlockStatistics {
-    pub(crate) fn of(data: &[u8]) -> Self {
-        Self {
-            content: Content::of(data),
-            counts: profile::count_sample(data),
-            fingerprints: fingerprints(data),
-        }
+    pub(crate) fn of(data: &[u8], content: Content) -> Self {
+        Self { content, counts: profile::count_sample(data), fingerprints: fingerprints(data) }
     }
 }
 

@@ -8,20 +8,21 @@ use std::ops::Range;
 use super::bytes::ByteBlock;
 use super::coder::{Coded, Coder, Effort, Entry, Probe, Record};
 use super::segment::{Blocks, Segment};
-use super::workers::Buffers;
+use super::workers::{Buffers, Scratch};
 use crate::Result;
 use crate::format::CHECKSUM_SIZE;
 use crate::format::block::Content;
+use crate::format::buffer::HEAVY;
 use crate::format::limits::{MAX_BLOCK_LENGTH, MAX_LONG_BLOCK};
 use crate::format::record::{Draft, Kind};
 
 /// The most blocks that make one long block.
 pub(super) const MOST_BLOCKS: usize = MAX_LONG_BLOCK / MAX_BLOCK_LENGTH;
 
-/// Only data that hardly shrinks has a longer payload. No thread keeps room for one.
-const HEAVY: usize = 1 << 20;
-
 pub(super) trait Standalone: Send + Sync {
+    /// What a thread keeps from one piece to the next.
+    type Scratch: Default + Send + 'static;
+
     /// As [`Coder::entry`].
     fn entry(&self, _probe: &Probe<'_>) -> Entry {
         Entry::Races
@@ -33,7 +34,12 @@ pub(super) trait Standalone: Send + Sync {
     }
 
     /// Codes a piece as one block, or as several in a row. With none, it is left to bytes.
-    fn code_piece(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock>;
+    fn code_piece(
+        &self,
+        data: &[u8],
+        effort: Effort,
+        scratch: &mut Self::Scratch,
+    ) -> Vec<CodedBlock>;
 }
 
 impl<T: Standalone> Coder for T {
@@ -41,8 +47,8 @@ impl<T: Standalone> Coder for T {
         Standalone::entry(self, probe)
     }
 
-    fn size(&self, probe: &Probe<'_>, effort: Effort, buffers: &mut Buffers) -> usize {
-        let coded = self.code_piece(probe.data, effort, buffers);
+    fn size(&self, probe: &Probe<'_>, effort: Effort, scratch: &mut Scratch) -> usize {
+        let coded = self.code_piece(probe.data, effort, scratch.of());
         if_smaller(coded, probe.data).map_or(Draft::USUAL_OVERHEAD + probe.data.len(), |it| it.size)
     }
 
@@ -51,11 +57,9 @@ impl<T: Standalone> Coder for T {
         let cuts = cuts.collect::<Result<Vec<_>>>()?;
         // The pieces of all runs are shared among the threads, since a run may have only one.
         let pieces = segment.workers.map(cuts.concat().into_iter(), |buffers, piece| {
-            buffers.with_input(|input, buffers| {
-                let data = segment.blocks.read_all(piece.clone(), input)?;
-                let coded = self.code_piece(data, segment.effort, buffers);
-                Ok(if_smaller(coded, data).unwrap_or_else(|| as_bytes(piece, data, segment)))
-            })
+            let data = segment.blocks.read_all(piece.clone(), &mut buffers.input)?;
+            let coded = self.code_piece(data, segment.effort, buffers.scratch.of());
+            Ok(if_smaller(coded, data).unwrap_or_else(|| as_bytes(piece, data, segment)))
         })?;
         let mut pieces = pieces.into_iter();
         Ok(cuts.iter().map(|cut| pieces.by_ref().take(cut.len()).collect()).collect())

@@ -1,12 +1,12 @@
-//! The threads that code a segment, each with buffers that every alphabet may use.
+//! The threads that code a segment, each with its buffers.
 
+use std::any::Any;
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use super::columns::{ColumnCoder, Columns};
-use super::fields::table::Table;
-use super::repeats::packer::Packer;
-use super::templates::log::LogCoder;
+use super::segment::Blocks;
 use crate::Result;
+use crate::format::block::Content;
 use crate::kernel::{BitBuffer, PackedCodeword};
 use crate::threads::crew::Crew;
 use crate::threads::lock;
@@ -17,29 +17,22 @@ pub(crate) struct Buffers {
     /// The thread's number, for a coder that keeps something for each.
     pub(crate) thread: usize,
     pub(crate) input: Vec<u8>,
-    pub(super) lanes: Vec<u8>,
-    pub(super) payload: Vec<u8>,
     pub(super) codewords: Vec<PackedCodeword>,
     pub(super) bits: BitBuffer,
-    pub(super) packer: Packer,
-    pub(super) table: Table,
-    pub(super) columns: Columns,
-    pub(super) log_coder: LogCoder,
-    pub(super) column_coder: ColumnCoder,
+    pub(super) scratch: Scratch,
 }
 
-impl Buffers {
-    pub(crate) fn new(thread: usize) -> Self {
-        Self { thread, ..Self::default() }
-    }
+/// The buffers of the alphabet that a thread has last coded with. Each keeps the largest size that
+/// it ever had, so those of all alphabets would in time add up.
+#[derive(Default)]
+pub(super) struct Scratch(Option<Box<dyn Any + Send>>);
 
-    /// Calls `work` with the buffer for input apart from the others, so that what is read into it
-    /// can be coded with those.
-    pub(crate) fn with_input<T>(&mut self, work: impl FnOnce(&mut Vec<u8>, &mut Self) -> T) -> T {
-        let mut input = std::mem::take(&mut self.input);
-        let result = work(&mut input, self);
-        self.input = input;
-        result
+impl Scratch {
+    /// The buffers of this type, which take the place of any others.
+    pub(super) fn of<T: Any + Default + Send>(&mut self) -> &mut T {
+        self.0.take_if(|held| !held.is::<T>());
+        let held = self.0.get_or_insert_with(|| Box::new(T::default()));
+        held.downcast_mut().expect("others have been dropped")
     }
 }
 
@@ -50,14 +43,20 @@ pub(crate) struct Workers {
 
 impl Workers {
     pub(crate) fn new(crew: &Arc<Crew>) -> Self {
-        let buffers = (0..crew.size()).map(Buffers::new);
+        let buffers = (0..crew.size()).map(|thread| Buffers { thread, ..Buffers::default() });
         Self { crew: Arc::clone(crew), buffers: Mutex::new(buffers.collect()) }
     }
 
-    /// Gives up all buffers. Each keeps the largest size that it ever had, so those of alphabets
-    /// that take turns would in time add up.
-    pub(super) fn start_afresh(&self) {
-        lock(&self.buffers).iter_mut().for_each(|buffers| *buffers = Buffers::new(buffers.thread));
+    /// Reads each of a `run` of `blocks`, and returns what `count` makes of its data.
+    pub(crate) fn read_each<R: Send>(
+        &self,
+        blocks: &dyn Blocks,
+        run: Range<usize>,
+        count: impl Fn(&[u8], Content) -> R + Sync,
+    ) -> Result<Vec<R>> {
+        self.map(run, |Buffers { input, .. }, block| {
+            Ok(count(blocks.read(block, input)?, blocks.content(block)))
+        })
     }
 
     /// The results of `work` on each of `items`, in their order, or else the first error.

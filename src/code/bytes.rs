@@ -1,6 +1,6 @@
-//! A code for bytes: from the count of each value to the length of its codeword.
+//! A code for bytes: from the count of each value to its codeword.
 
-use super::{coded_bits, lengths};
+use super::{coded_bits, codewords, lengths};
 
 /// The longest codeword of a byte code. A table indexed by 12 bits fits the
 /// first-level cache, and four codewords fit one 64-bit load or store.
@@ -9,36 +9,49 @@ pub(crate) const MAX_BYTE_CODEWORD: u8 = 12;
 /// How often each byte value occurs.
 pub(crate) type Counts = [u32; 256];
 
-/// A complete code for bytes: the length of each value's codeword, or 0 where it has none.
+/// A complete code for bytes.
 #[derive(Clone)]
-pub(crate) struct ByteCode([u8; 256]);
+pub(crate) struct ByteCode {
+    /// 0 for a value that has no codeword.
+    lengths: [u8; 256],
+    codewords: Vec<u32>,
+}
 
 impl ByteCode {
     /// The best code for `counts`, which are not all zero.
     pub(crate) fn new(counts: &Counts) -> Self {
-        let mut code = [0; _];
-        code.copy_from_slice(&lengths(counts, MAX_BYTE_CODEWORD));
-        if let Some(lone) = lone_symbol(counts) {
+        Self::with_canonical_codewords(&lengths(counts, MAX_BYTE_CODEWORD))
+    }
+
+    /// The code whose codewords have the 256 `lengths` that a tree has given.
+    pub(crate) fn with_canonical_codewords(lengths: &[u8]) -> Self {
+        let mut lengths: [u8; 256] = lengths.try_into().expect("there is one for each byte");
+        if let Some(lone) = lone_symbol(&lengths) {
             // Its neighbour takes the other codeword, to complete the code.
-            code[lone ^ 1] = 1;
+            lengths[lone ^ 1] = 1;
         }
-        Self(code)
+        Self { lengths, codewords: codewords(&lengths) }
     }
 
     pub(crate) fn lengths(&self) -> &[u8; 256] {
-        &self.0
+        &self.lengths
+    }
+
+    pub(crate) fn codewords(&self) -> &[u32] {
+        &self.codewords
     }
 
     /// The bits that bytes with these `counts` take; `None` if the code lacks one of them.
     pub(crate) fn bits(&self, counts: &Counts) -> Option<u64> {
         // With no branch for each, this becomes vector instructions.
         let lacks = |any, (&count, &length): (&u32, &u8)| any | (count > 0) & (length == 0);
-        (!counts.iter().zip(&self.0).fold(false, lacks)).then(|| coded_bits(counts, &self.0))
+        (!counts.iter().zip(&self.lengths).fold(false, lacks))
+            .then(|| coded_bits(counts, &self.lengths))
     }
 }
 
-/// The byte value that `counts` has, if it has just one.
-pub(crate) fn lone_symbol(counts: &Counts) -> Option<usize> {
-    let mut present = (0..counts.len()).filter(|&byte| counts[byte] > 0);
+/// The byte value whose count or length is not zero, if there is just one.
+pub(crate) fn lone_symbol<T: Copy + Into<u32>>(of_each: &[T; 256]) -> Option<usize> {
+    let mut present = (0..of_each.len()).filter(|&byte| of_each[byte].into() > 0);
     present.next().filter(|_| present.next().is_none())
 }

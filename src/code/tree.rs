@@ -1,12 +1,54 @@
 //! Huffman's algorithm: join the two lightest trees until one is left.
 
+use super::limit;
+
+/// The Huffman tree for some counts, as far as a code needs it: the depth of each leaf.
+pub(crate) struct Tree {
+    alphabet_size: usize,
+    /// For each leaf, the lightest first: its symbol, its count, and its depth.
+    symbols: Vec<usize>,
+    weights: Vec<u64>,
+    depths: Vec<u8>,
+}
+
+impl Tree {
+    /// Builds the tree with a leaf for each symbol whose count is not zero.
+    pub(crate) fn new<C: Copy + Into<u64>>(counts: &[C]) -> Self {
+        // The first leaves end up deepest. Reversing before a stable sort puts the later of two
+        // equal symbols there.
+        let all = (0..counts.len()).rev().map(|symbol| (symbol, counts[symbol].into()));
+        let mut leaves: Vec<(usize, u64)> = Vec::with_capacity(counts.len());
+        leaves.extend(all.filter(|&(_, count)| count > 0));
+        leaves.sort_by_key(|&(_, count)| count);
+        let (symbols, weights): (Vec<_>, Vec<_>) = leaves.into_iter().unzip();
+        Self { alphabet_size: counts.len(), depths: leaf_depths(&weights), symbols, weights }
+    }
+
+    /// The length of each symbol's codeword, none above `limit`. There must be at most `2^limit`
+    /// leaves.
+    ///
+    /// A symbol without a leaf gets length 0, meaning no codeword. A lone symbol gets length 1.
+    /// Among symbols of equal count, an earlier one never has the longer codeword.
+    pub(crate) fn lengths(mut self, limit: u8) -> Vec<u8> {
+        // Huffman's tree is optimal outright, and cheaper than package-merge.
+        if self.depths.first().is_some_and(|&deepest| deepest > limit) {
+            self.depths = limit::leaf_depths(&self.weights, limit);
+        }
+        let mut lengths = vec![0; self.alphabet_size];
+        for (symbol, depth) in self.symbols.into_iter().zip(self.depths) {
+            lengths[symbol] = depth;
+        }
+        lengths
+    }
+}
+
 /// Returns the depth of each leaf in the Huffman tree over `weights`, which
 /// must be in ascending order. The depths come out in descending order.
 ///
 /// Joined trees are made in ascending order of weight too. So the lightest tree
 /// is always at the front of one of two queues, the leaves or the joined trees,
 /// and no heap is needed (van Leeuwen, 1976).
-pub(super) fn leaf_depths(weights: &[u64]) -> Vec<u8> {
+fn leaf_depths(weights: &[u64]) -> Vec<u8> {
     let leaves = weights.len();
     if leaves < 2 {
         return vec![1; leaves];

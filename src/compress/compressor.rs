@@ -105,7 +105,7 @@ impl Compressor {
     }
 
     /// Codes on up to this many threads, at most 64; 0 means one per core, up to 8.
-    /// One more may work on the next segment, and another wait to write. If some cannot be started,
+    /// One more may work on the next segment. If some cannot be started,
     /// the others do their work.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::alphabet::bytes::{self, ByteBlock};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::coder::Coded;
-use crate::alphabet::segment::BlockStatistics;
+use crate::alphabet::segment::{BlockStatistics, Blocks};
 use crate::alphabet::workers::{Buffers, Workers};
 use crate::format::block::Content;
 
@@ -17,15 +17,14 @@ pub(super) enum Counter {
 }
 
 impl Counter {
-    /// Counts some more `blocks` of the segment, on all threads.
+    /// Counts the first `blocks` of a segment while the rest is still coming, on all threads.
     pub(super) fn count(
         &mut self,
         blocks: impl Iterator<Item = Result<impl Input>> + Send,
         workers: &Workers,
     ) -> Result<()> {
-        let count_bytes = |data: &[u8]| ByteBlock::count(data, Content::of(data));
         match self {
-            Self::Bytes(counted) => counted.extend(read_each(blocks, workers, count_bytes)?),
+            Self::Bytes(counted) => counted.extend(read_each(blocks, workers, ByteBlock::count)?),
             Self::Alphabets(_, counted) => {
                 counted.extend(read_each(blocks, workers, BlockStatistics::of)?);
             }
@@ -41,11 +40,18 @@ impl Counter {
         }
     }
 
-    /// Turns the counts into the records of their `segment`, and starts over.
+    /// Counts the rest of the `segment`, turns all counts into its records, and starts over.
     pub(super) fn code(&mut self, segment: &Segment<'_>, workers: &Workers) -> Result<Coded> {
         match self {
-            Self::Bytes(counted) => Ok(bytes::code(0, std::mem::take(counted))),
+            Self::Bytes(counted) => {
+                bytes::encode(segment, 0..segment.len(), std::mem::take(counted), workers)
+            }
             Self::Alphabets(chooser, counted) => {
+                counted.extend(workers.read_each(
+                    segment,
+                    counted.len()..segment.len(),
+                    BlockStatistics::of,
+                )?);
                 chooser.code(segment, &std::mem::take(counted), workers)
             }
         }
@@ -56,11 +62,12 @@ impl Counter {
 fn read_each<T: Send>(
     blocks: impl Iterator<Item = Result<impl Input>> + Send,
     workers: &Workers,
-    count: impl Fn(&[u8]) -> T + Sync,
+    count: impl Fn(&[u8], Content) -> T + Sync,
 ) -> Result<Vec<T>> {
     workers.map(blocks, |Buffers { input, .. }, block| {
         let block = block?;
         let source = block.source();
-        Ok(count(source.read(0..source.len(), input)?))
+        let data = source.read(0..source.len(), input)?;
+        Ok(count(data, Content::of(data)))
     })
 }

@@ -141,7 +141,7 @@ impl<W: Write> Encoder<W> {
         self.writer.output.catch_up().map_err(Error::Write)?;
         let rest = self.spool.cut()?;
         let segment = self.spool.segment();
-        self.coder.make_plan(segment)?;
+        self.coder.count_and_code(segment)?;
         self.coder.write(segment, &mut self.writer)?;
         self.spool.restart(&rest)
     }

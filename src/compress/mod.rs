@@ -5,7 +5,7 @@
 //! ```
 //!
 //! A [`feed`] puts piped input into a [`spool`]; a file is its own [`source`]. Either is [`cut`]
-//! into segments. The [`counter`] goes over the blocks of each [`segment`] and makes a plan, and
+//! into segments. The [`counter`] goes over the blocks of each [`segment`] and builds their codes, and
 //! the [`writer`] frames the header and the payload. [`compressor`] holds the settings, and
 //! [`encoder`] offers them as a `Write`.
 //!
@@ -29,11 +29,11 @@ use std::sync::{Arc, OnceLock};
 use crate::Result;
 use crate::alphabet::coder::Coded;
 use crate::alphabet::workers::{Buffers, Workers};
-use crate::format::limits::MAX_BLOCK_LENGTH;
+use crate::format::buffer::HEAVY;
 use crate::format::record::Draft;
 use crate::threads::crew::Crew;
 use crate::threads::lock;
-use crate::threads::pipeline::{self, Caller, Stages, Supply};
+use crate::threads::pipeline::{self, ReadAhead, Stages};
 use counter::Counter;
 use feed::Feed;
 use segment::{Cuts, Segment};
@@ -62,21 +62,24 @@ fn code_all<F: Feed>(
     let crew = OnceLock::new();
     let steps = Stages {
         take: |job: &mut Job<F::Input>| {
+            if feed.has_ended() {
+                return Ok(None);
+            }
             let length = feed.begin(&mut job.input)?;
             let crew = crew.get_or_init(|| new_crew(length));
             let coder = job.coder.get_or_insert_with(|| new_coder(crew));
             coder.spool_and_count(&mut feed, &mut job.input)?;
-            Ok(if feed.has_ended() { Supply::Last } else { Supply::Flowing })
+            Ok(Some(if feed.has_ended() { ReadAhead::NONE } else { ReadAhead::UNLIMITED }))
         },
         work: |(): &mut (), job: &mut Job<F::Input>| {
-            stopper.stop_on_error(job.step(SegmentCoder::make_plan))
+            stopper.stop_on_error(job.step(SegmentCoder::count_and_code))
         },
         put: |job: &mut Job<F::Input>| {
             stopper.stop_on_error(job.step(|coder, source| coder.write(source, writer)))
         },
     };
     let crew = || &**crew.get().expect("a job has been taken");
-    pipeline::run(crew, Caller::KeepsFree, &mut vec![(); jobs.len()], &mut jobs, steps)
+    pipeline::run(crew, &mut vec![(); jobs.len()], &mut jobs, steps)
 }
 
 impl<I: Input> Job<I> {
@@ -125,13 +128,9 @@ impl SegmentCoder {
     }
 
     /// Counts the blocks that are left. Then builds the codes, and chooses among them.
-    fn make_plan(&mut self, source: Source<'_>) -> Result<()> {
-        self.cuts = Cuts::new(source)?;
-        let blocks = self.cuts.blocks(source).skip(self.counter.contents().len());
-        self.counter.count(blocks.map(Ok), &self.workers)?;
-        self.cuts.contents = self.counter.contents();
-        let segment = Segment { source, cuts: &self.cuts };
-        self.coded = self.counter.code(&segment, &self.workers)?;
+    fn count_and_code(&mut self, source: Source<'_>) -> Result<()> {
+        self.cuts = Cuts::new(source, self.counter.contents())?;
+        self.coded = self.counter.code(&Segment { source, cuts: &self.cuts }, &self.workers)?;
         Ok(())
     }
 
@@ -148,24 +147,23 @@ impl SegmentCoder {
         let mut indices = 0..records.len();
         let payload = Stages {
             take: |block: &mut Outgoing| {
-                let Some(index) = indices.next() else { return Ok(Supply::Ended) };
+                let Some(index) = indices.next() else { return Ok(None) };
                 block.index = index;
-                Ok(if indices.is_empty() { Supply::Last } else { Supply::Flowing })
+                Ok(Some(if records.len() == 1 { ReadAhead::NONE } else { ReadAhead::UNLIMITED }))
             },
             work: |buffers: &mut Buffers, block: &mut Outgoing| {
                 records[block.index].write(&segment, buffers, &mut block.draft)
             },
             put: |block: &mut Outgoing| {
                 write(&mut block.draft)?;
-                // Few drafts hold a long body at a time, but each may in its turn.
-                if block.draft.body_size() > 2 * MAX_BLOCK_LENGTH {
+                if block.draft.body_size() > HEAVY {
                     block.draft = Draft::default();
                 }
                 Ok(())
             },
         };
         let Workers { crew, buffers } = &self.workers;
-        pipeline::run(|| crew, Caller::Works, &mut lock(buffers), &mut self.outgoing, payload)?;
+        pipeline::run(|| crew, &mut lock(buffers), &mut self.outgoing, payload)?;
         writer.end_segment(unwritten)
     }
 }

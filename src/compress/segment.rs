@@ -1,6 +1,7 @@
 //! A segment as blocks, for both passes to read.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::cut;
 use super::source::Source;
@@ -17,17 +18,16 @@ pub(super) struct Segment<'a> {
 #[derive(Default)]
 pub(super) struct Cuts {
     ranges: Vec<Range<usize>>,
-    pub(super) contents: Vec<Content>,
+    contents: Vec<OnceLock<Content>>,
 }
 
 impl Cuts {
-    pub(super) fn new(source: Source<'_>) -> Result<Self> {
-        Ok(Self { ranges: cut::blocks(source)?, contents: Vec::new() })
-    }
-
-    /// Each block of the `source` that was cut.
-    pub(super) fn blocks<'a>(&self, source: Source<'a>) -> impl Iterator<Item = Source<'a>> {
-        self.ranges.iter().map(move |range| source.prefix(range.end).after(range.start))
+    /// Cuts `source`, whose first blocks have been read already and had these `contents`.
+    pub(super) fn new(source: Source<'_>, contents: Vec<Content>) -> Result<Self> {
+        let ranges = cut::blocks(source)?;
+        let mut contents: Vec<_> = contents.into_iter().map(OnceLock::from).collect();
+        contents.resize(ranges.len(), OnceLock::new());
+        Ok(Self { ranges, contents })
     }
 }
 
@@ -46,8 +46,12 @@ impl Segment<'_> {
 }
 
 impl Blocks for Segment<'_> {
+    fn len(&self) -> usize {
+        self.cuts.ranges.len()
+    }
+
     fn content(&self, block: usize) -> Content {
-        self.cuts.contents[block]
+        *self.cuts.contents[block].get().expect("the block has been read")
     }
 
     fn peek<'a>(&'a self, bytes: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
@@ -58,6 +62,12 @@ impl Blocks for Segment<'_> {
     fn read_all<'a>(&'a self, blocks: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         let range = self.cuts.ranges[blocks.start].start..self.cuts.ranges[blocks.end - 1].end;
         let data = self.source.read(range, buffer)?;
+        let first = &self.cuts.contents[blocks.start];
+        if first.get().is_none() {
+            debug_assert!(blocks.len() == 1, "blocks are first read one by one");
+            first.get_or_init(|| Content::of(data));
+            return Ok(data);
+        }
         let is_same = matches!(self.source, Source::Memory(_))
             || Content::of(data) == self.joint_content(blocks);
         if is_same { Ok(data) } else { Err(Error::InputChanged) }

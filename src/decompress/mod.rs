@@ -29,7 +29,7 @@ use crate::format::block::BlockDecoder;
 use crate::input::Stoppable;
 use crate::threads;
 use crate::threads::crew::Crew;
-use crate::threads::pipeline::{self, Caller, Stages, Supply};
+use crate::threads::pipeline::{self, ReadAhead, Stages};
 use batch::{Batch, Spares};
 use reader::Reader;
 
@@ -59,14 +59,16 @@ fn copy(
         (0..threads * pipeline::JOBS_PER_THREAD + READ_AHEAD).map(|_| Batch::default()).collect();
     let (spares, mut has_failed) = (Spares::default(), false);
     let read = |batch: &mut Batch| {
-        let is_filled = !has_failed && batch.read(reader);
-        has_failed |= batch.has_failed();
-        let may_wait = is_filled && reader.window.is_dry() && !reader.is_ready();
-        Ok(match is_filled {
-            true if may_wait => Supply::Dry,
-            true if batch.is_long() => Supply::Large,
-            _ => Supply::flowing_if(is_filled),
-        })
+        if has_failed || !batch.read(reader) {
+            return Ok(None);
+        }
+        has_failed = batch.has_failed();
+        let may_wait = reader.window.is_dry() && !reader.is_ready();
+        Ok(Some(match may_wait {
+            true => ReadAhead::NONE,
+            false if batch.is_long() => ReadAhead(threads * pipeline::JOBS_PER_THREAD),
+            false => ReadAhead::UNLIMITED,
+        }))
     };
     let decode = |decoder: &mut BlockDecoder, batch: &mut Batch| {
         batch.borrow_buffer(&spares);
@@ -81,5 +83,5 @@ fn copy(
     let mut decoders: Vec<_> = (0..threads).map(|_| BlockDecoder::default()).collect();
     let crew = Crew::new(threads);
     let steps = Stages { take: read, work: decode, put: write };
-    pipeline::run(|| &crew, Caller::Works, &mut decoders, &mut batches, steps)
+    pipeline::run(|| &crew, &mut decoders, &mut batches, steps)
 }

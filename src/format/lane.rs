@@ -3,7 +3,10 @@
 //! A block of bytes is one lane, a block of numbers has one per byte of a value,
 //! and a vocabulary has one per field.
 
-use super::span::{MODE_BITS, OWN_CODE, RUN, SHARED_CODE, STORED, Span, parse_code, parse_payload};
+use super::code_table;
+use super::span::{
+    MODE_BITS, OWN_CODE, RUN, SHARED_CODE, STORED, Span, decoder_for, parse_payload,
+};
 use super::wire::{Unread, put_varint, varint_size};
 use super::{Fault, Parsed, require};
 use crate::code::ByteCode;
@@ -52,7 +55,8 @@ pub(super) enum Context<'a> {
     Vocabulary,
 }
 
-/// Parses spans until `lane` is full.
+/// Decodes spans until `lane` is full. This is the mirror of `alphabet::bytes::encode`, and all that
+/// it takes to read a block of `huff -1`.
 pub(super) fn parse(
     unread: &mut Unread<'_>,
     context: Context<'_>,
@@ -64,19 +68,31 @@ pub(super) fn parse(
         require(length <= lane.len() as u64, "a span is longer than its lane")?;
         let span;
         (span, lane) = lane.split_at_mut(if length == 0 { lane.len() } else { length as usize });
-        match (field % (1 << MODE_BITS), context) {
-            (STORED, _) => span.copy_from_slice(unread.bytes(span.len())?),
-            (OWN_CODE, _) => parse_payload(&parse_code(unread)?, unread, span)?,
-            (RUN, Context::Block(_)) => span.fill(unread.byte()?),
+        let own_code;
+        let code = match (field % (1 << MODE_BITS), context) {
+            (OWN_CODE, _) => {
+                // 1. The header holds the length of each byte's codeword.
+                let lengths = code_table::parse(unread)?;
+                // 2. The codewords follow from those, and go into a table. No tree is needed.
+                own_code = decoder_for(&lengths)?;
+                &own_code
+            }
+            // The same two steps have been taken for the header of the segment.
             (SHARED_CODE, Context::Block(code)) => {
-                parse_payload(
-                    code.ok_or(Fault::Damaged("its shared code is missing"))?,
-                    unread,
-                    span,
-                )?;
+                code.ok_or(Fault::Damaged("its shared code is missing"))?
+            }
+            (STORED, _) => {
+                span.copy_from_slice(unread.bytes(span.len())?);
+                continue;
+            }
+            (RUN, Context::Block(_)) => {
+                span.fill(unread.byte()?);
+                continue;
             }
             _ => return Err(Fault::Damaged("a span's mode is not allowed here")),
-        }
+        };
+        // 3. The next bits of the payload are looked up in the table, again and again.
+        parse_payload(code, unread, span)?;
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The body of a segment header: what the blocks after it share.
 
 use super::code_table;
-use super::span::parse_code;
+use super::span::decoder_for;
 use super::wire::Unread;
 use super::{Fault, Parsed, vocabulary};
 use crate::code::ByteCode;
@@ -35,7 +35,7 @@ impl Tables {
         }
         let mut tables = Self::default();
         if contents & HAS_CODE != 0 {
-            tables.code = Some(parse_code(&mut unread)?);
+            tables.code = Some(decoder_for(&code_table::parse(&mut unread)?)?);
         }
         if contents & HAS_VOCABULARY != 0 {
             tables.vocabulary = Some(vocabulary::parse(&mut unread, |_, _| {})?);

@@ -1,6 +1,6 @@
 //! A span: some bytes under one code. It is its mode, the table of its code, and the payload.
 
-use super::code_table;
+use super::code_table::{self, Lengths};
 use super::wire::{Unread, put_sized, put_varint, varint_size};
 use super::{Fault, Parsed, require};
 use crate::code::{ByteCode, Counts, estimate_bits, lone_symbol};
@@ -134,14 +134,15 @@ fn stream_length(span_length: usize) -> usize {
 
 /// Sends the codeword of each of `bytes` through the bit `buffer`.
 fn write_payload(code: &ByteCode, bytes: &[u8], buffer: &mut BitBuffer, output: &mut Vec<u8>) {
-    let mut packer = buffer.byte_packer(code.lengths(), bytes.len());
+    let mut packer = buffer.byte_packer(code, bytes.len());
     for part in bytes.chunks(stream_length(bytes.len())) {
         put_sized(output, part.len() / 2, |output| packer.pack(part, output));
     }
 }
 
-pub(super) fn parse_code(unread: &mut Unread<'_>) -> Parsed<ByteDecoder> {
-    ByteDecoder::new(&code_table::parse(unread)?).ok_or(Fault::Damaged("not a prefix code"))
+/// The decoder for a code whose codewords have these `lengths`.
+pub(super) fn decoder_for(lengths: &Lengths) -> Parsed<ByteDecoder> {
+    ByteDecoder::new(lengths).ok_or(Fault::Damaged("not a prefix code"))
 }
 
 pub(super) fn parse_payload(

@@ -98,7 +98,9 @@ fn bytes_are_packed_bit_for_bit_and_decoded_again() {
 
         let streams: [Vec<u8>; 4] = std::array::from_fn(|n| {
             let (part, mut packed) = (&bytes[n * length / 4..][..length / 4], Vec::new());
-            BitBuffer::default().byte_packer(&code, length).pack(part, &mut packed);
+            BitBuffer::default()
+                .byte_packer(&crate::code::ByteCode::with_canonical_codewords(&code), length)
+                .pack(part, &mut packed);
             assert_eq!(packed, pack_bit_by_bit(&code, part.iter().map(|&byte| byte.into())));
             packed
         });

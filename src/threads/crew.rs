@@ -6,15 +6,13 @@
 //! within another, and if no thread can be started, the caller does it all.
 //!
 //! A helper is started when a call finds none free, and stays until the crew is dropped.
-//!
-//! The command has this file too, for its batches of small files.
 
 use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
-use super::loan::{self, Loan};
+use crate::kernel::loan::{self, Loan};
 
 /// The deepest step takes under a tenth of this.
 const STACK: usize = 1 << 20;
@@ -49,16 +47,15 @@ impl Crew {
         self.size
     }
 
-    /// Runs `own` on this thread, while up to so many `helpers` each run `help`. It is told whether
-    /// the crew has any. A panic in `help` goes on from here, once all have ended.
+    /// Runs `own` on this thread, while up to so many `helpers` each run `help`. A panic in `help` goes on from here, once all have ended.
     pub(crate) fn together<R>(
         &self,
         helpers: usize,
         help: impl Fn() + Sync,
-        own: impl FnOnce(bool) -> R,
+        own: impl FnOnce() -> R,
     ) -> R {
         if helpers == 0 {
-            return own(false);
+            return own();
         }
         let panicked = Mutex::new(None);
         let guarded = || {
@@ -66,7 +63,10 @@ impl Crew {
                 *lock(&panicked) = Some(cause);
             }
         };
-        let result = loan::lend(&guarded, |loan| own(self.post(loan, helpers)));
+        let result = loan::lend(&guarded, |loan| {
+            self.post(loan, helpers);
+            own()
+        });
         if let Some(cause) = lock(&panicked).take() {
             panic::resume_unwind(cause);
         }
@@ -101,7 +101,7 @@ impl Crew {
             let worker = lock(&workers).next();
             serve(worker.expect("there is one for each call"));
         };
-        self.together(threads.saturating_sub(1), help, |_| serve(own));
+        self.together(threads.saturating_sub(1), help, || serve(own));
         let mut results = std::mem::take(&mut *lock(&results));
         results.sort_unstable_by_key(|&(index, _)| index);
         results.into_iter().map(|(_, result)| result).collect()
@@ -116,13 +116,14 @@ impl Crew {
         self.map(&mut vec![(); self.size], items.into_iter(), |(), item| work(item))
     }
 
-    /// Posts so many `calls` for help with a `loan`. Returns whether the crew has a helper.
-    fn post(&self, loan: &Loan, calls: usize) -> bool {
+    /// Posts so many `calls` for help with a `loan`.
+    fn post(&self, loan: &Loan, calls: usize) {
         let mut state = lock(&self.board.state);
         state.calls.retain(Loan::is_open);
         state.calls.extend(std::iter::repeat_n(loan.clone(), calls));
-        // Two helpers may each lead a step of their own, and share those that one step can use.
-        let most_helpers = 2 + (self.size - 1);
+        // One helper may lead a step of its own, and it shares with the caller those that one step
+        // can use.
+        let most_helpers = 1 + (self.size - 1);
         while state.free < state.calls.len() && state.helpers.len() < most_helpers {
             let board = Arc::clone(&self.board);
             let builder = thread::Builder::new().stack_size(STACK);
@@ -130,10 +131,8 @@ impl Crew {
             state.helpers.push(helper);
             state.free += 1;
         }
-        let has_helpers = !state.helpers.is_empty();
         drop(state);
         (0..calls).for_each(|_| self.board.posted.notify_one());
-        has_helpers
     }
 }
 

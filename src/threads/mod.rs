@@ -13,9 +13,6 @@ use std::thread;
 
 pub(crate) use crew::lock;
 
-// The crew knows this as `super::loan`, so that it also compiles in the command.
-use crate::kernel::loan;
-
 /// "All cores" means at most this many. Beyond that the serial parts dominate,
 /// and more threads would only take memory.
 const MOST_BY_DEFAULT: usize = 8;

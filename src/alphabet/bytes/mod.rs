@@ -11,14 +11,53 @@ use std::sync::Arc;
 
 use super::coder::{Coded, Coder, Effort, Probe, Record, Visit};
 use super::segment::{Blocks, Segment};
-use super::workers::Buffers;
+use super::workers::{Buffers, Scratch, Workers};
 use crate::Result;
-use crate::code::ByteCode;
+use crate::code::{ByteCode, MAX_BYTE_CODEWORD, Tree};
 use crate::format::block::Content;
 use crate::format::record::{Draft, Kind};
 use crate::format::span::{self, Span};
 use crate::format::{CHECKSUM_SIZE, lane};
 use crate::kernel::BitBuffer;
+
+/// Huffman-codes a `run` of `blocks`, of which the first may have been `counted` already.
+///
+/// This is all that `huff -1` does to a segment. `format::lane::parse` undoes it.
+pub(crate) fn encode(
+    blocks: &dyn Blocks,
+    run: Range<usize>,
+    mut counted: Vec<ByteBlock>,
+    workers: &Workers,
+) -> Result<Coded> {
+    // 1. Count how often each byte occurs.
+    let uncounted = run.start + counted.len()..run.end;
+    counted.extend(workers.read_each(blocks, uncounted, ByteBlock::count)?);
+    let lanes = || counted.iter().map(|block| &block.spans[..]);
+
+    // A span that is better off with a code of its own has got one by the same three steps.
+    let code = spans::shared_counts(lanes()).map(|counts| {
+        // 2. Join the two rarest again and again, which makes a tree.
+        let tree = Tree::new(&counts);
+        // 3. The depth of each byte in that is the length of its codeword.
+        let lengths = tree.lengths(MAX_BYTE_CODEWORD);
+        // 4. The codewords follow from their lengths alone.
+        ByteCode::with_canonical_codewords(&lengths)
+    });
+    let code = code.filter(|code| spans::is_worth_sharing(code, lanes())).map(Arc::new);
+
+    // 5. So the header holds only the lengths.
+    let mut coded = Coded::default();
+    if let Some(code) = &code {
+        coded.push_header(Some(code), None);
+    }
+
+    // 6. The payload is the codeword of each byte. It is put off until its block is due, and then
+    // goes out through the bit buffer.
+    for (index, block) in run.zip(counted) {
+        block.add_to(&mut coded, index, code.clone());
+    }
+    Ok(coded)
+}
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
     block.chunks(1).try_for_each(|byte| visit(0, byte))
@@ -67,19 +106,6 @@ impl ByteBlock {
     }
 }
 
-/// Codes the `counted` blocks of a segment from the `first` on, under a shared code if that pays.
-pub(crate) fn code(first: usize, counted: Vec<ByteBlock>) -> Coded {
-    let mut coded = Coded::default();
-    let shared = spans::shared_code(counted.iter().map(|block| &block.spans[..])).map(Arc::new);
-    if shared.is_some() {
-        coded.push_header(shared.as_deref(), None);
-    }
-    for (index, block) in (first..).zip(counted) {
-        block.add_to(&mut coded, index, shared.clone());
-    }
-    coded
-}
-
 /// A block that has been counted, and is read again to be written.
 struct ByteRecord {
     index: usize,
@@ -98,8 +124,9 @@ impl Record for ByteRecord {
 pub(super) struct ByteCoder;
 
 impl Coder for ByteCoder {
-    fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Buffers) -> usize {
-        code(0, vec![ByteBlock::count(probe.data, Content::of(probe.data))]).size
+    fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Scratch) -> usize {
+        let (_, size) = ByteBlock::count(probe.data, Content::of(probe.data)).kind(None);
+        Draft::USUAL_OVERHEAD + size
     }
 
     fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>> {
@@ -108,11 +135,7 @@ impl Coder for ByteCoder {
 }
 
 fn code_run(run: Range<usize>, segment: &Segment<'_>) -> Result<Coded> {
-    let Segment { blocks, workers, .. } = segment;
-    let counted = workers.map(run.clone(), |Buffers { input, .. }, block| {
-        Ok(ByteBlock::count(blocks.read(block, input)?, blocks.content(block)))
-    })?;
-    Ok(code(run.start, counted))
+    encode(segment.blocks, run, Vec::new(), segment.workers)
 }
 
 /// Codes a `run` as bytes, unless the way that it has been `coded` in shrinks it.

@@ -49,15 +49,18 @@ pub(crate) fn sum<'a>(parts: impl IntoIterator<Item = &'a Counts>) -> Counts {
     total
 }
 
-/// The code for all of `lanes` together, if sharing it pays for a segment header.
-pub(super) fn shared_code<'a>(lanes: impl Iterator<Item = &'a [Span]> + Clone) -> Option<ByteCode> {
-    let coded = lanes.clone().flatten().filter(|span| span.has_code());
+/// The counts of all spans of `lanes` that could share a code, if there are several.
+pub(super) fn shared_counts<'a>(lanes: impl Iterator<Item = &'a [Span]> + Clone) -> Option<Counts> {
+    let coded = lanes.flatten().filter(|span| span.has_code());
     coded.clone().nth(1)?;
-    let code = ByteCode::new(&sum(coded.map(Span::counts)));
-    is_worth_sharing(&code, lanes).then_some(code)
+    Some(sum(coded.map(Span::counts)))
 }
 
-fn is_worth_sharing<'a>(code: &ByteCode, lanes: impl Iterator<Item = &'a [Span]>) -> bool {
+/// Whether sharing `code` among `lanes` pays for a segment header.
+pub(super) fn is_worth_sharing<'a>(
+    code: &ByteCode,
+    lanes: impl Iterator<Item = &'a [Span]>,
+) -> bool {
     let saving = |spans| lane::size(spans, None) - lane::size(spans, Some(code));
     lanes.map(saving).sum::<usize>() > code_table::size(code.lengths()) + Draft::MAX_OVERHEAD
 }

@@ -18,7 +18,7 @@ use super::levels::{self, LastRound};
 use super::name::Alphabet;
 use super::segment::{self, BlockStatistics, Blocks, Segment};
 use super::standalone::MOST_BLOCKS;
-use super::workers::Workers;
+use super::workers::{Buffers, Workers};
 use crate::format::record::Draft;
 use crate::{Dictionary, Result};
 use race::{Contender, Outcome, Race};
@@ -33,8 +33,6 @@ pub(crate) struct Chooser {
     last_round: Option<LastRound>,
     /// In the order in which they code.
     contenders: Vec<Contender>,
-    /// The contender that has coded last, and whose buffers the workers hold.
-    last_to_code: Option<usize>,
 }
 
 /// Units in a row that have the same favourite.
@@ -69,7 +67,7 @@ impl Chooser {
         let mut contenders = Vec::from_iter(dictionary.map(of_dictionary));
         contenders.extend(alphabets.iter().map(of_alphabet));
         let last_round = (alphabets.len() > 1).then(|| levels::last_round(level));
-        Some(Self { level, last_round, contenders, last_to_code: None })
+        Some(Self { level, last_round, contenders })
     }
 
     /// Codes the `blocks` of a segment, which have these `statistics`.
@@ -92,19 +90,18 @@ impl Chooser {
     /// Holds a race for each unit, and joins neighbours with the same favourite.
     fn find_runs(&self, segment: &Segment<'_>) -> Result<Vec<Run>> {
         let units = units::cut(segment.statistics);
-        let outcomes = segment.workers.map(units.iter(), |buffers, unit| {
-            let Some(last_round) = self.last_round else {
-                return Ok(Outcome::open_to_all(&self.contenders));
-            };
-            let bytes = segment.bytes(unit.clone());
-            // Trying every way shrinks all alphabets about alike, and takes ten times as long.
-            let effort = Effort { is_exhaustive: false, ..segment.effort };
-            let race = Race { contenders: &self.contenders, effort, last_round };
-            buffers.with_input(|input, buffers| {
+        let outcomes =
+            segment.workers.map(units.iter(), |Buffers { input, scratch, .. }, unit| {
+                let Some(last_round) = self.last_round else {
+                    return Ok(Outcome::open_to_all(&self.contenders));
+                };
+                let bytes = segment.bytes(unit.clone());
+                // Trying every way shrinks all alphabets about alike, and takes ten times as long.
+                let effort = Effort { is_exhaustive: false, ..segment.effort };
+                let race = Race { contenders: &self.contenders, effort, last_round };
                 let probe = segment.blocks.peek(race::probe_of(bytes.clone()), input)?;
-                Ok(race.run(probe, bytes.len(), buffers))
-            })
-        })?;
+                Ok(race.run(probe, bytes.len(), scratch))
+            })?;
 
         let mut runs: Vec<Run> = Vec::new();
         for (blocks, outcome) in units.into_iter().zip(outcomes) {
@@ -129,9 +126,6 @@ impl Chooser {
         let runs: Vec<&mut Run> = runs.iter_mut().filter(may_win).collect();
         if runs.is_empty() {
             return Ok(());
-        }
-        if self.last_to_code.replace(index).is_some_and(|last| last != index) {
-            segment.workers.start_afresh();
         }
         let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
         let coded = self.contenders[index].coder.code(&blocks, segment)?;

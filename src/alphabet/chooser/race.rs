@@ -12,7 +12,7 @@ use memchr::{memchr, memrchr};
 use crate::alphabet::coder::{Coder, Effort, Entry, Probe};
 use crate::alphabet::levels::LastRound;
 use crate::alphabet::name::Alphabet::{self, Fields, Repeats, Templates, Words};
-use crate::alphabet::workers::Buffers;
+use crate::alphabet::workers::Scratch;
 
 /// The bytes that are coded in each round. Fewer would underrate the alphabets that have most to
 /// learn. They are all in a row, since a joint would break the rows of a table.
@@ -106,7 +106,7 @@ struct Placing {
 
 impl Race<'_> {
     /// Runs the race for a unit of this `length`, on the `data` of its probe.
-    pub(super) fn run(&self, data: &[u8], length: usize, buffers: &mut Buffers) -> Outcome {
+    pub(super) fn run(&self, data: &[u8], length: usize, scratch: &mut Scratch) -> Outcome {
         let probe = Probe::new(whole_lines(data), length);
         let everyone: Vec<usize> = (0..self.contenders.len()).collect();
         let [field, _, mut byes] = self.sort_by_entry(&everyone, &probe);
@@ -118,12 +118,12 @@ impl Race<'_> {
         let [field, refusing, heat_byes] = self.sort_by_entry(&field, &part);
         // The part may be untypical, so whoever has taken the whole probe stays in.
         let untried = [refusing, heat_byes].concat();
-        let heat = self.round(&field, &part, buffers);
+        let heat = self.round(&field, &part, scratch);
         let mut last_round = self.survivors(&heat, length);
         if length < SHORT_UNIT {
             byes.extend(untried);
         } else if self.has_final(&last_round, &untried) {
-            last_round = self.round(&[indices(&last_round), untried].concat(), &probe, buffers);
+            last_round = self.round(&[indices(&last_round), untried].concat(), &probe, scratch);
         }
 
         let is_repeats = |placing: &&Placing| self.alphabet_of(placing) == Some(Repeats);
@@ -154,9 +154,9 @@ impl Race<'_> {
 
     /// Has a `field` of contenders code a `probe`. The smallest comes first, and a tie goes to the
     /// later contender.
-    fn round(&self, field: &[usize], probe: &Probe<'_>, buffers: &mut Buffers) -> Vec<Placing> {
+    fn round(&self, field: &[usize], probe: &Probe<'_>, scratch: &mut Scratch) -> Vec<Placing> {
         let place = |&index: &usize| {
-            let size = self.contenders[index].coder.size(probe, self.effort, buffers);
+            let size = self.contenders[index].coder.size(probe, self.effort, scratch);
             Placing { index, size: probe.scale(size) }
         };
         let mut placings: Vec<Placing> = field.iter().map(place).collect();

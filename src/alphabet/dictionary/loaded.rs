@@ -6,12 +6,11 @@ use std::sync::{Arc, OnceLock};
 use crate::alphabet::coder::{Effort, Entry, Probe};
 use crate::alphabet::standalone::{CodedBlock, Standalone};
 use crate::alphabet::vocabulary::code::packed_codewords;
-use crate::alphabet::workers::Buffers;
 use crate::format::Fault;
 use crate::format::block;
 use crate::format::dictionary::{self, Contents};
 use crate::format::record::Kind;
-use crate::kernel::{COST_OF_A_BIT, EntryDecoder, PackedCodeword, Parser, Trail};
+use crate::kernel::{BitBuffer, COST_OF_A_BIT, EntryDecoder, PackedCodeword, Parser, Trail};
 use crate::{Error, Result};
 
 /// A vocabulary and its code, trained once and used for many small inputs.
@@ -81,7 +80,16 @@ impl Dictionary {
     }
 }
 
+#[derive(Default)]
+pub(in crate::alphabet) struct Buffers {
+    codewords: Vec<PackedCodeword>,
+    bits: BitBuffer,
+    payload: Vec<u8>,
+}
+
 impl Standalone for Dictionary {
+    type Scratch = Buffers;
+
     /// It has learned beforehand, so a probe would flatter it.
     fn entry(&self, _: &Probe<'_>) -> Entry {
         Entry::Bye
@@ -98,7 +106,7 @@ impl Standalone for Dictionary {
         buffers.codewords.clear();
         buffers.codewords.extend(tokens.iter().map(|token| codewords[token.number()]));
 
-        let Buffers { codewords, bits, payload, .. } = buffers;
+        let Buffers { codewords, bits, payload } = buffers;
         payload.clear();
         block::write_entries(data.len(), codewords, bits, payload);
         vec![CodedBlock::new(Kind::Dictionary, data, payload)]

@@ -5,7 +5,7 @@
 
 mod parts;
 pub(crate) mod show;
-pub(super) mod table;
+mod table;
 
 use std::ops::Range;
 
@@ -13,16 +13,17 @@ use memchr::memchr_iter;
 pub(super) use show::symbols;
 
 use super::coder::{Effort, Entry, Probe};
+use super::columns::{ColumnCoder, Columns};
 use super::grid::{self, WINDOW};
-use super::repeats;
+use super::repeats::{self, packer::Packer};
 use super::segment::{self, Segment};
 use super::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
-use super::workers::Buffers;
 use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::Grid;
 pub(super) use parts::Tableless;
 use parts::write_table;
+use table::Table;
 
 /// Fewer rows hardly repay what their columns cost to begin with.
 const FEWEST_ROWS: usize = 64;
@@ -36,7 +37,18 @@ const LONG_CELL: usize = 12;
 
 pub(super) struct FieldCoder(pub(super) Tableless);
 
+#[derive(Default)]
+pub(super) struct Buffers {
+    table: Table,
+    columns: Columns,
+    column_coder: ColumnCoder,
+    packer: Packer,
+    payload: Vec<u8>,
+}
+
 impl Standalone for FieldCoder {
+    type Scratch = Buffers;
+
     /// A probe with few rows for its columns shows little but what the columns cost to begin with.
     fn entry(&self, probe: &Probe<'_>) -> Entry {
         let Some(grid) = grid::find(probe.data) else { return Entry::Refuses };
@@ -61,7 +73,7 @@ impl Standalone for FieldCoder {
                 write_table(effort, buffers);
                 CodedBlock::new(Kind::Fields, part.data, &mut buffers.payload)
             }
-            None => repeats::code(part.data, effort, buffers),
+            None => repeats::code(part.data, effort, &mut buffers.packer, &mut buffers.payload),
         })
     }
 }

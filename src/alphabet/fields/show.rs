@@ -2,12 +2,12 @@
 
 use std::io;
 
+use super::Buffers;
 use super::parts::{self, Tableless, write_table};
 use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
 use crate::alphabet::columns::{How, Written};
 use crate::alphabet::segment;
-use crate::alphabet::workers::Buffers;
 use crate::format::list::Coding;
 
 /// A column of a table, as [`Compressor::columns`](crate::Compressor::columns) found it.

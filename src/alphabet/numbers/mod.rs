@@ -7,11 +7,10 @@ use std::io;
 use super::bytes::{self, spans};
 use super::coder::{Effort, Entry, Probe, Visit};
 use super::standalone::{CodedBlock, Standalone};
-use super::workers::Buffers;
 use crate::format::block::Numbers;
 use crate::format::lane;
 use crate::format::record::Kind;
-use crate::kernel::Width;
+use crate::kernel::{BitBuffer, Width};
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
     let Some(numbers) = find_layout(block) else { return bytes::symbols(block, visit) };
@@ -31,7 +30,16 @@ fn find_layout(block: &[u8]) -> Option<Numbers> {
 
 pub(super) struct NumberCoder;
 
+#[derive(Default)]
+pub(super) struct Buffers {
+    lanes: Vec<u8>,
+    bits: BitBuffer,
+    payload: Vec<u8>,
+}
+
 impl Standalone for NumberCoder {
+    type Scratch = Buffers;
+
     /// Without a period, all lanes would have the same code.
     fn entry(&self, probe: &Probe<'_>) -> Entry {
         Entry::unless(layout::period(probe.data).is_none())
@@ -39,7 +47,7 @@ impl Standalone for NumberCoder {
 
     fn code_piece(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
         let Some(numbers) = find_layout(data) else { return Vec::new() };
-        let Buffers { lanes, bits, payload, .. } = buffers;
+        let Buffers { lanes, bits, payload } = buffers;
         payload.clear();
         numbers.write(data, payload);
         for bytes in layout::split(data, numbers, lanes) {

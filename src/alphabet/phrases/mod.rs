@@ -23,7 +23,7 @@ use super::coder::{Coded, Coder, Effort, Probe, Visit};
 use super::profile;
 use super::segment::Segment;
 use super::vocabulary::code::{Counted, Tokens, Vocabulary};
-use super::workers::Buffers;
+use super::workers::Scratch;
 use crate::Result;
 use crate::format::block::Content;
 use crate::format::record::Kind;
@@ -70,7 +70,7 @@ pub(super) fn symbols(blocks: &[&[u8]], visit: Visit<'_>) -> io::Result<()> {
 pub(super) struct PhraseCoder;
 
 impl Coder for PhraseCoder {
-    fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Buffers) -> usize {
+    fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Scratch) -> usize {
         code(0, &[probe.data], &Crew::new(1)).size
     }
 

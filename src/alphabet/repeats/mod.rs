@@ -13,17 +13,25 @@ use super::coder::Effort;
 use super::profile::Profile;
 use super::segment::{self, Segment};
 use super::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
-use super::workers::Buffers;
 use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::Search;
+use packer::Packer;
 
 /// The longest blocks take more memory and time, so they have to save one part in this many.
 const WORTH_LONGEST: usize = 32;
 
 pub(super) struct RepeatCoder;
 
+#[derive(Default)]
+pub(super) struct Buffers {
+    packer: Packer,
+    payload: Vec<u8>,
+}
+
 impl Standalone for RepeatCoder {
+    type Scratch = Buffers;
+
     /// Long blocks have the usual length, or the longest where there are repeats that are further
     /// apart. A greedy search would not find those.
     fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Result<Vec<Range<usize>>> {
@@ -41,13 +49,17 @@ impl Standalone for RepeatCoder {
     }
 
     fn code_piece(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
-        vec![code(data, effort, buffers)]
+        vec![code(data, effort, &mut buffers.packer, &mut buffers.payload)]
     }
 }
 
 /// Codes `data`, at most a long block, as repeats.
-pub(super) fn code(data: &[u8], effort: Effort, buffers: &mut Buffers) -> CodedBlock {
-    let Buffers { packer, payload, .. } = buffers;
+pub(super) fn code(
+    data: &[u8],
+    effort: Effort,
+    packer: &mut Packer,
+    payload: &mut Vec<u8>,
+) -> CodedBlock {
     payload.clear();
     packer.pack(data, Profile::of(data).cost(), effort, payload);
     CodedBlock::new(Kind::Repeats, data, payload)

@@ -11,7 +11,7 @@ mod census;
 mod context;
 mod gaps;
 mod lines;
-pub(super) mod log;
+mod log;
 mod show;
 
 use std::ops::Range;
@@ -19,17 +19,29 @@ use std::ops::Range;
 pub(super) use show::symbols;
 
 use super::coder::{Effort, Entry, Probe};
+use super::columns::ColumnCoder;
 use super::columns::lanes::Packing;
+use super::repeats::packer::Packer;
 use super::segment::{self, Segment};
 use super::standalone::{self, CodedBlock, Standalone};
-use super::workers::Buffers;
 use crate::Result;
 use crate::format::record::Kind;
 use lines::LineKind;
+use log::LogCoder;
 
 pub(super) struct TemplateCoder;
 
+#[derive(Default)]
+pub(super) struct Buffers {
+    log_coder: LogCoder,
+    column_coder: ColumnCoder,
+    packer: Packer,
+    payload: Vec<u8>,
+}
+
 impl Standalone for TemplateCoder {
+    type Scratch = Buffers;
+
     /// Binary data would be one value, and that is coded as repeats.
     fn entry(&self, probe: &Probe<'_>) -> Entry {
         Entry::unless(2 * binary::length_in(probe.data) > probe.data.len())
@@ -56,7 +68,7 @@ fn code_blocks(
     effort: Effort,
     buffers: &mut Buffers,
 ) -> Vec<CodedBlock> {
-    let Buffers { log_coder, column_coder, packer, payload, .. } = buffers;
+    let Buffers { log_coder, column_coder, packer, payload } = buffers;
     let mut blocks = Vec::new();
     while !data.is_empty() {
         let read;

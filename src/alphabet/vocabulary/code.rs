@@ -77,7 +77,7 @@ impl Vocabulary {
         let front_coded = OnceLock::new();
         let front_code = || _ = front_coded.get_or_init(|| vocabulary::front_code(used()));
         let helpers = usize::from(threads_for(entries.len(), crew) > 1);
-        let (mut lengths, codewords) = crew.together(helpers, front_code, |_| {
+        let (mut lengths, codewords) = crew.together(helpers, front_code, || {
             let lengths = lengths(counts, MAX_ENTRY_CODEWORD);
             let codewords = packed_codewords(&lengths);
             front_code();

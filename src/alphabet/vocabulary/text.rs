@@ -14,7 +14,7 @@ use crate::alphabet::bytes::{self, ByteBlock};
 use crate::alphabet::coder::{Coded, Coder, Effort, Entry, Probe, Visit};
 use crate::alphabet::profile::Profile;
 use crate::alphabet::segment::{Blocks, Segment};
-use crate::alphabet::workers::Buffers;
+use crate::alphabet::workers::{Buffers, Scratch};
 use crate::format::block::Content;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
@@ -91,7 +91,8 @@ impl TextCoder {
     ) -> Result<Option<(Vocabulary, Vec<Counted>)>> {
         let Segment { blocks, workers, .. } = segment;
         let is_void = |thread: usize| self.tables.len() > 1 && self.is_full(thread);
-        let counted = workers.map(run, |Buffers { thread, input, .. }, block| {
+        let counted = workers.map(run, |Buffers { thread, input, scratch, .. }, block| {
+            *scratch = Scratch::default();
             if is_void(*thread) {
                 return Ok(None);
             }
@@ -157,7 +158,7 @@ impl Coder for TextCoder {
         Entry::unless((self.alphabet.refuses)(&probe.profile))
     }
 
-    fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Buffers) -> usize {
+    fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Scratch) -> usize {
         // There is room for the single bytes, and for a new word at every byte.
         let (mut table, mut tokens) = (WordTable::new(256 + probe.data.len()), Vec::new());
         table.count(probe.data, probe.profile.splitter(self.alphabet.symbol), &mut tokens);

@@ -1,6 +1,6 @@
 //! The fixed-size buffer in which codewords become bytes.
 
-use crate::code::codewords;
+use crate::code::ByteCode;
 use crate::kernel::arch::tuned;
 use crate::kernel::limits::{MAX_BYTE_CODEWORD, MAX_ENTRY_CODEWORD};
 
@@ -94,9 +94,9 @@ impl Default for BitBuffer {
 
 impl BitBuffer {
     /// Gets ready to pack `count` bytes with the code that has these `lengths`.
-    pub(crate) fn byte_packer(&mut self, lengths: &[u8; 256], count: usize) -> BytePacker<'_> {
+    pub(crate) fn byte_packer(&mut self, code: &ByteCode, count: usize) -> BytePacker<'_> {
+        let (lengths, codewords) = (code.lengths(), code.codewords());
         assert!(lengths.iter().all(|&length| length <= MAX_BYTE_CODEWORD));
-        let codewords = codewords(lengths);
         let singles =
             std::array::from_fn(|byte| PackedCodeword::new(codewords[byte], lengths[byte]));
 
