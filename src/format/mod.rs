@@ -2,8 +2,8 @@
 //!
 //! A stream is a [`header`] and a series of [`record`]s. Most records are
 //! [`block`]s, which hold the data as [`lane`]s of [`span`]s or as entries of a
-//! [`vocabulary`]; what blocks share stands in a [`segment`] header before them. The columns
-//! of a table are [`list`]s of strings. [`limits`] bounds every size.
+//! [`vocabulary`]; what blocks share stands in a [`segment`] header before them. The [`columns`]
+//! of a table are lists of strings. [`limits`] bounds every size.
 //!
 //! Each module has the writer and the parser of its part side by side. None
 //! does I/O, and none chooses among codings beyond the cheapest for one span.
@@ -11,12 +11,12 @@
 pub(crate) mod block;
 pub(crate) mod buffer;
 pub(crate) mod code_table;
+pub(crate) mod columns;
 pub(crate) mod dictionary;
 pub(crate) mod entries;
 pub(crate) mod header;
 pub(crate) mod lane;
 pub(crate) mod limits;
-pub(crate) mod list;
 pub(crate) mod origin;
 pub(crate) mod record;
 pub(crate) mod repeats;

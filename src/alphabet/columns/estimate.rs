@@ -3,7 +3,7 @@
 use super::column::Series;
 use super::numbers::Framed;
 use crate::code::estimate_bits;
-use crate::format::list::integers::{difference, first_byte};
+use crate::format::columns::integers::{difference, first_byte};
 
 /// So many integers tell their cost, and so many strings that of a text.
 const INTEGERS: usize = 512;

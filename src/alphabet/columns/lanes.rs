@@ -7,11 +7,11 @@ use crate::alphabet::coder::Effort;
 use crate::alphabet::profile::pieces;
 use crate::alphabet::repeats::packer::Packer;
 use crate::alphabet::smallest::smallest;
+use crate::format::columns::integers::SeriesWriter;
+use crate::format::columns::packed::{self, AS_LANE, AS_REPEATS};
+use crate::format::columns::text::TextWriter;
 use crate::format::lane;
 use crate::format::limits::MAX_LONG_BLOCK;
-use crate::format::list::integers::SeriesWriter;
-use crate::format::list::packed::{self, AS_LANE, AS_REPEATS};
-use crate::format::list::text::TextWriter;
 use crate::kernel::SCATTER;
 
 /// Repeats have five code tables, and cannot gain on a lane that takes less than this.

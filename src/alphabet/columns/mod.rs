@@ -18,7 +18,7 @@ pub(super) use speller::How;
 
 use super::smallest::smallest;
 use crate::code::estimate_bits;
-use crate::format::list::{self, Coding};
+use crate::format::columns::{self, Coding};
 use crate::kernel::StringList;
 use column::{Series, has_few_twins};
 use lanes::Packing;
@@ -139,7 +139,7 @@ impl ColumnCoder {
                 }
                 Listing::ByAppearance => self.order.by_appearance(values.len()),
             }
-            list::begin_values(values.len(), output);
+            columns::begin_values(values.len(), output);
             let listed = Series { strings: values, picks: Some(&self.order.numbers) };
             self.speller.write(listed, framed, packing, output);
             let indices = &self.order.indices[..];

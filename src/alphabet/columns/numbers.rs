@@ -2,7 +2,7 @@
 
 use super::column::Series;
 use super::pattern::{BLANK, Pattern, decimals};
-use crate::format::list::frame::{DIGITS, Form};
+use crate::format::columns::frame::{DIGITS, Form};
 use crate::kernel::{Distinct, MAX_DISTINCT, StringList};
 
 /// The index of the decimal digits among the sets.

@@ -3,7 +3,7 @@
 //! `12.5,` and `99.0,` both have the pattern `00.0,`. What follows from a pattern is worked out
 //! once, and each string then costs little more than adding up its digits.
 
-use crate::format::list::frame::Form;
+use crate::format::columns::frame::Form;
 
 /// The most digits of 64 bits in which any digits fit, in decimal and in hexadecimal.
 const MOST_DECIMAL_DIGITS: usize = 19;

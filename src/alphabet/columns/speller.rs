@@ -5,7 +5,7 @@ use super::estimate;
 use super::lanes::{Lanes, Packing};
 use super::numbers::Framed;
 use crate::alphabet::smallest::smallest;
-use crate::format::list::{self, Coding};
+use crate::format::columns::{self, Coding};
 
 /// Strings are numbers without an estimate if each frame stands for this many.
 const PLAINLY_NUMBERS: usize = 32;
@@ -78,7 +78,7 @@ impl Speller {
     ) -> bool {
         let Framed { digits, frames, forms, chosen, numbers, .. } = framed;
         let lanes = &mut self.lanes;
-        list::begin_numbers(*digits, frames.len(), output);
+        columns::begin_numbers(*digits, frames.len(), output);
         lanes.text(Series::of(frames), packing, output);
         lanes.integers(forms.len(), |at| forms[at].0.into(), packing, output);
         lanes.integers(series.len(), |at| chosen[series.pick(at)].into(), packing, output);

@@ -8,7 +8,7 @@ use crate::alphabet::coder::Visit;
 use crate::alphabet::columns::{How, Written};
 use crate::alphabet::segment;
 use crate::alphabet::workers::Buffers;
-use crate::format::list::Coding;
+use crate::format::columns::Coding;
 
 /// A column of a table, as [`Compressor::columns`](crate::Compressor::columns) found it.
 #[derive(Clone, Debug, PartialEq, Eq)]

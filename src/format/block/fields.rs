@@ -1,7 +1,7 @@
 //! Data as fields: a table whose cells, row by row, are the data. Each column is a list.
 
+use crate::format::columns::parse::Lists;
 use crate::format::limits::{MAX_COLUMNS, max_cells, max_table_text};
-use crate::format::list::parse::Lists;
 use crate::format::wire::{Unread, put_varint};
 use crate::format::{Parsed, require};
 use crate::kernel::join_cells;

@@ -7,9 +7,9 @@ pub(crate) mod fields;
 pub(crate) mod templates;
 
 use super::buffer::{HEAVY, room, weight};
+use super::columns::parse::Lists;
 use super::lane::{self, Context};
 use super::limits::MAX_BLOCK_LENGTH;
-use super::list::parse::Lists;
 use super::record::{Draft, Kind};
 use super::repeats;
 use super::segment::Tables;

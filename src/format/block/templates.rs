@@ -3,8 +3,8 @@
 use memchr::memchr;
 
 use crate::format::buffer::{room, weight};
+use crate::format::columns::parse::Lists;
 use crate::format::limits::{MAX_COLUMNS, max_template_parts, max_template_text};
-use crate::format::list::parse::Lists;
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread, put_varint};
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::{MARK, Piece, Pieces, Place, Strings, fill_templates};

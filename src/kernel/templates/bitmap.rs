@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitOr, Not};
 
 use crate::kernel::arch::Steps;
-use crate::kernel::fields::scan::parities;
+use crate::kernel::columns::scan::parities;
 
 /// The bytes that a bitmap stands for. A dozen bitmaps and their data fit the first-level cache.
 pub(crate) const TILE: usize = 8 << 10;

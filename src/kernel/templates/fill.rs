@@ -1,7 +1,7 @@
 //! Making lines of templates and values.
 
 use crate::kernel::arch::tuned;
-use crate::kernel::fields::strings::{Place, append};
+use crate::kernel::columns::strings::{Place, append};
 
 /// A stretch of a template, and the column whose next value comes after it.
 #[derive(Clone, Copy, Default)]

@@ -7,7 +7,7 @@
 
 use super::bitmap::{Bitmap, Edges, TILE};
 use crate::kernel::arch::{Steps, with_steps};
-use crate::kernel::fields::strings::{OVERSHOOT, Place, copy_wide};
+use crate::kernel::columns::strings::{OVERSHOOT, Place, copy_wide};
 
 /// Marks where a value was. It is no part of UTF-8, and where it occurs in the data it counts as a
 /// digit, so that no skeleton has one of its own.

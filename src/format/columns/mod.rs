@@ -1,4 +1,4 @@
-//! A list of strings, in one of three codings.
+//! A column of a table or a log: a list of strings, in one of three codings.
 //!
 //! | coding | what is written | suits |
 //! |---|---|---|
