@@ -15,7 +15,7 @@
 mod arch;
 mod bits;
 mod columns;
-mod limits;
+mod integers;
 pub(crate) mod loan;
 mod numbers;
 mod phrases;
@@ -24,9 +24,7 @@ mod system;
 mod templates;
 #[cfg(test)]
 mod tests;
-mod varint;
 mod words;
-mod zigzag;
 
 pub(crate) use bits::buffer::{BitBuffer, PackedCodeword};
 pub(crate) use bits::byte_decoder::ByteDecoder;
@@ -35,13 +33,11 @@ pub(crate) use bits::entry_decoder::{EntryDecoder, EntryDecoderBuilder};
 pub(crate) use bits::reader::BitReader;
 pub(crate) use columns::digits::{Digits, Progress, Stencil, fill_stencils, write_digits};
 pub(crate) use columns::distinct::{Distinct, MAX_DISTINCT};
-pub(crate) use columns::join::join_cells;
 pub(crate) use columns::list::StringList;
-pub(crate) use columns::positions::positions_of;
-pub(crate) use columns::scan::{CellEnd, Punctuation, cell_ends};
+pub(crate) use columns::scan::{CellEnd, Punctuation, cell_ends, positions_of};
 pub(crate) use columns::split::{Grid, Tile};
-pub(crate) use columns::strings::{Bound, OVERSHOOT, Place, Strings};
-pub(crate) use limits::*;
+pub(crate) use columns::strings::{Bound, OVERSHOOT, Place, Strings, join_cells};
+pub(crate) use integers::{Zigzag, put_varint};
 pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
 pub(crate) use phrases::parser::{COST_OF_A_BIT, Parser, Trail};
 pub(crate) use repeats::copy::copy_repeats;
@@ -54,8 +50,22 @@ pub(crate) use repeats::symbols::{
 pub(crate) use system::file_size_limit;
 pub(crate) use templates::fill::{Piece, Pieces, fill_templates};
 pub(crate) use templates::values::{MARK, Sieve, Values};
-pub(crate) use varint::put_varint;
 pub(crate) use words::boundaries::{Splitter, Symbol, for_each_symbol};
 pub(crate) use words::encoding::Encoding;
 pub(crate) use words::table::{Token, WordTable};
-pub(crate) use zigzag::Zigzag;
+
+pub(crate) use crate::code::MAX_BYTE_CODEWORD;
+
+/// The longest codeword of a vocabulary. Two fit one 64-bit load or store, and
+/// a segment has too few symbols to want longer ones.
+pub(crate) const MAX_ENTRY_CODEWORD: u8 = 24;
+
+/// The longest entry of a vocabulary, in bytes: its length fits a byte.
+pub(crate) const MAX_ENTRY_LENGTH: usize = 255;
+
+/// The bit streams of a long payload. A decoder must finish one codeword to
+/// find the next, so it takes several streams to keep a core busy.
+pub(crate) const BIT_STREAMS: usize = 4;
+
+/// 2^64 over the golden ratio. Multiplying by it scatters keys that are close.
+pub(crate) const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;

@@ -4,7 +4,7 @@
 //! significant. The lanes lie one after another in one buffer.
 
 use crate::kernel::arch::tuned;
-use crate::kernel::zigzag::Zigzag;
+use crate::kernel::integers::Zigzag;
 
 /// The size of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

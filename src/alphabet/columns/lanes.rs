@@ -8,8 +8,8 @@ use crate::alphabet::profile::pieces;
 use crate::alphabet::repeats::packer::Packer;
 use crate::alphabet::smallest::smallest;
 use crate::format::columns::integers::SeriesWriter;
-use crate::format::columns::packed::{self, AS_LANE, AS_REPEATS};
 use crate::format::columns::text::TextWriter;
+use crate::format::columns::{self, AS_LANE, AS_REPEATS};
 use crate::format::lane;
 use crate::format::limits::MAX_LONG_BLOCK;
 use crate::kernel::SCATTER;
@@ -88,7 +88,7 @@ fn ender(series: Series<'_>) -> u8 {
 
 impl Packing<'_> {
     fn pack(&mut self, bytes: &[u8], output: &mut Vec<u8>) {
-        if packed::write_without_code(bytes, output) {
+        if columns::write_without_code(bytes, output) {
             return;
         }
         let spans = spans::count(bytes);

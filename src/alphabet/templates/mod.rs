@@ -12,20 +12,19 @@ mod context;
 mod gaps;
 mod lines;
 pub(super) mod log;
-mod show;
 
+use std::io;
 use std::ops::Range;
 
-pub(super) use show::symbols;
-
-use super::coder::{Effort, Entry, Probe};
+use super::coder::{Effort, Entry, Probe, Visit};
 use super::columns::lanes::Packing;
 use super::segment::{self, Segment};
 use super::standalone::{self, CodedBlock, Standalone};
 use super::workers::Buffers;
 use crate::Result;
 use crate::format::record::Kind;
-use lines::LineKind;
+use crate::kernel::MARK;
+use lines::{LineKind, Lines};
 
 pub(super) struct TemplateCoder;
 
@@ -66,4 +65,22 @@ fn code_blocks(
         blocks.push(CodedBlock::new(Kind::Templates, read, payload));
     }
     blocks
+}
+
+/// Shows `visit` the skeleton of each line, with `*` for each gap. Which of its values a template
+/// takes in as text differs from block to block, so none is shown.
+pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
+    let mut lines = Lines::default();
+    let mut shown = Vec::new();
+    let mut rest = block;
+    while !rest.is_empty() {
+        rest = &rest[lines.read(rest, LineKind::Whole)..];
+        for &number in &lines.numbers {
+            let skeleton = lines.skeletons().get(number.into());
+            shown.clear();
+            shown.extend(skeleton.iter().map(|&byte| if byte == MARK { b'*' } else { byte }));
+            visit(0, &shown)?;
+        }
+    }
+    Ok(())
 }

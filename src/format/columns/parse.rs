@@ -5,10 +5,9 @@
 
 use std::ops::Range;
 
-use super::Coding;
 use super::frame::{self, DIGITS, Form, MOST_DIGITS};
 use super::integers::{Integers, Limit, SeriesParser, TILE};
-use super::packed;
+use super::{Coding, parse_packed};
 use crate::format::buffer::{room, weight};
 use crate::format::limits::MAX_VALUES;
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread};
@@ -135,7 +134,7 @@ impl Lists {
         self.text.used += unread.size(self.text.limit - start)?;
         let text =
             &mut room(&mut self.text.bytes, self.text.used + OVERSHOOT)[start..self.text.used];
-        packed::parse(unread, &mut self.integers.repeats, text)?;
+        parse_packed(unread, &mut self.integers.repeats, text)?;
         let mut enders = positions_of(ender, text);
         let mut end = start;
         for bound in &mut bounds[1..] {
@@ -256,6 +255,7 @@ impl<'a> Frames<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::format::columns::AS_LANE;
     use crate::format::span;
     use crate::format::wire::put_varint;
 
@@ -264,11 +264,11 @@ mod tests {
         const LIMIT: usize = 1 << 20;
         // One frame of commas that takes up all the text there may be, and one string in it.
         let mut list = vec![Coding::Numbers as u8, 0, 1, b'\n'];
-        let integer = |value| [0, packed::AS_LANE, span::RUN as u8, value];
+        let integer = |value| [0, AS_LANE, span::RUN as u8, value];
         list.extend(integer(0));
         put_varint(&mut list, LIMIT as u64);
         let text = [vec![b','; LIMIT - 1], vec![b'\n']].concat();
-        list.extend([packed::AS_LANE, span::STORED as u8]);
+        list.extend([AS_LANE, span::STORED as u8]);
         list.extend(text);
         list.extend([integer(0), integer(0)].concat());
 

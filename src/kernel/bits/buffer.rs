@@ -2,7 +2,7 @@
 
 use crate::code::codewords;
 use crate::kernel::arch::tuned;
-use crate::kernel::limits::{MAX_BYTE_CODEWORD, MAX_ENTRY_CODEWORD};
+use crate::kernel::{MAX_BYTE_CODEWORD, MAX_ENTRY_CODEWORD};
 
 /// The size of the buffer. It stays in the first-level cache.
 const BUFFER_SIZE: usize = 8 << 10;

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::reader::{BitReader, load};
 use crate::code::{Canonical, is_complete};
 use crate::kernel::arch::tuned;
-use crate::kernel::limits::{BIT_STREAMS, MAX_BYTE_CODEWORD};
+use crate::kernel::{BIT_STREAMS, MAX_BYTE_CODEWORD};
 
 const TABLE_BITS: usize = MAX_BYTE_CODEWORD as usize;
 

@@ -7,7 +7,7 @@
 use super::reader::{BitReader, load};
 use crate::code::{Canonical, is_complete};
 use crate::kernel::arch::tuned;
-use crate::kernel::limits::{MAX_ENTRY_CODEWORD, MAX_ENTRY_LENGTH};
+use crate::kernel::{MAX_ENTRY_CODEWORD, MAX_ENTRY_LENGTH};
 
 /// The leading bits that are looked up. Each length shares at most one such
 /// prefix with the next, so the first guess is seldom wrong.

@@ -1,6 +1,8 @@
-//! Lists of short strings that lie end to end in one text, and copying them quickly.
+//! Lists of short strings that lie end to end in one text, and joining them into rows.
 
 use std::ops::Range;
+
+use crate::kernel::arch::tuned;
 
 /// The bytes that are copied in one step.
 const STEP: usize = 32;
@@ -103,12 +105,7 @@ pub(in crate::kernel) fn copy_wide(from: &[u8], to: &mut [u8], length: usize) ->
 
 /// Copies the strings at `places` in `text` to `output` from `at` on, and returns where they end.
 #[inline(always)]
-pub(super) fn copy_all(
-    places: &[Place],
-    text: &[u8],
-    output: &mut [u8],
-    mut at: usize,
-) -> Option<usize> {
+fn copy_all(places: &[Place], text: &[u8], output: &mut [u8], mut at: usize) -> Option<usize> {
     for &place in places {
         at = append(text, place, output, at)?;
     }
@@ -125,4 +122,40 @@ pub(in crate::kernel) fn append(
 ) -> Option<usize> {
     copy_wide(text.get(place.start as usize..)?, output.get_mut(end..)?, place.length as usize)?;
     Some(end + place.length as usize)
+}
+
+/// The cells in a tile, which stays in the first-level cache.
+const TILE: usize = 2 << 10;
+
+/// Fills `output` with so many `rows` of `columns`, whose strings are in `text`. Returns whether
+/// they fit exactly.
+///
+/// A tile of rows is done at a time. First each column looks up where its cells are, in a loop of
+/// its own. Then one loop copies them all, each in one wide step unless it is long.
+#[must_use]
+pub(crate) fn join_cells(
+    columns: &[Strings<'_>],
+    rows: usize,
+    text: &[u8],
+    output: &mut [u8],
+) -> bool {
+    let tile_rows = TILE.div_ceil(columns.len()).min(rows);
+    let mut tile = vec![Place::default(); tile_rows * columns.len()];
+    tuned(
+        #[inline(always)]
+        || {
+            let mut written = 0;
+            for first in (0..rows).step_by(tile_rows) {
+                let rows = first..rows.min(first + tile_rows);
+                let tile = &mut tile[..rows.len() * columns.len()];
+                for (index, column) in columns.iter().enumerate() {
+                    let slots = tile.chunks_exact_mut(columns.len()).map(|row| &mut row[index]);
+                    column.look_up(rows.clone(), slots);
+                }
+                let Some(end) = copy_all(tile, text, output, written) else { return false };
+                written = end;
+            }
+            written == output.len()
+        },
+    )
 }

@@ -9,8 +9,8 @@ use std::collections::VecDeque;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use crate::kernel::MAX_ENTRY_LENGTH;
 use crate::kernel::arch::tuned;
-use crate::kernel::limits::MAX_ENTRY_LENGTH;
 
 /// A node of the trie. All nodes share one array, where the child of a node for
 /// some byte is at the node's `base` plus that byte, if its `parent` agrees.

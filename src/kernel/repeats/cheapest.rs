@@ -18,7 +18,7 @@ use super::symbols::{
 use super::text::Text;
 use crate::code::lengths;
 use crate::kernel::arch::Steps;
-use crate::kernel::limits::{MAX_BYTE_CODEWORD, SCATTER};
+use crate::kernel::{MAX_BYTE_CODEWORD, SCATTER};
 
 /// A repeat this long is taken at once, which bounds the time for each place.
 const ENOUGH: usize = 256;

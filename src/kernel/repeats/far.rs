@@ -7,7 +7,7 @@
 use super::anchors::{self, CHUNK};
 use super::lanes::Repeat;
 use super::text::{self, Hash, Text};
-use crate::kernel::limits::SCATTER;
+use crate::kernel::SCATTER;
 
 /// The bytes after an anchor that are hashed, and so the shortest repeat that is found.
 const HASHED: usize = 32;

@@ -3,7 +3,7 @@
 //! They are taken at [`anchors`], so two copies of a string have the same ones.
 
 use super::anchors;
-use crate::kernel::limits::SCATTER;
+use crate::kernel::SCATTER;
 
 /// The bytes that are hashed at an anchor. So many seldom recur by chance, even in prose.
 const HASHED: usize = 32;

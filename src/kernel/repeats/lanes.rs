@@ -3,7 +3,7 @@
 use super::symbols::{ESCAPE, LONG_LENGTH, MANY_LITERALS, Recent, Shape, split_distance};
 use crate::kernel::arch::tuned;
 use crate::kernel::bits::buffer::PackedCodeword;
-use crate::kernel::varint::put_varint;
+use crate::kernel::integers::put_varint;
 
 /// Sequences are sorted this many at a time, which keeps that work out of the parsers' loops.
 const BATCH: usize = 512;

@@ -1,7 +1,7 @@
 //! The data that a parser searches: loading, hashing and comparing it eight bytes at a time.
 
 use super::symbols::MAX_REPEATS_LENGTH;
-use crate::kernel::limits::SCATTER;
+use crate::kernel::SCATTER;
 
 /// An entry of a hash table has a place in its low bits, and more of the hash above them.
 /// That rules out nearly every false candidate without a look at its bytes, which are seldom

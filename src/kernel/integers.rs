@@ -1,4 +1,16 @@
-//! Differences as unsigned numbers, which are small if the difference is small either way.
+//! Making integers short: varints as in LEB128, and zigzag for differences, which are then small
+//! if they are small either way.
+
+/// Appends `value` seven bits at a time, low bits first. The top bit of a byte
+/// says that another follows.
+#[inline]
+pub(crate) fn put_varint(output: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        output.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    output.push(value as u8);
+}
 
 /// An unsigned integer whose differences wrap around.
 pub(crate) trait Zigzag {
