@@ -5,7 +5,7 @@
 //! ```
 //!
 //! The checksum runs over the body first and then the fields before it. So a
-//! body can be summed on any thread, before its place in the stream is known.
+//! body can be summed on any thread, before its position in the stream is known.
 
 use std::ops::{Range, RangeInclusive};
 

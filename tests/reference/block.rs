@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::fields::{Fields, add_difference, require_checksum};
-use super::lane::{self, Place};
+use super::lane::{self, Context};
 use super::vocabulary::Vocabulary;
 use super::{
     Fault, Features, Result, Segment, note, repeats, require, require_known, table, templates,
@@ -65,10 +65,10 @@ pub fn read(
     }
 
     let checksum = body.checksum()?;
-    let place = Place::Block { shared_code: segment.shared_code.as_ref() };
+    let context = Context::Block { shared_code: segment.shared_code.as_ref() };
     let data = match name {
-        "bytes" => lane::read(body, length, place, features)?,
-        "numbers" => read_numbers(body, length, place, features)?,
+        "bytes" => lane::read(body, length, context, features)?,
+        "numbers" => read_numbers(body, length, context, features)?,
         "repeats" => repeats::read(body, length, features)?,
         "fields" => table::read(body, length, features)?,
         "templates" => templates::read(body, length, features)?,
@@ -82,7 +82,7 @@ pub fn read(
 fn read_numbers(
     body: &mut Fields,
     length: usize,
-    place: Place,
+    context: Context,
     features: &mut Features,
 ) -> Result<Vec<u8>> {
     let width = usize::from(body.byte()?);
@@ -105,7 +105,7 @@ fn read_numbers(
 
     let mut numbers = vec![0; (length - lead) / width];
     for k in 0..width {
-        let lane = lane::read(body, numbers.len(), place, features)?;
+        let lane = lane::read(body, numbers.len(), context, features)?;
         for (t, byte) in numbers.iter_mut().zip(lane) {
             *t |= u64::from(byte) << (8 * k);
         }

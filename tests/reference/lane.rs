@@ -9,7 +9,7 @@ const FOUR_STREAMS: usize = 1024;
 
 /// Where a lane stands, which decides the modes that its spans may have.
 #[derive(Clone, Copy)]
-pub enum Place<'a> {
+pub enum Context<'a> {
     Block { shared_code: Option<&'a Code> },
     Vocabulary,
 }
@@ -17,7 +17,7 @@ pub enum Place<'a> {
 pub fn read(
     fields: &mut Fields,
     length: usize,
-    place: Place,
+    context: Context,
     features: &mut Features,
 ) -> Result<Vec<u8>> {
     let mut lane = Vec::new();
@@ -26,7 +26,7 @@ pub fn read(
             note(features, "several spans");
         }
         let left = length - lane.len();
-        lane.extend(read_span(fields, left, place, features)?);
+        lane.extend(read_span(fields, left, context, features)?);
     }
     Ok(lane)
 }
@@ -34,7 +34,7 @@ pub fn read(
 fn read_span(
     fields: &mut Fields,
     left: usize,
-    place: Place,
+    context: Context,
     features: &mut Features,
 ) -> Result<Vec<u8>> {
     let head = fields.varint()?;
@@ -43,22 +43,22 @@ fn read_span(
     let length = if length == 0 { left } else { length as usize };
 
     let name = ["stored", "run", "own code", "shared code"][mode as usize];
-    match place {
-        Place::Block { .. } => note(features, format!("{name} span")),
-        Place::Vocabulary => note(features, format!("{name} span in a vocabulary")),
+    match context {
+        Context::Block { .. } => note(features, format!("{name} span")),
+        Context::Vocabulary => note(features, format!("{name} span in a vocabulary")),
     }
-    match (mode, place) {
+    match (mode, context) {
         (0, _) => Ok(fields.bytes(length)?.to_vec()),
-        (1, Place::Block { .. }) => Ok(vec![fields.byte()?; length]),
+        (1, Context::Block { .. }) => Ok(vec![fields.byte()?; length]),
         (2, _) => {
             let code = read_code_table(fields)?;
             read_bit_streams(fields, length, &code, features)
         }
-        (3, Place::Block { shared_code: Some(code) }) => {
+        (3, Context::Block { shared_code: Some(code) }) => {
             read_bit_streams(fields, length, code, features)
         }
-        (_, Place::Block { .. }) => Err(Fault::Damaged("a shared code is there when used")),
-        (_, Place::Vocabulary) => Err(Fault::Damaged("a vocabulary has no run or shared code")),
+        (_, Context::Block { .. }) => Err(Fault::Damaged("a shared code is there when used")),
+        (_, Context::Vocabulary) => Err(Fault::Damaged("a vocabulary has no run or shared code")),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Lists of strings, and the series of integers and packed bytes that they are made of.
 
 use super::fields::{Fields, add_difference};
-use super::lane::{self, Place};
+use super::lane::{self, Context};
 use super::{Features, Result, note, repeats, require, require_known};
 
 const TEXT: u8 = 0;
@@ -13,7 +13,7 @@ const INDEX: &str = "an index is within its list";
 
 type List = Vec<Vec<u8>>;
 
-/// The strings that a list spells out, and which of them comes at each place.
+/// The strings that a list spells out, and which of them comes at each position.
 pub struct Column {
     pub strings: List,
     pub indices: Vec<usize>,
@@ -176,7 +176,7 @@ impl Reader<'_, '_> {
         require_known(packing <= 1, "packing")?;
         note(self.features, format!("packing {packing}"));
         match packing {
-            0 => lane::read(self.body, length, Place::Block { shared_code: None }, self.features),
+            0 => lane::read(self.body, length, Context::Block { shared_code: None }, self.features),
             _ => {
                 require(length <= 4 << 20, "packed repeats are within their limit")?;
                 repeats::read(self.body, length, self.features)

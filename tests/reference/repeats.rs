@@ -1,7 +1,7 @@
 //! Repeats: five lanes, and the bits that the distances leave open.
 
 use super::fields::Fields;
-use super::lane::{self, Place};
+use super::lane::{self, Context};
 use super::{Features, Result, note, require, require_known};
 
 /// Returns the `length` bytes that the repeats in `body` stand for.
@@ -12,7 +12,7 @@ pub fn read(body: &mut Fields, length: usize, features: &mut Features) -> Result
     let mut lanes = Vec::new();
     for _ in 0..5 {
         let size = body.varint_up_to(length as u64, "a lane is no longer than the data")?;
-        lanes.push(lane::read(body, size, Place::Block { shared_code: None }, features)?);
+        lanes.push(lane::read(body, size, Context::Block { shared_code: None }, features)?);
     }
     let mut open_bits = body.bit_stream()?;
     let [mut literals, shapes, mut more_literals, mut more_length, mut distances] =

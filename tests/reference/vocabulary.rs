@@ -2,7 +2,7 @@
 
 use super::code::{self, Code};
 use super::fields::Fields;
-use super::lane::{self, Place};
+use super::lane::{self, Context};
 use super::{Features, Result, note, require};
 
 const MAX_ENTRIES: u64 = 131_072;
@@ -23,7 +23,7 @@ impl Vocabulary {
 
         let mut read_lane = |limit| {
             let length = fields.varint_up_to(limit, "a vocabulary is within its limits")?;
-            lane::read(fields, length, Place::Vocabulary, features)
+            lane::read(fields, length, Context::Vocabulary, features)
         };
         let lengths = read_lane(MAX_ENTRIES)?;
         let prefixes = read_lane(MAX_ENTRIES)?;

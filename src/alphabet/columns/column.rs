@@ -30,29 +30,29 @@ pub(crate) struct Column {
 #[derive(Clone, Copy)]
 pub(super) struct Series<'a> {
     pub(super) strings: &'a StringList,
-    /// Which of `strings` comes at each place. `None` if each is the next.
+    /// Which of `strings` comes at each position. `None` if each is the next.
     pub(super) picks: Option<&'a [u16]>,
 }
 
 impl Column {
-    /// Adds `count` strings. `place` tells where each is in `data`.
+    /// Adds `count` strings. `extent` tells where each is in `data`.
     pub(crate) fn extend(
         &mut self,
         data: &[u8],
         count: usize,
-        place: impl Fn(usize) -> Range<usize> + Copy,
+        extent: impl Fn(usize) -> Range<usize> + Copy,
     ) {
         if self.strings.len() == 0 {
             let so_far = self.numbers.len();
             let is_in_vain = so_far >= FAIR_TRIAL && has_few_twins(self.distinct.len(), so_far);
-            if !is_in_vain && self.distinct.add(data, count, place, &mut self.numbers) {
+            if !is_in_vain && self.distinct.add(data, count, extent, &mut self.numbers) {
                 return;
             }
             let values = self.distinct.values();
-            let each = self.numbers.drain(..).map(|number| values.place(number.into()));
+            let each = self.numbers.drain(..).map(|number| values.extent(number.into()));
             self.strings.extend(values.padded_text(), each);
         }
-        self.strings.extend(data, (0..count).map(place));
+        self.strings.extend(data, (0..count).map(extent));
     }
 
     pub(crate) fn get(&self, at: usize) -> &[u8] {
@@ -93,7 +93,7 @@ impl<'a> Series<'a> {
         self.picks.map_or(self.strings.len(), <[u16]>::len)
     }
 
-    /// Which of the strings comes `at` a place.
+    /// Which of the strings comes `at` a position.
     #[inline(always)]
     pub(super) fn pick(self, at: usize) -> usize {
         self.picks.map_or(at, |picks| picks[at].into())
@@ -104,7 +104,7 @@ impl<'a> Series<'a> {
         self.strings.get(self.pick(at))
     }
 
-    /// Up to about so many places, from all over the series.
+    /// Up to about so many positions, from all over the series.
     pub(super) fn sample(self, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
         // An odd step keeps in step with no short period.
         (0..self.len()).step_by((self.len() / count) | 1)

@@ -30,7 +30,7 @@ pub(super) fn integers(count: usize, integer: impl Fn(usize) -> u64) -> Cost {
     some_integers(count, |at| Some(integer(at)))
 }
 
-/// The cost of the integers that some of so many places have.
+/// The cost of the integers that some of so many positions have.
 #[inline(always)]
 fn some_integers(count: usize, integer: impl Fn(usize) -> Option<u64>) -> Cost {
     let mut plain = Tally::default();
@@ -69,7 +69,7 @@ impl Tally {
         self.further += if more < 2 { 8 * more as u64 } else { u64::from(integer.ilog2()) + 1 };
     }
 
-    /// What `count` places take, if so many `sampled` ones had these integers.
+    /// What `count` positions take, if so many `sampled` ones had these integers.
     fn bits(mut self, sampled: usize, count: usize) -> u64 {
         // Few values occur in most series, so those that do are moved to the front.
         let mut symbols = 0;

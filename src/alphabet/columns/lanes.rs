@@ -59,8 +59,8 @@ impl Lanes {
         packing: &mut Packing<'_>,
         output: &mut Vec<u8>,
     ) {
-        let places = (0..series.len()).map(|at| series.strings.place(series.pick(at)));
-        self.text.gather(series.strings.padded_text(), places, ender(series));
+        let extents = (0..series.len()).map(|at| series.strings.extent(series.pick(at)));
+        self.text.gather(series.strings.padded_text(), extents, ender(series));
         self.text.write(
             &mut self.integers,
             &mut |bytes, output| packing.pack(bytes, output),

@@ -151,27 +151,27 @@ impl Framed {
     /// Reads a `tile` of the `strings`, and pads their numbers to `scale` decimals.
     fn read_tile(&mut self, strings: &StringList, tile: std::ops::Range<usize>, scale: usize) {
         let base = DIGITS[self.digits].len() as u64;
-        let start = strings.place(tile.start).start;
-        let text = &strings.text()[start..strings.place(tile.end - 1).end];
-        let place = |at: usize| {
-            let place = strings.place(tile.start + at);
-            place.start - start..place.end - start
+        let start = strings.extent(tile.start).start;
+        let text = &strings.text()[start..strings.extent(tile.end - 1).end];
+        let extent = |at: usize| {
+            let extent = strings.extent(tile.start + at);
+            extent.start - start..extent.end - start
         };
         blank(text, self.digits, &mut self.blanked);
         let has_room =
-            self.pattern_numbering.add(&self.blanked, tile.len(), place, &mut self.pattern_of);
+            self.pattern_numbering.add(&self.blanked, tile.len(), extent, &mut self.pattern_of);
         debug_assert!(has_room, "`read` gives up before a tile could make too many");
         for new in self.patterns.len()..self.pattern_numbering.len() {
             let pattern = Pattern::new(self.pattern_numbering.values().get(new), base, scale);
             self.patterns.push(KnownPattern { pattern, frames: [None; 2] });
         }
 
-        for (index, place) in tile.clone().zip((0..).map(place)) {
+        for (index, extent) in tile.clone().zip((0..).map(extent)) {
             let which = usize::from(self.pattern_of[index]);
             let KnownPattern { pattern, frames } = &self.patterns[which];
-            let string = &text[place.clone()];
+            let string = &text[extent.clone()];
             self.numbers.push(pattern.number(string, &VALUES[self.digits], base));
-            let variant = pattern.variant(string, &self.blanked[place]);
+            let variant = pattern.variant(string, &self.blanked[extent]);
             let known = variant.and_then(|variant| frames[variant]);
             let chosen = known.unwrap_or_else(|| self.look_up_frame(string, which, variant));
             self.chosen.push(chosen);

@@ -95,8 +95,8 @@ pub(super) fn with_words(window: &Window<'_>) -> Option<Grid> {
     let are_numbers = |cell_of: &dyn Fn(&[CellEnd]) -> CellEnd| {
         4 * rows.iter().filter(|row| ends_in_digit(cell_of(row))).count() >= 3 * rows.len()
     };
-    let from_the_start = |place: &usize| are_numbers(&|row| row[*place]);
-    let from_the_end = |place: &usize| are_numbers(&|row| row[row.len() - 1 - place]);
+    let from_the_start = |position: &usize| are_numbers(&|row| row[*position]);
+    let from_the_end = |position: &usize| are_numbers(&|row| row[row.len() - 1 - position]);
     let before = (0..counts[0] - 1).rfind(from_the_start).map_or(0, |last| last + 1);
     let after = (0..counts[0] - 1 - before).take_while(from_the_end).count();
     let columns = before + 1 + after;

@@ -78,11 +78,11 @@ fn steadiest_opener<'a>(data: &'a [u8], ends: &[CellEnd]) -> Option<Opener<'a>> 
     let mut openings: Vec<Occurrences<'a>> = Vec::new();
     for (cell, &[before, end]) in ends.array_windows().enumerate() {
         for length in opening_lengths(&data[before.at..end.at]).into_iter().flatten() {
-            let place = before.at..before.at + length;
-            match openings.get_mut(numbering.number(data, place.clone())) {
+            let extent = before.at..before.at + length;
+            match openings.get_mut(numbering.number(data, extent.clone())) {
                 Some(known) => known.gaps.push(cell - std::mem::replace(&mut known.last, cell)),
                 None => {
-                    openings.push(Occurrences { text: &data[place], last: cell, gaps: Vec::new() })
+                    openings.push(Occurrences { text: &data[extent], last: cell, gaps: Vec::new() })
                 }
             }
         }

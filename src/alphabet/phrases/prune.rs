@@ -17,7 +17,7 @@ pub(super) fn prune(phrases: &mut Phrases, parser: &Parser, crew: &Crew) {
         .collect();
     rarest_first.sort_by_key(|&entry| counts[entry]);
 
-    // For each entry that goes, its replacement's place in `spellings`.
+    // For each entry that goes, its replacement's range in `spellings`.
     let mut replacements: Vec<Range<usize>> = vec![0..0; entries.len()];
     let (mut spellings, mut trail) = (Vec::new(), Trail::default());
     // An entry that takes another's place has to stay for this round.

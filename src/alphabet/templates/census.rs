@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::context::Context;
 use super::lines::Lines;
-use crate::kernel::{MARK, Place, SCATTER};
+use crate::kernel::{Extent, MARK, SCATTER};
 
 /// A shorter value may equal another by chance.
 const TELLING_LENGTH: u32 = 8;
@@ -58,15 +58,15 @@ impl Census {
         self.kin.resize(self.numbering.len(), Kin::default());
         let mut recent = [Recent::default(); 1 << RECENT_BITS];
         let (gaps, kin) = (&mut self.gaps[..], &mut self.kin[..]);
-        lines.for_each_value(|gap, place| {
-            let value = Value::new(data, place);
+        lines.for_each_value(|gap, extent| {
+            let value = Value::new(data, extent);
             let gap = &mut gaps[gap];
             let kin = &mut kin[gap.context];
             gap.count += 1;
             gap.changes_in_gap += gap.last.change_to(value, data);
             kin.count += 1;
             gap.changes_in_context += kin.last.change_to(value, data);
-            if place.length >= TELLING_LENGTH {
+            if extent.length >= TELLING_LENGTH {
                 let hash = value.hash(data);
                 let seen = &mut recent[(hash >> (u64::BITS - RECENT_BITS)) as usize];
                 if seen.hash == hash && seen.context != gap.context {
@@ -94,13 +94,13 @@ impl Census {
             }
             let texts = lines.skeletons().get(skeleton).split(|&byte| byte == MARK);
             let mut context = Context::LINE_START;
-            for (text, &place) in texts.zip(own) {
-                context = context.next(text, &data[place.range()]);
+            for (text, &extent) in texts.zip(own) {
+                context = context.next(text, &data[extent.range()]);
                 let unused = self.numbering.len();
                 self.gaps.push(Gap {
                     context: *self.numbering.entry(context).or_insert(unused),
                     count: 0,
-                    last: Value::new(data, place),
+                    last: Value::new(data, extent),
                     changes_in_gap: 0,
                     changes_in_context: 0,
                 });
@@ -112,7 +112,7 @@ impl Census {
 /// Where a value is, and a copy of its start.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Value {
-    pub(super) place: Place,
+    pub(super) extent: Extent,
     /// With what follows the value, if it is short.
     start: u128,
 }
@@ -121,14 +121,14 @@ impl Value {
     const IN_START: u32 = u128::BITS / 8;
 
     #[inline(always)]
-    fn new(data: &[u8], place: Place) -> Self {
-        let rest = &data[place.start as usize..];
+    fn new(data: &[u8], extent: Extent) -> Self {
+        let rest = &data[extent.start as usize..];
         let start = rest.first_chunk().copied().unwrap_or_else(|| {
             let mut padded = [0; _];
             padded[..rest.len()].copy_from_slice(rest);
             padded
         });
-        Self { place, start: u128::from_le_bytes(start) }
+        Self { extent, start: u128::from_le_bytes(start) }
     }
 
     /// Becomes the `next` value, and returns about how many bytes that changes: those from the
@@ -136,11 +136,11 @@ impl Value {
     #[inline(always)]
     fn change_to(&mut self, next: Self, data: &[u8]) -> u32 {
         let last = std::mem::replace(self, next);
-        let longer = last.place.length.max(next.place.length);
-        let shorter = last.place.length.min(next.place.length);
+        let longer = last.extent.length.max(next.extent.length);
+        let shorter = last.extent.length.min(next.extent.length);
         let same = (last.start ^ next.start).trailing_zeros() / 8;
         if longer > Self::IN_START && same == Self::IN_START {
-            return u32::from(data[last.place.range()] != data[next.place.range()]);
+            return u32::from(data[last.extent.range()] != data[next.extent.range()]);
         }
         longer - same.min(shorter)
     }
@@ -148,7 +148,7 @@ impl Value {
     /// A hash of the two ends of a value that has at least eight bytes.
     #[inline(always)]
     fn hash(self, data: &[u8]) -> u64 {
-        let end = data[self.place.range()].last_chunk().expect("it is long");
+        let end = data[self.extent.range()].last_chunk().expect("it is long");
         (self.start as u64 ^ u64::from_le_bytes(*end).rotate_left(29)).wrapping_mul(SCATTER)
     }
 }

@@ -9,7 +9,7 @@ use super::binary;
 use super::census::{Census, Gap};
 use super::context::ValueKind;
 use crate::format::limits::MAX_COLUMNS;
-use crate::kernel::{MARK, Place};
+use crate::kernel::{Extent, MARK};
 
 /// With fewer values, a column would not repay its lanes. They share one with all that look alike.
 const FEWEST_VALUES: u32 = 40;
@@ -28,8 +28,8 @@ const LONGEST_APART: u32 = 8;
 /// What fills a gap.
 #[derive(Clone, Copy)]
 pub(super) enum Filling {
-    /// The same value every time, which is at this place.
-    Text(Place),
+    /// The same value every time, which is in this extent.
+    Text(Extent),
     /// The next value of a column, counted from 1.
     Column(u16),
 }
@@ -58,7 +58,7 @@ impl Gaps {
     pub(super) fn decide(&mut self, census: &Census, data: &[u8]) {
         let leaders = leaders(census);
         let wish = |gap: &Gap| match gap {
-            _ if binary::is_stretch(&data[gap.last.place.range()]) => Wish::Apart,
+            _ if binary::is_stretch(&data[gap.last.extent.range()]) => Wish::Apart,
             _ if is_better_as_text(gap, census, data) => Wish::Text,
             _ if is_better_apart(gap) => Wish::Apart,
             _ => Wish::Shared(leaders[gap.context]),
@@ -77,11 +77,11 @@ impl Gaps {
         let mut of_context = vec![None; leaders.len()];
         let mut of_kind = [None; ValueKind::COUNT];
         for (gap, wish) in census.gaps.iter().zip(&self.wishes) {
-            let place = gap.last.place;
+            let extent = gap.last.extent;
             let has_room = self.counts.len() + ValueKind::COUNT < MAX_COLUMNS;
             let column = match *wish {
                 Wish::Text => {
-                    self.fillings.push(Filling::Text(place));
+                    self.fillings.push(Filling::Text(extent));
                     continue;
                 }
                 // No other gap has this slot, so it gets a new column.
@@ -92,7 +92,7 @@ impl Gaps {
                 {
                     &mut of_context[context]
                 }
-                _ => &mut of_kind[ValueKind::of(&data[place.range()]) as usize],
+                _ => &mut of_kind[ValueKind::of(&data[extent.range()]) as usize],
             };
             let column = *column.get_or_insert_with(|| {
                 self.counts.push(0);
@@ -118,11 +118,11 @@ fn is_better_as_text(gap: &Gap, census: &Census, data: &[u8]) -> bool {
     if gap.changes_in_gap > 0 {
         return false;
     }
-    let value = &data[gap.last.place.range()];
+    let value = &data[gap.last.extent.range()];
     // In a column, each value costs a little even where it does not change. As text it costs once,
     // but spoils a repeat from another template.
     let in_column = gap.changes_in_context + gap.count / 2;
-    let as_text = 2 * (gap.last.place.length + 1);
+    let as_text = 2 * (gap.last.extent.length + 1);
     let is_rare = census.kin[gap.context].count < FEWEST_VALUES;
     // The value has counted as one mark against the limit of the format, so as text it may have
     // one.
@@ -132,6 +132,6 @@ fn is_better_as_text(gap: &Gap, census: &Census, data: &[u8]) -> bool {
 fn is_better_apart(gap: &Gap) -> bool {
     let apart = APART_BYTES + gap.changes_in_gap + gap.changes_in_gap / APART_SHARE;
     gap.count >= FEWEST_VALUES
-        && gap.last.place.length <= LONGEST_APART
+        && gap.last.extent.length <= LONGEST_APART
         && apart < gap.changes_in_context
 }

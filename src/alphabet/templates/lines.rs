@@ -6,7 +6,7 @@ use memchr::{memchr_iter, memchr2_iter, memrchr};
 
 use super::binary;
 use crate::format::limits::MAX_TEMPLATE_PARTS;
-use crate::kernel::{Distinct, MARK, Place, Sieve, StringList, Values};
+use crate::kernel::{Distinct, Extent, MARK, Sieve, StringList, Values};
 
 /// A block ends once its skeletons have so many gaps, each of which takes some 150 bytes of memory.
 /// Those of a log have a few thousand.
@@ -47,7 +47,7 @@ pub(super) struct Lines {
     /// For each line, the number of its skeleton.
     pub(super) numbers: Vec<u16>,
     /// Where the values are in the data, line after line.
-    pub(super) values: Vec<Place>,
+    pub(super) values: Vec<Extent>,
     skeletons: Distinct,
     /// 0, and then for each skeleton how many gaps there are up to its end.
     gap_bounds: Vec<u32>,
@@ -146,7 +146,7 @@ impl Lines {
     /// Reads a `stretch` as a line that is one value, and returns its end. `None` if there is no
     /// room for it.
     fn read_as_value(&mut self, stretch: Range<usize>) -> Option<usize> {
-        self.values.push(Place { start: stretch.start as u32, length: stretch.len() as u32 });
+        self.values.push(Extent { start: stretch.start as u32, length: stretch.len() as u32 });
         let has_room = self.numbers.len() + self.values.len() < MAX_TEMPLATE_PARTS
             && self.skeletons.add(&[MARK], 1, |_| 0..1, &mut self.numbers);
         if !has_room {
@@ -167,7 +167,7 @@ impl Lines {
 
     /// Shows `visit` each value in turn, with the number of its gap.
     #[inline(always)]
-    pub(super) fn for_each_value(&self, mut visit: impl FnMut(usize, Place)) {
+    pub(super) fn for_each_value(&self, mut visit: impl FnMut(usize, Extent)) {
         let mut rest = &self.values[..];
         for &skeleton in &self.numbers {
             let gaps = self.gaps_of(skeleton.into());

@@ -6,7 +6,7 @@ use super::lines::{LineKind, Lines};
 use crate::alphabet::columns::lanes::Packing;
 use crate::alphabet::columns::{Column, ColumnCoder};
 use crate::format::block::templates;
-use crate::kernel::{MARK, Place, StringList};
+use crate::kernel::{Extent, MARK, StringList};
 
 /// A column takes this many values at a time, and between those decides how to keep them.
 const BATCH: usize = 1 << 10;
@@ -20,7 +20,7 @@ pub(crate) struct LogCoder {
     templates: StringList,
     template: Vec<u8>,
     /// The values of each column in turn.
-    sorted: Vec<Place>,
+    sorted: Vec<Extent>,
     column: Column,
 }
 
@@ -68,8 +68,8 @@ impl LogCoder {
             for text in skeletons.get(skeleton).split(|&byte| byte == MARK) {
                 self.template.extend_from_slice(text);
                 match fillings.next() {
-                    Some(Filling::Text(place)) => {
-                        templates::write_text(&data[place.range()], &mut self.template);
+                    Some(Filling::Text(extent)) => {
+                        templates::write_text(&data[extent.range()], &mut self.template);
                     }
                     Some(&Filling::Column(column)) => {
                         templates::write_gap(column.into(), &mut self.template);
@@ -89,7 +89,7 @@ impl LogCoder {
             end - count as usize
         };
         let mut next: Vec<usize> = self.gaps.counts.iter().map(start_of).collect();
-        self.sorted.resize(end.max(self.sorted.len()), Place::default());
+        self.sorted.resize(end.max(self.sorted.len()), Extent::default());
         self.lines.for_each_value(|gap, value| {
             if let Filling::Column(column) = self.gaps.fillings[gap] {
                 let next = &mut next[usize::from(column) - 1];

@@ -7,7 +7,7 @@ use crate::format::columns::parse::Lists;
 use crate::format::limits::{MAX_COLUMNS, max_template_parts, max_template_text};
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread, put_varint};
 use crate::format::{Fault, Parsed, require};
-use crate::kernel::{MARK, Piece, Pieces, Place, Strings, fill_templates};
+use crate::kernel::{Extent, MARK, Piece, Pieces, Strings, fill_templates};
 
 /// After a mark, this number stands for the mark's own byte. Any other is a column.
 const ITSELF: u8 = 0;
@@ -39,7 +39,7 @@ pub(super) struct TemplateParser {
     /// How many lines have each template.
     uses: Vec<u32>,
     /// Those of each column in turn.
-    values: Vec<Place>,
+    values: Vec<Extent>,
 }
 
 impl TemplateParser {
@@ -71,8 +71,8 @@ impl TemplateParser {
             next.push(end as u32);
             if count > 0 {
                 let column = lists.parse(unread, count)?;
-                let places = &mut room(&mut self.values, end + count)[end..];
-                lists.strings(&column).look_up(0..count, places.iter_mut());
+                let extents = &mut room(&mut self.values, end + count)[end..];
+                lists.strings(&column).look_up(0..count, extents.iter_mut());
                 end += count;
             }
         }
@@ -108,7 +108,7 @@ impl TemplateParser {
                 }
                 require(all.len() < most_parts, BEYOND_ITS_LIMIT)?;
                 all.push(Piece {
-                    place: Place { start, length: length as u32 },
+                    extent: Extent { start, length: length as u32 },
                     column: column as u32,
                 });
             }

@@ -18,19 +18,19 @@ pub(crate) struct TextWriter {
 }
 
 impl TextWriter {
-    /// Takes the strings at these `places` in `data`, and ends each with the `ender`.
+    /// Takes the strings at these `extents` in `data`, and ends each with the `ender`.
     pub(crate) fn gather(
         &mut self,
         data: &[u8],
-        places: impl Iterator<Item = Range<usize>>,
+        extents: impl Iterator<Item = Range<usize>>,
         ender: u8,
     ) {
         self.ender = ender;
         self.ended.clear();
         self.oddities.clear();
-        for place in places {
-            let lacks_ender = data[place.clone()].last() != Some(&ender);
-            self.ended.push(data, place);
+        for extent in extents {
+            let lacks_ender = data[extent.clone()].last() != Some(&ender);
+            self.ended.push(data, extent);
             if lacks_ender {
                 self.ended.extend_last(ender);
             }

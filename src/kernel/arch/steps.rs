@@ -10,7 +10,7 @@ pub(crate) trait Steps: Copy {
     /// The mask of the `values` that are like `wanted` but for their lowest `bits`, at least 1.
     fn agree_above(self, values: &[u32; 8], wanted: u32, bits: u32) -> u8;
 
-    /// Moves `values` up by one place, and makes `first` the first.
+    /// Moves `values` up by one position, and makes `first` the first.
     fn shift_in(self, values: &[u32; 8], first: u32) -> [u32; 8];
 
     /// Sets `word` to `text & mask[0] | mask[1]`, and returns its [`Portable::mix`].

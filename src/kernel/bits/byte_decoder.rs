@@ -95,8 +95,8 @@ impl ByteDecoder {
     /// Builds the table from the last symbol of an entry to the first.
     ///
     /// What follows a codeword depends only on how many bits it leaves. So for
-    /// each place in an entry there is one small table per number of bits left,
-    /// and each is made of copies of the tables for the next place. The table
+    /// each position in an entry there is one small table per number of bits left,
+    /// and each is made of copies of the tables for the next position. The table
     /// for `bits` is kept at index `1 << bits`.
     fn build_table(&self) -> Box<Table> {
         let shortest = usize::from(self.symbols[0].length);
@@ -105,9 +105,9 @@ impl ByteDecoder {
         tuned(
             #[inline(always)]
             || {
-                for place in (1..SYMBOLS_PER_LOOKUP).rev() {
-                    for bits in 0..=TABLE_BITS.saturating_sub(place * shortest) {
-                        self.fill(&mut current[1 << bits..2 << bits], place, &next);
+                for position in (1..SYMBOLS_PER_LOOKUP).rev() {
+                    for bits in 0..=TABLE_BITS.saturating_sub(position * shortest) {
+                        self.fill(&mut current[1 << bits..2 << bits], position, &next);
                     }
                     std::mem::swap(&mut current, &mut next);
                 }
@@ -117,13 +117,14 @@ impl ByteDecoder {
         current
     }
 
-    /// Fills `table` with the symbol for `place` that each index begins with,
+    /// Fills `table` with the symbol for `position` that each index begins with,
     /// plus what `next` makes of the bits after it.
     #[inline(always)]
-    fn fill(&self, mut table: &mut [[u8; 4]], place: usize, next: &Table) {
+    fn fill(&self, mut table: &mut [[u8; 4]], position: usize, next: &Table) {
         let bits = table.len().ilog2() as u8;
         for &Ranked { byte, length } in self.symbols.iter().take_while(|next| next.length <= bits) {
-            let entry = u32::from(byte) << (8 * place) | u32::from(length | 1 << COUNT_SHIFT) << 24;
+            let entry =
+                u32::from(byte) << (8 * position) | u32::from(length | 1 << COUNT_SHIFT) << 24;
             let size = 1 << (bits - length);
             let (slots, rest) = table.split_at_mut(size);
             for (slot, after) in slots.iter_mut().zip(&next[size..]) {

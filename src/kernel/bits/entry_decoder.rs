@@ -27,14 +27,14 @@ const INPUT_PER_ROUND: usize = LOOKUPS_PER_ROUND * MAX_ENTRY_CODEWORD as usize /
 /// copied. A rare entry misses the cache, and this way the misses overlap.
 const BATCH: usize = 64;
 
-/// The entries add up to less than this, so that with padding an offset fits a [`Place`].
+/// The entries add up to less than this, so that with padding an offset fits an [`Extent`].
 const TEXT_LIMIT: usize = 8 << 20;
 
 /// An entry's offset in the text in the upper 24 bits, its length in the low 8.
 #[derive(Clone, Copy, Default)]
-struct Place(u32);
+struct Extent(u32);
 
-impl Place {
+impl Extent {
     #[inline(always)]
     fn start(self) -> usize {
         (self.0 >> 8) as usize
@@ -62,7 +62,7 @@ pub(crate) struct EntryDecoder {
     /// What to add to a codeword of each length to get its rank.
     to_rank: PerLength<u32>,
     /// In order of rank. None is empty, and each lies within `text`.
-    places: Vec<Place>,
+    extents: Vec<Extent>,
     /// The entries in order of rank, which keeps the frequent ones together in the
     /// cache. `COPY` bytes of padding follow those of each codeword length.
     text: Vec<u8>,
@@ -123,10 +123,10 @@ impl<'a> EntryDecoderBuilder<'a> {
             next[index] = Vacancy { rank: code.first_rank(length), offset: text_size as u32 };
             text_size += sizes[index] + COPY;
         }
-        let places = vec![Place::default(); code_lengths.len()];
+        let extents = vec![Extent::default(); code_lengths.len()];
         let text = vec![0; text_size];
         Some(Self {
-            decoder: EntryDecoder { lengths, highest, to_rank, places, text },
+            decoder: EntryDecoder { lengths, highest, to_rank, extents, text },
             to_come,
             next,
         })
@@ -137,7 +137,7 @@ impl<'a> EntryDecoderBuilder<'a> {
     pub(crate) fn push(&mut self, bytes: &[u8; MAX_ENTRY_LENGTH]) {
         let (&size, &length) = self.to_come.next().expect("no more entries than lengths");
         let Vacancy { rank, offset } = &mut self.next[usize::from(length)];
-        self.decoder.places[*rank as usize] = Place(*offset << 8 | u32::from(size));
+        self.decoder.extents[*rank as usize] = Extent(*offset << 8 | u32::from(size));
         let room = &mut self.decoder.text[*offset as usize..];
         // A fixed size is quicker. The excess lands on later entries, or on padding.
         match usize::from(size) {
@@ -177,7 +177,7 @@ impl EntryDecoder {
         while !output.is_empty() {
             let (rank, length) = self.look_up(readers[turn].peek());
             readers[turn].skip(length as u32);
-            let entry = &self.text[self.places[rank].range()];
+            let entry = &self.text[self.extents[rank].range()];
             let Some(slot) = output.split_off_mut(..entry.len()) else { return false };
             slot.copy_from_slice(entry);
             turn = (turn + 1) % N;
@@ -194,21 +194,21 @@ impl EntryDecoder {
         output: &mut [u8],
     ) -> usize {
         let rounds = BATCH / (N * LOOKUPS_PER_ROUND);
-        let mut batch = [Place::default(); BATCH];
+        let mut batch = [Extent::default(); BATCH];
         let mut written = 0;
         while readers.iter().all(|reader| reader.safe_loads(INPUT_PER_ROUND) >= rounds) {
             // SAFETY: the streams are good for that many rounds.
             let positions = unsafe { self.decode_batch(readers, &mut batch) };
             let mut length = 0;
             let mut longest = 0;
-            for place in &batch {
-                length += place.length() as u32;
-                longest = longest.max(place.length() as u32);
+            for extent in &batch {
+                length += extent.length() as u32;
+                longest = longest.max(extent.length() as u32);
             }
             let length = length as usize;
             // The readers have not moved yet, so the plain twin can take this batch over.
             let Some(room) = output.get_mut(written..written + length + COPY) else { break };
-            // SAFETY: the places are from `self.places`, and `room` is long enough.
+            // SAFETY: the extents are from `self.extents`, and `room` is long enough.
             unsafe {
                 if longest as usize <= NARROW_COPY {
                     self.copy_batch::<NARROW_COPY, false>(&batch, room);
@@ -227,7 +227,7 @@ impl EntryDecoder {
         written
     }
 
-    /// Fills `batch` with the places of the next entries. Returns the positions in
+    /// Fills `batch` with the extents of the next entries. Returns the positions in
     /// the streams after them.
     ///
     /// # Safety
@@ -236,10 +236,10 @@ impl EntryDecoder {
     unsafe fn decode_batch<const N: usize>(
         &self,
         readers: &[BitReader<'_>; N],
-        batch: &mut [Place; BATCH],
+        batch: &mut [Extent; BATCH],
     ) -> [usize; N] {
         let mut positions = readers.map(|reader| reader.position);
-        let places = &self.places[..];
+        let extents = &self.extents[..];
         for round in batch.chunks_exact_mut(N * LOOKUPS_PER_ROUND) {
             for (n, position) in positions.iter_mut().enumerate() {
                 // SAFETY: the caller allows a load for this round, and the rounds
@@ -251,7 +251,7 @@ impl EntryDecoder {
                     window <<= length;
                     *position += length;
                     // SAFETY: the code is complete, so any bits give an entry's rank.
-                    round[turn * N + n] = unsafe { *places.get_unchecked(rank) };
+                    round[turn * N + n] = unsafe { *extents.get_unchecked(rank) };
                 }
             }
         }
@@ -262,12 +262,12 @@ impl EntryDecoder {
     /// time. Unless some are `LONGER` than that, it takes no branch.
     ///
     /// # Safety
-    /// The places must be this decoder's, and `output` must have room for their
+    /// The extents must be this decoder's, and `output` must have room for their
     /// entries and `COPY` bytes more.
     #[inline(always)]
     unsafe fn copy_batch<const WIDTH: usize, const LONGER: bool>(
         &self,
-        batch: &[Place; BATCH],
+        batch: &[Extent; BATCH],
         output: &mut [u8],
     ) {
         const { assert!(WIDTH <= COPY) };
@@ -275,18 +275,18 @@ impl EntryDecoder {
         let output = output.as_mut_ptr();
         let mut written = 0;
         for &group in batch.as_chunks::<4>().0 {
-            for place in group {
+            for extent in group {
                 // SAFETY: a copy begins within an entry. `COPY` bytes follow every entry
                 // in the text, and the caller vouches for as many in the output.
                 let copy = |at: usize| unsafe {
-                    text.add(place.start() + at)
+                    text.add(extent.start() + at)
                         .copy_to_nonoverlapping(output.add(written + at), WIDTH);
                 };
                 copy(0);
-                if LONGER && place.length() > WIDTH {
-                    (WIDTH..place.length()).step_by(WIDTH).for_each(copy);
+                if LONGER && extent.length() > WIDTH {
+                    (WIDTH..extent.length()).step_by(WIDTH).for_each(copy);
                 }
-                written += place.length();
+                written += extent.length();
             }
         }
     }

@@ -93,12 +93,12 @@ impl Distinct {
     }
 
     /// Appends to `numbers` that of each of `count` strings, unless that could make too many
-    /// values. Returns whether it has. `place` tells where each string is in `data`.
+    /// values. Returns whether it has. `extent` tells where each string is in `data`.
     pub(crate) fn add(
         &mut self,
         data: &[u8],
         count: usize,
-        place: impl Fn(usize) -> Range<usize> + Copy,
+        extent: impl Fn(usize) -> Range<usize> + Copy,
         numbers: &mut Vec<u16>,
     ) -> bool {
         if self.len() + count > MAX_DISTINCT {
@@ -108,16 +108,16 @@ impl Distinct {
         numbers.resize(start + count, 0);
         let mut missed = [0; BATCH];
         for (batch, numbers) in numbers[start..].chunks_mut(BATCH).enumerate() {
-            let place = move |at: usize| place(batch * BATCH + at);
+            let extent = move |at: usize| extent(batch * BATCH + at);
             let misses = tuned(
                 #[inline(always)]
-                || self.guess(data, place, numbers, &mut missed),
+                || self.guess(data, extent, numbers, &mut missed),
             );
             tuned(
                 #[inline(always)]
                 || {
                     for at in missed[..misses].iter().map(|&at| usize::from(at)) {
-                        numbers[at] = self.number(data, place(at)) as u16;
+                        numbers[at] = self.number(data, extent(at)) as u16;
                     }
                 },
             );
@@ -132,19 +132,19 @@ impl Distinct {
     fn guess(
         &self,
         data: &[u8],
-        place: impl Fn(usize) -> Range<usize>,
+        extent: impl Fn(usize) -> Range<usize>,
         numbers: &mut [u16],
         missed: &mut [u8; BATCH],
     ) -> usize {
         let (slots, keys, seeds) = (&self.slots[..], &self.keys[..], self.seeds);
-        let is_of_long_strings = place(0).len() >= WORD && place(numbers.len() - 1).len() >= WORD;
+        let is_of_long_strings = extent(0).len() >= WORD && extent(numbers.len() - 1).len() >= WORD;
         if keys.is_empty() || slots.is_empty() || is_of_long_strings {
             *missed = std::array::from_fn(|at| at as u8);
             return numbers.len();
         }
         let mut misses = 0;
         for (at, number) in numbers.iter_mut().enumerate() {
-            let Range { start, end } = place(at);
+            let Range { start, end } = extent(at);
             let key = match data.get(start..start + WORD).and_then(<[u8]>::first_chunk) {
                 Some(&word) => short_key(word, end.wrapping_sub(start).min(WORD)),
                 None => u128::MAX,
@@ -157,23 +157,23 @@ impl Distinct {
         misses
     }
 
-    /// The number of the string at this `place` in `data`.
+    /// The number of the string at this `extent` in `data`.
     #[inline(always)]
-    pub(crate) fn number(&mut self, data: &[u8], place: Range<usize>) -> usize {
-        let length = place.end - place.start;
-        let key = match data[place.start..].first_chunk() {
+    pub(crate) fn number(&mut self, data: &[u8], extent: Range<usize>) -> usize {
+        let length = extent.end - extent.start;
+        let key = match data[extent.start..].first_chunk() {
             Some(&word) if length < WORD => short_key(word, length),
-            Some(_) => self.long_key(&data[place.clone()]),
-            None => key_near_the_end(&data[place.clone()]),
+            Some(_) => self.long_key(&data[extent.clone()]),
+            None => key_near_the_end(&data[extent.clone()]),
         };
         let mut slot = first_slot(self.seeds, key, &self.slots);
         loop {
             let number = self.slots[slot] as usize;
             let Some(&known) = self.keys.get(number) else {
-                return self.insert(slot, key, data, place);
+                return self.insert(slot, key, data, extent);
             };
             if known == key
-                && (length < WORD || are_same(self.values.get(number), &data[place.clone()]))
+                && (length < WORD || are_same(self.values.get(number), &data[extent.clone()]))
             {
                 return number;
             }
@@ -189,11 +189,11 @@ impl Distinct {
     }
 
     #[inline(never)]
-    fn insert(&mut self, slot: usize, key: u128, data: &[u8], place: Range<usize>) -> usize {
+    fn insert(&mut self, slot: usize, key: u128, data: &[u8], extent: Range<usize>) -> usize {
         let number = self.len();
         self.slots[slot] = number as u32;
         self.keys.push(key);
-        self.values.push(data, place);
+        self.values.push(data, extent);
         if SLOTS_PER_VALUE * self.len() > self.slots.len() {
             self.grow();
         }

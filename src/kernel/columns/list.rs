@@ -47,35 +47,35 @@ impl StringList {
 
     /// Where the string at `index` is in the text.
     #[inline(always)]
-    pub(crate) fn place(&self, index: usize) -> Range<usize> {
+    pub(crate) fn extent(&self, index: usize) -> Range<usize> {
         self.bounds[index] as usize..self.bounds[index + 1] as usize
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> &[u8] {
-        &self.bytes[self.place(index)]
+        &self.bytes[self.extent(index)]
     }
 
-    /// Appends the string at this `place` in `data`.
+    /// Appends the string at this `extent` in `data`.
     #[inline(always)]
-    pub(crate) fn push(&mut self, data: &[u8], place: Range<usize>) {
+    pub(crate) fn push(&mut self, data: &[u8], extent: Range<usize>) {
         let start = self.end();
-        let end = start + place.len();
+        let end = start + extent.len();
         if end + OVERSHOOT > self.bytes.len() {
             self.grow(end);
         }
-        copy_wide(&data[place.start..], &mut self.bytes[start..], place.len())
+        copy_wide(&data[extent.start..], &mut self.bytes[start..], extent.len())
             .expect("the place is in the data");
         self.bounds.push(end as u32);
     }
 
-    /// Appends the strings at these `places` in `data`.
-    pub(crate) fn extend(&mut self, data: &[u8], places: impl Iterator<Item = Range<usize>>) {
+    /// Appends the strings at these `extents` in `data`.
+    pub(crate) fn extend(&mut self, data: &[u8], extents: impl Iterator<Item = Range<usize>>) {
         tuned(
             #[inline(always)]
             || {
-                for place in places {
-                    self.push(data, place);
+                for extent in extents {
+                    self.push(data, extent);
                 }
             },
         );

@@ -53,7 +53,7 @@ pub(super) struct Scanner<'a, S> {
     line_ends: u64,
     /// All ones if the chunk ends inside quotes.
     open_quote: u64,
-    /// Line ends before this place are known to be inside a quoted cell.
+    /// Line ends before this position are known to be inside a quoted cell.
     quoted_until: usize,
 }
 
@@ -183,7 +183,7 @@ impl StrayQuotes<'_> {
         (inside, quoted_until)
     }
 
-    /// The closing quote of the cell that the line end `at` a place is in, if it is in one.
+    /// The closing quote of the cell that the line end `at` a position is in, if it is in one.
     fn end_of_cell_around(&self, at: usize) -> Option<usize> {
         let Self { data, punctuation, .. } = *self;
         let quote = punctuation.quote?;
@@ -198,11 +198,11 @@ impl StrayQuotes<'_> {
     }
 }
 
-/// The places of `byte` in `data`, in order. It is for a byte that comes every few bytes, where a
-/// call to `memchr` for each would be slow.
+/// The positions of `byte` in `data`, in order. It is for a byte that comes every few bytes, where
+/// a call to `memchr` for each would be slow.
 pub(crate) fn positions_of(byte: u8, data: &[u8]) -> impl Iterator<Item = usize> {
     let mut chunks = data.chunks(64);
-    // The end of the last chunk, and a bit for each place in it that has not been given out.
+    // The end of the last chunk, and a bit for each position in it that has not been given out.
     let (mut end, mut mask) = (0, 0u64);
     std::iter::from_fn(move || {
         while mask == 0 {

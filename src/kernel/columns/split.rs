@@ -154,7 +154,8 @@ impl Tile {
     }
 
     /// Ends the row whose cells begin with the `first` where the next one opens, and returns that
-    /// place. Quotes are not trusted here, as a stray one may be what has put the row out of step.
+    /// position. Quotes are not trusted here, as a stray one may be what has put the row out of
+    /// step.
     #[cold]
     fn end_at_opener(
         &mut self,

@@ -10,7 +10,7 @@ const STEP: usize = 32;
 /// A wide copy reads and writes up to this many bytes beyond its end, if they are there.
 pub(crate) const OVERSHOOT: usize = STEP;
 
-/// The place in a text where one string ends and the next begins. The lowest bit says that the
+/// The position in a text where one string ends and the next begins. The lowest bit says that the
 /// byte before it is an ender that belongs to neither.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bound(pub(crate) u32);
@@ -23,20 +23,20 @@ impl Bound {
 
     /// The string from here to the `next` bound.
     #[inline(always)]
-    pub(crate) fn up_to(self, next: Self) -> Place {
+    pub(crate) fn up_to(self, next: Self) -> Extent {
         let start = self.0 >> 1;
-        Place { start, length: (next.0 >> 1) - (next.0 & 1) - start }
+        Extent { start, length: (next.0 >> 1) - (next.0 & 1) - start }
     }
 }
 
 /// Where a string is in a text.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Place {
+pub(crate) struct Extent {
     pub(crate) start: u32,
     pub(crate) length: u32,
 }
 
-impl Place {
+impl Extent {
     #[inline(always)]
     pub(crate) fn range(self) -> Range<usize> {
         self.start as usize..self.start as usize + self.length as usize
@@ -53,18 +53,18 @@ pub(crate) struct Strings<'a> {
 }
 
 impl Strings<'_> {
-    /// Which of those that are spelled out the string `at` a place is.
+    /// Which of those that are spelled out the string `at` a position is.
     #[inline(always)]
     pub(crate) fn index(self, at: usize) -> usize {
         self.indices.get(at).map_or(at, |&index| index.into())
     }
 
-    /// Puts the places of the strings in `range` into `slots`.
+    /// Puts the extents of the strings in `range` into `slots`.
     #[inline(always)]
     pub(crate) fn look_up<'s>(
         self,
         range: Range<usize>,
-        slots: impl Iterator<Item = &'s mut Place>,
+        slots: impl Iterator<Item = &'s mut Extent>,
     ) {
         if let Some(indices) = self.indices.get(range.clone()) {
             for (slot, &index) in slots.zip(indices) {
@@ -103,25 +103,25 @@ pub(in crate::kernel) fn copy_wide(from: &[u8], to: &mut [u8], length: usize) ->
     }
 }
 
-/// Copies the strings at `places` in `text` to `output` from `at` on, and returns where they end.
+/// Copies the strings at `extents` in `text` to `output` from `at` on, and returns where they end.
 #[inline(always)]
-fn copy_all(places: &[Place], text: &[u8], output: &mut [u8], mut at: usize) -> Option<usize> {
-    for &place in places {
-        at = append(text, place, output, at)?;
+fn copy_all(extents: &[Extent], text: &[u8], output: &mut [u8], mut at: usize) -> Option<usize> {
+    for &extent in extents {
+        at = append(text, extent, output, at)?;
     }
     Some(at)
 }
 
-/// Copies a `place` of `text` to `output` from `end` on, and returns the new end.
+/// Copies an `extent` of `text` to `output` from `end` on, and returns the new end.
 #[inline(always)]
 pub(in crate::kernel) fn append(
     text: &[u8],
-    place: Place,
+    extent: Extent,
     output: &mut [u8],
     end: usize,
 ) -> Option<usize> {
-    copy_wide(text.get(place.start as usize..)?, output.get_mut(end..)?, place.length as usize)?;
-    Some(end + place.length as usize)
+    copy_wide(text.get(extent.start as usize..)?, output.get_mut(end..)?, extent.length as usize)?;
+    Some(end + extent.length as usize)
 }
 
 /// The cells in a tile, which stays in the first-level cache.
@@ -140,7 +140,7 @@ pub(crate) fn join_cells(
     output: &mut [u8],
 ) -> bool {
     let tile_rows = TILE.div_ceil(columns.len()).min(rows);
-    let mut tile = vec![Place::default(); tile_rows * columns.len()];
+    let mut tile = vec![Extent::default(); tile_rows * columns.len()];
     tuned(
         #[inline(always)]
         || {

@@ -82,21 +82,21 @@ fn values_are_numbered_in_order_of_appearance() {
     check(100, |random| {
         let data = text_of(&["a", "\0", "b", "\u{ff}", "0123456789abcdef"], random);
         let longest = [3, 17, 50][random.below(3)];
-        let mut place = |_| {
+        let mut extent = |_| {
             let start = random.skewed(data.len() + 1, 3);
             start..data.len().min(start + random.below(longest))
         };
-        let places: Vec<_> = (0..2000).map(&mut place).collect();
+        let extents: Vec<_> = (0..2000).map(&mut extent).collect();
         let mut distinct = Distinct::default();
         let mut numbers = Vec::new();
-        for part in places.chunks(700) {
+        for part in extents.chunks(700) {
             assert!(distinct.add(&data, part.len(), |at| part[at].clone(), &mut numbers));
         }
         let mut known = HashMap::new();
-        for (place, number) in places.into_iter().zip(numbers) {
+        for (extent, number) in extents.into_iter().zip(numbers) {
             let next = known.len() as u16;
-            assert_eq!(number, *known.entry(&data[place.clone()]).or_insert(next));
-            assert_eq!(distinct.values().get(number.into()), &data[place]);
+            assert_eq!(number, *known.entry(&data[extent.clone()]).or_insert(next));
+            assert_eq!(distinct.values().get(number.into()), &data[extent]);
         }
     });
 }

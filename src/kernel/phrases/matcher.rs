@@ -28,7 +28,7 @@ const ROOT: u32 = 0;
 const UNUSED: Node = Node { base: 0, parent: u32::MAX, fallback: ROOT, entry: 0 };
 
 /// Each step waits for a load that may miss the cache, so a text is walked at
-/// this many places at once.
+/// this many positions at once.
 const CURSORS: usize = 8;
 
 /// How far from the end of the array a gap is sought for several children.
@@ -162,7 +162,7 @@ impl Matcher {
         }
     }
 
-    /// The plain twin of the loop in `find_longest`: one place at a time.
+    /// The plain twin of the loop in `find_longest`: one position at a time.
     fn find_plain(&self, mut state: u32, text: &[u8], longest: &mut [u32]) {
         for (&byte, longest) in text.iter().zip(longest) {
             state = self.advance(state, byte);

@@ -1,6 +1,6 @@
-//! Anchors: places that four bytes of the data choose, about one in 290.
+//! Anchors: positions that four bytes of the data choose, about one in 290.
 //!
-//! Two copies of a string have their anchors at the same places, however far apart they are.
+//! Two copies of a string have their anchors at the same positions, however far apart they are.
 
 use crate::kernel::arch::{Steps, with_steps};
 
@@ -31,7 +31,7 @@ fn choose(steps: impl Steps, data: &[u8], anchors: &mut [u32]) -> usize {
             }
         }
         let chosen = steps.between(&sums, ANCHOR_SUM, ANCHOR_SUM);
-        // A place is always stored, and kept only if it is an anchor: a branch on that would
+        // A position is always stored, and kept only if it is an anchor: a branch on that would
         // often be mispredicted.
         anchors[count] = at as u32 + chosen.trailing_zeros();
         count += usize::from(chosen != 0);

@@ -1,10 +1,10 @@
 //! The parser for the best level: the cheapest path through the data, under the real codes.
 //! This is known as optimal parsing.
 //!
-//! Each place is reached from an earlier one, by a literal or a repeat. Going forward, a place
-//! keeps the cheapest way to it that is known, with the recent distances of that way. The prices
-//! are the lengths of the codewords that the data so far would get, and are renewed after every
-//! stretch of it.
+//! Each position is reached from an earlier one, by a literal or a repeat. Going forward, a
+//! position keeps the cheapest way to it that is known, with the recent distances of that way. The
+//! prices are the lengths of the codewords that the data so far would get, and are renewed after
+//! every stretch of it.
 //!
 //! A far repeat costs more than a near one, so the parser wants the nearest for every length.
 //! Tables for ever longer hashes come close to that, and unlike the nodes of a tree their rows
@@ -20,7 +20,7 @@ use crate::code::lengths;
 use crate::kernel::arch::Steps;
 use crate::kernel::{MAX_BYTE_CODEWORD, SCATTER};
 
-/// A repeat this long is taken at once, which bounds the time for each place.
+/// A repeat this long is taken at once, which bounds the time for each position.
 const ENOUGH: usize = 256;
 
 /// The most data that is parsed under one set of prices. The first stretches are shorter.
@@ -37,13 +37,13 @@ pub(super) const TABLES: [RowLayout; 5] = [
 ];
 const WAYS: usize = 16;
 
-/// How many places ahead rows are fetched.
+/// How many positions ahead rows are fetched.
 const AHEAD: usize = 4;
 
 /// The search begins after this many literals, so that every recent distance is within the text.
 const FIRST_LITERALS: u32 = 4;
 
-/// The lanes, by their places in [`RepeatLanes::all`].
+/// The lanes, by their positions in [`RepeatLanes::all`].
 const LITERALS: usize = 0;
 const SHAPES: usize = 1;
 const MORE_LITERALS: usize = 2;
@@ -113,10 +113,10 @@ impl Prices {
     }
 }
 
-/// The price of a place at which no repeat ends.
+/// The price of a position at which no repeat ends.
 const UNREACHED: u32 = u32::MAX;
 
-/// A way to a place: its last repeat, and the literals after that.
+/// A way to a position: its last repeat, and the literals after that.
 #[derive(Clone, Copy)]
 struct Way {
     /// With the literals and their number, but without the shape that will follow them.
@@ -127,7 +127,7 @@ struct Way {
     recent: Recent,
 }
 
-/// A place that the search has come to.
+/// A position that the search has come to.
 #[derive(Clone, Copy)]
 struct Reached {
     at: usize,
@@ -143,10 +143,10 @@ struct Parser<'a, S> {
     ends: Ends,
 }
 
-/// The places of a stretch, as the ends of ways.
+/// The positions of a stretch, as the ends of ways.
 struct Ends {
-    /// For each place of the stretch, the cheapest way that ends in a repeat there. Once the
-    /// place has been passed, the cheapest of any kind.
+    /// For each position of the stretch, the cheapest way that ends in a repeat there. Once the
+    /// position has been passed, the cheapest of any kind.
     ways: Vec<Way>,
     /// Their prices, apart so that they are compared quickly.
     cheapest: Vec<u32>,
@@ -188,7 +188,7 @@ pub(super) fn parse(
 }
 
 impl<S: Steps> Parser<'_, S> {
-    /// What each table hashes of the bytes `at` a place.
+    /// What each table hashes of the bytes `at` a position.
     #[inline(always)]
     fn keys(&self, at: usize) -> [u64; TABLES.len()] {
         let word = |at: usize| self.text.word(at.min(self.text.limit()));
@@ -209,7 +209,7 @@ impl<S: Steps> Parser<'_, S> {
         }
     }
 
-    /// Finds the cheapest path `from` a place to `end`, or to the end of a very long repeat.
+    /// Finds the cheapest path `from` a position to `end`, or to the end of a very long repeat.
     /// Returns where it ends. Its repeats go to `path`, the last first.
     #[inline(always)]
     fn stretch(&mut self, from: Reached, end: usize, path: &mut Vec<Repeat>) -> Reached {
@@ -268,8 +268,8 @@ impl<S: Steps> Parser<'_, S> {
         Reached { at: after, way: Way { price: 0, literals: 0, length, recent } }
     }
 
-    /// Offers each repeat that begins `at` a place to the place where it ends, unless one is so
-    /// long that it is returned instead.
+    /// Offers each repeat that begins `at` a position to the position where it ends, unless one is
+    /// so long that it is returned instead.
     #[inline(always)]
     fn follow_repeats(&mut self, at: usize, index: usize, way: Way) -> Option<Repeat> {
         let text = self.text;
@@ -306,7 +306,7 @@ impl<S: Steps> Parser<'_, S> {
 }
 
 impl Ends {
-    /// Offers what was `found` at the place at `index`, reached by `way`, in each length beyond
+    /// Offers what was `found` at the position at `index`, reached by `way`, in each length beyond
     /// that of the `longest` repeat there so far. If there is any, it becomes the longest.
     #[inline(always)]
     fn offer(

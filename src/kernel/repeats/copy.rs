@@ -239,7 +239,7 @@ fn copy_fast(
 /// Copies `count` bytes or more. The `FIRST` steps take no branch.
 ///
 /// # Safety
-/// `OVERSHOOT` bytes more must be valid at both places.
+/// `OVERSHOOT` bytes more must be valid at both positions.
 #[inline(always)]
 unsafe fn copy_steps<const FIRST: usize>(from: *const u8, to: *mut u8, count: usize) {
     // SAFETY: no step ends more than `OVERSHOOT` bytes after `count`.

@@ -1,6 +1,6 @@
 //! A quick pass that finds the long repeats, however far back they are.
 //!
-//! A parser's table forgets old places, and where the parser finds nothing it skips so many that
+//! A parser's table forgets old positions, and where the parser finds nothing it skips so many that
 //! it can miss a whole copy of a file. This pass looks only at [`anchors`], which are so few
 //! that a small table has room for all of them.
 

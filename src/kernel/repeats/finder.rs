@@ -15,7 +15,7 @@ const ONE_TABLE_MARGIN: usize = 17;
 const TWO_TABLES_MARGIN: usize = 10;
 const LAZY_MARGIN: usize = 8;
 
-/// A parser, and the bits of the number of places that its table holds.
+/// A parser, and the bits of the number of positions that its table holds.
 #[derive(Clone, Copy)]
 pub(crate) enum Search {
     Greedy {

@@ -1,9 +1,9 @@
 //! The fastest parser: it takes the first repeat that it finds.
 //!
-//! A table has the last place at which each hash was seen. Most places inside a repeat are not
-//! entered, and the longer nothing is found, the more places are skipped. A second table, for
-//! eight bytes, finds the long repeat that a nearer short one would hide. The first then
-//! hashes so few bytes that digits agree by chance, and those are passed over.
+//! A table has the last position at which each hash was seen. Most positions inside a repeat are
+//! not entered, and the longer nothing is found, the more positions are skipped. A second table,
+//! for eight bytes, finds the long repeat that a nearer short one would hide. The first then hashes
+//! so few bytes that digits agree by chance, and those are passed over.
 
 use super::lanes::Sorter;
 use super::text::{self, Hash, Text};
@@ -30,7 +30,7 @@ pub(super) fn parse<const LONG: bool>(
     let long = Hash::new(8, if LONG { text::reset::<u32>(long_table, bits, text) } else { 1 });
     let short_table = &mut short_table[..];
     let long_table = &mut long_table[..];
-    // Enters a place, and returns the distance to the last with the same hash.
+    // Enters a position, and returns the distance to the last with the same hash.
     let enter = |table: &mut [u32], hash: Hash, at: usize| {
         let (slot, entry) = hash.entry(text.word(at), at);
         text::distance(entry, std::mem::replace(&mut table[slot], entry))
@@ -55,7 +55,7 @@ pub(super) fn parse<const LONG: bool>(
             && text.repeats_four(at, distance)
             && !(LONG && far.is_none() && is_chance(text, at, distance, end))
         {
-            // A short repeat gives way to a long one at the next place.
+            // A short repeat gives way to a long one at the next position.
             let later = if LONG && far.is_none() { enter(long_table, long, at + 1) } else { None };
             let later = later.filter(|&found| text.repeats_four(at + 1, found));
             at += usize::from(later.is_some());
@@ -66,10 +66,10 @@ pub(super) fn parse<const LONG: bool>(
             continue;
         };
 
-        let mut enter_inside = |place: usize| {
-            enter(short_table, short, place);
+        let mut enter_inside = |position: usize| {
+            enter(short_table, short, position);
             if LONG {
-                enter(long_table, long, place);
+                enter(long_table, long, position);
             }
         };
         let start = text.start(at, distance, end);
@@ -91,7 +91,7 @@ pub(super) fn parse<const LONG: bool>(
     }
 }
 
-/// Whether the repeat `at` a place is of a few digits, which would cost less as literals. It may
+/// Whether the repeat `at` a position is of a few digits, which would cost less as literals. It may
 /// begin as early as `floor`.
 #[inline(always)]
 fn is_chance(text: Text<'_>, at: usize, distance: usize, floor: usize) -> bool {

@@ -44,7 +44,7 @@ pub(crate) struct Repeats {
     pub(crate) open_bits: Vec<PackedCodeword>,
 }
 
-/// `length` bytes `at` a place are those `distance` before them.
+/// `length` bytes `at` a position are those `distance` before them.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Repeat {
     pub(super) at: u32,

@@ -1,16 +1,16 @@
-//! The parser for the middle levels: it takes the best repeat at a place, unless waiting for a
+//! The parser for the middle levels: it takes the best repeat at a position, unless waiting for a
 //! byte or two gives a better one. This is known as lazy matching.
 //!
 //! The candidates are the recent distances, one row of a table, and the long repeats that
 //! [`far`](super::far) has found. A repeat is worth the bits that its bytes would take less those
-//! of its distance. The search at a place ends with a repeat that is long enough, so no byte is
+//! of its distance. The search at a position ends with a repeat that is long enough, so no byte is
 //! compared more than a fixed number of times.
 //!
-//! There are two ways to wait. The quick one searches the next place, whose row has been fetched
+//! There are two ways to wait. The quick one searches the next position, whose row has been fetched
 //! ahead. But where a repeat begins with something common, such as indentation or the folders of a
-//! path, that row holds only the last few of very many places. A better repeat has to reach beyond
-//! the end of the one in hand, so the thorough way looks up the bytes across that end. On logs and
-//! tables it saves 2% and takes a fifth more time.
+//! path, that row holds only the last few of very many positions. A better repeat has to reach
+//! beyond the end of the one in hand, so the thorough way looks up the bytes across that end. On
+//! logs and tables it saves 2% and takes a fifth more time.
 
 use std::ops::Range;
 
@@ -36,7 +36,7 @@ const NEW_DISTANCE_BITS: i32 = 2;
 /// With fewer bytes left than this, a far repeat would hardly pay for its distance.
 const LEAST_FAR_LENGTH: usize = 8;
 
-/// By how many bits a repeat at the next place must be better, to make up for one more literal.
+/// By how many bits a repeat at the next position must be better, to make up for one more literal.
 const BITS_PER_WAIT: i32 = 3;
 
 /// The most bytes that thorough waiting gives up at once, and the bits that each counts against
@@ -54,7 +54,7 @@ pub(crate) struct Diligence {
     pub(crate) waits: usize,
     /// A repeat this long ends the search of a row. Thorough waiting goes on to twice the length.
     pub(crate) enough: usize,
-    /// How many places are entered at either end of a repeat.
+    /// How many positions are entered at either end of a repeat.
     pub(crate) entered: usize,
 }
 
@@ -82,7 +82,7 @@ impl Candidate {
         self.at + self.length
     }
 
-    /// Whether it is worth waiting for, with the repeat `held` at the place before.
+    /// Whether it is worth waiting for, with the repeat `held` at the position before.
     #[inline(always)]
     fn repays_waiting(self, held: Self) -> bool {
         self.length > 0 && self.worth > held.worth + BITS_PER_WAIT
@@ -101,7 +101,7 @@ struct Searcher<'a, S, const WAYS: usize> {
     rows: Rows<'a, WAYS>,
     /// The far repeats that have not been passed.
     far: &'a [Repeat],
-    /// The last place that was searched. No later one has been entered.
+    /// The last position that was searched. No later one has been entered.
     searched: usize,
     recent: Recent,
     diligence: Diligence,
@@ -110,7 +110,7 @@ struct Searcher<'a, S, const WAYS: usize> {
 }
 
 impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
-    /// Enters the place `at`, and returns its best repeat. One from the row must be longer than
+    /// Enters the position `at`, and returns its best repeat. One from the row must be longer than
     /// `to_beat`.
     #[inline(always)]
     fn best(&mut self, at: usize, to_beat: usize) -> Candidate {
@@ -137,7 +137,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         best
     }
 
-    /// The better repeat of three bytes or more `at` a place from the last two distances.
+    /// The better repeat of three bytes or more `at` a position from the last two distances.
     #[inline(always)]
     fn best_recent(&self, at: usize) -> Candidate {
         let mut best = Candidate::NONE;
@@ -155,7 +155,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         best
     }
 
-    /// What is left `at` a place of the far repeat that covers it. No call goes back.
+    /// What is left `at` a position of the far repeat that covers it. No call goes back.
     #[inline(always)]
     fn far_repeat(&mut self, at: usize) -> Option<Candidate> {
         while self.far.first()?.end() < at + LEAST_FAR_LENGTH {
@@ -165,14 +165,14 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         (far.at as usize <= at).then(|| Candidate::new(at, far.end() - at, far.distance as usize))
     }
 
-    /// Where to search after nothing was found `at` a place, with so many `literals` before it.
+    /// Where to search after nothing was found `at` a position, with so many `literals` before it.
     #[inline(always)]
     fn skip(&self, at: usize, literals: usize) -> usize {
         let next_far = self.far.first().map_or(usize::MAX, |far| far.at as usize);
         (at + 1 + (literals >> PATIENCE)).min(next_far).max(at + 1)
     }
 
-    /// Returns `held`, the repeat at the last place searched, or a better one that begins soon.
+    /// Returns `held`, the repeat at the last position searched, or a better one that begins soon.
     #[inline(always)]
     fn wait(&mut self, held: Candidate) -> Candidate {
         match self.diligence.waits {
@@ -182,7 +182,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         }
     }
 
-    /// Moves on from `best` for as long as the next place has a better repeat.
+    /// Moves on from `best` for as long as the next position has a better repeat.
     #[inline(always)]
     fn wait_quickly(&mut self, mut best: Candidate) -> Candidate {
         while best.length < self.diligence.enough && best.at + 1 < self.text.limit() {
@@ -195,7 +195,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         best
     }
 
-    /// Improves on `best` from the recent distances at the next place, then from across its end.
+    /// Improves on `best` from the recent distances at the next position, then from across its end.
     #[inline(always)]
     fn wait_thoroughly(&self, mut best: Candidate) -> Candidate {
         let Diligence { waits, enough, .. } = self.diligence;
@@ -213,7 +213,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
             if best.length < RECORD && self.text.repeats_four(best.end() + 1, best.distance) {
                 break;
             }
-            // The hash of this place ends with the first byte that `best` does not cover.
+            // The hash of this position ends with the first byte that `best` does not cover.
             let across = (best.end() + 1).saturating_sub(self.rows.hashed);
             if across <= self.searched {
                 break;
@@ -224,7 +224,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         best
     }
 
-    /// The best repeat that beats `held`, among those in the row of the place `across` its end.
+    /// The best repeat that beats `held`, among those in the row of the position `across` its end.
     #[inline(always)]
     fn reaching_further(&self, held: Candidate, across: usize) -> Option<Candidate> {
         let text = self.text;
@@ -247,17 +247,17 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         best
     }
 
-    /// Enters the first and the last few of the `places` inside a repeat.
+    /// Enters the first and the last few of the `positions` inside a repeat.
     #[inline(always)]
-    fn enter_ends(&mut self, places: Range<usize>) {
+    fn enter_ends(&mut self, positions: Range<usize>) {
         let Diligence { waits, entered, .. } = self.diligence;
         // Thorough waiting finds only what has been entered, and a string that reaches across the
         // end of a repeat is likely to be new.
         let last = if waits > 1 { entered.max(self.rows.hashed) } else { entered };
-        let head = places.start..places.end.min(places.start + entered);
-        let tail = head.end.max(places.end.saturating_sub(last))..places.end;
-        for places in [head, tail] {
-            for inside in places {
+        let head = positions.start..positions.end.min(positions.start + entered);
+        let tail = head.end.max(positions.end.saturating_sub(last))..positions.end;
+        for positions in [head, tail] {
+            for inside in positions {
                 self.rows.enter(self.steps, self.text.word(inside), inside);
             }
         }
@@ -292,7 +292,7 @@ pub(super) fn parse<const WAYS: usize>(
             continue;
         }
         let best = searcher.wait(first);
-        // Its first bytes may be at places that were skipped, or never entered.
+        // Its first bytes may be at positions that were skipped, or never entered.
         let start = text.start(best.at, best.distance, last_end);
         last_end = best.end();
         sorter.push(start, last_end - start, best.distance);

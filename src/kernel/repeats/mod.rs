@@ -6,7 +6,7 @@
 //!
 //! | parser | looks at | takes |
 //! |---|---|---|
-//! | [`greedy`] | the last place with the same hash | the first repeat that it finds |
+//! | [`greedy`] | the last position with the same hash | the first repeat that it finds |
 //! | [`lazy`] | the last few, in [`rows`] | the best, unless the next byte has a better one |
 //! | [`cheapest`] | rows for several lengths | the cheapest path under the real codes |
 //!

@@ -1,21 +1,21 @@
-//! A hash table that keeps the last few places for each hash.
+//! A hash table that keeps the last few positions for each hash.
 //!
 //! They stand in a row, the latest first. A row of eight is one wide register: it is searched
 //! with one comparison, and moved up by one load and one store.
 
-use super::text::{self, Hash, PLACE, PLACE_BITS, Text};
+use super::text::{self, Hash, POSITION_BITS, POSITION_MASK, Text};
 use crate::kernel::arch::{Steps, prefetch};
 
 /// What a table hashes, and how large it is.
 #[derive(Clone, Copy)]
 pub(super) struct RowLayout {
-    /// The bytes at a place that choose its row. More than eight must be mixed into one key.
+    /// The bytes at a position that choose its row. More than eight must be mixed into one key.
     pub(super) bytes: usize,
-    /// The table has up to `2^bits` places.
+    /// The table has up to `2^bits` positions.
     pub(super) bits: u32,
 }
 
-/// A table with `WAYS` places to a row, a multiple of eight up to 32.
+/// A table with `WAYS` positions to a row, a multiple of eight up to 32.
 pub(super) struct Rows<'a, const WAYS: usize> {
     rows: &'a mut [[u32; WAYS]],
     hash: Hash,
@@ -42,7 +42,7 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
         prefetch(self.rows, self.hash.entry(key, 0).0);
     }
 
-    /// Notes that `key` was seen `at` a place.
+    /// Notes that `key` was seen `at` a position.
     #[inline(always)]
     pub(super) fn enter(&mut self, steps: impl Steps, key: u64, at: usize) {
         let (slot, mut entry) = self.hash.entry(key, at);
@@ -52,24 +52,24 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
         }
     }
 
-    /// Like `enter`, and returns the distances to the other places of `key`, nearest first.
+    /// Like `enter`, and returns the distances to the other positions of `key`, nearest first.
     #[inline(always)]
     pub(super) fn search(&mut self, steps: impl Steps, key: u64, at: usize) -> Distances<'_, WAYS> {
         self.enter(steps, key, at);
         let distances = self.look_up(steps, key, at);
-        // The first way has the place itself.
+        // The first way has the position itself.
         Distances { ways: distances.ways & !1, ..distances }
     }
 
-    /// The distances from `at` to the places of `key`, nearest first. No place after `at` may have
-    /// been entered.
+    /// The distances from `at` to the positions of `key`, nearest first. No position after `at` may
+    /// have been entered.
     #[inline(always)]
     pub(super) fn look_up(&self, steps: impl Steps, key: u64, at: usize) -> Distances<'_, WAYS> {
         let (slot, entry) = self.hash.entry(key, at);
         let row = &self.rows[slot];
         let mut ways = 0;
         for (index, eight) in row.as_chunks().0.iter().enumerate() {
-            ways |= u32::from(steps.agree_above(eight, entry, PLACE_BITS)) << (8 * index);
+            ways |= u32::from(steps.agree_above(eight, entry, POSITION_BITS)) << (8 * index);
         }
         Distances { row, ways, at }
     }
@@ -77,7 +77,7 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
 
 pub(super) struct Distances<'a, const WAYS: usize> {
     row: &'a [u32; WAYS],
-    /// A bit for each place whose hash agrees.
+    /// A bit for each position whose hash agrees.
     ways: u32,
     at: usize,
 }
@@ -89,6 +89,6 @@ impl<const WAYS: usize> Iterator for Distances<'_, WAYS> {
     fn next(&mut self) -> Option<usize> {
         let entry = self.row.get(self.ways.trailing_zeros() as usize)?;
         self.ways &= self.ways - 1;
-        Some(self.at - (entry & PLACE) as usize)
+        Some(self.at - (entry & POSITION_MASK) as usize)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-/// The most data that repeats are found in. A place in it takes 22 bits.
+/// The most data that repeats are found in. A position in it takes 22 bits.
 pub(crate) const MAX_REPEATS_LENGTH: usize = 4 << 20;
 
 /// A shorter repeat could never be cheaper than its bytes.

@@ -3,11 +3,11 @@
 use super::symbols::MAX_REPEATS_LENGTH;
 use crate::kernel::SCATTER;
 
-/// An entry of a hash table has a place in its low bits, and more of the hash above them.
+/// An entry of a hash table has a position in its low bits, and more of the hash above them.
 /// That rules out nearly every false candidate without a look at its bytes, which are seldom
 /// in the cache.
-pub(super) const PLACE_BITS: u32 = MAX_REPEATS_LENGTH.ilog2();
-pub(super) const PLACE: u32 = (1 << PLACE_BITS) - 1;
+pub(super) const POSITION_BITS: u32 = MAX_REPEATS_LENGTH.ilog2();
+pub(super) const POSITION_MASK: u32 = (1 << POSITION_BITS) - 1;
 
 /// No search begins this near the end, so that it may load a word a few bytes ahead.
 pub(super) const MARGIN: usize = 12;
@@ -15,7 +15,7 @@ pub(super) const MARGIN: usize = 12;
 #[derive(Clone, Copy)]
 pub(super) struct Text<'a> {
     pub(super) bytes: &'a [u8],
-    /// The last place with eight bytes.
+    /// The last position with eight bytes.
     last_word: usize,
 }
 
@@ -26,20 +26,20 @@ impl<'a> Text<'a> {
         (bytes.len() > MARGIN).then(|| Self { bytes, last_word: bytes.len() - 8 })
     }
 
-    /// The end of the places at which a search may begin.
+    /// The end of the positions at which a search may begin.
     pub(super) fn limit(self) -> usize {
         self.bytes.len() - MARGIN
     }
 
-    /// The eight bytes `at` a place, the first one lowest.
+    /// The eight bytes `at` a position, the first one lowest.
     #[inline(always)]
     pub(super) fn word(self, at: usize) -> u64 {
         assert!(at <= self.last_word);
-        // SAFETY: eight bytes follow every place up to `last_word`.
+        // SAFETY: eight bytes follow every position up to `last_word`.
         u64::from_le_bytes(unsafe { self.bytes.as_ptr().add(at).cast::<[u8; 8]>().read() })
     }
 
-    /// Whether the four bytes `at` a place are those `distance` before it, which is no more.
+    /// Whether the four bytes `at` a position are those `distance` before it, which is no more.
     #[inline(always)]
     pub(super) fn repeats_four(self, at: usize, distance: usize) -> bool {
         self.word(at) as u32 == self.word(at - distance) as u32
@@ -83,18 +83,18 @@ impl Hash {
         Self { multiplier: SCATTER << (64 - 8 * u32::from(bytes)), shift: 64 - bits }
     }
 
-    /// The slot for `word`, and the entry that says that it was seen `at` a place.
+    /// The slot for `word`, and the entry that says that it was seen `at` a position.
     #[inline(always)]
     pub(super) fn entry(self, word: u64, at: usize) -> (usize, u32) {
         let hash = word.wrapping_mul(self.multiplier);
-        ((hash >> self.shift) as usize, (hash >> 14) as u32 & !PLACE | at as u32)
+        ((hash >> self.shift) as usize, (hash >> 14) as u32 & !POSITION_MASK | at as u32)
     }
 }
 
-/// The distance from the place in `older` to that in `newer`, if their hashes agree.
+/// The distance from the position in `older` to that in `newer`, if their hashes agree.
 #[inline(always)]
 pub(super) fn distance(newer: u32, older: u32) -> Option<usize> {
-    ((newer ^ older) <= PLACE).then(|| newer.wrapping_sub(older) as usize)
+    ((newer ^ older) <= POSITION_MASK).then(|| newer.wrapping_sub(older) as usize)
 }
 
 /// Empties `table`, and gives it `2^bits` items, or fewer if they are for a short `text`.

@@ -26,22 +26,22 @@ impl Bitmap {
         Self(words)
     }
 
-    /// The bytes that stand so many `places` after one of these.
+    /// The bytes that stand so many `positions` after one of these.
     #[inline(always)]
-    pub(super) fn after(&self, places: usize) -> Self {
-        let mut words = [self.0[0] << places; WORDS];
+    pub(super) fn after(&self, positions: usize) -> Self {
+        let mut words = [self.0[0] << positions; WORDS];
         for (word, &[before, own]) in words[1..].iter_mut().zip(self.0.array_windows()) {
-            *word = own << places | before >> (BITS - places);
+            *word = own << positions | before >> (BITS - positions);
         }
         Self(words)
     }
 
-    /// The bytes that stand so many `places` before one of these.
+    /// The bytes that stand so many `positions` before one of these.
     #[inline(always)]
-    pub(super) fn before(&self, places: usize) -> Self {
-        let mut words = [self.0[WORDS - 1] >> places; WORDS];
+    pub(super) fn before(&self, positions: usize) -> Self {
+        let mut words = [self.0[WORDS - 1] >> positions; WORDS];
         for (word, &[own, next]) in words.iter_mut().zip(self.0.array_windows()) {
-            *word = own >> places | next << (BITS - places);
+            *word = own >> positions | next << (BITS - positions);
         }
         Self(words)
     }

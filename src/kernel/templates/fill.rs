@@ -1,12 +1,12 @@
 //! Making lines of templates and values.
 
 use crate::kernel::arch::tuned;
-use crate::kernel::columns::strings::{Place, append};
+use crate::kernel::columns::strings::{Extent, append};
 
 /// A stretch of a template, and the column whose next value comes after it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Piece {
-    pub(crate) place: Place,
+    pub(crate) extent: Extent,
     /// 0 if no value does.
     pub(crate) column: u32,
 }
@@ -32,7 +32,7 @@ impl Pieces {
 pub(crate) fn fill_templates(
     templates: impl Iterator<Item = usize>,
     pieces: &Pieces,
-    values: &[Place],
+    values: &[Extent],
     next: &mut [u32],
     text: &[u8],
     output: &mut [u8],
@@ -42,8 +42,8 @@ pub(crate) fn fill_templates(
         || {
             let mut end = 0;
             for template in templates {
-                for &Piece { place, column } in pieces.of(template) {
-                    end = append(text, place, output, end)?;
+                for &Piece { extent, column } in pieces.of(template) {
+                    end = append(text, extent, output, end)?;
                     if column > 0 {
                         let next = &mut next[column as usize];
                         end = append(text, values[*next as usize], output, end)?;

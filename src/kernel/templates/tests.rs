@@ -7,7 +7,7 @@ use crate::kernel::{MARK, Sieve, Values};
 fn find_plainly(data: &[u8], kind: Values) -> Vec<bool> {
     let is_digit = |byte: &u8| byte.is_ascii_digit() || *byte == MARK;
     let is_word = |byte: &u8| is_digit(byte) || byte.is_ascii_alphabetic();
-    let back = |at: usize, places: usize| at.checked_sub(places).map_or(0, |at| data[at]);
+    let back = |at: usize, bytes: usize| at.checked_sub(bytes).map_or(0, |at| data[at]);
     let words = data.chunk_by(|one, other| is_word(one) && is_word(other));
     let with_digits: Vec<bool> =
         words.flat_map(|word| vec![word.iter().any(is_digit); word.len()]).collect();
@@ -48,20 +48,23 @@ fn the_sieve_finds_what_its_plain_twin_does() {
         let end = data.len().min(start + Sieve::TILE);
         let kind = [Values::WithDigits, Values::AlsoQuoted][random.below(2)];
 
-        let mut expected_places = Vec::new();
+        let mut expected_extents = Vec::new();
         let mut expected_skeletons = Vec::new();
         let mut at = start;
         for run in find_plainly(&data[start..end], kind).chunk_by(bool::eq) {
-            let place = at..at + run.len();
-            at = place.end;
-            expected_skeletons.extend(if run[0] { &[MARK] } else { &data[place.clone()] });
-            expected_places.extend(run[0].then_some(place));
+            let extent = at..at + run.len();
+            at = extent.end;
+            expected_skeletons.extend(if run[0] { &[MARK] } else { &data[extent.clone()] });
+            expected_extents.extend(run[0].then_some(extent));
         }
 
         let mut sieve = Sieve::default();
-        let mut places = Vec::new();
-        let length = sieve.sift(&data, start, end, kind, &mut places);
-        assert_eq!(places.iter().map(|place| place.range()).collect::<Vec<_>>(), expected_places);
+        let mut extents = Vec::new();
+        let length = sieve.sift(&data, start, end, kind, &mut extents);
+        assert_eq!(
+            extents.iter().map(|extent| extent.range()).collect::<Vec<_>>(),
+            expected_extents
+        );
         assert_eq!(sieve.skeletons()[..length], expected_skeletons);
     });
 }

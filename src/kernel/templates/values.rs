@@ -7,7 +7,7 @@
 
 use super::bitmap::{Bitmap, Edges, TILE};
 use crate::kernel::arch::{Steps, with_steps};
-use crate::kernel::columns::strings::{OVERSHOOT, Place, copy_wide};
+use crate::kernel::columns::strings::{Extent, OVERSHOOT, copy_wide};
 
 /// Marks where a value was. It is no part of UTF-8, and where it occurs in the data it counts as a
 /// digit, so that no skeleton has one of its own.
@@ -32,7 +32,7 @@ impl Sieve {
     /// The most bytes that are sifted at a time. A longer line counts as several.
     pub(crate) const TILE: usize = TILE;
 
-    /// Appends to `places` those of the values in `data[start..end]`, which is at most a tile.
+    /// Appends to `extents` those of the values in `data[start..end]`, which is at most a tile.
     /// Returns the length of its skeletons.
     pub(crate) fn sift(
         &mut self,
@@ -40,7 +40,7 @@ impl Sieve {
         start: usize,
         end: usize,
         values: Values,
-        places: &mut Vec<Place>,
+        extents: &mut Vec<Extent>,
     ) -> usize {
         let mut tile = [0; TILE];
         tile[..end - start].copy_from_slice(&data[start..end]);
@@ -53,7 +53,7 @@ impl Sieve {
             let runs = edges[..count].as_chunks().0;
             let mut copied = 0;
             let mut length = 0;
-            places.extend(runs.iter().map(|&[first, after]| Place {
+            extents.extend(runs.iter().map(|&[first, after]| Extent {
                 start: (start + usize::from(first)) as u32,
                 length: (after - first).into(),
             }));

@@ -34,7 +34,7 @@ const STEP: usize = size_of::<Chunk>() - 2 * CONTEXT;
 /// The text whose boundaries are found in one go, before they are visited.
 const STRIPE: usize = 32 * STEP;
 
-/// For each byte, the places of its set bits. All eight are written, needed or not:
+/// For each byte, the positions of its set bits. All eight are written, needed or not:
 /// a loop that stopped at the last would be mispredicted in every chunk.
 static SET_BITS: [[u32; 8]; 256] = {
     let mut table = [[0; _]; _];
@@ -135,7 +135,7 @@ fn scan(
         let starts = match splitter.encoding {
             Encoding::Narrow if splitter.symbol == Symbol::Word => bytes.word_starts(),
             Encoding::Narrow => bytes.char_starts(),
-            // A chunk begins at an odd place.
+            // A chunk begins at an odd position.
             Encoding::Utf16 { big_endian, is_odd } => {
                 of_symbol(bytes.utf16_starts(if is_odd { EVEN } else { !EVEN }, big_endian))
             }
@@ -155,13 +155,14 @@ fn scan(
         }
         let room = &mut out[found..found + STEP];
         let mut written = 0;
-        // Eight places are always written, and the next write covers those that are not boundaries.
+        // Eight positions are always written, and the next write covers those that are not
+        // boundaries.
         for (eighth, &bits) in starts.to_le_bytes()[..STEP / 8].iter().enumerate() {
             let first = (at + 8 * eighth) as u32;
-            for (slot, place) in
+            for (slot, position) in
                 room[written..written + 8].iter_mut().zip(SET_BITS[usize::from(bits)])
             {
-                *slot = first + place;
+                *slot = first + position;
             }
             written += bits.count_ones() as usize;
         }

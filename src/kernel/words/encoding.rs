@@ -5,7 +5,7 @@ const UNITS_PER_STRANGE: usize = 128;
 /// ...and more than one space, line end or stop in this many.
 const UNITS_PER_BREAK: usize = 64;
 
-/// What a break counts for. Reading from odd places has to be clearly better to win.
+/// What a break counts for. Reading from odd positions has to be clearly better to win.
 const EVEN_WEIGHT: usize = 8;
 const ODD_WEIGHT: usize = 7;
 
@@ -14,17 +14,17 @@ const ODD_WEIGHT: usize = 7;
 pub(crate) enum Encoding {
     /// UTF-8, or a code page of single bytes.
     Narrow,
-    /// Units of two bytes, of which the first begins at an even or an odd place.
+    /// Units of two bytes, of which the first begins at an even or an odd position.
     Utf16 { big_endian: bool, is_odd: bool },
     /// A byte above 128 and the next are one character, as in GB18030, Big5, Shift JIS and EUC.
     DoubleByte,
 }
 
 impl Encoding {
-    /// The kind of UTF-16 that `pieces` are text in, if any. All begin at even places.
+    /// The kind of UTF-16 that `pieces` are text in, if any. All begin at even positions.
     ///
     /// Plain English in one byte order is also plain English in the other, one byte on. Even
-    /// places come first, so that all blocks of a text are read alike.
+    /// positions come first, so that all blocks of a text are read alike.
     pub(crate) fn utf16<'a>(pieces: impl Iterator<Item = &'a [u8]> + Clone) -> Option<Self> {
         let kinds = [(false, false), (true, false), (false, true), (true, true)];
         let all = pieces.clone().map(|piece| piece.len() / 2).sum::<usize>();
@@ -56,7 +56,7 @@ impl Encoding {
             .map(|(_, encoding)| encoding)
     }
 
-    /// The units of UTF-16 in `piece`, which begins at an even place.
+    /// The units of UTF-16 in `piece`, which begins at an even position.
     pub(crate) fn units(self, piece: &[u8]) -> impl Iterator<Item = u16> + Clone {
         let Self::Utf16 { big_endian, is_odd } = self else {
             unreachable!("only UTF-16 has units")
