@@ -45,8 +45,14 @@ const fn level(
     Level { alphabets, last_round, effort: Effort { blocks, search, is_exhaustive: false } }
 }
 
-const fn lazy(bits: u32, ways: usize, waits: usize, enough: usize, entered: usize) -> Search {
-    Search::Lazy { bits, ways, waits, enough, entered }
+const fn lazy(
+    bits: u32,
+    ways: usize,
+    lazy_depth: usize,
+    nice_length: usize,
+    entered: usize,
+) -> Search {
+    Search::Lazy { bits, ways, lazy_depth, nice_length, entered }
 }
 
 const fn greedy(bits: u32, has_long_table: bool) -> Search {
@@ -58,7 +64,7 @@ const BEST: Effort = Effort { blocks: 16, is_exhaustive: true, ..DEFAULT.effort 
 const DEFAULT: Level = level(USUAL, Final, 8, lazy(17, 8, 1, 32, 4));
 
 /// A greedy search has the bits of its table, and whether there is a second for long repeats. A
-/// lazy one has those bits, the ways in a row, how often it waits, a length that is good enough,
+/// lazy one has those bits, the ways in a row, the lazy depth, the nice length,
 /// and how many places within a repeat it enters. The effort of level 1 serves only a forced
 /// alphabet.
 const LEVELS: [Level; 9] = [

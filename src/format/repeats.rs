@@ -1,4 +1,4 @@
-//! Data as repeats: five lanes, and the bits that the distances leave open.
+//! Data as repeats: five lanes, and the extra bits of the distances.
 
 use crate::format::buffer::room;
 use crate::format::lane::{self, Context};
@@ -19,8 +19,8 @@ pub(crate) fn write(
     for lane in repeats.lanes.all() {
         lane::write_sized(&count(lane), lane, buffer, output);
     }
-    let guess = repeats.open_bits.len() * 3 / 2;
-    put_sized(output, guess, |output| buffer.pack_codewords::<1>(&repeats.open_bits, output));
+    let guess = repeats.extra_bits.len() * 3 / 2;
+    put_sized(output, guess, |output| buffer.pack_codewords::<1>(&repeats.extra_bits, output));
 }
 
 /// Parses repeats that fill `data`. Their lanes are decoded into `buffer`, one after another.
@@ -44,6 +44,6 @@ pub(in crate::format) fn parse(
         lane::parse(unread, Context::Block(None), &mut room(buffer, ends[lane])[start..])?;
     }
     let lanes = std::array::from_fn(|lane| &buffer[ends[lane]..ends[lane + 1]]);
-    let [open_bits] = unread.sized()?;
-    require(copy_repeats(lanes, low_bits, open_bits, data), "its repeats do not fit its length")
+    let [extra_bits] = unread.sized()?;
+    require(copy_repeats(lanes, low_bits, extra_bits, data), "its repeats do not fit its length")
 }

@@ -45,7 +45,8 @@ pub(crate) use repeats::finder::{Finder, Search};
 pub(crate) use repeats::fingerprints::{Fingerprint, fingerprints, novel_length};
 pub(crate) use repeats::lanes::Repeats;
 pub(crate) use repeats::symbols::{
-    LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, Recent, Shape, distances_of,
+    LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, RepeatOffsets, SequenceToken,
+    distances_of,
 };
 pub(crate) use system::file_size_limit;
 pub(crate) use templates::fill::{Piece, Pieces, fill_templates};

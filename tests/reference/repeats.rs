@@ -1,4 +1,4 @@
-//! Repeats: five lanes, and the bits that the distances leave open.
+//! Repeats: five lanes, and the extra bits of the distances.
 
 use super::fields::Fields;
 use super::lane::{self, Context};
@@ -14,35 +14,35 @@ pub fn read(body: &mut Fields, length: usize, features: &mut Features) -> Result
         let size = body.varint_up_to(length as u64, "a lane is no longer than the data")?;
         lanes.push(lane::read(body, size, Context::Block { shared_code: None }, features)?);
     }
-    let mut open_bits = body.bit_stream()?;
-    let [mut literals, shapes, mut more_literals, mut more_length, mut distances] =
+    let mut extra_bits = body.bit_stream()?;
+    let [mut literals, tokens, mut more_literals, mut more_length, mut distances] =
         [0, 1, 2, 3, 4].map(|lane| Fields::new(&lanes[lane]));
 
-    let (mut data, mut recent) = (Vec::new(), vec![1, 2, 4]);
-    for &shape in shapes.rest() {
-        let mut count = usize::from(shape & 3);
+    let (mut data, mut offsets) = (Vec::new(), vec![1, 2, 4]);
+    for &token in tokens.rest() {
+        let mut count = usize::from(token & 3);
         if count == 3 {
             count += number(&mut more_literals, features)?;
         }
-        let mut repeated = usize::from(shape >> 2 & 15) + 2;
+        let mut repeated = usize::from(token >> 2 & 15) + 2;
         if repeated == 17 {
             repeated += number(&mut more_length, features)?;
         }
-        let source = usize::from(shape >> 6);
+        let source = usize::from(token >> 6);
         note(features, format!("distance from source {source}"));
         let distance = if source < 3 {
-            recent.remove(source)
+            offsets.remove(source)
         } else {
             let symbol = usize::from(distances.byte()?);
             require(symbol >> low_bits <= 21, "a distance leaves at most 21 bits open")?;
             let mut high = 1;
             for _ in 0..symbol >> low_bits {
-                high = 2 * high + usize::from(open_bits.bit()?);
+                high = 2 * high + usize::from(extra_bits.bit()?);
             }
-            recent.pop();
+            offsets.pop();
             ((high - 1) << low_bits) + symbol % (1 << low_bits) + 1
         };
-        recent.insert(0, distance);
+        offsets.insert(0, distance);
 
         data.extend(literals.bytes(count)?);
         require(distance <= data.len(), "a repeat begins within the data")?;
@@ -57,7 +57,7 @@ pub fn read(body: &mut Fields, length: usize, features: &mut Features) -> Result
     data.extend(literals.rest());
     require(data.len() == length, "the last literals fill the data")?;
     [more_literals, more_length, distances].iter().try_for_each(Fields::finish)?;
-    open_bits.finish()?;
+    extra_bits.finish()?;
     Ok(data)
 }
 

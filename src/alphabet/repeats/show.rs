@@ -6,7 +6,9 @@ use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
 use crate::alphabet::profile::Profile;
 use crate::alphabet::{bytes, segment};
-use crate::kernel::{Finder, LONG_LENGTH, MANY_LITERALS, Recent, Repeats, Shape, distances_of};
+use crate::kernel::{
+    Finder, LONG_LENGTH, MANY_LITERALS, RepeatOffsets, Repeats, SequenceToken, distances_of,
+};
 
 /// Shows `visit` the lanes of each long block, one after another.
 pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io::Result<()> {
@@ -18,7 +20,7 @@ pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io:
         let lanes = &repeats.lanes;
         bytes::symbols(&lanes.literals, visit)?;
         let mut show = |lane, name: String| visit(lane, name.as_bytes());
-        lanes.shapes.iter().try_for_each(|&shape| show(1, describe(Shape(shape))))?;
+        lanes.tokens.iter().try_for_each(|&token| show(1, describe(SequenceToken(token))))?;
         numbers(&lanes.more_literals, "lit", MANY_LITERALS).try_for_each(|name| show(2, name))?;
         numbers(&lanes.more_length, "len", LONG_LENGTH).try_for_each(|name| show(3, name))?;
         lanes.distances.iter().try_for_each(|&symbol| show(4, describe_distances(symbol)))?;
@@ -26,14 +28,14 @@ pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io:
     Ok(())
 }
 
-fn describe(shape: Shape) -> String {
+fn describe(token: SequenceToken) -> String {
     let up_to = |number, most| format!("{number}{}", if number == most { "+" } else { "" });
-    let source = match shape.source() {
-        Recent::NEW => "new".into(),
-        recent => format!("old{}", recent + 1),
+    let source = match token.source() {
+        RepeatOffsets::NEW => "new".into(),
+        index => format!("old{}", index + 1),
     };
     let (literals, length) =
-        (up_to(shape.literals(), MANY_LITERALS), up_to(shape.length(), LONG_LENGTH));
+        (up_to(token.literals(), MANY_LITERALS), up_to(token.length(), LONG_LENGTH));
     format!("lit={literals},len={length},{source}")
 }
 

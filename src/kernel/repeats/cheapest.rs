@@ -2,7 +2,7 @@
 //! This is known as optimal parsing.
 //!
 //! Each position is reached from an earlier one, by a literal or a repeat. Going forward, a
-//! position keeps the cheapest way to it that is known, with the recent distances of that way. The
+//! position keeps the cheapest way to it that is known, with the repeat offsets of that way. The
 //! prices are the lengths of the codewords that the data so far would get, and are renewed after
 //! every stretch of it.
 //!
@@ -13,7 +13,7 @@
 use super::lanes::{Repeat, RepeatLanes, Sorter};
 use super::rows::{RowLayout, Rows};
 use super::symbols::{
-    ESCAPE, LONG_LENGTH, MANY_LITERALS, MIN_LENGTH, Recent, Shape, split_distance,
+    ESCAPE, LONG_LENGTH, MANY_LITERALS, MIN_LENGTH, RepeatOffsets, SequenceToken, split_distance,
 };
 use super::text::Text;
 use crate::code::lengths;
@@ -21,7 +21,7 @@ use crate::kernel::arch::Steps;
 use crate::kernel::{MAX_BYTE_CODEWORD, SCATTER};
 
 /// A repeat this long is taken at once, which bounds the time for each position.
-const ENOUGH: usize = 256;
+const NICE_LENGTH: usize = 256;
 
 /// The most data that is parsed under one set of prices. The first stretches are shorter.
 const STRETCH: usize = 16 << 10;
@@ -40,12 +40,12 @@ const WAYS: usize = 16;
 /// How many positions ahead rows are fetched.
 const AHEAD: usize = 4;
 
-/// The search begins after this many literals, so that every recent distance is within the text.
+/// The search begins after this many literals, so that every repeat offset is within the text.
 const FIRST_LITERALS: u32 = 4;
 
 /// The lanes, by their positions in [`RepeatLanes::all`].
 const LITERALS: usize = 0;
-const SHAPES: usize = 1;
+const TOKENS: usize = 1;
 const MORE_LITERALS: usize = 2;
 const MORE_LENGTH: usize = 3;
 const DISTANCES: usize = 4;
@@ -95,7 +95,7 @@ impl Prices {
         self.bits[lane][usize::from(symbol)].into()
     }
 
-    /// The price of what a `number` has above the `first` that a shape cannot say.
+    /// The price of what a `number` has above the `first` that a token cannot say.
     #[inline(always)]
     fn of_more(&self, lane: usize, number: usize, first: usize) -> u32 {
         match number.checked_sub(first) {
@@ -109,7 +109,7 @@ impl Prices {
     #[inline(always)]
     fn of_distance(&self, distance: u32) -> u32 {
         let split = split_distance(distance, self.low_bits);
-        self.of(DISTANCES, split.symbol) + u32::from(split.open_count)
+        self.of(DISTANCES, split.symbol) + u32::from(split.extra_count)
     }
 }
 
@@ -119,12 +119,12 @@ const UNREACHED: u32 = u32::MAX;
 /// A way to a position: its last repeat, and the literals after that.
 #[derive(Clone, Copy)]
 struct Way {
-    /// With the literals and their number, but without the shape that will follow them.
+    /// With the literals and their number, but without the token that will follow them.
     price: u32,
     literals: u32,
-    /// That of the last repeat, whose distance is the first of `recent`.
+    /// That of the last repeat, whose distance is the first of `offsets`.
     length: u32,
-    recent: Recent,
+    offsets: RepeatOffsets,
 }
 
 /// A position that the search has come to.
@@ -165,9 +165,9 @@ pub(super) fn parse(
     let tables = memory
         .each_mut()
         .map(|memory| Rows::new(memory, layouts.next().expect("a layout for each table"), text));
-    let way = Way { price: 0, literals: FIRST_LITERALS, length: 0, recent: Recent::FIRST };
+    let way = Way { price: 0, literals: FIRST_LITERALS, length: 0, offsets: RepeatOffsets::FIRST };
     // A path may run on past its stretch, and offer repeats from there.
-    let room = STRETCH.min(text.bytes.len()) + 2 * ENOUGH;
+    let room = STRETCH.min(text.bytes.len()) + 2 * NICE_LENGTH;
     let ends = Ends { ways: vec![way; room], cheapest: vec![UNREACHED; room] };
     let mut parser = Parser { steps, text, tables, prices, ends };
     let mut reached = Reached { at: FIRST_LITERALS as usize, way };
@@ -227,7 +227,9 @@ impl<S: Steps> Parser<'_, S> {
             }
             self.ends.ways[index] = way;
             // A path that is cut where it is inside a repeat would pay for that twice.
-            if at >= end && (way.literals == 0 || at >= self.text.bytes.len().min(end + ENOUGH)) {
+            if at >= end
+                && (way.literals == 0 || at >= self.text.bytes.len().min(end + NICE_LENGTH))
+            {
                 break;
             }
             if at < self.text.limit() {
@@ -246,7 +248,7 @@ impl<S: Steps> Parser<'_, S> {
             at += 1;
         }
         // Repeats that end beyond the path must not be taken for those of the next stretch.
-        self.ends.cheapest[at - start..][..ENOUGH].fill(UNREACHED);
+        self.ends.cheapest[at - start..][..NICE_LENGTH].fill(UNREACHED);
 
         path.extend(long);
         // Walk back over the literals of each way and the repeat before them, to the start.
@@ -254,18 +256,18 @@ impl<S: Steps> Parser<'_, S> {
         while let Some(repeat_end @ 1..) =
             index.checked_sub(self.ends.ways[index].literals as usize)
         {
-            let Way { length, recent, .. } = self.ends.ways[repeat_end];
+            let Way { length, offsets, .. } = self.ends.ways[repeat_end];
             index = repeat_end - length as usize;
-            path.push(Repeat { at: (start + index) as u32, length, distance: recent.0[0] });
+            path.push(Repeat { at: (start + index) as u32, length, distance: offsets.0[0] });
         }
         let Some(Repeat { length, distance, .. }) = long else { return Reached { at, way } };
         let after = at + length as usize;
         // The rest of a very long repeat can be found at its source.
-        for inside in (at + 1).max(after - ENOUGH / 2)..after.min(self.text.limit()) {
+        for inside in (at + 1).max(after - NICE_LENGTH / 2)..after.min(self.text.limit()) {
             self.enter(inside);
         }
-        let recent = way.recent.after(way.recent.source_of(distance), distance);
-        Reached { at: after, way: Way { price: 0, literals: 0, length, recent } }
+        let offsets = way.offsets.after(way.offsets.source_of(distance), distance);
+        Reached { at: after, way: Way { price: 0, literals: 0, length, offsets } }
     }
 
     /// Offers each repeat that begins `at` a position to the position where it ends, unless one is
@@ -278,7 +280,7 @@ impl<S: Steps> Parser<'_, S> {
         }
         // Cheap distances come first, so a dearer one is offered only for the lengths that it adds.
         let mut longest = Repeat { at: at as u32, length: MIN_LENGTH as u32 - 1, distance: 0 };
-        for (source, distance) in way.recent.0.into_iter().enumerate() {
+        for (source, distance) in way.offsets.0.into_iter().enumerate() {
             let found =
                 Repeat { length: text.length(at, distance as usize) as u32, distance, ..longest };
             self.ends.offer(&self.prices, index, way, source, found, &mut longest);
@@ -286,7 +288,7 @@ impl<S: Steps> Parser<'_, S> {
         for (table, key) in self.keys(at).into_iter().enumerate() {
             let distances = self.tables[table].search(self.steps, key, at);
             // The next table has all that is longer than its hash, and less else.
-            let its_share = TABLES.get(table + 1).map_or(ENOUGH, |next| next.bytes);
+            let its_share = TABLES.get(table + 1).map_or(NICE_LENGTH, |next| next.bytes);
             for distance in distances {
                 let reach = longest.length as usize;
                 if reach + 1 >= its_share.min(text.bytes.len() - at) {
@@ -297,11 +299,18 @@ impl<S: Steps> Parser<'_, S> {
                     let length = text.length(at, distance) as u32;
                     let distance = distance as u32;
                     let found = Repeat { length, distance, ..longest };
-                    self.ends.offer(&self.prices, index, way, Recent::NEW, found, &mut longest);
+                    self.ends.offer(
+                        &self.prices,
+                        index,
+                        way,
+                        RepeatOffsets::NEW,
+                        found,
+                        &mut longest,
+                    );
                 }
             }
         }
-        (longest.length as usize >= ENOUGH - 1).then_some(longest)
+        (longest.length as usize >= NICE_LENGTH - 1).then_some(longest)
     }
 }
 
@@ -322,18 +331,18 @@ impl Ends {
             return;
         }
         let known = std::mem::replace(longest, found).length as usize;
-        let price =
-            way.price + if source == Recent::NEW { prices.of_distance(found.distance) } else { 0 };
-        let recent = way.recent.after(source, found.distance);
-        for length in known + 1..(found.length as usize + 1).min(ENOUGH) {
-            let shape = Shape::new(way.literals as usize, length, source);
+        let price = way.price
+            + if source == RepeatOffsets::NEW { prices.of_distance(found.distance) } else { 0 };
+        let offsets = way.offsets.after(source, found.distance);
+        for length in known + 1..(found.length as usize + 1).min(NICE_LENGTH) {
+            let token = SequenceToken::new(way.literals as usize, length, source);
             let price = price
-                + prices.of(SHAPES, shape.0)
+                + prices.of(TOKENS, token.0)
                 + prices.of_more(MORE_LENGTH, length, LONG_LENGTH);
             if price < self.cheapest[index + length] {
                 self.cheapest[index + length] = price;
                 self.ways[index + length] =
-                    Way { price, literals: 0, length: length as u32, recent };
+                    Way { price, literals: 0, length: length as u32, offsets };
             }
         }
     }

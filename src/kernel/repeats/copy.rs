@@ -1,12 +1,14 @@
 //! Turning lanes of repeats back into data.
 //!
-//! Sequences are taken a batch at a time. First the numbers that their shapes call for are read
+//! Sequences are taken a batch at a time. First the numbers that their tokens call for are read
 //! from the other lanes, in simple loops. Then the sequences are copied, in wide steps whatever
 //! their lengths, with hardly a branch that depends on the data.
 
 use std::hint::select_unpredictable as select;
 
-use super::symbols::{ESCAPE, LONG_LENGTH, MANY_LITERALS, MAX_REPEATS_LENGTH, Recent, Shape};
+use super::symbols::{
+    ESCAPE, LONG_LENGTH, MANY_LITERALS, MAX_REPEATS_LENGTH, RepeatOffsets, SequenceToken,
+};
 use crate::kernel::arch::tuned;
 use crate::kernel::bits::reader::BitReader;
 
@@ -18,27 +20,28 @@ const STEP: usize = 16;
 /// No copy reaches further than this beyond its end.
 const OVERSHOOT: usize = 4 * STEP;
 
-/// The parts of a [`Shape`]. One with all its bits set calls for a number from another lane.
+/// The parts of a [`SequenceToken`]. One with all its bits set calls for a number from another
+/// lane.
 const LITERALS_MASK: u8 = 0x03;
 const LENGTH_MASK: u8 = 0x3c;
 const SOURCE_MASK: u8 = 0xc0;
 
-/// Fills `output` from the five `lanes` and the `open_bits` of their distances. Returns whether
+/// Fills `output` from the five `lanes` and the `extra_bits` of their distances. Returns whether
 /// that took exactly all of them, and no repeat began before `output` or went beyond it.
 #[must_use]
 pub(crate) fn copy_repeats(
     lanes: [&[u8]; 5],
     low_bits: u8,
-    open_bits: &[u8],
+    extra_bits: &[u8],
     output: &mut [u8],
 ) -> bool {
     tuned(
         #[inline(always)]
-        || copy_all(lanes, low_bits, open_bits, output).is_some(),
+        || copy_all(lanes, low_bits, extra_bits, output).is_some(),
     )
 }
 
-/// The numbers for a batch of shapes, each kind in the order in which it is needed.
+/// The numbers for a batch of tokens, each kind in the order in which it is needed.
 struct Numbers {
     literals: [u32; BATCH],
     lengths: [u32; BATCH],
@@ -58,20 +61,20 @@ struct Sequence {
 struct Cursor {
     literals: usize,
     output: usize,
-    recent: Recent,
+    offsets: RepeatOffsets,
     /// Of each kind of [`Numbers`].
     used: [usize; 3],
 }
 
 #[inline(always)]
-fn copy_all(lanes: [&[u8]; 5], low_bits: u8, open_bits: &[u8], output: &mut [u8]) -> Option<()> {
-    let [literals, shapes, mut more_literals, mut more_length, mut symbols] = lanes;
-    let mut open_bits = BitReader::new(open_bits);
+fn copy_all(lanes: [&[u8]; 5], low_bits: u8, extra_bits: &[u8], output: &mut [u8]) -> Option<()> {
+    let [literals, tokens, mut more_literals, mut more_length, mut symbols] = lanes;
+    let mut extra_bits = BitReader::new(extra_bits);
     let mut numbers = Numbers { literals: [0; _], lengths: [0; _], distances: [0; _] };
-    let mut cursor = Cursor { literals: 0, output: 0, recent: Recent::FIRST, used: [0; _] };
-    for batch in shapes.chunks(BATCH) {
+    let mut cursor = Cursor { literals: 0, output: 0, offsets: RepeatOffsets::FIRST, used: [0; _] };
+    for batch in tokens.chunks(BATCH) {
         let count = |mask: u8| {
-            usize::from(batch.iter().map(|shape| u16::from(shape & mask == mask)).sum::<u16>())
+            usize::from(batch.iter().map(|token| u16::from(token & mask == mask)).sum::<u16>())
         };
         read_numbers(
             &mut more_literals,
@@ -80,21 +83,21 @@ fn copy_all(lanes: [&[u8]; 5], low_bits: u8, open_bits: &[u8], output: &mut [u8]
         )?;
         read_numbers(&mut more_length, LONG_LENGTH, &mut numbers.lengths[..count(LENGTH_MASK)])?;
         let new = symbols.split_off(..count(SOURCE_MASK))?;
-        read_distances(new, low_bits, &mut open_bits, &mut numbers.distances)?;
+        read_distances(new, low_bits, &mut extra_bits, &mut numbers.distances)?;
 
         cursor.used = [0; _];
         let mut rest = batch;
         while !rest.is_empty() {
             rest = &rest[copy_fast(rest, &numbers, literals, output, &mut cursor)..];
-            if let Some(&shape) = rest.split_off_first() {
-                copy_plain(Shape(shape), &numbers, literals, output, &mut cursor)?;
+            if let Some(&token) = rest.split_off_first() {
+                copy_plain(SequenceToken(token), &numbers, literals, output, &mut cursor)?;
             }
         }
     }
     let last = &literals[cursor.literals..];
     let room = &mut output[cursor.output..];
     let is_exact = more_literals.len() + more_length.len() + symbols.len() == 0;
-    (is_exact && open_bits.is_used_up() && last.len() == room.len())
+    (is_exact && extra_bits.is_used_up() && last.len() == room.len())
         .then(|| room.copy_from_slice(last))
 }
 
@@ -120,7 +123,7 @@ fn read_numbers(lane: &mut &[u8], least: usize, numbers: &mut [u32]) -> Option<(
     Some(())
 }
 
-/// Puts each of `symbols` together with the bits that it leaves open.
+/// Puts each of `symbols` together with its extra bits.
 #[inline(always)]
 fn read_distances(
     symbols: &[u8],
@@ -132,11 +135,11 @@ fn read_distances(
     (u32::from(widest) < MAX_REPEATS_LENGTH.ilog2()).then_some(())?;
     let mut bits = *reader;
     for (distance, &symbol) in distances.iter_mut().zip(symbols) {
-        let open = symbol >> low_bits;
+        let extra = symbol >> low_bits;
         let low = symbol & ((1 << low_bits) - 1);
-        // The open bits go below a leading one, which is not stored.
-        let high = (bits.peek() >> 1 | 1 << 63) >> (63 - open);
-        bits.skip(open.into());
+        // The extra bits go below a leading one, which is not stored.
+        let high = (bits.peek() >> 1 | 1 << 63) >> (63 - extra);
+        bits.skip(extra.into());
         *distance = ((high as u32 - 1) << low_bits) + u32::from(low) + 1;
     }
     *reader = bits;
@@ -146,19 +149,20 @@ fn read_distances(
 impl Cursor {
     /// Moves past the numbers of a sequence, and returns it.
     #[inline(always)]
-    fn take(&mut self, shape: Shape, numbers: &Numbers) -> Sequence {
-        let literals = shape.literals();
-        let length = shape.length();
-        let source = shape.source();
-        let needs = [literals == MANY_LITERALS, length == LONG_LENGTH, source == Recent::NEW];
+    fn take(&mut self, token: SequenceToken, numbers: &Numbers) -> Sequence {
+        let literals = token.literals();
+        let length = token.length();
+        let source = token.source();
+        let needs =
+            [literals == MANY_LITERALS, length == LONG_LENGTH, source == RepeatOffsets::NEW];
         let next = |numbers: &[u32; BATCH], kind: usize| numbers[self.used[kind] % BATCH];
         let literals = select(needs[0], next(&numbers.literals, 0) as usize, literals);
         let length = select(needs[1], next(&numbers.lengths, 1) as usize, length);
-        let [first, second, third] = self.recent.0;
+        let [first, second, third] = self.offsets.0;
         let older = select(needs[2], next(&numbers.distances, 2), third);
         let distance = select(source <= 1, select(source == 0, first, second), older);
         self.used = [0, 1, 2].map(|kind| self.used[kind] + usize::from(needs[kind]));
-        self.recent = self.recent.after(source, distance);
+        self.offsets = self.offsets.after(source, distance);
         Sequence { count: literals, length, distance: distance as usize }
     }
 }
@@ -166,13 +170,13 @@ impl Cursor {
 /// The plain twin of `copy_fast`: one sequence, exactly.
 #[inline(never)]
 fn copy_plain(
-    shape: Shape,
+    token: SequenceToken,
     numbers: &Numbers,
     literals: &[u8],
     output: &mut [u8],
     cursor: &mut Cursor,
 ) -> Option<()> {
-    let Sequence { count, length, distance } = cursor.take(shape, numbers);
+    let Sequence { count, length, distance } = cursor.take(token, numbers);
     let from = literals.get(cursor.literals..cursor.literals + count)?;
     output.get_mut(cursor.output..cursor.output + count)?.copy_from_slice(from);
     let start = cursor.output + count;
@@ -195,7 +199,7 @@ fn copy_plain(
 /// many those were.
 #[inline(always)]
 fn copy_fast(
-    shapes: &[u8],
+    tokens: &[u8],
     numbers: &Numbers,
     literals: &[u8],
     output: &mut [u8],
@@ -210,9 +214,9 @@ fn copy_fast(
     let output = output.as_mut_ptr();
     let mut cursor = *state;
     let mut done = 0;
-    for &shape in shapes {
+    for &token in tokens {
         let mut next = cursor;
-        let Sequence { count, length, distance } = next.take(Shape(shape), numbers);
+        let Sequence { count, length, distance } = next.take(SequenceToken(token), numbers);
         let start = cursor.output + count;
         next.literals = cursor.literals + count;
         next.output = start + length;

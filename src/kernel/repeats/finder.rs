@@ -4,7 +4,7 @@ use super::cheapest::{self, Prices};
 use super::far::FarFinder;
 use super::greedy;
 use super::lanes::{Repeat, Repeats, Sorter};
-use super::lazy::{self, Diligence};
+use super::lazy::{self, SearchParameters};
 use super::rows::{RowLayout, Rows};
 use super::text::Text;
 use crate::kernel::arch::{tuned, with_steps};
@@ -26,8 +26,8 @@ pub(crate) enum Search {
     Lazy {
         bits: u32,
         ways: usize,
-        waits: usize,
-        enough: usize,
+        lazy_depth: usize,
+        nice_length: usize,
         entered: usize,
     },
     /// Improves on the parse that the output holds already.
@@ -70,16 +70,16 @@ impl Finder {
                 #[inline(always)]
                 || greedy::parse::<true>(text, bytes(TWO_TABLES_MARGIN).min(6), bits, tables, to),
             ),
-            Search::Lazy { bits, ways, waits, enough, entered } => {
+            Search::Lazy { bits, ways, lazy_depth, nice_length, entered } => {
                 let parse = match ways {
                     ..=8 => parse_lazily::<8>,
                     9..=16 => parse_lazily::<16>,
                     _ => parse_lazily::<32>,
                 };
-                let diligence = Diligence { waits, enough, entered };
+                let parameters = SearchParameters { lazy_depth, nice_length, entered };
                 let far = self.far.find(text);
                 let layout = RowLayout { bytes: bytes(LAZY_MARGIN).into(), bits };
-                parse(text, far, &mut tables[0], layout, diligence, literal_cost, to);
+                parse(text, far, &mut tables[0], layout, parameters, literal_cost, to);
             }
             Search::Cheapest => {
                 let prices = prices.expect("they were made for this search");
@@ -95,10 +95,10 @@ fn parse_lazily<const WAYS: usize>(
     far: &[Repeat],
     memory: &mut Vec<u32>,
     layout: RowLayout,
-    diligence: Diligence,
+    parameters: SearchParameters,
     literal_cost: usize,
     sorter: &mut Sorter<'_>,
 ) {
     let rows = Rows::<WAYS>::new(memory, layout, text);
-    with_steps!(|steps| lazy::parse(steps, text, far, rows, diligence, literal_cost, sorter));
+    with_steps!(|steps| lazy::parse(steps, text, far, rows, parameters, literal_cost, sorter));
 }

@@ -12,7 +12,7 @@ use super::text::{self, Hash, Text};
 const PATIENCE: u32 = 6;
 
 /// About what a digit costs as a literal, and what a sequence costs beside its distance, with the
-/// recent distance that it pushes out. Both were measured on logs and tables.
+/// repeat offset that it pushes out. Both were measured on logs and tables.
 const DIGIT_BITS: usize = 4;
 const SEQUENCE_BITS: usize = 12;
 
@@ -36,21 +36,21 @@ pub(super) fn parse<const LONG: bool>(
         text::distance(entry, std::mem::replace(&mut table[slot], entry))
     };
 
-    let mut recent = [1, 2];
-    // From here on, both recent distances stay within the text.
+    let mut offsets = [1, 2];
+    // From here on, both repeat offsets stay within the text.
     let mut at = 2;
     let mut end = 0;
     while at < text.limit() {
         let far = if LONG { enter(long_table, long, at) } else { None };
         let near = enter(short_table, short, at);
         // The last distances are the cheapest, and most often go on after one other byte.
-        let distance = if text.repeats_four(at + 1, recent[0]) {
+        let distance = if text.repeats_four(at + 1, offsets[0]) {
             at += 1;
-            recent[0]
-        } else if LONG && text.repeats_four(at + 1, recent[1]) {
+            offsets[0]
+        } else if LONG && text.repeats_four(at + 1, offsets[1]) {
             at += 1;
-            recent.swap(0, 1);
-            recent[0]
+            offsets.swap(0, 1);
+            offsets[0]
         } else if let Some(distance) = far.or(near)
             && text.repeats_four(at, distance)
             && !(LONG && far.is_none() && is_chance(text, at, distance, end))
@@ -59,8 +59,8 @@ pub(super) fn parse<const LONG: bool>(
             let later = if LONG && far.is_none() { enter(long_table, long, at + 1) } else { None };
             let later = later.filter(|&found| text.repeats_four(at + 1, found));
             at += usize::from(later.is_some());
-            recent = [later.unwrap_or(distance), recent[0]];
-            recent[0]
+            offsets = [later.unwrap_or(distance), offsets[0]];
+            offsets[0]
         } else {
             at += 1 + ((at - end) >> PATIENCE);
             continue;
@@ -80,12 +80,12 @@ pub(super) fn parse<const LONG: bool>(
             enter_inside(end - 2);
         }
         // Records often take turns between two distances, with no literal between.
-        while end < text.limit() && text.repeats_four(end, recent[1]) {
-            let length = 4 + text.length(end + 4, recent[1]);
+        while end < text.limit() && text.repeats_four(end, offsets[1]) {
+            let length = 4 + text.length(end + 4, offsets[1]);
             enter_inside(end);
-            sorter.push(end, length, recent[1]);
+            sorter.push(end, length, offsets[1]);
             end += length;
-            recent.swap(0, 1);
+            offsets.swap(0, 1);
         }
         at = end;
     }

@@ -1,6 +1,8 @@
 //! Sorting sequences into lanes.
 
-use super::symbols::{ESCAPE, LONG_LENGTH, MANY_LITERALS, Recent, Shape, split_distance};
+use super::symbols::{
+    ESCAPE, LONG_LENGTH, MANY_LITERALS, RepeatOffsets, SequenceToken, split_distance,
+};
 use crate::kernel::arch::tuned;
 use crate::kernel::bits::buffer::PackedCodeword;
 use crate::kernel::integers::put_varint;
@@ -11,13 +13,13 @@ const BATCH: usize = 512;
 /// Literals are copied this many at a time, however few they are.
 const COPY: usize = 32;
 
-/// Some data as repeats, but for the bits that the distances leave open.
+/// Some data as repeats, but for the extra bits of the distances.
 #[derive(Default)]
 pub(crate) struct RepeatLanes {
     /// With those after the last repeat.
     pub(crate) literals: Vec<u8>,
-    pub(crate) shapes: Vec<u8>,
-    /// By how much each number is above what its shape can say.
+    pub(crate) tokens: Vec<u8>,
+    /// By how much each number is above what its token can say.
     pub(crate) more_literals: Vec<u8>,
     pub(crate) more_length: Vec<u8>,
     /// The symbol of each new distance, which holds so many of its `low_bits`.
@@ -28,12 +30,12 @@ pub(crate) struct RepeatLanes {
 impl RepeatLanes {
     /// In the order in which they are written.
     pub(crate) fn all(&self) -> [&Vec<u8>; 5] {
-        [&self.literals, &self.shapes, &self.more_literals, &self.more_length, &self.distances]
+        [&self.literals, &self.tokens, &self.more_literals, &self.more_length, &self.distances]
     }
 
     fn all_mut(&mut self) -> [&mut Vec<u8>; 5] {
-        let Self { literals, shapes, more_literals, more_length, distances, .. } = self;
-        [literals, shapes, more_literals, more_length, distances]
+        let Self { literals, tokens, more_literals, more_length, distances, .. } = self;
+        [literals, tokens, more_literals, more_length, distances]
     }
 }
 
@@ -41,7 +43,7 @@ impl RepeatLanes {
 #[derive(Default)]
 pub(crate) struct Repeats {
     pub(crate) lanes: RepeatLanes,
-    pub(crate) open_bits: Vec<PackedCodeword>,
+    pub(crate) extra_bits: Vec<PackedCodeword>,
 }
 
 /// `length` bytes `at` a position are those `distance` before them.
@@ -72,15 +74,15 @@ pub(super) struct Sorter<'a> {
     in_batch: usize,
     /// The end of the last repeat that was sorted.
     end: usize,
-    recent: Recent,
+    offsets: RepeatOffsets,
 }
 
 impl<'a> Sorter<'a> {
     pub(super) fn new(data: &'a [u8], output: &'a mut Repeats) -> Self {
         output.lanes.all_mut().into_iter().for_each(Vec::clear);
-        output.open_bits.clear();
+        output.extra_bits.clear();
         let batch = [Repeat::default(); _];
-        Self { data, output, batch, in_batch: 0, end: 0, recent: Recent::FIRST }
+        Self { data, output, batch, in_batch: 0, end: 0, offsets: RepeatOffsets::FIRST }
     }
 
     #[inline(always)]
@@ -138,44 +140,44 @@ impl<'a> Sorter<'a> {
     #[inline(always)]
     fn sort_numbers(&mut self) {
         // The numbers are for more literals, more length and new distances, in that order.
-        let mut shapes = [0; BATCH];
+        let mut tokens = [0; BATCH];
         let mut numbers = [[0u32; BATCH]; 3];
         let mut counts = [0; 3];
         let mut end = self.end;
-        let mut recent = self.recent;
-        for (repeat, shape) in self.batch[..self.in_batch].iter().zip(&mut shapes) {
+        let mut offsets = self.offsets;
+        for (repeat, token) in self.batch[..self.in_batch].iter().zip(&mut tokens) {
             let literals = repeat.at as usize - end;
             let length = repeat.length as usize;
-            let source = recent.source_of(repeat.distance);
-            *shape = Shape::new(literals, length, source).0;
+            let source = offsets.source_of(repeat.distance);
+            *token = SequenceToken::new(literals, length, source).0;
             let each = [
                 (literals.wrapping_sub(MANY_LITERALS) as u32, literals >= MANY_LITERALS),
                 (length.wrapping_sub(LONG_LENGTH) as u32, length >= LONG_LENGTH),
-                (repeat.distance, source == Recent::NEW),
+                (repeat.distance, source == RepeatOffsets::NEW),
             ];
             for (lane, (number, is_needed)) in each.into_iter().enumerate() {
                 numbers[lane][counts[lane] % BATCH] = number;
                 counts[lane] += usize::from(is_needed);
             }
             end = repeat.at as usize + length;
-            recent = recent.after(source, repeat.distance);
+            offsets = offsets.after(source, repeat.distance);
         }
         self.end = end;
-        self.recent = recent;
+        self.offsets = offsets;
 
-        let Repeats { lanes, open_bits } = self.output;
-        lanes.shapes.extend_from_slice(&shapes[..self.in_batch]);
+        let Repeats { lanes, extra_bits } = self.output;
+        lanes.tokens.extend_from_slice(&tokens[..self.in_batch]);
         put_numbers(&numbers[0][..counts[0]], &mut lanes.more_literals);
         put_numbers(&numbers[1][..counts[1]], &mut lanes.more_length);
         let low_bits = lanes.low_bits;
         let mut symbols = [0; BATCH];
-        let mut open = [PackedCodeword::default(); BATCH];
+        let mut extra = [PackedCodeword::default(); BATCH];
         for index in 0..counts[2].min(BATCH) {
             let split = split_distance(numbers[2][index], low_bits);
             symbols[index] = split.symbol;
-            open[index] = PackedCodeword::new(split.open_bits, split.open_count);
+            extra[index] = PackedCodeword::new(split.extra_bits, split.extra_count);
         }
-        open_bits.extend_from_slice(&open[..counts[2]]);
+        extra_bits.extend_from_slice(&extra[..counts[2]]);
         lanes.distances.extend_from_slice(&symbols[..counts[2]]);
     }
 }

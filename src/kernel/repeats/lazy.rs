@@ -1,22 +1,22 @@
-//! The parser for the middle levels: it takes the best repeat at a position, unless waiting for a
-//! byte or two gives a better one. This is known as lazy matching.
+//! The parser for the middle levels: it takes the best repeat at a position, unless deferring it by
+//! a byte or two gives a better one. This is known as lazy matching.
 //!
-//! The candidates are the recent distances, one row of a table, and the long repeats that
+//! The candidates are the repeat offsets, one row of a table, and the long repeats that
 //! [`far`](super::far) has found. A repeat is worth the bits that its bytes would take less those
-//! of its distance. The search at a position ends with a repeat that is long enough, so no byte is
+//! of its distance. The search at a position ends with a repeat of the nice length, so no byte is
 //! compared more than a fixed number of times.
 //!
-//! There are two ways to wait. The quick one searches the next position, whose row has been fetched
-//! ahead. But where a repeat begins with something common, such as indentation or the folders of a
-//! path, that row holds only the last few of very many positions. A better repeat has to reach
-//! beyond the end of the one in hand, so the thorough way looks up the bytes across that end. On
-//! logs and tables it saves 2% and takes a fifth more time.
+//! There are two ways to defer. The quick one searches the next position, whose row has been
+//! fetched ahead. But where a repeat begins with something common, such as indentation or the
+//! folders of a path, that row holds only the last few of very many positions. A better repeat has
+//! to reach beyond the end of the one in hand, so the thorough way looks up the bytes across that
+//! end. On logs and tables it saves 2% and takes a fifth more time.
 
 use std::ops::Range;
 
 use super::lanes::{Repeat, Sorter};
 use super::rows::Rows;
-use super::symbols::Recent;
+use super::symbols::RepeatOffsets;
 use super::text::Text;
 use crate::kernel::arch::Steps;
 
@@ -27,19 +27,19 @@ const PATIENCE: u32 = 8;
 /// the byte would mostly be in the next repeat otherwise.
 const BITS_PER_BYTE: i32 = 4;
 
-/// About what a sequence costs beside the open bits of its distance.
+/// About what a sequence costs beside the extra bits of its distance.
 const SEQUENCE_BITS: usize = 10;
 
-/// About what a new distance costs more than a recent one, beside its open bits.
+/// About what a new distance costs more than a repeat offset, beside its extra bits.
 const NEW_DISTANCE_BITS: i32 = 2;
 
 /// With fewer bytes left than this, a far repeat would hardly pay for its distance.
 const LEAST_FAR_LENGTH: usize = 8;
 
 /// By how many bits a repeat at the next position must be better, to make up for one more literal.
-const BITS_PER_WAIT: i32 = 3;
+const LAZY_STEP_BITS: i32 = 3;
 
-/// The most bytes that thorough waiting gives up at once, and the bits that each counts against
+/// The most bytes that thorough deferring gives up at once, and the bits that each counts against
 /// the later repeat. Both were measured on logs, tables and source code.
 const MOST_GIVEN_UP: usize = 2;
 const BITS_PER_GIVEN_UP: i32 = 2;
@@ -49,11 +49,11 @@ const RECORD: usize = 16;
 
 /// How hard the lazy parser tries.
 #[derive(Clone, Copy)]
-pub(crate) struct Diligence {
-    /// With 1 it waits quickly. With more it waits thoroughly, up to so many times in a row.
-    pub(crate) waits: usize,
-    /// A repeat this long ends the search of a row. Thorough waiting goes on to twice the length.
-    pub(crate) enough: usize,
+pub(crate) struct SearchParameters {
+    /// With 1 it defers quickly. With more it defers thoroughly, up to so many times in a row.
+    pub(crate) lazy_depth: usize,
+    /// A repeat this long ends the search of a row. Thorough deferring goes on to twice the length.
+    pub(crate) nice_length: usize,
     /// How many positions are entered at either end of a repeat.
     pub(crate) entered: usize,
 }
@@ -70,10 +70,10 @@ struct Candidate {
 impl Candidate {
     const NONE: Self = Self { at: 0, length: 0, distance: 0, worth: 0 };
 
-    /// A repeat from a distance that is not among the recent ones.
+    /// A repeat from a distance that is not among the repeat offsets.
     #[inline(always)]
     fn new(at: usize, length: usize, distance: usize) -> Self {
-        let cost = open_bits(distance) as i32 + NEW_DISTANCE_BITS;
+        let cost = extra_bits(distance) as i32 + NEW_DISTANCE_BITS;
         Self { at, length, distance, worth: BITS_PER_BYTE * length as i32 - cost }
     }
 
@@ -82,16 +82,16 @@ impl Candidate {
         self.at + self.length
     }
 
-    /// Whether it is worth waiting for, with the repeat `held` at the position before.
+    /// Whether it is worth deferring for, with the repeat `held` at the position before.
     #[inline(always)]
-    fn repays_waiting(self, held: Self) -> bool {
-        self.length > 0 && self.worth > held.worth + BITS_PER_WAIT
+    fn repays_deferring(self, held: Self) -> bool {
+        self.length > 0 && self.worth > held.worth + LAZY_STEP_BITS
     }
 }
 
-/// About how many bits of `distance` its symbol leaves open.
+/// About how many extra bits `distance` has.
 #[inline(always)]
-fn open_bits(distance: usize) -> usize {
+fn extra_bits(distance: usize) -> usize {
     (distance | 1).ilog2() as usize
 }
 
@@ -103,8 +103,8 @@ struct Searcher<'a, S, const WAYS: usize> {
     far: &'a [Repeat],
     /// The last position that was searched. No later one has been entered.
     searched: usize,
-    recent: Recent,
-    diligence: Diligence,
+    offsets: RepeatOffsets,
+    parameters: SearchParameters,
     /// In quarters of a bit.
     literal_cost: usize,
 }
@@ -117,16 +117,16 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         let text = self.text;
         self.searched = at;
         self.rows.prefetch(text.word(at + 2));
-        let mut best = self.best_recent(at);
+        let mut best = self.best_at_repeat_offsets(at);
         let mut longest = best.length.max(to_beat).max(3);
         for distance in self.rows.search(self.steps, text.word(at), at) {
-            if longest >= self.diligence.enough || at + longest >= text.limit() {
+            if longest >= self.parameters.nice_length || at + longest >= text.limit() {
                 break;
             }
             // Only a repeat that reaches one byte further can be better.
             if text.repeats_four(at + longest - 3, distance) {
                 let found = Candidate::new(at, text.length(at, distance), distance);
-                let bits = open_bits(distance) + SEQUENCE_BITS;
+                let bits = extra_bits(distance) + SEQUENCE_BITS;
                 let pays = found.length * self.literal_cost > 4 * bits;
                 if pays && (found.worth > best.worth || best.length == 0) {
                     best = found;
@@ -139,9 +139,9 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
 
     /// The better repeat of three bytes or more `at` a position from the last two distances.
     #[inline(always)]
-    fn best_recent(&self, at: usize) -> Candidate {
+    fn best_at_repeat_offsets(&self, at: usize) -> Candidate {
         let mut best = Candidate::NONE;
-        for (source, &distance) in self.recent.0[..2].iter().enumerate() {
+        for (source, &distance) in self.offsets.0[..2].iter().enumerate() {
             let distance = distance as usize;
             if (self.text.word(at) ^ self.text.word(at - distance)) & 0xff_ffff == 0 {
                 let length = self.text.length(at, distance);
@@ -174,20 +174,20 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
 
     /// Returns `held`, the repeat at the last position searched, or a better one that begins soon.
     #[inline(always)]
-    fn wait(&mut self, held: Candidate) -> Candidate {
-        match self.diligence.waits {
+    fn match_lazily(&mut self, held: Candidate) -> Candidate {
+        match self.parameters.lazy_depth {
             0 => held,
-            1 => self.wait_quickly(held),
-            _ => self.wait_thoroughly(held),
+            1 => self.defer_quickly(held),
+            _ => self.defer_thoroughly(held),
         }
     }
 
     /// Moves on from `best` for as long as the next position has a better repeat.
     #[inline(always)]
-    fn wait_quickly(&mut self, mut best: Candidate) -> Candidate {
-        while best.length < self.diligence.enough && best.at + 1 < self.text.limit() {
+    fn defer_quickly(&mut self, mut best: Candidate) -> Candidate {
+        while best.length < self.parameters.nice_length && best.at + 1 < self.text.limit() {
             let later = self.best(best.at + 1, best.length - 1);
-            if !later.repays_waiting(best) {
+            if !later.repays_deferring(best) {
                 break;
             }
             best = later;
@@ -195,18 +195,18 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         best
     }
 
-    /// Improves on `best` from the recent distances at the next position, then from across its end.
+    /// Improves on `best` from the repeat offsets at the next position, then from across its end.
     #[inline(always)]
-    fn wait_thoroughly(&self, mut best: Candidate) -> Candidate {
-        let Diligence { waits, enough, .. } = self.diligence;
-        if best.length < enough {
-            let later = self.best_recent(best.at + 1);
-            if later.repays_waiting(best) {
+    fn defer_thoroughly(&self, mut best: Candidate) -> Candidate {
+        let SearchParameters { lazy_depth, nice_length, .. } = self.parameters;
+        if best.length < nice_length {
+            let later = self.best_at_repeat_offsets(best.at + 1);
+            if later.repays_deferring(best) {
                 best = later;
             }
         }
-        for _ in 0..waits {
-            if best.length >= 2 * enough || best.end() >= self.text.limit() {
+        for _ in 0..lazy_depth {
+            if best.length >= 2 * nice_length || best.end() >= self.text.limit() {
                 break;
             }
             // Between records, a literal and the same distance again beat a new distance.
@@ -250,10 +250,10 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
     /// Enters the first and the last few of the `positions` inside a repeat.
     #[inline(always)]
     fn enter_ends(&mut self, positions: Range<usize>) {
-        let Diligence { waits, entered, .. } = self.diligence;
-        // Thorough waiting finds only what has been entered, and a string that reaches across the
+        let SearchParameters { lazy_depth, entered, .. } = self.parameters;
+        // Thorough deferring finds only what has been entered, and a string that reaches across the
         // end of a repeat is likely to be new.
-        let last = if waits > 1 { entered.max(self.rows.hashed) } else { entered };
+        let last = if lazy_depth > 1 { entered.max(self.rows.hashed) } else { entered };
         let head = positions.start..positions.end.min(positions.start + entered);
         let tail = head.end.max(positions.end.saturating_sub(last))..positions.end;
         for positions in [head, tail] {
@@ -271,15 +271,15 @@ pub(super) fn parse<const WAYS: usize>(
     text: Text<'_>,
     far: &[Repeat],
     rows: Rows<'_, WAYS>,
-    diligence: Diligence,
+    parameters: SearchParameters,
     literal_cost: usize,
     sorter: &mut Sorter<'_>,
 ) {
-    let recent = Recent::FIRST;
+    let offsets = RepeatOffsets::FIRST;
     let mut searcher =
-        Searcher { steps, text, rows, far, searched: 0, recent, diligence, literal_cost };
+        Searcher { steps, text, rows, far, searched: 0, offsets, parameters, literal_cost };
     searcher.rows.enter(steps, text.word(0), 0);
-    // From here on, the first two recent distances stay within the text.
+    // From here on, the first two repeat offsets stay within the text.
     let mut at = 2;
     let mut last_end = 0;
     while at < text.limit() {
@@ -291,13 +291,13 @@ pub(super) fn parse<const WAYS: usize>(
             at = searcher.skip(at, at - last_end);
             continue;
         }
-        let best = searcher.wait(first);
+        let best = searcher.match_lazily(first);
         // Its first bytes may be at positions that were skipped, or never entered.
         let start = text.start(best.at, best.distance, last_end);
         last_end = best.end();
         sorter.push(start, last_end - start, best.distance);
-        let source = searcher.recent.source_of(best.distance as u32);
-        searcher.recent = searcher.recent.after(source, best.distance as u32);
+        let source = searcher.offsets.source_of(best.distance as u32);
+        searcher.offsets = searcher.offsets.after(source, best.distance as u32);
         if last_end >= text.limit() {
             return;
         }

@@ -22,9 +22,9 @@ pub(crate) const MAX_LOW_BITS: u8 = 3;
 /// length and two for its literals. Together they are coded better than each would be by
 /// itself, since none then has to take a whole bit.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape(pub(crate) u8);
+pub(crate) struct SequenceToken(pub(crate) u8);
 
-impl Shape {
+impl SequenceToken {
     #[inline(always)]
     pub(super) fn new(literals: usize, length: usize, source: usize) -> Self {
         let length = length.min(LONG_LENGTH) - MIN_LENGTH;
@@ -41,7 +41,7 @@ impl Shape {
         usize::from(self.0 >> 2 & 15) + MIN_LENGTH
     }
 
-    /// Which of the [`Recent`] distances it has, or [`Recent::NEW`].
+    /// Which of the [`RepeatOffsets`] it has, or [`RepeatOffsets::NEW`].
     #[inline(always)]
     pub(crate) fn source(self) -> usize {
         usize::from(self.0 >> 6)
@@ -51,15 +51,15 @@ impl Shape {
 /// The last three distances, the latest first. Rows of a table and lines of a log match the
 /// one before in several pieces, all at one distance.
 #[derive(Clone, Copy)]
-pub(crate) struct Recent(pub(super) [u32; 3]);
+pub(crate) struct RepeatOffsets(pub(super) [u32; 3]);
 
-impl Recent {
+impl RepeatOffsets {
     pub(crate) const NEW: usize = 3;
     pub(super) const FIRST: Self = Self([1, 2, 4]);
 
     #[inline(always)]
     pub(super) fn source_of(self, distance: u32) -> usize {
-        let [first, second, third] = self.0.map(|recent| u32::from(recent == distance));
+        let [first, second, third] = self.0.map(|offset| u32::from(offset == distance));
         (first | second << 1 | third << 2 | 1 << Self::NEW).trailing_zeros() as usize
     }
 
@@ -72,11 +72,11 @@ impl Recent {
     }
 }
 
-/// A distance as a symbol, and the bits that the symbol leaves open.
+/// A distance as a symbol, and its extra bits.
 pub(super) struct SplitDistance {
     pub(super) symbol: u8,
-    pub(super) open_bits: u32,
-    pub(super) open_count: u8,
+    pub(super) extra_bits: u32,
+    pub(super) extra_count: u8,
 }
 
 /// Splits a distance for a lane whose symbols hold so many `low_bits`.
@@ -86,12 +86,12 @@ pub(super) struct SplitDistance {
 #[inline(always)]
 pub(super) fn split_distance(distance: u32, low_bits: u8) -> SplitDistance {
     let high = ((distance - 1) >> low_bits) + 1;
-    let open = (high | 1).ilog2() as u8;
+    let extra = (high | 1).ilog2() as u8;
     let low = (distance - 1) as u8 & ((1 << low_bits) - 1);
     SplitDistance {
-        symbol: open << low_bits | low,
-        open_bits: high - (1 << open),
-        open_count: open,
+        symbol: extra << low_bits | low,
+        extra_bits: high - (1 << extra),
+        extra_count: extra,
     }
 }
 
