@@ -46,7 +46,7 @@ pub(crate) fn max_cells(length: usize) -> usize {
 }
 
 /// The most text in the lists of a table of some `length`. The strings are there once, and the
-/// frames of numbers and an ender for each string could each take as much again.
+/// patterns of numbers and an ender for each string could each take as much again.
 pub(crate) fn max_table_text(length: usize) -> usize {
     3 * length
 }
@@ -62,7 +62,7 @@ pub(crate) const MAX_TEMPLATE_PARTS: usize = 1 << 19;
 
 /// The most text in the lists of such a block, which no input can make a writer reach. At worst two
 /// bytes are a value and a line end: three for the gap, two for the rest of the template with its
-/// ender, and under three for the value with its share of a frame.
+/// ender, and under three for the value with its share of a pattern.
 pub(crate) fn max_template_text(length: usize) -> usize {
     4 * length
 }

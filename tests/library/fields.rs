@@ -224,7 +224,7 @@ fn a_string_of_a_text_may_have_marks_inside_or_none_at_its_end() {
 }
 
 #[test]
-fn a_number_fills_the_last_zeros_of_its_frame() {
+fn a_number_fills_the_last_zeros_of_its_pattern() {
     let with = |data: &[u8], digits, form, number| {
         table(
             data,
@@ -288,18 +288,19 @@ fn a_table_cannot_ask_for_more_than_its_length_allows() {
     assert_breaks(LIMIT, &table(b"a,", 1, 1, &join![[0], text(&[0], b"aaaaaa,")]));
     assert_breaks(LIMIT, &table(b"a,", 1, 1, &[2, 2]));
     assert_breaks(LIMIT, &table(&long, 1, MIB, &join![[2], varint(65_537)]));
-    // A long frame, many times over.
-    let frame = join![[b'0'; 99], b","];
-    let numbers = join![[1, 0, 1], text(&[0], &frame), integers(&[1]), [0, 0, 1, 0], [0, 0, 1, 7]];
+    // A long pattern, many times over.
+    let pattern = join![[b'0'; 99], b","];
+    let numbers =
+        join![[1, 0, 1], text(&[0], &pattern), integers(&[1]), [0, 0, 1, 0], [0, 0, 1, 7]];
     assert_breaks(LIMIT, &table(&long[..MIB], 1, MIB, &numbers));
 }
 
 #[test]
-fn a_string_whose_frame_has_no_places_counts_against_the_limit_on_text() {
-    // Both rows are the first frame. The second is not used, and only takes up room.
+fn a_string_whose_pattern_has_no_places_counts_against_the_limit_on_text() {
+    // Both rows are the first pattern. The second is not used, and only takes up room.
     let with = |unused: usize| {
-        let frames = text(&[0, 0], &join![b"abc,", vec![b'x'; unused - 1], b","]);
-        table(b"abc,abc,", 1, 2, &join![[1, 0, 2], frames, integers(&[0, 0]), integers(&[0, 0])])
+        let patterns = text(&[0, 0], &join![b"abc,", vec![b'x'; unused - 1], b","]);
+        table(b"abc,abc,", 1, 2, &join![[1, 0, 2], patterns, integers(&[0, 0]), integers(&[0, 0])])
     };
     let room = 3 * b"abc,abc,".len() - b"abc,".len() - b"abc,abc,".len();
     assert_decodes(&with(room), b"abc,abc,");

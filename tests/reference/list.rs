@@ -81,20 +81,20 @@ impl Reader<'_, '_> {
         let digits = self.body.byte()?;
         require_known(digits <= 2, "digits")?;
         note(self.features, format!("set of digits {digits}"));
-        let frame_count = self.body.varint_up_to(count as u64, LIMIT)?;
-        require(frame_count > 0, "a list is not empty")?;
-        let frames = self.text(frame_count)?;
-        let forms = self.integers(frame_count)?;
+        let pattern_count = self.body.varint_up_to(count as u64, LIMIT)?;
+        require(pattern_count > 0, "a list is not empty")?;
+        let patterns = self.text(pattern_count)?;
+        let forms = self.integers(pattern_count)?;
         require(forms.iter().all(|&form| form < 1024), "a form is below 1024")?;
-        let chosen = self.indices(count, frame_count)?;
-        let with_places = chosen.iter().filter(|&&frame| forms[frame] % 32 > 0).count();
+        let chosen = self.indices(count, pattern_count)?;
+        let with_places = chosen.iter().filter(|&&pattern| forms[pattern] % 32 > 0).count();
         let mut numbers = self.integers(with_places)?.into_iter();
         let mut strings = Vec::new();
-        for frame in chosen {
-            let (places, hidden) = (forms[frame] as usize % 32, forms[frame] as usize / 32);
+        for pattern in chosen {
+            let (places, hidden) = (forms[pattern] as usize % 32, forms[pattern] as usize / 32);
             if places == 0 {
-                self.take_room(frames[frame].len())?;
-                strings.push(frames[frame].clone());
+                self.take_room(patterns[pattern].len())?;
+                strings.push(patterns[pattern].clone());
                 continue;
             }
             let number = numbers.next().unwrap();
@@ -108,7 +108,7 @@ impl Reader<'_, '_> {
                 note(self.features, "hidden digit");
                 require(written.pop() == Some('0'), "a hidden digit is zero")?;
             }
-            let mut string = frames[frame].clone();
+            let mut string = patterns[pattern].clone();
             let zeros: Vec<usize> =
                 (0..string.len()).rev().filter(|&at| string[at] == b'0').collect();
             require(zeros.len() >= places, "a frame has a zero for each place")?;

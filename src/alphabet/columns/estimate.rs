@@ -1,7 +1,7 @@
 //! What the ways to code a column would take, in bits, as far as a sample tells.
 
 use super::column::Series;
-use super::numbers::Framed;
+use super::numbers::NumericList;
 use crate::code::estimate_bits;
 use crate::format::columns::integers::{difference, first_byte};
 
@@ -82,19 +82,19 @@ impl Tally {
     }
 }
 
-/// The bits of a `series` as numbers, whose strings have been `framed`.
-pub(super) fn numbers(series: Series<'_>, framed: &Framed) -> u64 {
-    let chosen = match framed.frames.len() {
+/// The bits of a `series` as numbers, whose strings have been read as `numeric`.
+pub(super) fn numbers(series: Series<'_>, numeric: &NumericList) -> u64 {
+    let chosen = match numeric.patterns.len() {
         1 => 0,
-        _ => integers(series.len(), |at| framed.chosen[series.pick(at)].into()).bits,
+        _ => integers(series.len(), |at| numeric.chosen[series.pick(at)].into()).bits,
     };
     let number = |at: usize| {
         Some(series.pick(at))
-            .filter(|&pick| framed.has_number(pick))
-            .map(|pick| framed.numbers[pick])
+            .filter(|&pick| numeric.has_number(pick))
+            .map(|pick| numeric.numbers[pick])
     };
     let numbers = some_integers(series.len(), number).bits;
-    text(Series::of(&framed.frames)) + 2 * LANE_BITS + chosen + numbers
+    text(Series::of(&numeric.patterns)) + 2 * LANE_BITS + chosen + numbers
 }
 
 /// The bits of a `series` as text: each string pays for what it does not share with the one

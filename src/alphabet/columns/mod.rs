@@ -8,9 +8,9 @@
 mod column;
 mod estimate;
 pub(super) mod lanes;
+mod layout;
 mod numbers;
 mod order;
-mod pattern;
 mod speller;
 
 pub(super) use column::{Column, Columns};
@@ -22,7 +22,7 @@ use crate::format::columns::{self, Coding};
 use crate::kernel::StringList;
 use column::{Series, has_few_twins};
 use lanes::Packing;
-use numbers::Framed;
+use numbers::NumericList;
 use order::Order;
 use speller::Speller;
 
@@ -62,7 +62,7 @@ impl Listing {
 /// Writes columns, and keeps its buffers from one to the next.
 #[derive(Default)]
 pub(crate) struct ColumnCoder {
-    framed: Framed,
+    numeric: NumericList,
     order: Order,
     /// How often each value occurs.
     counts: Vec<u32>,
@@ -79,8 +79,8 @@ impl ColumnCoder {
     ) -> Written {
         let series = column.series();
         let may_be_numbers = series.len() >= FEWEST_NUMBERS && series.strings.len() > 1;
-        let is_framed = may_be_numbers && self.framed.read(series.strings);
-        self.write_series(series, is_framed, packing, output)
+        let is_numeric = may_be_numbers && self.numeric.read(series.strings);
+        self.write_series(series, is_numeric, packing, output)
     }
 
     /// Appends a list that has these `picks` of some distinct `texts`, which are no numbers.
@@ -97,7 +97,7 @@ impl ColumnCoder {
     fn write_series(
         &mut self,
         series: Series<'_>,
-        is_framed: bool,
+        is_numeric: bool,
         packing: &mut Packing<'_>,
         output: &mut Vec<u8>,
     ) -> Written {
@@ -105,9 +105,9 @@ impl ColumnCoder {
         let values = series.strings;
         let how = match series.picks {
             Some(picks) if !has_few_twins(values.len(), picks.len()) => {
-                self.write_values(series, picks, is_framed, packing, output)
+                self.write_values(series, picks, is_numeric, packing, output)
             }
-            _ => self.speller.write(series, is_framed.then_some(&self.framed), packing, output),
+            _ => self.speller.write(series, is_numeric.then_some(&self.numeric), packing, output),
         };
         Written { how, size: output.len() - start }
     }
@@ -117,22 +117,22 @@ impl ColumnCoder {
         &mut self,
         series: Series<'_>,
         picks: &[u16],
-        is_framed: bool,
+        is_numeric: bool,
         packing: &mut Packing<'_>,
         output: &mut Vec<u8>,
     ) -> How {
         let values = series.strings;
-        self.order.ascending(values, is_framed.then_some(&self.framed));
+        self.order.ascending(values, is_numeric.then_some(&self.numeric));
         let ways = match values.len() {
             1 => &[Listing::Ascending][..],
             _ if packing.effort.is_exhaustive => &Listing::ALL,
-            _ => &[self.likely_best(series, picks, is_framed)],
+            _ => &[self.likely_best(series, picks, is_numeric)],
         };
         // Each way starts from the order that the one before has left.
         smallest(ways, output, |way, output| {
-            let framed = is_framed.then_some(&self.framed);
+            let numeric = is_numeric.then_some(&self.numeric);
             match way {
-                Listing::SpelledOut => return self.speller.write(series, framed, packing, output),
+                Listing::SpelledOut => return self.speller.write(series, numeric, packing, output),
                 Listing::Ascending => {}
                 Listing::FrequentFirst => {
                     self.order.frequent_first(count(picks, values.len(), &mut self.counts))
@@ -141,7 +141,7 @@ impl ColumnCoder {
             }
             columns::begin_values(values.len(), output);
             let listed = Series { strings: values, picks: Some(&self.order.numbers) };
-            self.speller.write(listed, framed, packing, output);
+            self.speller.write(listed, numeric, packing, output);
             let indices = &self.order.indices[..];
             let index = |at: usize| indices[usize::from(picks[at])].into();
             let as_differences = self.speller.lanes.integers(picks.len(), index, packing, output);
@@ -150,12 +150,12 @@ impl ColumnCoder {
     }
 
     /// The way with the lowest estimate, given that the order is ascending.
-    fn likely_best(&mut self, series: Series<'_>, picks: &[u16], is_framed: bool) -> Listing {
+    fn likely_best(&mut self, series: Series<'_>, picks: &[u16], is_numeric: bool) -> Listing {
         let values = series.strings;
-        let framed = is_framed.then_some(&self.framed);
+        let numeric = is_numeric.then_some(&self.numeric);
         let indices = &self.order.indices[..];
         let sorted = Series { strings: values, picks: Some(&self.order.numbers) };
-        let list = Speller::estimate(sorted, framed).bits;
+        let list = Speller::estimate(sorted, numeric).bits;
         let by_rank = estimate::integers(picks.len(), |at| indices[usize::from(picks[at])].into());
         let mut best = (list + by_rank.bits, Listing::Ascending);
         let mut consider = |bits: u64, way: Listing| {
@@ -170,16 +170,16 @@ impl ColumnCoder {
                 Listing::FrequentFirst,
             );
         }
-        let unsorted = match framed {
-            Some(_) => Speller::estimate(Series::of(values), framed).bits,
+        let unsorted = match numeric {
+            Some(_) => Speller::estimate(Series::of(values), numeric).bits,
             None => list + UNSORTED_BITS * values.len() as u64,
         };
         let by_number = estimate::integers(picks.len(), |at| picks[at].into());
         consider(unsorted + by_number.bits, Listing::ByAppearance);
-        if let Some(framed) = framed {
+        if let Some(numeric) = numeric {
             let repeated = (picks.len() - values.len()) as u64;
             let handicap = repeated / STRINGS_PER_BIT;
-            consider(estimate::numbers(series, framed) + handicap, Listing::SpelledOut);
+            consider(estimate::numbers(series, numeric) + handicap, Listing::SpelledOut);
         }
         best.1
     }

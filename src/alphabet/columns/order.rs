@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 
-use super::numbers::Framed;
+use super::numbers::NumericList;
 use crate::kernel::StringList;
 
 /// An order of some values. It keeps its buffers from one column to the next.
@@ -26,12 +26,12 @@ impl Order {
         self.invert();
     }
 
-    /// Sorts `values`: as numbers if they have been `framed`, and else by their bytes.
-    pub(super) fn ascending(&mut self, values: &StringList, framed: Option<&Framed>) {
+    /// Sorts `values`: as numbers if they have been read as `numeric`, and else by their bytes.
+    pub(super) fn ascending(&mut self, values: &StringList, numeric: Option<&NumericList>) {
         const NUMBER: u64 = u16::MAX as u64;
-        let shared = if framed.is_none() { shared_start(values) } else { 0 };
-        let key = |number: usize| match framed {
-            Some(framed) => framed.key(number),
+        let shared = if numeric.is_none() { shared_start(values) } else { 0 };
+        let key = |number: usize| match numeric {
+            Some(numeric) => numeric.key(number),
             None => first_bytes(&values.get(number)[shared..]),
         };
         self.keyed.clear();

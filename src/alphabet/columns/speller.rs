@@ -1,13 +1,13 @@
-//! Spelling a series of strings out: as numbers in frames, or as text.
+//! Spelling a series of strings out: as numbers in patterns, or as text.
 
 use super::column::Series;
 use super::estimate;
 use super::lanes::{Lanes, Packing};
-use super::numbers::Framed;
+use super::numbers::NumericList;
 use crate::alphabet::smallest::smallest;
 use crate::format::columns::{self, Coding};
 
-/// Strings are numbers without an estimate if each frame stands for this many.
+/// Strings are numbers without an estimate if each pattern stands for this many.
 const PLAINLY_NUMBERS: usize = 32;
 
 /// The coding of a list, and whether its integers are differences.
@@ -31,13 +31,13 @@ pub(super) struct Speller {
 }
 
 impl Speller {
-    /// Estimates a `series`, whose strings may have been `framed`.
-    pub(super) fn estimate(series: Series<'_>, framed: Option<&Framed>) -> Spelling {
+    /// Estimates a `series`, whose strings may have been read as `numeric`.
+    pub(super) fn estimate(series: Series<'_>, numeric: Option<&NumericList>) -> Spelling {
         let as_text = || Spelling { bits: estimate::text(series), coding: Coding::Text };
-        let Some(framed) = framed else { return as_text() };
+        let Some(numeric) = numeric else { return as_text() };
         let as_numbers =
-            Spelling { bits: estimate::numbers(series, framed), coding: Coding::Numbers };
-        if has_few_frames(series, framed) {
+            Spelling { bits: estimate::numbers(series, numeric), coding: Coding::Numbers };
+        if has_few_patterns(series, numeric) {
             return as_numbers;
         }
         std::cmp::min_by_key(as_text(), as_numbers, |spelling| spelling.bits)
@@ -47,19 +47,19 @@ impl Speller {
     pub(super) fn write(
         &mut self,
         series: Series<'_>,
-        framed: Option<&Framed>,
+        numeric: Option<&NumericList>,
         packing: &mut Packing<'_>,
         output: &mut Vec<u8>,
     ) -> How {
-        let codings = match framed {
+        let codings = match numeric {
             None => &[Coding::Text][..],
             Some(_) if packing.effort.is_exhaustive => &[Coding::Numbers, Coding::Text],
-            Some(framed) if has_few_frames(series, framed) => &[Coding::Numbers],
-            Some(_) => &[Self::estimate(series, framed).coding],
+            Some(numeric) if has_few_patterns(series, numeric) => &[Coding::Numbers],
+            Some(_) => &[Self::estimate(series, numeric).coding],
         };
-        smallest(codings, output, |&coding, output| match (coding, framed) {
-            (Coding::Numbers, Some(framed)) => {
-                How { coding, as_differences: self.write_numbers(series, framed, packing, output) }
+        smallest(codings, output, |&coding, output| match (coding, numeric) {
+            (Coding::Numbers, Some(numeric)) => {
+                How { coding, as_differences: self.write_numbers(series, numeric, packing, output) }
             }
             _ => {
                 output.push(Coding::Text as u8);
@@ -72,27 +72,27 @@ impl Speller {
     fn write_numbers(
         &mut self,
         series: Series<'_>,
-        framed: &Framed,
+        numeric: &NumericList,
         packing: &mut Packing<'_>,
         output: &mut Vec<u8>,
     ) -> bool {
-        let Framed { digits, frames, forms, chosen, numbers, .. } = framed;
+        let NumericList { digits, patterns, forms, chosen, numbers, .. } = numeric;
         let lanes = &mut self.lanes;
-        columns::begin_numbers(*digits, frames.len(), output);
-        lanes.text(Series::of(frames), packing, output);
+        columns::begin_numbers(*digits, patterns.len(), output);
+        lanes.text(Series::of(patterns), packing, output);
         lanes.integers(forms.len(), |at| forms[at].0.into(), packing, output);
         lanes.integers(series.len(), |at| chosen[series.pick(at)].into(), packing, output);
         if forms.iter().all(|form| form.places() > 0) {
             return lanes.integers(series.len(), |at| numbers[series.pick(at)], packing, output);
         }
         let picks =
-            (0..series.len()).map(|at| series.pick(at)).filter(|&pick| framed.has_number(pick));
+            (0..series.len()).map(|at| series.pick(at)).filter(|&pick| numeric.has_number(pick));
         self.numbers.clear();
         self.numbers.extend(picks.map(|pick| numbers[pick]));
         lanes.integers(self.numbers.len(), |at| self.numbers[at], packing, output)
     }
 }
 
-fn has_few_frames(series: Series<'_>, framed: &Framed) -> bool {
-    series.len() >= PLAINLY_NUMBERS * framed.frames.len()
+fn has_few_patterns(series: Series<'_>, numeric: &NumericList) -> bool {
+    series.len() >= PLAINLY_NUMBERS * numeric.patterns.len()
 }

@@ -27,7 +27,7 @@ impl Table {
             let goes_on = self.tile.split(data, length, grid);
             let rows = self.rows + self.tile.rows();
             // With no more cells than bytes, the text of the lists is within its limit too: it has
-            // each string once, and at worst as a frame with an ender as well.
+            // each string once, and at worst as a pattern with an ender as well.
             if rows * grid.columns > max_cells(self.tile.end()) {
                 return length;
             }

@@ -8,7 +8,7 @@ mod openers;
 mod window;
 
 use crate::kernel::{Grid, Punctuation};
-use window::{FEWEST_ROWS, Finding, GLANCE, Window};
+use window::{FEWEST_ROWS, Finding, PREFIX_LENGTH, Window};
 
 /// Room for a dozen rows of the widest table.
 pub(super) const WINDOW: usize = 96 << 10;
@@ -21,14 +21,14 @@ pub(super) fn single_column(line_end: u8) -> Grid {
 
 /// The grid of the table that `window` is from, if it is from one.
 pub(super) fn find(window: &[u8]) -> Option<Grid> {
-    /// A glance with so many lines is taken at its word. Indented JSON has a line for each cell.
+    /// A prefix with so many lines is taken at its word. Indented JSON has a line for each cell.
     const MANY_LINES: usize = 16;
-    let glance = Window::new(&window[..window.len().min(GLANCE)]);
-    let is_enough = glance.count(glance.line_end()) >= MANY_LINES && !glance.has_indented_keys();
-    if window.len() <= GLANCE || is_enough {
-        return glance.grid();
+    let prefix = Window::new(&window[..window.len().min(PREFIX_LENGTH)]);
+    let is_enough = prefix.count(prefix.line_end()) >= MANY_LINES && !prefix.has_indented_keys();
+    if window.len() <= PREFIX_LENGTH || is_enough {
+        return prefix.grid();
     }
-    let wide = glance.grid().filter(|grid| grid.opener.is_some());
+    let wide = prefix.grid().filter(|grid| grid.opener.is_some());
     wide.or_else(|| Window::new(window).grid())
 }
 

@@ -20,7 +20,7 @@ pub(super) struct Window<'a> {
 
 /// This much data shows the grid of most tables. It is looked at first, and the whole window only
 /// if rows may be too wide for that.
-pub(super) const GLANCE: usize = 6 << 10;
+pub(super) const PREFIX_LENGTH: usize = 6 << 10;
 
 impl<'a> Window<'a> {
     pub(super) fn new(data: &'a [u8]) -> Self {

@@ -1,4 +1,5 @@
-//! Deciding what fills each gap of each skeleton, from the [`census`](super::census) of its values.
+//! Deciding what fills each gap of each skeleton, from the [`statistics`](super::statistics) of its
+//! values.
 //!
 //! Gaps with the same context share a column, and so do contexts that echo each other's values.
 //! But a gap whose value never changes gets that value as text, and one whose values are more like
@@ -6,8 +7,8 @@
 //! measured on logs of a dozen programs; halving or doubling one changes their size by about 1%.
 
 use super::binary;
-use super::census::{Census, Gap};
 use super::context::ValueKind;
+use super::statistics::{Gap, ValueStatistics};
 use crate::format::limits::MAX_COLUMNS;
 use crate::kernel::{Extent, MARK};
 
@@ -54,19 +55,19 @@ pub(super) struct Gaps {
 }
 
 impl Gaps {
-    /// Decides on the gaps in a `census` of `data`.
-    pub(super) fn decide(&mut self, census: &Census, data: &[u8]) {
-        let leaders = leaders(census);
+    /// Decides on the gaps in the `statistics` of `data`.
+    pub(super) fn decide(&mut self, statistics: &ValueStatistics, data: &[u8]) {
+        let leaders = leaders(statistics);
         let wish = |gap: &Gap| match gap {
             _ if binary::is_stretch(&data[gap.last.extent.range()]) => Wish::Apart,
-            _ if is_better_as_text(gap, census, data) => Wish::Text,
+            _ if is_better_as_text(gap, statistics, data) => Wish::Text,
             _ if is_better_apart(gap) => Wish::Apart,
             _ => Wish::Shared(leaders[gap.context]),
         };
         self.wishes.clear();
-        self.wishes.extend(census.gaps.iter().map(wish));
+        self.wishes.extend(statistics.gaps.iter().map(wish));
         let mut shared = vec![0; leaders.len()];
-        for (gap, wish) in census.gaps.iter().zip(&self.wishes) {
+        for (gap, wish) in statistics.gaps.iter().zip(&self.wishes) {
             if let Wish::Shared(context) = *wish {
                 shared[context] += gap.count;
             }
@@ -76,7 +77,7 @@ impl Gaps {
         self.counts.clear();
         let mut of_context = vec![None; leaders.len()];
         let mut of_kind = [None; ValueKind::COUNT];
-        for (gap, wish) in census.gaps.iter().zip(&self.wishes) {
+        for (gap, wish) in statistics.gaps.iter().zip(&self.wishes) {
             let extent = gap.last.extent;
             let has_room = self.counts.len() + ValueKind::COUNT < MAX_COLUMNS;
             let column = match *wish {
@@ -105,16 +106,16 @@ impl Gaps {
 }
 
 /// For each context, the one whose column it shares: an earlier one that it echoes, or itself.
-fn leaders(census: &Census) -> Vec<usize> {
-    let mut leaders = Vec::with_capacity(census.kin.len());
-    for (context, kin) in census.kin.iter().enumerate() {
+fn leaders(statistics: &ValueStatistics) -> Vec<usize> {
+    let mut leaders = Vec::with_capacity(statistics.kin.len());
+    for (context, kin) in statistics.kin.iter().enumerate() {
         let echoed = leaders.get(kin.echoed).filter(|_| ECHOES * kin.echoes > kin.count);
         leaders.push(echoed.copied().unwrap_or(context));
     }
     leaders
 }
 
-fn is_better_as_text(gap: &Gap, census: &Census, data: &[u8]) -> bool {
+fn is_better_as_text(gap: &Gap, statistics: &ValueStatistics, data: &[u8]) -> bool {
     if gap.changes_in_gap > 0 {
         return false;
     }
@@ -123,7 +124,7 @@ fn is_better_as_text(gap: &Gap, census: &Census, data: &[u8]) -> bool {
     // but spoils a repeat from another template.
     let in_column = gap.changes_in_context + gap.count / 2;
     let as_text = 2 * (gap.last.extent.length + 1);
-    let is_rare = census.kin[gap.context].count < FEWEST_VALUES;
+    let is_rare = statistics.kin[gap.context].count < FEWEST_VALUES;
     // The value has counted as one mark against the limit of the format, so as text it may have
     // one.
     (is_rare || as_text < in_column) && value.iter().filter(|&&byte| byte == MARK).count() <= 1

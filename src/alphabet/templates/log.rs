@@ -1,8 +1,8 @@
 //! Coding some data as one block of templates.
 
-use super::census::Census;
 use super::gaps::{Filling, Gaps};
 use super::lines::{LineKind, Lines};
+use super::statistics::ValueStatistics;
 use crate::alphabet::columns::lanes::Packing;
 use crate::alphabet::columns::{Column, ColumnCoder};
 use crate::format::block::templates;
@@ -15,7 +15,7 @@ const BATCH: usize = 1 << 10;
 #[derive(Default)]
 pub(crate) struct LogCoder {
     pub(super) lines: Lines,
-    census: Census,
+    statistics: ValueStatistics,
     gaps: Gaps,
     templates: StringList,
     template: Vec<u8>,
@@ -28,7 +28,7 @@ impl LogCoder {
     /// Reads as much of `data` as a block has room for, and returns the length of that.
     pub(super) fn read(&mut self, data: &[u8], kind: LineKind) -> usize {
         let length = self.lines.read(data, kind);
-        self.census.take(&self.lines, data);
+        self.statistics.gather(&self.lines, data);
         length
     }
 
@@ -40,7 +40,7 @@ impl LogCoder {
         packing: &mut Packing<'_>,
         output: &mut Vec<u8>,
     ) {
-        self.gaps.decide(&self.census, data);
+        self.gaps.decide(&self.statistics, data);
         self.make_templates(data);
         templates::write_size(self.lines.numbers.len(), output);
         coder.write_texts(&self.templates, &self.lines.numbers, packing, output);

@@ -1,17 +1,17 @@
 //! Templates as symbols: a line without its values, and each value in its column.
 //!
 //! No log format is known here. The values are taken out of the [`lines`], which leaves a few
-//! skeletons. By their [`context`] and a [`census`] of their values, the [`gaps`] of those are
-//! given columns, and that makes a skeleton a template. A [`log`] is the templates and the columns,
-//! all written by the coder of [`columns`](super::columns). [`binary`] data amid the lines is one
-//! value.
+//! skeletons. By their [`context`] and the [`statistics`] of their values, the [`gaps`] of those
+//! are given columns, and that makes a skeleton a template. A [`log`] is the templates and the
+//! columns, all written by the coder of [`columns`](super::columns). [`binary`] data amid the lines
+//! is one value.
 
 mod binary;
-mod census;
 mod context;
 mod gaps;
 mod lines;
 pub(super) mod log;
+mod statistics;
 
 use std::io;
 use std::ops::Range;

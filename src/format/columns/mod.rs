@@ -3,15 +3,15 @@
 //! | coding | what is written | suits |
 //! |---|---|---|
 //! | text | the strings, each ended by an ender | names, paths, sentences |
-//! | numbers | a text of frames; for each string its frame and its number | counters, times |
+//! | numbers | a text of patterns; for each string its pattern and its number | counters, times |
 //! | values | a list of the distinct strings; for each string its index | all that recurs |
 //!
-//! A number stands in a [`frame`]. Indices and numbers are series of [`integers`], and both those
+//! A number stands in a [`pattern`]. Indices and numbers are series of [`integers`], and both those
 //! and [`text`] end as packed bytes. [`parse`] reads a whole list.
 
-pub(crate) mod frame;
 pub(crate) mod integers;
 pub(crate) mod parse;
+pub(crate) mod pattern;
 pub(crate) mod text;
 
 use super::lane::{self, Context};
@@ -26,10 +26,10 @@ pub(crate) enum Coding {
     Values = 2,
 }
 
-/// Writes how a list of numbers begins, up to the text of so many `frames`.
-pub(crate) fn begin_numbers(digits: usize, frames: usize, output: &mut Vec<u8>) {
+/// Writes how a list of numbers begins, up to the text of so many `patterns`.
+pub(crate) fn begin_numbers(digits: usize, patterns: usize, output: &mut Vec<u8>) {
     output.extend([Coding::Numbers as u8, digits as u8]);
-    put_varint(output, frames as u64);
+    put_varint(output, patterns as u64);
 }
 
 /// Writes how a list of values begins, up to the list of so many `distinct` ones.

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::frame::{self, DIGITS, Form, MOST_DIGITS};
 use super::integers::{Integers, Limit, SeriesParser, TILE};
+use super::pattern::{self, DIGITS, Form, MOST_DIGITS};
 use super::{Coding, parse_packed};
 use crate::format::buffer::{room, weight};
 use crate::format::limits::MAX_VALUES;
@@ -18,7 +18,7 @@ use crate::kernel::{
 
 const BEYOND_ITS_LIST: &str = "an index is beyond its list";
 
-/// The first so many frames of a list get a stencil. Encoders seldom write more than a dozen.
+/// The first so many patterns of a list get a stencil. Encoders seldom write more than a dozen.
 const STENCILS: usize = 1 << 10;
 
 /// The text grows by at least this much, so that it does not for every string.
@@ -36,7 +36,7 @@ pub(crate) struct Lists {
     bounds_used: usize,
     indices: Vec<u16>,
     indices_used: usize,
-    /// Those of the frames of one list.
+    /// Those of the patterns of one list.
     forms: Vec<Form>,
     integers: SeriesParser,
 }
@@ -146,32 +146,32 @@ impl Lists {
         require(end == self.text.used, MISMATCH)
     }
 
-    /// Parses numbers in frames, writes them out, and sets these `bounds` to theirs.
+    /// Parses numbers in patterns, writes them out, and sets these `bounds` to theirs.
     fn parse_numbers(&mut self, unread: &mut Unread<'_>, bounds: Range<usize>) -> Parsed<()> {
         let set = unread.byte()?;
         let digits = DIGITS.get(usize::from(set)).ok_or(Fault::Unknown("set of digits", set))?;
         let count = unread.size(bounds.len() - 1)?;
         require(count > 0, "numbers have no frame")?;
-        // The bounds of the frames are not needed for long, so they go behind those that stay.
+        // The bounds of the patterns are not needed for long, so they go behind those that stay.
         self.parse_text(unread, bounds.end..bounds.end + count + 1)?;
-        let (own, frame_bounds) = self.bounds[bounds.start..].split_at_mut(bounds.len());
+        let (own, pattern_bounds) = self.bounds[bounds.start..].split_at_mut(bounds.len());
         let forms = room(&mut self.forms, count);
         let limit = Limit { below: Form::LIMIT, otherwise: "a frame hides too many digits" };
         self.integers.parse_into(unread, forms, limit, |form| Form(form as u16))?;
 
-        // Until it is known, each bound holds the index of its string's frame.
+        // Until it is known, each bound holds the index of its string's pattern.
         own[0] = Bound::new(self.text.used, false);
         let chosen = &mut own[1..];
         let limit = Limit { below: count as u64, otherwise: BEYOND_ITS_LIST };
         self.integers.parse_into(unread, chosen, limit, |index| Bound(index as u32))?;
-        let frames = Frames::new(frame_bounds, forms, digits, &self.text.bytes);
-        let mut numbers = self.integers.parse(unread, frames.numbers_in(chosen))?;
-        frames.render(chosen, &mut numbers, &mut self.text)
+        let patterns = Patterns::new(pattern_bounds, forms, digits, &self.text.bytes);
+        let mut numbers = self.integers.parse(unread, patterns.numbers_in(chosen))?;
+        patterns.render(chosen, &mut numbers, &mut self.text)
     }
 }
 
-/// The frames of a list of numbers.
-struct Frames<'a> {
+/// The patterns of a list of numbers.
+struct Patterns<'a> {
     bounds: &'a [Bound],
     forms: &'a [Form],
     digits: &'a [u8],
@@ -179,7 +179,7 @@ struct Frames<'a> {
     all_take_numbers: bool,
 }
 
-impl<'a> Frames<'a> {
+impl<'a> Patterns<'a> {
     fn new(bounds: &'a [Bound], forms: &'a [Form], digits: &'a [u8], text: &[u8]) -> Self {
         let stencil = |(&[bound, next], form): (&[Bound; 2], &Form)| {
             Stencil::new(&text[bound.up_to(next).range()], form.places(), form.hidden())
@@ -189,7 +189,7 @@ impl<'a> Frames<'a> {
         Self { bounds, forms, digits, stencils, all_take_numbers }
     }
 
-    /// How many of the `chosen` frames take a number.
+    /// How many of the `chosen` patterns take a number.
     fn numbers_in(&self, chosen: &[Bound]) -> usize {
         if self.all_take_numbers {
             return chosen.len();
@@ -197,7 +197,7 @@ impl<'a> Frames<'a> {
         chosen.iter().filter(|index| self.forms[index.0 as usize].places() > 0).count()
     }
 
-    /// Appends to `text` each of the `chosen` frames with its number, and puts its bound there.
+    /// Appends to `text` each of the `chosen` patterns with its number, and puts its bound there.
     fn render(
         &self,
         chosen: &mut [Bound],
@@ -233,18 +233,18 @@ impl<'a> Frames<'a> {
         done: Progress,
     ) -> Parsed<Progress> {
         let index = bound.0 as usize;
-        let frame = self.bounds[index].up_to(self.bounds[index + 1]).range();
-        // No string is shorter than its frame, which may be as long as all the text.
-        require(done.end + frame.len() <= text.limit, BEYOND_ITS_LIMIT)?;
-        let needed = done.end + frame.len() + MOST_DIGITS + MARGIN;
+        let pattern = self.bounds[index].up_to(self.bounds[index + 1]).range();
+        // No string is shorter than its pattern, which may be as long as all the text.
+        require(done.end + pattern.len() <= text.limit, BEYOND_ITS_LIMIT)?;
+        let needed = done.end + pattern.len() + MOST_DIGITS + MARGIN;
         if needed > text.bytes.len() {
             room(&mut text.bytes, needed + GROWTH.min(text.limit));
         }
-        let (frames, output) = text.bytes.split_at_mut(done.end);
+        let (patterns, output) = text.bytes.split_at_mut(done.end);
         let form = self.forms[index];
         let takes_number = form.places() > 0;
         let number = if takes_number { numbers[done.numbers] } else { 0 };
-        let length = frame::render(&frames[frame], form, number, self.digits, output);
+        let length = pattern::render(&patterns[pattern], form, number, self.digits, output);
         let end = done.end + length.ok_or(Fault::Damaged("a number does not fit its frame"))?;
         *bound = Bound::new(end, false);
         let numbers = done.numbers + usize::from(takes_number);
@@ -262,7 +262,7 @@ mod tests {
     #[test]
     fn a_string_beyond_the_limit_is_refused_before_it_is_spelled_out() {
         const LIMIT: usize = 1 << 20;
-        // One frame of commas that takes up all the text there may be, and one string in it.
+        // One pattern of commas that takes up all the text there may be, and one string in it.
         let mut list = vec![Coding::Numbers as u8, 0, 1, b'\n'];
         let integer = |value| [0, AS_LANE, span::RUN as u8, value];
         list.extend(integer(0));

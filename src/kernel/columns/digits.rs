@@ -1,4 +1,4 @@
-//! Writing numbers into their frames, eight digits at a time.
+//! Writing numbers into their patterns, eight digits at a time.
 
 use super::strings::Bound;
 use crate::kernel::arch::tuned;
@@ -66,20 +66,20 @@ fn nibbles(number: u64) -> u64 {
     ((twos | twos << 4) & (0x0f * ONES)).swap_bytes()
 }
 
-/// The longest head or tail of a frame that has a stencil.
+/// The longest head or tail of a pattern that has a stencil.
 const PIECE: usize = 64;
 
 /// What a stencil writes in: its string, and after that bytes of no meaning. Its size is fixed, so
 /// that no step needs a test for room.
 type Slate = [u8; 2 * PIECE + WIDTH];
 
-/// A frame, and where the digits of a number go in it.
+/// A pattern, and where the digits of a number go in it.
 #[derive(Clone, Copy)]
 pub(crate) struct Stencil {
-    /// The frame up to its first place.
-    head: FramePart,
-    /// The frame from there on, but for the places that it begins with.
-    tail: FramePart,
+    /// The pattern up to its first place.
+    head: PatternPart,
+    /// The pattern from there on, but for the places that it begins with.
+    tail: PatternPart,
     /// The first of the `WIDTH` digits that has a place, the first whose place is in the tail, and
     /// the first that is hidden.
     first_placed: u8,
@@ -90,12 +90,12 @@ pub(crate) struct Stencil {
 }
 
 #[derive(Clone, Copy)]
-struct FramePart {
+struct PatternPart {
     bytes: [u8; PIECE],
     length: u8,
 }
 
-impl FramePart {
+impl PatternPart {
     fn new(piece: &[u8]) -> Option<Self> {
         let mut bytes = [0; PIECE];
         bytes.get_mut(..piece.len())?.copy_from_slice(piece);
@@ -109,20 +109,20 @@ impl FramePart {
 }
 
 impl Stencil {
-    /// The stencil for a frame whose last zeros are so many `places`. `None` if it has too few, or
-    /// is so unusual that it is left to a plain loop.
-    pub(crate) fn new(frame: &[u8], places: usize, hidden: usize) -> Option<Self> {
-        let Some(last_place) = places.checked_sub(1) else { return Self::without_number(frame) };
+    /// The stencil for a pattern whose last zeros are so many `places`. `None` if it has too few,
+    /// or is so unusual that it is left to a plain loop.
+    pub(crate) fn new(pattern: &[u8], places: usize, hidden: usize) -> Option<Self> {
+        let Some(last_place) = places.checked_sub(1) else { return Self::without_number(pattern) };
         let first_placed = WIDTH.checked_sub(places + hidden)?;
-        let (head, rest) = frame.split_at(memchr::memrchr_iter(b'0', frame).nth(last_place)?);
+        let (head, rest) = pattern.split_at(memchr::memrchr_iter(b'0', pattern).nth(last_place)?);
         let in_a_row = rest.iter().take_while(|&&byte| byte == b'0').count();
         let tail = &rest[in_a_row..];
         let mut offsets = [0; _];
         let in_tail = offsets[first_placed + in_a_row..].iter_mut();
         in_tail.zip(memchr::memchr_iter(b'0', tail)).for_each(|(offset, at)| *offset = at as u8);
         Some(Self {
-            head: FramePart::new(head)?,
-            tail: FramePart::new(tail)?,
+            head: PatternPart::new(head)?,
+            tail: PatternPart::new(tail)?,
             first_placed: first_placed as u8,
             first_in_tail: (first_placed + in_a_row) as u8,
             first_hidden: (first_placed + places) as u8,
@@ -130,11 +130,11 @@ impl Stencil {
         })
     }
 
-    fn without_number(frame: &[u8]) -> Option<Self> {
-        let (head, tail) = frame.split_at(frame.len() / 2);
+    fn without_number(pattern: &[u8]) -> Option<Self> {
+        let (head, tail) = pattern.split_at(pattern.len() / 2);
         Some(Self {
-            head: FramePart::new(head)?,
-            tail: FramePart::new(tail)?,
+            head: PatternPart::new(head)?,
+            tail: PatternPart::new(tail)?,
             first_placed: 0,
             first_in_tail: 0,
             first_hidden: 0,
@@ -147,8 +147,8 @@ impl Stencil {
         self.first_hidden > 0
     }
 
-    /// Writes the frame with `digits` in it on a `slate`, and returns the length. `None` if a
-    /// hidden digit is not zero. A frame that takes no number ignores them.
+    /// Writes the pattern with `digits` in it on a `slate`, and returns the length. `None` if a
+    /// hidden digit is not zero. A pattern that takes no number ignores them.
     #[inline(always)]
     fn fill(&self, digits: &Digits, slate: &mut Slate) -> Option<usize> {
         let first_in_tail = usize::from(self.first_in_tail).min(WIDTH);
@@ -192,9 +192,9 @@ pub(crate) struct Progress {
     pub(crate) end: usize,
 }
 
-/// Goes on from `done` to write the `chosen` frames into `text`, with the `written` numbers, and to
-/// replace each by its bound. It stops at a frame without a stencil, at a number that does not fit,
-/// and near the end of the text.
+/// Goes on from `done` to write the `chosen` patterns into `text`, with the `written` numbers, and
+/// to replace each by its bound. It stops at a pattern without a stencil, at a number that does not
+/// fit, and near the end of the text.
 pub(crate) fn fill_stencils(
     stencils: &[Option<Stencil>],
     chosen: &mut [Bound],

@@ -36,7 +36,7 @@ pub(super) struct Kin {
 
 /// Keeps its buffers from one block to the next.
 #[derive(Default)]
-pub(super) struct Census {
+pub(super) struct ValueStatistics {
     pub(super) gaps: Vec<Gap>,
     /// By the number of their context.
     pub(super) kin: Vec<Kin>,
@@ -45,18 +45,18 @@ pub(super) struct Census {
 
 /// A long value that has been seen.
 #[derive(Clone, Copy, Default)]
-struct Recent {
+struct LastSeen {
     hash: u64,
     context: usize,
 }
 
-impl Census {
+impl ValueStatistics {
     /// Goes through the values of the `lines` of `data`.
-    pub(super) fn take(&mut self, lines: &Lines, data: &[u8]) {
+    pub(super) fn gather(&mut self, lines: &Lines, data: &[u8]) {
         self.find_contexts(lines, data);
         self.kin.clear();
         self.kin.resize(self.numbering.len(), Kin::default());
-        let mut recent = [Recent::default(); 1 << RECENT_BITS];
+        let mut recent = [LastSeen::default(); 1 << RECENT_BITS];
         let (gaps, kin) = (&mut self.gaps[..], &mut self.kin[..]);
         lines.for_each_value(|gap, extent| {
             let value = Value::new(data, extent);
@@ -73,7 +73,7 @@ impl Census {
                     kin.echoes += 1;
                     kin.echoed = seen.context;
                 } else {
-                    *seen = Recent { hash, context: gap.context };
+                    *seen = LastSeen { hash, context: gap.context };
                 }
             }
         });

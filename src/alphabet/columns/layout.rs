@@ -1,9 +1,9 @@
-//! The pattern of a string: all that it has in common with strings that differ only in digits.
+//! The layout of a string: all that it has in common with strings that differ only in digits.
 //!
-//! `12.5,` and `99.0,` both have the pattern `00.0,`. What follows from a pattern is worked out
+//! `12.5,` and `99.0,` both have the layout `00.0,`. What follows from a layout is worked out
 //! once, and each string then costs little more than adding up its digits.
 
-use crate::format::columns::frame::Form;
+use crate::format::columns::pattern::Form;
 
 /// The most digits of 64 bits in which any digits fit, in decimal and in hexadecimal.
 const MOST_DECIMAL_DIGITS: usize = 19;
@@ -12,11 +12,11 @@ const MOST_HEX_DIGITS: usize = 15;
 /// The byte that stands for every digit.
 pub(super) const BLANK: u8 = b'0';
 
-pub(super) struct Pattern {
+pub(super) struct DigitLayout {
     /// Where the digits of the number are, the first `length` of these.
     places: [u32; MOST_DECIMAL_DIGITS],
     length: usize,
-    /// Whether there are more digits before those. They stay in the frame.
+    /// Whether there are more digits before those. They stay in the pattern.
     has_excess: bool,
     /// The zeros that are added to the number, and the factor that does so.
     hidden: usize,
@@ -26,7 +26,7 @@ pub(super) struct Pattern {
     pub(super) unit: Option<f64>,
 }
 
-impl Pattern {
+impl DigitLayout {
     /// Reads a string whose digits in this `base` are `blanked`. A number with fewer decimals
     /// than the `scale` is padded to that many.
     pub(super) fn new(blanked: &[u8], base: u64, scale: usize) -> Self {
@@ -55,7 +55,7 @@ impl Pattern {
         Self { places, length, has_excess: in_all > length, hidden, padding, unit }
     }
 
-    /// The number in a `string` of this pattern, given the `values` of its digits.
+    /// The number in a `string` of this layout, given the `values` of its digits.
     #[inline(always)]
     pub(super) fn number(&self, string: &[u8], values: &[u8; 256], base: u64) -> u64 {
         let value = |&place: &u32| u64::from(values[usize::from(string[place as usize])]);
@@ -63,8 +63,8 @@ impl Pattern {
         digits.fold(0, |number, digit| number * base + digit) * self.padding
     }
 
-    /// Which of the two usual frames of this pattern `string` has: 1 with a leading zero, and 0
-    /// without. `None` if it has digits that stay in its frame, and so one of its own.
+    /// Which of the two usual patterns of this layout `string` has: 1 with a leading zero, and 0
+    /// without. `None` if it has digits that stay in its pattern, and so one of its own.
     #[inline(always)]
     pub(super) fn variant(&self, string: &[u8], blanked: &[u8]) -> Option<usize> {
         let start = self.places[0] as usize;
@@ -74,17 +74,17 @@ impl Pattern {
         Some(usize::from(string.get(start) == Some(&b'0')))
     }
 
-    /// Makes `frame` that of `string`, and returns its form.
-    pub(super) fn frame(&self, string: &[u8], frame: &mut Vec<u8>) -> Form {
+    /// Makes `pattern` that of `string`, and returns its form.
+    pub(super) fn pattern(&self, string: &[u8], pattern: &mut Vec<u8>) -> Form {
         let places = &self.places[..self.length];
-        frame.clear();
-        frame.extend_from_slice(string);
-        places.iter().for_each(|&place| frame[place as usize] = BLANK);
+        pattern.clear();
+        pattern.extend_from_slice(string);
+        places.iter().for_each(|&place| pattern[place as usize] = BLANK);
         let Some(run) = places.chunk_by(|a, b| a + 1 == *b).next() else { return Form::default() };
         let start = run[0] as usize;
         // Without leading zeros, one place will do for the first digits.
         let spare = if string[start] == b'0' { 0..0 } else { start + 1..start + run.len() };
-        frame.drain(spare.clone());
+        pattern.drain(spare.clone());
         Form::new(places.len() - spare.len(), self.hidden)
     }
 }

@@ -1,17 +1,17 @@
-//! A string as a number in a frame.
+//! A string as a number in a pattern.
 //!
-//! The frame is the string with zeros for its digits: `12.50,` is 1250 in `0.00,`, and a date is
+//! The pattern is the string with zeros for its digits: `12.50,` is 1250 in `0.00,`, and a date is
 //! one number in `0-00-00`. The first zero stands for all the digits that the others leave, so
-//! that 9 and 10 share a frame. A frame may also hide the last digits of its number, so that `1.5`
-//! can be 150 beside `1.25`. Any string is a frame for itself, with no places for digits.
+//! that 9 and 10 share a pattern. A pattern may also hide the last digits of its number, so that
+//! `1.5` can be 150 beside `1.25`. Any string is a pattern for itself, with no places for digits.
 
 /// The sets of digits that a number can be written in.
 pub(crate) const DIGITS: [&[u8]; 3] = [b"0123456789", b"0123456789ABCDEF", b"0123456789abcdef"];
 
-/// The most digits that a number adds to its frame: those of 64 bits.
+/// The most digits that a number adds to its pattern: those of 64 bits.
 pub(super) const MOST_DIGITS: usize = 20;
 
-/// How a number goes into a frame.
+/// How a number goes into a pattern.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Form(pub(crate) u16);
 
@@ -25,7 +25,7 @@ impl Form {
         Self(places as u16 + Self::BASE * hidden as u16)
     }
 
-    /// The zeros of the frame that stand for digits. Without any, a string has no number.
+    /// The zeros of the pattern that stand for digits. Without any, a string has no number.
     pub(crate) fn places(self) -> usize {
         (self.0 % Self::BASE).into()
     }
@@ -36,12 +36,12 @@ impl Form {
     }
 }
 
-/// Writes `number` in `frame` to `output`, and returns the length. `None` if the frame has too few
-/// zeros, or hides a digit that is not zero, or there is no room.
+/// Writes `number` in `pattern` to `output`, and returns the length. `None` if the pattern has too
+/// few zeros, or hides a digit that is not zero, or there is no room.
 ///
-/// This is the plain twin of [`Stencil`](crate::kernel::Stencil), and takes any frame.
+/// This is the plain twin of [`Stencil`](crate::kernel::Stencil), and takes any pattern.
 pub(super) fn render(
-    frame: &[u8],
+    pattern: &[u8],
     form: Form,
     mut number: u64,
     digits: &[u8],
@@ -59,20 +59,20 @@ pub(super) fn render(
         number /= base;
         digit
     };
-    output.get_mut(..frame.len())?.copy_from_slice(frame);
-    let mut place = frame.len();
+    output.get_mut(..pattern.len())?.copy_from_slice(pattern);
+    let mut place = pattern.len();
     for _ in 0..form.places() {
-        place = memchr::memrchr(b'0', &frame[..place])?;
+        place = memchr::memrchr(b'0', &pattern[..place])?;
         output[place] = next_digit().unwrap_or(b'0');
     }
     // The digits that are left are appended, the last first, and then turned into place.
-    let mut length = frame.len();
+    let mut length = pattern.len();
     while let Some(digit) = next_digit() {
         *output.get_mut(length)? = digit;
         length += 1;
     }
-    output[frame.len()..length].reverse();
-    output[place..length].rotate_right(length - frame.len());
+    output[pattern.len()..length].reverse();
+    output[place..length].rotate_right(length - pattern.len());
     Some(length)
 }
 
@@ -84,21 +84,24 @@ mod tests {
     #[test]
     fn a_stencil_writes_what_its_plain_twin_does() {
         let long = format!("{0}0{0}00{0}", "x".repeat(28));
-        let frames = ["0", "0.0,", "10:00:00.000\n", &"0".repeat(30), &long];
+        let patterns = ["0", "0.0,", "10:00:00.000\n", &"0".repeat(30), &long];
         let edges = (0..20).flat_map(|power| [10u64.pow(power) - 1, 10u64.pow(power)]);
         let scattered = (0..256).map(|seed| SCATTER.wrapping_mul(seed) >> (seed % 64));
         let mut compared = 0;
         for number in edges.chain(scattered).chain([u64::MAX]) {
-            for (frame, set) in frames.iter().flat_map(|frame| DIGITS.map(|set| (frame, set))) {
+            for (pattern, set) in
+                patterns.iter().flat_map(|pattern| DIGITS.map(|set| (pattern, set)))
+            {
                 for (places, hidden) in [(0, 0), (0, 3), (1, 0), (2, 1), (3, 0), (8, 2), (24, 0)] {
-                    let frame = frame.as_bytes();
-                    let Some(stencil) = Stencil::new(frame, places, hidden) else { continue };
+                    let pattern = pattern.as_bytes();
+                    let Some(stencil) = Stencil::new(pattern, places, hidden) else { continue };
                     let mut digits = [Digits::ZERO];
                     let mut quick = [0; 200];
                     let mut plain = [0; 200];
                     write_digits(&[number], set, &mut digits);
                     let taken = if places == 0 { 0 } else { number };
-                    let expected = render(frame, Form::new(places, hidden), taken, set, &mut plain);
+                    let expected =
+                        render(pattern, Form::new(places, hidden), taken, set, &mut plain);
                     let start = Progress { strings: 0, numbers: 0, end: 0 };
                     let done = fill_stencils(
                         &[Some(stencil)],
