@@ -1,6 +1,6 @@
 //! The hot loops, and the only `unsafe` code in the library.
 //!
-//! They are grouped by job, and each is written once. [`arch::tuned`] compiles it for every
+//! They are grouped by job, and each is written once. [`arch::dispatch`] compiles it for every
 //! CPU path and picks one at run time; the few steps that need vector instructions spelled out
 //! are in [`arch`] too. The loops that skip bounds checks stop short of the end of their
 //! buffers, and a plain twin does the rest. The tests hold every kernel, on every path, to a

@@ -3,7 +3,7 @@
 //! Lane `k` holds byte `k` of every transformed value, counting from the least
 //! significant. The lanes lie one after another in one buffer.
 
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 use crate::kernel::integers::Zigzag;
 
 /// The size of a value.
@@ -45,26 +45,20 @@ pub(crate) struct Layout {
 /// Transforms `values` into `lanes`. Both have the same length, a multiple of
 /// the width.
 pub(crate) fn split_lanes(layout: Layout, values: &[u8], lanes: &mut [u8]) {
-    tuned(
-        #[inline(always)]
-        || match layout.width {
-            Width::Two => split::<u16, 2>(layout, values, lanes),
-            Width::Four => split::<u32, 4>(layout, values, lanes),
-            Width::Eight => split::<u64, 8>(layout, values, lanes),
-        },
-    );
+    dispatch!(split_lanes, || match layout.width {
+        Width::Two => split::<u16, 2>(layout, values, lanes),
+        Width::Four => split::<u32, 4>(layout, values, lanes),
+        Width::Eight => split::<u64, 8>(layout, values, lanes),
+    },);
 }
 
 /// The inverse of [`split_lanes`].
 pub(crate) fn join_lanes(layout: Layout, lanes: &[u8], values: &mut [u8]) {
-    tuned(
-        #[inline(always)]
-        || match layout.width {
-            Width::Two => join::<u16, 2>(layout, lanes, values),
-            Width::Four => join::<u32, 4>(layout, lanes, values),
-            Width::Eight => join::<u64, 8>(layout, lanes, values),
-        },
-    );
+    dispatch!(join_lanes, || match layout.width {
+        Width::Two => join::<u16, 2>(layout, lanes, values),
+        Width::Four => join::<u32, 4>(layout, lanes, values),
+        Width::Eight => join::<u64, 8>(layout, lanes, values),
+    },);
 }
 
 /// Values are handled this many at a time, in one simple loop per step, which

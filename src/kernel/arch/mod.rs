@@ -7,13 +7,15 @@ mod x86_64;
 use std::sync::LazyLock;
 
 pub(super) use steps::{Portable, Steps, Wide};
+#[cfg(target_arch = "x86_64")]
+pub(super) use x86_64::{Avx2, avx2_function};
 
 /// A way to run the kernels.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Cpu {
     Portable,
     #[cfg(target_arch = "x86_64")]
-    Avx2(x86_64::Avx2),
+    Avx2(Avx2),
 }
 
 impl Cpu {
@@ -24,7 +26,7 @@ impl Cpu {
             return Self::Portable;
         }
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = x86_64::Avx2::detect() {
+        if let Some(avx2) = Avx2::detect() {
             return Self::Avx2(avx2);
         }
         Self::Portable
@@ -40,29 +42,39 @@ impl Cpu {
     }
 }
 
-/// Evaluates `$kernel`, compiled for the current path, with `$steps` as that path's [`Steps`].
+/// Runs a closure, compiled for the current path. It may take that path's [`Steps`]. A profile
+/// shows it as the function `$name`.
+///
 /// Only code that is inlined here gains, so mark what it calls `#[inline(always)]`.
-macro_rules! with_steps {
-    (|$steps:ident| $kernel:expr) => {
+macro_rules! dispatch {
+    ($name:ident, |$steps:ident| $kernel:expr $(,)?) => {
         match $crate::kernel::arch::Cpu::current() {
             $crate::kernel::arch::Cpu::Portable => {
                 let $steps = $crate::kernel::arch::Portable;
                 $kernel
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::kernel::arch::Cpu::Avx2($steps) => $steps.run(
+            $crate::kernel::arch::Cpu::Avx2($steps) => $crate::kernel::arch::avx2_function!($name)(
+                $steps,
                 #[inline(always)]
                 || $kernel,
             ),
         }
     };
+    ($name:ident, $($move:ident)? || $kernel:expr $(,)?) => {{
+        let kernel = $crate::kernel::arch::once(
+            #[inline(always)]
+            $($move)? || $kernel,
+        );
+        $crate::kernel::arch::dispatch!($name, |_steps| kernel())
+    }};
 }
-pub(super) use with_steps;
+pub(super) use dispatch;
 
-/// The same for a `kernel` that needs no steps. Mark the closure `#[inline(always)]` too.
+/// Returns `kernel`. A closure can have an attribute as an argument, but not in a `let`.
 #[inline(always)]
-pub(super) fn tuned<T>(kernel: impl FnOnce() -> T) -> T {
-    with_steps!(|_steps| kernel())
+pub(super) fn once<T, F: FnOnce() -> T>(kernel: F) -> F {
+    kernel
 }
 
 /// Starts to load `items[index]` into the cache, where the CPU can be asked to. An

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use super::steps::{Steps, Wide};
 
-/// Proof that the CPU has the features that [`Avx2::run`] compiles for.
+/// Proof that the CPU has the features that [`avx2_function`] compiles for.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 
@@ -19,23 +19,30 @@ impl Avx2 {
         present.then_some(Self(()))
     }
 
-    /// Runs `kernel` in a function that may use those features.
-    #[inline(always)]
-    pub(crate) fn run<T>(self, kernel: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
-        fn with_features<T>(kernel: impl FnOnce() -> T) -> T {
-            kernel()
-        }
-        // SAFETY: `self` exists only if `detect` found each of the features.
-        unsafe { with_features(kernel) }
-    }
-
     #[inline(always)]
     fn vector(self, value: &Wide) -> __m256i {
         // SAFETY: `self` proves that AVX2 is there, and the load needs no alignment.
         unsafe { _mm256_loadu_si256(value.as_ptr().cast()) }
     }
 }
+
+/// A function that takes an [`Avx2`] and a closure, and runs the closure where it may use those
+/// features. It is defined at each call site, so that each kernel has a symbol of its own `$name`.
+macro_rules! avx2_function {
+    ($name:ident) => {{
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
+        fn $name<T>(kernel: impl FnOnce() -> T) -> T {
+            kernel()
+        }
+        #[inline(always)]
+        fn run<T>(_proof: $crate::kernel::arch::Avx2, kernel: impl FnOnce() -> T) -> T {
+            // SAFETY: the proof exists only if `detect` found each of the features.
+            unsafe { $name(kernel) }
+        }
+        run
+    }};
+}
+pub(in crate::kernel) use avx2_function;
 
 #[inline(always)]
 pub(super) fn prefetch(address: *const i8) {

@@ -1,7 +1,7 @@
 //! The fixed-size buffer in which codewords become bytes.
 
 use crate::code::codewords;
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 use crate::kernel::{MAX_BYTE_CODEWORD, MAX_ENTRY_CODEWORD};
 
 /// The size of the buffer. It stays in the first-level cache.
@@ -133,20 +133,17 @@ impl BitBuffer {
 
 /// Fills the rows of `pairs` whose second byte has a codeword in `singles`.
 fn fill_pairs(singles: &[PackedCodeword; 256], pairs: &mut [PackedCodeword]) {
-    tuned(
-        #[inline(always)]
-        || {
-            let rows = pairs.as_chunks_mut::<256>().0.iter_mut().zip(singles);
-            for (row, &second) in rows.filter(|(_, second)| second.length() > 0) {
-                for (pair, first) in row.iter_mut().zip(singles) {
-                    // Both are joined as they are packed: the lengths add up in the low byte.
-                    let codeword = first.0 & !0xff;
-                    let length = first.0 & 0xff;
-                    *pair = PackedCodeword((codeword << second.length()) + second.0 + length);
-                }
+    dispatch!(pair_codewords, || {
+        let rows = pairs.as_chunks_mut::<256>().0.iter_mut().zip(singles);
+        for (row, &second) in rows.filter(|(_, second)| second.length() > 0) {
+            for (pair, first) in row.iter_mut().zip(singles) {
+                // Both are joined as they are packed: the lengths add up in the low byte.
+                let codeword = first.0 & !0xff;
+                let length = first.0 & 0xff;
+                *pair = PackedCodeword((codeword << second.length()) + second.0 + length);
             }
-        },
-    );
+        }
+    },);
 }
 
 /// A [`BitBuffer`] with a byte code, none of whose codewords is longer than
@@ -200,13 +197,10 @@ impl BitStream<'_> {
             let mut cursor = Cursor { at: start, pending: self.pending };
             // SAFETY: the cursor is at the start of the buffer, and a fill takes at
             // most `STEPS_PER_FILL` steps of two groups.
-            let cursor = tuned(
-                #[inline(always)]
-                move || unsafe {
-                    cursor.put_all::<S, GROUP, STRIDE, SHORT>(fill, look_up);
-                    cursor
-                },
-            );
+            let cursor = dispatch!(encode_symbols, move || unsafe {
+                cursor.put_all::<S, GROUP, STRIDE, SHORT>(fill, look_up);
+                cursor
+            },);
             self.pending = cursor.pending;
             self.output.extend_from_slice(&self.buffer[..cursor.at.addr() - start.addr()]);
         }

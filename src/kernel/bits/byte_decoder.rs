@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::reader::{BitReader, load};
 use crate::code::{Canonical, is_complete};
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 use crate::kernel::{BIT_STREAMS, MAX_BYTE_CODEWORD};
 
 const TABLE_BITS: usize = MAX_BYTE_CODEWORD as usize;
@@ -64,20 +64,13 @@ impl ByteDecoder {
         let mut readers = streams.map(BitReader::new);
         if outputs[0].len() >= TABLE_WORTH_BUILDING {
             let table = self.table.get_or_init(|| self.build_table());
-            tuned(
-                #[inline(always)]
-                || {
-                    decode_fast(table, &mut readers, &mut outputs);
-                    // The streams advance at different rates, so some are behind.
-                    for (reader, output) in readers.iter_mut().zip(&mut outputs) {
-                        decode_fast(
-                            table,
-                            std::array::from_mut(reader),
-                            std::array::from_mut(output),
-                        );
-                    }
-                },
-            );
+            dispatch!(decode_bytes, || {
+                decode_fast(table, &mut readers, &mut outputs);
+                // The streams advance at different rates, so some are behind.
+                for (reader, output) in readers.iter_mut().zip(&mut outputs) {
+                    decode_fast(table, std::array::from_mut(reader), std::array::from_mut(output));
+                }
+            },);
         }
         readers.into_iter().zip(outputs).all(|(reader, output)| self.decode_plain(reader, output))
     }
@@ -102,18 +95,15 @@ impl ByteDecoder {
         let shortest = usize::from(self.symbols[0].length);
         let mut next: Box<Table> = Box::new([[0; _]; _]);
         let mut current: Box<Table> = Box::new([[0; _]; _]);
-        tuned(
-            #[inline(always)]
-            || {
-                for position in (1..SYMBOLS_PER_LOOKUP).rev() {
-                    for bits in 0..=TABLE_BITS.saturating_sub(position * shortest) {
-                        self.fill(&mut current[1 << bits..2 << bits], position, &next);
-                    }
-                    std::mem::swap(&mut current, &mut next);
+        dispatch!(build_decode_table, || {
+            for position in (1..SYMBOLS_PER_LOOKUP).rev() {
+                for bits in 0..=TABLE_BITS.saturating_sub(position * shortest) {
+                    self.fill(&mut current[1 << bits..2 << bits], position, &next);
                 }
-                self.fill(&mut current[..], 0, &next);
-            },
-        );
+                std::mem::swap(&mut current, &mut next);
+            }
+            self.fill(&mut current[..], 0, &next);
+        },);
         current
     }
 

@@ -1,7 +1,7 @@
 //! The frequency pass over bytes.
 
 pub(crate) use crate::code::Counts;
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 
 /// Adding to a counter that was just added to must wait for the earlier store.
 /// Taking turns among several tables keeps repeated bytes from stalling.
@@ -12,28 +12,25 @@ const GROUP: usize = 8;
 
 /// Counts the values in `bytes`, of which there are fewer than 2^32.
 pub(crate) fn count_bytes(bytes: &[u8]) -> Counts {
-    tuned(
-        #[inline(always)]
-        || {
-            let mut tables: [Counts; TABLES] = [[0; _]; _];
-            let (groups, rest) = bytes.as_chunks::<GROUP>();
-            for group in groups {
-                // A load that comes after a store may have to wait for its address.
-                // Volatile loads are not moved down among the stores by the compiler.
-                // SAFETY: each pointer comes from a reference.
-                let group = group.each_ref().map(|byte| unsafe { std::ptr::read_volatile(byte) });
-                for (index, byte) in group.into_iter().enumerate() {
-                    tables[index % TABLES][usize::from(byte)] += 1;
-                }
+    dispatch!(count_bytes, || {
+        let mut tables: [Counts; TABLES] = [[0; _]; _];
+        let (groups, rest) = bytes.as_chunks::<GROUP>();
+        for group in groups {
+            // A load that comes after a store may have to wait for its address.
+            // Volatile loads are not moved down among the stores by the compiler.
+            // SAFETY: each pointer comes from a reference.
+            let group = group.each_ref().map(|byte| unsafe { std::ptr::read_volatile(byte) });
+            for (index, byte) in group.into_iter().enumerate() {
+                tables[index % TABLES][usize::from(byte)] += 1;
             }
-            for &byte in rest {
-                tables[0][usize::from(byte)] += 1;
-            }
-            let mut counts = [0; _];
-            for (value, count) in counts.iter_mut().enumerate() {
-                *count = tables.iter().map(|table| table[value]).sum();
-            }
-            counts
-        },
-    )
+        }
+        for &byte in rest {
+            tables[0][usize::from(byte)] += 1;
+        }
+        let mut counts = [0; _];
+        for (value, count) in counts.iter_mut().enumerate() {
+            *count = tables.iter().map(|table| table[value]).sum();
+        }
+        counts
+    },)
 }

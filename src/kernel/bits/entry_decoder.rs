@@ -6,7 +6,7 @@
 
 use super::reader::{BitReader, load};
 use crate::code::{Canonical, is_complete};
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 use crate::kernel::{MAX_ENTRY_CODEWORD, MAX_ENTRY_LENGTH};
 
 /// The leading bits that are looked up. Each length shares at most one such
@@ -160,10 +160,7 @@ impl EntryDecoder {
     #[must_use]
     pub(crate) fn decode<const N: usize>(&self, streams: [&[u8]; N], output: &mut [u8]) -> bool {
         let mut readers = streams.map(BitReader::new);
-        let written = tuned(
-            #[inline(always)]
-            || self.decode_fast(&mut readers, output),
-        );
+        let written = dispatch!(decode_entries, || self.decode_fast(&mut readers, output),);
         self.decode_plain(readers, &mut output[written..])
     }
 

@@ -1,7 +1,7 @@
 //! Writing numbers into their patterns, eight digits at a time.
 
 use super::strings::Bound;
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 
 /// The digits that are written of every number, with leading zeros. 64 bits have up to 20.
 const WIDTH: usize = 24;
@@ -173,14 +173,11 @@ impl Stencil {
 
 /// Writes each of `numbers` out as its `written` form, in this set of `digits`.
 pub(crate) fn write_digits(numbers: &[u64], digits: &[u8], written: &mut [Digits]) {
-    tuned(
-        #[inline(always)]
-        || {
-            for (to, &number) in written.iter_mut().zip(numbers) {
-                to.set(number, digits);
-            }
-        },
-    );
+    dispatch!(write_digits, || {
+        for (to, &number) in written.iter_mut().zip(numbers) {
+            to.set(number, digits);
+        }
+    },);
 }
 
 /// How far the strings of a tile have been written.
@@ -202,21 +199,18 @@ pub(crate) fn fill_stencils(
     text: &mut [u8],
     mut done: Progress,
 ) -> Progress {
-    tuned(
-        #[inline(always)]
-        || {
-            while let Some(bound) = chosen.get_mut(done.strings)
-                && let Some(Some(stencil)) = stencils.get(bound.0 as usize)
-                && let Some(digits) = written.get(done.numbers)
-                && let Some(slate) = text.get_mut(done.end..).and_then(<[u8]>::first_chunk_mut)
-                && let Some(length) = stencil.fill(digits, slate)
-            {
-                done.strings += 1;
-                done.numbers += usize::from(stencil.takes_number());
-                done.end += length;
-                *bound = Bound::new(done.end, false);
-            }
-            done
-        },
-    )
+    dispatch!(fill_stencils, || {
+        while let Some(bound) = chosen.get_mut(done.strings)
+            && let Some(Some(stencil)) = stencils.get(bound.0 as usize)
+            && let Some(digits) = written.get(done.numbers)
+            && let Some(slate) = text.get_mut(done.end..).and_then(<[u8]>::first_chunk_mut)
+            && let Some(length) = stencil.fill(digits, slate)
+        {
+            done.strings += 1;
+            done.numbers += usize::from(stencil.takes_number());
+            done.end += length;
+            *bound = Bound::new(done.end, false);
+        }
+        done
+    },)
 }

@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 
 use super::list::StringList;
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 
 /// A value's number fits 16 bits.
 pub(crate) const MAX_DISTINCT: usize = 1 << 16;
@@ -109,18 +109,13 @@ impl Distinct {
         let mut missed = [0; BATCH];
         for (batch, numbers) in numbers[start..].chunks_mut(BATCH).enumerate() {
             let extent = move |at: usize| extent(batch * BATCH + at);
-            let misses = tuned(
-                #[inline(always)]
-                || self.guess(data, extent, numbers, &mut missed),
-            );
-            tuned(
-                #[inline(always)]
-                || {
-                    for at in missed[..misses].iter().map(|&at| usize::from(at)) {
-                        numbers[at] = self.number(data, extent(at)) as u16;
-                    }
-                },
-            );
+            let misses =
+                dispatch!(guess_values, || self.guess(data, extent, numbers, &mut missed),);
+            dispatch!(number_values, || {
+                for at in missed[..misses].iter().map(|&at| usize::from(at)) {
+                    numbers[at] = self.number(data, extent(at)) as u16;
+                }
+            },);
         }
         true
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::strings::{OVERSHOOT, copy_wide};
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 
 /// Keeps its buffers when it is cleared.
 #[derive(Clone)]
@@ -71,14 +71,11 @@ impl StringList {
 
     /// Appends the strings at these `extents` in `data`.
     pub(crate) fn extend(&mut self, data: &[u8], extents: impl Iterator<Item = Range<usize>>) {
-        tuned(
-            #[inline(always)]
-            || {
-                for extent in extents {
-                    self.push(data, extent);
-                }
-            },
-        );
+        dispatch!(copy_strings, || {
+            for extent in extents {
+                self.push(data, extent);
+            }
+        },);
     }
 
     /// Ends the last string with one more `byte`.

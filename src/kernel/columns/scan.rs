@@ -5,7 +5,7 @@
 
 use memchr::{memchr, memrchr};
 
-use crate::kernel::arch::{Steps, with_steps};
+use crate::kernel::arch::{Steps, dispatch};
 
 const CHUNK: usize = 64;
 const ESCAPE: u8 = b'\\';
@@ -33,7 +33,7 @@ pub(crate) struct CellEnd {
 /// The end of each cell of `data`.
 pub(crate) fn cell_ends(data: &[u8], punctuation: Punctuation) -> Vec<CellEnd> {
     let mut ends: Vec<CellEnd> = Vec::new();
-    with_steps!(|steps| {
+    dispatch!(find_cell_ends, |steps| {
         let mut scanner = Scanner::new(steps, data, punctuation, 0);
         while ends.last().map_or(0, |end| end.at) < data.len() {
             ends.push(scanner.next());
@@ -217,7 +217,7 @@ pub(crate) fn positions_of(byte: u8, data: &[u8]) -> impl Iterator<Item = usize>
 
 fn mask_of_chunk(byte: u8, chunk: &[u8]) -> u64 {
     match chunk.first_chunk() {
-        Some(whole) => with_steps!(|steps| steps.between(whole, byte, byte)),
+        Some(whole) => dispatch!(find_byte, |steps| steps.between(whole, byte, byte)),
         None => chunk.iter().rfold(0, |mask, &other| mask << 1 | u64::from(other == byte)),
     }
 }

@@ -9,7 +9,7 @@ use std::ops::{Range, RangeInclusive};
 use memchr::{memchr_iter, memchr2_iter};
 
 use super::scan::{Punctuation, Scanner};
-use crate::kernel::arch::{Steps, with_steps};
+use crate::kernel::arch::{Steps, dispatch};
 
 /// A tile has about this much data, which stays in the first-level cache while each column reads
 /// its cells. But wide rows get more, so that each column has some cells to read.
@@ -77,7 +77,7 @@ impl Tile {
         if start == 0 {
             self.pass_open_quote(data, grid);
         }
-        let last_regular = with_steps!(|steps| self.push_rows(steps, data, grid));
+        let last_regular = dispatch!(split_rows, |steps| self.push_rows(steps, data, grid));
         let kept = last_regular.map_or(0, |row| row + 1);
         let is_at_the_end = self.end() == data.len();
         if is_at_the_end && data.len() - self.bounds[kept * self.columns] as usize <= TAIL {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 
 /// The bytes that are copied in one step.
 const STEP: usize = 32;
@@ -141,21 +141,18 @@ pub(crate) fn join_cells(
 ) -> bool {
     let tile_rows = TILE.div_ceil(columns.len()).min(rows);
     let mut tile = vec![Extent::default(); tile_rows * columns.len()];
-    tuned(
-        #[inline(always)]
-        || {
-            let mut written = 0;
-            for first in (0..rows).step_by(tile_rows) {
-                let rows = first..rows.min(first + tile_rows);
-                let tile = &mut tile[..rows.len() * columns.len()];
-                for (index, column) in columns.iter().enumerate() {
-                    let slots = tile.chunks_exact_mut(columns.len()).map(|row| &mut row[index]);
-                    column.look_up(rows.clone(), slots);
-                }
-                let Some(end) = copy_all(tile, text, output, written) else { return false };
-                written = end;
+    dispatch!(join_cells, || {
+        let mut written = 0;
+        for first in (0..rows).step_by(tile_rows) {
+            let rows = first..rows.min(first + tile_rows);
+            let tile = &mut tile[..rows.len() * columns.len()];
+            for (index, column) in columns.iter().enumerate() {
+                let slots = tile.chunks_exact_mut(columns.len()).map(|row| &mut row[index]);
+                column.look_up(rows.clone(), slots);
             }
-            written == output.len()
-        },
-    )
+            let Some(end) = copy_all(tile, text, output, written) else { return false };
+            written = end;
+        }
+        written == output.len()
+    },)
 }

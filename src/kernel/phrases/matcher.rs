@@ -10,7 +10,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::kernel::MAX_ENTRY_LENGTH;
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 
 /// A node of the trie. All nodes share one array, where the child of a node for
 /// some byte is at the node's `base` plus that byte, if its `parent` agrees.
@@ -139,24 +139,21 @@ impl Matcher {
             let before = &text[at.saturating_sub(MAX_ENTRY_LENGTH)..at];
             before.iter().fold(ROOT, |state, &byte| self.advance(state, byte))
         });
-        tuned(
-            #[inline(always)]
-            || {
-                while let Some(steps @ 1..) = (0..CURSORS).map(|n| ends[n] - at[n]).min() {
-                    for _ in 0..steps {
-                        // Either takes a byte or falls back, without a branch.
-                        for (state, at) in states.iter_mut().zip(&mut at) {
-                            let node = self.nodes[*state as usize];
-                            let child = node.base + u32::from(text[*at]);
-                            let Node { parent, entry, .. } = self.nodes[child as usize];
-                            longest[*at] = entry;
-                            *at += usize::from(parent == *state);
-                            *state = select_unpredictable(parent == *state, child, node.fallback);
-                        }
+        dispatch!(match_phrases, || {
+            while let Some(steps @ 1..) = (0..CURSORS).map(|n| ends[n] - at[n]).min() {
+                for _ in 0..steps {
+                    // Either takes a byte or falls back, without a branch.
+                    for (state, at) in states.iter_mut().zip(&mut at) {
+                        let node = self.nodes[*state as usize];
+                        let child = node.base + u32::from(text[*at]);
+                        let Node { parent, entry, .. } = self.nodes[child as usize];
+                        longest[*at] = entry;
+                        *at += usize::from(parent == *state);
+                        *state = select_unpredictable(parent == *state, child, node.fallback);
                     }
                 }
-            },
-        );
+            }
+        },);
         for n in 0..CURSORS {
             self.find_plain(states[n], &text[at[n]..ends[n]], &mut longest[at[n]..ends[n]]);
         }

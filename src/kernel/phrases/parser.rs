@@ -4,7 +4,7 @@
 //! that end there, the least of an entry's cost plus the cheapest parse before it.
 
 use super::matcher::Matcher;
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 use crate::kernel::words::table::Token;
 
 /// Costs are in sixteenths of a bit.
@@ -103,10 +103,7 @@ impl Parser {
 
     /// Finds the best choice at each byte, then follows those back from the end.
     fn follow(&self, text: &[u8], trail: &mut Trail, tokens: &mut Vec<Token>) {
-        tuned(
-            #[inline(always)]
-            || self.choose(&trail.longest, &mut trail.choices),
-        );
+        dispatch!(choose_phrases, || self.choose(&trail.longest, &mut trail.choices),);
         let first = tokens.len();
         let mut end = text.len();
         while let Some(last) = end.checked_sub(1) {

@@ -2,7 +2,7 @@
 //!
 //! Two copies of a string have their anchors at the same positions, however far apart they are.
 
-use crate::kernel::arch::{Steps, with_steps};
+use crate::kernel::arch::{Steps, dispatch};
 
 /// Anchors are chosen a chunk at a time, and at most one in each.
 pub(super) const CHUNK: usize = 64;
@@ -14,7 +14,7 @@ const ANCHOR_SUM: u8 = 0x5b;
 pub(super) fn find(data: &[u8], margin: usize, anchors: &mut Vec<u32>) {
     let chunks = data.len().saturating_sub(margin) / CHUNK;
     anchors.resize(chunks, 0);
-    let count = with_steps!(|steps| choose(steps, data, anchors));
+    let count = dispatch!(find_anchors, |steps| choose(steps, data, anchors));
     anchors.truncate(count);
 }
 

@@ -9,7 +9,7 @@ use std::hint::select_unpredictable as select;
 use super::symbols::{
     ESCAPE, LONG_LENGTH, MANY_LITERALS, MAX_REPEATS_LENGTH, RepeatOffsets, SequenceToken,
 };
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 use crate::kernel::bits::reader::BitReader;
 
 const BATCH: usize = 512;
@@ -35,10 +35,7 @@ pub(crate) fn copy_repeats(
     extra_bits: &[u8],
     output: &mut [u8],
 ) -> bool {
-    tuned(
-        #[inline(always)]
-        || copy_all(lanes, low_bits, extra_bits, output).is_some(),
-    )
+    dispatch!(copy_repeats, || copy_all(lanes, low_bits, extra_bits, output).is_some(),)
 }
 
 /// The numbers for a batch of tokens, each kind in the order in which it is needed.

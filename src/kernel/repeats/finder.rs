@@ -7,7 +7,7 @@ use super::lanes::{Repeat, Repeats, Sorter};
 use super::lazy::{self, SearchParameters};
 use super::rows::{RowLayout, Rows};
 use super::text::Text;
-use crate::kernel::arch::{tuned, with_steps};
+use crate::kernel::arch::dispatch;
 
 /// By how many bits a repeat must beat its distance for each parser to look for it. The fewer
 /// candidates a parser has, the more a short repeat would hide a long one.
@@ -62,12 +62,17 @@ impl Finder {
         let tables = &mut self.tables;
         let to = &mut sorter;
         match search {
-            Search::Greedy { bits, has_long_table: false } => tuned(
-                #[inline(always)]
-                || greedy::parse::<false>(text, bytes(ONE_TABLE_MARGIN).min(7), bits, tables, to),
-            ),
-            Search::Greedy { bits, has_long_table: true } => tuned(
-                #[inline(always)]
+            Search::Greedy { bits, has_long_table: false } => {
+                dispatch!(parse_greedy, || greedy::parse::<false>(
+                    text,
+                    bytes(ONE_TABLE_MARGIN).min(7),
+                    bits,
+                    tables,
+                    to
+                ),)
+            }
+            Search::Greedy { bits, has_long_table: true } => dispatch!(
+                parse_greedy_two_tables,
                 || greedy::parse::<true>(text, bytes(TWO_TABLES_MARGIN).min(6), bits, tables, to),
             ),
             Search::Lazy { bits, ways, lazy_depth, nice_length, entered } => {
@@ -83,7 +88,7 @@ impl Finder {
             }
             Search::Cheapest => {
                 let prices = prices.expect("they were made for this search");
-                with_steps!(|steps| cheapest::parse(steps, text, tables, prices, to));
+                dispatch!(parse_cheapest, |steps| cheapest::parse(steps, text, tables, prices, to));
             }
         }
         sorter.finish();
@@ -100,5 +105,13 @@ fn parse_lazily<const WAYS: usize>(
     sorter: &mut Sorter<'_>,
 ) {
     let rows = Rows::<WAYS>::new(memory, layout, text);
-    with_steps!(|steps| lazy::parse(steps, text, far, rows, parameters, literal_cost, sorter));
+    dispatch!(parse_lazy, |steps| lazy::parse(
+        steps,
+        text,
+        far,
+        rows,
+        parameters,
+        literal_cost,
+        sorter
+    ));
 }

@@ -3,7 +3,7 @@
 use super::symbols::{
     ESCAPE, LONG_LENGTH, MANY_LITERALS, RepeatOffsets, SequenceToken, split_distance,
 };
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 use crate::kernel::bits::buffer::PackedCodeword;
 use crate::kernel::integers::put_varint;
 
@@ -97,13 +97,10 @@ impl<'a> Sorter<'a> {
     /// Sorts what has been pushed.
     #[inline(never)]
     pub(super) fn flush(&mut self) {
-        tuned(
-            #[inline(always)]
-            || {
-                self.copy_literals();
-                self.sort_numbers();
-            },
-        );
+        dispatch!(sort_sequences, || {
+            self.copy_literals();
+            self.sort_numbers();
+        },);
         self.in_batch = 0;
     }
 

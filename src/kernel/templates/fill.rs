@@ -1,6 +1,6 @@
 //! Making lines of templates and values.
 
-use crate::kernel::arch::tuned;
+use crate::kernel::arch::dispatch;
 use crate::kernel::columns::strings::{Extent, append};
 
 /// A stretch of a template, and the column whose next value comes after it.
@@ -37,22 +37,19 @@ pub(crate) fn fill_templates(
     text: &[u8],
     output: &mut [u8],
 ) -> bool {
-    let end = tuned(
-        #[inline(always)]
-        || {
-            let mut end = 0;
-            for template in templates {
-                for &Piece { extent, column } in pieces.of(template) {
-                    end = append(text, extent, output, end)?;
-                    if column > 0 {
-                        let next = &mut next[column as usize];
-                        end = append(text, values[*next as usize], output, end)?;
-                        *next += 1;
-                    }
+    let end = dispatch!(fill_templates, || {
+        let mut end = 0;
+        for template in templates {
+            for &Piece { extent, column } in pieces.of(template) {
+                end = append(text, extent, output, end)?;
+                if column > 0 {
+                    let next = &mut next[column as usize];
+                    end = append(text, values[*next as usize], output, end)?;
+                    *next += 1;
                 }
             }
-            Some(end)
-        },
-    );
+        }
+        Some(end)
+    },);
     end == Some(output.len())
 }

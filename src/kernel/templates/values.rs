@@ -6,7 +6,7 @@
 //! with a [`MARK`] for each value, is its skeleton.
 
 use super::bitmap::{Bitmap, Edges, TILE};
-use crate::kernel::arch::{Steps, with_steps};
+use crate::kernel::arch::{Steps, dispatch};
 use crate::kernel::columns::strings::{Extent, OVERSHOOT, copy_wide};
 
 /// Marks where a value was. It is no part of UTF-8, and where it occurs in the data it counts as a
@@ -48,7 +48,7 @@ impl Sieve {
         let skeletons = &mut self.skeletons[..];
         let data = &data[start..];
         let mut edges: Edges = [0; _];
-        with_steps!(|steps| {
+        dispatch!(sift_values, |steps| {
             let count = find(steps, &tile, values).edges(&mut edges);
             let runs = edges[..count].as_chunks().0;
             let mut copied = 0;

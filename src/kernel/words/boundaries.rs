@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::encoding::Encoding;
 use super::rules::{Chunk, Classes, EVEN};
-use crate::kernel::arch::{Steps, with_steps};
+use crate::kernel::arch::{Steps, dispatch};
 
 /// What text is split into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +72,7 @@ pub(super) fn for_each_stripe(text: &[u8], splitter: Splitter, mut visit: impl F
     let mut is_second = false;
     // Position 0 ends no symbol, and the end of the text always does.
     for stripe in (1..=text.len()).step_by(STRIPE) {
-        let (found, longest) = with_steps!(|steps| {
+        let (found, longest) = dispatch!(find_boundaries, |steps| {
             scan(steps, text, stripe, splitter, &mut is_second, &mut boundaries)
         });
         if longest <= MAX_WORD {

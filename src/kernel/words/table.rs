@@ -2,7 +2,7 @@
 
 use super::boundaries::{Splitter, for_each_stripe};
 use super::word::{CountedWord, Hash, Mask, Word};
-use crate::kernel::arch::{Portable, Steps, prefetch, with_steps};
+use crate::kernel::arch::{Portable, Steps, dispatch, prefetch};
 
 /// The number of a word or phrase. Three bytes, because a segment of one-byte
 /// words keeps one of these for every byte.
@@ -104,7 +104,8 @@ impl WordTable {
         self.grow_to((text.len() / TEXT_PER_SLOT).next_power_of_two());
         let mut batch = Batch { words: [CountedWord::ZERO; _], guesses: [0; _] };
         for_each_stripe(text, splitter, |boundaries| {
-            with_steps!(|steps| self.count_stripe(steps, text, boundaries, &mut batch, tokens))
+            dispatch!(count_words, |steps| self
+                .count_stripe(steps, text, boundaries, &mut batch, tokens))
         });
     }
 
