@@ -1,6 +1,6 @@
 //! What the counts of its bytes tell about some data: whether it is text, and of what sort.
 
-use crate::code::estimate_bits;
+use crate::code::{ByteCost, estimate_bits};
 use crate::kernel::{Counts, Encoding, SCATTER, Splitter, Symbol, count_bytes};
 
 /// A quick look is at this many pieces, spread evenly over the data.
@@ -9,8 +9,8 @@ const PIECES: usize = 4;
 /// The piece that is looked at to tell the encoding.
 const ENCODING_PIECE: usize = 256;
 
-/// What a sample of random bytes costs, in 1/256 of its size, or a little less.
-const NOISE: usize = 248;
+/// What a sample of random bytes costs, or a little less: 7.75 bits each.
+const NOISE: ByteCost = ByteCost::new(31, 4);
 
 /// The bytes of longer data are counted in a sample of so many pieces of this length.
 const SAMPLE_PIECES: usize = 64;
@@ -53,7 +53,7 @@ pub(crate) struct Profile {
     encoding: Encoding,
     /// The same as `counts`, but in UTF-16 those of the units, with all beyond ASCII as 255.
     chars: Counts,
-    cost: usize,
+    cost: ByteCost,
 }
 
 impl Profile {
@@ -67,12 +67,12 @@ impl Profile {
             let units = pieces(data, ENCODING_PIECE).flat_map(|piece| encoding.units(piece));
             units.for_each(|unit| chars[if unit < 0x80 { usize::from(unit) } else { 0xff }] += 1);
         }
-        let cost = (32 * estimate_bits(&counts) / u64::from(sum(&counts, 0, 0xff))) as usize;
+        let cost = ByteCost::new(estimate_bits(&counts), sum(&counts, 0, 0xff).into());
         Self { counts, encoding, chars, cost }
     }
 
-    /// About what a byte of it takes under a byte code, in 1/256 of its size.
-    pub(super) fn cost(&self) -> usize {
+    /// About what a byte of it takes under a byte code.
+    pub(super) fn cost(&self) -> ByteCost {
         self.cost
     }
 

@@ -2,9 +2,39 @@
 //!
 //! Estimates steer the encoder, whose output must be the same on every machine,
 //! so they use integers and never the system's logarithm.
+//!
+//! A cost is in whole bits unless it says otherwise. Logarithms are in 1/[`BIT`] bits, and the
+//! mean cost of a byte is a [`ByteCost`]. Two parsers keep coarser units to themselves, and have
+//! them in their names: `quarter_bits` for repeats, and `sixteenths` for phrases.
 
 /// One bit, in the fixed-point unit of [`log2`].
 pub(crate) const BIT: u64 = 1 << 16;
+
+/// What a byte of some data takes on average under a byte code.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ByteCost {
+    thirty_seconds: usize,
+}
+
+impl ByteCost {
+    /// That of a byte which is stored as it is.
+    pub(crate) const STORED: Self = Self::new(8, 1);
+
+    /// The cost if so many `bytes`, at least one, take so many `bits`.
+    pub(crate) const fn new(bits: u64, bytes: u64) -> Self {
+        Self { thirty_seconds: (32 * bits / bytes) as usize }
+    }
+
+    /// Rounded down.
+    pub(crate) fn quarter_bits(self) -> usize {
+        self.thirty_seconds / 8
+    }
+
+    /// How many bytes take so many `bits`.
+    pub(crate) fn bytes_in(self, bits: usize) -> usize {
+        32 * bits / self.thirty_seconds.max(1)
+    }
+}
 
 /// The leading bits of a number that [`log2`] looks up; it interpolates the rest.
 const TABLE_BITS: u32 = 10;

@@ -11,7 +11,7 @@ mod tree;
 
 pub(crate) use bytes::{ByteCode, Counts, MAX_BYTE_CODEWORD, lone_symbol};
 pub(crate) use canonical::{Canonical, MAX_LENGTH, codewords, is_complete};
-pub(crate) use cost::{BIT, coded_bits, estimate_bits, log2, weighted_log2};
+pub(crate) use cost::{BIT, ByteCost, coded_bits, estimate_bits, log2, weighted_log2};
 
 /// A symbol that is in use.
 struct Leaf {

@@ -39,7 +39,7 @@ pub(crate) use columns::split::{Grid, Tile};
 pub(crate) use columns::strings::{Bound, Extent, OVERSHOOT, Strings, join_cells};
 pub(crate) use integers::{Zigzag, put_varint};
 pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
-pub(crate) use phrases::parser::{COST_OF_A_BIT, Parser, Trail};
+pub(crate) use phrases::parser::{Parser, SIXTEENTHS_PER_BIT, Trail};
 pub(crate) use repeats::copy::copy_repeats;
 pub(crate) use repeats::finder::{Finder, Search};
 pub(crate) use repeats::fingerprints::{Fingerprint, fingerprints, novel_length};

@@ -7,6 +7,7 @@ use crate::alphabet::coder::Effort;
 use crate::alphabet::profile::pieces;
 use crate::alphabet::repeats::packer::Packer;
 use crate::alphabet::smallest::smallest;
+use crate::code::ByteCost;
 use crate::format::columns::integers::SeriesWriter;
 use crate::format::columns::text::TextWriter;
 use crate::format::columns::{self, AS_LANE, AS_REPEATS};
@@ -93,7 +94,7 @@ impl Packing<'_> {
         }
         let spans = spans::count(bytes);
         let size = lane::size(&spans, None);
-        let cost = (256 * size / bytes.len()).min(256);
+        let cost = ByteCost::new(8 * size as u64, bytes.len() as u64).min(ByteCost::STORED);
         // With its enders, the text of a column can be longer than its block.
         let may_repeat = size > FEW_BYTES && bytes.len() <= MAX_LONG_BLOCK;
         if may_repeat && (self.effort.is_exhaustive || strings_recur_often(bytes, cost)) {
@@ -110,11 +111,11 @@ impl Packing<'_> {
     }
 }
 
-/// Whether a sample of `data` has more strings again than chance would give it, if a byte takes
-/// `cost` 256ths of its size. Strings that take 20 bits are about as dear as a repeat.
-fn strings_recur_often(data: &[u8], cost: usize) -> bool {
+/// Whether a sample of `data` has more strings again than chance would give it, if a byte has this
+/// `cost`. Strings that take 20 bits are about as dear as a repeat.
+fn strings_recur_often(data: &[u8], cost: ByteCost) -> bool {
     const SLOT_BITS: u32 = 12;
-    let length = (20 * 32 / cost.max(1)).clamp(3, 16);
+    let length = cost.bytes_in(20).clamp(3, 16);
     // Each slot holds the last key that fell on it.
     let mut seen = [0; 1 << SLOT_BITS];
     let (mut strings, mut again) = (0, 0);

@@ -11,7 +11,7 @@ use crate::format::Fault;
 use crate::format::block;
 use crate::format::dictionary::{self, Contents};
 use crate::format::record::Kind;
-use crate::kernel::{COST_OF_A_BIT, EntryDecoder, PackedCodeword, Parser, Trail};
+use crate::kernel::{EntryDecoder, PackedCodeword, Parser, SIXTEENTHS_PER_BIT, Trail};
 use crate::{Error, Result};
 
 /// A vocabulary and its code, trained once and used for many small inputs.
@@ -90,7 +90,7 @@ impl Standalone for Dictionary {
     fn code_piece(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
         let (parser, codewords) = self.0.encoder.get_or_init(|| {
             let Contents { entries, code_lengths, .. } = &self.0.contents;
-            let cost = |entry: usize| u16::from(code_lengths[entry]) * COST_OF_A_BIT;
+            let cost = |entry: usize| u16::from(code_lengths[entry]) * SIXTEENTHS_PER_BIT;
             (Parser::new(&entries.iter().collect::<Vec<_>>(), cost), packed_codewords(code_lengths))
         });
         let mut tokens = Vec::new();

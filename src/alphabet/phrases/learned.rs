@@ -2,7 +2,7 @@
 
 use crate::code::{BIT, log2};
 use crate::format::entries::Entries;
-use crate::kernel::{COST_OF_A_BIT, Parser, Token, Trail};
+use crate::kernel::{Parser, SIXTEENTHS_PER_BIT, Token, Trail};
 use crate::threads::crew::Crew;
 
 /// What a token is taken to cost beyond its information. A Huffman code wastes a
@@ -33,8 +33,9 @@ pub(super) fn token_cost(count: u32, total: u32) -> u64 {
 /// A parser for ascending `entries`, with the costs that `counts` imply.
 pub(crate) fn parser(entries: &Entries, counts: &[u32]) -> Parser {
     let total = counts.iter().sum();
-    let cost = |entry| (token_cost(counts[entry], total) * u64::from(COST_OF_A_BIT) / BIT) as u16;
-    Parser::new(&entries.iter().collect::<Vec<_>>(), cost)
+    let sixteenths =
+        |entry| (token_cost(counts[entry], total) * u64::from(SIXTEENTHS_PER_BIT) / BIT) as u16;
+    Parser::new(&entries.iter().collect::<Vec<_>>(), sixteenths)
 }
 
 impl Phrases {

@@ -3,6 +3,7 @@
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::Effort;
 use crate::alphabet::smallest::smallest;
+use crate::code::ByteCost;
 use crate::format::repeats;
 use crate::kernel::{BitBuffer, Finder, MAX_LOW_BITS, Repeats, Search};
 
@@ -19,16 +20,21 @@ pub(crate) struct Packer {
 }
 
 impl Packer {
-    /// Appends `data`, at most a long block, to `output`. Under a byte code it would take `cost`
-    /// 256ths of its size.
-    pub(crate) fn pack(&mut self, data: &[u8], cost: usize, effort: Effort, output: &mut Vec<u8>) {
+    /// Appends `data`, at most a long block, to `output`. Each byte has about this `cost`.
+    pub(crate) fn pack(
+        &mut self,
+        data: &[u8],
+        cost: ByteCost,
+        effort: Effort,
+        output: &mut Vec<u8>,
+    ) {
         let low_bits = (data.len() / BYTES_PER_LOW_VALUE).checked_ilog2().unwrap_or(0) as u8;
         self.repeats.lanes.low_bits = low_bits.min(MAX_LOW_BITS);
         // At the best level, the first parse gives a second its prices.
         let searches =
             [effort.search].into_iter().chain(effort.is_exhaustive.then_some(Search::Cheapest));
         smallest(searches, output, |search, output| {
-            self.finder.parse(data, search, cost / 8, &mut self.repeats);
+            self.finder.parse(data, search, cost, &mut self.repeats);
             repeats::write(&self.repeats, spans::count, &mut self.bits, output);
         });
     }

@@ -16,7 +16,7 @@ pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io:
     for piece in segment::pieces(0..blocks.len(), effort.blocks) {
         let data = blocks[piece].concat();
         let cost = Profile::of(&data).cost();
-        finder.parse(&data, effort.search, cost / 8, &mut repeats);
+        finder.parse(&data, effort.search, cost, &mut repeats);
         let lanes = &repeats.lanes;
         bytes::symbols(&lanes.literals, visit)?;
         let mut show = |lane, name: String| visit(lane, name.as_bytes());

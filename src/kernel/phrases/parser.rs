@@ -8,7 +8,7 @@ use crate::kernel::arch::dispatch;
 use crate::kernel::words::table::Token;
 
 /// Costs are in sixteenths of a bit.
-pub(crate) const COST_OF_A_BIT: u16 = 16;
+pub(crate) const SIXTEENTHS_PER_BIT: u16 = 16;
 
 /// The entries that are weighed at each byte: the longest few that end there, and
 /// the single byte. A fixed number takes no branch, and bounds the time per byte.
@@ -16,7 +16,7 @@ const CANDIDATES: usize = 4;
 
 /// The text that is parsed in one piece, so that no sum of costs overflows.
 const PIECE: usize = 256 << 10;
-const MAX_COST: u16 = 48 * COST_OF_A_BIT;
+const MAX_SIXTEENTHS: u16 = 48 * SIXTEENTHS_PER_BIT;
 
 /// An entry and those that it ends with, longest first.
 #[derive(Clone, Copy, Default)]
@@ -49,7 +49,7 @@ pub(crate) struct Trail {
 
 impl Parser {
     /// `entries` are distinct, in ascending order, and include every single byte.
-    pub(crate) fn new(entries: &[&[u8]], cost: impl Fn(usize) -> u16) -> Self {
+    pub(crate) fn new(entries: &[&[u8]], sixteenths: impl Fn(usize) -> u16) -> Self {
         let matcher = Matcher::new(entries);
         let mut singles = [0; _];
         for (index, entry) in (0..).zip(entries).filter(|(_, entry)| entry.len() == 1) {
@@ -58,7 +58,7 @@ impl Parser {
         let own: Vec<Priced> = (0..entries.len())
             .map(|index| Priced {
                 length: entries[index].len() as u8,
-                cost: cost(index).min(MAX_COST) * CANDIDATES as u16,
+                cost: sixteenths(index).min(MAX_SIXTEENTHS) * CANDIDATES as u16,
             })
             .collect();
         let candidates_of = |(mut index, entry): (usize, &&[u8])| {

@@ -7,6 +7,7 @@ use super::lanes::{Repeat, Repeats, Sorter};
 use super::lazy::{self, SearchParameters};
 use super::rows::{RowLayout, Rows};
 use super::text::Text;
+use crate::code::ByteCost;
 use crate::kernel::arch::dispatch;
 
 /// By how many bits a repeat must beat its distance for each parser to look for it. The fewer
@@ -42,22 +43,23 @@ pub(crate) struct Finder {
 }
 
 impl Finder {
-    /// Parses `data` into `output`, whose `low_bits` are set. A literal is taken to cost
-    /// `literal_cost` quarters of a bit.
+    /// Parses `data` into `output`, whose `low_bits` are set.
     pub(crate) fn parse(
         &mut self,
         data: &[u8],
         search: Search,
-        literal_cost: usize,
+        literal_cost: ByteCost,
         output: &mut Repeats,
     ) {
         let prices = matches!(search, Search::Cheapest).then(|| Prices::new(&output.lanes));
         let mut sorter = Sorter::new(data, output);
         let Some(text) = Text::new(data) else { return sorter.finish() };
+        let literal_quarter_bits = literal_cost.quarter_bits();
         // The bytes to hash: those of the shortest repeat that pays. One does if its literals would
         // take more bits than its distance and a `margin`.
         let bytes = |margin: usize| {
-            (4 * (data.len().ilog2() as usize + margin) / literal_cost.max(1)).clamp(4, 8) as u8
+            (4 * (data.len().ilog2() as usize + margin) / literal_quarter_bits.max(1)).clamp(4, 8)
+                as u8
         };
         let tables = &mut self.tables;
         let to = &mut sorter;
@@ -84,7 +86,7 @@ impl Finder {
                 let parameters = SearchParameters { lazy_depth, nice_length, entered };
                 let far = self.far.find(text);
                 let layout = RowLayout { bytes: bytes(LAZY_MARGIN).into(), bits };
-                parse(text, far, &mut tables[0], layout, parameters, literal_cost, to);
+                parse(text, far, &mut tables[0], layout, parameters, literal_quarter_bits, to);
             }
             Search::Cheapest => {
                 let prices = prices.expect("they were made for this search");
@@ -101,7 +103,7 @@ fn parse_lazily<const WAYS: usize>(
     memory: &mut Vec<u32>,
     layout: RowLayout,
     parameters: SearchParameters,
-    literal_cost: usize,
+    literal_quarter_bits: usize,
     sorter: &mut Sorter<'_>,
 ) {
     let rows = Rows::<WAYS>::new(memory, layout, text);
@@ -111,7 +113,7 @@ fn parse_lazily<const WAYS: usize>(
         far,
         rows,
         parameters,
-        literal_cost,
+        literal_quarter_bits,
         sorter
     ));
 }

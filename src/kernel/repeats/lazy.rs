@@ -105,8 +105,8 @@ struct Searcher<'a, S, const WAYS: usize> {
     searched: usize,
     offsets: RepeatOffsets,
     parameters: SearchParameters,
-    /// In quarters of a bit.
-    literal_cost: usize,
+    /// What a literal costs.
+    literal_quarter_bits: usize,
 }
 
 impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
@@ -127,7 +127,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
             if text.repeats_four(at + longest - 3, distance) {
                 let found = Candidate::new(at, text.length(at, distance), distance);
                 let bits = extra_bits(distance) + SEQUENCE_BITS;
-                let pays = found.length * self.literal_cost > 4 * bits;
+                let pays = found.length * self.literal_quarter_bits > 4 * bits;
                 if pays && (found.worth > best.worth || best.length == 0) {
                     best = found;
                     longest = longest.max(found.length);
@@ -264,7 +264,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
     }
 }
 
-/// Parses `text`, whose literals cost about `literal_cost` quarters of a bit.
+/// Parses `text`, whose literals cost about `literal_quarter_bits`.
 #[inline(always)]
 pub(super) fn parse<const WAYS: usize>(
     steps: impl Steps,
@@ -272,12 +272,12 @@ pub(super) fn parse<const WAYS: usize>(
     far: &[Repeat],
     rows: Rows<'_, WAYS>,
     parameters: SearchParameters,
-    literal_cost: usize,
+    literal_quarter_bits: usize,
     sorter: &mut Sorter<'_>,
 ) {
     let offsets = RepeatOffsets::FIRST;
     let mut searcher =
-        Searcher { steps, text, rows, far, searched: 0, offsets, parameters, literal_cost };
+        Searcher { steps, text, rows, far, searched: 0, offsets, parameters, literal_quarter_bits };
     searcher.rows.enter(steps, text.word(0), 0);
     // From here on, the first two repeat offsets stay within the text.
     let mut at = 2;
