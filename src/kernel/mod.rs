@@ -36,7 +36,7 @@ pub(crate) use columns::distinct::{Distinct, MAX_DISTINCT};
 pub(crate) use columns::list::StringList;
 pub(crate) use columns::scan::{CellEnd, Punctuation, cell_ends, positions_of};
 pub(crate) use columns::split::{Grid, Tile};
-pub(crate) use columns::strings::{Bound, Extent, OVERSHOOT, Strings, join_cells};
+pub(crate) use columns::strings::{Bound, Extent, OVERSHOOT, Slot, Strings, join_cells};
 pub(crate) use integers::{Zigzag, put_varint};
 pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
 pub(crate) use phrases::parser::{Parser, SIXTEENTHS_PER_BIT, Trail};

@@ -2,6 +2,10 @@
 //!
 //! A few bytes of runs can claim millions of strings, so each takes little room here: its text,
 //! and four bytes for its bound or two for its index.
+//!
+//! Strings are spelled out in two passes over their [`Slot`]s. The first gives each the integer
+//! that the list has for it: its oddity in a text, or the index of its pattern among numbers. The
+//! second finds or writes the string, and resolves the slot to the [`Bound`] at its end.
 
 use std::ops::Range;
 
@@ -13,7 +17,8 @@ use crate::format::limits::MAX_VALUES;
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread};
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::{
-    Bound, Digits, OVERSHOOT, Progress, Stencil, Strings, fill_stencils, positions_of, write_digits,
+    Bound, Digits, OVERSHOOT, Progress, Slot, Stencil, Strings, fill_stencils, positions_of,
+    write_digits,
 };
 
 const BEYOND_ITS_LIST: &str = "an index is beyond its list";
@@ -32,7 +37,7 @@ const MARGIN: usize = 256;
 pub(crate) struct Lists {
     text: Text,
     /// Only the first `bounds_used` count, and likewise for the indices.
-    bounds: Vec<Bound>,
+    bounds: Vec<Slot>,
     bounds_used: usize,
     indices: Vec<u16>,
     indices_used: usize,
@@ -96,9 +101,9 @@ impl Lists {
         require(distinct > 0, "a column has no values")?;
         let bounds = self.parse_strings(unread.byte()?, unread, distinct)?;
         let indices = self.indices_used..self.indices_used + count;
-        let slots = &mut room(&mut self.indices, indices.end)[indices.start..];
+        let column = &mut room(&mut self.indices, indices.end)[indices.start..];
         let limit = Limit { below: distinct as u64, otherwise: BEYOND_ITS_LIST };
-        self.integers.parse_into(unread, slots, limit, |index| index as u16)?;
+        self.integers.parse_into(unread, column, limit, |index| index as u16)?;
         self.indices_used = indices.end;
         Ok(List { bounds, indices })
     }
@@ -125,11 +130,11 @@ impl Lists {
         const MISMATCH: &str = "a text does not match its enders";
         let ender = unread.byte()?;
         let start = self.text.used;
-        let bounds = &mut room(&mut self.bounds, bounds.end)[bounds.start..];
-        bounds[0] = Bound::new(start, false);
-        // Until it is known, each bound holds the integer that leads to it.
+        let slots = &mut room(&mut self.bounds, bounds.end)[bounds.start..];
+        slots[0].resolve(Bound::new(start, false));
+        let oddities = &mut slots[1..];
         let limit = Limit { below: 2 * self.text.limit as u64, otherwise: MISMATCH };
-        self.integers.parse_into(unread, &mut bounds[1..], limit, |oddity| Bound(oddity as u32))?;
+        self.integers.parse_into(unread, oddities, limit, Slot::pending)?;
 
         self.text.used += unread.size(self.text.limit - start)?;
         let text =
@@ -137,11 +142,11 @@ impl Lists {
         parse_packed(unread, &mut self.integers.repeats, text)?;
         let mut enders = positions_of(ender, text);
         let mut end = start;
-        for bound in &mut bounds[1..] {
-            let enders_inside = bound.0 / 2;
-            let is_added = bound.0 % 2 == 1;
-            end = start + 1 + enders.nth(enders_inside as usize).ok_or(Fault::Damaged(MISMATCH))?;
-            *bound = Bound::new(end, is_added);
+        for slot in oddities {
+            let enders_inside = slot.integer() / 2;
+            let is_added = slot.integer() % 2 == 1;
+            end = start + 1 + enders.nth(enders_inside).ok_or(Fault::Damaged(MISMATCH))?;
+            slot.resolve(Bound::new(end, is_added));
         }
         require(end == self.text.used, MISMATCH)
     }
@@ -159,11 +164,10 @@ impl Lists {
         let limit = Limit { below: Form::LIMIT, otherwise: "a frame hides too many digits" };
         self.integers.parse_into(unread, forms, limit, |form| Form(form as u16))?;
 
-        // Until it is known, each bound holds the index of its string's pattern.
-        own[0] = Bound::new(self.text.used, false);
+        own[0].resolve(Bound::new(self.text.used, false));
         let chosen = &mut own[1..];
         let limit = Limit { below: count as u64, otherwise: BEYOND_ITS_LIST };
-        self.integers.parse_into(unread, chosen, limit, |index| Bound(index as u32))?;
+        self.integers.parse_into(unread, chosen, limit, Slot::pending)?;
         let patterns = Patterns::new(pattern_bounds, forms, digits, &self.text.bytes);
         let mut numbers = self.integers.parse(unread, patterns.numbers_in(chosen))?;
         patterns.render(chosen, &mut numbers, &mut self.text)
@@ -172,7 +176,7 @@ impl Lists {
 
 /// The patterns of a list of numbers.
 struct Patterns<'a> {
-    bounds: &'a [Bound],
+    bounds: &'a [Slot],
     forms: &'a [Form],
     digits: &'a [u8],
     stencils: Vec<Option<Stencil>>,
@@ -180,8 +184,8 @@ struct Patterns<'a> {
 }
 
 impl<'a> Patterns<'a> {
-    fn new(bounds: &'a [Bound], forms: &'a [Form], digits: &'a [u8], text: &[u8]) -> Self {
-        let stencil = |(&[bound, next], form): (&[Bound; 2], &Form)| {
+    fn new(bounds: &'a [Slot], forms: &'a [Form], digits: &'a [u8], text: &[u8]) -> Self {
+        let stencil = |(&[bound, next], form): (&[Slot; 2], &Form)| {
             Stencil::new(&text[bound.up_to(next).range()], form.places(), form.hidden())
         };
         let stencils = bounds.array_windows().zip(forms).take(STENCILS).map(stencil).collect();
@@ -190,17 +194,17 @@ impl<'a> Patterns<'a> {
     }
 
     /// How many of the `chosen` patterns take a number.
-    fn numbers_in(&self, chosen: &[Bound]) -> usize {
+    fn numbers_in(&self, chosen: &[Slot]) -> usize {
         if self.all_take_numbers {
             return chosen.len();
         }
-        chosen.iter().filter(|index| self.forms[index.0 as usize].places() > 0).count()
+        chosen.iter().filter(|slot| self.forms[slot.integer()].places() > 0).count()
     }
 
-    /// Appends to `text` each of the `chosen` patterns with its number, and puts its bound there.
+    /// Appends to `text` each of the `chosen` patterns with its number, and resolves its slot.
     fn render(
         &self,
-        chosen: &mut [Bound],
+        chosen: &mut [Slot],
         series: &mut Integers<'_>,
         text: &mut Text,
     ) -> Parsed<()> {
@@ -214,8 +218,8 @@ impl<'a> Patterns<'a> {
             let mut done = Progress { strings: 0, numbers: 0, end: text.used };
             while done.strings < tile.len() {
                 done = fill_stencils(&self.stencils, tile, &written, &mut text.bytes, done);
-                if let Some(bound) = tile.get_mut(done.strings) {
-                    done = self.render_plainly(bound, numbers, text, done)?;
+                if let Some(slot) = tile.get_mut(done.strings) {
+                    done = self.render_plainly(slot, numbers, text, done)?;
                 }
                 require(done.end <= text.limit, BEYOND_ITS_LIMIT)?;
             }
@@ -227,12 +231,12 @@ impl<'a> Patterns<'a> {
     /// Does the same for one string that the stencils have stopped at, and makes room for more.
     fn render_plainly(
         &self,
-        bound: &mut Bound,
+        slot: &mut Slot,
         numbers: &[u64],
         text: &mut Text,
         done: Progress,
     ) -> Parsed<Progress> {
-        let index = bound.0 as usize;
+        let index = slot.integer();
         let pattern = self.bounds[index].up_to(self.bounds[index + 1]).range();
         // No string is shorter than its pattern, which may be as long as all the text.
         require(done.end + pattern.len() <= text.limit, BEYOND_ITS_LIMIT)?;
@@ -246,7 +250,7 @@ impl<'a> Patterns<'a> {
         let number = if takes_number { numbers[done.numbers] } else { 0 };
         let length = pattern::render(&patterns[pattern], form, number, self.digits, output);
         let end = done.end + length.ok_or(Fault::Damaged("a number does not fit its frame"))?;
-        *bound = Bound::new(end, false);
+        slot.resolve(Bound::new(end, false));
         let numbers = done.numbers + usize::from(takes_number);
         Ok(Progress { strings: done.strings + 1, numbers, end })
     }

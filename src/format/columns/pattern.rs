@@ -79,7 +79,7 @@ pub(super) fn render(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::{Bound, Digits, Progress, SCATTER, Stencil, fill_stencils, write_digits};
+    use crate::kernel::{Digits, Progress, SCATTER, Slot, Stencil, fill_stencils, write_digits};
 
     #[test]
     fn a_stencil_writes_what_its_plain_twin_does() {
@@ -105,7 +105,7 @@ mod tests {
                     let start = Progress { strings: 0, numbers: 0, end: 0 };
                     let done = fill_stencils(
                         &[Some(stencil)],
-                        &mut [Bound(0)],
+                        &mut [Slot::pending(0)],
                         &digits,
                         &mut quick,
                         start,

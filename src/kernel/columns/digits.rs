@@ -1,6 +1,6 @@
 //! Writing numbers into their patterns, eight digits at a time.
 
-use super::strings::Bound;
+use super::strings::{Bound, Slot};
 use crate::kernel::arch::dispatch;
 
 /// The digits that are written of every number, with leading zeros. 64 bits have up to 20.
@@ -190,18 +190,18 @@ pub(crate) struct Progress {
 }
 
 /// Goes on from `done` to write the `chosen` patterns into `text`, with the `written` numbers, and
-/// to replace each by its bound. It stops at a pattern without a stencil, at a number that does not
+/// to resolve each slot. It stops at a pattern without a stencil, at a number that does not
 /// fit, and near the end of the text.
 pub(crate) fn fill_stencils(
     stencils: &[Option<Stencil>],
-    chosen: &mut [Bound],
+    chosen: &mut [Slot],
     written: &[Digits],
     text: &mut [u8],
     mut done: Progress,
 ) -> Progress {
     dispatch!(fill_stencils, || {
-        while let Some(bound) = chosen.get_mut(done.strings)
-            && let Some(Some(stencil)) = stencils.get(bound.0 as usize)
+        while let Some(slot) = chosen.get_mut(done.strings)
+            && let Some(Some(stencil)) = stencils.get(slot.integer())
             && let Some(digits) = written.get(done.numbers)
             && let Some(slate) = text.get_mut(done.end..).and_then(<[u8]>::first_chunk_mut)
             && let Some(length) = stencil.fill(digits, slate)
@@ -209,7 +209,7 @@ pub(crate) fn fill_stencils(
             done.strings += 1;
             done.numbers += usize::from(stencil.takes_number());
             done.end += length;
-            *bound = Bound::new(done.end, false);
+            slot.resolve(Bound::new(done.end, false));
         }
         done
     },)

@@ -12,8 +12,8 @@ pub(crate) const OVERSHOOT: usize = STEP;
 
 /// The position in a text where one string ends and the next begins. The lowest bit says that the
 /// byte before it is an ender that belongs to neither.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Bound(pub(crate) u32);
+#[derive(Clone, Copy)]
+pub(crate) struct Bound(u32);
 
 impl Bound {
     #[inline(always)]
@@ -23,9 +23,39 @@ impl Bound {
 
     /// The string from here to the `next` bound.
     #[inline(always)]
-    pub(crate) fn up_to(self, next: Self) -> Extent {
+    fn up_to(self, next: Self) -> Extent {
         let start = self.0 >> 1;
         Extent { start, length: (next.0 >> 1) - (next.0 & 1) - start }
+    }
+}
+
+/// The four bytes that a decoder has for each string. They hold the integer that the list gives for
+/// the string until its [`Bound`] is known, and then that. A second array would double the memory
+/// that a few bytes of input can claim.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Slot(u32);
+
+impl Slot {
+    #[inline(always)]
+    pub(crate) fn pending(integer: u64) -> Self {
+        Self(integer as u32)
+    }
+
+    /// What a slot that is still pending was made with.
+    #[inline(always)]
+    pub(crate) fn integer(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn resolve(&mut self, bound: Bound) {
+        self.0 = bound.0;
+    }
+
+    /// The string from the bound in this slot to that in the `next`. Both are resolved.
+    #[inline(always)]
+    pub(crate) fn up_to(self, next: Self) -> Extent {
+        Bound(self.0).up_to(Bound(next.0))
     }
 }
 
@@ -47,7 +77,7 @@ impl Extent {
 #[derive(Clone, Copy)]
 pub(crate) struct Strings<'a> {
     /// One more than the strings that are spelled out.
-    pub(crate) bounds: &'a [Bound],
+    pub(crate) bounds: &'a [Slot],
     /// Which of those each string is. If there are none, each is the next.
     pub(crate) indices: &'a [u16],
 }
@@ -59,21 +89,21 @@ impl Strings<'_> {
         self.indices.get(at).map_or(at, |&index| index.into())
     }
 
-    /// Puts the extents of the strings in `range` into `slots`.
+    /// Puts the extents of the strings in `range` into `extents`.
     #[inline(always)]
     pub(crate) fn look_up<'s>(
         self,
         range: Range<usize>,
-        slots: impl Iterator<Item = &'s mut Extent>,
+        extents: impl Iterator<Item = &'s mut Extent>,
     ) {
         if let Some(indices) = self.indices.get(range.clone()) {
-            for (slot, &index) in slots.zip(indices) {
+            for (extent, &index) in extents.zip(indices) {
                 let next = self.bounds[usize::from(index) + 1];
-                *slot = self.bounds[usize::from(index)].up_to(next);
+                *extent = self.bounds[usize::from(index)].up_to(next);
             }
         } else {
             let pairs = self.bounds[range.start..=range.end].array_windows();
-            slots.zip(pairs).for_each(|(slot, &[bound, next])| *slot = bound.up_to(next));
+            extents.zip(pairs).for_each(|(extent, &[bound, next])| *extent = bound.up_to(next));
         }
     }
 }
@@ -147,8 +177,8 @@ pub(crate) fn join_cells(
             let rows = first..rows.min(first + tile_rows);
             let tile = &mut tile[..rows.len() * columns.len()];
             for (index, column) in columns.iter().enumerate() {
-                let slots = tile.chunks_exact_mut(columns.len()).map(|row| &mut row[index]);
-                column.look_up(rows.clone(), slots);
+                let extents = tile.chunks_exact_mut(columns.len()).map(|row| &mut row[index]);
+                column.look_up(rows.clone(), extents);
             }
             let Some(end) = copy_all(tile, text, output, written) else { return false };
             written = end;
