@@ -1,9 +1,9 @@
 //! What the ways to code a column would take, in bits, as far as a sample tells.
 
 use super::column::Series;
-use super::numbers::Framed;
+use super::numbers::NumericList;
 use crate::code::estimate_bits;
-use crate::format::list::integers::{difference, first_byte};
+use crate::format::columns::integers::{difference, first_byte};
 
 /// So many integers tell their cost, and so many strings that of a text.
 const INTEGERS: usize = 512;
@@ -30,7 +30,7 @@ pub(super) fn integers(count: usize, integer: impl Fn(usize) -> u64) -> Cost {
     some_integers(count, |at| Some(integer(at)))
 }
 
-/// The cost of the integers that some of so many places have.
+/// The cost of the integers that some of so many positions have.
 #[inline(always)]
 fn some_integers(count: usize, integer: impl Fn(usize) -> Option<u64>) -> Cost {
     let mut plain = Tally::default();
@@ -69,7 +69,7 @@ impl Tally {
         self.further += if more < 2 { 8 * more as u64 } else { u64::from(integer.ilog2()) + 1 };
     }
 
-    /// What `count` places take, if so many `sampled` ones had these integers.
+    /// What `count` positions take, if so many `sampled` ones had these integers.
     fn bits(mut self, sampled: usize, count: usize) -> u64 {
         // Few values occur in most series, so those that do are moved to the front.
         let mut symbols = 0;
@@ -82,19 +82,19 @@ impl Tally {
     }
 }
 
-/// The bits of a `series` as numbers, whose strings have been `framed`.
-pub(super) fn numbers(series: Series<'_>, framed: &Framed) -> u64 {
-    let chosen = match framed.frames.len() {
+/// The bits of a `series` as numbers, whose strings have been read as `numeric`.
+pub(super) fn numbers(series: Series<'_>, numeric: &NumericList) -> u64 {
+    let chosen = match numeric.patterns.len() {
         1 => 0,
-        _ => integers(series.len(), |at| framed.chosen[series.pick(at)].into()).bits,
+        _ => integers(series.len(), |at| numeric.chosen[series.pick(at)].into()).bits,
     };
     let number = |at: usize| {
         Some(series.pick(at))
-            .filter(|&pick| framed.has_number(pick))
-            .map(|pick| framed.numbers[pick])
+            .filter(|&pick| numeric.has_number(pick))
+            .map(|pick| numeric.numbers[pick])
     };
     let numbers = some_integers(series.len(), number).bits;
-    text(Series::of(&framed.frames)) + 2 * LANE_BITS + chosen + numbers
+    text(Series::of(&numeric.patterns)) + 2 * LANE_BITS + chosen + numbers
 }
 
 /// The bits of a `series` as text: each string pays for what it does not share with the one

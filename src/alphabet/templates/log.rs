@@ -1,12 +1,12 @@
 //! Coding some data as one block of templates.
 
-use super::census::Census;
 use super::gaps::{Filling, Gaps};
 use super::lines::{LineKind, Lines};
+use super::statistics::ValueStatistics;
 use crate::alphabet::columns::lanes::Packing;
 use crate::alphabet::columns::{Column, ColumnCoder};
 use crate::format::block::templates;
-use crate::kernel::{MARK, Place, StringList};
+use crate::kernel::{Extent, MARK, StringList};
 
 /// A column takes this many values at a time, and between those decides how to keep them.
 const BATCH: usize = 1 << 10;
@@ -15,12 +15,12 @@ const BATCH: usize = 1 << 10;
 #[derive(Default)]
 pub(crate) struct LogCoder {
     pub(super) lines: Lines,
-    census: Census,
+    statistics: ValueStatistics,
     gaps: Gaps,
     templates: StringList,
     template: Vec<u8>,
     /// The values of each column in turn.
-    sorted: Vec<Place>,
+    sorted: Vec<Extent>,
     column: Column,
 }
 
@@ -28,7 +28,7 @@ impl LogCoder {
     /// Reads as much of `data` as a block has room for, and returns the length of that.
     pub(super) fn read(&mut self, data: &[u8], kind: LineKind) -> usize {
         let length = self.lines.read(data, kind);
-        self.census.take(&self.lines, data);
+        self.statistics.gather(&self.lines, data);
         length
     }
 
@@ -40,7 +40,7 @@ impl LogCoder {
         packing: &mut Packing<'_>,
         output: &mut Vec<u8>,
     ) {
-        self.gaps.decide(&self.census, data);
+        self.gaps.decide(&self.statistics, data);
         self.make_templates(data);
         templates::write_size(self.lines.numbers.len(), output);
         coder.write_texts(&self.templates, &self.lines.numbers, packing, output);
@@ -68,8 +68,8 @@ impl LogCoder {
             for text in skeletons.get(skeleton).split(|&byte| byte == MARK) {
                 self.template.extend_from_slice(text);
                 match fillings.next() {
-                    Some(Filling::Text(place)) => {
-                        templates::write_text(&data[place.range()], &mut self.template);
+                    Some(Filling::Text(extent)) => {
+                        templates::write_text(&data[extent.range()], &mut self.template);
                     }
                     Some(&Filling::Column(column)) => {
                         templates::write_gap(column.into(), &mut self.template);
@@ -89,7 +89,7 @@ impl LogCoder {
             end - count as usize
         };
         let mut next: Vec<usize> = self.gaps.counts.iter().map(start_of).collect();
-        self.sorted.resize(end.max(self.sorted.len()), Place::default());
+        self.sorted.resize(end.max(self.sorted.len()), Extent::default());
         self.lines.for_each_value(|gap, value| {
             if let Filling::Column(column) = self.gaps.fillings[gap] {
                 let next = &mut next[usize::from(column) - 1];

@@ -1,24 +1,22 @@
 //! Templates as symbols: a line without its values, and each value in its column.
 //!
 //! No log format is known here. The values are taken out of the [`lines`], which leaves a few
-//! skeletons. By their [`context`] and a [`census`] of their values, the [`gaps`] of those are
-//! given columns, and that makes a skeleton a template. A [`log`] is the templates and the columns,
-//! all written by the coder of [`columns`](super::columns). [`binary`] data amid the lines is one
-//! value.
+//! skeletons. By their [`context`] and the [`statistics`] of their values, the [`gaps`] of those
+//! are given columns, and that makes a skeleton a template. A [`log`] is the templates and the
+//! columns, all written by the coder of [`columns`](super::columns). [`binary`] data amid the lines
+//! is one value.
 
 mod binary;
-mod census;
 mod context;
 mod gaps;
 mod lines;
 mod log;
-mod show;
+mod statistics;
 
+use std::io;
 use std::ops::Range;
 
-pub(super) use show::symbols;
-
-use super::coder::{Effort, Entry, Probe};
+use super::coder::{Effort, Entry, Probe, Visit};
 use super::columns::ColumnCoder;
 use super::columns::lanes::Packing;
 use super::repeats::packer::Packer;
@@ -26,7 +24,8 @@ use super::segment::{self, Segment};
 use super::standalone::{self, CodedBlock, Standalone};
 use crate::Result;
 use crate::format::record::Kind;
-use lines::LineKind;
+use crate::kernel::MARK;
+use lines::{LineKind, Lines};
 use log::LogCoder;
 
 pub(super) struct TemplateCoder;
@@ -78,4 +77,22 @@ fn code_blocks(
         blocks.push(CodedBlock::new(Kind::Templates, read, payload));
     }
     blocks
+}
+
+/// Shows `visit` the skeleton of each line, with `*` for each gap. Which of its values a template
+/// takes in as text differs from block to block, so none is shown.
+pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
+    let mut lines = Lines::default();
+    let mut shown = Vec::new();
+    let mut rest = block;
+    while !rest.is_empty() {
+        rest = &rest[lines.read(rest, LineKind::Whole)..];
+        for &number in &lines.numbers {
+            let skeleton = lines.skeletons().get(number.into());
+            shown.clear();
+            shown.extend(skeleton.iter().map(|&byte| if byte == MARK { b'*' } else { byte }));
+            visit(0, &shown)?;
+        }
+    }
+    Ok(())
 }

@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 
 use super::reader::{BitReader, load};
 use crate::code::{Canonical, is_complete};
-use crate::kernel::arch::tuned;
-use crate::kernel::limits::{BIT_STREAMS, MAX_BYTE_CODEWORD};
+use crate::kernel::arch::dispatch;
+use crate::kernel::{BIT_STREAMS, MAX_BYTE_CODEWORD};
 
 const TABLE_BITS: usize = MAX_BYTE_CODEWORD as usize;
 
@@ -64,20 +64,13 @@ impl ByteDecoder {
         let mut readers = streams.map(BitReader::new);
         if outputs[0].len() >= TABLE_WORTH_BUILDING {
             let table = self.table.get_or_init(|| self.build_table());
-            tuned(
-                #[inline(always)]
-                || {
-                    decode_fast(table, &mut readers, &mut outputs);
-                    // The streams advance at different rates, so some are behind.
-                    for (reader, output) in readers.iter_mut().zip(&mut outputs) {
-                        decode_fast(
-                            table,
-                            std::array::from_mut(reader),
-                            std::array::from_mut(output),
-                        );
-                    }
-                },
-            );
+            dispatch!(decode_bytes, || {
+                decode_fast(table, &mut readers, &mut outputs);
+                // The streams advance at different rates, so some are behind.
+                for (reader, output) in readers.iter_mut().zip(&mut outputs) {
+                    decode_fast(table, std::array::from_mut(reader), std::array::from_mut(output));
+                }
+            },);
         }
         readers.into_iter().zip(outputs).all(|(reader, output)| self.decode_plain(reader, output))
     }
@@ -95,35 +88,33 @@ impl ByteDecoder {
     /// Builds the table from the last symbol of an entry to the first.
     ///
     /// What follows a codeword depends only on how many bits it leaves. So for
-    /// each place in an entry there is one small table per number of bits left,
-    /// and each is made of copies of the tables for the next place. The table
+    /// each position in an entry there is one small table per number of bits left,
+    /// and each is made of copies of the tables for the next position. The table
     /// for `bits` is kept at index `1 << bits`.
     fn build_table(&self) -> Box<Table> {
         let shortest = usize::from(self.symbols[0].length);
         let mut next: Box<Table> = Box::new([[0; _]; _]);
         let mut current: Box<Table> = Box::new([[0; _]; _]);
-        tuned(
-            #[inline(always)]
-            || {
-                for place in (1..SYMBOLS_PER_LOOKUP).rev() {
-                    for bits in 0..=TABLE_BITS.saturating_sub(place * shortest) {
-                        self.fill(&mut current[1 << bits..2 << bits], place, &next);
-                    }
-                    std::mem::swap(&mut current, &mut next);
+        dispatch!(build_decode_table, || {
+            for position in (1..SYMBOLS_PER_LOOKUP).rev() {
+                for bits in 0..=TABLE_BITS.saturating_sub(position * shortest) {
+                    self.fill(&mut current[1 << bits..2 << bits], position, &next);
                 }
-                self.fill(&mut current[..], 0, &next);
-            },
-        );
+                std::mem::swap(&mut current, &mut next);
+            }
+            self.fill(&mut current[..], 0, &next);
+        },);
         current
     }
 
-    /// Fills `table` with the symbol for `place` that each index begins with,
+    /// Fills `table` with the symbol for `position` that each index begins with,
     /// plus what `next` makes of the bits after it.
     #[inline(always)]
-    fn fill(&self, mut table: &mut [[u8; 4]], place: usize, next: &Table) {
+    fn fill(&self, mut table: &mut [[u8; 4]], position: usize, next: &Table) {
         let bits = table.len().ilog2() as u8;
         for &Ranked { byte, length } in self.symbols.iter().take_while(|next| next.length <= bits) {
-            let entry = u32::from(byte) << (8 * place) | u32::from(length | 1 << COUNT_SHIFT) << 24;
+            let entry =
+                u32::from(byte) << (8 * position) | u32::from(length | 1 << COUNT_SHIFT) << 24;
             let size = 1 << (bits - length);
             let (slots, rest) = table.split_at_mut(size);
             for (slot, after) in slots.iter_mut().zip(&next[size..]) {

@@ -1,8 +1,8 @@
-//! Anchors: places that four bytes of the data choose, about one in 290.
+//! Anchors: positions that four bytes of the data choose, about one in 290.
 //!
-//! Two copies of a string have their anchors at the same places, however far apart they are.
+//! Two copies of a string have their anchors at the same positions, however far apart they are.
 
-use crate::kernel::arch::{Steps, with_steps};
+use crate::kernel::arch::{Steps, dispatch};
 
 /// Anchors are chosen a chunk at a time, and at most one in each.
 pub(super) const CHUNK: usize = 64;
@@ -14,7 +14,7 @@ const ANCHOR_SUM: u8 = 0x5b;
 pub(super) fn find(data: &[u8], margin: usize, anchors: &mut Vec<u32>) {
     let chunks = data.len().saturating_sub(margin) / CHUNK;
     anchors.resize(chunks, 0);
-    let count = with_steps!(|steps| choose(steps, data, anchors));
+    let count = dispatch!(find_anchors, |steps| choose(steps, data, anchors));
     anchors.truncate(count);
 }
 
@@ -31,7 +31,7 @@ fn choose(steps: impl Steps, data: &[u8], anchors: &mut [u32]) -> usize {
             }
         }
         let chosen = steps.between(&sums, ANCHOR_SUM, ANCHOR_SUM);
-        // A place is always stored, and kept only if it is an anchor: a branch on that would
+        // A position is always stored, and kept only if it is an anchor: a branch on that would
         // often be mispredicted.
         anchors[count] = at as u32 + chosen.trailing_zeros();
         count += usize::from(chosen != 0);

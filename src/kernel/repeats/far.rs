@@ -1,13 +1,13 @@
 //! A quick pass that finds the long repeats, however far back they are.
 //!
-//! A parser's table forgets old places, and where the parser finds nothing it skips so many that
+//! A parser's table forgets old positions, and where the parser finds nothing it skips so many that
 //! it can miss a whole copy of a file. This pass looks only at [`anchors`], which are so few
 //! that a small table has room for all of them.
 
 use super::anchors::{self, CHUNK};
 use super::lanes::Repeat;
 use super::text::{self, Hash, Text};
-use crate::kernel::limits::SCATTER;
+use crate::kernel::SCATTER;
 
 /// The bytes after an anchor that are hashed, and so the shortest repeat that is found.
 const HASHED: usize = 32;

@@ -4,10 +4,11 @@ use super::cheapest::{self, Prices};
 use super::far::FarFinder;
 use super::greedy;
 use super::lanes::{Repeat, Repeats, Sorter};
-use super::lazy::{self, Diligence};
+use super::lazy::{self, SearchParameters};
 use super::rows::{RowLayout, Rows};
 use super::text::Text;
-use crate::kernel::arch::{tuned, with_steps};
+use crate::code::ByteCost;
+use crate::kernel::arch::dispatch;
 
 /// By how many bits a repeat must beat its distance for each parser to look for it. The fewer
 /// candidates a parser has, the more a short repeat would hide a long one.
@@ -15,7 +16,7 @@ const ONE_TABLE_MARGIN: usize = 17;
 const TWO_TABLES_MARGIN: usize = 10;
 const LAZY_MARGIN: usize = 8;
 
-/// A parser, and the bits of the number of places that its table holds.
+/// A parser, and the bits of the number of positions that its table holds.
 #[derive(Clone, Copy)]
 pub(crate) enum Search {
     Greedy {
@@ -26,8 +27,8 @@ pub(crate) enum Search {
     Lazy {
         bits: u32,
         ways: usize,
-        waits: usize,
-        enough: usize,
+        lazy_depth: usize,
+        nice_length: usize,
         entered: usize,
     },
     /// Improves on the parse that the output holds already.
@@ -42,48 +43,54 @@ pub(crate) struct Finder {
 }
 
 impl Finder {
-    /// Parses `data` into `output`, whose `low_bits` are set. A literal is taken to cost
-    /// `literal_cost` quarters of a bit.
+    /// Parses `data` into `output`, whose `low_bits` are set.
     pub(crate) fn parse(
         &mut self,
         data: &[u8],
         search: Search,
-        literal_cost: usize,
+        literal_cost: ByteCost,
         output: &mut Repeats,
     ) {
         let prices = matches!(search, Search::Cheapest).then(|| Prices::new(&output.lanes));
         let mut sorter = Sorter::new(data, output);
         let Some(text) = Text::new(data) else { return sorter.finish() };
+        let literal_quarter_bits = literal_cost.quarter_bits();
         // The bytes to hash: those of the shortest repeat that pays. One does if its literals would
         // take more bits than its distance and a `margin`.
         let bytes = |margin: usize| {
-            (4 * (data.len().ilog2() as usize + margin) / literal_cost.max(1)).clamp(4, 8) as u8
+            (4 * (data.len().ilog2() as usize + margin) / literal_quarter_bits.max(1)).clamp(4, 8)
+                as u8
         };
         let tables = &mut self.tables;
         let to = &mut sorter;
         match search {
-            Search::Greedy { bits, has_long_table: false } => tuned(
-                #[inline(always)]
-                || greedy::parse::<false>(text, bytes(ONE_TABLE_MARGIN).min(7), bits, tables, to),
-            ),
-            Search::Greedy { bits, has_long_table: true } => tuned(
-                #[inline(always)]
+            Search::Greedy { bits, has_long_table: false } => {
+                dispatch!(parse_greedy, || greedy::parse::<false>(
+                    text,
+                    bytes(ONE_TABLE_MARGIN).min(7),
+                    bits,
+                    tables,
+                    to
+                ),)
+            }
+            Search::Greedy { bits, has_long_table: true } => dispatch!(
+                parse_greedy_two_tables,
                 || greedy::parse::<true>(text, bytes(TWO_TABLES_MARGIN).min(6), bits, tables, to),
             ),
-            Search::Lazy { bits, ways, waits, enough, entered } => {
+            Search::Lazy { bits, ways, lazy_depth, nice_length, entered } => {
                 let parse = match ways {
                     ..=8 => parse_lazily::<8>,
                     9..=16 => parse_lazily::<16>,
                     _ => parse_lazily::<32>,
                 };
-                let diligence = Diligence { waits, enough, entered };
+                let parameters = SearchParameters { lazy_depth, nice_length, entered };
                 let far = self.far.find(text);
                 let layout = RowLayout { bytes: bytes(LAZY_MARGIN).into(), bits };
-                parse(text, far, &mut tables[0], layout, diligence, literal_cost, to);
+                parse(text, far, &mut tables[0], layout, parameters, literal_quarter_bits, to);
             }
             Search::Cheapest => {
                 let prices = prices.expect("they were made for this search");
-                with_steps!(|steps| cheapest::parse(steps, text, tables, prices, to));
+                dispatch!(parse_cheapest, |steps| cheapest::parse(steps, text, tables, prices, to));
             }
         }
         sorter.finish();
@@ -95,10 +102,18 @@ fn parse_lazily<const WAYS: usize>(
     far: &[Repeat],
     memory: &mut Vec<u32>,
     layout: RowLayout,
-    diligence: Diligence,
-    literal_cost: usize,
+    parameters: SearchParameters,
+    literal_quarter_bits: usize,
     sorter: &mut Sorter<'_>,
 ) {
     let rows = Rows::<WAYS>::new(memory, layout, text);
-    with_steps!(|steps| lazy::parse(steps, text, far, rows, diligence, literal_cost, sorter));
+    dispatch!(parse_lazy, |steps| lazy::parse(
+        steps,
+        text,
+        far,
+        rows,
+        parameters,
+        literal_quarter_bits,
+        sorter
+    ));
 }

@@ -1,12 +1,12 @@
 //! Making lines of templates and values.
 
-use crate::kernel::arch::tuned;
-use crate::kernel::fields::strings::{Place, append};
+use crate::kernel::arch::dispatch;
+use crate::kernel::columns::strings::{Extent, append};
 
 /// A stretch of a template, and the column whose next value comes after it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Piece {
-    pub(crate) place: Place,
+    pub(crate) extent: Extent,
     /// 0 if no value does.
     pub(crate) column: u32,
 }
@@ -32,27 +32,24 @@ impl Pieces {
 pub(crate) fn fill_templates(
     templates: impl Iterator<Item = usize>,
     pieces: &Pieces,
-    values: &[Place],
+    values: &[Extent],
     next: &mut [u32],
     text: &[u8],
     output: &mut [u8],
 ) -> bool {
-    let end = tuned(
-        #[inline(always)]
-        || {
-            let mut end = 0;
-            for template in templates {
-                for &Piece { place, column } in pieces.of(template) {
-                    end = append(text, place, output, end)?;
-                    if column > 0 {
-                        let next = &mut next[column as usize];
-                        end = append(text, values[*next as usize], output, end)?;
-                        *next += 1;
-                    }
+    let end = dispatch!(fill_templates, || {
+        let mut end = 0;
+        for template in templates {
+            for &Piece { extent, column } in pieces.of(template) {
+                end = append(text, extent, output, end)?;
+                if column > 0 {
+                    let next = &mut next[column as usize];
+                    end = append(text, values[*next as usize], output, end)?;
+                    *next += 1;
                 }
             }
-            Some(end)
-        },
-    );
+        }
+        Some(end)
+    },);
     end == Some(output.len())
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::encoding::Encoding;
 use super::rules::{Chunk, Classes, EVEN};
-use crate::kernel::arch::{Steps, with_steps};
+use crate::kernel::arch::{Steps, dispatch};
 
 /// What text is split into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +34,7 @@ const STEP: usize = size_of::<Chunk>() - 2 * CONTEXT;
 /// The text whose boundaries are found in one go, before they are visited.
 const STRIPE: usize = 32 * STEP;
 
-/// For each byte, the places of its set bits. All eight are written, needed or not:
+/// For each byte, the positions of its set bits. All eight are written, needed or not:
 /// a loop that stopped at the last would be mispredicted in every chunk.
 static SET_BITS: [[u32; 8]; 256] = {
     let mut table = [[0; _]; _];
@@ -72,7 +72,7 @@ pub(super) fn for_each_stripe(text: &[u8], splitter: Splitter, mut visit: impl F
     let mut is_second = false;
     // Position 0 ends no symbol, and the end of the text always does.
     for stripe in (1..=text.len()).step_by(STRIPE) {
-        let (found, longest) = with_steps!(|steps| {
+        let (found, longest) = dispatch!(find_boundaries, |steps| {
             scan(steps, text, stripe, splitter, &mut is_second, &mut boundaries)
         });
         if longest <= MAX_WORD {
@@ -135,7 +135,7 @@ fn scan(
         let starts = match splitter.encoding {
             Encoding::Narrow if splitter.symbol == Symbol::Word => bytes.word_starts(),
             Encoding::Narrow => bytes.char_starts(),
-            // A chunk begins at an odd place.
+            // A chunk begins at an odd position.
             Encoding::Utf16 { big_endian, is_odd } => {
                 of_symbol(bytes.utf16_starts(if is_odd { EVEN } else { !EVEN }, big_endian))
             }
@@ -155,13 +155,14 @@ fn scan(
         }
         let room = &mut out[found..found + STEP];
         let mut written = 0;
-        // Eight places are always written, and the next write covers those that are not boundaries.
+        // Eight positions are always written, and the next write covers those that are not
+        // boundaries.
         for (eighth, &bits) in starts.to_le_bytes()[..STEP / 8].iter().enumerate() {
             let first = (at + 8 * eighth) as u32;
-            for (slot, place) in
+            for (slot, position) in
                 room[written..written + 8].iter_mut().zip(SET_BITS[usize::from(bits)])
             {
-                *slot = first + place;
+                *slot = first + position;
             }
             written += bits.count_ones() as usize;
         }

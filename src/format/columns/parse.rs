@@ -2,24 +2,28 @@
 //!
 //! A few bytes of runs can claim millions of strings, so each takes little room here: its text,
 //! and four bytes for its bound or two for its index.
+//!
+//! Strings are spelled out in two passes over their [`Slot`]s. The first gives each the integer
+//! that the list has for it: its oddity in a text, or the index of its pattern among numbers. The
+//! second finds or writes the string, and resolves the slot to the [`Bound`] at its end.
 
 use std::ops::Range;
 
-use super::Coding;
-use super::frame::{self, DIGITS, Form, MOST_DIGITS};
 use super::integers::{Integers, Limit, SeriesParser, TILE};
-use super::packed;
+use super::pattern::{self, DIGITS, Form, MOST_DIGITS};
+use super::{Coding, parse_packed};
 use crate::format::buffer::{room, weight};
 use crate::format::limits::MAX_VALUES;
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread};
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::{
-    Bound, Digits, OVERSHOOT, Progress, Stencil, Strings, fill_stencils, positions_of, write_digits,
+    Bound, Digits, OVERSHOOT, Progress, Slot, Stencil, Strings, fill_stencils, positions_of,
+    write_digits,
 };
 
 const BEYOND_ITS_LIST: &str = "an index is beyond its list";
 
-/// The first so many frames of a list get a stencil. Encoders seldom write more than a dozen.
+/// The first so many patterns of a list get a stencil. Encoders seldom write more than a dozen.
 const STENCILS: usize = 1 << 10;
 
 /// The text grows by at least this much, so that it does not for every string.
@@ -33,11 +37,11 @@ const MARGIN: usize = 256;
 pub(crate) struct Lists {
     text: Text,
     /// Only the first `bounds_used` count, and likewise for the indices.
-    bounds: Vec<Bound>,
+    bounds: Vec<Slot>,
     bounds_used: usize,
     indices: Vec<u16>,
     indices_used: usize,
-    /// Those of the frames of one list.
+    /// Those of the patterns of one list.
     forms: Vec<Form>,
     integers: SeriesParser,
 }
@@ -97,9 +101,9 @@ impl Lists {
         require(distinct > 0, "a column has no values")?;
         let bounds = self.parse_strings(unread.byte()?, unread, distinct)?;
         let indices = self.indices_used..self.indices_used + count;
-        let slots = &mut room(&mut self.indices, indices.end)[indices.start..];
+        let column = &mut room(&mut self.indices, indices.end)[indices.start..];
         let limit = Limit { below: distinct as u64, otherwise: BEYOND_ITS_LIST };
-        self.integers.parse_into(unread, slots, limit, |index| index as u16)?;
+        self.integers.parse_into(unread, column, limit, |index| index as u16)?;
         self.indices_used = indices.end;
         Ok(List { bounds, indices })
     }
@@ -126,63 +130,62 @@ impl Lists {
         const MISMATCH: &str = "a text does not match its enders";
         let ender = unread.byte()?;
         let start = self.text.used;
-        let bounds = &mut room(&mut self.bounds, bounds.end)[bounds.start..];
-        bounds[0] = Bound::new(start, false);
-        // Until it is known, each bound holds the integer that leads to it.
+        let slots = &mut room(&mut self.bounds, bounds.end)[bounds.start..];
+        slots[0].resolve(Bound::new(start, false));
+        let oddities = &mut slots[1..];
         let limit = Limit { below: 2 * self.text.limit as u64, otherwise: MISMATCH };
-        self.integers.parse_into(unread, &mut bounds[1..], limit, |oddity| Bound(oddity as u32))?;
+        self.integers.parse_into(unread, oddities, limit, Slot::pending)?;
 
         self.text.used += unread.size(self.text.limit - start)?;
         let text =
             &mut room(&mut self.text.bytes, self.text.used + OVERSHOOT)[start..self.text.used];
-        packed::parse(unread, &mut self.integers.repeats, text)?;
+        parse_packed(unread, &mut self.integers.repeats, text)?;
         let mut enders = positions_of(ender, text);
         let mut end = start;
-        for bound in &mut bounds[1..] {
-            let enders_inside = bound.0 / 2;
-            let is_added = bound.0 % 2 == 1;
-            end = start + 1 + enders.nth(enders_inside as usize).ok_or(Fault::Damaged(MISMATCH))?;
-            *bound = Bound::new(end, is_added);
+        for slot in oddities {
+            let enders_inside = slot.integer() / 2;
+            let is_added = slot.integer() % 2 == 1;
+            end = start + 1 + enders.nth(enders_inside).ok_or(Fault::Damaged(MISMATCH))?;
+            slot.resolve(Bound::new(end, is_added));
         }
         require(end == self.text.used, MISMATCH)
     }
 
-    /// Parses numbers in frames, writes them out, and sets these `bounds` to theirs.
+    /// Parses numbers in patterns, writes them out, and sets these `bounds` to theirs.
     fn parse_numbers(&mut self, unread: &mut Unread<'_>, bounds: Range<usize>) -> Parsed<()> {
         let set = unread.byte()?;
         let digits = DIGITS.get(usize::from(set)).ok_or(Fault::Unknown("set of digits", set))?;
         let count = unread.size(bounds.len() - 1)?;
         require(count > 0, "numbers have no frame")?;
-        // The bounds of the frames are not needed for long, so they go behind those that stay.
+        // The bounds of the patterns are not needed for long, so they go behind those that stay.
         self.parse_text(unread, bounds.end..bounds.end + count + 1)?;
-        let (own, frame_bounds) = self.bounds[bounds.start..].split_at_mut(bounds.len());
+        let (own, pattern_bounds) = self.bounds[bounds.start..].split_at_mut(bounds.len());
         let forms = room(&mut self.forms, count);
         let limit = Limit { below: Form::LIMIT, otherwise: "a frame hides too many digits" };
         self.integers.parse_into(unread, forms, limit, |form| Form(form as u16))?;
 
-        // Until it is known, each bound holds the index of its string's frame.
-        own[0] = Bound::new(self.text.used, false);
+        own[0].resolve(Bound::new(self.text.used, false));
         let chosen = &mut own[1..];
         let limit = Limit { below: count as u64, otherwise: BEYOND_ITS_LIST };
-        self.integers.parse_into(unread, chosen, limit, |index| Bound(index as u32))?;
-        let frames = Frames::new(frame_bounds, forms, digits, &self.text.bytes);
-        let mut numbers = self.integers.parse(unread, frames.numbers_in(chosen))?;
-        frames.render(chosen, &mut numbers, &mut self.text)
+        self.integers.parse_into(unread, chosen, limit, Slot::pending)?;
+        let patterns = Patterns::new(pattern_bounds, forms, digits, &self.text.bytes);
+        let mut numbers = self.integers.parse(unread, patterns.numbers_in(chosen))?;
+        patterns.render(chosen, &mut numbers, &mut self.text)
     }
 }
 
-/// The frames of a list of numbers.
-struct Frames<'a> {
-    bounds: &'a [Bound],
+/// The patterns of a list of numbers.
+struct Patterns<'a> {
+    bounds: &'a [Slot],
     forms: &'a [Form],
     digits: &'a [u8],
     stencils: Vec<Option<Stencil>>,
     all_take_numbers: bool,
 }
 
-impl<'a> Frames<'a> {
-    fn new(bounds: &'a [Bound], forms: &'a [Form], digits: &'a [u8], text: &[u8]) -> Self {
-        let stencil = |(&[bound, next], form): (&[Bound; 2], &Form)| {
+impl<'a> Patterns<'a> {
+    fn new(bounds: &'a [Slot], forms: &'a [Form], digits: &'a [u8], text: &[u8]) -> Self {
+        let stencil = |(&[bound, next], form): (&[Slot; 2], &Form)| {
             Stencil::new(&text[bound.up_to(next).range()], form.places(), form.hidden())
         };
         let stencils = bounds.array_windows().zip(forms).take(STENCILS).map(stencil).collect();
@@ -190,18 +193,18 @@ impl<'a> Frames<'a> {
         Self { bounds, forms, digits, stencils, all_take_numbers }
     }
 
-    /// How many of the `chosen` frames take a number.
-    fn numbers_in(&self, chosen: &[Bound]) -> usize {
+    /// How many of the `chosen` patterns take a number.
+    fn numbers_in(&self, chosen: &[Slot]) -> usize {
         if self.all_take_numbers {
             return chosen.len();
         }
-        chosen.iter().filter(|index| self.forms[index.0 as usize].places() > 0).count()
+        chosen.iter().filter(|slot| self.forms[slot.integer()].places() > 0).count()
     }
 
-    /// Appends to `text` each of the `chosen` frames with its number, and puts its bound there.
+    /// Appends to `text` each of the `chosen` patterns with its number, and resolves its slot.
     fn render(
         &self,
-        chosen: &mut [Bound],
+        chosen: &mut [Slot],
         series: &mut Integers<'_>,
         text: &mut Text,
     ) -> Parsed<()> {
@@ -215,8 +218,8 @@ impl<'a> Frames<'a> {
             let mut done = Progress { strings: 0, numbers: 0, end: text.used };
             while done.strings < tile.len() {
                 done = fill_stencils(&self.stencils, tile, &written, &mut text.bytes, done);
-                if let Some(bound) = tile.get_mut(done.strings) {
-                    done = self.render_plainly(bound, numbers, text, done)?;
+                if let Some(slot) = tile.get_mut(done.strings) {
+                    done = self.render_plainly(slot, numbers, text, done)?;
                 }
                 require(done.end <= text.limit, BEYOND_ITS_LIMIT)?;
             }
@@ -228,26 +231,26 @@ impl<'a> Frames<'a> {
     /// Does the same for one string that the stencils have stopped at, and makes room for more.
     fn render_plainly(
         &self,
-        bound: &mut Bound,
+        slot: &mut Slot,
         numbers: &[u64],
         text: &mut Text,
         done: Progress,
     ) -> Parsed<Progress> {
-        let index = bound.0 as usize;
-        let frame = self.bounds[index].up_to(self.bounds[index + 1]).range();
-        // No string is shorter than its frame, which may be as long as all the text.
-        require(done.end + frame.len() <= text.limit, BEYOND_ITS_LIMIT)?;
-        let needed = done.end + frame.len() + MOST_DIGITS + MARGIN;
+        let index = slot.integer();
+        let pattern = self.bounds[index].up_to(self.bounds[index + 1]).range();
+        // No string is shorter than its pattern, which may be as long as all the text.
+        require(done.end + pattern.len() <= text.limit, BEYOND_ITS_LIMIT)?;
+        let needed = done.end + pattern.len() + MOST_DIGITS + MARGIN;
         if needed > text.bytes.len() {
             room(&mut text.bytes, needed + GROWTH.min(text.limit));
         }
-        let (frames, output) = text.bytes.split_at_mut(done.end);
+        let (patterns, output) = text.bytes.split_at_mut(done.end);
         let form = self.forms[index];
         let takes_number = form.places() > 0;
         let number = if takes_number { numbers[done.numbers] } else { 0 };
-        let length = frame::render(&frames[frame], form, number, self.digits, output);
+        let length = pattern::render(&patterns[pattern], form, number, self.digits, output);
         let end = done.end + length.ok_or(Fault::Damaged("a number does not fit its frame"))?;
-        *bound = Bound::new(end, false);
+        slot.resolve(Bound::new(end, false));
         let numbers = done.numbers + usize::from(takes_number);
         Ok(Progress { strings: done.strings + 1, numbers, end })
     }
@@ -256,19 +259,20 @@ impl<'a> Frames<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::format::columns::AS_LANE;
     use crate::format::span;
     use crate::format::wire::put_varint;
 
     #[test]
     fn a_string_beyond_the_limit_is_refused_before_it_is_spelled_out() {
         const LIMIT: usize = 1 << 20;
-        // One frame of commas that takes up all the text there may be, and one string in it.
+        // One pattern of commas that takes up all the text there may be, and one string in it.
         let mut list = vec![Coding::Numbers as u8, 0, 1, b'\n'];
-        let integer = |value| [0, packed::AS_LANE, span::RUN as u8, value];
+        let integer = |value| [0, AS_LANE, span::RUN as u8, value];
         list.extend(integer(0));
         put_varint(&mut list, LIMIT as u64);
         let text = [vec![b','; LIMIT - 1], vec![b'\n']].concat();
-        list.extend([packed::AS_LANE, span::STORED as u8]);
+        list.extend([AS_LANE, span::STORED as u8]);
         list.extend(text);
         list.extend([integer(0), integer(0)].concat());
 

@@ -5,7 +5,7 @@
 
 use memchr::{memchr, memrchr};
 
-use crate::kernel::arch::{Steps, with_steps};
+use crate::kernel::arch::{Steps, dispatch};
 
 const CHUNK: usize = 64;
 const ESCAPE: u8 = b'\\';
@@ -33,7 +33,7 @@ pub(crate) struct CellEnd {
 /// The end of each cell of `data`.
 pub(crate) fn cell_ends(data: &[u8], punctuation: Punctuation) -> Vec<CellEnd> {
     let mut ends: Vec<CellEnd> = Vec::new();
-    with_steps!(|steps| {
+    dispatch!(find_cell_ends, |steps| {
         let mut scanner = Scanner::new(steps, data, punctuation, 0);
         while ends.last().map_or(0, |end| end.at) < data.len() {
             ends.push(scanner.next());
@@ -53,7 +53,7 @@ pub(super) struct Scanner<'a, S> {
     line_ends: u64,
     /// All ones if the chunk ends inside quotes.
     open_quote: u64,
-    /// Line ends before this place are known to be inside a quoted cell.
+    /// Line ends before this position are known to be inside a quoted cell.
     quoted_until: usize,
 }
 
@@ -183,7 +183,7 @@ impl StrayQuotes<'_> {
         (inside, quoted_until)
     }
 
-    /// The closing quote of the cell that the line end `at` a place is in, if it is in one.
+    /// The closing quote of the cell that the line end `at` a position is in, if it is in one.
     fn end_of_cell_around(&self, at: usize) -> Option<usize> {
         let Self { data, punctuation, .. } = *self;
         let quote = punctuation.quote?;
@@ -195,5 +195,29 @@ impl StrayQuotes<'_> {
         is_edge(opening.wrapping_sub(1)).then_some(())?;
         let closing = at + memchr(quote, &data[at..data.len().min(at + LONGEST_QUOTE)])?;
         is_edge(closing + 1).then_some(closing)
+    }
+}
+
+/// The positions of `byte` in `data`, in order. It is for a byte that comes every few bytes, where
+/// a call to `memchr` for each would be slow.
+pub(crate) fn positions_of(byte: u8, data: &[u8]) -> impl Iterator<Item = usize> {
+    let mut chunks = data.chunks(64);
+    // The end of the last chunk, and a bit for each position in it that has not been given out.
+    let (mut end, mut mask) = (0, 0u64);
+    std::iter::from_fn(move || {
+        while mask == 0 {
+            mask = mask_of_chunk(byte, chunks.next()?);
+            end += 64;
+        }
+        let position = end - 64 + mask.trailing_zeros() as usize;
+        mask &= mask - 1;
+        Some(position)
+    })
+}
+
+fn mask_of_chunk(byte: u8, chunk: &[u8]) -> u64 {
+    match chunk.first_chunk() {
+        Some(whole) => dispatch!(find_byte, |steps| steps.between(whole, byte, byte)),
+        None => chunk.iter().rfold(0, |mask, &other| mask << 1 | u64::from(other == byte)),
     }
 }
