@@ -52,7 +52,7 @@
 //! | `summary` | what a stream holds |
 //! | `alphabet` | a folder for each alphabet; the table of levels; the chooser |
 //! | `format` | headers, blocks and vocabularies, written and parsed; limits |
-//! | `threads` | the crew that shares all work |
+//! | `threads` | the thread pool that shares all work |
 //! | `kernel` | hot loops by job, the bit buffer, `arch` for each CPU; all `unsafe` code |
 //! | `codebook` | [`Code`]: a code for the caller's own symbols |
 //! | `code` | frequencies -> tree -> lengths -> canonical codes |

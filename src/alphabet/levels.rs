@@ -65,7 +65,7 @@ const DEFAULT: Level = level(USUAL, Final, 8, lazy(17, 8, 1, 32, 4));
 
 /// A greedy search has the bits of its table, and whether there is a second for long repeats. A
 /// lazy one has those bits, the ways in a row, the lazy depth, the nice length,
-/// and how many places within a repeat it enters. The effort of level 1 serves only a forced
+/// and how many positions within a repeat it enters. The effort of level 1 serves only a forced
 /// alphabet.
 const LEVELS: [Level; 9] = [
     level(&[Bytes], Heat, 4, greedy(14, false)),

@@ -1,7 +1,7 @@
 //! What a symbol is: the alphabets, and the choice among them.
 //!
 //! Each alphabet is a folder behind the one interface in [`coder`]. The table in [`levels`]
-//! says which of them a level tries, and the [`chooser`] races them on each [`segment`].
+//! says which of them a level tries, and the [`chooser`] races them on each segment.
 //!
 //! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`],
 //! [`repeats`] and the [`columns`] of [`fields`] and [`templates`] as several. [`chars`],
@@ -20,12 +20,7 @@ pub(crate) mod levels;
 pub(crate) mod name;
 mod numbers;
 mod phrases;
-mod profile;
 mod repeats;
-pub(crate) mod segment;
-mod smallest;
-mod standalone;
 mod templates;
 mod vocabulary;
 mod words;
-pub(crate) mod workers;

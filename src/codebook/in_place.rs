@@ -7,7 +7,7 @@
 //! greatest excess, and the output stays behind all the way round (the cycle
 //! lemma). Decoding is the mirror image, and starts after the least excess.
 //!
-//! So each direction surveys the data, which also finds every error before a
+//! So each direction measures the data, which also finds every error before a
 //! byte is changed; rotates the starting point to the front; codes; and rotates
 //! the result back.
 
@@ -68,7 +68,7 @@ impl Code<u8> {
     pub fn encode_in_place(&self, buffer: &mut [u8]) -> Result<usize> {
         let mut table = [Codeword::new(0, 0); 256];
         self.iter().for_each(|(&byte, codeword)| table[usize::from(byte)] = codeword);
-        let (start, encoded_len) = survey_plain(&table, buffer)?;
+        let (start, encoded_len) = measure_plain(&table, buffer)?;
 
         buffer.rotate_left(start.symbol);
         let wrap = buffer.len() - start.symbol;
@@ -109,7 +109,7 @@ impl Code<u8> {
     pub fn decode_in_place(&self, buffer: &mut [u8], encoded_len: usize) -> Result<()> {
         let available = buffer.len();
         let too_long = Error::DoesNotFit { needed: encoded_len, available };
-        let start = self.survey_encoded(buffer.get(..encoded_len).ok_or(too_long)?, available)?;
+        let start = self.measure_encoded(buffer.get(..encoded_len).ok_or(too_long)?, available)?;
 
         // The ring ends inside the byte where it begins, so that one is kept.
         buffer[..encoded_len].rotate_left(start.byte());
@@ -122,7 +122,7 @@ impl Code<u8> {
         for written in 0..available {
             debug_assert!(8 * written as u64 <= bit, "the output overtook the input");
             let found = self.match_top(window(buffer, closing_byte, bit));
-            let (&byte, length) = found.expect("the survey decoded these same bits");
+            let (&byte, length) = found.expect("measuring decoded these same bits");
             buffer[written] = byte;
             bit += length;
             if written + 1 == wrap {
@@ -135,7 +135,7 @@ impl Code<u8> {
 
     /// Checks that `encoded` is `count` codewords and padding. Returns the
     /// start of a codeword that has the least excess before it.
-    fn survey_encoded(&self, encoded: &[u8], count: usize) -> Result<Position> {
+    fn measure_encoded(&self, encoded: &[u8], count: usize) -> Result<Position> {
         let end = 8 * encoded.len() as u64;
         let only_padding_from = |bit| end - bit < 8 && window(encoded, 0, bit) == 0;
         let mut at = Position::default();
@@ -155,7 +155,7 @@ impl Code<u8> {
 
 /// Checks that `plain` can be encoded into its own space. Returns the first
 /// position that has the greatest excess before it, and the encoded length.
-fn survey_plain(table: &[Codeword; 256], plain: &[u8]) -> Result<(Position, usize)> {
+fn measure_plain(table: &[Codeword; 256], plain: &[u8]) -> Result<(Position, usize)> {
     let mut at = Position::default();
     let mut highest = Position::default();
     for &byte in plain {

@@ -17,7 +17,7 @@ use crate::alphabet::levels;
 use crate::decompress::verifier::Verifier;
 use crate::format::header::Header;
 use crate::format::limits::MAX_BLOCK_LENGTH;
-use crate::threads::crew::Crew;
+use crate::threads::pool::ThreadPool;
 use crate::{Alphabet, Dictionary, Error, Origin, Result, Summary, threads};
 
 /// Compresses `data` with the default settings.
@@ -243,24 +243,24 @@ impl Compressor {
         let is_frugal = self.threads == 1 || levels::takes_much_memory(self.level, self.alphabet);
         let at_a_time = if is_frugal { 1 } else { 2 };
         // A single block is not worth the time that it takes to count the cores.
-        let new_crew = |length: usize| match length <= MAX_BLOCK_LENGTH {
-            true => Arc::new(Crew::new(1)),
-            false => self.full_crew(),
+        let new_pool = |length: usize| match length <= MAX_BLOCK_LENGTH {
+            true => Arc::new(ThreadPool::new(1)),
+            false => self.full_pool(),
         };
-        super::code_all(feed, at_a_time, new_crew, |crew| self.coder(crew), writer)
+        super::code_all(feed, at_a_time, new_pool, |pool| self.coder(pool), writer)
     }
 
-    pub(super) fn full_crew(&self) -> Arc<Crew> {
-        Arc::new(Crew::new(threads::count(self.threads)))
+    pub(super) fn full_pool(&self) -> Arc<ThreadPool> {
+        Arc::new(ThreadPool::new(threads::count(self.threads)))
     }
 
-    pub(super) fn coder(&self, crew: &Arc<Crew>) -> SegmentCoder {
+    pub(super) fn coder(&self, pool: &Arc<ThreadPool>) -> SegmentCoder {
         let dictionary = self.dictionary.as_ref();
-        let counter = match Chooser::new(self.level, self.alphabet, dictionary, crew.size()) {
+        let counter = match Chooser::new(self.level, self.alphabet, dictionary, pool.size()) {
             Some(chooser) => Counter::Alphabets(chooser, Vec::new()),
             None => Counter::Bytes(Vec::new()),
         };
-        SegmentCoder::new(counter, crew)
+        SegmentCoder::new(counter, pool)
     }
 
     pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {

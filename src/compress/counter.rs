@@ -6,8 +6,8 @@ use crate::Result;
 use crate::alphabet::bytes::{self, ByteBlock};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::coder::Coded;
-use crate::alphabet::segment::{BlockStatistics, Blocks};
-use crate::alphabet::workers::{Buffers, Workers};
+use crate::alphabet::coder::segment::{BlockStatistics, Blocks};
+use crate::alphabet::coder::workers::{Buffers, Workers};
 use crate::format::block::Content;
 
 /// What is counted, and what has been found in each block so far.

@@ -86,12 +86,12 @@ pub(super) fn full_block_end(segment: Source<'_>, start: usize) -> Result<Option
 }
 
 /// The last line end near `limit`, so that losing a block loses whole lines.
-/// Failing that, the last place where no UTF-8 character is cut in two.
+/// Failing that, the last position where no UTF-8 character is cut in two.
 fn line_end(source: Source<'_>, limit: usize) -> Result<usize> {
     let mut buffer = Vec::new();
     let near = source.read(limit - NEAR..limit, &mut buffer)?;
     let back = match (memchr::memrchr(b'\n', near), near) {
-        // An even length keeps the units of UTF-16 whole, and at even places in the next block.
+        // An even length keeps the units of UTF-16 whole, and at even offsets in the next block.
         (newline, _)
             if near.contains(&0)
                 && Encoding::utf16([&near[NEAR * 3 / 4..]].into_iter()).is_some() =>
@@ -107,7 +107,7 @@ fn line_end(source: Source<'_>, limit: usize) -> Result<usize> {
     Ok(limit - back)
 }
 
-/// The place in `data` with the lowest fingerprint: among line ends, or if there
+/// The position in `data` with the lowest fingerprint: among line ends, or if there
 /// are none, among all. The same bytes win again when they have moved.
 fn landmark(data: &[u8]) -> usize {
     let line_ends = memchr::memchr_iter(b'\n', &data[FINGERPRINT..]).map(|at| FINGERPRINT + at + 1);

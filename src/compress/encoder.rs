@@ -61,7 +61,7 @@ impl Compressor {
     pub fn encoder<W: Write>(&self, output: W) -> Encoder<W> {
         Encoder {
             spool: self.spool(),
-            coder: self.coder(&self.full_crew()),
+            coder: self.coder(&self.full_pool()),
             writer: self.writer(Backlog { output, waiting: VecDeque::new() }),
             state: State::Open,
         }

@@ -28,12 +28,12 @@ use std::sync::{Arc, OnceLock};
 
 use crate::Result;
 use crate::alphabet::coder::Coded;
-use crate::alphabet::workers::{Buffers, Workers};
+use crate::alphabet::coder::workers::{Buffers, Workers};
 use crate::format::buffer::HEAVY;
 use crate::format::record::Draft;
-use crate::threads::crew::Crew;
 use crate::threads::lock;
 use crate::threads::pipeline::{self, ReadAhead, Stages};
+use crate::threads::pool::ThreadPool;
 use counter::Counter;
 use feed::Feed;
 use segment::{Cuts, Segment};
@@ -47,27 +47,27 @@ struct Job<I> {
     coder: Option<SegmentCoder>,
 }
 
-/// Codes all segments of a `feed`, so many `at_a_time`. `new_crew` is told how the input begins.
+/// Codes all segments of a `feed`, so many `at_a_time`. `new_pool` is told how the input begins.
 fn code_all<F: Feed>(
     mut feed: F,
     at_a_time: usize,
-    new_crew: impl Fn(usize) -> Arc<Crew> + Sync,
-    new_coder: impl Fn(&Arc<Crew>) -> SegmentCoder + Sync,
+    new_pool: impl Fn(usize) -> Arc<ThreadPool> + Sync,
+    new_coder: impl Fn(&Arc<ThreadPool>) -> SegmentCoder + Sync,
     writer: &mut Writer<impl Write>,
 ) -> Result<()> {
     let new_job = |_| Job { input: feed.new_input(), coder: None };
     let mut jobs: Vec<Job<F::Input>> = (0..at_a_time).map(new_job).collect();
     let stopper = feed.stopper();
     // Only the start of the input tells whether it is worth any threads.
-    let crew = OnceLock::new();
+    let pool = OnceLock::new();
     let steps = Stages {
         take: |job: &mut Job<F::Input>| {
             if feed.has_ended() {
                 return Ok(None);
             }
             let length = feed.begin(&mut job.input)?;
-            let crew = crew.get_or_init(|| new_crew(length));
-            let coder = job.coder.get_or_insert_with(|| new_coder(crew));
+            let pool = pool.get_or_init(|| new_pool(length));
+            let coder = job.coder.get_or_insert_with(|| new_coder(pool));
             coder.spool_and_count(&mut feed, &mut job.input)?;
             Ok(Some(if feed.has_ended() { ReadAhead::NONE } else { ReadAhead::UNLIMITED }))
         },
@@ -78,8 +78,8 @@ fn code_all<F: Feed>(
             stopper.stop_on_error(job.step(|coder, source| coder.write(source, writer)))
         },
     };
-    let crew = || &**crew.get().expect("a job has been taken");
-    pipeline::run(crew, &mut vec![(); jobs.len()], &mut jobs, steps)
+    let pool = || &**pool.get().expect("a job has been taken");
+    pipeline::run(pool, &mut vec![(); jobs.len()], &mut jobs, steps)
 }
 
 impl<I: Input> Job<I> {
@@ -108,9 +108,9 @@ struct Outgoing {
 }
 
 impl SegmentCoder {
-    fn new(counter: Counter, crew: &Arc<Crew>) -> Self {
-        let outgoing = (0..crew.size() * pipeline::JOBS_PER_THREAD).map(|_| Outgoing::default());
-        let workers = Workers::new(crew);
+    fn new(counter: Counter, pool: &Arc<ThreadPool>) -> Self {
+        let outgoing = (0..pool.size() * pipeline::JOBS_PER_THREAD).map(|_| Outgoing::default());
+        let workers = Workers::new(pool);
         Self {
             counter,
             workers,
@@ -162,8 +162,8 @@ impl SegmentCoder {
                 Ok(())
             },
         };
-        let Workers { crew, buffers } = &self.workers;
-        pipeline::run(|| crew, &mut lock(buffers), &mut self.outgoing, payload)?;
+        let Workers { pool, buffers } = &self.workers;
+        pipeline::run(|| pool, &mut lock(buffers), &mut self.outgoing, payload)?;
         writer.end_segment(unwritten)
     }
 }

@@ -28,8 +28,8 @@ use crate::Result;
 use crate::format::block::BlockDecoder;
 use crate::input::Stoppable;
 use crate::threads;
-use crate::threads::crew::Crew;
 use crate::threads::pipeline::{self, ReadAhead, Stages};
+use crate::threads::pool::ThreadPool;
 use batch::{Batch, Spares};
 use reader::Reader;
 
@@ -81,7 +81,7 @@ fn copy(
         Ok(())
     };
     let mut decoders: Vec<_> = (0..threads).map(|_| BlockDecoder::default()).collect();
-    let crew = Crew::new(threads);
+    let pool = ThreadPool::new(threads);
     let steps = Stages { take: read, work: decode, put: write };
-    pipeline::run(|| &crew, &mut decoders, &mut batches, steps)
+    pipeline::run(|| &pool, &mut decoders, &mut batches, steps)
 }

@@ -4,7 +4,7 @@
 //! CPU path and picks one at run time; the few steps that need vector instructions spelled out
 //! are in [`arch`] too. The loops that skip bounds checks stop short of the end of their
 //! buffers, and a plain twin does the rest. The tests hold every kernel, on every path, to a
-//! naive version. Two modules are no loops: threads need a [`loan`] to stay from step to step, and
+//! naive version. Two modules are no loops: threads need a [`scoped_job`] to stay from step to step, and
 //! the spool asks the [`system`] for a limit.
 //!
 //! Bit streams are written and read most significant bit first. Everything
@@ -16,10 +16,10 @@ mod arch;
 mod bits;
 mod columns;
 mod integers;
-pub(crate) mod loan;
 mod numbers;
 mod phrases;
 mod repeats;
+pub(crate) mod scoped_job;
 mod system;
 mod templates;
 #[cfg(test)]

@@ -1,17 +1,17 @@
 //! Sharing work among threads, however many of them can be started.
 //!
-//! A [`crew`] shares one step among threads. A [`pipeline`] uses one for jobs that must come out in
+//! A [`pool`] shares one step among threads. A [`pipeline`] uses one for jobs that must come out in
 //! order.
 
-pub(crate) mod crew;
 pub(crate) mod pipeline;
+pub(crate) mod pool;
 #[cfg(test)]
 mod tests;
 
 use std::sync::LazyLock;
 use std::thread;
 
-pub(crate) use crew::lock;
+pub(crate) use pool::lock;
 
 /// "All cores" means at most this many. Beyond that the serial parts dominate,
 /// and more threads would only take memory.

@@ -11,7 +11,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::crew::{Crew, lock};
+use super::pool::{ThreadPool, lock};
 use crate::Result;
 
 /// With a second job, a thread that finishes out of turn need not wait.
@@ -43,9 +43,9 @@ pub(crate) struct Stages<T, W, P> {
 /// Passes `jobs` through the `stages` until nothing is left to take, on a thread for each of the
 /// `workers`. If a step fails, the jobs before are still put out, and none after.
 ///
-/// The calling thread works alone, and does not ask for the `crew`, until a job allows reading ahead.
+/// The calling thread works alone, and does not ask for the `pool`, until a job allows reading ahead.
 pub(crate) fn run<'c, W: Send, J: Send>(
-    crew: impl FnOnce() -> &'c Crew,
+    pool: impl FnOnce() -> &'c ThreadPool,
     workers: &mut [W],
     jobs: &mut [J],
     stages: Stages<
@@ -74,7 +74,7 @@ pub(crate) fn run<'c, W: Send, J: Send>(
         let worker = lock(&other_workers).next().expect("there is one for each helper");
         pipeline.serve(|job| work(worker, job), None);
     };
-    crew().together(threads - 1, help, || {
+    pool().together(threads - 1, help, || {
         pipeline.serve(|job| work(own_worker, job), Some(&mut put))
     });
     lock(&pipeline.state).result.take().unwrap_or(Ok(()))

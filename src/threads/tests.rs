@@ -1,4 +1,4 @@
-//! What the crew and the pipeline promise, beyond what the library's results show.
+//! What the pool and the pipeline promise, beyond what the library's results show.
 
 use std::collections::HashSet;
 use std::panic::{self, AssertUnwindSafe};
@@ -6,33 +6,33 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Barrier, Mutex};
 use std::thread;
 
-use super::crew::{Crew, lock};
 use super::pipeline::{self, ReadAhead, Stages};
+use super::pool::{ThreadPool, lock};
 use crate::{Error, Result};
 
 #[test]
 fn the_same_helpers_serve_step_after_step() {
     const SIZE: usize = 3;
-    let crew = Crew::new(SIZE);
+    let pool = ThreadPool::new(SIZE);
     let all_here = Barrier::new(SIZE);
     let mut threads = HashSet::new();
     for _ in 0..50 {
-        threads.extend(crew.each(0..SIZE, |_| (all_here.wait(), thread::current().id()).1));
+        threads.extend(pool.each(0..SIZE, |_| (all_here.wait(), thread::current().id()).1));
     }
-    // The crew may have one more than a step needs.
+    // The pool may have one more than a step needs.
     assert!((SIZE..=SIZE + 1).contains(&threads.len()), "{}", threads.len());
 }
 
 #[test]
 fn a_step_can_ask_for_help_within_another() {
-    let crew = Crew::new(2);
-    let sums = crew.each(0..20, |outer| crew.each(0..=outer, |inner| inner).iter().sum::<usize>());
+    let pool = ThreadPool::new(2);
+    let sums = pool.each(0..20, |outer| pool.each(0..=outer, |inner| inner).iter().sum::<usize>());
     assert_eq!(sums, (0..20).map(|outer| outer * (outer + 1) / 2).collect::<Vec<_>>());
 }
 
 #[test]
 fn a_panic_on_either_side_goes_on_only_after_the_other_has_ended() {
-    let crew = Crew::new(2);
+    let pool = ThreadPool::new(2);
     for helper_panics in [true, false] {
         let both_here = Barrier::new(2);
         let has_ended = Mutex::new(false);
@@ -42,7 +42,7 @@ fn a_panic_on_either_side_goes_on_only_after_the_other_has_ended() {
             (0..1000).for_each(|_| thread::yield_now());
             *lock(&has_ended) = true;
         };
-        let step = || crew.together(1, || side(helper_panics), || side(!helper_panics));
+        let step = || pool.together(1, || side(helper_panics), || side(!helper_panics));
         assert!(panic::catch_unwind(AssertUnwindSafe(step)).is_err());
         assert!(*lock(&has_ended));
     }
@@ -56,7 +56,7 @@ fn count_through(
     read_ahead: ReadAhead,
     check: impl Fn(&str, usize) -> Result<()> + Sync,
 ) -> (Result<()>, Vec<usize>) {
-    let (crew, mut numbers, mut put_out) = (Crew::new(3), 0..JOBS, Vec::new());
+    let (pool, mut numbers, mut put_out) = (ThreadPool::new(3), 0..JOBS, Vec::new());
     let stages = Stages {
         take: |job: &mut usize| {
             let Some(number) = numbers.next() else { return Ok(None) };
@@ -70,7 +70,7 @@ fn count_through(
         },
         put: |job: &mut usize| check("put", *job).map(|()| put_out.push(*job)),
     };
-    (pipeline::run(|| &crew, &mut [(); 3], &mut [0; 8], stages), put_out)
+    (pipeline::run(|| &pool, &mut [(); 3], &mut [0; 8], stages), put_out)
 }
 
 #[test]

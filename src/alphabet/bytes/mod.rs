@@ -9,9 +9,9 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::coder::segment::{Blocks, Segment};
+use super::coder::workers::{Buffers, Scratch, Workers};
 use super::coder::{Coded, Coder, Effort, Probe, Record, Visit};
-use super::segment::{Blocks, Segment};
-use super::workers::{Buffers, Scratch, Workers};
 use crate::Result;
 use crate::code::{ByteCode, MAX_BYTE_CODEWORD, Tree};
 use crate::format::block::Content;

@@ -13,12 +13,12 @@ mod units;
 
 use std::ops::Range;
 
+use super::coder::segment::{self, BlockStatistics, Blocks, Segment};
+use super::coder::standalone::MOST_BLOCKS;
+use super::coder::workers::{Buffers, Workers};
 use super::coder::{Coded, Effort};
 use super::levels::{self, LastRound};
 use super::name::Alphabet;
-use super::segment::{self, BlockStatistics, Blocks, Segment};
-use super::standalone::MOST_BLOCKS;
-use super::workers::{Buffers, Workers};
 use crate::format::record::Draft;
 use crate::{Dictionary, Result};
 use race::{Contender, Outcome, Race};

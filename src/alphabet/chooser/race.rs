@@ -9,10 +9,10 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
+use crate::alphabet::coder::workers::Scratch;
 use crate::alphabet::coder::{Coder, Effort, Entry, Probe};
 use crate::alphabet::levels::LastRound;
 use crate::alphabet::name::Alphabet::{self, Fields, Repeats, Templates, Words};
-use crate::alphabet::workers::Scratch;
 
 /// The bytes that are coded in each round. Fewer would underrate the alphabets that have most to
 /// learn. They are all in a row, since a joint would break the rows of a table.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::alphabet::bytes::spans;
-use crate::alphabet::segment::{self, BlockStatistics};
+use crate::alphabet::coder::segment::{self, BlockStatistics};
 use crate::kernel::Counts;
 
 /// The blocks in a unit, 2 MiB. A race on less would take too much of the time, and a change of

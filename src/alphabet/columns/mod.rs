@@ -16,7 +16,7 @@ mod speller;
 pub(super) use column::{Column, Columns};
 pub(super) use speller::How;
 
-use super::smallest::smallest;
+use super::coder::smallest;
 use crate::code::estimate_bits;
 use crate::format::columns::{self, Coding};
 use crate::kernel::StringList;

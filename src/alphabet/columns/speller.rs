@@ -4,7 +4,7 @@ use super::column::Series;
 use super::estimate;
 use super::lanes::{Lanes, Packing};
 use super::numbers::NumericList;
-use crate::alphabet::smallest::smallest;
+use crate::alphabet::coder::smallest;
 use crate::format::columns::{self, Coding};
 
 /// Strings are numbers without an estimate if each pattern stands for this many.

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use crate::alphabet::coder::standalone::{CodedBlock, Standalone};
 use crate::alphabet::coder::{Effort, Entry, Probe};
-use crate::alphabet::standalone::{CodedBlock, Standalone};
 use crate::alphabet::vocabulary::code::packed_codewords;
 use crate::format::Fault;
 use crate::format::block;

@@ -4,15 +4,15 @@ use std::fmt;
 use std::io::Read;
 
 use super::loaded::Dictionary;
+use crate::alphabet::coder::profile::Profile;
 use crate::alphabet::name::Alphabet;
 use crate::alphabet::phrases;
-use crate::alphabet::profile::Profile;
 use crate::alphabet::vocabulary::{sorted::Sorted, spell};
 use crate::code::lengths;
 use crate::format::dictionary;
 use crate::format::entries::Entries;
 use crate::kernel::{MAX_ENTRY_CODEWORD, Symbol, Trail};
-use crate::threads::crew::Crew;
+use crate::threads::pool::ThreadPool;
 use crate::{Error, Result};
 
 /// The most data that is learned from: as much as in a segment.
@@ -102,7 +102,7 @@ impl Trainer {
             Alphabet::Chars => recurring_tokens(&pieces, Some(Symbol::Char)),
             Alphabet::Words => recurring_tokens(&pieces, Some(Symbol::Word)),
             Alphabet::Phrases => {
-                let learned = phrases::learn(&pieces, THRIFT, &Crew::new(1));
+                let learned = phrases::learn(&pieces, THRIFT, &ThreadPool::new(1));
                 (learned.entries, learned.counts)
             }
             Alphabet::Numbers => {
@@ -130,7 +130,7 @@ fn recurring_tokens(pieces: &[&[u8]], symbol: Option<Symbol>) -> (Entries, Vec<u
         tokens.clear();
         table.count(piece, Profile::of(piece).splitter(symbol), &mut tokens);
     }
-    let Sorted { words: all, counts, .. } = Sorted::new(&table, &Crew::new(1));
+    let Sorted { words: all, counts, .. } = Sorted::new(&table, &ThreadPool::new(1));
     let has_room = spell::most_frequent(&all, &counts);
     let (mut entries, mut first_counts) = (Entries::default(), Vec::new());
     for (index, word) in all.iter().enumerate() {

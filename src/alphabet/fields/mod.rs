@@ -12,12 +12,12 @@ use std::ops::Range;
 use memchr::memchr_iter;
 pub(super) use show::symbols;
 
+use super::coder::segment::{self, Segment};
+use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Effort, Entry, Probe};
 use super::columns::{ColumnCoder, Columns};
 use super::grid::{self, WINDOW};
 use super::repeats::{self, packer::Packer};
-use super::segment::{self, Segment};
-use super::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::Grid;

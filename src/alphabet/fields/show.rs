@@ -6,8 +6,8 @@ use super::Buffers;
 use super::parts::{self, Tableless, write_table};
 use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
+use crate::alphabet::coder::segment;
 use crate::alphabet::columns::{How, Written};
-use crate::alphabet::segment;
 use crate::format::columns::Coding;
 
 /// A column of a table, as [`Compressor::columns`](crate::Compressor::columns) found it.

@@ -4,7 +4,7 @@
 //! period at which the bytes differ in kind, if there is one. Then each layout
 //! with that period is tried on the sample, and the best on the whole block.
 
-use crate::alphabet::profile;
+use crate::alphabet::coder::profile;
 use crate::code::estimate_bits;
 use crate::format::block::Numbers;
 use crate::kernel::{Counts, Layout, Transform, Width, split_lanes};

@@ -5,8 +5,8 @@ mod layout;
 use std::io;
 
 use super::bytes::{self, spans};
+use super::coder::standalone::{CodedBlock, Standalone};
 use super::coder::{Effort, Entry, Probe, Visit};
-use super::standalone::{CodedBlock, Standalone};
 use crate::format::block::Numbers;
 use crate::format::lane;
 use crate::format::record::Kind;

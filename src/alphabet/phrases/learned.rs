@@ -3,7 +3,7 @@
 use crate::code::{BIT, log2};
 use crate::format::entries::Entries;
 use crate::kernel::{Parser, SIXTEENTHS_PER_BIT, Token, Trail};
-use crate::threads::crew::Crew;
+use crate::threads::pool::ThreadPool;
 
 /// What a token is taken to cost beyond its information. A Huffman code wastes a
 /// little on each, and fewer tokens decode faster.
@@ -53,12 +53,12 @@ impl Phrases {
     }
 
     /// Drops the entries that are not in use, and parses `texts` with the rest.
-    pub(super) fn parse(&mut self, texts: &[&[u8]], crew: &Crew) -> Parser {
+    pub(super) fn parse(&mut self, texts: &[&[u8]], pool: &ThreadPool) -> Parser {
         self.tidy();
         let parser = parser(&self.entries, &self.counts);
         self.parses.resize_with(texts.len(), Vec::new);
-        let mut trails: Vec<Trail> = (0..crew.size()).map(|_| Trail::default()).collect();
-        crew.map(&mut trails, self.parses.iter_mut().zip(texts), |trail, (tokens, text)| {
+        let mut trails: Vec<Trail> = (0..pool.size()).map(|_| Trail::default()).collect();
+        pool.map(&mut trails, self.parses.iter_mut().zip(texts), |trail, (tokens, text)| {
             tokens.clear();
             parser.parse(text, trail, tokens);
         });
@@ -88,8 +88,8 @@ impl Phrases {
     }
 
     /// Changes each parse with `edit`, and counts again.
-    pub(super) fn rewrite(&mut self, crew: &Crew, edit: impl Fn(&mut Vec<Token>) + Sync) {
-        crew.each(&mut self.parses, edit);
+    pub(super) fn rewrite(&mut self, pool: &ThreadPool, edit: impl Fn(&mut Vec<Token>) + Sync) {
+        pool.each(&mut self.parses, edit);
         self.recount();
     }
 }

@@ -4,7 +4,7 @@ use super::learned::{Phrases, TOKEN_TAX};
 use crate::code::{BIT, weighted_log2};
 use crate::format::limits::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
 use crate::kernel::{MAX_ENTRY_LENGTH, SCATTER, Token};
-use crate::threads::crew::Crew;
+use crate::threads::pool::ThreadPool;
 
 /// A pair is left for a later round if better ones have taken more than one in
 /// this many of the tokens that it needs: its count can no longer be trusted.
@@ -21,7 +21,7 @@ struct Pair {
 
 /// Adds the pairs that save most, and puts them into the parses. Returns whether
 /// there were any.
-pub(super) fn merge(phrases: &mut Phrases, crew: &Crew) -> bool {
+pub(super) fn merge(phrases: &mut Phrases, pool: &ThreadPool) -> bool {
     let mut pairs = profitable_pairs(phrases);
     pairs.sort_unstable_by_key(|pair| (!pair.saving, pair.left, pair.right));
     let first_new = phrases.entries.len();
@@ -35,7 +35,7 @@ pub(super) fn merge(phrases: &mut Phrases, crew: &Crew) -> bool {
         phrases.entries.push(&halves.concat());
     }
     let table = PairTable::new(&chosen, first_new);
-    phrases.rewrite(crew, |tokens| table.replace(tokens));
+    phrases.rewrite(pool, |tokens| table.replace(tokens));
     true
 }
 

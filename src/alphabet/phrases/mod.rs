@@ -19,15 +19,15 @@ use std::ops::Range;
 use std::sync::Weak;
 
 use super::bytes;
+use super::coder::profile;
+use super::coder::segment::Segment;
+use super::coder::workers::Scratch;
 use super::coder::{Coded, Coder, Effort, Probe, Visit};
-use super::profile;
-use super::segment::Segment;
 use super::vocabulary::code::{Counted, Tokens, Vocabulary};
-use super::workers::Scratch;
 use crate::Result;
 use crate::format::block::Content;
 use crate::format::record::Kind;
-use crate::threads::crew::Crew;
+use crate::threads::pool::ThreadPool;
 use learned::Phrases;
 
 /// The first phrases are frequent, so a sample of this size shows them as well.
@@ -40,30 +40,30 @@ const MERGES_ON_ALL: [usize; 2] = [5, 0];
 
 /// Learns the phrases of `texts`, which add up to less than 4 GiB. An entry has to save
 /// `thrift` times what it costs.
-pub(super) fn learn(texts: &[&[u8]], thrift: u64, crew: &Crew) -> Phrases {
+pub(super) fn learn(texts: &[&[u8]], thrift: u64, pool: &ThreadPool) -> Phrases {
     let mut phrases = Phrases::new(thrift);
     let thinning = texts.iter().map(|text| text.len()).sum::<usize>().div_ceil(SAMPLE).max(1);
     let sample: Vec<&[u8]> = texts.iter().flat_map(|text| profile::share(text, thinning)).collect();
     // With no counts yet every byte costs alike, and this parse only counts them.
-    phrases.parse(&sample, crew);
-    MERGES_ON_SAMPLE.into_iter().for_each(|merges| grow(&mut phrases, &sample, merges, crew));
-    MERGES_ON_ALL.into_iter().for_each(|merges| grow(&mut phrases, texts, merges, crew));
-    phrases.parse(texts, crew);
+    phrases.parse(&sample, pool);
+    MERGES_ON_SAMPLE.into_iter().for_each(|merges| grow(&mut phrases, &sample, merges, pool));
+    MERGES_ON_ALL.into_iter().for_each(|merges| grow(&mut phrases, texts, merges, pool));
+    phrases.parse(texts, pool);
     phrases
 }
 
-fn grow(phrases: &mut Phrases, texts: &[&[u8]], merges: usize, crew: &Crew) {
-    let parser = phrases.parse(texts, crew);
-    prune::prune(phrases, &parser, crew);
+fn grow(phrases: &mut Phrases, texts: &[&[u8]], merges: usize, pool: &ThreadPool) {
+    let parser = phrases.parse(texts, pool);
+    prune::prune(phrases, &parser, pool);
     for _ in 0..merges {
-        if !merge::merge(phrases, crew) {
+        if !merge::merge(phrases, pool) {
             break;
         }
     }
 }
 
 pub(super) fn symbols(blocks: &[&[u8]], visit: Visit<'_>) -> io::Result<()> {
-    let Phrases { entries, parses, .. } = learn(blocks, 1, &Crew::new(1));
+    let Phrases { entries, parses, .. } = learn(blocks, 1, &ThreadPool::new(1));
     parses.iter().flatten().try_for_each(|token| visit(0, entries.get(token.number())))
 }
 
@@ -71,7 +71,7 @@ pub(super) struct PhraseCoder;
 
 impl Coder for PhraseCoder {
     fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Scratch) -> usize {
-        code(0, &[probe.data], &Crew::new(1)).size
+        code(0, &[probe.data], &ThreadPool::new(1)).size
     }
 
     /// Learning goes over the text many times, so it is read into memory.
@@ -80,7 +80,7 @@ impl Coder for PhraseCoder {
             let mut buffers = vec![Vec::new(); run.len()];
             let texts =
                 run.clone().zip(&mut buffers).map(|(block, to)| segment.blocks.read(block, to));
-            let coded = code(run.start, &texts.collect::<Result<Vec<_>>>()?, &segment.workers.crew);
+            let coded = code(run.start, &texts.collect::<Result<Vec<_>>>()?, &segment.workers.pool);
             bytes::unless_shrunk(coded, run.clone(), segment)
         };
         runs.iter().map(code_run).collect()
@@ -88,12 +88,12 @@ impl Coder for PhraseCoder {
 }
 
 /// Codes `texts`, which are the blocks of a segment from the `first` on.
-fn code(first: usize, texts: &[&[u8]], crew: &Crew) -> Coded {
-    let mut learned = learn(texts, 1, crew);
+fn code(first: usize, texts: &[&[u8]], pool: &ThreadPool) -> Coded {
+    let mut learned = learn(texts, 1, pool);
     let counted = texts.iter().zip(learned.parses).map(|(text, tokens)| {
         let content = Content::of(text);
         Counted::Tokens(Tokens { content, numbering: 0, tokens, spare: Weak::new() })
     });
-    let vocabulary = Vocabulary::new(&learned.entries, &mut learned.counts, crew);
+    let vocabulary = Vocabulary::new(&learned.entries, &mut learned.counts, pool);
     vocabulary.code(Kind::Phrases, first, counted.collect())
 }

@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::learned::{Phrases, token_cost};
 use crate::format::entries::{Entries, shared_length};
 use crate::kernel::{Parser, Trail};
-use crate::threads::crew::Crew;
+use crate::threads::pool::ThreadPool;
 
 /// Replaces each entry that saves less than it costs in the header by the entries
 /// that spell it best. `parser` is the one that made the parses.
-pub(super) fn prune(phrases: &mut Phrases, parser: &Parser, crew: &Crew) {
+pub(super) fn prune(phrases: &mut Phrases, parser: &Parser, pool: &ThreadPool) {
     let (entries, mut counts) = (&phrases.entries, phrases.counts.clone());
     let total = counts.iter().sum();
     let mut rarest_first: Vec<usize> = (0..entries.len())
@@ -45,7 +45,7 @@ pub(super) fn prune(phrases: &mut Phrases, parser: &Parser, crew: &Crew) {
         replacements[entry] = start..spellings.len();
     }
 
-    phrases.rewrite(crew, |tokens| {
+    phrases.rewrite(pool, |tokens| {
         let mut replaced = Vec::with_capacity(tokens.len() + tokens.len() / 8);
         for &token in tokens.iter() {
             match replacements[token.number()].clone() {

@@ -10,9 +10,9 @@ use std::ops::Range;
 pub(super) use show::symbols;
 
 use super::coder::Effort;
-use super::profile::Profile;
-use super::segment::{self, Segment};
-use super::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
+use super::coder::profile::Profile;
+use super::coder::segment::{self, Segment};
+use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::Search;

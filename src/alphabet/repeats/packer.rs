@@ -2,7 +2,7 @@
 
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::Effort;
-use crate::alphabet::smallest::smallest;
+use crate::alphabet::coder::smallest;
 use crate::code::ByteCost;
 use crate::format::repeats;
 use crate::kernel::{BitBuffer, Finder, MAX_LOW_BITS, Repeats, Search};

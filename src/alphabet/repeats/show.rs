@@ -4,8 +4,8 @@ use std::io;
 
 use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
-use crate::alphabet::profile::Profile;
-use crate::alphabet::{bytes, segment};
+use crate::alphabet::coder::profile::Profile;
+use crate::alphabet::{bytes, coder::segment};
 use crate::kernel::{
     Finder, LONG_LENGTH, MANY_LITERALS, RepeatOffsets, Repeats, SequenceToken, distances_of,
 };

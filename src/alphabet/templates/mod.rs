@@ -16,12 +16,12 @@ mod statistics;
 use std::io;
 use std::ops::Range;
 
+use super::coder::segment::{self, Segment};
+use super::coder::standalone::{self, CodedBlock, Standalone};
 use super::coder::{Effort, Entry, Probe, Visit};
 use super::columns::ColumnCoder;
 use super::columns::lanes::Packing;
 use super::repeats::packer::Packer;
-use super::segment::{self, Segment};
-use super::standalone::{self, CodedBlock, Standalone};
 use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::MARK;

@@ -4,16 +4,16 @@
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use crate::alphabet::bytes::ByteBlock;
+use crate::alphabet::coder::segment::Blocks;
+use crate::alphabet::coder::workers::Buffers;
 use crate::alphabet::coder::{Coded, Record};
-use crate::alphabet::segment::Blocks;
-use crate::alphabet::workers::Buffers;
 use crate::code::{coded_bits, codewords, lengths};
 use crate::format::block::{self, Content};
 use crate::format::entries::Entries;
 use crate::format::record::{Draft, Kind};
 use crate::format::vocabulary;
 use crate::kernel::{MAX_ENTRY_CODEWORD, PackedCodeword, Token};
-use crate::threads::crew::Crew;
+use crate::threads::pool::ThreadPool;
 use crate::{Result, threads};
 
 /// What the frequency pass has made of a block.
@@ -65,7 +65,7 @@ pub(super) struct Spellings {
 
 impl Vocabulary {
     /// Codes those of the ascending `entries` that have a count, in one numbering: theirs.
-    pub(crate) fn new(entries: &Entries, counts: &mut [u32], crew: &Crew) -> Self {
+    pub(crate) fn new(entries: &Entries, counts: &mut [u32], pool: &ThreadPool) -> Self {
         // A code has at least two codewords.
         while counts.iter().filter(|&&count| count > 0).nth(1).is_none() {
             counts[usize::from(counts[0] > 0)] = 1;
@@ -76,8 +76,8 @@ impl Vocabulary {
         // The two halves of the work take about as long.
         let front_coded = OnceLock::new();
         let front_code = || _ = front_coded.get_or_init(|| vocabulary::front_code(used()));
-        let helpers = usize::from(threads_for(entries.len(), crew) > 1);
-        let (mut lengths, codewords) = crew.together(helpers, front_code, || {
+        let helpers = usize::from(threads_for(entries.len(), pool) > 1);
+        let (mut lengths, codewords) = pool.together(helpers, front_code, || {
             let lengths = lengths(counts, MAX_ENTRY_CODEWORD);
             let codewords = packed_codewords(&lengths);
             front_code();
@@ -166,10 +166,10 @@ impl Record for TokenBlock {
 }
 
 /// How many threads are worth waking for a vocabulary of this size.
-pub(super) fn threads_for(entries: usize, crew: &Crew) -> usize {
+pub(super) fn threads_for(entries: usize, pool: &ThreadPool) -> usize {
     /// These take about ten times as long as waking a thread.
     const ENTRIES_PER_THREAD: usize = 8 << 10;
-    crew.size().min(entries / ENTRIES_PER_THREAD).max(1)
+    pool.size().min(entries / ENTRIES_PER_THREAD).max(1)
 }
 
 pub(crate) fn packed_codewords(lengths: &[u8]) -> Vec<PackedCodeword> {

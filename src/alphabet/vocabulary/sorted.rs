@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::code::threads_for;
 use crate::format::entries::Entries;
 use crate::kernel::WordTable;
-use crate::threads::crew::Crew;
+use crate::threads::pool::ThreadPool;
 
 /// The words that are fetched together, so that their cache misses overlap.
 const BATCH: usize = 64;
@@ -37,8 +37,8 @@ fn number(key: u128) -> u32 {
 
 impl Sorted {
     /// Each thread sorts the words within one range of prefixes.
-    pub(crate) fn new(table: &WordTable, crew: &Crew) -> Self {
-        let threads = threads_for(table.len(), crew);
+    pub(crate) fn new(table: &WordTable, pool: &ThreadPool) -> Self {
+        let threads = threads_for(table.len(), pool);
         let mut sample: Vec<u128> = (0..table.len())
             .step_by(SAMPLE_EVERY)
             .map(|number| prefix(key(table, number)))
@@ -47,7 +47,7 @@ impl Sorted {
         let end = |part: usize| {
             sample.get(sample.len() * (part + 1) / threads).copied().unwrap_or(u128::MAX)
         };
-        let parts = crew.each(0..threads, |part| {
+        let parts = pool.each(0..threads, |part| {
             Self::within(table, part.checked_sub(1).map_or(0, |before| end(before) + 1)..=end(part))
         });
         parts.into_iter().reduce(Self::append).unwrap_or_default()

@@ -6,7 +6,7 @@ use crate::format::entries::{Entries, shared_length};
 use crate::format::limits::{MAX_ENTRIES, MAX_VOCABULARY_TEXT};
 use crate::format::vocabulary;
 use crate::kernel::{PackedCodeword, WordTable};
-use crate::threads::crew::Crew;
+use crate::threads::pool::ThreadPool;
 
 /// The distinct words that are counted in a segment: more than a vocabulary can
 /// hold, so that there is a choice. Later ones are counted as their bytes.
@@ -67,13 +67,17 @@ fn spell_rare(words: &Entries, counts: &mut [u32], single: impl Fn(u8) -> usize)
 
 /// Makes the vocabulary of `table`. Its first numbering is that of the table, and each of
 /// `renumberings` says what the numbers of another are in that.
-pub(super) fn vocabulary(table: &WordTable, renumberings: &[Vec<u32>], crew: &Crew) -> Vocabulary {
-    let Sorted { words, mut counts, numbers } = Sorted::new(table, crew);
-    let mut places = vec![0; numbers.len()];
-    (0..).zip(numbers).for_each(|(place, number)| places[number as usize] = place);
-    let spelled = spell_rare(&words, &mut counts, |byte| places[usize::from(byte)] as usize);
+pub(super) fn vocabulary(
+    table: &WordTable,
+    renumberings: &[Vec<u32>],
+    pool: &ThreadPool,
+) -> Vocabulary {
+    let Sorted { words, mut counts, numbers } = Sorted::new(table, pool);
+    let mut positions = vec![0; numbers.len()];
+    (0..).zip(numbers).for_each(|(position, number)| positions[number as usize] = position);
+    let spelled = spell_rare(&words, &mut counts, |byte| positions[usize::from(byte)] as usize);
 
-    let mut vocabulary = Vocabulary::new(&words, &mut counts, crew);
+    let mut vocabulary = Vocabulary::new(&words, &mut counts, pool);
     let mut codewords = vocabulary.codewords.remove(0);
     let mut spellings = Spellings::default();
     for (index, &Spelled { word, stem }) in (0..).zip(&spelled) {
@@ -86,7 +90,7 @@ pub(super) fn vocabulary(table: &WordTable, renumberings: &[Vec<u32>], crew: &Cr
     let look_up = |indices: &[u32], codewords: &[PackedCodeword]| -> Vec<PackedCodeword> {
         indices.iter().map(|&index| codewords[index as usize]).collect()
     };
-    let mut numberings = vec![look_up(&places, &codewords)];
+    let mut numberings = vec![look_up(&positions, &codewords)];
     for renumbering in renumberings {
         numberings.push(look_up(renumbering, &numberings[0]));
     }

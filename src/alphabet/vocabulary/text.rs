@@ -11,16 +11,16 @@ use super::code::{Counted, Tokens, Vocabulary};
 use super::spell::{self, new_table};
 use crate::Result;
 use crate::alphabet::bytes::{self, ByteBlock};
+use crate::alphabet::coder::profile::Profile;
+use crate::alphabet::coder::segment::{Blocks, Segment};
+use crate::alphabet::coder::workers::{Buffers, Scratch};
 use crate::alphabet::coder::{Coded, Coder, Effort, Entry, Probe, Visit};
-use crate::alphabet::profile::Profile;
-use crate::alphabet::segment::{Blocks, Segment};
-use crate::alphabet::workers::{Buffers, Scratch};
 use crate::format::block::Content;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
 use crate::kernel::{Symbol, Token, WordTable, for_each_symbol};
-use crate::threads::crew::Crew;
 use crate::threads::lock;
+use crate::threads::pool::ThreadPool;
 
 /// Shorter data gets a vocabulary whatever it holds, since it cannot fill one.
 const FEW_BYTES: usize = 16 << 10;
@@ -101,7 +101,7 @@ impl TextCoder {
         if (0..self.tables.len()).any(is_void) {
             return Ok(None);
         }
-        Ok(self.merge(&workers.crew).zip(counted.into_iter().collect()))
+        Ok(self.merge(&workers.pool).zip(counted.into_iter().collect()))
     }
 
     fn is_full(&self, thread: usize) -> bool {
@@ -109,14 +109,14 @@ impl TextCoder {
     }
 
     /// Joins the threads' counts; `None` if one table has no room for them.
-    fn merge(&self, crew: &Crew) -> Option<Vocabulary> {
+    fn merge(&self, pool: &ThreadPool) -> Option<Vocabulary> {
         let mut first = lock(&self.tables[0]);
         let first = first.get_or_insert_with(new_table);
         let absorb = |other| {
             lock::<Option<_>>(other).as_ref().map_or(Some(Vec::new()), |other| first.absorb(other))
         };
         let renumberings: Vec<_> = self.tables[1..].iter().map(absorb).collect::<Option<_>>()?;
-        Some(spell::vocabulary(first, &renumberings, crew))
+        Some(spell::vocabulary(first, &renumberings, pool))
     }
 
     /// Counts the blocks of a `run` one after another, in one table.
@@ -133,7 +133,10 @@ impl TextCoder {
         let counted = run.map(count).collect::<Result<_>>()?;
         let mut table = lock(&self.tables[0]);
         // The table may be full, and more threads would add to the peak of memory.
-        Ok((spell::vocabulary(table.get_or_insert_with(new_table), &[], &Crew::new(1)), counted))
+        Ok((
+            spell::vocabulary(table.get_or_insert_with(new_table), &[], &ThreadPool::new(1)),
+            counted,
+        ))
     }
 
     fn code_run(&mut self, run: Range<usize>, segment: &Segment<'_>) -> Result<Coded> {
@@ -164,7 +167,7 @@ impl Coder for TextCoder {
         table.count(probe.data, probe.profile.splitter(self.alphabet.symbol), &mut tokens);
         let content = Content::of(probe.data);
         let block = Counted::Tokens(Tokens { content, numbering: 0, tokens, spare: Weak::new() });
-        spell::vocabulary(&table, &[], &Crew::new(1))
+        spell::vocabulary(&table, &[], &ThreadPool::new(1))
             .code(self.alphabet.kind(), 0, vec![block])
             .size
     }

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::coder::Visit;
-use super::profile::Profile;
+use super::coder::profile::Profile;
 use super::vocabulary::text::{self, TextAlphabet};
 use crate::kernel::Symbol;
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::coder::Effort;
+use super::Effort;
 use super::profile;
 use super::workers::Workers;
 use crate::Result;
@@ -37,7 +37,7 @@ pub(crate) trait Blocks: Sync {
 pub(crate) struct BlockStatistics {
     pub(crate) content: Content,
     /// Of a sample of its bytes.
-    pub(super) counts: Counts,
+    pub(in crate::alphabet) counts: Counts,
     fingerprints: Vec<Fingerprint>,
 }
 
@@ -48,16 +48,16 @@ impl BlockStatistics {
 }
 
 /// A segment whose blocks have all been read once, and what to code it with.
-pub(super) struct Segment<'a> {
-    pub(super) blocks: &'a dyn Blocks,
-    pub(super) statistics: &'a [BlockStatistics],
-    pub(super) effort: Effort,
-    pub(super) workers: &'a Workers,
+pub(in crate::alphabet) struct Segment<'a> {
+    pub(in crate::alphabet) blocks: &'a dyn Blocks,
+    pub(in crate::alphabet) statistics: &'a [BlockStatistics],
+    pub(in crate::alphabet) effort: Effort,
+    pub(in crate::alphabet) workers: &'a Workers,
 }
 
 impl Segment<'_> {
     /// Where some `blocks` are in the segment, in bytes.
-    pub(super) fn bytes(&self, blocks: Range<usize>) -> Range<usize> {
+    pub(in crate::alphabet) fn bytes(&self, blocks: Range<usize>) -> Range<usize> {
         let start_of = |block: usize| {
             self.statistics[..block].iter().map(|earlier| earlier.content.length).sum()
         };
@@ -65,13 +65,16 @@ impl Segment<'_> {
     }
 
     /// About how many bytes of some `blocks` are no long repeats of earlier ones among them.
-    pub(super) fn novel_length(&self, blocks: Range<usize>) -> usize {
+    pub(in crate::alphabet) fn novel_length(&self, blocks: Range<usize>) -> usize {
         novel_length(self.statistics[blocks].iter().map(|block| &block.fingerprints[..]))
     }
 }
 
 /// Cuts a `run` of blocks evenly into as few pieces as have at `most` so many.
-pub(super) fn pieces(run: Range<usize>, most: usize) -> impl Iterator<Item = Range<usize>> {
+pub(in crate::alphabet) fn pieces(
+    run: Range<usize>,
+    most: usize,
+) -> impl Iterator<Item = Range<usize>> {
     let count = run.len().div_ceil(most);
     let start = move |piece: usize| run.start + (piece * run.len()).div_ceil(count);
     (0..count).map(move |piece| start(piece)..start(piece + 1))

@@ -17,7 +17,7 @@ const SAMPLE_PIECES: usize = 64;
 const SAMPLE_PIECE: usize = 128;
 
 /// Counts the bytes in a sample of `data`, or all if they are few.
-pub(super) fn count_sample(data: &[u8]) -> Counts {
+pub(in crate::alphabet) fn count_sample(data: &[u8]) -> Counts {
     let share = data.len() / SAMPLE_PIECES;
     if share <= SAMPLE_PIECE {
         return count_bytes(data);
@@ -34,7 +34,10 @@ pub(super) fn count_sample(data: &[u8]) -> Counts {
 
 /// Pieces of about `length` bytes. Each begins at a multiple of eight, so that
 /// numbers are aligned alike in all of them.
-pub(super) fn pieces(data: &[u8], length: usize) -> impl Iterator<Item = &[u8]> + Clone {
+pub(in crate::alphabet) fn pieces(
+    data: &[u8],
+    length: usize,
+) -> impl Iterator<Item = &[u8]> + Clone {
     let share = data.len().div_ceil(PIECES).max(length).next_multiple_of(8);
     data.chunks(share).map(move |share| {
         let middle = &share[share.len().saturating_sub(length) / 2 / 8 * 8..];
@@ -43,7 +46,7 @@ pub(super) fn pieces(data: &[u8], length: usize) -> impl Iterator<Item = &[u8]> 
 }
 
 /// Pieces that make up about one part in `parts` of `data`.
-pub(super) fn share(data: &[u8], parts: usize) -> impl Iterator<Item = &[u8]> {
+pub(in crate::alphabet) fn share(data: &[u8], parts: usize) -> impl Iterator<Item = &[u8]> {
     pieces(data, data.len().div_ceil(parts * PIECES).next_multiple_of(8))
 }
 
@@ -58,7 +61,7 @@ pub(crate) struct Profile {
 
 impl Profile {
     /// The profile of `data`, which is not empty.
-    pub(super) fn of(data: &[u8]) -> Self {
+    pub(in crate::alphabet) fn of(data: &[u8]) -> Self {
         let counts = count_sample(data);
         let encoding = encoding(data, &counts);
         let mut chars = counts;
@@ -72,23 +75,23 @@ impl Profile {
     }
 
     /// About what a byte of it takes under a byte code.
-    pub(super) fn cost(&self) -> ByteCost {
+    pub(in crate::alphabet) fn cost(&self) -> ByteCost {
         self.cost
     }
 
     /// Whether its bytes are as good as random.
-    pub(super) fn is_noise(&self) -> bool {
+    pub(in crate::alphabet) fn is_noise(&self) -> bool {
         self.cost >= NOISE
     }
 
     /// Whether it could be text: it is UTF-16, or under one byte in 64 is a control other than
     /// white space or escape.
-    pub(super) fn is_text(&self) -> bool {
+    pub(in crate::alphabet) fn is_text(&self) -> bool {
         matches!(self.encoding, Encoding::Utf16 { .. }) || has_few_controls(&self.counts)
     }
 
     /// The percentage of its bytes that are letters, or the spaces between words of them.
-    pub(super) fn letters(&self) -> u32 {
+    pub(in crate::alphabet) fn letters(&self) -> u32 {
         let letters = sum(&self.chars, b'a', b'z')
             + sum(&self.chars, b'A', b'Z')
             + sum(&self.chars, 0x80, 0xff);
@@ -97,7 +100,7 @@ impl Profile {
 
     /// Whether it is text in which one character in eight or so is beyond ASCII, and takes
     /// several bytes.
-    pub(super) fn has_wide_chars(&self) -> bool {
+    pub(in crate::alphabet) fn has_wide_chars(&self) -> bool {
         let leads = sum(&self.chars, 0xc2, 0xff);
         let follows = sum(&self.chars, 0x80, 0xbf);
         let an_eighth = sum(&self.chars, 0, 0xff).div_ceil(8);
@@ -107,7 +110,7 @@ impl Profile {
         }
     }
 
-    pub(super) fn splitter(&self, symbol: Symbol) -> Splitter {
+    pub(in crate::alphabet) fn splitter(&self, symbol: Symbol) -> Splitter {
         Splitter { symbol, encoding: self.encoding }
     }
 }

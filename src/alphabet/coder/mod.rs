@@ -2,17 +2,24 @@
 //!
 //! An alphabet has no estimator and knows no rival. It gives true sizes, and the
 //! [`chooser`](super::chooser) compares them.
+//!
+//! A coder is given a [`segment`] and [`workers`] to code it with. Most are [`standalone`], and
+//! have only to code one piece at a time. A [`profile`] tells whether some data is text.
+
+pub(super) mod profile;
+pub(crate) mod segment;
+pub(super) mod standalone;
+pub(crate) mod workers;
 
 use std::io;
 use std::ops::Range;
 
-use super::profile::Profile;
-use super::segment::{Blocks, Segment};
-use super::workers::{Buffers, Scratch};
+use self::profile::Profile;
+use self::segment::{Blocks, Segment};
+use self::workers::{Buffers, Scratch};
 use crate::Result;
 use crate::code::ByteCode;
 use crate::format::record::{Draft, Kind};
-use crate::format::segment;
 use crate::kernel::Search;
 
 /// An alphabet at work on the segments of a stream.
@@ -74,6 +81,28 @@ pub(crate) struct Effort {
     pub(super) is_exhaustive: bool,
 }
 
+/// Appends to `output` with each of `ways`, and keeps the first of the smallest. Returns what
+/// `write` returned for that.
+pub(super) fn smallest<W, R>(
+    ways: impl IntoIterator<Item = W>,
+    output: &mut Vec<u8>,
+    mut write: impl FnMut(W, &mut Vec<u8>) -> R,
+) -> R {
+    let start = output.len();
+    let mut best = None;
+    for way in ways {
+        let middle = output.len();
+        let result = write(way, output);
+        if best.is_none() || output.len() - middle < middle - start {
+            output.drain(start..middle);
+            best = Some(result);
+        } else {
+            output.truncate(middle);
+        }
+    }
+    best.expect("there is a way")
+}
+
 /// Some blocks in a row, as the records that are to be written for them.
 #[derive(Default)]
 pub(crate) struct Coded {
@@ -92,7 +121,7 @@ impl Coded {
     /// Adds a segment header, which holds what the blocks after it share.
     pub(super) fn push_header(&mut self, code: Option<&ByteCode>, vocabulary: Option<&[u8]>) {
         let mut body = Vec::new();
-        segment::write(code, vocabulary, &mut body);
+        crate::format::segment::write(code, vocabulary, &mut body);
         let size = body.len();
         self.push(SegmentHeader(body), size);
     }

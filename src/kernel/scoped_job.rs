@@ -1,15 +1,15 @@
-//! Lending a closure to threads that outlive it.
+//! A scoped job: a closure that borrows from its caller, for threads that outlive it.
 //!
 //! Scoped threads may borrow from their scope, but end with it. Threads that stay need the same
-//! promise by other means: here the lender does not return until every call has.
+//! promise by other means: here `with_scope` does not return until every call has.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 type Work<'a> = &'a (dyn Fn() + Sync);
 
-/// A closure that can be called for as long as it is lent. Later calls do nothing.
+/// A closure that can be called for as long as its scope lasts. Later calls do nothing.
 #[derive(Clone)]
-pub(crate) struct Loan(Arc<Shared>);
+pub(crate) struct ScopedJob(Arc<Shared>);
 
 struct Shared {
     state: Mutex<State>,
@@ -17,23 +17,23 @@ struct Shared {
 }
 
 struct State {
-    /// `None` once the loan has ended. Its true lifetime is that of the [`Lender`].
+    /// `None` once the scope has ended. Its true lifetime is that of the [`Scope`].
     work: Option<Work<'static>>,
     calls_under_way: usize,
 }
 
-/// Lends `work` for the time of `scope`, and then waits for the calls that are under way. It does
+/// Makes `work` a job for the time of `scope`, and then waits for the calls that are under way. It does
 /// so even if `scope` panics.
-pub(crate) fn lend<R>(work: Work<'_>, scope: impl FnOnce(&Loan) -> R) -> R {
+pub(crate) fn with_scope<R>(work: Work<'_>, scope: impl FnOnce(&ScopedJob) -> R) -> R {
     // SAFETY: only the lifetime changes. The reference is used within a counted call alone, and the
-    // lender, which cannot be leaked from here, ends all of those before `work` can go.
+    // guard, which cannot be leaked from here, ends all of those before `work` can go.
     let work = unsafe { std::mem::transmute::<Work<'_>, Work<'static>>(work) };
     let state = Mutex::new(State { work: Some(work), calls_under_way: 0 });
-    let lender = Lender(Loan(Arc::new(Shared { state, returned: Condvar::new() })));
-    scope(&lender.0)
+    let guard = Scope(ScopedJob(Arc::new(Shared { state, returned: Condvar::new() })));
+    scope(&guard.0)
 }
 
-impl Loan {
+impl ScopedJob {
     pub(crate) fn is_open(&self) -> bool {
         self.lock().work.is_some()
     }
@@ -52,10 +52,10 @@ impl Loan {
     }
 }
 
-/// Ends the loan when it is dropped.
-struct Lender(Loan);
+/// Ends the scope when it is dropped.
+struct Scope(ScopedJob);
 
-impl Drop for Lender {
+impl Drop for Scope {
     fn drop(&mut self) {
         let mut state = self.0.lock();
         state.work = None;
@@ -66,7 +66,7 @@ impl Drop for Lender {
 }
 
 /// Ends a call when it is dropped.
-struct Call<'a>(&'a Loan);
+struct Call<'a>(&'a ScopedJob);
 
 impl Drop for Call<'_> {
     fn drop(&mut self) {

@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use super::bytes::ByteBlock;
-use super::coder::{Coded, Coder, Effort, Entry, Probe, Record};
 use super::segment::{Blocks, Segment};
 use super::workers::{Buffers, Scratch};
+use super::{Coded, Coder, Effort, Entry, Probe, Record};
 use crate::Result;
+use crate::alphabet::bytes::ByteBlock;
 use crate::format::CHECKSUM_SIZE;
 use crate::format::block::Content;
 use crate::format::buffer::HEAVY;
@@ -17,9 +17,9 @@ use crate::format::limits::{MAX_BLOCK_LENGTH, MAX_LONG_BLOCK};
 use crate::format::record::{Draft, Kind};
 
 /// The most blocks that make one long block.
-pub(super) const MOST_BLOCKS: usize = MAX_LONG_BLOCK / MAX_BLOCK_LENGTH;
+pub(in crate::alphabet) const MOST_BLOCKS: usize = MAX_LONG_BLOCK / MAX_BLOCK_LENGTH;
 
-pub(super) trait Standalone: Send + Sync {
+pub(in crate::alphabet) trait Standalone: Send + Sync {
     /// What a thread keeps from one piece to the next.
     type Scratch: Default + Send + 'static;
 
@@ -93,12 +93,12 @@ fn as_bytes(piece: Range<usize>, mut data: &[u8], segment: &Segment<'_>) -> Code
 }
 
 /// The size of some `blocks` in a row, at least one, with the frames between them.
-pub(super) fn size(blocks: &[CodedBlock]) -> usize {
+pub(in crate::alphabet) fn size(blocks: &[CodedBlock]) -> usize {
     (blocks.len() - 1) * Draft::USUAL_OVERHEAD + blocks.iter().map(CodedBlock::size).sum::<usize>()
 }
 
 /// Some data, coded.
-pub(super) struct CodedBlock {
+pub(in crate::alphabet) struct CodedBlock {
     kind: Kind,
     content: Content,
     payload: Vec<u8>,
@@ -106,7 +106,7 @@ pub(super) struct CodedBlock {
 
 impl CodedBlock {
     /// Copies the `payload`, or takes a heavy one out of its buffer.
-    pub(super) fn new(kind: Kind, data: &[u8], payload: &mut Vec<u8>) -> Self {
+    pub(in crate::alphabet) fn new(kind: Kind, data: &[u8], payload: &mut Vec<u8>) -> Self {
         let mut payload =
             if payload.len() > HEAVY { std::mem::take(payload) } else { payload.clone() };
         payload.shrink_to_fit();

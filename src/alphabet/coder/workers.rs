@@ -8,8 +8,8 @@ use super::segment::Blocks;
 use crate::Result;
 use crate::format::block::Content;
 use crate::kernel::{BitBuffer, PackedCodeword};
-use crate::threads::crew::Crew;
 use crate::threads::lock;
+use crate::threads::pool::ThreadPool;
 
 /// What one thread works with, to be reused.
 #[derive(Default)]
@@ -17,19 +17,19 @@ pub(crate) struct Buffers {
     /// The thread's number, for a coder that keeps something for each.
     pub(crate) thread: usize,
     pub(crate) input: Vec<u8>,
-    pub(super) codewords: Vec<PackedCodeword>,
-    pub(super) bits: BitBuffer,
-    pub(super) scratch: Scratch,
+    pub(in crate::alphabet) codewords: Vec<PackedCodeword>,
+    pub(in crate::alphabet) bits: BitBuffer,
+    pub(in crate::alphabet) scratch: Scratch,
 }
 
 /// The buffers of the alphabet that a thread has last coded with. Each keeps the largest size that
 /// it ever had, so those of all alphabets would in time add up.
 #[derive(Default)]
-pub(super) struct Scratch(Option<Box<dyn Any + Send>>);
+pub(in crate::alphabet) struct Scratch(Option<Box<dyn Any + Send>>);
 
 impl Scratch {
     /// The buffers of this type, which take the place of any others.
-    pub(super) fn of<T: Any + Default + Send>(&mut self) -> &mut T {
+    pub(in crate::alphabet) fn of<T: Any + Default + Send>(&mut self) -> &mut T {
         self.0.take_if(|held| !held.is::<T>());
         let held = self.0.get_or_insert_with(|| Box::new(T::default()));
         held.downcast_mut().expect("others have been dropped")
@@ -37,14 +37,14 @@ impl Scratch {
 }
 
 pub(crate) struct Workers {
-    pub(crate) crew: Arc<Crew>,
+    pub(crate) pool: Arc<ThreadPool>,
     pub(crate) buffers: Mutex<Vec<Buffers>>,
 }
 
 impl Workers {
-    pub(crate) fn new(crew: &Arc<Crew>) -> Self {
-        let buffers = (0..crew.size()).map(|thread| Buffers { thread, ..Buffers::default() });
-        Self { crew: Arc::clone(crew), buffers: Mutex::new(buffers.collect()) }
+    pub(crate) fn new(pool: &Arc<ThreadPool>) -> Self {
+        let buffers = (0..pool.size()).map(|thread| Buffers { thread, ..Buffers::default() });
+        Self { pool: Arc::clone(pool), buffers: Mutex::new(buffers.collect()) }
     }
 
     /// Reads each of a `run` of `blocks`, and returns what `count` makes of its data.
@@ -65,6 +65,6 @@ impl Workers {
         items: impl Iterator<Item = T> + Send,
         work: impl Fn(&mut Buffers, T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
-        self.crew.map(&mut lock(&self.buffers), items, work).into_iter().collect()
+        self.pool.map(&mut lock(&self.buffers), items, work).into_iter().collect()
     }
 }

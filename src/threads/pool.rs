@@ -1,23 +1,23 @@
-//! The one way in which work is shared: a crew of threads that help whoever asks.
+//! The one way in which work is shared: a pool of threads that help whoever asks.
 //!
 //! A thread with work to share posts some calls for help, and sets to work itself. A helper that is
 //! free answers a call, and draws on the same supply of work until that is empty. Calls that no one
 //! has answered by then lapse. So nothing ever waits for a helper to come: a step can ask for help
 //! within another, and if no thread can be started, the caller does it all.
 //!
-//! A helper is started when a call finds none free, and stays until the crew is dropped.
+//! A helper is started when a call finds none free, and stays until the pool is dropped.
 
 use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
-use crate::kernel::loan::{self, Loan};
+use crate::kernel::scoped_job::{self, ScopedJob};
 
 /// The deepest step takes under a tenth of this.
 const STACK: usize = 1 << 20;
 
-pub(crate) struct Crew {
+pub(crate) struct ThreadPool {
     /// The threads that share one step, the caller included.
     size: usize,
     board: Arc<Board>,
@@ -31,14 +31,14 @@ struct Board {
 
 #[derive(Default)]
 struct State {
-    calls: VecDeque<Loan>,
+    calls: VecDeque<ScopedJob>,
     helpers: Vec<JoinHandle<()>>,
     /// The helpers that are not answering a call.
     free: usize,
     is_closed: bool,
 }
 
-impl Crew {
+impl ThreadPool {
     pub(crate) fn new(size: usize) -> Self {
         Self { size, board: Arc::default() }
     }
@@ -63,8 +63,8 @@ impl Crew {
                 *lock(&panicked) = Some(cause);
             }
         };
-        let result = loan::lend(&guarded, |loan| {
-            self.post(loan, helpers);
+        let result = scoped_job::with_scope(&guarded, |job| {
+            self.post(job, helpers);
             own()
         });
         if let Some(cause) = lock(&panicked).take() {
@@ -116,11 +116,11 @@ impl Crew {
         self.map(&mut vec![(); self.size], items.into_iter(), |(), item| work(item))
     }
 
-    /// Posts so many `calls` for help with a `loan`.
-    fn post(&self, loan: &Loan, calls: usize) {
+    /// Posts so many `calls` for help with a `job`.
+    fn post(&self, job: &ScopedJob, calls: usize) {
         let mut state = lock(&self.board.state);
-        state.calls.retain(Loan::is_open);
-        state.calls.extend(std::iter::repeat_n(loan.clone(), calls));
+        state.calls.retain(ScopedJob::is_open);
+        state.calls.extend(std::iter::repeat_n(job.clone(), calls));
         // One helper may lead a step of its own, and it shares with the caller those that one step
         // can use.
         let most_helpers = 1 + (self.size - 1);
@@ -141,20 +141,20 @@ impl Board {
     fn answer_calls(&self) {
         let mut state = lock(&self.state);
         while !state.is_closed {
-            let Some(loan) = state.calls.pop_front() else {
+            let Some(job) = state.calls.pop_front() else {
                 state = self.posted.wait(state).unwrap_or_else(PoisonError::into_inner);
                 continue;
             };
             state.free -= 1;
             drop(state);
-            loan.call();
+            job.call();
             state = lock(&self.state);
             state.free += 1;
         }
     }
 }
 
-impl Drop for Crew {
+impl Drop for ThreadPool {
     fn drop(&mut self) {
         let mut state = lock(&self.board.state);
         state.is_closed = true;
