@@ -49,7 +49,7 @@ pub(crate) fn split_lanes(layout: Layout, values: &[u8], lanes: &mut [u8]) {
         Width::Two => split::<u16, 2>(layout, values, lanes),
         Width::Four => split::<u32, 4>(layout, values, lanes),
         Width::Eight => split::<u64, 8>(layout, values, lanes),
-    },);
+    });
 }
 
 /// The inverse of [`split_lanes`].
@@ -58,7 +58,7 @@ pub(crate) fn join_lanes(layout: Layout, lanes: &[u8], values: &mut [u8]) {
         Width::Two => join::<u16, 2>(layout, lanes, values),
         Width::Four => join::<u32, 4>(layout, lanes, values),
         Width::Eight => join::<u64, 8>(layout, lanes, values),
-    },);
+    });
 }
 
 /// Values are handled this many at a time, in one simple loop per step, which

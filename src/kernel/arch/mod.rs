@@ -54,11 +54,13 @@ macro_rules! dispatch {
                 $kernel
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::kernel::arch::Cpu::Avx2($steps) => $crate::kernel::arch::avx2_function!($name)(
-                $steps,
-                #[inline(always)]
-                || $kernel,
-            ),
+            $crate::kernel::arch::Cpu::Avx2($steps) => {
+                let kernel = $crate::kernel::arch::once(
+                    #[inline(always)]
+                    || $kernel,
+                );
+                $crate::kernel::arch::avx2_function!($name)($steps, kernel)
+            }
         }
     };
     ($name:ident, $($move:ident)? || $kernel:expr $(,)?) => {{
@@ -71,7 +73,8 @@ macro_rules! dispatch {
 }
 pub(super) use dispatch;
 
-/// Returns `kernel`. A closure can have an attribute as an argument, but not in a `let`.
+/// Returns `kernel`. As an argument, a closure can have an attribute. And one that may be called
+/// only once needs no shim, which would keep it from being inlined and so from its CPU's features.
 #[inline(always)]
 pub(super) fn once<T, F: FnOnce() -> T>(kernel: F) -> F {
     kernel

@@ -143,7 +143,7 @@ fn fill_pairs(singles: &[PackedCodeword; 256], pairs: &mut [PackedCodeword]) {
                 *pair = PackedCodeword((codeword << second.length()) + second.0 + length);
             }
         }
-    },);
+    });
 }
 
 /// A [`BitBuffer`] with a byte code, none of whose codewords is longer than
@@ -200,7 +200,7 @@ impl BitStream<'_> {
             let cursor = dispatch!(encode_symbols, move || unsafe {
                 cursor.put_all::<S, GROUP, STRIDE, SHORT>(fill, look_up);
                 cursor
-            },);
+            });
             self.pending = cursor.pending;
             self.output.extend_from_slice(&self.buffer[..cursor.at.addr() - start.addr()]);
         }

@@ -70,7 +70,7 @@ impl ByteDecoder {
                 for (reader, output) in readers.iter_mut().zip(&mut outputs) {
                     decode_fast(table, std::array::from_mut(reader), std::array::from_mut(output));
                 }
-            },);
+            });
         }
         readers.into_iter().zip(outputs).all(|(reader, output)| self.decode_plain(reader, output))
     }
@@ -103,7 +103,7 @@ impl ByteDecoder {
                 std::mem::swap(&mut current, &mut next);
             }
             self.fill(&mut current[..], 0, &next);
-        },);
+        });
         current
     }
 

@@ -32,5 +32,5 @@ pub(crate) fn count_bytes(bytes: &[u8]) -> Counts {
             *count = tables.iter().map(|table| table[value]).sum();
         }
         counts
-    },)
+    })
 }

@@ -160,7 +160,7 @@ impl EntryDecoder {
     #[must_use]
     pub(crate) fn decode<const N: usize>(&self, streams: [&[u8]; N], output: &mut [u8]) -> bool {
         let mut readers = streams.map(BitReader::new);
-        let written = dispatch!(decode_entries, || self.decode_fast(&mut readers, output),);
+        let written = dispatch!(decode_entries, || self.decode_fast(&mut readers, output));
         self.decode_plain(readers, &mut output[written..])
     }
 

@@ -177,7 +177,7 @@ pub(crate) fn write_digits(numbers: &[u64], digits: &[u8], written: &mut [Digits
         for (to, &number) in written.iter_mut().zip(numbers) {
             to.set(number, digits);
         }
-    },);
+    });
 }
 
 /// How far the strings of a tile have been written.
@@ -212,5 +212,5 @@ pub(crate) fn fill_stencils(
             slot.resolve(Bound::new(done.end, false));
         }
         done
-    },)
+    })
 }

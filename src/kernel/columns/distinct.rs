@@ -109,13 +109,12 @@ impl Distinct {
         let mut missed = [0; BATCH];
         for (batch, numbers) in numbers[start..].chunks_mut(BATCH).enumerate() {
             let extent = move |at: usize| extent(batch * BATCH + at);
-            let misses =
-                dispatch!(guess_values, || self.guess(data, extent, numbers, &mut missed),);
+            let misses = dispatch!(guess_values, || self.guess(data, extent, numbers, &mut missed));
             dispatch!(number_values, || {
                 for at in missed[..misses].iter().map(|&at| usize::from(at)) {
                     numbers[at] = self.number(data, extent(at)) as u16;
                 }
-            },);
+            });
         }
         true
     }

@@ -75,7 +75,7 @@ impl StringList {
             for extent in extents {
                 self.push(data, extent);
             }
-        },);
+        });
     }
 
     /// Ends the last string with one more `byte`.

@@ -184,5 +184,5 @@ pub(crate) fn join_cells(
             written = end;
         }
         written == output.len()
-    },)
+    })
 }

@@ -153,7 +153,7 @@ impl Matcher {
                     }
                 }
             }
-        },);
+        });
         for n in 0..CURSORS {
             self.find_plain(states[n], &text[at[n]..ends[n]], &mut longest[at[n]..ends[n]]);
         }

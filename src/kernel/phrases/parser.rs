@@ -103,7 +103,7 @@ impl Parser {
 
     /// Finds the best choice at each byte, then follows those back from the end.
     fn follow(&self, text: &[u8], trail: &mut Trail, tokens: &mut Vec<Token>) {
-        dispatch!(choose_phrases, || self.choose(&trail.longest, &mut trail.choices),);
+        dispatch!(choose_phrases, || self.choose(&trail.longest, &mut trail.choices));
         let first = tokens.len();
         let mut end = text.len();
         while let Some(last) = end.checked_sub(1) {

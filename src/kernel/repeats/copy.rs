@@ -35,7 +35,7 @@ pub(crate) fn copy_repeats(
     extra_bits: &[u8],
     output: &mut [u8],
 ) -> bool {
-    dispatch!(copy_repeats, || copy_all(lanes, low_bits, extra_bits, output).is_some(),)
+    dispatch!(copy_repeats, || copy_all(lanes, low_bits, extra_bits, output).is_some())
 }
 
 /// The numbers for a batch of tokens, each kind in the order in which it is needed.

@@ -71,7 +71,7 @@ impl Finder {
                     bits,
                     tables,
                     to
-                ),)
+                ))
             }
             Search::Greedy { bits, has_long_table: true } => dispatch!(
                 parse_greedy_two_tables,

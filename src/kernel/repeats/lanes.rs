@@ -100,7 +100,7 @@ impl<'a> Sorter<'a> {
         dispatch!(sort_sequences, || {
             self.copy_literals();
             self.sort_numbers();
-        },);
+        });
         self.in_batch = 0;
     }
 

@@ -50,6 +50,6 @@ pub(crate) fn fill_templates(
             }
         }
         Some(end)
-    },);
+    });
     end == Some(output.len())
 }
