@@ -33,7 +33,7 @@ pub enum BlockKind {
     Run,
     /// With a Huffman code for this alphabet.
     Coded(Alphabet),
-    /// With the code of a [`Dictionary`](crate::Dictionary).
+    /// With the help of a [`Dictionary`](crate::Dictionary).
     Dictionary,
 }
 
@@ -70,6 +70,12 @@ impl Summary {
     /// The totals for each kind of block that occurs, in a fixed order.
     pub fn blocks(&self) -> impl Iterator<Item = (BlockKind, BlockTotals)> + use<> {
         kinds().map(|(_, kind)| kind).zip(self.totals).filter(|(_, totals)| totals.blocks > 0)
+    }
+
+    /// Counts a piece that holds `length` bytes of data, as the kind of block that it is most like.
+    pub(crate) fn count_piece(&mut self, length: usize, is_stored: bool, has_dictionary: bool) {
+        let coded = if has_dictionary { Kind::Dictionary } else { Kind::Repeats };
+        self.count(if is_stored { Kind::Stored } else { coded }, length);
     }
 
     /// Counts a record that holds `length` bytes of data, if it is a block.

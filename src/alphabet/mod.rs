@@ -6,7 +6,7 @@
 //! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`],
 //! [`repeats`] and the [`columns`] of [`fields`] and [`templates`] as several. [`chars`],
 //! [`words`], [`phrases`] and a [`dictionary`] are entries of a [`vocabulary`], and differ only in
-//! how that is found.
+//! how that is found. Data that is too short for either is coded against a [`history`].
 
 pub(crate) mod bytes;
 mod chars;
@@ -16,6 +16,7 @@ mod columns;
 pub(crate) mod dictionary;
 pub(crate) mod fields;
 mod grid;
+pub(crate) mod history;
 pub(crate) mod levels;
 pub(crate) mod name;
 mod numbers;

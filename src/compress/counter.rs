@@ -1,10 +1,10 @@
 //! The frequency pass: counting the blocks of a segment, and turning the counts into codes.
 
 use super::segment::Segment;
-use super::source::Input;
+use super::source::{Input, Source};
 use crate::Result;
 use crate::alphabet::bytes::{self, ByteBlock};
-use crate::alphabet::chooser::Chooser;
+use crate::alphabet::chooser::{Chooser, TOO_SHORT_TO_RACE};
 use crate::alphabet::coder::Coded;
 use crate::alphabet::coder::segment::{BlockStatistics, Blocks};
 use crate::alphabet::coder::workers::{Buffers, Workers};
@@ -38,6 +38,16 @@ impl Counter {
             Self::Bytes(counted) => counted.iter().map(|block| block.content).collect(),
             Self::Alphabets(_, counted) => counted.iter().map(|block| block.content).collect(),
         }
+    }
+
+    /// Whether a `segment` is sure to be written as pieces, and so needs no counts.
+    pub(super) fn leaves_to_pieces(&self, segment: Source<'_>) -> Result<bool> {
+        Ok(match self {
+            Self::Alphabets(chooser, _) if segment.len() <= TOO_SHORT_TO_RACE => {
+                chooser.leaves_to_pieces(segment.read(0..segment.len(), &mut Vec::new())?)
+            }
+            _ => false,
+        })
     }
 
     /// Counts the rest of the `segment`, turns all counts into its records, and starts over.

@@ -7,6 +7,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::SegmentCoder;
 use super::compressor::Compressor;
+use super::pieces::Pieces;
 use super::spool::Spool;
 use super::writer::Writer;
 use crate::{Error, Result};
@@ -20,9 +21,9 @@ use crate::{Error, Result};
 ///
 /// Input waits in a spool until there is a segment of it, as described at
 /// [`Compressor::copy`]. [`flush`](Write::flush) ends the segment early, so that
-/// a reader can decode all that was written; each such cut costs size, since nothing is shared
-/// across it. A flush after every line of a log leaves it no smaller, one after every KB leaves
-/// about 30%, and it takes some 60 KB to come below 5%.
+/// a reader can decode all that was written; a short one may then copy from those before it.
+/// A flush after every line of a log leaves about an eighth of it. An encoder that is only given
+/// such short pieces holds under 2 MiB, and no file.
 ///
 /// If the writer would block, so do `write`, `flush` and [`try_finish`](Self::try_finish), and they
 /// can be called again. Up to a segment of output waits in memory meanwhile. After any other error,
@@ -42,6 +43,7 @@ use crate::{Error, Result};
 pub struct Encoder<W> {
     spool: Spool,
     coder: SegmentCoder,
+    pieces: Option<Pieces>,
     writer: Writer<Backlog<W>>,
     state: State,
 }
@@ -62,6 +64,7 @@ impl Compressor {
         Encoder {
             spool: self.spool(),
             coder: self.coder(&self.full_pool()),
+            pieces: self.pieces(),
             writer: self.writer(Backlog { output, waiting: VecDeque::new() }),
             state: State::Open,
         }
@@ -107,7 +110,7 @@ impl<W: Write> Encoder<W> {
     /// Those of `finish`.
     pub fn try_finish(&mut self) -> Result<()> {
         if matches!(self.state, State::Open | State::Broken) {
-            self.guarded(Self::write_segment)?;
+            self.guarded(|encoder| encoder.write_segment(true))?;
             self.guarded(|encoder| encoder.writer.end_stream())?;
             self.state = State::Ended;
         }
@@ -137,12 +140,12 @@ impl<W: Write> Encoder<W> {
 
     /// Codes the spool's first segment: all of it, unless it is full. The output of the one before
     /// has to have gone first.
-    fn write_segment(&mut self) -> Result<()> {
+    fn write_segment(&mut self, is_last: bool) -> Result<()> {
         self.writer.output.catch_up().map_err(Error::Write)?;
         let rest = self.spool.cut()?;
         let segment = self.spool.segment();
         self.coder.count_and_code(segment)?;
-        self.coder.write(segment, &mut self.writer)?;
+        self.coder.write(segment, is_last, self.pieces.as_mut(), &mut self.writer)?;
         self.spool.restart(&rest)
     }
 
@@ -169,7 +172,7 @@ impl<W: Write> Encoder<W> {
         self.writer.output.catch_up().map_err(Error::Write)?;
         let mut rest = data;
         while self.writer.output.waiting.is_empty() && self.spool.fill(&mut rest)? {
-            self.write_segment()?;
+            self.write_segment(false)?;
         }
         Ok(data.len() - rest.len())
     }
@@ -189,7 +192,7 @@ impl<W: Write> Write for Encoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         if self.state == State::Open {
-            self.guarded(Self::write_segment)?;
+            self.guarded(|encoder| encoder.write_segment(false))?;
         }
         Ok(self.guarded(|encoder| encoder.writer.flush())?)
     }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::source::Source;
 use crate::decompress::verifier::Verifier;
 use crate::format::header::Header;
+use crate::format::piece;
 use crate::format::record::{Chain, Draft, Kind};
 use crate::{Error, Origin, Result, Summary};
 
@@ -54,12 +55,49 @@ impl<W: Write> Writer<W> {
         if !draft.is_within_limits() || length > unwritten.len() {
             return Err(not_verified(position, "a record is too large"));
         }
-        let opening = std::mem::take(&mut self.opening);
         let record = draft.seal(&mut self.chain);
+        self.put_out(record, unwritten.prefix(length))?;
+        *unwritten = unwritten.after(length);
+        self.summary.count(kind, length);
+        self.report_progress();
+        Ok(())
+    }
+
+    /// Whether the stream has nothing but its header so far.
+    pub(super) fn is_blank(&self) -> bool {
+        self.summary.compressed_size == 0 && self.summary.origin.is_none()
+    }
+
+    /// Makes a blank stream a short one, with this `dictionary`. It takes one piece, and no more.
+    pub(super) fn make_short(&mut self, dictionary: Option<u32>) {
+        let header = Header { dictionary, is_short: true, ..Header::default() };
+        (self.opening, self.chain) = (header.to_bytes(), Chain::new(header));
+    }
+
+    /// Writes the next piece, which holds `data` in this `payload`.
+    pub(super) fn write_piece(
+        &mut self,
+        data: &[u8],
+        payload: &[u8],
+        has_dictionary: bool,
+    ) -> Result<()> {
+        let mut bytes = Vec::with_capacity(piece::framed_size(data.len(), payload.len()));
+        let check = piece::write(data.len(), payload, self.chain.last_check(), &mut bytes);
+        self.chain.advance_by_piece(check, data.len());
+        self.put_out(&bytes, Source::Memory(data))?;
+        self.summary.count_piece(data.len(), payload.len() == data.len(), has_dictionary);
+        self.report_progress();
+        Ok(())
+    }
+
+    /// Writes a `record` or a piece, which is to hold the `original`.
+    fn put_out(&mut self, record: &[u8], original: Source<'_>) -> Result<()> {
+        let opening = std::mem::take(&mut self.opening);
         if let Some(verifier) = &mut self.verifier {
+            let position = self.summary.original_size;
             verifier.read(&opening).map_err(|error| not_verified(position, error))?;
             let decoded = verifier.read(record).map_err(|error| not_verified(position, error))?;
-            if decoded != unwritten.read(0..length, &mut self.original)? {
+            if decoded != original.read(0..original.len(), &mut self.original)? {
                 return Err(not_verified(position, "it decodes to other bytes"));
             }
         }
@@ -67,12 +105,13 @@ impl<W: Write> Writer<W> {
             self.output.write_all(bytes).map_err(Error::Write)?;
             self.summary.compressed_size += bytes.len() as u64;
         }
-        *unwritten = unwritten.after(length);
-        self.summary.count(kind, length);
+        Ok(())
+    }
+
+    fn report_progress(&self) {
         if let Some(report) = &self.progress {
             report(self.summary.original_size);
         }
-        Ok(())
     }
 
     /// Fails if any of a segment is still `unwritten`.
@@ -101,6 +140,9 @@ impl<W: Write> Writer<W> {
     }
 
     pub(super) fn end_stream(&mut self) -> Result<()> {
+        if self.chain.header().is_short {
+            return Ok(());
+        }
         let mut end = Draft::default();
         end.fill(Kind::End, 0, |body| body.extend(self.chain.digest()));
         self.write(&mut end, &mut Source::Memory(&[]))

@@ -13,7 +13,7 @@ use crate::threads::lock;
 use crate::{Error, Result};
 
 /// A shorter block is decoded as it is read. Handing it to another thread would
-/// take longer than that.
+/// take longer than that. Every piece is shorter.
 const WORTH_HANDING_OVER: usize = 16 << 10;
 
 /// Tiny blocks are gathered up to this much data, to be written at once.

@@ -5,7 +5,8 @@
 //! ```
 //!
 //! The [`reader`] takes records from a [`window`] on the input, and gathers their blocks in a
-//! [`batch`]. After damage, [`recover`] has [`resync`] find the next record, with the help of
+//! [`batch`]. The pieces of a [`series`] count as blocks.
+//! After damage, [`recover`] has [`resync`] find the next record, with the help of
 //! [`sums`]. [`decompressor`] holds the settings, and [`decoder`] offers them as a `Read`.
 //! [`seek`] reads parts: its [`skipper`] passes records without decoding them.
 //! The [`verifier`] reads back what a compressor is about to write.
@@ -17,6 +18,7 @@ mod reader;
 pub(crate) mod recover;
 mod resync;
 pub(crate) mod seek;
+mod series;
 mod skipper;
 mod sums;
 pub(crate) mod verifier;

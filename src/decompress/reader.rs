@@ -2,15 +2,17 @@
 
 use std::io::Read;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::sums::Sums;
 use super::window::Window;
 use crate::format::block::{self, BlockDecoder};
 use crate::format::header::{Header, MAGIC, foreign_format};
+use crate::format::piece::{Frame, SeriesDecoder};
 use crate::format::record::{Chain, Head, Kind, MARKER, Record};
 use crate::format::segment::Tables;
 use crate::format::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
+use crate::threads::lock;
 use crate::{Dictionary, Error, Origin, Result, Summary};
 
 /// What a caller has asked of the decoding.
@@ -42,11 +44,30 @@ pub(super) enum Step<'a> {
 /// What it takes to decode a block, apart from its body.
 pub(super) struct Block {
     pub(super) length: usize,
-    kind: Kind,
-    offset: u64,
-    number: u64,
-    segment: Arc<Segment>,
-    dictionary: Option<Dictionary>,
+    pub(super) offset: u64,
+    pub(super) number: u64,
+    pub(super) coding: Coding,
+}
+
+pub(super) enum Coding {
+    Record {
+        kind: Kind,
+        segment: Arc<Segment>,
+        dictionary: Option<Dictionary>,
+    },
+    /// It has no body: its `series` has kept it, and has its data from `start` on.
+    Piece {
+        series: Arc<Mutex<SeriesDecoder>>,
+        start: usize,
+    },
+}
+
+/// The series that further pieces would join.
+pub(super) struct Series {
+    pub(super) decoder: Arc<Mutex<SeriesDecoder>>,
+    /// The data in its pieces so far.
+    pub(super) length: usize,
+    pub(super) has_dictionary: bool,
 }
 
 impl Block {
@@ -57,8 +78,13 @@ impl Block {
         decoder: &mut BlockDecoder,
         data: &mut [u8],
     ) -> Result<()> {
-        let dictionary = self.dictionary.as_ref().map(Dictionary::decoder);
-        let decoded = decoder.decode(self.kind, body, self.segment.tables()?, dictionary, data);
+        let decoded = match &self.coding {
+            Coding::Record { kind, segment, dictionary } => {
+                let dictionary = dictionary.as_ref().and_then(Dictionary::decoder);
+                decoder.decode(*kind, body, segment.tables()?, dictionary, data)
+            }
+            Coding::Piece { series, start } => lock(series).read(*start, data),
+        };
         decoded.map_err(|fault| fault.at(self.offset, Some(self.number)))
     }
 }
@@ -111,8 +137,9 @@ pub(super) struct Reader<R> {
     pub(super) state: State,
     pub(super) summary: Summary,
     /// `None` when only listing, which needs no tables and no dictionary.
-    settings: Option<Settings>,
+    pub(super) settings: Option<Settings>,
     pub(super) segment: Arc<Segment>,
+    pub(super) series: Option<Series>,
     /// The blocks so far, in all streams.
     pub(super) blocks: u64,
     pub(super) may_use_dictionary: bool,
@@ -130,6 +157,7 @@ impl<R: Read> Reader<R> {
             summary: Summary::EMPTY,
             settings,
             segment: Arc::default(),
+            series: None,
             blocks: 0,
             may_use_dictionary: false,
             sums: None,
@@ -144,6 +172,9 @@ impl<R: Read> Reader<R> {
             State::Between => {
                 bytes.starts_with(&MAGIC) && bytes.len() >= Header::MAX_SIZE + MARKER.len()
             }
+            State::Inside(_) if self.is_at_piece() => {
+                Frame::parse(bytes).is_ok_and(|frame| frame.size() <= bytes.len())
+            }
             State::Inside(_) => {
                 Head::parse(bytes).is_ok_and(|head| head.record_size() <= bytes.len())
             }
@@ -151,15 +182,18 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    /// Reads a stream header or a record.
+    /// Reads a stream header, a record or a piece.
     pub(super) fn step(&mut self) -> Result<Step<'_>> {
         match self.state {
             State::Between => self.begin_stream().map(|()| Step::Framing),
-            State::Inside(_) => self.read_record(),
+            State::Inside(_) => {
+                self.window.extend_to(MARKER.len())?;
+                if self.is_at_piece() { self.read_piece() } else { self.read_record() }
+            }
             State::Padding(end) => self.skip_padding(end).map(|()| Step::Framing),
             State::PassingThrough if self.window.extend_to(1)? => {
                 let length = self.window.bytes().len();
-                admit(&self.settings, &self.summary, length)?;
+                self.admit(length)?;
                 self.summary.original_size += length as u64;
                 self.summary.compressed_size += length as u64;
                 Ok(Step::Foreign(self.window.take(length)))
@@ -196,6 +230,25 @@ impl<R: Read> Reader<R> {
 
     fn truncated(&self) -> Error {
         Error::Truncated { offset: self.window.offset() + self.window.bytes().len() as u64 }
+    }
+
+    /// The error for the part at `offset`, which goes beyond the input. Input that ends as a stream
+    /// does was not cut: the size is wrong.
+    pub(super) fn cut_short(&mut self, offset: u64, block: Option<u64>) -> Result<Error> {
+        Ok(match self.reaches_an_end()? {
+            true => Fault::Damaged("its size is wrong").at(offset, block),
+            false => self.truncated(),
+        })
+    }
+
+    /// Fails if `length` more bytes of output would pass the caller's limit.
+    pub(super) fn admit(&self, length: usize) -> Result<()> {
+        admit(&self.settings, &self.summary, length)
+    }
+
+    /// The caller's dictionary, if the stream may use it.
+    pub(super) fn dictionary(&self) -> Option<&Dictionary> {
+        self.settings.as_ref()?.dictionary.as_ref().filter(|_| self.may_use_dictionary)
     }
 
     fn begin_stream(&mut self) -> Result<()> {
@@ -244,7 +297,12 @@ impl<R: Read> Reader<R> {
         };
         let objection = self.object_to(header);
         // A damaged flag must not be reported as a missing dictionary.
-        if objection.is_some() && self.window.extend_to(size + MARKER.len())? {
+        if objection.is_some() && header.is_short {
+            match self.load_piece(size, Chain::new(header).last_check())? {
+                Err(Fault::Short) => return Err(self.truncated()),
+                loaded => loaded.map_err(|fault| fault.at(offset, None))?,
+            };
+        } else if objection.is_some() && self.window.extend_to(size + MARKER.len())? {
             require(
                 self.window.bytes()[size..].starts_with(&MARKER),
                 "no record follows the header",
@@ -270,6 +328,7 @@ impl<R: Read> Reader<R> {
     pub(super) fn enter_stream(&mut self, chain: Chain) {
         self.state = State::Inside(chain);
         self.segment = Arc::default();
+        self.series = None;
         self.summary.streams += 1;
     }
 
@@ -292,22 +351,29 @@ impl<R: Read> Reader<R> {
         let number = Head::claims_block(self.window.bytes()).then_some(self.blocks + 1);
         let damaged = |fault: Fault| fault.at(offset, number);
         let head = match loaded {
-            // Input that ends as a stream does was not cut: the size is wrong.
-            Err(Fault::Short) if self.reaches_an_end()? => Err(Fault::Damaged("its size is wrong")),
-            Err(Fault::Short) => return Err(self.truncated()),
+            Err(Fault::Short) => return Err(self.cut_short(offset, number)?),
             loaded => loaded,
         };
         let head = head.map_err(damaged)?;
         let record = self.verify(0, head).map_err(damaged)?;
-        let State::Inside(chain) = &mut self.state else {
-            unreachable!("records are inside streams")
-        };
+        let chain = self.chain().expect("records are inside streams");
         chain.admit(record.kind).map_err(damaged)?;
         let is_in_place = record.position == chain.position();
         require(is_in_place, "out of place: a block is missing, repeated or moved")
             .map_err(damaged)?;
 
         let Record { kind, checksums, .. } = record;
+        self.series = None;
+        if kind == Kind::Series {
+            let body = &self.window.bytes()[record.body.clone()];
+            require(matches!(body.len(), 0 | CHECKSUM_SIZE), "its body is no checksum")
+                .map_err(damaged)?;
+            self.series = Some(self.begin_series(body.try_into().ok().map(u32::from_le_bytes)));
+        }
+        let dictionary = self.dictionary().cloned();
+        let State::Inside(chain) = &mut self.state else {
+            unreachable!("records are inside streams")
+        };
         if kind == Kind::End {
             self.window.end_if_exact();
         }
@@ -332,6 +398,7 @@ impl<R: Read> Reader<R> {
                     self.summary.origin = Some(origin);
                 }
             }
+            Kind::Series => {}
             Kind::Segment if self.settings.is_none() => {}
             Kind::Segment => {
                 // The old tables go first, so that both are not held at once.
@@ -342,11 +409,9 @@ impl<R: Read> Reader<R> {
                 admit(&self.settings, &self.summary, length)?;
                 self.summary.count(kind, length);
                 self.blocks += 1;
-                let settings = self.settings.as_ref().filter(|_| self.may_use_dictionary);
-                let dictionary = settings.and_then(|settings| settings.dictionary.clone());
-                let segment = Arc::clone(&self.segment);
-                let block =
-                    Block { length, kind, offset, number: self.blocks, segment, dictionary };
+                let coding =
+                    Coding::Record { kind, segment: Arc::clone(&self.segment), dictionary };
+                let block = Block { length, offset, number: self.blocks, coding };
                 return Ok(Step::Block(block, body));
             }
         }

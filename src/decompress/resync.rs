@@ -16,12 +16,14 @@
 //!
 //! - by its check, which finds the size if only the fields before the body are damaged;
 //! - by its size field, which is believed if a record that fits the stream follows there;
-//! - failing both, by a scan for the first sound record.
+//! - failing both, by a scan for the first sound record or short stream.
+//!
+//! A piece has no marker and needs those before it, so damage costs the rest of its series.
 
 use std::io::Read;
 use std::ops::Range;
 
-use memchr::memmem;
+use memchr::{memchr2, memmem};
 
 use super::reader::{Reader, State};
 use crate::Result;
@@ -40,6 +42,7 @@ impl<R: Read> Reader<R> {
         self.sums.get_or_insert_default();
         // The damage may have hit the flag that asks for a dictionary, or the version.
         self.may_use_dictionary = true;
+        self.series = None;
         let version_was_raised = match &mut self.state {
             State::Inside(chain) => chain.admit_all(),
             _ => false,
@@ -71,7 +74,10 @@ impl<R: Read> Reader<R> {
             || self.chain().is_some_and(|chain| chain.begins_as_end(self.window.bytes()));
         let start = self.window.offset();
 
+        // A stream may begin right where the end of another is missing, or after padding.
+        let begins_stream = !matches!(self.state, State::Between) && self.begins_stream(0)?;
         let damaged_size = match self.size_by_check()? {
+            _ if begins_stream => Some(0),
             Some(size) => Some(size),
             None => self.size_as_claimed()?,
         };
@@ -145,25 +151,28 @@ impl<R: Read> Reader<R> {
         Ok(fits.then_some(head.record_size()))
     }
 
-    /// Skips to the first sound record `from` an index on, or to the stream header before it.
+    /// Skips to the first sound record `from` an index on, or to the stream header before it. A
+    /// sound short stream ends the scan too.
     fn skip_to_record(&mut self, mut from: usize) -> Result<()> {
-        let finder = memmem::Finder::new(&MARKER);
         loop {
             // A header's worth is kept before the search, to be looked back at.
             let passed = from.saturating_sub(Header::MAX_SIZE);
             self.window.take(passed);
             from -= passed;
             let bytes = self.window.bytes();
-            if let Some(at) = finder.find(bytes.get(from..).unwrap_or_default()).map(|at| from + at)
-            {
+            let found = memchr2(MARKER[0], MAGIC[0], bytes.get(from..).unwrap_or_default());
+            if let Some(at) = found.map(|at| from + at) {
                 if self.sound_record(at)?.is_some() {
                     return self.skip_to_header_or(at);
+                }
+                if self.begins_stream(at)? {
+                    self.window.take(at);
+                    return Ok(());
                 }
                 from = at + 1;
                 continue;
             }
-            // A marker may straddle the end of what has been read.
-            from = from.max(bytes.len().saturating_sub(MARKER.len() - 1));
+            from = from.max(bytes.len());
             if !self.window.extend()? {
                 self.window.take(self.window.bytes().len());
                 return Ok(());
@@ -206,7 +215,7 @@ impl<R: Read> Reader<R> {
     }
 
     /// What the current stream expects next. There is none between streams.
-    fn chain(&self) -> Option<&Chain> {
+    pub(super) fn chain(&self) -> Option<&Chain> {
         if let State::Inside(chain) = &self.state { Some(chain) } else { None }
     }
 
@@ -236,14 +245,17 @@ impl<R: Read> Reader<R> {
         Ok(ends_soundly || self.begins_with_damaged_end())
     }
 
-    /// Whether a stream header and a sound record begin `at` an index.
+    /// Whether a stream header and a sound record or piece begin `at` an index.
     fn begins_stream(&mut self, at: usize) -> Result<bool> {
         if !self.window.extend_to(at + MAGIC.len())?
             || !self.window.bytes()[at..].starts_with(&MAGIC)
         {
             return Ok(false);
         }
-        let Ok((_, size)) = self.parse_at(at, Header::parse)? else { return Ok(false) };
-        Ok(self.sound_record(at + size)?.is_some())
+        let Ok((header, size)) = self.parse_at(at, Header::parse)? else { return Ok(false) };
+        Ok(match header.is_short {
+            true => self.load_piece(at + size, Chain::new(header).last_check())?.is_ok(),
+            false => self.sound_record(at + size)?.is_some(),
+        })
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::reader::{Reader, Segment, State};
 use crate::format::limits::MAX_BLOCK_LENGTH;
-use crate::format::record::{Head, Kind, Record};
+use crate::format::record::{Head, Kind, MARKER, Record};
 use crate::format::{Fault, MAX_VARINT, Parsed, block};
 use crate::{Error, Result};
 
@@ -98,6 +98,7 @@ impl<R: Read + Seek> Skipper<R> {
         self.due_jump = Some(checkpoint.offset);
         reader.summary.original_size = checkpoint.position;
         reader.summary.trailing_data = None;
+        reader.series = None;
         reader.state = checkpoint.state;
         reader.blocks = checkpoint.blocks;
         reader.may_use_dictionary = checkpoint.may_use_dictionary;
@@ -129,6 +130,12 @@ impl<R: Read + Seek> Skipper<R> {
         if !matches!(self.reader.state, State::Inside(_)) {
             return Ok(false);
         }
+        // A piece needs those before it, so within a series there is no checkpoint.
+        self.reader.window.extend_to(MARKER.len())?;
+        if self.reader.series.is_some() && self.reader.is_at_piece() {
+            return Ok(false);
+        }
+        self.reader.series = None;
         if self.checkpoints.last().is_some_and(|last| self.position() > last.position + SPACING) {
             self.checkpoints.push(self.checkpoint());
         }
@@ -137,7 +144,7 @@ impl<R: Read + Seek> Skipper<R> {
         else {
             return Ok(false);
         };
-        match head.kind_in(chain) {
+        match head.kind_in(chain).filter(|_| !chain.header().is_short) {
             Some(Kind::Segment) => self.pass_segment(head),
             Some(kind) if kind.is_block() => self.pass_block(head, kind, target),
             _ => Ok(false),

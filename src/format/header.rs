@@ -7,10 +7,14 @@ use super::{Fault, Parsed};
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
 
 /// The version that is written. All before it are read too.
-const VERSION: u8 = 3;
+const VERSION: u8 = 4;
 
 const HAS_DICTIONARY: u8 = 1;
 const CHAINED: u8 = 2;
+
+/// The flag of a short stream, and the first version that has it.
+const SHORT: u8 = 4;
+const SHORT_SINCE: u8 = 4;
 
 /// The first bytes of the formats that are most often mistaken for ours.
 const FOREIGN: [(&[u8], &str); 6] = [
@@ -36,11 +40,13 @@ pub(crate) struct Header {
     /// Whether records name the one before them rather than their offset, so
     /// that an insertion in the data leaves the later ones as they were.
     pub(crate) chained: bool,
+    /// Whether one piece follows, and no record.
+    pub(crate) is_short: bool,
 }
 
 impl Default for Header {
     fn default() -> Self {
-        Self { version: VERSION, dictionary: None, chained: false }
+        Self { version: VERSION, dictionary: None, chained: false, is_short: false }
     }
 }
 
@@ -49,8 +55,9 @@ impl Header {
     pub(crate) const MAX_SIZE: usize = Self::MIN_SIZE + size_of::<u32>();
 
     pub(crate) fn to_bytes(self) -> Vec<u8> {
-        let flags =
-            self.dictionary.map_or(0, |_| HAS_DICTIONARY) | (u8::from(self.chained) * CHAINED);
+        let flags = self.dictionary.map_or(0, |_| HAS_DICTIONARY)
+            | (u8::from(self.chained) * CHAINED)
+            | (u8::from(self.is_short) * SHORT);
         let mut bytes = [&MAGIC[..], &[self.version, flags]].concat();
         bytes.extend(self.dictionary.into_iter().flat_map(u32::to_le_bytes));
         bytes
@@ -65,11 +72,20 @@ impl Header {
             return Err(Fault::Unknown("format version", version));
         }
         let flags = unread.byte()?;
-        if flags & !(HAS_DICTIONARY | CHAINED) != 0 {
+        let known = HAS_DICTIONARY | CHAINED | (u8::from(version >= SHORT_SINCE) * SHORT);
+        if flags & !known != 0 {
             return Err(Fault::Unknown("stream flags", flags));
         }
         let dictionary = if flags & HAS_DICTIONARY != 0 { Some(unread.checksum()?) } else { None };
         let size = bytes.len() - unread.0.len();
-        Ok((Self { version, dictionary, chained: flags & CHAINED != 0 }, size))
+        Ok((
+            Self {
+                version,
+                dictionary,
+                chained: flags & CHAINED != 0,
+                is_short: flags & SHORT != 0,
+            },
+            size,
+        ))
     }
 }

@@ -23,6 +23,15 @@ pub(super) const MAX_LONG_BODY_READ: usize = MAX_LONG_BLOCK - 1 + 4;
 /// vocabulary.
 pub(crate) const MAX_BODY: usize = 3 << 20;
 
+/// The most data in a piece. As a varint it takes two bytes at most, so no piece begins as a record.
+pub(crate) const MAX_PIECE_LENGTH: usize = (1 << 14) - 1;
+
+/// The most data in a series of pieces. It bounds their history, and what damage or a seek costs.
+pub(crate) const MAX_SERIES_LENGTH: usize = 1 << 20;
+
+/// The most text that a dictionary puts before a series.
+pub(crate) const MAX_PRIMER_TEXT: usize = 512 << 10;
+
 /// The most entries in a vocabulary. This and the next limit keep a decoder's
 /// tables within 3 MiB.
 pub(crate) const MAX_ENTRIES: usize = 1 << 17;

@@ -3,7 +3,8 @@
 //! A stream is a [`header`] and a series of [`record`]s. Most records are
 //! [`block`]s, which hold the data as [`lane`]s of [`span`]s or as entries of a
 //! [`vocabulary`]; what blocks share stands in a [`segment`] header before them. The [`columns`]
-//! of a table are lists of strings. [`limits`] bounds every size.
+//! of a table are lists of strings. Short data makes [`piece`]s.
+//! [`limits`] bounds every size.
 //!
 //! Each module has the writer and the parser of its part side by side. None
 //! does I/O, and none chooses among codings beyond the cheapest for one span.
@@ -18,6 +19,7 @@ pub(crate) mod header;
 pub(crate) mod lane;
 pub(crate) mod limits;
 pub(crate) mod origin;
+pub(crate) mod piece;
 pub(crate) mod record;
 pub(crate) mod repeats;
 pub(crate) mod segment;

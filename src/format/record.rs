@@ -30,6 +30,7 @@ pub(crate) enum Kind {
     End = 0,
     Origin = 1,
     Segment = 2,
+    Series = 3,
     Stored = 16,
     Run = 17,
     Bytes = 18,
@@ -45,10 +46,10 @@ pub(crate) enum Kind {
 
 impl Kind {
     #[rustfmt::skip]
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 15] = [
         Self::End, Self::Origin, Self::Segment, Self::Stored, Self::Run, Self::Bytes, Self::Numbers,
         Self::Chars, Self::Words, Self::Phrases, Self::Dictionary, Self::Repeats, Self::Fields,
-        Self::Templates,
+        Self::Templates, Self::Series,
     ];
 
     fn parse(byte: u8) -> Parsed<Self> {
@@ -68,6 +69,7 @@ impl Kind {
     /// The first version of the format that has it.
     fn since_version(self) -> u8 {
         match self {
+            Self::Series => 4,
             Self::Templates => 3,
             Self::Repeats | Self::Fields => 2,
             _ => 1,
@@ -98,8 +100,7 @@ impl Kind {
 /// the reader keep the same one.
 #[derive(Clone, Debug)]
 pub(crate) struct Chain {
-    version: u8,
-    chained: bool,
+    header: Header,
     /// The bytes of data in the blocks so far.
     length: u64,
     /// Those of the record before.
@@ -113,28 +114,28 @@ impl Chain {
     pub(crate) fn new(header: Header) -> Self {
         let mut digest = Hasher::new();
         digest.update(&header.to_bytes());
-        let Header { version, chained, .. } = header;
-        Self { version, chained, length: 0, last: Checksums::default(), digest, has_gaps: false }
+        Self { header, length: 0, last: Checksums::default(), digest, has_gaps: false }
     }
 
     /// The position field of the next record.
     pub(crate) fn position(&self) -> u64 {
-        if self.chained { self.last.body.into() } else { self.length }
+        if self.header.chained { self.last.body.into() } else { self.length }
     }
 
     /// Fails if the stream's version of the format has no such `kind` of record.
     pub(crate) fn admit(&self, kind: Kind) -> Parsed<()> {
-        if self.version < kind.since_version() {
+        if self.header.version < kind.since_version() {
             return Err(Fault::Unknown("record kind", kind as u8));
         }
         Ok(())
     }
 
-    /// Takes the stream to be of the latest version, as the one in its header may be damaged.
+    /// Takes the stream to be of the latest version and to have records, as its header may be damaged.
     /// Returns whether that admits more than before.
     pub(crate) fn admit_all(&mut self) -> bool {
         let latest = Header::default().version;
-        std::mem::replace(&mut self.version, latest) < latest
+        self.header.is_short = false;
+        std::mem::replace(&mut self.header.version, latest) < latest
     }
 
     /// The body of the end record, if that came next.
@@ -149,9 +150,24 @@ impl Chain {
         self.digest.update(&sums.record.to_le_bytes());
     }
 
+    pub(crate) fn header(&self) -> Header {
+        self.header
+    }
+
+    /// The checksum that the check of a piece would carry on: that of the record or piece before
+    /// it, or that of the header of a short stream.
+    pub(crate) fn last_check(&self) -> u32 {
+        if self.header.is_short { self.digest.clone().finalize() } else { self.last.record }
+    }
+
+    /// Takes in a piece with this `check`, which holds `length` bytes of data.
+    pub(crate) fn advance_by_piece(&mut self, check: u32, length: usize) {
+        self.advance(Checksums { body: check, record: check }, length);
+    }
+
     /// Whether positions count the data, so that each bears out the lengths before it.
     pub(crate) fn is_counted(&self) -> bool {
-        !self.chained
+        !self.header.chained
     }
 
     /// Takes in a record that is not verified, and claims `length` bytes of data.
@@ -171,32 +187,32 @@ impl Chain {
     pub(crate) fn is_past(&self, record: &Record) -> bool {
         let position = record.position;
         let is_behind = position < self.length && position != self.last.body.into();
-        !self.chained && is_behind || record.checksums == self.last
+        !self.header.chained && is_behind || record.checksums == self.last
     }
 
     /// Whether `record` may come after one more record with data of one of these `lengths`.
     pub(crate) fn may_follow(&self, record: &Record, lengths: RangeInclusive<u64>) -> bool {
         let gap = record.position.checked_sub(self.length);
-        self.chained || gap.is_some_and(|gap| lengths.contains(&gap))
+        self.header.chained || gap.is_some_and(|gap| lengths.contains(&gap))
     }
 
     /// Goes on at `position` after damage, which is not past. Returns the length of
     /// the data that is skipped, if the positions tell it.
     pub(crate) fn resume_at(&mut self, position: u64) -> Option<u64> {
         if position == self.position() {
-            return if self.chained { None } else { Some(0) };
+            return if self.header.chained { None } else { Some(0) };
         }
         if position == self.length || position == self.last.body.into() {
             // It is in place if positions are of the other sort, so the flag for that was hurt.
-            self.chained = !self.chained;
+            self.header.chained = !self.header.chained;
             return Some(0);
         }
         let before = std::mem::replace(&mut self.length, position);
-        if !self.chained {
+        if !self.header.chained {
             return Some(position - before);
         }
         // No record of a chained stream has a wider position.
-        self.chained = position <= u32::MAX.into();
+        self.header.chained = position <= u32::MAX.into();
         self.last.body = position as u32;
         None
     }

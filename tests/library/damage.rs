@@ -2,7 +2,7 @@
 
 use huff::{Alphabet, Dictionary, Error};
 
-use crate::check::assert_same;
+use crate::check::{assert_same, level};
 use crate::data::{self, Rng};
 use crate::forge::{self, flipped, join};
 use crate::reference;
@@ -153,7 +153,7 @@ fn records_that_are_dropped_repeated_or_swapped_are_reported() {
 
 #[test]
 fn a_block_from_the_same_place_in_another_stream_is_reported() {
-    let (ours, theirs) = (huff::compress(b"ours"), huff::compress(b"them"));
+    let (ours, theirs) = (level(1).compress(b"ours"), level(1).compress(b"them"));
     let end = forge::blocks(&ours)[0].at.end;
     let result = huff::decompress(&join![theirs[..end], ours[end..]]);
     assert!(matches!(result, Err(Error::Damaged { .. })));

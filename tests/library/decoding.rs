@@ -96,7 +96,7 @@ fn a_decoder_stays_failed_after_damage() {
 #[test]
 fn asking_for_the_origin_after_some_data_reads_nothing() {
     for origin in [None, Some(Origin::new("a", None))] {
-        let compressor = origin.clone().map_or(level(6), |origin| level(6).origin(origin));
+        let compressor = origin.clone().map_or(level(1), |origin| level(1).origin(origin));
         let stream = compressor.compress(b"data");
         let end = forge::blocks(&stream)[0].at.end;
         let mut decoder = Decoder::new(stream[..end].chain(Silent));
@@ -108,7 +108,7 @@ fn asking_for_the_origin_after_some_data_reads_nothing() {
 
 #[test]
 fn each_block_is_written_out_before_more_input_is_asked_for() {
-    let lines = Sample::in_pieces("lines", &level(6), data::prose(1, 400), 80);
+    let lines = Sample::in_pieces("lines", &level(1), data::prose(1, 400), 80);
     for sample in [&lines, &samples::long()[4]] {
         for (block, threads) in forge::blocks(&sample.stream).iter().zip([1, 3].into_iter().cycle())
         {

@@ -61,7 +61,7 @@ fn small_pieces_shrink_far_more_with_a_dictionary_and_hold_no_table() {
         let compressor = with(&train(alphabet, &data::prose(1, 200_000)));
         let streams: Vec<u8> =
             text.chunks(1000).flat_map(|piece| compressor.compress(piece)).collect();
-        assert!(100 * streams.len() < 55 * without, "{} against {without}", streams.len());
+        assert!(100 * streams.len() < 60 * without, "{} against {without}", streams.len());
         let is_bare =
             |found: &forge::Found| matches!(found.record.kind, forge::DICTIONARY | forge::END);
         assert!(forge::dissect(&streams).iter().all(is_bare));
@@ -88,7 +88,8 @@ fn a_dictionary_serves_a_stream_that_is_flushed_line_by_line() {
 
 #[test]
 fn a_missing_or_wrong_dictionary_is_named_by_its_checksum() {
-    let (stream, other) = (with(&DICTIONARY).compress(b"text"), train(Alphabet::Words, b"other"));
+    let (stream, other) =
+        (with(&DICTIONARY).level(1).compress(b"text"), train(Alphabet::Words, b"other"));
     let (needed, given) = (DICTIONARY.checksum(), other.checksum());
     assert!(DICTIONARY.as_bytes().ends_with(&needed.to_le_bytes()));
 

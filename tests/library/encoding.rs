@@ -38,7 +38,9 @@ fn a_flush_with_nothing_pending_costs_nothing() {
     encoder.write_all(b"a line\n").unwrap();
     encoder.flush().unwrap();
     encoder.flush().unwrap();
-    assert_eq!(encoder.finish().unwrap(), huff::compress(b"a line\n"));
+    let mut once = Encoder::new(Vec::new());
+    once.write_all(b"a line\n").and_then(|()| once.flush()).unwrap();
+    assert_eq!(encoder.finish().unwrap(), once.finish().unwrap());
 }
 
 #[test]

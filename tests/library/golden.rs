@@ -16,6 +16,13 @@ const FEATURES: &[&str] = &[
     "version 1",
     "version 2",
     "version 3",
+    "version 4",
+    "short stream",
+    "series",
+    "primed series",
+    "stored piece",
+    "repeat from before its piece",
+    "halved counts",
     "stored block",
     "run block",
     "bytes block",
@@ -80,15 +87,20 @@ fn compressed_files() -> Vec<String> {
     files
 }
 
+/// The file of the dictionary that a golden file may need.
+fn dictionary_for(name: &str) -> Vec<u8> {
+    read(if name.contains(".primed") { "server.dict" } else { "prose.dict" })
+}
+
 fn by_reference(name: &str) -> Decoded {
-    let dictionary = reference::Dictionary::parse(&read("prose.dict")).unwrap();
+    let dictionary = reference::Dictionary::parse(&dictionary_for(name)).unwrap();
     reference::decode(&read(name), Some(&dictionary)).unwrap_or_else(|f| panic!("{name}: {f:?}"))
 }
 
 #[test]
 fn both_decoders_give_the_original_of_every_golden_file() {
-    let dictionary = Dictionary::from_bytes(&read("prose.dict")).unwrap();
     for name in compressed_files() {
+        let dictionary = Dictionary::from_bytes(&dictionary_for(&name)).unwrap();
         let original = read(&format!("originals/{}", name.split('.').next().unwrap()));
         let decoded = Decompressor::new().dictionary(&dictionary).decompress(&read(&name));
         assert_same(&decoded.unwrap_or_else(|error| panic!("{name}: {error}")), &original, &name);

@@ -26,6 +26,7 @@ mod forgery;
 mod golden;
 mod limits;
 mod near_limits;
+mod pieces;
 mod recover;
 mod repeats;
 mod reproducible;

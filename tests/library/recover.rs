@@ -95,8 +95,8 @@ fn assert_every_flip_costs_its_record(sample: &Sample, length: Length) {
 
 #[test]
 fn any_bit_flip_in_a_small_stream_costs_only_what_depends_on_its_record() {
-    let with_dictionary = lines("lines", &level(6).dictionary(&DICTIONARY));
-    for sample in samples::small().into_iter().chain([lines("lines", &level(6)), with_dictionary]) {
+    let with_dictionary = lines("lines", &level(1).dictionary(&DICTIONARY));
+    for sample in samples::small().into_iter().chain([lines("lines", &level(1)), with_dictionary]) {
         if !sample.data.is_empty() {
             assert_every_flip_costs_its_record(&sample, length_in(&sample));
         }
@@ -105,13 +105,13 @@ fn any_bit_flip_in_a_small_stream_costs_only_what_depends_on_its_record() {
 
 #[test]
 fn any_bit_flip_in_joined_streams_costs_only_its_block() {
-    let plain = || lines("joined", &level(6));
-    let with_dictionary = lines("", &level(6).dictionary(&DICTIONARY));
+    let plain = || lines("joined", &level(1));
+    let with_dictionary = lines("", &level(1).dictionary(&DICTIONARY));
     let joined = plain().followed_by(with_dictionary).followed_by(plain());
     assert_every_flip_costs_its_record(&joined, Length::Known);
 
-    let chained = lines("joined and chained", &level(6).rsyncable(true));
-    let joined = chained.followed_by(plain()).followed_by(lines("", &level(6).rsyncable(true)));
+    let chained = lines("joined and chained", &level(1).rsyncable(true));
+    let joined = chained.followed_by(plain()).followed_by(lines("", &level(1).rsyncable(true)));
     assert_every_flip_costs_its_record(&joined, Length::MayBeUnknown);
 }
 
@@ -159,7 +159,7 @@ fn a_hole_or_a_stretch_of_zeros_costs_the_blocks_that_it_touches() {
 
 #[test]
 fn separate_losses_are_reported_in_order_with_their_causes() {
-    let sample = lines("lines", &level(6));
+    let sample = lines("lines", &level(1));
     let (mut damaged, blocks) = (sample.stream.clone(), forge::blocks(&sample.stream));
     damaged[blocks[1].at.end - 9] ^= 1;
     damaged[blocks[3].at.end - 9] ^= 1;
@@ -175,7 +175,7 @@ fn separate_losses_are_reported_in_order_with_their_causes() {
 
 #[test]
 fn a_lost_start_costs_only_its_blocks() {
-    let sample = lines("lines", &level(6));
+    let sample = lines("lines", &level(1));
     for block in &forge::blocks(&sample.stream)[..4] {
         let damaged = &sample.stream[block.at.end - 5..];
         assert_loses(&sample, damaged, 0..block.data.end, Length::Known, "start");
@@ -184,7 +184,7 @@ fn a_lost_start_costs_only_its_blocks() {
 
 #[test]
 fn a_lost_start_of_a_chained_stream_is_not_given_a_length() {
-    let sample = lines("chained", &level(6).rsyncable(true));
+    let sample = lines("chained", &level(1).rsyncable(true));
     for block in forge::blocks(&sample.stream) {
         let damaged = &sample.stream[block.at.end - 5..];
         assert_loses(&sample, damaged, 0..block.data.end, Length::MayBeUnknown, "start");
@@ -193,7 +193,7 @@ fn a_lost_start_of_a_chained_stream_is_not_given_a_length() {
 
 #[test]
 fn a_cut_costs_the_rest_of_its_stream_but_not_the_next() {
-    let first = || lines("lines", &level(6));
+    let first = || lines("lines", &level(1));
     let (cut_one, joined) = (first(), first().followed_by(first()));
     for found in forge::dissect(&cut_one.stream) {
         for cut in found.at.clone() {
@@ -207,7 +207,7 @@ fn a_cut_costs_the_rest_of_its_stream_but_not_the_next() {
 
 #[test]
 fn a_dropped_block_is_lost_and_a_repeated_one_is_written_once() {
-    for sample in [lines("lines", &level(6)), lines("chained", &level(6).rsyncable(true))] {
+    for sample in [lines("lines", &level(1)), lines("chained", &level(1).rsyncable(true))] {
         for Found { at, data, .. } in forge::blocks(&sample.stream) {
             let (stream, length) = (&sample.stream, length_in(&sample));
             let dropped = join![stream[..at.start], stream[at.end..]];
@@ -220,7 +220,7 @@ fn a_dropped_block_is_lost_and_a_repeated_one_is_written_once() {
 
 #[test]
 fn of_two_swapped_blocks_the_late_one_is_lost() {
-    let sample = lines("lines", &level(6));
+    let sample = lines("lines", &level(1));
     for pair in forge::blocks(&sample.stream).windows(2) {
         let (stream, one, next) = (&sample.stream, &pair[0].at, &pair[1].at);
         let swapped = join![
@@ -235,8 +235,8 @@ fn of_two_swapped_blocks_the_late_one_is_lost() {
 
 #[test]
 fn a_stream_that_is_stored_inside_a_damaged_block_is_not_taken_for_data() {
-    let inner = lines("inner", &level(6).dictionary(&samples::train(Alphabet::Bytes, b"other")));
-    let inner = join![lines("inner", &level(6)).stream, inner.stream];
+    let inner = lines("inner", &level(1).dictionary(&samples::train(Alphabet::Bytes, b"other")));
+    let inner = join![lines("inner", &level(1)).stream, inner.stream];
     let as_a_span = Record::coded(forge::BYTES, &inner, &join![[0], inner]);
     for holder in [Record::stored(&inner), as_a_span] {
         let records = [Record::stored(b"before"), holder, Record::stored(b"after")];

@@ -59,12 +59,12 @@ fn the_example_in_the_manual_is_what_the_compressor_writes() {
         |line: &'static str| line.split_whitespace().map_while(|w| u8::from_str_radix(w, 16).ok());
     let file: Vec<u8> = example.lines().flat_map(hex).collect();
     assert_eq!(by_reference(&file).unwrap(), b"aaa");
-    assert_eq!(file, huff::compress(b"aaa"));
+    assert_eq!(file, huff::Compressor::new().level(1).compress(b"aaa"));
 }
 
 #[test]
 fn reserved_values_mean_a_newer_huff() {
-    for version in [0, 4, 255] {
+    for version in [0, 5, 255] {
         assert_newer(&stream_with(&join![HEADER[..4], [version, 0]], &[]));
     }
     for bit in 2..8 {
@@ -77,7 +77,7 @@ fn reserved_values_mean_a_newer_huff() {
     for [width, transform] in [[0, 0], [1, 0], [3, 0], [16, 0], [2, 4], [2, 127], [2, 132]] {
         assert_newer(&stream(&[Record::coded(NUMBERS, &[0; 16], &[width, transform, 0])]));
     }
-    assert_newer(&join![stream(&[]), HEADER[..4], [4]]);
+    assert_newer(&join![stream(&[]), HEADER[..4], [5]]);
 }
 
 #[test]
@@ -297,7 +297,7 @@ fn a_dictionary_has_every_byte_and_a_known_version() {
     };
     assert!(matches!(judge(dictionary_file(1, &all)), (None, None)));
     assert!(matches!(
-        judge(dictionary_file(2, &all)),
+        judge(dictionary_file(3, &all)),
         (Some(Error::Newer { .. }), Some(Fault::Newer(_)))
     ));
     for vocabulary in [Lanes::of(&bytes[1..]).to_bytes(), join![all, [0]], Vec::new()] {

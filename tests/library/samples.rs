@@ -82,15 +82,16 @@ fn marked_log() -> Vec<u8> {
     (0..60).flat_map(line).collect()
 }
 
-/// Streams of at most a few thousand bytes, with every kind of record between them.
+/// Streams of at most a few thousand bytes, with every kind of block between them. Pieces, which
+/// depend on each other, have their own tests.
 pub fn small() -> Vec<Sample> {
     let origin = Origin::new("a.txt", Some(SystemTime::UNIX_EPOCH + Duration::new(1 << 30, 5)));
-    let with_dictionary = Compressor::new().dictionary(&DICTIONARY);
+    let with_dictionary = level(1).dictionary(&DICTIONARY);
     let sound = data::numbers(Series::Stereo, 2, false, 701);
     let samples = vec![
         Sample::new("empty", &level(6), Vec::new()),
-        Sample::new("stored", &level(6), data::random(1, 40)),
-        Sample::new("run", &level(6), vec![7; 300]),
+        Sample::new("stored", &level(1), data::random(1, 40)),
+        Sample::new("run", &level(1), vec![7; 300]),
         Sample::new("bytes", &level(1), data::prose(1, 300)),
         Sample::new("bytes in four bit streams", &level(1), data::fibonacci(15)),
         Sample::new("numbers", &only(Alphabet::Numbers), sound),
@@ -104,9 +105,9 @@ pub fn small() -> Vec<Sample> {
         Sample::new("templates", &only(Alphabet::Templates), data::server_log(1, 4000)),
         Sample::new("templates with marks", &only(Alphabet::Templates), marked_log()),
         Sample::new("dictionary", &with_dictionary, data::prose(2, 300)),
-        Sample::new("origin", &level(6).origin(origin), data::prose(3, 30)),
-        Sample::in_pieces("several segments", &level(6), data::log(3, 3000), 1500),
-        Sample::in_pieces("chained", &level(6).rsyncable(true), data::prose(4, 150), 50),
+        Sample::new("origin", &level(1).origin(origin), data::prose(3, 30)),
+        Sample::in_pieces("several segments", &only(Alphabet::Words), data::log(3, 3000), 1500),
+        Sample::in_pieces("chained", &level(1).rsyncable(true), data::prose(4, 150), 50),
     ];
     let has = |kind| samples.iter().any(|sample| kinds(&sample.stream).contains(&kind));
     assert!(Alphabet::ALL.iter().all(|&alphabet| has(BlockKind::Coded(alphabet))));
@@ -123,7 +124,7 @@ pub fn long() -> &'static [Sample] {
             Sample::new("bytes", &level(1), text.clone()),
             Sample::new("chained", &level(6).rsyncable(true), text),
             Sample::new("archive", &level(6), data::archive(data::BLOCK)),
-            Sample::in_pieces("segments", &level(6), data::log(1, 160_000), 20_000),
+            Sample::in_pieces("segments", &only(Alphabet::Repeats), data::log(1, 160_000), 20_000),
             Sample::new("repeats", &level(2), data::records(1, 9 * data::BLOCK)),
             Sample::in_pieces("fields", &level(6), data::table(1, 900_000), 300_000),
             Sample::in_pieces("templates", &level(6), data::server_log(1, 900_000), 300_000),

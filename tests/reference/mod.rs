@@ -9,6 +9,7 @@ mod code;
 mod fields;
 mod lane;
 mod list;
+mod pieces;
 mod repeats;
 mod table;
 mod templates;
@@ -19,16 +20,17 @@ use std::collections::BTreeSet;
 use code::Code;
 use fields::Fields;
 pub use fields::crc32;
+use pieces::{Primer, Series};
 use vocabulary::Vocabulary;
 
 const STREAM_MAGIC: &[u8] = b"\x89HUF";
 const DICTIONARY_MAGIC: &[u8] = b"\x89HUD";
 const MARKER: &[u8] = b"\xf9\xc1";
-const DICTIONARY_VERSION: u8 = 1;
 
 const END: u8 = 0;
 const ORIGIN: u8 = 1;
 const SEGMENT_HEADER: u8 = 2;
+const SERIES: u8 = 3;
 
 const MAX_BLOCK_BODY: u64 = 512 << 10;
 const MAX_LONG_BODY: u64 = (4 << 20) + 3;
@@ -87,7 +89,9 @@ pub struct Origin {
 /// A dictionary file, parsed.
 pub struct Dictionary {
     checksum: u32,
-    vocabulary: Vocabulary,
+    /// It has one of these, by its version.
+    vocabulary: Option<Vocabulary>,
+    primer: Option<Primer>,
 }
 
 impl Dictionary {
@@ -99,12 +103,23 @@ impl Dictionary {
 
         let mut fields = Fields::new(checked);
         require(fields.bytes(4)? == DICTIONARY_MAGIC, "a dictionary begins with its magic")?;
-        require_known(fields.byte()? == DICTIONARY_VERSION, "dictionary version")?;
+        let version = fields.byte()?;
+        require_known(matches!(version, 1 | 2), "dictionary version")?;
+        if version == 2 {
+            let primer = Some(Primer::read(&mut fields)?);
+            return fields.finish().map(|()| Self { checksum, vocabulary: None, primer });
+        }
         let vocabulary = Vocabulary::read(&mut fields, &mut Features::new())?;
         fields.finish()?;
         let single_bytes = vocabulary.entries.iter().filter(|entry| entry.len() == 1).count();
         require(single_bytes == 256, "a dictionary has every single byte")?;
-        Ok(Self { checksum, vocabulary })
+        Ok(Self { checksum, vocabulary: Some(vocabulary), primer: None })
+    }
+
+    fn primer(&self) -> Result<&Primer> {
+        self.primer
+            .as_ref()
+            .ok_or(Fault::Damaged("a series is primed by a dictionary of version 2"))
     }
 }
 
@@ -133,13 +148,16 @@ struct Segment {
 struct Header<'a> {
     version: u8,
     chained: bool,
-    dictionary: Option<&'a Vocabulary>,
+    is_short: bool,
+    dictionary: Option<&'a Dictionary>,
 }
 
 struct Record<'a> {
     kind: u8,
     position: u64,
     body: &'a [u8],
+    /// What the check covers.
+    covered: Vec<u8>,
     check: u32,
 }
 
@@ -158,13 +176,32 @@ fn read_stream(
     }
     // The header and the check of each record, which the end record sums up.
     let mut checks = input.taken_since(start).to_vec();
+    if header.is_short {
+        note(&mut decoded.features, "short stream");
+        let primer = header.dictionary.map(Dictionary::primer).transpose()?;
+        let mut series = Series::new(primer, checks, &mut decoded.features);
+        decoded.data.extend(series.read(input, &mut decoded.features)?.0);
+        return Ok(());
+    }
     let mut segment = None;
+    let mut series: Option<Series> = None;
     let mut length = 0;
-    let mut body_before: &[u8] = &[];
+    // The position of the next record, if the stream is chained.
+    let mut link = 0;
     loop {
+        if let Some(series) = series.as_mut().filter(|_| !input.rest().starts_with(MARKER)) {
+            let (data, check) = series.read(input, &mut decoded.features)?;
+            length += data.len() as u64;
+            decoded.data.extend(data);
+            checks.extend(check.to_le_bytes());
+            link = check;
+            continue;
+        }
+        series = None;
         let record = read_record(input)?;
-        require_known(header.version >= block::first_version(record.kind), "record kind")?;
-        let position = if header.chained { crc32(body_before).into() } else { length };
+        let since = if record.kind == SERIES { 4 } else { block::first_version(record.kind) };
+        require_known(header.version >= since, "record kind")?;
+        let position = if header.chained { link.into() } else { length };
         require(record.position == position, "a record is in its place")?;
 
         let mut body = Fields::new(record.body);
@@ -189,32 +226,46 @@ fn read_stream(
                 }
                 segment = Some(next);
             }
+            SERIES => {
+                let mut primer = None;
+                if !record.body.is_empty() {
+                    let named = body.checksum()?;
+                    let own = header.dictionary.filter(|dictionary| dictionary.checksum == named);
+                    primer = Some(
+                        own.ok_or(Fault::Damaged("a series names its stream's dictionary"))?
+                            .primer()?,
+                    );
+                }
+                series = Some(Series::new(primer, record.covered, &mut decoded.features));
+            }
             kind => {
                 let none = Segment::default();
                 let segment = segment.as_ref().unwrap_or(&none);
                 let features = &mut decoded.features;
-                let data = block::read(kind, &mut body, segment, header.dictionary, features)?;
+                let vocabulary = header.dictionary.and_then(|it| it.vocabulary.as_ref());
+                let data = block::read(kind, &mut body, segment, vocabulary, features)?;
                 length += data.len() as u64;
                 decoded.data.extend(data);
             }
         }
         body.finish()?;
         checks.extend(record.check.to_le_bytes());
-        (body_before, is_first) = (record.body, false);
+        (link, is_first) = (crc32(record.body), false);
     }
 }
 
 fn read_header<'a>(input: &mut Fields, dictionary: Option<&'a Dictionary>) -> Result<Header<'a>> {
     require(input.bytes(4)? == STREAM_MAGIC, "a stream begins with its magic")?;
     let version = input.byte()?;
-    require_known(matches!(version, 1..=3), "version")?;
+    require_known(matches!(version, 1..=4), "version")?;
     let flags = input.byte()?;
-    require_known(flags & !3 == 0, "stream flags")?;
-    let mut header = Header { version, chained: flags & 2 != 0, dictionary: None };
+    require_known(flags < if version < 4 { 4 } else { 8 }, "stream flags")?;
+    let mut header =
+        Header { version, chained: flags & 2 != 0, is_short: flags & 4 != 0, dictionary: None };
     if flags & 1 != 0 {
         let wanted = input.checksum()?;
         let found = dictionary.filter(|dictionary| dictionary.checksum == wanted);
-        header.dictionary = Some(&found.ok_or(Fault::NeedsDictionary)?.vocabulary);
+        header.dictionary = Some(found.ok_or(Fault::NeedsDictionary)?);
     }
     Ok(header)
 }
@@ -235,9 +286,13 @@ fn read_record<'a>(input: &mut Fields<'a>) -> Result<Record<'a>> {
     };
     require(size <= limit, "a body is within its limit")?;
     let body = input.bytes(size as usize)?;
-    let check = input.checksum_of(&[body, head].concat(), "a record matches its check")?;
-    require_known(is_block || matches!(kind, END | ORIGIN | SEGMENT_HEADER), "record kind")?;
-    Ok(Record { kind, position, body, check })
+    let covered = [body, head].concat();
+    let check = input.checksum_of(&covered, "a record matches its check")?;
+    require_known(
+        is_block || matches!(kind, END | ORIGIN | SEGMENT_HEADER | SERIES),
+        "record kind",
+    )?;
+    Ok(Record { kind, position, body, covered, check })
 }
 
 fn read_origin(body: &mut Fields, features: &mut Features) -> Result<Origin> {

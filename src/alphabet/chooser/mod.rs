@@ -7,6 +7,9 @@
 //! 4. Where a race leaves doubt, several alphabets code the run, and the smallest is written.
 //! 5. A probe can mislead. Repeats suit any data, so they code the run too if there are signs of
 //!    that.
+//!
+//! A short segment has one more contender, with a history, which codes it when it is written. On
+//! the shortest, that has no rival.
 
 mod race;
 mod units;
@@ -25,6 +28,12 @@ use race::{Contender, Outcome, Race};
 
 /// Repeats challenge an alphabet that cannot copy if one part in this many is long repeats.
 const MANY_REPEATS: usize = 10;
+
+/// Up to this length, no alphabet repays its code tables often enough to be worth the time.
+pub(crate) const TOO_SHORT_TO_RACE: usize = 4 << 10;
+
+/// Text has more different bytes than this, and hexadecimal numbers or genes have not.
+const FEWEST_SYMBOLS: usize = 24;
 
 /// Chooses how to code each segment of a stream.
 pub(crate) struct Chooser {
@@ -53,6 +62,7 @@ impl Chooser {
         threads: usize,
     ) -> Option<Self> {
         let alphabets = if asked.is_some() { asked.as_slice() } else { levels::alphabets(level) };
+        let dictionary = dictionary.filter(|dictionary| dictionary.decoder().is_some());
         if alphabets == [Alphabet::Bytes] && dictionary.is_none() {
             return None;
         }
@@ -68,6 +78,34 @@ impl Chooser {
         contenders.extend(alphabets.iter().map(of_alphabet));
         let last_round = (alphabets.len() > 1).then(|| levels::last_round(level));
         Some(Self { level, last_round, contenders })
+    }
+
+    /// Whether pieces with a history contend too, given the same settings as [`new`](Self::new).
+    pub(crate) fn admits_pieces(
+        level: u32,
+        asked: Option<Alphabet>,
+        dictionary: Option<&Dictionary>,
+    ) -> bool {
+        let has_history = dictionary.is_some_and(|dictionary| dictionary.primer().is_some());
+        has_history || asked.is_none() && levels::alphabets(level).contains(&Alphabet::Repeats)
+    }
+
+    /// Whether a segment with this `data` is left to such pieces without a race. It has to be short,
+    /// and like the text that their codes begin with: mostly plain, and not of just a few symbols.
+    pub(crate) fn leaves_to_pieces(&self, data: &[u8]) -> bool {
+        let has_vocabulary = self.contenders.iter().any(|it| it.alphabet.is_none());
+        let (mut plain, mut seen) = (0, 0u128);
+        for &byte in
+            data.iter().filter(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+        {
+            plain += 1;
+            seen |= 1 << byte;
+        }
+        self.last_round.is_some()
+            && !has_vocabulary
+            && data.len() <= TOO_SHORT_TO_RACE
+            && 4 * plain >= 3 * data.len()
+            && seen.count_ones() as usize >= FEWEST_SYMBOLS.min(data.len() / 8)
     }
 
     /// Codes the `blocks` of a segment, which have these `statistics`.

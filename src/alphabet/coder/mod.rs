@@ -108,7 +108,7 @@ pub(super) fn smallest<W, R>(
 pub(crate) struct Coded {
     pub(crate) records: Vec<Box<dyn Record>>,
     /// Of all records, with their frames.
-    pub(super) size: usize,
+    pub(crate) size: usize,
 }
 
 impl Coded {

@@ -5,19 +5,22 @@ use std::sync::{Arc, OnceLock};
 
 use crate::alphabet::coder::standalone::{CodedBlock, Standalone};
 use crate::alphabet::coder::{Effort, Entry, Probe};
+use crate::alphabet::history::SeriesEncoder;
 use crate::alphabet::vocabulary::code::packed_codewords;
 use crate::format::Fault;
 use crate::format::block;
-use crate::format::dictionary::{self, Contents};
+use crate::format::dictionary::{self, Contents, Vocabulary};
+use crate::format::limits::MAX_PIECE_LENGTH;
+use crate::format::piece::Primer;
 use crate::format::record::Kind;
 use crate::kernel::{BitBuffer, EntryDecoder, PackedCodeword, Parser, SIXTEENTHS_PER_BIT, Trail};
 use crate::{Error, Result};
 
-/// A vocabulary and its code, trained once and used for many small inputs.
+/// What has been learned from some samples, to be used for many small inputs.
 ///
-/// A short input cannot pay for a vocabulary of its own. With a dictionary its
-/// stream holds none, and names the dictionary by its checksum instead. Any input
-/// can be compressed with any dictionary; the same one is needed to decompress.
+/// It is a vocabulary with its code, or else a text to copy from with the counts for its codes. A
+/// stream holds neither, and names the dictionary by its checksum instead. Any input can be
+/// compressed with any dictionary; the same one is needed to decompress.
 ///
 /// Clones share the loaded tables, and can be used from several threads.
 ///
@@ -43,8 +46,10 @@ pub struct Dictionary(Arc<Loaded>);
 struct Loaded {
     file: Vec<u8>,
     contents: Contents,
-    /// Built on first use, as decompressing does without.
-    encoder: OnceLock<(Parser, Vec<PackedCodeword>)>,
+    checksum: u32,
+    /// What compresses with either kind. It is built on first use, as decompressing does without.
+    entry_encoder: OnceLock<(Parser, Vec<PackedCodeword>)>,
+    series_encoder: OnceLock<SeriesEncoder>,
 }
 
 impl Dictionary {
@@ -57,12 +62,18 @@ impl Dictionary {
     /// [`Error::BadDictionary`] if they are damaged or something else, and
     /// [`Error::Newer`] if a later release made them.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let contents = dictionary::parse(bytes).map_err(|fault| match fault {
+        let (contents, checksum) = dictionary::parse(bytes).map_err(|fault| match fault {
             Fault::Short => Error::BadDictionary { cause: "cut short" },
             Fault::Damaged(cause) => Error::BadDictionary { cause },
             Fault::Unknown(..) => fault.at(0, None),
         })?;
-        Ok(Self(Arc::new(Loaded { file: bytes.to_vec(), contents, encoder: OnceLock::new() })))
+        Ok(Self(Arc::new(Loaded {
+            file: bytes.to_vec(),
+            contents,
+            checksum,
+            entry_encoder: OnceLock::new(),
+            series_encoder: OnceLock::new(),
+        })))
     }
 
     /// The bytes of the dictionary's file.
@@ -72,11 +83,36 @@ impl Dictionary {
 
     /// The checksum by which streams name this dictionary.
     pub fn checksum(&self) -> u32 {
-        self.0.contents.checksum
+        self.0.checksum
     }
 
-    pub(crate) fn decoder(&self) -> &EntryDecoder {
-        &self.0.contents.decoder
+    fn vocabulary(&self) -> Option<&Vocabulary> {
+        if let Contents::Vocabulary(vocabulary) = &self.0.contents {
+            Some(vocabulary)
+        } else {
+            None
+        }
+    }
+
+    /// The decoder of its entries, if it is a vocabulary.
+    pub(crate) fn decoder(&self) -> Option<&EntryDecoder> {
+        self.vocabulary().map(|vocabulary| &vocabulary.decoder)
+    }
+
+    /// What it begins a series with, if it is a history.
+    pub(crate) fn primer(&self) -> Option<&Arc<Primer>> {
+        if let Contents::History(primer) = &self.0.contents { Some(primer) } else { None }
+    }
+
+    /// An encoder for a series that it has primed, if it is a history.
+    pub(crate) fn begin_series(&self) -> Option<SeriesEncoder> {
+        let primer = self.primer()?;
+        Some(
+            self.0
+                .series_encoder
+                .get_or_init(|| SeriesEncoder::new(primer, MAX_PIECE_LENGTH))
+                .clone(),
+        )
     }
 }
 
@@ -96,8 +132,10 @@ impl Standalone for Dictionary {
     }
 
     fn code_piece(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
-        let (parser, codewords) = self.0.encoder.get_or_init(|| {
-            let Contents { entries, code_lengths, .. } = &self.0.contents;
+        let Some(Vocabulary { entries, code_lengths, .. }) = self.vocabulary() else {
+            return Vec::new();
+        };
+        let (parser, codewords) = self.0.entry_encoder.get_or_init(|| {
             let cost = |entry: usize| u16::from(code_lengths[entry]) * SIXTEENTHS_PER_BIT;
             (Parser::new(&entries.iter().collect::<Vec<_>>(), cost), packed_codewords(code_lengths))
         });
@@ -117,7 +155,7 @@ impl fmt::Debug for Dictionary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Dictionary")
             .field("checksum", &format_args!("{:08x}", self.checksum()))
-            .field("entries", &self.0.contents.entries.len())
+            .field("size", &self.0.file.len())
             .finish()
     }
 }

@@ -5,12 +5,16 @@ use std::io::Read;
 
 use super::loaded::Dictionary;
 use crate::alphabet::coder::profile::Profile;
+use crate::alphabet::coder::standalone::{self, Standalone};
+use crate::alphabet::history::SeriesEncoder;
+use crate::alphabet::levels;
 use crate::alphabet::name::Alphabet;
 use crate::alphabet::phrases;
 use crate::alphabet::vocabulary::{sorted::Sorted, spell};
 use crate::code::lengths;
 use crate::format::dictionary;
 use crate::format::entries::Entries;
+use crate::format::piece::Primer;
 use crate::kernel::{MAX_ENTRY_CODEWORD, Symbol, Trail};
 use crate::threads::pool::ThreadPool;
 use crate::{Error, Result};
@@ -28,6 +32,19 @@ const PIECE_OVERHEAD: usize = 64;
 /// samples is seldom met again, and every entry takes time to load.
 const THRIFT: u64 = 2;
 
+/// The text that a history keeps. With the piece after it, that is about as far as a search reaches.
+const HISTORY_LENGTH: usize = 112 << 10;
+
+/// The two kinds are compared on the last part in so many of the samples, cut into messages of at
+/// most this length. More than so many bytes are not needed for that, nor to train for it.
+const SET_ASIDE: usize = 8;
+const MESSAGE: usize = 1000;
+const MOST_SET_ASIDE: usize = 64 << 10;
+const MOST_FOR_TRIAL: usize = 2 << 20;
+
+/// What the records of a stream with a vocabulary take beyond the frame of a short one.
+const RECORD_BYTES: usize = 22;
+
 /// Trains a [`Dictionary`] on samples of the data that it is meant for.
 ///
 /// Any amount may be added: the trainer keeps up to 16 MiB, spread evenly over
@@ -35,7 +52,7 @@ const THRIFT: u64 = 2;
 /// [`Dictionary`] has an example.
 #[derive(Clone)]
 pub struct Trainer {
-    alphabet: Alphabet,
+    alphabet: Option<Alphabet>,
     pieces: Vec<Vec<u8>>,
     kept: usize,
     /// Of the pieces `seen`, one in every `stride` is kept.
@@ -50,16 +67,18 @@ impl Default for Trainer {
 }
 
 impl Trainer {
-    /// Makes a trainer that learns phrases.
+    /// Makes a trainer that learns phrases or keeps a history, whichever does better on the last of
+    /// the samples. Phrases suit prose, and a history suits messages and the lines of a log.
     pub fn new() -> Self {
-        Self { alphabet: Alphabet::Phrases, pieces: Vec::new(), kept: 0, seen: 0, stride: 1 }
+        Self { alphabet: None, pieces: Vec::new(), kept: 0, seen: 0, stride: 1 }
     }
 
-    /// Sets what the entries are. An alphabet without a vocabulary, such as
+    /// Asks for a vocabulary, and sets what its entries are.
+    /// An alphabet without a vocabulary, such as
     /// [`Alphabet::Numbers`], makes [`finish`](Self::finish) fail.
     #[must_use]
     pub fn alphabet(mut self, alphabet: Alphabet) -> Self {
-        self.alphabet = alphabet;
+        self.alphabet = Some(alphabet);
         self
     }
 
@@ -97,28 +116,77 @@ impl Trainer {
             return Err(Error::CannotTrain { cause: "there is nothing to train on" });
         }
         let pieces: Vec<&[u8]> = self.pieces.iter().map(Vec::as_slice).collect();
-        let (entries, mut counts) = match self.alphabet {
-            Alphabet::Bytes => recurring_tokens(&pieces, None),
-            Alphabet::Chars => recurring_tokens(&pieces, Some(Symbol::Char)),
-            Alphabet::Words => recurring_tokens(&pieces, Some(Symbol::Word)),
-            Alphabet::Phrases => {
-                let learned = phrases::learn(&pieces, THRIFT, &ThreadPool::new(1));
-                (learned.entries, learned.counts)
-            }
-            Alphabet::Numbers => {
-                return Err(Error::CannotTrain { cause: "numbers have no vocabulary" });
-            }
-            Alphabet::Repeats | Alphabet::Fields => {
-                return Err(Error::CannotTrain { cause: "repeats and fields have no vocabulary" });
-            }
-            Alphabet::Templates => {
-                return Err(Error::CannotTrain { cause: "templates have no vocabulary" });
-            }
-        };
-        // What was never seen must have a codeword too.
-        counts.iter_mut().for_each(|count| *count += 1);
-        Dictionary::from_bytes(&dictionary::write(&entries, &lengths(&counts, MAX_ENTRY_CODEWORD)))
+        match self.alphabet {
+            Some(alphabet) => train_vocabulary(&pieces, alphabet),
+            None if phrases_do_better(&pieces)? => train_vocabulary(&pieces, Alphabet::Phrases),
+            None => train_history(&pieces),
+        }
     }
+}
+
+/// Trains both kinds on the earlier `pieces`, and tries them on the last.
+fn phrases_do_better(pieces: &[&[u8]]) -> Result<bool> {
+    let messages: Vec<&[u8]> = pieces.iter().flat_map(|piece| piece.chunks(MESSAGE)).collect();
+    let length: usize = messages.iter().map(|message| message.len()).sum();
+    let (earlier, set_aside) = split_off_last(&messages, MOST_SET_ASIDE.min(length / SET_ASIDE));
+    let (_, earlier) = split_off_last(earlier, MOST_FOR_TRIAL);
+    let (phrases, history) =
+        (train_vocabulary(earlier, Alphabet::Phrases)?, train_history(earlier)?);
+    let (mut with_phrases, mut with_history) = (0, 0);
+    let mut buffers = Default::default();
+    for message in set_aside {
+        let blocks = phrases.code_piece(message, levels::effort(1), &mut buffers);
+        with_phrases += RECORD_BYTES + standalone::size(&blocks);
+        with_history += history.begin_series().map_or(0, |mut series| series.encode(message).len());
+    }
+    Ok(with_phrases < with_history)
+}
+
+/// Splits `pieces` before as many of the last as have at most so many `bytes`.
+fn split_off_last<'a, 'p>(
+    pieces: &'a [&'p [u8]],
+    bytes: usize,
+) -> (&'a [&'p [u8]], &'a [&'p [u8]]) {
+    let mut length = 0;
+    let fits = |piece: &&&[u8]| {
+        length += piece.len();
+        length <= bytes
+    };
+    pieces.split_at(pieces.len() - pieces.iter().rev().take_while(fits).count())
+}
+
+/// Keeps the last of the `pieces`, and the counts from coding them one after another.
+fn train_history(pieces: &[&[u8]]) -> Result<Dictionary> {
+    let messages: Vec<&[u8]> = pieces.iter().flat_map(|piece| piece.chunks(MESSAGE)).collect();
+    let (_, kept) = split_off_last(&messages, HISTORY_LENGTH);
+    let mut series = SeriesEncoder::new(&Primer::default(), HISTORY_LENGTH);
+    kept.iter().for_each(|message| drop(series.encode(message)));
+    Dictionary::from_bytes(&dictionary::write_history(&kept.concat(), series.model()))
+}
+
+fn train_vocabulary(pieces: &[&[u8]], alphabet: Alphabet) -> Result<Dictionary> {
+    let (entries, mut counts) = match alphabet {
+        Alphabet::Bytes => recurring_tokens(pieces, None),
+        Alphabet::Chars => recurring_tokens(pieces, Some(Symbol::Char)),
+        Alphabet::Words => recurring_tokens(pieces, Some(Symbol::Word)),
+        Alphabet::Phrases => {
+            let learned = phrases::learn(pieces, THRIFT, &ThreadPool::new(1));
+            (learned.entries, learned.counts)
+        }
+        Alphabet::Numbers => {
+            return Err(Error::CannotTrain { cause: "numbers have no vocabulary" });
+        }
+        Alphabet::Repeats | Alphabet::Fields => {
+            return Err(Error::CannotTrain { cause: "repeats and fields have no vocabulary" });
+        }
+        Alphabet::Templates => {
+            return Err(Error::CannotTrain { cause: "templates have no vocabulary" });
+        }
+    };
+    // What was never seen must have a codeword too.
+    counts.iter_mut().for_each(|count| *count += 1);
+    let code_lengths = lengths(&counts, MAX_ENTRY_CODEWORD);
+    Dictionary::from_bytes(&dictionary::write_vocabulary(&entries, &code_lengths))
 }
 
 /// The single bytes and the tokens that occur more than once, with their counts.

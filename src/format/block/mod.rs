@@ -207,7 +207,9 @@ impl BlockDecoder {
                 decode_entries(&mut unread, tables.vocabulary.as_ref(), data)?;
             }
             Kind::Dictionary => decode_entries(&mut unread, dictionary, data)?,
-            Kind::End | Kind::Origin | Kind::Segment => return Err(Fault::Damaged("not a block")),
+            Kind::End | Kind::Origin | Kind::Segment | Kind::Series => {
+                return Err(Fault::Damaged("not a block"));
+            }
         }
         unread.finish()?;
         let is_intact =

@@ -1,0 +1,242 @@
+//! Short pieces with a history: small inputs, flushed lines, and dictionaries that hold a text.
+
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+
+use huff::BlockKind::{self, Coded};
+use huff::{Alphabet, Compressor, Decompressor, Dictionary, Error, Trainer};
+
+use crate::check::{assert_same, kinds, level, round_trip};
+use crate::data::{self, MIB, Rng, Series};
+use crate::forge::{self, flipped, join};
+use crate::reference;
+
+fn lines(log: &[u8]) -> impl Iterator<Item = &[u8]> {
+    log.split_inclusive(|&byte| byte == b'\n')
+}
+
+/// Flushes after each of `pieces`. Returns the stream, and where each flush has ended in it.
+fn flushed<'a>(
+    compressor: &Compressor,
+    pieces: impl Iterator<Item = &'a [u8]>,
+) -> (Vec<u8>, Vec<usize>) {
+    let (mut encoder, mut ends) = (compressor.encoder(Vec::new()), Vec::new());
+    for piece in pieces {
+        encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
+        ends.push(encoder.get_ref().len());
+    }
+    (encoder.finish().unwrap(), ends)
+}
+
+fn train(sample: &[u8]) -> Dictionary {
+    let mut trainer = Trainer::new();
+    trainer.add(sample).unwrap();
+    trainer.finish().unwrap()
+}
+
+fn version(dictionary: &Dictionary) -> u8 {
+    dictionary.as_bytes()[4]
+}
+
+/// A short stream with a piece of this `length` and `payload`, and a check that is right.
+fn short_stream(length: usize, payload: &[u8]) -> Vec<u8> {
+    let stream = join![b"\x89HUF\x04\x04", forge::varint(length), forge::sized(payload)];
+    join![stream, crc32fast::hash(&stream).to_le_bytes()]
+}
+
+#[test]
+fn a_short_input_takes_twelve_bytes_beside_its_payload() {
+    let noise = data::random(1, 100);
+    assert_eq!(round_trip(&level(6), &noise), short_stream(100, &noise));
+    let sentence = b"It was the best of times, it was the worst of times, it was the age of wisdom";
+    assert!(round_trip(&level(6), sentence).len() < sentence.len() * 3 / 4);
+}
+
+#[test]
+fn both_decoders_read_short_inputs_of_every_kind_and_length() {
+    let log = data::server_log(1, 17_000);
+    for data in [log, data::records(1, 17_000), data::cyrillic(1, 17_000), vec![0; 17_000]] {
+        for length in (1..40).chain([127, 128, 129, 4096, 4097, 16_383, 16_384]) {
+            let stream = round_trip(&level(6).verify(true), &data[..length]);
+            assert_same(&reference::decode(&stream, None).unwrap().data, &data[..length], "short");
+        }
+    }
+}
+
+#[test]
+fn short_input_that_is_no_plain_text_still_finds_its_alphabet() {
+    let sound = data::numbers(Series::Mono, 2, false, 3000);
+    assert_eq!(kinds(&round_trip(&level(6), &sound)), [Coded(Alphabet::Numbers)]);
+}
+
+#[test]
+fn a_log_that_is_flushed_line_by_line_shrinks_and_each_line_can_be_read_at_once() {
+    let log = data::server_log(1, 100_000);
+    let (stream, ends) = flushed(&level(6).verify(true), lines(&log));
+    assert!(3 * stream.len() < log.len(), "{}", stream.len());
+    assert_same(&reference::decode(&stream, None).unwrap().data, &log, "flushed");
+    let mut so_far = Vec::new();
+    let result = Decompressor::new().copy(&stream[..ends[99]], &mut so_far);
+    assert!(matches!(result, Err(Error::Truncated { .. })));
+    assert_same(&so_far, &lines(&log).take(100).collect::<Vec<_>>().concat(), "a hundred lines");
+}
+
+#[test]
+fn pieces_that_gain_only_from_a_history_come_to_have_one() {
+    let message = data::ideographs(1, 3000);
+    let (stream, _) = flushed(&level(6), std::iter::repeat_n(&message[..], 20));
+    assert!(stream.len() < 3 * message.len(), "{}", stream.len());
+    assert_same(&huff::decompress(&stream).unwrap(), &message.repeat(20), "again and again");
+}
+
+#[test]
+fn a_long_piece_among_short_ones_keeps_its_own_alphabet() {
+    let (log, table) = (data::server_log(1, 2000), data::table(1, 60_000));
+    let (stream, _) = flushed(&level(6), lines(&log).chain([&table[..]]).chain(lines(&log)));
+    let (size, alone) = (stream.len(), huff::compress(&table).len());
+    assert!(size < alone + log.len(), "{size} against {alone}");
+    assert_same(&huff::decompress(&stream).unwrap(), &join![log, table, log], "mixed");
+}
+
+#[test]
+fn a_lost_repeated_or_moved_piece_is_noticed_before_anything_wrong_comes_out() {
+    let log = data::server_log(1, 2000);
+    for compressor in [level(6), level(6).rsyncable(true)] {
+        let (stream, ends) = flushed(&compressor, lines(&log));
+        for &[start, middle, end] in ends.array_windows() {
+            let (before, after) = (&stream[..start], &stream[end..]);
+            let (one, other) = (&stream[start..middle], &stream[middle..end]);
+            for wrong in [
+                join![before, one, after],
+                join![before, one, one, other, after],
+                join![before, other, one, after],
+            ] {
+                let mut output = Vec::new();
+                let result = Decompressor::new().copy(&wrong[..], &mut output);
+                assert!(matches!(result, Err(Error::Damaged { .. })) && log.starts_with(&output));
+            }
+        }
+    }
+}
+
+#[test]
+fn damage_costs_the_rest_of_one_series_and_spares_a_range_in_another() {
+    let log = data::server_log(1, 3 * MIB);
+    let (stream, ends) = flushed(&level(6), log.chunks(1000));
+    let damaged = flipped(&stream, 8 * (ends[10] + 20));
+    let (mut saved, mut losses) = (Vec::new(), Vec::new());
+    Decompressor::new().recover(&damaged[..], &mut saved, |loss| losses.push(loss)).unwrap();
+    let end = losses[0].end.unwrap() as usize;
+    assert!(losses.len() == 1 && losses[0].start == 11_000 && end <= MIB);
+    assert_same(&saved, &join![log[..11_000], log[end..]], "recovered");
+
+    let (mut decoder, mut rng) = (huff::SeekDecoder::new(Cursor::new(&stream)), Rng(1));
+    for start in (0..12).map(|_| rng.below(log.len() - 3000)) {
+        let mut part = [0; 3000];
+        decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+        decoder.read_exact(&mut part).unwrap();
+        assert_same(&part, &log[start..][..3000], "a range");
+    }
+}
+
+#[test]
+fn joined_short_streams_are_listed_sought_and_recovered() {
+    let log = data::server_log(1, 3000);
+    let streams: Vec<Vec<u8>> = lines(&log).map(huff::compress).collect();
+    let joined = streams.concat();
+    let summary = huff::list(&joined[..]).unwrap();
+    assert_eq!((summary.streams, summary.original_size), (streams.len() as u64, 3000));
+    assert_eq!(summary.compressed_size, joined.len() as u64);
+
+    let (mut decoder, mut last) = (huff::SeekDecoder::new(Cursor::new(&joined)), Vec::new());
+    decoder.seek(SeekFrom::End(-500)).and_then(|_| decoder.read_to_end(&mut last)).unwrap();
+    assert_same(&last, &log[2500..], "the end");
+
+    let others = lines(&log).enumerate().filter(|&(index, _)| index != 1).map(|(_, line)| line);
+    let others = others.collect::<Vec<_>>().concat();
+    for byte in streams[0].len()..streams[0].len() + streams[1].len() {
+        let mut saved = Vec::new();
+        Decompressor::new().recover(&flipped(&joined, 8 * byte + 6)[..], &mut saved, drop).unwrap();
+        assert_same(&saved, &others, &format!("byte {byte}"));
+    }
+}
+
+#[test]
+fn both_decoders_agree_on_forged_payloads() {
+    let (mut rng, mut refused) = (Rng(1), 0);
+    for _ in 0..3000 {
+        let payload = data::random(rng.next(), rng.below(12));
+        let stream = short_stream(payload.len() + rng.below(12), &payload);
+        let expected = reference::decode(&stream, None).map(|decoded| decoded.data).ok();
+        refused += usize::from(expected.is_none());
+        assert_eq!(huff::decompress(&stream).ok(), expected, "{stream:?}");
+    }
+    assert!((1000..3000).contains(&refused));
+}
+
+#[test]
+fn a_piece_or_a_series_beyond_its_limit_is_refused() {
+    assert!(huff::decompress(&short_stream(16_383, &[0; 16_383])).is_ok());
+    assert!(huff::decompress(&short_stream(16_384, &[0; 16_384])).is_err());
+
+    let mut stream = join![b"\x89HUF\x04\x00", forge::Record::new(3, []).frame(0)];
+    for _ in 0..MIB / 8192 + 1 {
+        let piece = join![forge::varint(8192), forge::sized(&[0; 8192])];
+        let before = u32::from_le_bytes(*stream.last_chunk().unwrap());
+        let mut check = crc32fast::Hasher::new_with_initial(before);
+        check.update(&piece);
+        stream.extend(join![piece, check.finalize().to_le_bytes()]);
+    }
+    let mut output = Vec::new();
+    let error = Decompressor::new().copy(&stream[..], &mut output).unwrap_err();
+    assert!(error.to_string().contains("series is too long") && output.len() == MIB, "{error}");
+}
+
+#[test]
+fn training_keeps_a_history_for_a_log_and_phrases_for_prose() {
+    assert_eq!(version(&train(&data::prose(1, MIB))), 1);
+    let dictionary = train(&data::server_log(1, 60_000));
+    assert_eq!(version(&dictionary), 2);
+
+    let plain = reference::Dictionary::parse(dictionary.as_bytes()).unwrap();
+    let (compressor, log) =
+        (level(6).dictionary(&dictionary).verify(true), data::server_log(2, 5000));
+    let each: Vec<u8> = lines(&log).flat_map(|line| compressor.compress(line)).collect();
+    let without: usize = lines(&log).map(|line| huff::compress(line).len()).sum();
+    assert!(3 * each.len() < 2 * without, "{} against {without}", each.len());
+    for stream in [each, flushed(&compressor, lines(&log)).0] {
+        assert!(kinds(&stream).contains(&BlockKind::Dictionary));
+        let decoded = Decompressor::new().dictionary(&dictionary).decompress(&stream).unwrap();
+        assert_same(&decoded, &log, "with a history");
+        assert_same(&reference::decode(&stream, Some(&plain)).unwrap().data, &log, "by reference");
+        assert!(matches!(huff::decompress(&stream), Err(Error::MissingDictionary { .. })));
+    }
+}
+
+#[test]
+fn recovering_with_another_history_gives_no_wrong_byte() {
+    let [right, wrong] = [1, 2].map(|seed| train(&data::server_log(seed, 20_000)));
+    let (stream, _) = flushed(&level(6).dictionary(&right), lines(&data::server_log(3, 2000)));
+    for stream in [stream.clone(), flipped(&stream, 3)] {
+        let mut saved = Vec::new();
+        let _ = Decompressor::new().dictionary(&wrong).recover(&stream[..], &mut saved, drop);
+        assert!(saved.is_empty());
+    }
+}
+
+#[test]
+fn every_flipped_bit_and_every_cut_is_reported_and_gives_no_wrong_byte() {
+    let log = data::server_log(1, 300);
+    let dictionary = train(&data::server_log(2, 2000));
+    let decompressor = Decompressor::new().dictionary(&dictionary);
+    for compressor in [level(6), level(6).rsyncable(true), level(6).dictionary(&dictionary)] {
+        for stream in [compressor.compress(&log), flushed(&compressor, lines(&log)).0] {
+            let flips = (0..8 * stream.len()).map(|bit| flipped(&stream, bit));
+            for damaged in flips.chain((0..stream.len()).map(|cut| stream[..cut].to_vec())) {
+                let (mut output, mut saved) = (Vec::new(), Vec::new());
+                assert!(decompressor.copy(&damaged[..], &mut output).is_err());
+                let _ = decompressor.recover(&damaged[..], &mut saved, drop);
+                assert!(log.starts_with(&output) && log.starts_with(&saved));
+            }
+        }
+    }
+}
