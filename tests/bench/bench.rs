@@ -23,6 +23,7 @@ mod inputs;
 mod logs;
 mod memory;
 mod outcome;
+mod pieces;
 mod runner;
 mod size;
 mod speed;
@@ -116,6 +117,7 @@ fn run(corpus: &Path, filters: &[String], sizes_only: bool) -> Result<ExitCode> 
         daily::cases(),
         verify::cases(),
         dictionary::cases(),
+        pieces::cases(),
         memory::cases(),
     ];
     let cases = groups.into_iter().flatten().filter(|case| case.is_size || !sizes_only);

@@ -281,7 +281,7 @@ impl Inputs {
 }
 
 /// What a command prints. If it fails, this system lacks the program or its files.
-fn output_of(program: &str, arguments: &[&str]) -> Result<Vec<u8>> {
+pub fn output_of(program: &str, arguments: &[&str]) -> Result<Vec<u8>> {
     match Command::new(program).args(arguments).output() {
         Ok(output) if output.status.success() => Ok(output.stdout),
         _ => Err(Stop::Missing(format!("the output of `{program} {}`", arguments.join(" ")))),

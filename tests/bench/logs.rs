@@ -10,7 +10,7 @@ use crate::size::compressed_size;
 use crate::speed::{Subject, geometric_mean, scaling};
 use crate::{Bench, Case};
 
-const LOGS: [&str; 12] = [
+pub const LOGS: [&str; 12] = [
     "postgres.log",
     "auth.log",
     "gc.log",

@@ -1,0 +1,178 @@
+//! The targets for short pieces: flushed lines, small files, single lines under a dictionary, and
+//! the speed of a call.
+
+use std::hint::black_box;
+use std::io::Write;
+use std::ops::RangeInclusive;
+use std::time::Instant;
+
+use crate::codec::Direction::Compress;
+use crate::codec::{Codec, GZIP, HUFF, ZSTD_3};
+use crate::inputs::{Input, output_of};
+use crate::logs::LOGS;
+use crate::outcome::Target::{AtLeast, AtMost};
+use crate::outcome::{Outcome, Result, Stop, TIMES};
+use crate::runner::{Job, ONE_CORE, require};
+use crate::size::compressed_size;
+use crate::speed::{duel, geometric_mean, median};
+use crate::{Bench, Case};
+
+/// The lengths of some small files, and the multiple of gzip's size that they may take.
+const SMALL_FILES: [(RangeInclusive<u64>, f64); 4] =
+    [(50..=300, 0.9), (301..=1024, 1.0), (1025..=4096, 1.02), (4097..=16_384, 1.01)];
+
+/// The lengths of some JSON, and the multiple of zstd's speed that a call is to reach on each.
+const CALLS: [(usize, f64); 3] = [(500, 0.5), (4000, 0.4), (16_000, 0.25)];
+
+/// Prints the size that zlib gives the file in its argument, with a sync flush after each line.
+const ZLIB_BY_LINE: &str = "
+import sys, zlib
+stream = zlib.compressobj()
+print(sum(len(stream.compress(line) + stream.flush(zlib.Z_SYNC_FLUSH)) for line in open(sys.argv[1], 'rb')))
+";
+
+pub fn cases() -> Vec<Case> {
+    let mut cases = vec![
+        Case::size("pieces/flushed-lines", flushed_lines),
+        Case::size("pieces/small-files", small_files),
+        Case::size("pieces/lines-with-a-dictionary", lines_with_a_dictionary),
+        Case::new("pieces/speed/flush", flush_speed),
+    ];
+    for (length, least) in CALLS {
+        let name = format!("pieces/speed/call-{length}");
+        cases.push(Case::new(name, move |bench| call_speed(bench, length, least)));
+    }
+    for file in ["access.log", "hdfs.log", "weather.csv"] {
+        cases.push(Case::new(format!("pieces/speed/4k/{file}"), move |bench| {
+            let pieces = bench.inputs.pieces(file, 4 << 10)?;
+            let jobs = [HUFF, GZIP].map(|codec| Job::new(codec, ONE_CORE, &pieces));
+            let (ratio, outcome) = duel(bench, &jobs, Compress)?;
+            Ok(outcome.check(ratio, AtLeast(0.8), TIMES, "the speed of gzip"))
+        }));
+    }
+    cases
+}
+
+fn first_lines(bench: &Bench, log: &str, count: usize) -> Result<Vec<Vec<u8>>> {
+    let bytes = bench.inputs.corpus(log)?.read()?;
+    Ok(bytes.split_inclusive(|&byte| byte == b'\n').take(count).map(Vec::from).collect())
+}
+
+fn flush_each(lines: &[Vec<u8>]) -> Result<Vec<u8>> {
+    let mut encoder = huff::Encoder::new(Vec::new());
+    lines.iter().try_for_each(|line| encoder.write_all(line).and_then(|()| encoder.flush()))?;
+    encoder.finish().map_err(|error| Stop::Failed(error.to_string()))
+}
+
+fn flushed_lines(bench: &Bench) -> Result<Outcome> {
+    let (mut ratios, mut details) = (Vec::new(), Vec::new());
+    for log in LOGS {
+        let lines = first_lines(bench, log, 2000)?;
+        let input = bench.inputs.bytes(&format!("{log}-flushed"), &lines.concat())?;
+        let stream = flush_each(&lines)?;
+        if huff::decompress(&stream).ok() != Some(lines.concat()) {
+            return Err(Stop::Failed(format!("{log} does not come back")));
+        }
+        let printed =
+            output_of("python3", &["-c", ZLIB_BY_LINE, &input.files[0].to_string_lossy()])?;
+        let zlib: f64 = String::from_utf8_lossy(&printed).trim().parse().unwrap_or(f64::NAN);
+        ratios.push(stream.len() as f64 / zlib);
+        details.push(format!("{log}: {:.1}%", input.percent(stream.len() as u64)));
+    }
+    Ok(Outcome::default()
+        .check(geometric_mean(&ratios), AtMost(0.9), TIMES, "zlib's size, mean")
+        .check(ratios.into_iter().fold(0.0, f64::max), AtMost(1.0), TIMES, "the same, worst")
+        .details(details))
+}
+
+fn small_files(bench: &Bench) -> Result<Outcome> {
+    let files = bench.inputs.small_files("by-length")?.files.into_iter().map(Input::file);
+    let files = files.collect::<Result<Vec<_>>>()?;
+    SMALL_FILES.into_iter().try_fold(Outcome::default(), |outcome, (lengths, most)| {
+        let some = Input::join(files.iter().filter(|file| lengths.contains(&file.size)).cloned());
+        let ratio = compressed_size(bench, HUFF, &some)? as f64
+            / compressed_size(bench, GZIP, &some)? as f64;
+        Ok(outcome.check(ratio, AtMost(most), TIMES, &format!("gzip's, up to {} B", lengths.end())))
+    })
+}
+
+/// Trains on the first 1,000 lines of each log, and compresses each of the next 300 by itself.
+fn lines_with_a_dictionary(bench: &Bench) -> Result<Outcome> {
+    require(ZSTD_3.program)?;
+    let mut ratios = Vec::new();
+    for log in LOGS {
+        let lines = first_lines(bench, log, 1300)?;
+        let file = |(number, line): (usize, &Vec<u8>)| {
+            bench.inputs.bytes(&format!("{log}-line-{number}"), line)
+        };
+        let mut samples = lines.iter().enumerate().map(file).collect::<Result<Vec<_>>>()?;
+        let later = Input::join(samples.split_off(samples.len().min(1000)));
+        if later.files.is_empty() {
+            continue;
+        }
+        let samples = Input::join(samples).files;
+        let size = |codec: Codec, dictionary: &'static str| {
+            let mut arguments = vec!["-qqf", "--train", "-o", dictionary];
+            arguments.extend(samples.iter().filter_map(|path| path.to_str()));
+            bench.runner.run(codec.program, &arguments)?;
+            compressed_size(bench, codec.with_dictionary(dictionary), &later)
+        };
+        ratios
+            .push(size(HUFF, "lines-huff.dict")? as f64 / size(ZSTD_3, "lines-zstd.dict")? as f64);
+    }
+    Ok(Outcome::default().check(geometric_mean(&ratios), AtMost(0.9), TIMES, "zstd's size, mean"))
+}
+
+/// Whether a line takes longer when the history is long.
+fn flush_speed(bench: &Bench) -> Result<Outcome> {
+    let lines = first_lines(bench, "postgres.log", 8000)?;
+    let seconds_per_byte = |lines: &[Vec<u8>]| {
+        seconds_of(|| drop(black_box(flush_each(lines)))) / lines.concat().len() as f64
+    };
+    let (early, all) = (seconds_per_byte(&lines[..lines.len() / 8]), seconds_per_byte(&lines));
+    Ok(Outcome::default()
+        .check(all / early, AtMost(1.5), TIMES, "the time with 1/8 of the history")
+        .details([format!("{:.0} MB/s", 1e-6 / all)]))
+}
+
+/// The median time of some `work`.
+fn seconds_of(mut work: impl FnMut()) -> f64 {
+    let time = |_| {
+        let start = Instant::now();
+        work();
+        start.elapsed().as_secs_f64()
+    };
+    median((0..15).map(time).collect())
+}
+
+fn call_speed(bench: &Bench, length: usize, least: f64) -> Result<Outcome> {
+    let json = bench.inputs.corpus("earthquakes.json")?.read()?;
+    let messages: Vec<&[u8]> = json.chunks_exact(length).take(50).collect();
+    let zstd_compress = load_zstd()?;
+    let ours = seconds_of(|| messages.iter().for_each(|it| drop(black_box(huff::compress(it)))));
+    let theirs = seconds_of(|| messages.iter().for_each(|it| drop(black_box(zstd_compress(it)))));
+    let each = |seconds: f64| 1e6 * seconds / messages.len() as f64;
+    Ok(Outcome::default()
+        .check(theirs / ours, AtLeast(least), TIMES, "the speed of ZSTD_compress")
+        .details([format!("{:.0} µs against {:.0}", each(ours), each(theirs))]))
+}
+
+/// `ZSTD_compress` at level 3 from the system's library, which is what the zstd crate calls.
+#[allow(unsafe_code)]
+fn load_zstd() -> Result<impl Fn(&[u8]) -> Vec<u8>> {
+    type ZstdCompress = unsafe extern "C" fn(*mut u8, usize, *const u8, usize, i32) -> usize;
+    // SAFETY: both names are C strings, and the symbol has this signature in every release.
+    let function: Option<ZstdCompress> = unsafe {
+        let library = libc::dlopen(c"libzstd.so.1".as_ptr(), libc::RTLD_NOW);
+        std::mem::transmute(libc::dlsym(library, c"ZSTD_compress".as_ptr()))
+    };
+    let function = function.ok_or_else(|| Stop::Missing("libzstd".into()))?;
+    Ok(move |data: &[u8]| {
+        let mut output = vec![0; 2 * data.len()];
+        // SAFETY: each pointer comes with the length of its slice.
+        let size =
+            unsafe { function(output.as_mut_ptr(), output.len(), data.as_ptr(), data.len(), 3) };
+        output.truncate(size);
+        output
+    })
+}
