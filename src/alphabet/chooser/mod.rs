@@ -23,6 +23,7 @@ use super::coder::{Coded, Effort};
 use super::levels::{self, LastRound};
 use super::name::Alphabet;
 use crate::format::record::Draft;
+use crate::kernel::count_bytes;
 use crate::{Dictionary, Result};
 use race::{Contender, Outcome, Race};
 
@@ -94,18 +95,14 @@ impl Chooser {
     /// and like the text that their codes begin with: mostly plain, and not of just a few symbols.
     pub(crate) fn leaves_to_pieces(&self, data: &[u8]) -> bool {
         let has_vocabulary = self.contenders.iter().any(|it| it.alphabet.is_none());
-        let (mut plain, mut seen) = (0, 0u128);
-        for &byte in
-            data.iter().filter(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
-        {
-            plain += 1;
-            seen |= 1 << byte;
-        }
+        let counts = count_bytes(data);
+        let plain =
+            counts[b' '.into()..=b'~'.into()].iter().chain(&counts[b'\t'.into()..=b'\r'.into()]);
         self.last_round.is_some()
             && !has_vocabulary
             && data.len() <= TOO_SHORT_TO_RACE
-            && 4 * plain >= 3 * data.len()
-            && seen.count_ones() as usize >= FEWEST_SYMBOLS.min(data.len() / 8)
+            && 4 * plain.clone().sum::<u32>() as usize >= 3 * data.len()
+            && plain.filter(|&&count| count > 0).count() >= FEWEST_SYMBOLS.min(data.len() / 8)
     }
 
     /// Codes the `blocks` of a segment, which have these `statistics`.

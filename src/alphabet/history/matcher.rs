@@ -11,7 +11,7 @@ use crate::kernel::SCATTER;
 const WINDOW: usize = 128 << 10;
 
 /// The most links that a search follows, and the length that ends it sooner.
-const SEARCH_DEPTH: usize = 24;
+const SEARCH_DEPTH: usize = 16;
 const NICE_LENGTH: usize = 192;
 
 /// The bits of a hash. Short input gets a small table, which is quick to clear.
@@ -96,17 +96,21 @@ impl Matcher {
         let ahead = self.history.get(position..).unwrap_or_default();
         let Some(start) = ahead.first_chunk::<MIN_LENGTH>() else { return };
         // Shows the repeat from an `earlier` position if it is longer than `to_beat`.
-        let mut try_at = |earlier: usize, to_beat: usize| {
-            let source = &self.history[earlier..];
-            if source.first_chunk() != Some(start) || source.get(to_beat) != ahead.get(to_beat) {
-                return to_beat;
-            }
-            let length = common_length(source, ahead);
-            if length > to_beat {
-                visit(&ahead[..length], position - earlier);
-            }
-            length.max(to_beat)
-        };
+        let mut try_at = std::convert::identity(
+            #[inline(always)]
+            |earlier: usize, to_beat: usize| {
+                let source = &self.history[earlier..];
+                if source.get(to_beat) != ahead.get(to_beat) || source.first_chunk() != Some(start)
+                {
+                    return to_beat;
+                }
+                let length = common_length(source, ahead);
+                if length > to_beat {
+                    visit(&ahead[..length], position - earlier);
+                }
+                length.max(to_beat)
+            },
+        );
 
         let mut longest = MIN_LENGTH - 1;
         for earlier in repeat_offsets.into_iter().filter_map(|offset| position.checked_sub(offset))

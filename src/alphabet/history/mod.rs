@@ -17,7 +17,7 @@ const PRICED_BYTES: usize = 4;
 const BITS_PER_FURTHER_BYTE: u32 = 5;
 
 /// A repeat this long is taken without a look at the next position.
-const NICE_LENGTH: usize = 64;
+const NICE_LENGTH: usize = 32;
 
 /// Codes the pieces of one series.
 #[derive(Clone)]
