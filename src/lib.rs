@@ -1,5 +1,5 @@
 //! A Huffman compressor whose frequency pass also chooses what a symbol is:
-//! bytes, characters, words, numbers, repeats, fields, templates or learned phrases.
+//! bytes, characters, words, numbers, repeats, fields, templates, ranks or learned phrases.
 //!
 //! ```
 //! let book = "It was the best of times, it was the worst of times. ".repeat(200);

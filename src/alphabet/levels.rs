@@ -5,10 +5,10 @@ use std::io;
 use super::coder::{Coder, Effort, Visit};
 use super::fields::{FieldCoder, Tableless};
 use super::name::Alphabet::{
-    self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Templates, Words,
+    self, Bytes, Chars, Fields, Numbers, Phrases, Ranks, Repeats, Templates, Words,
 };
 use super::vocabulary::text::TextCoder;
-use super::{bytes, chars, fields, numbers, phrases, repeats, templates, words};
+use super::{bytes, chars, fields, numbers, phrases, ranks, repeats, templates, words};
 use crate::kernel::Search;
 use LastRound::{Final, Full, Heat};
 
@@ -33,7 +33,9 @@ pub(super) enum LastRound {
 /// the tie on noise, where they are quick, and may gain on what a probe has missed.
 const QUICK: &[Alphabet] = &[Chars, Words, Numbers, Bytes, Repeats];
 const USUAL: &[Alphabet] = &[Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
-const ALL: &[Alphabet] = &[Phrases, Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
+const SLOW: &[Alphabet] = &[Ranks, Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
+const ALL: &[Alphabet] =
+    &[Phrases, Ranks, Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
 
 /// A row of the table. `blocks` make one long block, and `search` finds the repeats in that.
 const fn level(
@@ -75,7 +77,7 @@ const LEVELS: [Level; 9] = [
     level(USUAL, Final, 8, lazy(16, 8, 1, 32, 2)),
     DEFAULT,
     level(USUAL, Full, 8, lazy(19, 16, 2, 64, 16)),
-    level(USUAL, Full, 16, lazy(21, 32, 2, 128, 64)),
+    level(SLOW, Full, 16, lazy(21, 32, 2, 128, 64)),
     Level { alphabets: ALL, last_round: Full, effort: BEST },
 ];
 
@@ -111,7 +113,8 @@ impl Effort {
 
 /// Whether counting two segments at a time would take too much memory.
 pub(crate) fn takes_much_memory(level: u32, asked: Option<Alphabet>) -> bool {
-    effort(level).is_exhaustive || asked == Some(Phrases)
+    effort(level).is_exhaustive
+        || asked.map_or(alphabets(level).contains(&Ranks), |it| matches!(it, Phrases | Ranks))
 }
 
 /// The coder of an `alphabet` that has been asked for or else races, for so many `threads`.
@@ -123,6 +126,7 @@ pub(super) fn coder(alphabet: Alphabet, is_asked_for: bool, threads: usize) -> B
         Numbers => Box::new(numbers::NumberCoder),
         Phrases => Box::new(phrases::PhraseCoder),
         Repeats => Box::new(repeats::RepeatCoder),
+        Ranks => Box::new(ranks::RankCoder),
         Templates => Box::new(templates::TemplateCoder),
         Fields if is_asked_for => Box::new(FieldCoder(Tableless::AsOneColumn)),
         Fields => Box::new(FieldCoder(Tableless::AsRepeats)),
@@ -137,6 +141,7 @@ pub(crate) fn symbols(alphabet: Alphabet, blocks: &[&[u8]], visit: Visit<'_>) ->
         Words => words::symbols,
         Numbers => numbers::symbols,
         Templates => templates::symbols,
+        Ranks => return ranks::symbols(blocks, visit),
         Phrases => return phrases::symbols(blocks, visit),
         Repeats => return repeats::symbols(blocks, DEFAULT.effort, visit),
         Fields => return fields::symbols(blocks, DEFAULT.effort, visit),

@@ -36,6 +36,9 @@ pub enum Alphabet {
     /// The lines of a log without the values that were printed into them, and those values in
     /// columns. This suits any text that a program has printed.
     Templates,
+    /// The runs of a sorted block (Burrows-Wheeler), each by how soon its byte comes again. This is
+    /// the smallest on most text, and slow in both directions.
+    Ranks,
 }
 
 impl Alphabet {
@@ -49,6 +52,7 @@ impl Alphabet {
         Self::Repeats,
         Self::Fields,
         Self::Templates,
+        Self::Ranks,
     ];
 
     /// The alphabet's name in lower case, as in `--symbols=words`.
@@ -62,6 +66,7 @@ impl Alphabet {
             Self::Repeats => "repeats",
             Self::Fields => "fields",
             Self::Templates => "templates",
+            Self::Ranks => "ranks",
         }
     }
 
@@ -76,6 +81,7 @@ impl Alphabet {
             Self::Repeats => Kind::Repeats,
             Self::Fields => Kind::Fields,
             Self::Templates => Kind::Templates,
+            Self::Ranks => Kind::Ranks,
         }
     }
 }

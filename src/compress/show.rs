@@ -23,7 +23,8 @@ impl Alphabet {
     /// [`Fields`](Self::Fields) a symbol is a cell with its separator, and the lane its column.
     /// With [`Templates`](Self::Templates) it is a line with `*` in place of each value, and the
     /// values are not shown. That is a whole line even where the compressor takes each member of an
-    /// object as one.
+    /// object as one. With [`Ranks`](Self::Ranks) it describes a run, such as `rank=2,len=5+`, and
+    /// all are in lane 0.
     ///
     /// It holds up to 16 MiB of input in memory, and uses no temp file. Learning
     /// [`Phrases`](Self::Phrases) takes about ten times that.

@@ -42,14 +42,15 @@ pub(crate) enum Kind {
     Repeats = 24,
     Fields = 25,
     Templates = 26,
+    Ranks = 27,
 }
 
 impl Kind {
     #[rustfmt::skip]
-    const ALL: [Self; 15] = [
+    const ALL: [Self; 16] = [
         Self::End, Self::Origin, Self::Segment, Self::Stored, Self::Run, Self::Bytes, Self::Numbers,
         Self::Chars, Self::Words, Self::Phrases, Self::Dictionary, Self::Repeats, Self::Fields,
-        Self::Templates, Self::Series,
+        Self::Templates, Self::Series, Self::Ranks,
     ];
 
     fn parse(byte: u8) -> Parsed<Self> {
@@ -63,13 +64,13 @@ impl Kind {
 
     /// Whether it is a block that may be long.
     fn is_long(self) -> bool {
-        matches!(self, Self::Repeats | Self::Fields | Self::Templates)
+        matches!(self, Self::Repeats | Self::Fields | Self::Templates | Self::Ranks)
     }
 
     /// The first version of the format that has it.
     fn since_version(self) -> u8 {
         match self {
-            Self::Series => 4,
+            Self::Series | Self::Ranks => 4,
             Self::Templates => 3,
             Self::Repeats | Self::Fields => 2,
             _ => 1,

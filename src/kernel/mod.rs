@@ -18,6 +18,7 @@ mod columns;
 mod integers;
 mod numbers;
 mod phrases;
+mod ranks;
 mod repeats;
 pub(crate) mod scoped_job;
 mod system;
@@ -40,6 +41,8 @@ pub(crate) use columns::strings::{Bound, Extent, OVERSHOOT, Slot, Strings, join_
 pub(crate) use integers::{Zigzag, put_varint};
 pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
 pub(crate) use phrases::parser::{Parser, SIXTEENTHS_PER_BIT, Trail};
+pub(crate) use ranks::runs::{RANK_LANES, RankLanes, describe_run, expand_runs};
+pub(crate) use ranks::{BlockSorter, stretches, unsort};
 pub(crate) use repeats::copy::copy_repeats;
 pub(crate) use repeats::finder::{Finder, Search};
 pub(crate) use repeats::fingerprints::{Fingerprint, fingerprints, novel_length};

@@ -7,6 +7,8 @@
 //! 4. Where a race leaves doubt, several alphabets code the run, and the smallest is written.
 //! 5. A probe can mislead. Repeats suit any data, so they code the run too if there are signs of
 //!    that.
+//! 6. The best level does all this as the one below does. Then those that have come near try again,
+//!    in every way.
 //!
 //! A short segment has one more contender, with a history, which codes it when it is written. On
 //! the shortest, that has no rival.
@@ -16,10 +18,10 @@ mod units;
 
 use std::ops::Range;
 
+use super::coder::Coded;
 use super::coder::segment::{self, BlockStatistics, Blocks, Segment};
 use super::coder::standalone::MOST_BLOCKS;
 use super::coder::workers::{Buffers, Workers};
-use super::coder::{Coded, Effort};
 use super::levels::{self, LastRound};
 use super::name::Alphabet;
 use crate::format::record::Draft;
@@ -29,6 +31,9 @@ use race::{Contender, Outcome, Race};
 
 /// Repeats challenge an alphabet that cannot copy if one part in this many is long repeats.
 const MANY_REPEATS: usize = 10;
+
+/// An alphabet may win by trying every way if it has come within this percentage of the smallest.
+const WORTH_EXHAUSTING: u64 = 120;
 
 /// Up to this length, no alphabet repays its code tables often enough to be worth the time.
 pub(crate) const TOO_SHORT_TO_RACE: usize = 4 << 10;
@@ -51,6 +56,8 @@ struct Run {
     outcome: Outcome,
     /// The smallest that it has been coded in so far.
     best: Option<Coded>,
+    /// The size that each alphabet has reached which has coded it.
+    sizes: Vec<(Option<Alphabet>, usize)>,
 }
 
 impl Chooser {
@@ -112,12 +119,23 @@ impl Chooser {
         statistics: &[BlockStatistics],
         workers: &Workers,
     ) -> Result<Coded> {
-        let mut segment =
-            Segment { blocks, statistics, effort: levels::effort(self.level), workers };
+        let effort = levels::effort(self.level);
+        let tries_twice = effort.is_exhaustive && self.last_round.is_some();
+        let first_effort = if tries_twice { levels::effort(self.level.min(9) - 1) } else { effort };
+        let mut segment = Segment { blocks, statistics, effort: first_effort, workers };
         let mut runs = self.find_runs(&segment)?;
-        segment.effort = segment.effort.for_length(segment.bytes(0..statistics.len()).len());
+        let length = segment.bytes(0..statistics.len()).len();
+
+        segment.effort = first_effort.for_length(length);
         for index in 0..self.contenders.len() {
-            self.code_with(index, &mut runs, &segment)?;
+            let waits = tries_twice && self.contenders[index].alphabet == Some(Alphabet::Phrases);
+            let own = runs.iter_mut().filter(|run| !waits && self.may_win(index, run, &segment));
+            self.code_with(index, own.collect(), &segment)?;
+        }
+        segment.effort = effort.for_length(length);
+        for index in (0..self.contenders.len()).filter(|_| tries_twice) {
+            let own = runs.iter_mut().filter(|run| self.may_win_exhaustively(index, run));
+            self.code_with(index, own.collect(), &segment)?;
         }
         Ok(runs.into_iter().filter_map(|run| run.best).collect())
     }
@@ -131,9 +149,8 @@ impl Chooser {
                     return Ok(Outcome::open_to_all(&self.contenders));
                 };
                 let bytes = segment.bytes(unit.clone());
-                // Trying every way shrinks all alphabets about alike, and takes ten times as long.
-                let effort = Effort { is_exhaustive: false, ..segment.effort };
-                let race = Race { contenders: &self.contenders, effort, last_round };
+                let race =
+                    Race { contenders: &self.contenders, effort: segment.effort, last_round };
                 let probe = segment.blocks.peek(race::probe_of(bytes.clone()), input)?;
                 Ok(race.run(probe, bytes.len(), scratch))
             })?;
@@ -145,26 +162,45 @@ impl Chooser {
                     run.blocks.end = blocks.end;
                     run.outcome.join(outcome);
                 }
-                _ => runs.push(Run { blocks, outcome, best: None }),
+                _ => runs.push(Run { blocks, outcome, best: None, sizes: Vec::new() }),
             }
         }
         Ok(runs)
     }
 
-    /// Has the contender with this `index` code those of the `runs` that it may win.
-    fn code_with(&mut self, index: usize, runs: &mut [Run], segment: &Segment<'_>) -> Result<()> {
+    /// Whether the contender with this `index` is to code a `run`, after all before it.
+    fn may_win(&self, index: usize, run: &Run, segment: &Segment<'_>) -> bool {
         let is_repeats = self.contenders[index].alphabet == Some(Alphabet::Repeats);
-        let may_win = |run: &&mut Run| {
-            run.outcome.coders().any(|coder| coder == index)
-                || is_repeats && self.may_be_misled(run, segment)
+        run.outcome.coders().any(|coder| coder == index)
+            || is_repeats && self.may_be_misled(run, segment)
+    }
+
+    /// Whether it is to code a `run` again, in every way. Only those that copy have several ways.
+    /// Phrases are what words become with more effort, and without words they need to be the favourite.
+    fn may_win_exhaustively(&self, index: usize, run: &Run) -> bool {
+        let is_near = |alphabet: Option<Alphabet>| {
+            let &(_, size) = run.sizes.iter().find(|&&(coder, _)| coder == alphabet)?;
+            Some(race::is_within(WORTH_EXHAUSTING, size, run.best.as_ref()?.size))
         };
-        let runs: Vec<&mut Run> = runs.iter_mut().filter(may_win).collect();
-        if runs.is_empty() {
-            return Ok(());
+        match &self.contenders[index] {
+            Contender { alphabet: Some(Alphabet::Phrases), .. } => {
+                is_near(Some(Alphabet::Words)).unwrap_or(run.outcome.coders().next() == Some(index))
+            }
+            contender => contender.can_copy() && is_near(contender.alphabet) == Some(true),
         }
+    }
+
+    /// Has the contender with this `index` code some `runs`, and keeps the smallest for each.
+    fn code_with(
+        &mut self,
+        index: usize,
+        runs: Vec<&mut Run>,
+        segment: &Segment<'_>,
+    ) -> Result<()> {
         let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
         let coded = self.contenders[index].coder.code(&blocks, segment)?;
         for (run, coded) in runs.into_iter().zip(coded) {
+            run.sizes.push((self.contenders[index].alphabet, coded.size));
             if run.best.as_ref().is_none_or(|best| coded.size < best.size) {
                 run.best = Some(coded);
             }

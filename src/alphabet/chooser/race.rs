@@ -203,7 +203,7 @@ fn indices(placings: &[Placing]) -> Vec<usize> {
 }
 
 /// Whether a `size` is at most so many `percent` of the `smallest`.
-fn is_within(percent: u64, size: usize, smallest: usize) -> bool {
+pub(super) fn is_within(percent: u64, size: usize, smallest: usize) -> bool {
     100 * size as u64 <= percent * smallest as u64
 }
 

@@ -179,6 +179,7 @@ fn train_vocabulary(pieces: &[&[u8]], alphabet: Alphabet) -> Result<Dictionary> 
         Alphabet::Repeats | Alphabet::Fields => {
             return Err(Error::CannotTrain { cause: "repeats and fields have no vocabulary" });
         }
+        Alphabet::Ranks => return Err(Error::CannotTrain { cause: "ranks have no vocabulary" }),
         Alphabet::Templates => {
             return Err(Error::CannotTrain { cause: "templates have no vocabulary" });
         }

@@ -4,6 +4,7 @@
 //! that the bytes are as written; this one, that they decode to what was read.
 
 pub(crate) mod fields;
+pub(crate) mod ranks;
 pub(crate) mod templates;
 
 use super::buffer::{HEAVY, room, weight};
@@ -20,6 +21,7 @@ use crate::code::ByteCode;
 use crate::kernel::{
     BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, Transform, Width, join_lanes,
 };
+use ranks::RankParser;
 use templates::TemplateParser;
 
 /// A shorter block of entries has one bit stream rather than several.
@@ -175,6 +177,7 @@ pub(crate) struct BlockDecoder {
     lanes: Vec<u8>,
     lists: Lists,
     templates: TemplateParser,
+    ranks: RankParser,
 }
 
 impl BlockDecoder {
@@ -203,6 +206,7 @@ impl BlockDecoder {
             Kind::Repeats => repeats::parse(&mut unread, &mut self.lanes, data)?,
             Kind::Fields => self::fields::parse(&mut unread, &mut self.lists, data)?,
             Kind::Templates => self.templates.parse(&mut unread, &mut self.lists, data)?,
+            Kind::Ranks => self.ranks.parse(&mut unread, data)?,
             Kind::Chars | Kind::Words | Kind::Phrases => {
                 decode_entries(&mut unread, tables.vocabulary.as_ref(), data)?;
             }
@@ -225,6 +229,9 @@ impl BlockDecoder {
         }
         if !matches!(kind, Kind::Fields | Kind::Templates) && self.lists.weight() > HEAVY {
             self.lists = Lists::default();
+        }
+        if kind != Kind::Ranks && self.ranks.weight() > HEAVY {
+            self.ranks = RankParser::default();
         }
         if kind != Kind::Templates && self.templates.weight() > HEAVY {
             self.templates = TemplateParser::default();

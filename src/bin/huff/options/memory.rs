@@ -42,6 +42,7 @@ fn needs(settings: &Settings) -> (u64, u64) {
         None if settings.level == 1 => (44, 6),
         Some(Alphabet::Phrases) => (240, 16),
         _ if settings.level == 9 => (330, 96),
+        Some(Alphabet::Ranks) => (170, 80),
         _ if settings.level == 8 => (170, 80),
         _ => (150, 56),
     };
