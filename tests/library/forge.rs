@@ -19,6 +19,7 @@ pub const DICTIONARY: u8 = 23;
 pub const REPEATS: u8 = 24;
 pub const FIELDS: u8 = 25;
 pub const TEMPLATES: u8 = 26;
+pub const RANKS: u8 = 27;
 
 /// Joins anything that can be seen as bytes.
 macro_rules! join {

@@ -39,6 +39,10 @@ const FEATURES: &[&str] = &[
     "long fields block",
     "templates block",
     "long templates block",
+    "ranks block",
+    "long ranks block",
+    "several starting points",
+    "high rank",
     "mark that stands for itself",
     "gap of 2 bytes",
     "gap of 3 bytes",
@@ -123,6 +127,7 @@ fn the_golden_files_use_every_part_of_the_format() {
         ("integers with transform", 2),
         ("integer with more bytes:", 3),
         ("packing", 2),
+        ("run of class", 8),
     ] {
         expected.extend((0..count).map(|n| format!("{name} {n}")));
     }

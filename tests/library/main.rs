@@ -27,6 +27,7 @@ mod golden;
 mod limits;
 mod near_limits;
 mod pieces;
+mod ranks;
 mod recover;
 mod repeats;
 mod reproducible;

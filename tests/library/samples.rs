@@ -104,6 +104,7 @@ pub fn small() -> Vec<Sample> {
         Sample::new("fields in every coding", &level(9).alphabet(Alphabet::Fields), odd_table()),
         Sample::new("templates", &only(Alphabet::Templates), data::server_log(1, 4000)),
         Sample::new("templates with marks", &only(Alphabet::Templates), marked_log()),
+        Sample::new("ranks", &only(Alphabet::Ranks), data::log(1, 2000)),
         Sample::new("dictionary", &with_dictionary, data::prose(2, 300)),
         Sample::new("origin", &level(1).origin(origin), data::prose(3, 30)),
         Sample::in_pieces("several segments", &only(Alphabet::Words), data::log(3, 3000), 1500),

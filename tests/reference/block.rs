@@ -6,11 +6,12 @@ use super::fields::{Fields, add_difference, require_checksum};
 use super::lane::{self, Context};
 use super::vocabulary::Vocabulary;
 use super::{
-    Fault, Features, Result, Segment, note, repeats, require, require_known, table, templates,
+    Fault, Features, Result, Segment, note, ranks, repeats, require, require_known, table,
+    templates,
 };
 
-pub const KINDS: RangeInclusive<u8> = 16..=26;
-const NAMES: [&str; 11] = [
+pub const KINDS: RangeInclusive<u8> = 16..=27;
+const NAMES: [&str; 12] = [
     "stored",
     "run",
     "bytes",
@@ -22,16 +23,18 @@ const NAMES: [&str; 11] = [
     "repeats",
     "fields",
     "templates",
+    "ranks",
 ];
 
 /// The kinds that have their own limits.
-pub const LONG_KINDS: RangeInclusive<u8> = 24..=26;
+pub const LONG_KINDS: RangeInclusive<u8> = 24..=27;
 
 /// The first version that has a `kind` of record.
 pub fn first_version(kind: u8) -> u8 {
     match kind {
         24 | 25 => 2,
         26 => 3,
+        27 => 4,
         _ => 1,
     }
 }
@@ -72,6 +75,7 @@ pub fn read(
         "repeats" => repeats::read(body, length, features)?,
         "fields" => table::read(body, length, features)?,
         "templates" => templates::read(body, length, features)?,
+        "ranks" => ranks::read(body, length, features)?,
         "dictionary" => read_entries(body, length, dictionary, features)?,
         _ => read_entries(body, length, segment.vocabulary.as_ref(), features)?,
     };

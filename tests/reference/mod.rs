@@ -10,6 +10,7 @@ mod fields;
 mod lane;
 mod list;
 mod pieces;
+mod ranks;
 mod repeats;
 mod table;
 mod templates;

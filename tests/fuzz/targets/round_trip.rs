@@ -13,7 +13,7 @@ mod reference;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::Write;
 
-use huff::Alphabet::{self, Bytes, Chars, Fields, Numbers, Phrases, Repeats, Templates, Words};
+use huff::Alphabet::{self, Bytes, Chars, Fields, Numbers, Phrases, Ranks, Repeats, Templates, Words};
 use huff::Compressor;
 
 /// The data of most runs, and that of a long one: enough for several spans in a lane.
@@ -30,7 +30,7 @@ const FLUSH_HALFWAY: u8 = 128;
 
 /// Only the `best` settings learn phrases or look for the cheapest repeats.
 fn compressor(settings: u8, best: bool, chooses: bool) -> Compressor {
-    const QUICK: [Alphabet; 8] = [Bytes, Chars, Words, Numbers, Repeats, Templates, Fields, Fields];
+    const QUICK: [Alphabet; 8] = [Bytes, Chars, Words, Numbers, Repeats, Templates, Fields, Ranks];
     let level = if best { 9 } else { [2, 3, 4, 5, 6, 6, 7, 8][usize::from(settings / 8 % 8)] };
     let compressor = Compressor::new().level(level).rsyncable(settings & RSYNCABLE != 0);
     match QUICK[usize::from(settings % 8)] {
