@@ -24,6 +24,7 @@ mod logs;
 mod memory;
 mod outcome;
 mod pieces;
+mod ranks;
 mod runner;
 mod size;
 mod speed;
@@ -110,6 +111,7 @@ fn run(corpus: &Path, filters: &[String], sizes_only: bool) -> Result<ExitCode> 
         everyday::cases(),
         tables::cases(),
         logs::cases(),
+        ranks::cases(&files),
         choice::cases(&files),
         encodings::cases(),
         speed::cases(),

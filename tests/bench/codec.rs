@@ -12,6 +12,7 @@ pub const HUFF_2: Codec = Codec::new("huff -2", HUFF_PROGRAM, &["-2"]);
 pub const HUFF_3: Codec = Codec::new("huff -3", HUFF_PROGRAM, &["-3"]);
 const HUFF_4: Codec = Codec::new("huff -4", HUFF_PROGRAM, &["-4"]);
 const HUFF_5: Codec = Codec::new("huff -5", HUFF_PROGRAM, &["-5"]);
+pub const HUFF_8: Codec = Codec::new("huff -8", HUFF_PROGRAM, &["-8"]);
 pub const HUFF_9: Codec = Codec::new("huff -9", HUFF_PROGRAM, &["-9"]);
 pub const LEVELS: [Codec; 9] = [
     HUFF_1,
@@ -21,7 +22,7 @@ pub const LEVELS: [Codec; 9] = [
     HUFF_5,
     HUFF,
     Codec::new("huff -7", HUFF_PROGRAM, &["-7"]),
-    Codec::new("huff -8", HUFF_PROGRAM, &["-8"]),
+    HUFF_8,
     HUFF_9,
 ];
 /// The alphabets that the default level chooses among, each asked for by name.
@@ -35,6 +36,7 @@ pub const FORCED: [Codec; 7] = [
     TEMPLATES,
 ];
 pub const TEMPLATES: Codec = Codec::new("templates", HUFF_PROGRAM, &["--symbols=templates"]);
+pub const RANKS: Codec = Codec::new("ranks", HUFF_PROGRAM, &["--symbols=ranks"]);
 pub const VERIFYING: Codec = Codec::new("verifying", HUFF_PROGRAM, &["--verify"]);
 /// The first release, if it is on `PATH` under this name.
 pub const FIRST_RELEASE: Codec = Codec::new("huff 1.0", "huff-1.0", &[]);
@@ -48,6 +50,7 @@ pub const ZSTD_1: Codec = Codec::new("zstd -1", "zstd", &["-1"]);
 pub const ZSTD_3: Codec = Codec::new("zstd -3", "zstd", &["-3"]);
 pub const ZSTD_5: Codec = Codec::new("zstd -5", "zstd", &["-5"]);
 pub const ZSTD_19: Codec = Codec::new("zstd -19", "zstd", &["-19"]);
+pub const BZIP2: Codec = Codec::new("bzip2", "bzip2", &[]);
 pub const XZ: Codec = Codec::new("xz", "xz", &[]);
 pub const LZ4: Codec = Codec::new("lz4", "lz4", &[]);
 
