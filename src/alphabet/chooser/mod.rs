@@ -7,8 +7,8 @@
 //! 4. Where a race leaves doubt, several alphabets code the run, and the smallest is written.
 //! 5. A probe can mislead. Repeats suit any data, so they code the run too if there are signs of
 //!    that.
-//! 6. The best level does all this as the one below does. Then those that have come near try again,
-//!    in every way.
+//! 6. The best level does all this as the one below does. Then phrases join a second race, and
+//!    those that have come near try again, in every way.
 //!
 //! A short segment has one more contender, with a history, which codes it when it is written. On
 //! the shortest, that has no rival.
@@ -123,38 +123,55 @@ impl Chooser {
         let tries_twice = effort.is_exhaustive && self.last_round.is_some();
         let first_effort = if tries_twice { levels::effort(self.level.min(9) - 1) } else { effort };
         let mut segment = Segment { blocks, statistics, effort: first_effort, workers };
-        let mut runs = self.find_runs(&segment)?;
         let length = segment.bytes(0..statistics.len()).len();
+        let everyone: Vec<usize> = (0..self.contenders.len()).collect();
+        let waits = |&index: &usize| self.contenders[index].alphabet == Some(Alphabet::Phrases);
+        let field: Vec<usize> =
+            everyone.iter().copied().filter(|index| !(tries_twice && waits(index))).collect();
 
+        let mut runs = self.find_runs(&field, &segment)?;
         segment.effort = first_effort.for_length(length);
-        for index in 0..self.contenders.len() {
-            let waits = tries_twice && self.contenders[index].alphabet == Some(Alphabet::Phrases);
-            let own = runs.iter_mut().filter(|run| !waits && self.may_win(index, run, &segment));
+        for index in field {
+            let own = runs.iter_mut().filter(|run| self.may_win(index, run, &segment));
             self.code_with(index, own.collect(), &segment)?;
         }
-        segment.effort = effort.for_length(length);
-        for index in (0..self.contenders.len()).filter(|_| tries_twice) {
-            let own = runs.iter_mut().filter(|run| self.may_win_exhaustively(index, run));
-            self.code_with(index, own.collect(), &segment)?;
+
+        if tries_twice {
+            let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
+            for (run, outcome) in runs.iter_mut().zip(self.race(&everyone, &blocks, &segment)?) {
+                run.outcome = outcome;
+            }
+            segment.effort = effort.for_length(length);
+            for index in everyone {
+                let own = runs.iter_mut().filter(|run| self.may_win_exhaustively(index, run));
+                self.code_with(index, own.collect(), &segment)?;
+            }
         }
         Ok(runs.into_iter().filter_map(|run| run.best).collect())
     }
 
-    /// Holds a race for each unit, and joins neighbours with the same favourite.
-    fn find_runs(&self, segment: &Segment<'_>) -> Result<Vec<Run>> {
-        let units = units::cut(segment.statistics);
-        let outcomes =
-            segment.workers.map(units.iter(), |Buffers { input, scratch, .. }, unit| {
-                let Some(last_round) = self.last_round else {
-                    return Ok(Outcome::open_to_all(&self.contenders));
-                };
-                let bytes = segment.bytes(unit.clone());
-                let race =
-                    Race { contenders: &self.contenders, effort: segment.effort, last_round };
-                let probe = segment.blocks.peek(race::probe_of(bytes.clone()), input)?;
-                Ok(race.run(probe, bytes.len(), scratch))
-            })?;
+    /// Has a `field` of contenders race for each of the `units`.
+    fn race(
+        &self,
+        field: &[usize],
+        units: &[Range<usize>],
+        segment: &Segment<'_>,
+    ) -> Result<Vec<Outcome>> {
+        segment.workers.map(units.iter(), |Buffers { input, scratch, .. }, unit| {
+            let Some(last_round) = self.last_round else {
+                return Ok(Outcome::open_to_all(&self.contenders));
+            };
+            let bytes = segment.bytes(unit.clone());
+            let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
+            let probe = segment.blocks.peek(race::probe_of(bytes.clone()), input)?;
+            Ok(race.run(field, probe, bytes.len(), scratch))
+        })
+    }
 
+    /// Has a `field` race for each unit, and joins neighbours with the same favourite.
+    fn find_runs(&self, field: &[usize], segment: &Segment<'_>) -> Result<Vec<Run>> {
+        let units = units::cut(segment.statistics);
+        let outcomes = self.race(field, &units, segment)?;
         let mut runs: Vec<Run> = Vec::new();
         for (blocks, outcome) in units.into_iter().zip(outcomes) {
             match runs.last_mut() {

@@ -105,11 +105,16 @@ struct Placing {
 }
 
 impl Race<'_> {
-    /// Runs the race for a unit of this `length`, on the `data` of its probe.
-    pub(super) fn run(&self, data: &[u8], length: usize, scratch: &mut Scratch) -> Outcome {
+    /// Has a `field` of contenders race for a unit of this `length`, on the `data` of its probe.
+    pub(super) fn run(
+        &self,
+        field: &[usize],
+        data: &[u8],
+        length: usize,
+        scratch: &mut Scratch,
+    ) -> Outcome {
         let probe = Probe::new(whole_lines(data), length);
-        let everyone: Vec<usize> = (0..self.contenders.len()).collect();
-        let [field, _, mut byes] = self.sort_by_entry(&everyone, &probe);
+        let [field, _, mut byes] = self.sort_by_entry(field, &probe);
         if length <= HEAT {
             return Outcome { finalists: field, byes, size_as_repeats: length };
         }
