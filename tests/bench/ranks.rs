@@ -65,7 +65,7 @@ pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
             Ok(Outcome::default().check(percent, AtMost(most), PERCENT, "of the input"))
         }));
     }
-    for file in files.iter().cloned() {
+    for file in files.clone() {
         cases.push(Case::size(format!("ranks-9/size/{file}"), move |bench| {
             let input = bench.inputs.corpus(&file)?;
             let level_below = within(bench, &input, HUFF_9, 1.0, &[HUFF_8])?;

@@ -13,7 +13,9 @@ mod reference;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::Write;
 
-use huff::Alphabet::{self, Bytes, Chars, Fields, Numbers, Phrases, Ranks, Repeats, Templates, Words};
+use huff::Alphabet::{
+    self, Bytes, Chars, Fields, Numbers, Phrases, Ranks, Repeats, Templates, Words,
+};
 use huff::Compressor;
 
 /// The data of most runs, and that of a long one: enough for several spans in a lane.
