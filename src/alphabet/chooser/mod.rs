@@ -60,6 +60,13 @@ struct Run {
     sizes: Vec<(Option<Alphabet>, usize)>,
 }
 
+impl Run {
+    /// The size that an `alphabet` first reached, if it has coded this run.
+    fn size_with(&self, alphabet: Option<Alphabet>) -> Option<usize> {
+        self.sizes.iter().find(|&&(coder, _)| coder == alphabet).map(|&(_, size)| size)
+    }
+}
+
 impl Chooser {
     /// Makes a chooser among the alphabets of a `level` or the one that is `asked` for, and a
     /// `dictionary`. `None` if there is nothing to choose but bytes.
@@ -137,8 +144,12 @@ impl Chooser {
         }
 
         if tries_twice {
-            let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
-            for (run, outcome) in runs.iter_mut().zip(self.race(&everyone, &blocks, &segment)?) {
+            // Only a run that words have not coded needs a race to tell about phrases.
+            let is_wordless = |run: &&mut Run| run.size_with(Some(Alphabet::Words)).is_none();
+            let wordless: Vec<&mut Run> = runs.iter_mut().filter(is_wordless).collect();
+            let blocks: Vec<Range<usize>> = wordless.iter().map(|run| run.blocks.clone()).collect();
+            for (run, outcome) in wordless.into_iter().zip(self.race(&everyone, &blocks, &segment)?)
+            {
                 run.outcome = outcome;
             }
             segment.effort = effort.for_length(length);
@@ -196,7 +207,7 @@ impl Chooser {
     /// Phrases are what words become with more effort, and without words they need to be the favourite.
     fn may_win_exhaustively(&self, index: usize, run: &Run) -> bool {
         let is_near = |alphabet: Option<Alphabet>| {
-            let &(_, size) = run.sizes.iter().find(|&&(coder, _)| coder == alphabet)?;
+            let size = run.size_with(alphabet)?;
             Some(race::is_within(WORTH_EXHAUSTING, size, run.best.as_ref()?.size))
         };
         match &self.contenders[index] {
@@ -214,6 +225,9 @@ impl Chooser {
         runs: Vec<&mut Run>,
         segment: &Segment<'_>,
     ) -> Result<()> {
+        if runs.is_empty() {
+            return Ok(());
+        }
         let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
         let coded = self.contenders[index].coder.code(&blocks, segment)?;
         for (run, coded) in runs.into_iter().zip(coded) {
