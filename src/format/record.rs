@@ -43,14 +43,17 @@ pub(crate) enum Kind {
     Fields = 25,
     Templates = 26,
     Ranks = 27,
+    FilteredRepeats = 28,
+    FilteredRanks = 29,
 }
 
 impl Kind {
     #[rustfmt::skip]
-    const ALL: [Self; 16] = [
+    const ALL: [Self; 18] = [
         Self::End, Self::Origin, Self::Segment, Self::Stored, Self::Run, Self::Bytes, Self::Numbers,
         Self::Chars, Self::Words, Self::Phrases, Self::Dictionary, Self::Repeats, Self::Fields,
-        Self::Templates, Self::Series, Self::Ranks,
+        Self::Templates, Self::Series, Self::Ranks, Self::FilteredRepeats,
+        Self::FilteredRanks,
     ];
 
     fn parse(byte: u8) -> Parsed<Self> {
@@ -62,15 +65,33 @@ impl Kind {
         self as u8 >= Self::Stored as u8
     }
 
+    /// Its twin for data that has been filtered. Only repeats and ranks have one.
+    pub(crate) fn filtered(self) -> Self {
+        match self {
+            Self::Repeats => Self::FilteredRepeats,
+            Self::Ranks => Self::FilteredRanks,
+            _ => unreachable!("{self:?} are never filtered"),
+        }
+    }
+
+    /// The kind that codes its data, after any filter.
+    pub(crate) fn unfiltered(self) -> Self {
+        match self {
+            Self::FilteredRepeats => Self::Repeats,
+            Self::FilteredRanks => Self::Ranks,
+            _ => self,
+        }
+    }
+
     /// Whether it is a block that may be long.
     fn is_long(self) -> bool {
-        matches!(self, Self::Repeats | Self::Fields | Self::Templates | Self::Ranks)
+        matches!(self.unfiltered(), Self::Repeats | Self::Fields | Self::Templates | Self::Ranks)
     }
 
     /// The first version of the format that has it.
     fn since_version(self) -> u8 {
         match self {
-            Self::Series | Self::Ranks => 4,
+            Self::Series | Self::Ranks | Self::FilteredRepeats | Self::FilteredRanks => 4,
             Self::Templates => 3,
             Self::Repeats | Self::Fields => 2,
             _ => 1,

@@ -14,6 +14,7 @@
 
 mod arch;
 mod bits;
+mod calls;
 mod columns;
 mod integers;
 mod numbers;
@@ -32,6 +33,7 @@ pub(crate) use bits::byte_decoder::ByteDecoder;
 pub(crate) use bits::count::{Counts, count_bytes};
 pub(crate) use bits::entry_decoder::{EntryDecoder, EntryDecoderBuilder};
 pub(crate) use bits::reader::BitReader;
+pub(crate) use calls::{CallCounter, CallFilter, CallStatistics};
 pub(crate) use columns::digits::{Digits, Progress, Stencil, fill_stencils, write_digits};
 pub(crate) use columns::distinct::{Distinct, MAX_DISTINCT};
 pub(crate) use columns::list::StringList;

@@ -204,6 +204,36 @@ pub fn records(seed: u64, length: usize) -> Vec<u8> {
     })
 }
 
+#[derive(Clone, Copy)]
+pub enum Processor {
+    X86,
+    Arm64,
+}
+
+/// A few common instructions, and others that name one of a few addresses by its distance.
+pub fn machine_code(processor: Processor, length: usize) -> Vec<u8> {
+    let (mut rng, mut code) = (Rng(1), Vec::new());
+    let common = random(2, 64);
+    while code.len() < length {
+        for _ in 0..=rng.below(4) {
+            code.extend_from_slice(&common[4 * rng.rank(4)..][..4]);
+        }
+        let target = 4 * (1 + rng.rank(5)) * 317;
+        let distance_from = |at: usize| target.wrapping_sub(at) as u32;
+        let operand = match processor {
+            Processor::X86 => {
+                code.extend_from_slice([&b"\xe8"[..], b"\x48\x8d\x3d"][rng.below(2)]);
+                // Some are data, or reach further than the filter does.
+                distance_from(code.len() + 4) ^ u32::from(rng.below(20) == 0) << 28
+            }
+            Processor::Arm64 => 0x9400_0000 | distance_from(code.len()) >> 2 & 0x3ff_ffff,
+        };
+        code.extend(operand.to_le_bytes());
+    }
+    code.truncate(length);
+    code
+}
+
 /// Readings of a weather station, with commas between them and a header.
 pub fn table(seed: u64, length: usize) -> Vec<u8> {
     let (mut rng, mut row, mut warmth, mut count) = (Rng(seed), 0, 500, 1_000_000);

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crc32fast::hash;
 
 pub const HEADER: &[u8] = b"\x89HUF\x03\x00";
+pub const VERSION_4: &[u8] = b"\x89HUF\x04\x00";
 pub const MARKER: &[u8] = b"\xf9\xc1";
 
 pub const END: u8 = 0;
@@ -20,6 +21,7 @@ pub const REPEATS: u8 = 24;
 pub const FIELDS: u8 = 25;
 pub const TEMPLATES: u8 = 26;
 pub const RANKS: u8 = 27;
+pub const FILTERED_REPEATS: u8 = 28;
 
 /// Joins anything that can be seen as bytes.
 macro_rules! join {

@@ -22,6 +22,7 @@ mod decoding;
 mod dictionaries;
 mod encoding;
 mod fields;
+mod filters;
 mod forgery;
 mod golden;
 mod limits;

@@ -10,8 +10,6 @@ use crate::forge::*;
 use crate::reference::{self, Fault};
 use crate::rules::assert_newer;
 
-const VERSION_4: &[u8] = b"\x89HUF\x04\x00";
-
 /// Text in which each letter follows from those before it, with few words and no long repeats.
 fn markov_text(length: usize) -> Vec<u8> {
     let mut rng = Rng(1);

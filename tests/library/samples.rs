@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use huff::{Alphabet, BlockKind, Compressor, Decompressor, Dictionary, Origin, Trainer};
 
 use crate::check::{kinds, level, only};
-use crate::data::{self, Rng, Series};
+use crate::data::{self, Processor, Rng, Series};
 use crate::reference;
 
 pub static DICTIONARY: LazyLock<Dictionary> =
@@ -105,6 +105,8 @@ pub fn small() -> Vec<Sample> {
         Sample::new("templates", &only(Alphabet::Templates), data::server_log(1, 4000)),
         Sample::new("templates with marks", &only(Alphabet::Templates), marked_log()),
         Sample::new("ranks", &only(Alphabet::Ranks), data::log(1, 2000)),
+        Sample::new("x86", &only(Alphabet::Repeats), data::machine_code(Processor::X86, 1500)),
+        Sample::new("ARM64", &only(Alphabet::Ranks), data::machine_code(Processor::Arm64, 1500)),
         Sample::new("dictionary", &with_dictionary, data::prose(2, 300)),
         Sample::new("origin", &level(1).origin(origin), data::prose(3, 30)),
         Sample::in_pieces("several segments", &only(Alphabet::Words), data::log(3, 3000), 1500),
@@ -113,6 +115,13 @@ pub fn small() -> Vec<Sample> {
     let has = |kind| samples.iter().any(|sample| kinds(&sample.stream).contains(&kind));
     assert!(Alphabet::ALL.iter().all(|&alphabet| has(BlockKind::Coded(alphabet))));
     assert!(has(BlockKind::Stored) && has(BlockKind::Run) && has(BlockKind::Dictionary));
+    let features = |sample: &Sample| {
+        reference::decode(&sample.stream, Some(&REFERENCE_DICTIONARY)).unwrap().features
+    };
+    let features: reference::Features = samples.iter().flat_map(features).collect();
+    assert!(
+        features.contains("filtered repeats block") && features.contains("filtered ranks block")
+    );
     samples
 }
 

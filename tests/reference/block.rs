@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::fields::{Fields, add_difference, require_checksum};
+use super::filter::Filter;
 use super::lane::{self, Context};
 use super::vocabulary::Vocabulary;
 use super::{
@@ -10,8 +11,8 @@ use super::{
     templates,
 };
 
-pub const KINDS: RangeInclusive<u8> = 16..=27;
-const NAMES: [&str; 12] = [
+pub const KINDS: RangeInclusive<u8> = 16..=29;
+const NAMES: [&str; 14] = [
     "stored",
     "run",
     "bytes",
@@ -24,17 +25,19 @@ const NAMES: [&str; 12] = [
     "fields",
     "templates",
     "ranks",
+    "filtered repeats",
+    "filtered ranks",
 ];
 
 /// The kinds that have their own limits.
-pub const LONG_KINDS: RangeInclusive<u8> = 24..=27;
+pub const LONG_KINDS: RangeInclusive<u8> = 24..=29;
 
 /// The first version that has a `kind` of record.
 pub fn first_version(kind: u8) -> u8 {
     match kind {
         24 | 25 => 2,
         26 => 3,
-        27 => 4,
+        27..=29 => 4,
         _ => 1,
     }
 }
@@ -69,7 +72,9 @@ pub fn read(
 
     let checksum = body.checksum()?;
     let context = Context::Block { shared_code: segment.shared_code.as_ref() };
-    let data = match name {
+    let inner = name.strip_prefix("filtered ");
+    let filter = inner.map(|_| Filter::read(body, features)).transpose()?;
+    let mut data = match inner.unwrap_or(name) {
         "bytes" => lane::read(body, length, context, features)?,
         "numbers" => read_numbers(body, length, context, features)?,
         "repeats" => repeats::read(body, length, features)?,
@@ -79,6 +84,9 @@ pub fn read(
         "dictionary" => read_entries(body, length, dictionary, features)?,
         _ => read_entries(body, length, segment.vocabulary.as_ref(), features)?,
     };
+    if let Some(filter) = filter {
+        filter.undo(&mut data, features);
+    }
     require_checksum(checksum, &data, "the data matches its checksum")?;
     Ok(data)
 }

@@ -7,6 +7,7 @@
 mod block;
 mod code;
 mod fields;
+mod filter;
 mod lane;
 mod list;
 mod pieces;

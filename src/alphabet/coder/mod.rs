@@ -4,8 +4,10 @@
 //! [`chooser`](super::chooser) compares them.
 //!
 //! A coder is given a [`segment`] and [`workers`] to code it with. Most are [`standalone`], and
-//! have only to code one piece at a time. A [`profile`] tells whether some data is text.
+//! have only to code one piece at a time. A [`profile`] tells whether some data is text, and a
+//! [`prefilter`] whether it is machine code.
 
+pub(super) mod prefilter;
 pub(super) mod profile;
 pub(crate) mod segment;
 pub(super) mod standalone;

@@ -12,6 +12,7 @@ use std::ops::Range;
 use memchr::memchr_iter;
 pub(super) use show::symbols;
 
+use super::coder::prefilter::Prefilter;
 use super::coder::segment::{self, Segment};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Effort, Entry, Probe};
@@ -43,6 +44,7 @@ pub(super) struct Buffers {
     columns: Columns,
     column_coder: ColumnCoder,
     packer: Packer,
+    prefilter: Prefilter,
     payload: Vec<u8>,
 }
 
@@ -73,7 +75,7 @@ impl Standalone for FieldCoder {
                 write_table(effort, buffers);
                 CodedBlock::new(Kind::Fields, part.data, &mut buffers.payload)
             }
-            None => repeats::code(part.data, effort, &mut buffers.packer, &mut buffers.payload),
+            None => repeats::code(part.data, effort, &mut buffers.packer, &mut buffers.prefilter),
         })
     }
 }

@@ -5,6 +5,7 @@ use std::io;
 use std::ops::Range;
 
 use super::bytes::spans;
+use super::coder::prefilter::Prefilter;
 use super::coder::segment::{self, Segment};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Effort, Entry, Probe, Visit};
@@ -21,7 +22,7 @@ pub(super) struct Buffers {
     sorted: Vec<u8>,
     lanes: RankLanes,
     bits: BitBuffer,
-    payload: Vec<u8>,
+    prefilter: Prefilter,
 }
 
 impl Standalone for RankCoder {
@@ -37,12 +38,12 @@ impl Standalone for RankCoder {
     }
 
     fn code_piece(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
-        let Buffers { sorter, sorted, lanes, bits, payload } = buffers;
-        let starts = sorter.sort(data, sorted);
-        lanes.fill(sorted, drop);
-        payload.clear();
-        ranks::write(&starts, lanes, spans::count, bits, payload);
-        vec![CodedBlock::new(Kind::Ranks, data, payload)]
+        let Buffers { sorter, sorted, lanes, bits, prefilter } = buffers;
+        vec![prefilter.code(Kind::Ranks, data, |data, payload| {
+            let starts = sorter.sort(data, sorted);
+            lanes.fill(sorted, drop);
+            ranks::write(&starts, lanes, spans::count, bits, payload);
+        })]
     }
 }
 

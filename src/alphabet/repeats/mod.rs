@@ -10,6 +10,7 @@ use std::ops::Range;
 pub(super) use show::symbols;
 
 use super::coder::Effort;
+use super::coder::prefilter::Prefilter;
 use super::coder::profile::Profile;
 use super::coder::segment::{self, Segment};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
@@ -26,7 +27,7 @@ pub(super) struct RepeatCoder;
 #[derive(Default)]
 pub(super) struct Buffers {
     packer: Packer,
-    payload: Vec<u8>,
+    prefilter: Prefilter,
 }
 
 impl Standalone for RepeatCoder {
@@ -49,7 +50,7 @@ impl Standalone for RepeatCoder {
     }
 
     fn code_piece(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
-        vec![code(data, effort, &mut buffers.packer, &mut buffers.payload)]
+        vec![code(data, effort, &mut buffers.packer, &mut buffers.prefilter)]
     }
 }
 
@@ -58,9 +59,9 @@ pub(super) fn code(
     data: &[u8],
     effort: Effort,
     packer: &mut Packer,
-    payload: &mut Vec<u8>,
+    prefilter: &mut Prefilter,
 ) -> CodedBlock {
-    payload.clear();
-    packer.pack(data, Profile::of(data).cost(), effort, payload);
-    CodedBlock::new(Kind::Repeats, data, payload)
+    prefilter.code(Kind::Repeats, data, |data, payload| {
+        packer.pack(data, Profile::of(data).cost(), effort, payload);
+    })
 }

@@ -19,7 +19,8 @@ use super::wire::{Unread, put_sized, put_varint, varint_size};
 use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 use crate::code::ByteCode;
 use crate::kernel::{
-    BIT_STREAMS, BitBuffer, EntryDecoder, Layout, PackedCodeword, Transform, Width, join_lanes,
+    BIT_STREAMS, BitBuffer, CallFilter, EntryDecoder, Layout, PackedCodeword, Transform, Width,
+    join_lanes,
 };
 use ranks::RankParser;
 use templates::TemplateParser;
@@ -161,6 +162,20 @@ impl Numbers {
     }
 }
 
+/// The byte that names a `filter`, and begins the payload of a filtered block.
+pub(crate) fn filter_id(filter: CallFilter) -> u8 {
+    match filter {
+        CallFilter::X86 => 0,
+        CallFilter::Arm64 { lead } => 4 + lead,
+    }
+}
+
+fn parse_filter(unread: &mut Unread<'_>) -> Parsed<CallFilter> {
+    let id = unread.byte()?;
+    let known = CallFilter::ALL.into_iter().find(|&filter| filter_id(filter) == id);
+    known.ok_or(Fault::Unknown("filter", id))
+}
+
 /// The length of the data in the record with this `body`: 0 unless it is a block.
 pub(crate) fn length(kind: Kind, body: &[u8]) -> Parsed<usize> {
     if !kind.is_block() {
@@ -192,21 +207,24 @@ impl BlockDecoder {
     ) -> Parsed<()> {
         // A short block needs little, and the long ones around it are often of one kind.
         if data.len() > MAX_BLOCK_LENGTH {
-            self.make_way_for(kind);
+            self.make_way_for(kind.unfiltered());
         }
         let mut unread = Unread(body);
         unread.varint()?;
         let checksum = if has_checksum(kind) { Some(unread.checksum()?) } else { None };
+        let filter = (kind != kind.unfiltered()).then(|| parse_filter(&mut unread)).transpose()?;
         let context = Context::Block(tables.code.as_ref());
         match kind {
             Kind::Stored => data.copy_from_slice(unread.bytes(data.len())?),
             Kind::Run => data.fill(unread.byte()?),
             Kind::Bytes => lane::parse(&mut unread, context, data)?,
             Kind::Numbers => self.decode_numbers(&mut unread, context, data)?,
-            Kind::Repeats => repeats::parse(&mut unread, &mut self.lanes, data)?,
+            Kind::Repeats | Kind::FilteredRepeats => {
+                repeats::parse(&mut unread, &mut self.lanes, data)?
+            }
             Kind::Fields => self::fields::parse(&mut unread, &mut self.lists, data)?,
             Kind::Templates => self.templates.parse(&mut unread, &mut self.lists, data)?,
-            Kind::Ranks => self.ranks.parse(&mut unread, data)?,
+            Kind::Ranks | Kind::FilteredRanks => self.ranks.parse(&mut unread, data)?,
             Kind::Chars | Kind::Words | Kind::Phrases => {
                 decode_entries(&mut unread, tables.vocabulary.as_ref(), data)?;
             }
@@ -216,6 +234,9 @@ impl BlockDecoder {
             }
         }
         unread.finish()?;
+        if let Some(filter) = filter {
+            filter.undo(data);
+        }
         let is_intact =
             checksum.is_none_or(|stated| checksums_agree(crc32fast::hash(data), stated));
         require(is_intact, "checksum mismatch in the decoded data")
