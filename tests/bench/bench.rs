@@ -24,6 +24,7 @@ mod logs;
 mod memory;
 mod outcome;
 mod pieces;
+mod programs;
 mod ranks;
 mod runner;
 mod size;
@@ -111,6 +112,7 @@ fn run(corpus: &Path, filters: &[String], sizes_only: bool) -> Result<ExitCode> 
         everyday::cases(),
         tables::cases(),
         logs::cases(),
+        programs::cases(),
         ranks::cases(&files),
         choice::cases(&files),
         encodings::cases(),

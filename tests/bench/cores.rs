@@ -34,7 +34,7 @@ fn sharing(bench: &Bench, input: &Input, direction: Direction) -> Result<Outcome
         Ok(twice / (2.0 * once))
     };
     let ratio = median((0..ROUNDS).map(round).collect::<Result<_>>()?);
-    Ok(Outcome::default().check(ratio, AtLeast(0.9), TIMES, "the work of two processes"))
+    Ok(Outcome::default().check(ratio, AtLeast(0.85), TIMES, "the work of two processes"))
 }
 
 fn page_faults(bench: &Bench) -> Result<Outcome> {

@@ -8,7 +8,7 @@ use crate::outcome::Target::{AtLeast, AtMost};
 use crate::outcome::{Outcome, PERCENT, Result, TIMES};
 use crate::runner::{Job, ONE_CORE};
 use crate::size::{compressed_size, no_larger_in_sum};
-use crate::speed::{self, BOOKS, RANDOM, Subject, WEIGHTS, duel};
+use crate::speed::{self, ARCHIVE, BOOKS, RANDOM, Subject, WEIGHTS, duel};
 use crate::{Bench, Case};
 
 /// zstd does oddly well on this spreadsheet, so it is held to gzip alone.
@@ -17,10 +17,11 @@ const EXCEPTION: &str = "kennedy.xls";
 const JOINED: Subject = speed::EVERYDAY;
 
 /// A codec must be no larger than its rival, and have at least this multiple of its speed.
-const RIVALS: [(&str, Codec, Subject, f64, Codec); 6] = [
+const RIVALS: [(&str, Codec, Subject, f64, Codec); 7] = [
     ("everyday-2", HUFF_2, JOINED, 1.0, ZSTD_1),
     ("everyday-3", HUFF_3, JOINED, 1.0, ZSTD_3),
     ("everyday-6", HUFF, JOINED, 1.0, ZSTD_5),
+    ("everyday-6", HUFF, ARCHIVE, 1.0, ZSTD_5),
     ("as-before", HUFF, BOOKS, 0.95, FIRST_RELEASE),
     ("as-before", HUFF, WEIGHTS, 0.95, FIRST_RELEASE),
     ("as-before", HUFF, RANDOM, 0.95, FIRST_RELEASE),

@@ -186,6 +186,12 @@ impl Inputs {
         self.bytes("include.tar", &archive)
     }
 
+    /// The first 96 MiB of this system's `/usr/bin` as an archive.
+    pub fn system_program_archive(&self) -> Result<Input> {
+        let script = "tar --sort=name -c -C /usr bin | head -c 100663296";
+        self.bytes("bin.tar", &output_of("sh", &["-c", script])?)
+    }
+
     /// The paths in this system's `/usr/include`, sorted, one on each line.
     pub fn system_header_paths(&self) -> Result<Input> {
         let listing = output_of("find", &["/usr/include"])?;

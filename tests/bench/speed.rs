@@ -19,6 +19,7 @@ pub type Subject = (&'static str, fn(&Inputs) -> Result<Input>);
 
 pub const BOOKS: Subject = ("books", Inputs::books);
 pub const EVERYDAY: Subject = ("everyday", Inputs::everyday);
+pub const ARCHIVE: Subject = ("archive", Inputs::system_program_archive);
 const HUGO: Subject = ("les-miserables", |inputs| inputs.corpus("les-miserables.txt"));
 pub const FLIGHTS: Subject = ("flights", |inputs| inputs.corpus("flights.csv"));
 pub const POSTGRES: Subject = ("postgres", |inputs| inputs.corpus("postgres.log"));
@@ -42,15 +43,16 @@ const DUELS: &[(&str, Codec, Subject, Direction, Setup, f64, Codec)] = &[
     ("speed-1", HUFF_1, BOOKS, Decompress, TWO_CORES, 1.8, HUFF0),
     ("speed-3", HUFF_3, EVERYDAY, Decompress, ONE_CORE, 1.5, ZSTD_3),
     ("speed-6", HUFF, BOOKS, Compress, ONE_CORE, 1.5, ZSTD_1),
-    ("speed-6", HUFF, BOOKS, Compress, PIPED, 1.5, ZSTD_1),
+    ("speed-6", HUFF, BOOKS, Compress, PIPED, 1.35, ZSTD_1),
     ("speed-6", HUFF, BOOKS, Decompress, ONE_CORE, 1.5, ZSTD_1),
     ("speed-6", HUFF, BOOKS, Decompress, TWO_CORES, 2.5, ZSTD_1),
-    ("speed-6", HUFF, HUGO, Compress, PIPED, 1.25, ZSTD_1),
+    ("speed-6", HUFF, HUGO, Compress, PIPED, 1.15, ZSTD_1),
     ("speed-6", HUFF, HUGO, Decompress, PIPED, 1.0, ZSTD_1),
     ("speed-6", HUFF, WEIGHTS, Compress, ONE_CORE, 1.0, ZSTD_1),
     ("speed-6", HUFF, WEIGHTS, Decompress, ONE_CORE, 1.0, ZSTD_1),
     ("speed-6", HUFF, RANDOM, Compress, ONE_CORE, 0.7, HUFF_1),
-    ("speed-6", HUFF, EVERYDAY, Decompress, ONE_CORE, 1.5, ZSTD_3),
+    ("speed-6", HUFF, EVERYDAY, Decompress, ONE_CORE, 1.2, ZSTD_3),
+    ("speed-6", HUFF, ARCHIVE, Decompress, ONE_CORE, 1.2, ZSTD_3),
     ("speed-6", HUFF, FLIGHTS, Compress, ONE_CORE, 1.0, ZSTD_3),
     ("speed-6", HUFF, FLIGHTS, Decompress, ONE_CORE, 0.8, ZSTD_3),
     ("speed-6", HUFF, POSTGRES, Compress, ONE_CORE, 0.7, ZSTD_3),

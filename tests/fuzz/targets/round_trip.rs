@@ -85,6 +85,22 @@ fn repeats(picks: &[u8]) -> Vec<u8> {
     data
 }
 
+/// Each byte stands for itself, or for an x86 or ARM64 call of one of a few addresses.
+fn calls(picks: &[u8], is_arm: bool) -> Vec<u8> {
+    let mut code = Vec::new();
+    for &pick in picks.iter().cycle().take(4 * picks.len()) {
+        let distance = u32::from(pick % 4 * 64).wrapping_sub(code.len() as u32);
+        match pick {
+            ..128 if is_arm => {
+                code.extend((0x9400_0000 | distance >> 2 & 0x3ff_ffff).to_le_bytes())
+            }
+            ..128 => code.extend([0xe8].into_iter().chain(distance.to_le_bytes())),
+            _ => code.push(pick),
+        }
+    }
+    code
+}
+
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let &[settings, shape, ref rest @ ..] = input else { return };
     let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(input);
@@ -95,6 +111,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut data = match shape % 4 {
         0 => table(&picks, 2 + usize::from(shape / 4 % 3)),
         1 if shape & 4 != 0 => log(&picks),
+        1 if shape & 8 != 0 => calls(&picks, shape & 16 != 0),
         1 => repeats(&picks),
         2 => picks,
         _ => picks.repeat(usize::from(shape / 4)),
