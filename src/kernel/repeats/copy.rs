@@ -1,18 +1,19 @@
 //! Turning lanes of repeats back into data.
 //!
-//! Sequences are taken a batch at a time. First the numbers that their tokens call for are read
-//! from the other lanes, in simple loops. Then the sequences are copied, in wide steps whatever
-//! their lengths, with hardly a branch that depends on the data.
+//! Sequences are taken a batch at a time. First their tokens are taken apart, and the numbers that
+//! some of them call for are read from the other lanes, in simple loops. Then the sequences are
+//! copied, in wide steps whatever their lengths, with hardly a branch that depends on the data.
 
 use std::hint::select_unpredictable as select;
 
-use super::symbols::{
-    ESCAPE, LONG_LENGTH, MANY_LITERALS, MAX_REPEATS_LENGTH, RepeatOffsets, SequenceToken,
-};
-use crate::kernel::arch::dispatch;
+use super::symbols::{ESCAPE, MAX_REPEATS_LENGTH, RepeatOffsets, SequenceToken};
+use crate::kernel::arch::{Steps, dispatch};
 use crate::kernel::bits::reader::BitReader;
 
 const BATCH: usize = 512;
+
+/// So many tokens are tested at once.
+const CHUNK: usize = 64;
 
 /// The bytes that are copied in one step.
 const STEP: usize = 16;
@@ -35,13 +36,15 @@ pub(crate) fn copy_repeats(
     extra_bits: &[u8],
     output: &mut [u8],
 ) -> bool {
-    dispatch!(copy_repeats, || copy_all(lanes, low_bits, extra_bits, output).is_some())
+    dispatch!(copy_repeats, |steps| copy_all(steps, lanes, low_bits, extra_bits, output).is_some())
 }
 
-/// The numbers for a batch of tokens, each kind in the order in which it is needed.
-struct Numbers {
-    literals: [u32; BATCH],
+/// The numbers of each sequence in a batch.
+struct Batch {
+    /// Of its literals.
+    counts: [u32; BATCH],
     lengths: [u32; BATCH],
+    /// Only those of new distances are set.
     distances: [u32; BATCH],
 }
 
@@ -59,35 +62,67 @@ struct Cursor {
     literals: usize,
     output: usize,
     offsets: RepeatOffsets,
-    /// Of each kind of [`Numbers`].
-    used: [usize; 3],
 }
 
 #[inline(always)]
-fn copy_all(lanes: [&[u8]; 5], low_bits: u8, extra_bits: &[u8], output: &mut [u8]) -> Option<()> {
+fn copy_all(
+    steps: impl Steps,
+    lanes: [&[u8]; 5],
+    low_bits: u8,
+    extra_bits: &[u8],
+    output: &mut [u8],
+) -> Option<()> {
     let [literals, tokens, mut more_literals, mut more_length, mut symbols] = lanes;
+    let widest = symbols.iter().fold(0, |most, &symbol| most.max(symbol)) >> low_bits;
+    (u32::from(widest) < MAX_REPEATS_LENGTH.ilog2()).then_some(())?;
     let mut extra_bits = BitReader::new(extra_bits);
-    let mut numbers = Numbers { literals: [0; _], lengths: [0; _], distances: [0; _] };
-    let mut cursor = Cursor { literals: 0, output: 0, offsets: RepeatOffsets::FIRST, used: [0; _] };
-    for batch in tokens.chunks(BATCH) {
-        let count = |mask: u8| {
-            usize::from(batch.iter().map(|token| u16::from(token & mask == mask)).sum::<u16>())
-        };
-        read_numbers(
-            &mut more_literals,
-            MANY_LITERALS,
-            &mut numbers.literals[..count(LITERALS_MASK)],
+    let mut batch = Batch { counts: [0; _], lengths: [0; _], distances: [0; _] };
+    let mut cursor = Cursor { literals: 0, output: 0, offsets: RepeatOffsets::FIRST };
+    for tokens in tokens.chunks(BATCH) {
+        for ((count, length), &token) in batch.counts.iter_mut().zip(&mut batch.lengths).zip(tokens)
+        {
+            *count = SequenceToken(token).literals() as u32;
+            *length = SequenceToken(token).length() as u32;
+        }
+        for_each_calling(
+            steps,
+            tokens,
+            LITERALS_MASK,
+            #[inline(always)]
+            |index| {
+                batch.counts[index] += read_number(&mut more_literals)?;
+                Some(())
+            },
         )?;
-        read_numbers(&mut more_length, LONG_LENGTH, &mut numbers.lengths[..count(LENGTH_MASK)])?;
-        let new = symbols.split_off(..count(SOURCE_MASK))?;
-        read_distances(new, low_bits, &mut extra_bits, &mut numbers.distances)?;
+        for_each_calling(
+            steps,
+            tokens,
+            LENGTH_MASK,
+            #[inline(always)]
+            |index| {
+                batch.lengths[index] += read_number(&mut more_length)?;
+                Some(())
+            },
+        )?;
+        for_each_calling(
+            steps,
+            tokens,
+            SOURCE_MASK,
+            #[inline(always)]
+            |index| {
+                let symbol = *symbols.split_off_first()?;
+                batch.distances[index] = read_distance(symbol, low_bits, &mut extra_bits);
+                Some(())
+            },
+        )?;
 
-        cursor.used = [0; _];
-        let mut rest = batch;
-        while !rest.is_empty() {
-            rest = &rest[copy_fast(rest, &numbers, literals, output, &mut cursor)..];
-            if let Some(&token) = rest.split_off_first() {
-                copy_plain(SequenceToken(token), &numbers, literals, output, &mut cursor)?;
+        let mut done = 0;
+        while done < tokens.len() {
+            done = copy_fast(tokens, done, &batch, literals, output, &mut cursor);
+            if let Some(&token) = tokens.get(done) {
+                let sequence = cursor.take(SequenceToken(token), &batch, done);
+                copy_plain(sequence, literals, output, &mut cursor)?;
+                done += 1;
             }
         }
     }
@@ -98,82 +133,80 @@ fn copy_all(lanes: [&[u8]; 5], low_bits: u8, extra_bits: &[u8], output: &mut [u8
         .then(|| room.copy_from_slice(last))
 }
 
-/// Fills `numbers` from `lane`, each with `least` added.
+/// Calls `read` with the index of each of the `tokens` whose `part` calls for a number, until that
+/// fails.
 #[inline(always)]
-fn read_numbers(lane: &mut &[u8], least: usize, numbers: &mut [u32]) -> Option<()> {
-    let bytes = lane.get(..numbers.len())?;
-    if bytes.iter().fold(0, |most, &byte| most.max(byte)) < ESCAPE {
-        numbers.iter_mut().zip(bytes).for_each(|(to, &byte)| *to = least as u32 + u32::from(byte));
-        return lane.split_off(..numbers.len()).map(drop);
-    }
-    for number in numbers {
-        let mut byte = *lane.split_off_first()?;
-        *number = least as u32 + u32::from(byte);
-        let mut goes_on = byte == ESCAPE;
-        let mut shifts = (0..28).step_by(7);
-        while goes_on {
-            byte = *lane.split_off_first()?;
-            *number += u32::from(byte & 0x7f) << shifts.next()?;
-            goes_on = byte >= 0x80;
+fn for_each_calling(
+    steps: impl Steps,
+    tokens: &[u8],
+    part: u8,
+    mut read: impl FnMut(usize) -> Option<()>,
+) -> Option<()> {
+    let (chunks, rest) = tokens.as_chunks::<CHUNK>();
+    let mut padded = [0; CHUNK];
+    padded[..rest.len()].copy_from_slice(rest);
+    for number in 0..tokens.len().div_ceil(CHUNK) {
+        let chunk = chunks.get(number).unwrap_or(&padded);
+        let mut calling = steps.between(&chunk.map(|token| token & part), part, part);
+        while calling != 0 {
+            read(CHUNK * number + calling.trailing_zeros() as usize)?;
+            calling &= calling - 1;
         }
     }
     Some(())
 }
 
-/// Puts each of `symbols` together with its extra bits.
+/// Takes the next number from a `lane` of more literals or more length.
 #[inline(always)]
-fn read_distances(
-    symbols: &[u8],
-    low_bits: u8,
-    reader: &mut BitReader<'_>,
-    distances: &mut [u32],
-) -> Option<()> {
-    let widest = symbols.iter().fold(0, |most, &symbol| most.max(symbol)) >> low_bits;
-    (u32::from(widest) < MAX_REPEATS_LENGTH.ilog2()).then_some(())?;
-    let mut bits = *reader;
-    for (distance, &symbol) in distances.iter_mut().zip(symbols) {
-        let extra = symbol >> low_bits;
-        let low = symbol & ((1 << low_bits) - 1);
-        // The extra bits go below a leading one, which is not stored.
-        let high = (bits.peek() >> 1 | 1 << 63) >> (63 - extra);
-        bits.skip(extra.into());
-        *distance = ((high as u32 - 1) << low_bits) + u32::from(low) + 1;
+fn read_number(lane: &mut &[u8]) -> Option<u32> {
+    let mut byte = *lane.split_off_first()?;
+    let mut number = u32::from(byte);
+    let mut goes_on = byte == ESCAPE;
+    let mut shifts = (0..28).step_by(7);
+    while goes_on {
+        byte = *lane.split_off_first()?;
+        number += u32::from(byte & 0x7f) << shifts.next()?;
+        goes_on = byte >= 0x80;
     }
-    *reader = bits;
-    Some(())
+    Some(number)
+}
+
+/// Puts the `symbol` of a distance together with its extra `bits`.
+#[inline(always)]
+fn read_distance(symbol: u8, low_bits: u8, bits: &mut BitReader<'_>) -> u32 {
+    let extra = symbol >> low_bits;
+    let low = symbol & ((1 << low_bits) - 1);
+    // The extra bits go below a leading one, which is not stored.
+    let high = (bits.peek() >> 1 | 1 << 63) >> (63 - extra);
+    bits.skip(extra.into());
+    ((high as u32 - 1) << low_bits) + u32::from(low) + 1
 }
 
 impl Cursor {
-    /// Moves past the numbers of a sequence, and returns it.
+    /// Returns the sequence with this `token` and `index` in a `batch`, and takes in its distance.
     #[inline(always)]
-    fn take(&mut self, token: SequenceToken, numbers: &Numbers) -> Sequence {
-        let literals = token.literals();
-        let length = token.length();
+    fn take(&mut self, token: SequenceToken, batch: &Batch, index: usize) -> Sequence {
         let source = token.source();
-        let needs =
-            [literals == MANY_LITERALS, length == LONG_LENGTH, source == RepeatOffsets::NEW];
-        let next = |numbers: &[u32; BATCH], kind: usize| numbers[self.used[kind] % BATCH];
-        let literals = select(needs[0], next(&numbers.literals, 0) as usize, literals);
-        let length = select(needs[1], next(&numbers.lengths, 1) as usize, length);
         let [first, second, third] = self.offsets.0;
-        let older = select(needs[2], next(&numbers.distances, 2), third);
+        let older = select(source == RepeatOffsets::NEW, batch.distances[index], third);
         let distance = select(source <= 1, select(source == 0, first, second), older);
-        self.used = [0, 1, 2].map(|kind| self.used[kind] + usize::from(needs[kind]));
         self.offsets = self.offsets.after(source, distance);
-        Sequence { count: literals, length, distance: distance as usize }
+        Sequence {
+            count: batch.counts[index] as usize,
+            length: batch.lengths[index] as usize,
+            distance: distance as usize,
+        }
     }
 }
 
 /// The plain twin of `copy_fast`: one sequence, exactly.
 #[inline(never)]
 fn copy_plain(
-    token: SequenceToken,
-    numbers: &Numbers,
+    Sequence { count, length, distance }: Sequence,
     literals: &[u8],
     output: &mut [u8],
     cursor: &mut Cursor,
 ) -> Option<()> {
-    let Sequence { count, length, distance } = cursor.take(token, numbers);
     let from = literals.get(cursor.literals..cursor.literals + count)?;
     output.get_mut(cursor.output..cursor.output + count)?.copy_from_slice(from);
     let start = cursor.output + count;
@@ -192,12 +225,13 @@ fn copy_plain(
     Some(())
 }
 
-/// Copies sequences up to the first that is near an end of its buffers, or beyond. Returns how
-/// many those were.
+/// Copies the sequences of a batch from the `first` on, up to one that is near an end of its buffers
+/// or beyond. Returns the index of that.
 #[inline(always)]
 fn copy_fast(
     tokens: &[u8],
-    numbers: &Numbers,
+    first: usize,
+    batch: &Batch,
     literals: &[u8],
     output: &mut [u8],
     state: &mut Cursor,
@@ -205,15 +239,16 @@ fn copy_fast(
     let (Some(last_literal), Some(last_output)) =
         (literals.len().checked_sub(OVERSHOOT), output.len().checked_sub(OVERSHOOT))
     else {
-        return 0;
+        return first;
     };
     let literals = literals.as_ptr();
     let output = output.as_mut_ptr();
     let mut cursor = *state;
-    let mut done = 0;
-    for &token in tokens {
+    let mut done = first;
+    while done < tokens.len().min(BATCH) {
         let mut next = cursor;
-        let Sequence { count, length, distance } = next.take(SequenceToken(token), numbers);
+        let Sequence { count, length, distance } =
+            next.take(SequenceToken(tokens[done]), batch, done);
         let start = cursor.output + count;
         next.literals = cursor.literals + count;
         next.output = start + length;
