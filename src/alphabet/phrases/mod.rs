@@ -16,7 +16,6 @@ mod prune;
 
 use std::io;
 use std::ops::Range;
-use std::sync::Weak;
 
 use super::bytes;
 use super::coder::profile;
@@ -92,7 +91,7 @@ fn code(first: usize, texts: &[&[u8]], pool: &ThreadPool) -> Coded {
     let mut learned = learn(texts, 1, pool);
     let counted = texts.iter().zip(learned.parses).map(|(text, tokens)| {
         let content = Content::of(text);
-        Counted::Tokens(Tokens { content, numbering: 0, tokens, spare: Weak::new() })
+        Counted::Tokens(Tokens { content, numbering: 0, tokens })
     });
     let vocabulary = Vocabulary::new(&learned.entries, &mut learned.counts, pool);
     vocabulary.code(Kind::Phrases, first, counted.collect())

@@ -1,8 +1,9 @@
 //! From a sorted vocabulary with counts, and blocks that are strings of token numbers, to a
 //! header and codewords.
 
-use std::sync::{Arc, Mutex, OnceLock, Weak};
+use std::sync::{Arc, OnceLock};
 
+use crate::Result;
 use crate::alphabet::bytes::ByteBlock;
 use crate::alphabet::coder::segment::Blocks;
 use crate::alphabet::coder::workers::Buffers;
@@ -14,7 +15,6 @@ use crate::format::record::{Draft, Kind};
 use crate::format::vocabulary;
 use crate::kernel::{MAX_ENTRY_CODEWORD, PackedCodeword, Token};
 use crate::threads::pool::ThreadPool;
-use crate::{Result, threads};
 
 /// What the frequency pass has made of a block.
 pub(crate) enum Counted {
@@ -30,16 +30,6 @@ pub(crate) struct Tokens {
     /// Which numbering they are in: each thread has counted in its own.
     pub(crate) numbering: usize,
     pub(crate) tokens: Vec<Token>,
-    /// Where their buffer goes afterwards. Fresh memory would have to be faulted in.
-    pub(crate) spare: Weak<Mutex<Vec<Vec<Token>>>>,
-}
-
-impl Drop for Tokens {
-    fn drop(&mut self) {
-        if let Some(spare) = self.spare.upgrade() {
-            threads::lock(&spare).push(std::mem::take(&mut self.tokens));
-        }
-    }
 }
 
 /// A segment's vocabulary as it is written, and the codewords for its tokens.

@@ -5,7 +5,7 @@
 
 use std::io;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::Mutex;
 
 use super::code::{Counted, Tokens, Vocabulary};
 use super::spell::{self, new_table};
@@ -16,7 +16,6 @@ use crate::alphabet::coder::segment::{Blocks, Segment};
 use crate::alphabet::coder::workers::{Buffers, Scratch};
 use crate::alphabet::coder::{Coded, Coder, Effort, Entry, Probe, Visit};
 use crate::format::block::Content;
-use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
 use crate::kernel::{Symbol, Token, WordTable, for_each_symbol};
 use crate::threads::lock;
@@ -55,7 +54,6 @@ pub(in crate::alphabet) struct TextCoder {
     alphabet: TextAlphabet,
     /// One for each thread, made when it first meets text.
     tables: Vec<Mutex<Option<WordTable>>>,
-    spare: Arc<Mutex<Vec<Vec<Token>>>>,
     /// Whether the last run had more words than a table holds. The next one
     /// probably has too, and then counting it on several threads would be wasted.
     overflowed: bool,
@@ -64,22 +62,26 @@ pub(in crate::alphabet) struct TextCoder {
 impl TextCoder {
     pub(in crate::alphabet) fn new(alphabet: TextAlphabet, threads: usize) -> Self {
         let tables = (0..threads).map(|_| Mutex::default()).collect();
-        Self { alphabet, tables, spare: Arc::default(), overflowed: false }
+        Self { alphabet, tables, overflowed: false }
     }
 
-    /// Counts the tokens of a block into the table with this index.
-    fn count(&self, table: usize, data: &[u8], content: Content) -> Counted {
+    /// Counts the tokens of a block into the table with this index, by way of a `buffer`.
+    fn count(
+        &self,
+        table: usize,
+        data: &[u8],
+        content: Content,
+        buffer: &mut Vec<Token>,
+    ) -> Counted {
         let profile = Profile::of(data);
         if data.len() > FEW_BYTES && (self.alphabet.leaves_to_bytes)(&profile) {
             return Counted::Bytes(ByteBlock::count(data, content));
         }
-        let mut tokens = lock(&self.spare).pop().unwrap_or_default();
-        tokens.clear();
+        buffer.clear();
         let splitter = profile.splitter(self.alphabet.symbol);
-        lock(&self.tables[table]).get_or_insert_with(new_table).count(data, splitter, &mut tokens);
-        tokens.shrink_to(MAX_BLOCK_LENGTH);
-        let spare = Arc::downgrade(&self.spare);
-        Counted::Tokens(Tokens { content, numbering: table, tokens, spare })
+        lock(&self.tables[table]).get_or_insert_with(new_table).count(data, splitter, buffer);
+        // Those of a whole segment are kept, so they get no room to spare.
+        Counted::Tokens(Tokens { content, numbering: table, tokens: buffer.clone() })
     }
 
     /// Counts a `run` on all threads, and joins their counts. `None` if a table has filled up: which
@@ -92,11 +94,11 @@ impl TextCoder {
         let Segment { blocks, workers, .. } = segment;
         let is_void = |thread: usize| self.tables.len() > 1 && self.is_full(thread);
         let counted = workers.map(run, |Buffers { thread, input, scratch, .. }, block| {
-            *scratch = Scratch::default();
             if is_void(*thread) {
                 return Ok(None);
             }
-            Ok(Some(self.count(*thread, blocks.read(block, input)?, blocks.content(block))))
+            let data = blocks.read(block, input)?;
+            Ok(Some(self.count(*thread, data, blocks.content(block), scratch.of())))
         })?;
         if (0..self.tables.len()).any(is_void) {
             return Ok(None);
@@ -127,9 +129,10 @@ impl TextCoder {
     ) -> Result<(Vocabulary, Vec<Counted>)> {
         self.tables[1..].iter().for_each(|table| *lock(table) = None);
         lock(&self.tables[0]).iter_mut().for_each(WordTable::clear);
-        let mut input = Vec::new();
-        let count =
-            |block| Ok(self.count(0, blocks.read(block, &mut input)?, blocks.content(block)));
+        let (mut input, mut tokens) = (Vec::new(), Vec::new());
+        let count = |block| {
+            Ok(self.count(0, blocks.read(block, &mut input)?, blocks.content(block), &mut tokens))
+        };
         let counted = run.map(count).collect::<Result<_>>()?;
         let mut table = lock(&self.tables[0]);
         // The table may be full, and more threads would add to the peak of memory.
@@ -166,7 +169,7 @@ impl Coder for TextCoder {
         let (mut table, mut tokens) = (WordTable::new(256 + probe.data.len()), Vec::new());
         table.count(probe.data, probe.profile.splitter(self.alphabet.symbol), &mut tokens);
         let content = Content::of(probe.data);
-        let block = Counted::Tokens(Tokens { content, numbering: 0, tokens, spare: Weak::new() });
+        let block = Counted::Tokens(Tokens { content, numbering: 0, tokens });
         spell::vocabulary(&table, &[], &ThreadPool::new(1))
             .code(self.alphabet.kind(), 0, vec![block])
             .size
