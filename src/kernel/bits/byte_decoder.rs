@@ -36,6 +36,8 @@ pub(crate) struct ByteDecoder {
     code: Canonical,
     /// In order of rank.
     symbols: Vec<Ranked>,
+    /// For each byte.
+    lengths: [u8; 256],
     table: OnceLock<Box<Table>>,
 }
 
@@ -50,7 +52,7 @@ impl ByteDecoder {
         let symbols = by_rank
             .map(|byte| Ranked { byte: byte as u8, length: lengths[byte as usize] })
             .collect();
-        Some(Self { code, symbols, table: OnceLock::new() })
+        Some(Self { code, symbols, lengths: *lengths, table: OnceLock::new() })
     }
 
     /// Fills each of `outputs` from its bit stream. Returns whether that took
@@ -69,10 +71,20 @@ impl ByteDecoder {
                 // The streams advance at different rates, so some are behind.
                 for (reader, output) in readers.iter_mut().zip(&mut outputs) {
                     decode_fast(table, std::array::from_mut(reader), std::array::from_mut(output));
+                    self.decode_last(table, reader, std::mem::take(output));
                 }
             });
         }
         readers.into_iter().zip(outputs).all(|(reader, output)| self.decode_plain(reader, output))
+    }
+
+    /// Decodes what `decode_fast` has left, with the first symbol of each lookup.
+    #[inline(always)]
+    fn decode_last(&self, table: &Table, reader: &mut BitReader<'_>, output: &mut [u8]) {
+        for byte in output {
+            *byte = table[(reader.peek() >> (64 - TABLE_BITS)) as usize][0];
+            reader.skip(self.lengths[usize::from(*byte)].into());
+        }
     }
 
     /// The plain twin of `decode_fast`: one symbol at a time, to the very end.
