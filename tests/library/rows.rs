@@ -26,8 +26,7 @@ fn a_table_takes_about_the_same_room_in_any_form() {
     let as_csv = size(&csv);
     for form in FORMS {
         let size = size(&(form.write)(&Table::parse(&csv)));
-        // On a probe of narrow XML, templates come so close to fields that they may win.
-        assert!(100 * size <= 120 * as_csv, "{}: {size} against {as_csv}", form.name);
+        assert!(100 * size <= 115 * as_csv, "{}: {size} against {as_csv}", form.name);
     }
 }
 

@@ -27,6 +27,10 @@ const SHORT_UNIT: usize = 2 * FINAL;
 const CHEAP_UNIT: usize = 1 << 20;
 const CLOSE: u64 = 105;
 
+/// The same for fields behind templates, at any length. A probe of a table with much markup has too
+/// few rows to repay its columns, and fields have won XML and drawings from nearly this far behind.
+const CLOSE_FOR_FIELDS: u64 = 125;
+
 /// The percentage of the smallest size in the heat with which an alphabet stays in. Those that
 /// copy gain more in a long unit than the others do.
 const MARGIN_IF_COPYING: u64 = 140;
@@ -134,7 +138,7 @@ impl Race<'_> {
         let is_repeats = |placing: &&Placing| self.alphabet_of(placing) == Some(Repeats);
         let repeats = last_round.iter().chain(&heat).find(is_repeats);
         Outcome {
-            finalists: indices(&last_round[..self.count_finalists(&last_round, length)]),
+            finalists: self.finalists(&last_round, length),
             byes,
             size_as_repeats: repeats.map_or(length, |placing| placing.size),
         }
@@ -177,7 +181,11 @@ impl Race<'_> {
             // Words gain more with length than those that copy do, as every book has shown.
             let is_beaten = copies_far && self.alphabet_of(&heat[0]) == Some(Words);
             let margin = if copies_far { MARGIN_IF_COPYING } else { MARGIN };
-            rival.size < length && !is_beaten && is_within(margin, rival.size, heat[0].size)
+            // The heat underrates a table most, and the top levels have the time to code any.
+            let is_exempt =
+                self.last_round == LastRound::Full && self.alphabet_of(rival) == Some(Fields);
+            let is_near = is_exempt || is_within(margin, rival.size, heat[0].size);
+            rival.size < length && !is_beaten && is_near
         };
         let rivals = heat[1..].iter().filter(stays_in);
         let most = if self.last_round == LastRound::Full { heat.len() } else { MOST_SURVIVORS };
@@ -192,14 +200,22 @@ impl Race<'_> {
             && self.alphabet_of(&survivors[0]) != Some(Words)
     }
 
-    /// How many of those with these `placings` code a unit of this `length` in full.
-    fn count_finalists(&self, placings: &[Placing], length: usize) -> usize {
-        let is_close = |placing: &&Placing| is_within(CLOSE, placing.size, placings[0].size);
-        match (self.last_round, length) {
-            (LastRound::Full, _) | (LastRound::Final, ..SHORT_UNIT) => placings.len(),
-            (LastRound::Final, ..CHEAP_UNIT) => placings.iter().take_while(is_close).count(),
-            _ => 1,
-        }
+    /// Which of those with these `placings` code a unit of this `length` in full.
+    fn finalists(&self, placings: &[Placing], length: usize) -> Vec<usize> {
+        let leader = &placings[0];
+        let is_near = |percent, rival: &Placing| is_within(percent, rival.size, leader.size);
+        let may_win = |rival: &&Placing| match (self.last_round, length) {
+            (LastRound::Heat, _) => false,
+            (LastRound::Full, _) | (LastRound::Final, ..SHORT_UNIT) => true,
+            _ if [leader, rival].map(|it| self.alphabet_of(it))
+                == [Some(Templates), Some(Fields)] =>
+            {
+                is_near(CLOSE_FOR_FIELDS, rival)
+            }
+            (LastRound::Final, _) => length < CHEAP_UNIT && is_near(CLOSE, rival),
+        };
+        let rivals = placings[1..].iter().filter(may_win);
+        placings[..1].iter().chain(rivals).map(|placing| placing.index).collect()
     }
 }
 
