@@ -54,7 +54,11 @@ impl Pieces {
         if is_whole_stream && data.len() <= MAX_PIECE_LENGTH {
             return self.write_short_stream(data, to_beat, writer);
         }
-        self.write_in_series(data, open, to_beat, writer)
+        let open = open.filter(|series| series.has_room(data.len()));
+        // The record that begins a series is repaid by later pieces, if any follow.
+        let goes_on = open.is_some() && self.is_written;
+        let unrepaid = if is_last && !goes_on { Draft::USUAL_OVERHEAD } else { 0 };
+        self.write_in_series(data, open, to_beat.saturating_sub(unrepaid), writer)
     }
 
     fn write_short_stream(
@@ -81,7 +85,7 @@ impl Pieces {
         Ok(wins)
     }
 
-    /// Goes on with the `open` series if that has room for `data`, or else begins one.
+    /// Goes on with the `open` series, or else begins one.
     fn write_in_series(
         &mut self,
         data: &[u8],
@@ -89,7 +93,6 @@ impl Pieces {
         to_beat: usize,
         writer: &mut Writer<impl Write>,
     ) -> Result<bool> {
-        let open = open.filter(|series| series.has_room(data.len()));
         let mut is_new = open.is_none();
         let mut series = open.unwrap_or_else(|| self.begin_series());
         let mut pieces = encode(&mut series, data);
