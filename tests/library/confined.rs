@@ -1,4 +1,4 @@
-//! Tests that run in a process of their own, under a limit or on the portable path.
+//! Tests that run in a process of their own, under a limit and on each CPU path.
 //!
 //! The path is chosen once in a process. Only x86-64 has two paths, and
 //! not every system can limit address space.
@@ -12,20 +12,33 @@ use std::process::Command;
 use crate::data::{self, MIB};
 
 /// The parts of their names that pick the tests.
-const TESTS: [&str; 6] = [
+const TESTS: [&str; 10] = [
     "damage::every_",
     "forgery::",
     "golden::",
     "limits::",
     "repeats::a_repeat_stays",
     "fields::a_table_cannot",
+    "filters::",
+    "pieces::both_decoders_agree",
+    "pieces::every_",
+    "ranks::forged",
 ];
 
 #[test]
 fn damage_is_refused_on_the_portable_path_within_512_mib() {
+    run_within_512_mib("portable");
+}
+
+#[test]
+fn damage_is_refused_on_the_fastest_path_within_512_mib() {
+    run_within_512_mib("avx2");
+}
+
+fn run_within_512_mib(cpu_path: &str) {
     let mut command = Command::new("sh");
     command.args(["-c", r#"ulimit -v 524288 && exec "$0" --test-threads=1 "$@""#]);
-    command.arg(env::current_exe().unwrap()).args(TESTS).env("HUFF_CPU", "portable");
+    command.arg(env::current_exe().unwrap()).args(TESTS).env("HUFF_CPU", cpu_path);
     // glibc would set 64 MiB aside for each thread. The command turns that off too.
     let output = command.env("MALLOC_ARENA_MAX", "1").output().unwrap();
     let report = String::from_utf8_lossy(&output.stdout);

@@ -74,8 +74,10 @@ fn every_cut_and_bit_flip_in_a_joined_stream_is_reported() {
 
 #[test]
 fn every_cut_and_bit_flip_in_a_dictionary_is_reported() {
-    for alphabet in [Alphabet::Bytes, Alphabet::Words, Alphabet::Phrases] {
-        let file = samples::train(alphabet, &data::log(1, 3000)).as_bytes().to_vec();
+    let vocabularies = [Alphabet::Bytes, Alphabet::Words, Alphabet::Phrases]
+        .map(|alphabet| samples::train(alphabet, &data::log(1, 3000)));
+    for dictionary in vocabularies.iter().chain([&*samples::HISTORY]) {
+        let file = dictionary.as_bytes().to_vec();
         let cuts = (0..file.len()).map(|cut| file[..cut].to_vec());
         let flips = (0..8 * file.len()).map(|bit| flipped(&file, bit));
         for damaged in cuts.chain(flips).chain([join![file, [0]]]) {

@@ -11,6 +11,7 @@ pub const MARKER: &[u8] = b"\xf9\xc1";
 pub const END: u8 = 0;
 pub const ORIGIN: u8 = 1;
 pub const SEGMENT_HEADER: u8 = 2;
+pub const SERIES: u8 = 3;
 pub const STORED: u8 = 16;
 pub const RUN: u8 = 17;
 pub const BYTES: u8 = 18;

@@ -1,15 +1,17 @@
 //! Records with wrong contents under right checks, which is what gets past the first defence and
 //! into the parsers and kernels.
 
+use std::collections::BTreeSet;
 use std::io::{self, Cursor, Read};
 
-use huff::{Dictionary, Error};
+use huff::{Decompressor, Dictionary, Error};
 
-use crate::data::MIB;
+use crate::check::level;
+use crate::data::{self, MIB};
 use crate::forge::*;
 use crate::reference::{self, Fault};
 use crate::rules::by_reference;
-use crate::samples::{self, DICTIONARY as TRAINED, Sample, decompressor};
+use crate::samples::{self, DICTIONARY as TRAINED, HISTORY, Sample, decompressor};
 
 /// `body` with each bit flipped, each byte at its highest, and cut at each byte.
 fn changes(body: &[u8]) -> impl Iterator<Item = Vec<u8>> {
@@ -79,6 +81,40 @@ fn both_decoders_judge_a_forged_dictionary_alike() {
 }
 
 #[test]
+fn both_decoders_judge_a_forged_history_alike_and_one_that_passes_works() {
+    let (file, line) = (HISTORY.as_bytes(), data::server_log(1, 200));
+    let mut verdicts = BTreeSet::new();
+    for contents in changes(&file[5..file.len() - 4]).step_by(5) {
+        let file = dictionary_file(2, &contents);
+        let (real, plain) = (Dictionary::from_bytes(&file), reference::Dictionary::parse(&file));
+        assert_eq!(real.is_ok(), plain.is_ok(), "{contents:x?}");
+        verdicts.insert(real.is_ok());
+        if let (Ok(real), Ok(plain)) = (real, plain) {
+            let stream = level(6).dictionary(&real).verify(true).compress(&line);
+            assert_eq!(reference::decode(&stream, Some(&plain)).unwrap().data, line);
+        }
+    }
+    assert_eq!(verdicts.len(), 2);
+}
+
+#[test]
+fn both_decoders_judge_a_forged_piece_with_a_history_alike() {
+    let plain = reference::Dictionary::parse(HISTORY.as_bytes()).unwrap();
+    let decompressor = Decompressor::new().dictionary(&HISTORY);
+    let stream = level(6).dictionary(&HISTORY).compress(&data::server_log(1, 600));
+    let (header, piece) = stream[..stream.len() - 4].split_at(10);
+    let mut verdicts = BTreeSet::new();
+    for piece in changes(piece) {
+        let checked = join![header, piece];
+        let file = join![checked, crc32fast::hash(&checked).to_le_bytes()];
+        let expected = reference::decode(&file, Some(&plain)).map(|decoded| decoded.data).ok();
+        assert_eq!(decompressor.decompress(&file).ok(), expected, "{piece:x?}");
+        verdicts.insert(expected.is_some());
+    }
+    assert_eq!(verdicts.len(), 2);
+}
+
+#[test]
 fn tiny_blocks_that_claim_all_that_the_limits_allow_are_refused() {
     let run = |byte: u8| [1, byte];
     let repeats = join![[0], join![varint(4 * MIB), run(0)].repeat(5), [0]];
@@ -89,8 +125,19 @@ fn tiny_blocks_that_claim_all_that_the_limits_allow_are_refused() {
     // The most lines, as one template that is all marks.
     let marks = join![b",", [0, 0], run(0), varint(16 * MIB), [0], run(0xff)];
     let templates = join![varint(MIB / 2), [2, 1, 0], marks];
-    for (kind, payload) in [(REPEATS, repeats), (FIELDS, fields), (TEMPLATES, templates)] {
-        let file = stream(&vec![Record::coded(kind, &vec![0; 4 * MIB], &payload); 2000]);
+    // The longest lanes, and then runs of one byte that fill the block.
+    let lanes = join![varint(8 * MIB), run(0), [0; 36]];
+    let ranks = join![[1; 16], [0, 0], lanes];
+    let blocks = [
+        (FILTERED_REPEATS, join![[0], repeats]),
+        (REPEATS, repeats),
+        (FIELDS, fields),
+        (TEMPLATES, templates),
+        (RANKS, ranks),
+    ];
+    for (kind, payload) in blocks {
+        let file =
+            stream_with(VERSION_4, &vec![Record::coded(kind, &vec![0; 4 * MIB], &payload); 2000]);
         let result = decompressor().threads(2).copy(&file[..], io::sink());
         assert!(matches!(result, Err(Error::Damaged { block: Some(1), .. })), "{result:?}");
     }

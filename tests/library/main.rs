@@ -15,6 +15,7 @@ mod samples;
 
 mod adapters;
 mod alphabets;
+mod any_pieces;
 mod choice;
 mod confined;
 mod damage;

@@ -3,12 +3,13 @@
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 use huff::BlockKind::{self, Coded};
-use huff::{Alphabet, Compressor, Decompressor, Dictionary, Error, Trainer};
+use huff::{Alphabet, Compressor, Decompressor, Dictionary, Error};
 
 use crate::check::{assert_same, kinds, level, round_trip};
 use crate::data::{self, MIB, Rng, Series};
 use crate::forge::{self, flipped, join};
 use crate::reference;
+use crate::samples::train_any;
 
 fn lines(log: &[u8]) -> impl Iterator<Item = &[u8]> {
     log.split_inclusive(|&byte| byte == b'\n')
@@ -25,12 +26,6 @@ fn flushed<'a>(
         ends.push(encoder.get_ref().len());
     }
     (encoder.finish().unwrap(), ends)
-}
-
-fn train(sample: &[u8]) -> Dictionary {
-    let mut trainer = Trainer::new();
-    trainer.add(sample).unwrap();
-    trainer.finish().unwrap()
 }
 
 fn version(dictionary: &Dictionary) -> u8 {
@@ -178,7 +173,7 @@ fn a_piece_or_a_series_beyond_its_limit_is_refused() {
     assert!(huff::decompress(&short_stream(16_383, &[0; 16_383])).is_ok());
     assert!(huff::decompress(&short_stream(16_384, &[0; 16_384])).is_err());
 
-    let mut stream = join![b"\x89HUF\x04\x00", forge::Record::new(3, []).frame(0)];
+    let mut stream = join![b"\x89HUF\x04\x00", forge::Record::new(forge::SERIES, []).frame(0)];
     for _ in 0..MIB / 8192 + 1 {
         let piece = join![forge::varint(8192), forge::sized(&[0; 8192])];
         let before = u32::from_le_bytes(*stream.last_chunk().unwrap());
@@ -193,8 +188,8 @@ fn a_piece_or_a_series_beyond_its_limit_is_refused() {
 
 #[test]
 fn training_keeps_a_history_for_a_log_and_phrases_for_prose() {
-    assert_eq!(version(&train(&data::prose(1, MIB))), 1);
-    let dictionary = train(&data::server_log(1, 60_000));
+    assert_eq!(version(&train_any(&data::prose(1, MIB))), 1);
+    let dictionary = train_any(&data::server_log(1, 60_000));
     assert_eq!(version(&dictionary), 2);
 
     let plain = reference::Dictionary::parse(dictionary.as_bytes()).unwrap();
@@ -214,7 +209,7 @@ fn training_keeps_a_history_for_a_log_and_phrases_for_prose() {
 
 #[test]
 fn recovering_with_another_history_gives_no_wrong_byte() {
-    let [right, wrong] = [1, 2].map(|seed| train(&data::server_log(seed, 20_000)));
+    let [right, wrong] = [1, 2].map(|seed| train_any(&data::server_log(seed, 20_000)));
     let (stream, _) = flushed(&level(6).dictionary(&right), lines(&data::server_log(3, 2000)));
     for stream in [stream.clone(), flipped(&stream, 3)] {
         let mut saved = Vec::new();
@@ -226,7 +221,7 @@ fn recovering_with_another_history_gives_no_wrong_byte() {
 #[test]
 fn every_flipped_bit_and_every_cut_is_reported_and_gives_no_wrong_byte() {
     let log = data::server_log(1, 300);
-    let dictionary = train(&data::server_log(2, 2000));
+    let dictionary = train_any(&data::server_log(2, 2000));
     let decompressor = Decompressor::new().dictionary(&dictionary);
     for compressor in [level(6), level(6).rsyncable(true), level(6).dictionary(&dictionary)] {
         for stream in [compressor.compress(&log), flushed(&compressor, lines(&log)).0] {
@@ -238,5 +233,20 @@ fn every_flipped_bit_and_every_cut_is_reported_and_gives_no_wrong_byte() {
                 assert!(log.starts_with(&output) && log.starts_with(&saved));
             }
         }
+    }
+}
+
+#[test]
+fn a_series_that_begins_with_the_last_piece_has_to_repay_its_record() {
+    let long = data::random(1, 100_000);
+    for length in [1, 30, 300] {
+        let last = data::random(2, length);
+        let [size, without_pieces] = [level(6), level(1)].map(|compressor| {
+            let mut encoder = compressor.encoder(Vec::new());
+            encoder.write_all(&long).and_then(|()| encoder.flush()).unwrap();
+            encoder.write_all(&last).unwrap();
+            encoder.finish().unwrap().len()
+        });
+        assert!(size <= without_pieces, "{length} bytes: {size} against {without_pieces}");
     }
 }

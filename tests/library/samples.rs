@@ -13,11 +13,25 @@ use crate::reference;
 pub static DICTIONARY: LazyLock<Dictionary> =
     LazyLock::new(|| train(Alphabet::Phrases, &data::prose(100, 6000)));
 
+/// A dictionary that holds a text to copy from.
+pub static HISTORY: LazyLock<Dictionary> = LazyLock::new(|| {
+    let dictionary = train_any(&data::server_log(100, 2000));
+    assert_eq!(dictionary.as_bytes()[4], 2);
+    dictionary
+});
+
 pub static REFERENCE_DICTIONARY: LazyLock<reference::Dictionary> =
     LazyLock::new(|| reference::Dictionary::parse(DICTIONARY.as_bytes()).unwrap());
 
 pub fn train(alphabet: Alphabet, sample: &[u8]) -> Dictionary {
     let mut trainer = Trainer::new().alphabet(alphabet);
+    trainer.add(sample).unwrap();
+    trainer.finish().unwrap()
+}
+
+/// Trains the kind of dictionary that suits the `sample`.
+pub fn train_any(sample: &[u8]) -> Dictionary {
+    let mut trainer = Trainer::new();
     trainer.add(sample).unwrap();
     trainer.finish().unwrap()
 }

@@ -2,19 +2,20 @@
 //!
 //! Each test also looks into the stream, to show that its input did meet the limit. Some limits are
 //! out of the compressor's reach: the body of a short block or of any other record, the size of a
-//! dictionary, and the text of a table. The reference decoder checks those on every stream here.
+//! dictionary, the text of a table, and the lanes of ranks.
+//! The reference decoder checks those on every stream here.
 
 use std::io::Write;
 
-use huff::Alphabet::{Bytes, Fields, Phrases, Repeats, Words};
+use huff::Alphabet::{Bytes, Fields, Phrases, Ranks, Repeats, Words};
 use huff::{Alphabet, Compressor, Dictionary, Origin};
 
 use crate::awkward::file_of;
 use crate::check::{assert_same, level, only, round_trip};
-use crate::data::{self, BLOCK, MIB};
-use crate::forge::{self, FIELDS, REPEATS, Record, join};
+use crate::data::{self, BLOCK, KIB, MIB, Processor};
+use crate::forge::{self, FIELDS, FILTERED_REPEATS, REPEATS, Record, join};
 use crate::reference::{self, Decoded};
-use crate::samples::{self, DICTIONARY};
+use crate::samples::{self, DICTIONARY, Sample};
 
 const LONG_BLOCK: usize = 4 * MIB;
 const MAX_ENTRIES: usize = 131_072;
@@ -63,6 +64,68 @@ fn a_block_is_cut_after_256_kib() {
 fn a_long_block_is_cut_after_4_mib() {
     assert_cut_at(LONG_BLOCK, &longest(Repeats), even_lines);
     assert_cut_at(LONG_BLOCK, &longest(Fields), even_lines);
+    assert_cut_at(LONG_BLOCK, &longest(Ranks), even_lines);
+}
+
+#[test]
+fn a_filtered_block_has_up_to_4_mib() {
+    for length in around(LONG_BLOCK) {
+        let mut code = data::machine_code(Processor::X86, length);
+        // A line end keeps each block at its full length.
+        code.chunks_exact_mut(BLOCK).for_each(|block| block[BLOCK - 1] = b'\n');
+        let (blocks, _) = written(&longest(Repeats), &code);
+        assert!(blocks.iter().all(|block| block.kind == FILTERED_REPEATS));
+        assert_eq!(blocks.len() == 1, length <= LONG_BLOCK, "{length} bytes");
+    }
+}
+
+#[test]
+fn a_short_stream_has_up_to_16383_bytes() {
+    for length in around(16_383) {
+        let noise = data::random(1, length);
+        let decoded = reference::decode(&round_trip(&level(6), &noise), None).unwrap();
+        assert_eq!(decoded.features.contains("short stream"), length <= 16_383, "{length} bytes");
+    }
+}
+
+/// Writes `data` with a flush after every page, and returns the number of series that takes.
+fn count_series(data: &[u8], dictionary: Option<&Dictionary>) -> usize {
+    let compressor = dictionary.map_or(level(6), |dictionary| level(6).dictionary(dictionary));
+    let stream = Sample::in_pieces("pages", &compressor, data.to_vec(), KIB).stream;
+    let plain = dictionary.map(|it| reference::Dictionary::parse(it.as_bytes()).unwrap());
+    assert_same(&reference::decode(&stream, plain.as_ref()).unwrap().data, data, "reference");
+    memchr::memmem::find_iter(&stream, &join![forge::MARKER, [forge::SERIES]]).count()
+}
+
+#[test]
+fn a_series_ends_after_1_mib() {
+    for length in around(MIB) {
+        assert_eq!(
+            count_series(&data::server_log(2, length), None),
+            length.div_ceil(MIB),
+            "{length} bytes"
+        );
+    }
+}
+
+#[test]
+fn a_history_of_512_kib_leaves_a_series_the_rest_of_its_mib() {
+    let text = data::server_log(1, 512 * KIB);
+    let file =
+        |text: &[u8]| forge::dictionary_file(2, &join![[1; 2 * 292 + 53], forge::sized(text)]);
+    assert!(Dictionary::from_bytes(&file(&join![text, [0]])).is_err());
+    let dictionary = Dictionary::from_bytes(&file(&text)).unwrap();
+    for length in around(512 * KIB) {
+        let series = count_series(&data::server_log(2, length), Some(&dictionary));
+        assert_eq!(series, length.div_ceil(512 * KIB), "{length} bytes");
+    }
+}
+
+#[test]
+fn a_history_from_more_samples_than_it_can_hold_is_within_its_limits() {
+    let dictionary = samples::train_any(&data::server_log(1, 3 * MIB));
+    assert_eq!(dictionary.as_bytes()[4], 2);
+    assert!(reference::Dictionary::parse(dictionary.as_bytes()).is_ok());
 }
 
 #[test]
