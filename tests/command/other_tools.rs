@@ -4,6 +4,10 @@ use crate::sandbox::Sandbox;
 
 const MANUAL: &str = include_str!("../../man/huff.1");
 
+/// Puts `huffcat` on the path, and the home folder in the sandbox.
+const WITH_HUFFCAT: &str = r#"export HOME=$PWD PATH=$PWD/bin:$PATH; mkdir -p bin
+    printf '#!/bin/sh\nexec huff -dc "$@"' > bin/huffcat; chmod +x bin/huffcat"#;
+
 #[test]
 fn the_recipes_of_the_manual_work() {
     for (tool, then, expected) in [
@@ -17,10 +21,40 @@ fn the_recipes_of_the_manual_work() {
         let has_word = |line: &&str| line.split(' ').any(|it| it == word) && line.contains("huff");
         let recipe = MANUAL.lines().find(has_word).unwrap().replace("\\e", "\\");
         if sandbox.has(tool) {
-            let set_up = "export HOME=$PWD PATH=$PWD/bin:$PATH; mkdir bin
-                          printf '#!/bin/sh\\nexec huff -dc \"$@\"' > bin/huffcat; chmod +x bin/huffcat
-                          echo old | huff > old.huf; echo a timeout > new; huff -k new";
-            assert_eq!(sandbox.ok(&format!("{set_up}; {recipe}{then}")), expected, "{recipe}");
+            let files = "echo old | huff > old.huf; echo a timeout > new; huff -k new";
+            let output = sandbox.ok(&format!("{WITH_HUFFCAT}; {files}; {recipe}{then}"));
+            assert_eq!(output, expected, "{recipe}");
         }
+    }
+}
+
+/// The first line of the manual that has these `words`.
+fn recipe_with(words: &str) -> &'static str {
+    MANUAL.lines().find(|line| line.contains(words)).unwrap()
+}
+
+const MAKE_TABLE: &str = r#"printf 'name,count\n"a,b",1\nc,2\n' > table; huff -k table"#;
+
+#[test]
+fn a_table_is_loaded_into_sqlite() {
+    let (sandbox, recipe) = (Sandbox::new(), recipe_with("| sqlite3"));
+    if sandbox.has("sqlite3") {
+        let query = "sqlite3 my.db 'select min(name), sum(count) from t'";
+        assert_eq!(
+            sandbox.ok(&format!("{WITH_HUFFCAT}; {MAKE_TABLE}; {recipe} && {query}")),
+            "a,b|3\n"
+        );
+    }
+}
+
+#[test]
+fn python_gets_the_data_or_an_exception() {
+    let (sandbox, recipe) = (Sandbox::new(), recipe_with("subprocess."));
+    if sandbox.has("python3") {
+        sandbox
+            .write("read.py", format!("import subprocess\n{recipe}\nprint(data.decode(), end='')"));
+        sandbox.ok(&format!("{WITH_HUFFCAT}; {MAKE_TABLE}; python3 read.py | cmp - table"));
+        let cut = format!("{WITH_HUFFCAT}; huff < table | head -c 20 > table.huf; python3 read.py");
+        sandbox.run(&cut).exits(1).saying("CalledProcessError");
     }
 }
