@@ -38,8 +38,8 @@
 //! Its mirror is `parse` in `format/lane.rs`, with the table of `kernel/bits/byte_decoder.rs`.
 //!
 //! All else is around those two. `compress/mod.rs` spools the input, hands it over a segment at a
-//! time, and keeps the threads busy. The other alphabets turn data into lanes of bytes or entries of
-//! a vocabulary, and code those in the same way.
+//! time, and keeps the threads busy. The other alphabets turn data into lanes of bytes or entries
+//! of a vocabulary, and code those in the same way.
 //!
 //! # A map of the source
 //!

@@ -31,7 +31,8 @@ pub enum BlockKind {
     Stored,
     /// As one byte and the number of times that it is repeated.
     Run,
-    /// With a Huffman code for this alphabet.
+    /// With a Huffman code for this alphabet. The pieces of a short or flushed stream count as
+    /// [`Alphabet::Repeats`], unless they are stored or use a dictionary.
     Coded(Alphabet),
     /// With the help of a [`Dictionary`](crate::Dictionary).
     Dictionary,

@@ -66,9 +66,8 @@ const BEST: Effort = Effort { blocks: 16, is_exhaustive: true, ..DEFAULT.effort 
 const DEFAULT: Level = level(USUAL, Final, 8, lazy(17, 8, 1, 32, 4));
 
 /// A greedy search has the bits of its table, and whether there is a second for long repeats. A
-/// lazy one has those bits, the ways in a row, the lazy depth, the nice length,
-/// and how many positions within a repeat it enters. The effort of level 1 serves only a forced
-/// alphabet.
+/// lazy one has those bits, the ways in a row, the lazy depth, the nice length, and how many
+/// positions within a repeat it enters. The effort of level 1 serves only a forced alphabet.
 const LEVELS: [Level; 9] = [
     level(&[Bytes], Heat, 4, greedy(14, false)),
     level(QUICK, Heat, 4, greedy(14, false)),

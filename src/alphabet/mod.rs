@@ -4,9 +4,10 @@
 //! says which of them a level tries, and the [`chooser`] races them on each segment.
 //!
 //! Underneath there are only two ways to code. [`bytes`] are coded as a lane, and [`numbers`],
-//! [`repeats`], [`ranks`] and the [`columns`] of [`fields`] and [`templates`] as several. [`chars`],
-//! [`words`], [`phrases`] and a [`dictionary`] are entries of a [`vocabulary`], and differ only in
-//! how that is found. Data that is too short for either is coded against a [`history`].
+//! [`repeats`], [`ranks`] and the [`columns`] of [`fields`] and [`templates`] as several.
+//! [`chars`], [`words`], [`phrases`] and a [`dictionary`] are entries of a [`vocabulary`], and
+//! differ only in how that is found. Data that is too short for either is coded against a
+//! [`history`].
 
 pub(crate) mod bytes;
 mod chars;

@@ -9,8 +9,8 @@ use crate::format::record::Kind;
 /// What counts as a symbol.
 ///
 /// Every alphabet can code any input. Left to itself, a
-/// [`Compressor`](crate::Compressor) has each code a probe of the input, and
-/// takes the one that codes it smallest.
+/// [`Compressor`](crate::Compressor) tries those of its level, most of them on a probe
+/// of the input, and takes the smallest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Alphabet {
@@ -27,8 +27,9 @@ pub enum Alphabet {
     /// Any frequent strings of bytes, learned from the input. This is the slowest
     /// to compress, and as fast as words to decompress.
     Phrases,
-    /// Bytes, and repeats of so many bytes from so far back. This suits source code,
-    /// programs and most other data.
+    /// Bytes, and repeats of so many bytes from so far back. This suits source code, programs and
+    /// most other data. Calls in x86 and ARM64 code are filtered first (BCJ) where that pays, as
+    /// they are for ranks.
     Repeats,
     /// The values in the columns of a table, such as CSV, a SQL dump, an array of JSON objects, a
     /// web log or FASTQ. Each column is coded in its own way.

@@ -14,7 +14,8 @@ pub(crate) use canonical::{Canonical, MAX_LENGTH, codewords, is_complete};
 pub(crate) use cost::{BIT, ByteCost, coded_bits, estimate_bits, log2, weighted_log2};
 pub(crate) use tree::Tree;
 
-/// The codeword lengths of the best prefix code for `counts` that has none longer than `limit` bits.
+/// The codeword lengths of the best prefix code for `counts` that has none longer than `limit`
+/// bits.
 pub(crate) fn lengths<C: Copy + Into<u64>>(counts: &[C], limit: u8) -> Vec<u8> {
     Tree::new(counts).lengths(limit)
 }

@@ -91,8 +91,8 @@ impl Compressor {
 
     /// Sets how hard to try. Level 1 codes bytes. Levels 2 and 3 also try numbers, words, chars and
     /// repeats, and from 4 on fields and templates; each searches harder for repeats. Level 8 adds
-    /// ranks, which are slower to decompress too. Level 9 finds the cheapest repeats, and also tries
-    /// phrases. Lower levels count as 1, and higher ones as 9.
+    /// ranks, which are slower to decompress too. Level 9 finds the cheapest repeats, and also
+    /// tries phrases. Lower levels count as 1, and higher ones as 9.
     #[must_use]
     pub fn level(self, level: u32) -> Self {
         Self { level, ..self }
@@ -136,6 +136,7 @@ impl Compressor {
     }
 
     /// Codes with `dictionary` wherever that is smaller than the level or the alphabet makes it.
+    /// One that holds a history helps only an input, or a flushed part of one, of up to 64 KiB.
     /// Decompressing may need the dictionary even where it was of no use.
     #[must_use]
     pub fn dictionary(self, dictionary: &Dictionary) -> Self {
@@ -183,8 +184,8 @@ impl Compressor {
     ///
     /// # Errors
     /// [`Error::Read`], [`Error::Write`], [`Error::Spool`] and [`Error::NotVerified`]. With several
-    /// threads, a read that is under way is waited for before an error is returned. A reader can end
-    /// that wait by failing with [`Interrupted`](std::io::ErrorKind::Interrupted) now and then.
+    /// threads, a read that is under way is waited for before an error is returned. A reader can
+    /// end that wait by failing with [`Interrupted`](std::io::ErrorKind::Interrupted) now and then.
     pub fn copy(&self, input: impl Read + Send, output: impl Write) -> Result<Summary> {
         let mut writer = self.writer(output);
         self.code_all(Spooler::new(input, || self.spool()), &mut writer)?;

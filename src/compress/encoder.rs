@@ -97,7 +97,7 @@ impl<W: Write> Encoder<W> {
     /// Codes what is pending, ends the stream, and returns the flushed writer.
     ///
     /// # Errors
-    /// [`Error::Write`] and [`Error::Spool`].
+    /// [`Error::Write`], [`Error::Spool`] and [`Error::NotVerified`].
     pub fn finish(mut self) -> Result<W> {
         self.try_finish()?;
         Ok(self.into_inner())

@@ -5,10 +5,9 @@
 //! ```
 //!
 //! A [`feed`] puts piped input into a [`spool`]; a file is its own [`source`]. Either is [`cut`]
-//! into segments. The [`counter`] goes over the blocks of each [`segment`] and builds their codes, and
-//! the [`writer`] frames the header and the payload. A short segment may become [`pieces`] instead.
-//! [`compressor`] holds the settings, and
-//! [`encoder`] offers them as a `Write`.
+//! into segments. The [`counter`] goes over the blocks of each [`segment`] and builds their codes,
+//! and the [`writer`] frames the header and the payload. A short segment may become [`pieces`]
+//! instead. [`compressor`] holds the settings, and [`encoder`] offers them as a `Write`.
 //!
 //! All threads share each step. But some work cannot be split, such as reading a pipe or building
 //! a vocabulary, so two segments are under way at a time.

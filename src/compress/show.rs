@@ -11,7 +11,8 @@ use crate::{Alphabet, Error, Result};
 
 impl Alphabet {
     /// Cuts all of `input` into this alphabet's symbols as the compressor does,
-    /// and calls `visit` with the lane and the bytes of each, in order.
+    /// and calls `visit` with the lane and the bytes of each, in order. Machine code is shown
+    /// without the call filter.
     ///
     /// The lane is 0 in an alphabet with one code. With [`Numbers`](Self::Numbers) a symbol is one
     /// byte of a transformed value, and its lane says which, from 0 for the least

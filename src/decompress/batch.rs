@@ -17,7 +17,7 @@ use crate::{Error, Result};
 const WORTH_HANDING_OVER: usize = 16 << 10;
 
 /// Tiny blocks are gathered up to this much data, to be written at once.
-const ENOUGH: usize = 64 << 10;
+const GATHERED_LENGTH: usize = 64 << 10;
 
 /// Some data on its way out, and the buffers that it needs.
 #[derive(Default)]
@@ -59,7 +59,7 @@ impl Batch {
 
     fn gather(&mut self, reader: &mut Reader<impl Read>) -> Result<()> {
         let mut decoder = BlockDecoder::default();
-        while self.verified == 0 || self.verified < ENOUGH && reader.is_ready() {
+        while self.verified == 0 || self.verified < GATHERED_LENGTH && reader.is_ready() {
             match reader.step()? {
                 Step::Block(block, body) if block.length < WORTH_HANDING_OVER => {
                     block.decode(

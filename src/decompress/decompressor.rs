@@ -150,7 +150,8 @@ impl Decompressor {
 
     /// Like [`copy`](Self::copy), but goes on after damage with the next block that
     /// is sound, and tells `on_loss` what is missing. Nothing takes its place in
-    /// the output. Each loss is told before any data after it is written.
+    /// the output. Each loss is told before any data after it is written. Damage to a short piece
+    /// of a flushed stream takes up to 1 MiB of those after it along.
     ///
     /// ```
     /// let mut packed = huff::compress(&[b'a'; 600_000]);

@@ -18,8 +18,8 @@ pub struct Loss {
     /// The offset after the last, which is `start` if the damage hit no data.
     /// `None` if the stream does not tell, as when it is cut short or rsyncable.
     pub end: Option<u64>,
-    /// The bytes of compressed input that were passed over. `end` rests on what the stream claims, so
-    /// hold it against these before filling the gap.
+    /// The bytes of compressed input that were passed over. `end` rests on what the stream claims,
+    /// so hold it against these before filling the gap.
     pub skipped: u64,
     /// The first thing that was found wrong there.
     pub cause: Error,

@@ -88,7 +88,8 @@ impl<R: Read + Seek> Skipper<R> {
         self.catch_up()
     }
 
-    /// Puts the reader in the state that it had at `checkpoint`, but for what is due from the input.
+    /// Puts the reader in the state that it had at `checkpoint`, but for what is due from the
+    /// input.
     fn restore(&mut self, checkpoint: Checkpoint) {
         let reader = &mut self.reader;
         if checkpoint.segment != reader.segment.offset {

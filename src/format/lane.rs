@@ -1,8 +1,8 @@
 //! A lane: a string of bytes, cut into spans that are each coded their own way.
 //!
-//! A block of bytes is one lane, a block of numbers has one per byte of a value,
-//! and a vocabulary has one per field.
+//! A block of bytes is one lane. Numbers, repeats, ranks, columns and a vocabulary have several.
 
+use super::buffer::room;
 use super::code_table;
 use super::span::{
     MODE_BITS, OWN_CODE, RUN, SHARED_CODE, STORED, Span, decoder_for, parse_payload,
@@ -55,8 +55,8 @@ pub(super) enum Context<'a> {
     Vocabulary,
 }
 
-/// Decodes spans until `lane` is full. This is the mirror of `alphabet::bytes::encode`, and all that
-/// it takes to read a block of `huff -1`.
+/// Decodes spans until `lane` is full. This is the mirror of `alphabet::bytes::encode`, and all
+/// that it takes to read a block of `huff -1`.
 pub(super) fn parse(
     unread: &mut Unread<'_>,
     context: Context<'_>,
@@ -95,4 +95,23 @@ pub(super) fn parse(
         parse_payload(code, unread, span)?;
     }
     Ok(())
+}
+
+/// Parses `N` lanes that each follow their length, into `buffer`. They may have `most_each` bytes,
+/// and `most_in_all` together.
+pub(super) fn parse_sized<'a, const N: usize>(
+    unread: &mut Unread<'_>,
+    most_each: usize,
+    most_in_all: usize,
+    buffer: &'a mut Vec<u8>,
+) -> Parsed<[&'a [u8]; N]> {
+    let mut ranges = [const { 0..0 }; N];
+    let mut start = 0;
+    for range in &mut ranges {
+        let end = start + unread.size(most_each.min(most_in_all - start))?;
+        parse(unread, Context::Block(None), &mut room(buffer, end)[start..])?;
+        *range = start..end;
+        start = end;
+    }
+    Ok(ranges.map(|range| &buffer[range]))
 }

@@ -23,7 +23,8 @@ pub(super) const MAX_LONG_BODY_READ: usize = MAX_LONG_BLOCK - 1 + 4;
 /// vocabulary.
 pub(crate) const MAX_BODY: usize = 3 << 20;
 
-/// The most data in a piece. As a varint it takes two bytes at most, so no piece begins as a record.
+/// The most data in a piece. As a varint it takes two bytes at most, so no piece begins as a
+/// record.
 pub(crate) const MAX_PIECE_LENGTH: usize = (1 << 14) - 1;
 
 /// The most data in a series of pieces. It bounds their history, and what damage or a seek costs.

@@ -1,10 +1,9 @@
 //! The bytes of a stream, written and parsed. `man/huff.5` is the specification.
 //!
-//! A stream is a [`header`] and a series of [`record`]s. Most records are
-//! [`block`]s, which hold the data as [`lane`]s of [`span`]s or as entries of a
-//! [`vocabulary`]; what blocks share stands in a [`segment`] header before them. The [`columns`]
-//! of a table are lists of strings. Short data makes [`piece`]s.
-//! [`limits`] bounds every size.
+//! A stream is a [`header`] and then [`record`]s. Most records are [`block`]s, which hold the data
+//! as [`lane`]s of [`span`]s or as entries of a [`vocabulary`]; what blocks share stands in a
+//! [`segment`] header before them. The [`columns`] of a table are lists of strings. Short data
+//! makes [`piece`]s. [`limits`] bounds every size.
 //!
 //! Each module has the writer and the parser of its part side by side. None
 //! does I/O, and none chooses among codings beyond the cheapest for one span.

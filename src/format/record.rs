@@ -1,4 +1,4 @@
-//! The frame around everything after the stream header:
+//! The frame around everything after the stream header but pieces:
 //!
 //! ```text
 //! marker  kind  position  size  body  checksum
@@ -50,10 +50,9 @@ pub(crate) enum Kind {
 impl Kind {
     #[rustfmt::skip]
     const ALL: [Self; 18] = [
-        Self::End, Self::Origin, Self::Segment, Self::Stored, Self::Run, Self::Bytes, Self::Numbers,
-        Self::Chars, Self::Words, Self::Phrases, Self::Dictionary, Self::Repeats, Self::Fields,
-        Self::Templates, Self::Series, Self::Ranks, Self::FilteredRepeats,
-        Self::FilteredRanks,
+        Self::End, Self::Origin, Self::Segment, Self::Series, Self::Stored, Self::Run, Self::Bytes,
+        Self::Numbers, Self::Chars, Self::Words, Self::Phrases, Self::Dictionary, Self::Repeats,
+        Self::Fields, Self::Templates, Self::Ranks, Self::FilteredRepeats, Self::FilteredRanks,
     ];
 
     fn parse(byte: u8) -> Parsed<Self> {
@@ -152,8 +151,8 @@ impl Chain {
         Ok(())
     }
 
-    /// Takes the stream to be of the latest version and to have records, as its header may be damaged.
-    /// Returns whether that admits more than before.
+    /// Takes the stream to be of the latest version and to have records, as its header may be
+    /// damaged. Returns whether that admits more than before.
     pub(crate) fn admit_all(&mut self) -> bool {
         let latest = Header::default().version;
         self.header.is_short = false;

@@ -1,7 +1,6 @@
 //! Data as repeats: five lanes, and the extra bits of the distances.
 
-use crate::format::buffer::room;
-use crate::format::lane::{self, Context};
+use crate::format::lane;
 use crate::format::limits::MAX_REPEATS_LENGTH;
 use crate::format::span::Span;
 use crate::format::wire::{Unread, put_sized};
@@ -37,13 +36,7 @@ pub(in crate::format) fn parse(
     // No sequence has more in the lanes than one of three literals and two copied bytes does: six
     // bytes for five. So lanes that are longer together could not all be used up.
     let most = data.len() + data.len() / 5;
-    let mut ends = [0; 6];
-    for lane in 1..ends.len() {
-        let start = ends[lane - 1];
-        ends[lane] = start + unread.size(data.len().min(most - start))?;
-        lane::parse(unread, Context::Block(None), &mut room(buffer, ends[lane])[start..])?;
-    }
-    let lanes = std::array::from_fn(|lane| &buffer[ends[lane]..ends[lane + 1]]);
+    let lanes = lane::parse_sized(unread, data.len(), most, buffer)?;
     let [extra_bits] = unread.sized()?;
     require(copy_repeats(lanes, low_bits, extra_bits, data), "its repeats do not fit its length")
 }

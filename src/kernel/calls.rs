@@ -1,7 +1,7 @@
 //! The filter for machine code, known elsewhere as BCJ.
 //!
-//! An instruction names a function or a variable by how far away that is, so all uses of one differ.
-//! The filter adds the position of each such operand to it, and then they repeat.
+//! An instruction names a function or a variable by how far away that is, so all uses of one
+//! differ. The filter adds the position of each such operand to it, and then they repeat.
 //!
 //! Nothing is disassembled: whatever looks like such an instruction is taken for one. That is exact
 //! on any bytes, since the filter leaves alone all that it knows an instruction by.

@@ -1,11 +1,11 @@
 //! The hot loops, and the only `unsafe` code in the library.
 //!
-//! They are grouped by job, and each is written once. [`arch::dispatch`] compiles it for every
-//! CPU path and picks one at run time; the few steps that need vector instructions spelled out
-//! are in [`arch`] too. The loops that skip bounds checks stop short of the end of their
-//! buffers, and a plain twin does the rest. The tests hold every kernel, on every path, to a
-//! naive version. Two modules are no loops: threads need a [`scoped_job`] to stay from step to step, and
-//! the spool asks the [`system`] for a limit.
+//! They are grouped by job, and each is written once. [`arch::dispatch`] compiles it for every CPU
+//! path and picks one at run time; the few steps that need vector instructions spelled out are in
+//! [`arch`] too. The loops that skip bounds checks stop short of the end of their buffers, and a
+//! plain twin does the rest. The tests hold every kernel, on every path, to a naive version. Two
+//! modules are no loops: threads need a [`scoped_job`] to stay from step to step, and the spool
+//! asks the [`system`] for a limit.
 //!
 //! Bit streams are written and read most significant bit first. Everything
 //! offered here is safe to call with any data.
@@ -43,7 +43,7 @@ pub(crate) use columns::strings::{Bound, Extent, OVERSHOOT, Slot, Strings, join_
 pub(crate) use integers::{Zigzag, put_varint};
 pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
 pub(crate) use phrases::parser::{Parser, SIXTEENTHS_PER_BIT, Trail};
-pub(crate) use ranks::runs::{RANK_LANES, RankLanes, describe_run, expand_runs};
+pub(crate) use ranks::runs::{RankLanes, describe_run, expand_runs};
 pub(crate) use ranks::{BlockSorter, stretches, unsort};
 pub(crate) use repeats::copy::copy_repeats;
 pub(crate) use repeats::finder::{Finder, Search};
@@ -54,7 +54,7 @@ pub(crate) use repeats::symbols::{
     distances_of,
 };
 pub(crate) use system::file_size_limit;
-pub(crate) use templates::fill::{Piece, Pieces, fill_templates};
+pub(crate) use templates::fill::{Fragment, Fragments, fill_templates};
 pub(crate) use templates::values::{MARK, Sieve, Values};
 pub(crate) use words::boundaries::{Splitter, Symbol, for_each_symbol};
 pub(crate) use words::encoding::Encoding;

@@ -22,8 +22,8 @@ struct State {
     calls_under_way: usize,
 }
 
-/// Makes `work` a job for the time of `scope`, and then waits for the calls that are under way. It does
-/// so even if `scope` panics.
+/// Makes `work` a job for the time of `scope`, and then waits for the calls that are under way. It
+/// does so even if `scope` panics.
 pub(crate) fn with_scope<R>(work: Work<'_>, scope: impl FnOnce(&ScopedJob) -> R) -> R {
     // SAFETY: only the lifetime changes. The reference is used within a counted call alone, and the
     // guard, which cannot be leaked from here, ends all of those before `work` can go.

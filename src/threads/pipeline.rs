@@ -43,7 +43,8 @@ pub(crate) struct Stages<T, W, P> {
 /// Passes `jobs` through the `stages` until nothing is left to take, on a thread for each of the
 /// `workers`. If a step fails, the jobs before are still put out, and none after.
 ///
-/// The calling thread works alone, and does not ask for the `pool`, until a job allows reading ahead.
+/// The calling thread works alone, and does not ask for the `pool`, until a job allows reading
+/// ahead.
 pub(crate) fn run<'c, W: Send, J: Send>(
     pool: impl FnOnce() -> &'c ThreadPool,
     workers: &mut [W],

@@ -47,7 +47,8 @@ impl ThreadPool {
         self.size
     }
 
-    /// Runs `own` on this thread, while up to so many `helpers` each run `help`. A panic in `help` goes on from here, once all have ended.
+    /// Runs `own` on this thread, while up to so many `helpers` each run `help`. A panic in `help`
+    /// goes on from here, once all have ended.
     pub(crate) fn together<R>(
         &self,
         helpers: usize,
@@ -121,9 +122,9 @@ impl ThreadPool {
         let mut state = lock(&self.board.state);
         state.calls.retain(ScopedJob::is_open);
         state.calls.extend(std::iter::repeat_n(job.clone(), calls));
-        // One helper may lead a step of its own, and it shares with the caller those that one step
-        // can use.
-        let most_helpers = 1 + (self.size - 1);
+        // One step can use all threads but its caller, and one more helper may lead a step of its
+        // own.
+        let most_helpers = self.size;
         while state.free < state.calls.len() && state.helpers.len() < most_helpers {
             let board = Arc::clone(&self.board);
             let builder = thread::Builder::new().stack_size(STACK);

@@ -1,4 +1,5 @@
-//! The targets for size against rivals, the overhead of the format, and a table of sizes beside the peers.
+//! The targets for size against rivals, the overhead of the format, and a table of sizes beside the
+//! peers.
 
 use std::collections::BTreeSet;
 

@@ -105,8 +105,9 @@ impl Chooser {
         has_history || asked.is_none() && levels::alphabets(level).contains(&Alphabet::Repeats)
     }
 
-    /// Whether a segment with this `data` is left to such pieces without a race. It has to be short,
-    /// and like the text that their codes begin with: mostly plain, and not of just a few symbols.
+    /// Whether a segment with this `data` is left to such pieces without a race. It has to be
+    /// short, and like the text that their codes begin with: mostly plain, and not of just a few
+    /// symbols.
     pub(crate) fn leaves_to_pieces(&self, data: &[u8]) -> bool {
         let has_vocabulary = self.contenders.iter().any(|it| it.alphabet.is_none());
         let counts = count_bytes(data);
@@ -132,9 +133,10 @@ impl Chooser {
         let mut segment = Segment { blocks, statistics, effort: first_effort, workers };
         let length = segment.bytes(0..statistics.len()).len();
         let everyone: Vec<usize> = (0..self.contenders.len()).collect();
-        let waits = |&index: &usize| self.contenders[index].alphabet == Some(Alphabet::Phrases);
+        let is_phrases =
+            |&index: &usize| self.contenders[index].alphabet == Some(Alphabet::Phrases);
         let field: Vec<usize> =
-            everyone.iter().copied().filter(|index| !(tries_twice && waits(index))).collect();
+            everyone.iter().copied().filter(|index| !(tries_twice && is_phrases(index))).collect();
 
         let mut runs = self.find_runs(&field, &segment)?;
         segment.effort = first_effort.for_length(length);
@@ -204,7 +206,8 @@ impl Chooser {
     }
 
     /// Whether it is to code a `run` again, in every way. Only those that copy have several ways.
-    /// Phrases are what words become with more effort, and without words they need to be the favourite.
+    /// Phrases are what words become with more effort, and without words they need to be the
+    /// favourite.
     fn may_win_exhaustively(&self, index: usize, run: &Run) -> bool {
         let is_near = |alphabet: Option<Alphabet>| {
             let size = run.size_with(alphabet)?;
@@ -254,7 +257,7 @@ impl Chooser {
 /// Whether many bytes of some `blocks` are long repeats from within the reach of a long block.
 fn has_many_repeats(blocks: Range<usize>, segment: &Segment<'_>) -> bool {
     let length = segment.bytes(blocks.clone()).len();
-    let long_blocks = segment::pieces(blocks, MOST_BLOCKS);
-    let novel: usize = long_blocks.map(|piece| segment.novel_length(piece)).sum();
+    let long_blocks = segment::groups(blocks, MOST_BLOCKS);
+    let novel: usize = long_blocks.map(|group| segment.novel_length(group)).sum();
     novel < length - length / MANY_REPEATS
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use memchr::{memchr, memrchr};
 
 use crate::alphabet::coder::workers::Scratch;
-use crate::alphabet::coder::{Coder, Effort, Entry, Probe};
+use crate::alphabet::coder::{Admission, Coder, Effort, Probe};
 use crate::alphabet::levels::LastRound;
 use crate::alphabet::name::Alphabet::{self, Fields, Repeats, Templates, Words};
 
@@ -118,13 +118,13 @@ impl Race<'_> {
         scratch: &mut Scratch,
     ) -> Outcome {
         let probe = Probe::new(whole_lines(data), length);
-        let [field, _, mut byes] = self.sort_by_entry(field, &probe);
+        let [field, _, mut byes] = self.sort_by_admission(field, &probe);
         if length <= HEAT {
             return Outcome { finalists: field, byes, size_as_repeats: length };
         }
 
         let part = Probe::new(whole_lines(&data[middle(0..data.len(), HEAT)]), length);
-        let [field, refusing, heat_byes] = self.sort_by_entry(&field, &part);
+        let [field, refusing, heat_byes] = self.sort_by_admission(&field, &part);
         // The part may be untypical, so whoever has taken the whole probe stays in.
         let untried = [refusing, heat_byes].concat();
         let heat = self.round(&field, &part, scratch);
@@ -145,13 +145,13 @@ impl Race<'_> {
     }
 
     /// Those of a `field` that race on this `probe`, those that refuse it, and those with a bye.
-    fn sort_by_entry(&self, field: &[usize], probe: &Probe<'_>) -> [Vec<usize>; 3] {
+    fn sort_by_admission(&self, field: &[usize], probe: &Probe<'_>) -> [Vec<usize>; 3] {
         let [mut racing, mut refusing, mut byes] = <[Vec<usize>; 3]>::default();
         for &index in field {
-            match self.contenders[index].coder.entry(probe) {
-                Entry::Races => racing.push(index),
-                Entry::Refuses => refusing.push(index),
-                Entry::Bye => byes.push(index),
+            match self.contenders[index].coder.admission(probe) {
+                Admission::Races => racing.push(index),
+                Admission::Refuses => refusing.push(index),
+                Admission::Bye => byes.push(index),
             }
         }
         [racing, refusing, byes]

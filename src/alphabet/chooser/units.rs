@@ -18,13 +18,13 @@ const ALIKE_PERCENT: u64 = 90;
 /// are like it, so a long file of one kind needs only one race.
 pub(super) fn cut(statistics: &[BlockStatistics]) -> Vec<Range<usize>> {
     let mut units: Vec<(Range<usize>, Counts)> = Vec::new();
-    for piece in segment::pieces(0..statistics.len(), UNIT_BLOCKS) {
-        let counts = spans::sum(statistics[piece.clone()].iter().map(|block| &block.counts));
+    for group in segment::groups(0..statistics.len(), UNIT_BLOCKS) {
+        let counts = spans::sum(statistics[group.clone()].iter().map(|block| &block.counts));
         match units.last_mut() {
             Some((unit, first)) if percent_in_common(first, &counts) >= ALIKE_PERCENT => {
-                unit.end = piece.end;
+                unit.end = group.end;
             }
-            _ => units.push((piece, counts)),
+            _ => units.push((group, counts)),
         }
     }
     units.into_iter().map(|(unit, _)| unit).collect()

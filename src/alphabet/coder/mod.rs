@@ -4,8 +4,8 @@
 //! [`chooser`](super::chooser) compares them.
 //!
 //! A coder is given a [`segment`] and [`workers`] to code it with. Most are [`standalone`], and
-//! have only to code one piece at a time. A [`profile`] tells whether some data is text, and a
-//! [`prefilter`] whether it is machine code.
+//! have only to code one group of blocks at a time. A [`profile`] tells whether some data is text,
+//! and a [`prefilter`] whether it is machine code.
 
 pub(super) mod prefilter;
 pub(super) mod profile;
@@ -27,8 +27,8 @@ use crate::kernel::Search;
 /// An alphabet at work on the segments of a stream.
 pub(super) trait Coder: Send + Sync {
     /// How it enters a round of the race on this `probe`.
-    fn entry(&self, _probe: &Probe<'_>) -> Entry {
-        Entry::Races
+    fn admission(&self, _probe: &Probe<'_>) -> Admission {
+        Admission::Races
     }
 
     /// Codes `probe` as if it were all the input, and returns the size of that.
@@ -40,7 +40,7 @@ pub(super) trait Coder: Send + Sync {
 
 /// How an alphabet enters a round of a race.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Entry {
+pub(super) enum Admission {
     Races,
     /// The data is certainly not its kind.
     Refuses,
@@ -48,7 +48,7 @@ pub(super) enum Entry {
     Bye,
 }
 
-impl Entry {
+impl Admission {
     pub(super) fn unless(refuses: bool) -> Self {
         if refuses { Self::Refuses } else { Self::Races }
     }

@@ -28,8 +28,8 @@ pub(in crate::alphabet) struct Prefilter {
 }
 
 impl Prefilter {
-    /// Codes `data` as a block of this `kind` or its filtered twin. `write` appends the coding of the
-    /// bytes that it is given.
+    /// Codes `data` as a block of this `kind` or its filtered twin. `write` appends the coding of
+    /// the bytes that it is given.
     pub(in crate::alphabet) fn code(
         &mut self,
         kind: Kind,

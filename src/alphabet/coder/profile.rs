@@ -3,51 +3,51 @@
 use crate::code::{ByteCost, estimate_bits};
 use crate::kernel::{Counts, Encoding, SCATTER, Splitter, Symbol, count_bytes};
 
-/// A quick look is at this many pieces, spread evenly over the data.
-const PIECES: usize = 4;
+/// A short sample is this many stretches, spread evenly over the data.
+const STRETCHES: usize = 4;
 
-/// The piece that is looked at to tell the encoding.
-const ENCODING_PIECE: usize = 256;
+/// The stretch that is looked at to tell the encoding.
+const ENCODING_STRETCH: usize = 256;
 
 /// What a sample of random bytes costs, or a little less: 7.75 bits each.
 const NOISE: ByteCost = ByteCost::new(31, 4);
 
-/// The bytes of longer data are counted in a sample of so many pieces of this length.
-const SAMPLE_PIECES: usize = 64;
-const SAMPLE_PIECE: usize = 128;
+/// The bytes of longer data are counted in a sample of so many stretches of this length.
+const SAMPLE_STRETCHES: usize = 64;
+const SAMPLE_STRETCH: usize = 128;
 
 /// Counts the bytes in a sample of `data`, or all if they are few.
 pub(in crate::alphabet) fn count_sample(data: &[u8]) -> Counts {
-    let share = data.len() / SAMPLE_PIECES;
-    if share <= SAMPLE_PIECE {
+    let share = data.len() / SAMPLE_STRETCHES;
+    if share <= SAMPLE_STRETCH {
         return count_bytes(data);
     }
-    let mut sample = [[0; SAMPLE_PIECE]; SAMPLE_PIECES];
-    for (index, piece) in sample.iter_mut().enumerate() {
-        // The pieces are scattered, so that they keep step with no pattern in the data.
+    let mut sample = [[0; SAMPLE_STRETCH]; SAMPLE_STRETCHES];
+    for (index, stretch) in sample.iter_mut().enumerate() {
+        // The stretches are scattered, so that they keep step with no pattern in the data.
         let scattered = ((index as u64).wrapping_mul(SCATTER) >> 32) as usize;
-        let start = index * share + scattered % (share - SAMPLE_PIECE);
-        piece.copy_from_slice(&data[start..][..SAMPLE_PIECE]);
+        let start = index * share + scattered % (share - SAMPLE_STRETCH);
+        stretch.copy_from_slice(&data[start..][..SAMPLE_STRETCH]);
     }
     count_bytes(sample.as_flattened())
 }
 
-/// Pieces of about `length` bytes. Each begins at a multiple of eight, so that
+/// Stretches of about `length` bytes. Each begins at a multiple of eight, so that
 /// numbers are aligned alike in all of them.
-pub(in crate::alphabet) fn pieces(
+pub(in crate::alphabet) fn stretches(
     data: &[u8],
     length: usize,
 ) -> impl Iterator<Item = &[u8]> + Clone {
-    let share = data.len().div_ceil(PIECES).max(length).next_multiple_of(8);
+    let share = data.len().div_ceil(STRETCHES).max(length).next_multiple_of(8);
     data.chunks(share).map(move |share| {
         let middle = &share[share.len().saturating_sub(length) / 2 / 8 * 8..];
         &middle[..length.min(middle.len())]
     })
 }
 
-/// Pieces that make up about one part in `parts` of `data`.
+/// Stretches that make up about one part in `parts` of `data`.
 pub(in crate::alphabet) fn share(data: &[u8], parts: usize) -> impl Iterator<Item = &[u8]> {
-    pieces(data, data.len().div_ceil(parts * PIECES).next_multiple_of(8))
+    stretches(data, data.len().div_ceil(parts * STRETCHES).next_multiple_of(8))
 }
 
 pub(crate) struct Profile {
@@ -67,7 +67,8 @@ impl Profile {
         let mut chars = counts;
         if let Encoding::Utf16 { .. } = encoding {
             chars.fill(0);
-            let units = pieces(data, ENCODING_PIECE).flat_map(|piece| encoding.units(piece));
+            let units =
+                stretches(data, ENCODING_STRETCH).flat_map(|stretch| encoding.units(stretch));
             units.for_each(|unit| chars[if unit < 0x80 { usize::from(unit) } else { 0xff }] += 1);
         }
         let cost = ByteCost::new(estimate_bits(&counts), sum(&counts, 0, 0xff).into());
@@ -127,8 +128,8 @@ fn has_few_controls(counts: &Counts) -> bool {
 
 /// How `data` is encoded, if it is text.
 fn encoding(data: &[u8], counts: &Counts) -> Encoding {
-    let pieces = pieces(data, ENCODING_PIECE);
-    if let Some(utf16) = (counts[0] > 0).then(|| Encoding::utf16(pieces.clone())).flatten() {
+    let stretches = stretches(data, ENCODING_STRETCH);
+    if let Some(utf16) = (counts[0] > 0).then(|| Encoding::utf16(stretches.clone())).flatten() {
         return utf16;
     }
     // Scripts with spaces have code pages of single bytes, or else have words all the same.
@@ -140,8 +141,8 @@ fn encoding(data: &[u8], counts: &Counts) -> Encoding {
         return Encoding::Narrow;
     }
     let (invalid, all) = (
-        pieces.clone().flat_map(<[u8]>::utf8_chunks).count(),
-        pieces.map(<[u8]>::len).sum::<usize>(),
+        stretches.clone().flat_map(<[u8]>::utf8_chunks).count(),
+        stretches.map(<[u8]>::len).sum::<usize>(),
     );
     if invalid > 8 + all / 32 { Encoding::DoubleByte } else { Encoding::Narrow }
 }

@@ -70,12 +70,12 @@ impl Segment<'_> {
     }
 }
 
-/// Cuts a `run` of blocks evenly into as few pieces as have at `most` so many.
-pub(in crate::alphabet) fn pieces(
+/// Cuts a `run` of blocks evenly into as few groups as have at `most` so many.
+pub(in crate::alphabet) fn groups(
     run: Range<usize>,
     most: usize,
 ) -> impl Iterator<Item = Range<usize>> {
     let count = run.len().div_ceil(most);
-    let start = move |piece: usize| run.start + (piece * run.len()).div_ceil(count);
-    (0..count).map(move |piece| start(piece)..start(piece + 1))
+    let start = move |group: usize| run.start + (group * run.len()).div_ceil(count);
+    (0..count).map(move |group| start(group)..start(group + 1))
 }

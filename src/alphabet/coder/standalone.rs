@@ -1,13 +1,13 @@
 //! Alphabets whose blocks stand alone: each has its own codes, and needs no segment header.
 //!
-//! Such an alphabet only says how to cut a run of blocks into pieces, and how to code a piece. That
-//! is done at once, while the piece is in the cache, and the payload is kept until it is written.
+//! Such an alphabet only says how to cut a run of blocks into groups, and how to code a group. That
+//! is done at once, while the group is in the cache, and the payload is kept until it is written.
 
 use std::ops::Range;
 
 use super::segment::{Blocks, Segment};
 use super::workers::{Buffers, Scratch};
-use super::{Coded, Coder, Effort, Entry, Probe, Record};
+use super::{Admission, Coded, Coder, Effort, Probe, Record};
 use crate::Result;
 use crate::alphabet::bytes::ByteBlock;
 use crate::format::CHECKSUM_SIZE;
@@ -20,21 +20,21 @@ use crate::format::record::{Draft, Kind};
 pub(in crate::alphabet) const MOST_BLOCKS: usize = MAX_LONG_BLOCK / MAX_BLOCK_LENGTH;
 
 pub(in crate::alphabet) trait Standalone: Send + Sync {
-    /// What a thread keeps from one piece to the next.
+    /// What a thread keeps from one group to the next.
     type Scratch: Default + Send + 'static;
 
-    /// As [`Coder::entry`].
-    fn entry(&self, _probe: &Probe<'_>) -> Entry {
-        Entry::Races
+    /// As [`Coder::admission`].
+    fn admission(&self, _probe: &Probe<'_>) -> Admission {
+        Admission::Races
     }
 
-    /// Cuts a `run` of blocks into the pieces that are coded as one: by default, single blocks.
+    /// Cuts a `run` of blocks into the groups that are coded as one: by default, single blocks.
     fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Result<Vec<Range<usize>>> {
         Ok(run.map(|block| block..block + 1).collect())
     }
 
-    /// Codes a piece as one block, or as several in a row. With none, it is left to bytes.
-    fn code_piece(
+    /// Codes a group as one block, or as several in a row. With none, it is left to bytes.
+    fn code_group(
         &self,
         data: &[u8],
         effort: Effort,
@@ -43,26 +43,26 @@ pub(in crate::alphabet) trait Standalone: Send + Sync {
 }
 
 impl<T: Standalone> Coder for T {
-    fn entry(&self, probe: &Probe<'_>) -> Entry {
-        Standalone::entry(self, probe)
+    fn admission(&self, probe: &Probe<'_>) -> Admission {
+        Standalone::admission(self, probe)
     }
 
     fn size(&self, probe: &Probe<'_>, effort: Effort, scratch: &mut Scratch) -> usize {
-        let coded = self.code_piece(probe.data, effort, scratch.of());
+        let coded = self.code_group(probe.data, effort, scratch.of());
         if_smaller(coded, probe.data).map_or(Draft::USUAL_OVERHEAD + probe.data.len(), |it| it.size)
     }
 
     fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>> {
         let cuts = runs.iter().map(|run| self.cut(run.clone(), segment));
         let cuts = cuts.collect::<Result<Vec<_>>>()?;
-        // The pieces of all runs are shared among the threads, since a run may have only one.
-        let pieces = segment.workers.map(cuts.concat().into_iter(), |buffers, piece| {
-            let data = segment.blocks.read_all(piece.clone(), &mut buffers.input)?;
-            let coded = self.code_piece(data, segment.effort, buffers.scratch.of());
-            Ok(if_smaller(coded, data).unwrap_or_else(|| as_bytes(piece, data, segment)))
+        // The groups of all runs are shared among the threads, since a run may have only one.
+        let groups = segment.workers.map(cuts.concat().into_iter(), |buffers, group| {
+            let data = segment.blocks.read_all(group.clone(), &mut buffers.input)?;
+            let coded = self.code_group(data, segment.effort, buffers.scratch.of());
+            Ok(if_smaller(coded, data).unwrap_or_else(|| as_bytes(group, data, segment)))
         })?;
-        let mut pieces = pieces.into_iter();
-        Ok(cuts.iter().map(|cut| pieces.by_ref().take(cut.len()).collect()).collect())
+        let mut groups = groups.into_iter();
+        Ok(cuts.iter().map(|cut| groups.by_ref().take(cut.len()).collect()).collect())
     }
 }
 
@@ -80,10 +80,10 @@ fn if_smaller(blocks: Vec<CodedBlock>, data: &[u8]) -> Option<Coded> {
     Some(coded)
 }
 
-/// Codes the blocks of a `piece`, which holds `data`, as bytes.
-fn as_bytes(piece: Range<usize>, mut data: &[u8], segment: &Segment<'_>) -> Coded {
+/// Codes the blocks of a `group`, which holds `data`, as bytes.
+fn as_bytes(group: Range<usize>, mut data: &[u8], segment: &Segment<'_>) -> Coded {
     let mut coded = Coded::default();
-    for block in piece {
+    for block in group {
         let content = segment.blocks.content(block);
         let own;
         (own, data) = data.split_at(content.length);

@@ -4,7 +4,7 @@ use super::column::Series;
 use super::estimate;
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::Effort;
-use crate::alphabet::coder::profile::pieces;
+use crate::alphabet::coder::profile::stretches;
 use crate::alphabet::coder::smallest;
 use crate::alphabet::repeats::packer::Packer;
 use crate::code::ByteCost;
@@ -119,7 +119,7 @@ fn strings_recur_often(data: &[u8], cost: ByteCost) -> bool {
     // Each slot holds the last key that fell on it.
     let mut seen = [0; 1 << SLOT_BITS];
     let (mut strings, mut again) = (0, 0);
-    for string in pieces(data, 512).flat_map(<[u8]>::array_windows) {
+    for string in stretches(data, 512).flat_map(<[u8]>::array_windows) {
         let string = u128::from_le_bytes(*string) << (128 - 8 * length);
         let hash = ((string >> 64) as u64).wrapping_mul(SCATTER) ^ string as u64;
         let key = (hash.wrapping_mul(SCATTER) >> 32) as u32 | 1;

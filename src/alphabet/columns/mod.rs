@@ -178,8 +178,8 @@ impl ColumnCoder {
         consider(unsorted + by_number.bits, Listing::ByAppearance);
         if let Some(numeric) = numeric {
             let repeated = (picks.len() - values.len()) as u64;
-            let handicap = repeated / STRINGS_PER_BIT;
-            consider(estimate::numbers(series, numeric) + handicap, Listing::SpelledOut);
+            let time_cost = repeated / STRINGS_PER_BIT;
+            consider(estimate::numbers(series, numeric) + time_cost, Listing::SpelledOut);
         }
         best.1
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crate::alphabet::coder::standalone::{CodedBlock, Standalone};
-use crate::alphabet::coder::{Effort, Entry, Probe};
+use crate::alphabet::coder::{Admission, Effort, Probe};
 use crate::alphabet::history::SeriesEncoder;
 use crate::alphabet::vocabulary::code::packed_codewords;
 use crate::format::Fault;
@@ -127,11 +127,11 @@ impl Standalone for Dictionary {
     type Scratch = Buffers;
 
     /// It has learned beforehand, so a probe would flatter it.
-    fn entry(&self, _: &Probe<'_>) -> Entry {
-        Entry::Bye
+    fn admission(&self, _: &Probe<'_>) -> Admission {
+        Admission::Bye
     }
 
-    fn code_piece(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
         let Some(Vocabulary { entries, code_lengths, .. }) = self.vocabulary() else {
             return Vec::new();
         };

@@ -1,4 +1,5 @@
-//! Dictionaries: vocabularies that are trained once, and kept outside the streams that use them.
+//! Dictionaries: a vocabulary or a history that is trained once, and kept outside the streams that
+//! use it.
 
 pub(crate) mod loaded;
 pub(crate) mod trainer;

@@ -22,17 +22,18 @@ use crate::{Error, Result};
 /// The most data that is learned from: as much as in a segment.
 const MAX_KEPT: usize = 16 << 20;
 
-/// Samples are kept or passed over in pieces of at most this size.
-const PIECE: u64 = 64 << 10;
+/// Samples are kept or passed over in chunks of at most this size.
+const CHUNK: u64 = 64 << 10;
 
-/// What keeping a piece costs beside its bytes, so that tiny ones are bounded too.
-const PIECE_OVERHEAD: usize = 64;
+/// What keeping a chunk costs beside its bytes, so that tiny ones are bounded too.
+const CHUNK_OVERHEAD: usize = 64;
 
 /// How many times its cost an entry has to save. A phrase that barely pays in the
 /// samples is seldom met again, and every entry takes time to load.
 const THRIFT: u64 = 2;
 
-/// The text that a history keeps. With the piece after it, that is about as far as a search reaches.
+/// The text that a history keeps. With the piece after it, that is about as far as a search
+/// reaches.
 const HISTORY_LENGTH: usize = 112 << 10;
 
 /// The two kinds are compared on the last part in so many of the samples, cut into messages of at
@@ -53,9 +54,9 @@ const RECORD_BYTES: usize = 22;
 #[derive(Clone)]
 pub struct Trainer {
     alphabet: Option<Alphabet>,
-    pieces: Vec<Vec<u8>>,
+    chunks: Vec<Vec<u8>>,
     kept: usize,
-    /// Of the pieces `seen`, one in every `stride` is kept.
+    /// Of the chunks `seen`, one in every `stride` is kept.
     seen: u64,
     stride: u64,
 }
@@ -70,12 +71,11 @@ impl Trainer {
     /// Makes a trainer that learns phrases or keeps a history, whichever does better on the last of
     /// the samples. Phrases suit prose, and a history suits messages and the lines of a log.
     pub fn new() -> Self {
-        Self { alphabet: None, pieces: Vec::new(), kept: 0, seen: 0, stride: 1 }
+        Self { alphabet: None, chunks: Vec::new(), kept: 0, seen: 0, stride: 1 }
     }
 
-    /// Asks for a vocabulary, and sets what its entries are.
-    /// An alphabet without a vocabulary, such as
-    /// [`Alphabet::Numbers`], makes [`finish`](Self::finish) fail.
+    /// Asks for a vocabulary, and sets what its entries are. An alphabet without a vocabulary, such
+    /// as [`Alphabet::Numbers`], makes [`finish`](Self::finish) fail.
     #[must_use]
     pub fn alphabet(mut self, alphabet: Alphabet) -> Self {
         self.alphabet = Some(alphabet);
@@ -88,20 +88,20 @@ impl Trainer {
     /// [`Error::Read`] if that fails.
     pub fn add(&mut self, mut sample: impl Read) -> Result<()> {
         loop {
-            let mut piece = Vec::new();
-            if (&mut sample).take(PIECE).read_to_end(&mut piece).map_err(Error::Read)? == 0 {
+            let mut chunk = Vec::new();
+            if (&mut sample).take(CHUNK).read_to_end(&mut chunk).map_err(Error::Read)? == 0 {
                 return Ok(());
             }
             if self.seen.is_multiple_of(self.stride) {
-                piece.shrink_to_fit();
-                self.kept += piece.len() + PIECE_OVERHEAD;
-                self.pieces.push(piece);
+                chunk.shrink_to_fit();
+                self.kept += chunk.len() + CHUNK_OVERHEAD;
+                self.chunks.push(chunk);
             }
             self.seen += 1;
             while self.kept > MAX_KEPT {
                 self.stride *= 2;
-                self.pieces = std::mem::take(&mut self.pieces).into_iter().step_by(2).collect();
-                self.kept = self.pieces.iter().map(|piece| piece.len() + PIECE_OVERHEAD).sum();
+                self.chunks = std::mem::take(&mut self.chunks).into_iter().step_by(2).collect();
+                self.kept = self.chunks.iter().map(|chunk| chunk.len() + CHUNK_OVERHEAD).sum();
             }
         }
     }
@@ -112,21 +112,21 @@ impl Trainer {
     /// [`Error::CannotTrain`] if the samples were empty, or the alphabet has no
     /// vocabulary.
     pub fn finish(self) -> Result<Dictionary> {
-        if self.pieces.is_empty() {
+        if self.chunks.is_empty() {
             return Err(Error::CannotTrain { cause: "there is nothing to train on" });
         }
-        let pieces: Vec<&[u8]> = self.pieces.iter().map(Vec::as_slice).collect();
+        let chunks: Vec<&[u8]> = self.chunks.iter().map(Vec::as_slice).collect();
         match self.alphabet {
-            Some(alphabet) => train_vocabulary(&pieces, alphabet),
-            None if phrases_do_better(&pieces)? => train_vocabulary(&pieces, Alphabet::Phrases),
-            None => train_history(&pieces),
+            Some(alphabet) => train_vocabulary(&chunks, alphabet),
+            None if phrases_do_better(&chunks)? => train_vocabulary(&chunks, Alphabet::Phrases),
+            None => train_history(&chunks),
         }
     }
 }
 
-/// Trains both kinds on the earlier `pieces`, and tries them on the last.
-fn phrases_do_better(pieces: &[&[u8]]) -> Result<bool> {
-    let messages: Vec<&[u8]> = pieces.iter().flat_map(|piece| piece.chunks(MESSAGE)).collect();
+/// Trains both kinds on the earlier `chunks`, and tries them on the last.
+fn phrases_do_better(chunks: &[&[u8]]) -> Result<bool> {
+    let messages: Vec<&[u8]> = chunks.iter().flat_map(|chunk| chunk.chunks(MESSAGE)).collect();
     let length: usize = messages.iter().map(|message| message.len()).sum();
     let (earlier, set_aside) = split_off_last(&messages, MOST_SET_ASIDE.min(length / SET_ASIDE));
     let (_, earlier) = split_off_last(earlier, MOST_FOR_TRIAL);
@@ -135,53 +135,50 @@ fn phrases_do_better(pieces: &[&[u8]]) -> Result<bool> {
     let (mut with_phrases, mut with_history) = (0, 0);
     let mut buffers = Default::default();
     for message in set_aside {
-        let blocks = phrases.code_piece(message, levels::effort(1), &mut buffers);
+        let blocks = phrases.code_group(message, levels::effort(1), &mut buffers);
         with_phrases += RECORD_BYTES + standalone::size(&blocks);
         with_history += history.begin_series().map_or(0, |mut series| series.encode(message).len());
     }
     Ok(with_phrases < with_history)
 }
 
-/// Splits `pieces` before as many of the last as have at most so many `bytes`.
+/// Splits `chunks` before as many of the last as have at most so many `bytes`.
 fn split_off_last<'a, 'p>(
-    pieces: &'a [&'p [u8]],
+    chunks: &'a [&'p [u8]],
     bytes: usize,
 ) -> (&'a [&'p [u8]], &'a [&'p [u8]]) {
     let mut length = 0;
-    let fits = |piece: &&&[u8]| {
-        length += piece.len();
+    let fits = |chunk: &&&[u8]| {
+        length += chunk.len();
         length <= bytes
     };
-    pieces.split_at(pieces.len() - pieces.iter().rev().take_while(fits).count())
+    chunks.split_at(chunks.len() - chunks.iter().rev().take_while(fits).count())
 }
 
-/// Keeps the last of the `pieces`, and the counts from coding them one after another.
-fn train_history(pieces: &[&[u8]]) -> Result<Dictionary> {
-    let messages: Vec<&[u8]> = pieces.iter().flat_map(|piece| piece.chunks(MESSAGE)).collect();
+/// Keeps the last of the `chunks`, and the counts from coding them one after another.
+fn train_history(chunks: &[&[u8]]) -> Result<Dictionary> {
+    let messages: Vec<&[u8]> = chunks.iter().flat_map(|chunk| chunk.chunks(MESSAGE)).collect();
     let (_, kept) = split_off_last(&messages, HISTORY_LENGTH);
     let mut series = SeriesEncoder::new(&Primer::default(), HISTORY_LENGTH);
     kept.iter().for_each(|message| drop(series.encode(message)));
     Dictionary::from_bytes(&dictionary::write_history(&kept.concat(), series.model()))
 }
 
-fn train_vocabulary(pieces: &[&[u8]], alphabet: Alphabet) -> Result<Dictionary> {
+fn train_vocabulary(chunks: &[&[u8]], alphabet: Alphabet) -> Result<Dictionary> {
     let (entries, mut counts) = match alphabet {
-        Alphabet::Bytes => recurring_tokens(pieces, None),
-        Alphabet::Chars => recurring_tokens(pieces, Some(Symbol::Char)),
-        Alphabet::Words => recurring_tokens(pieces, Some(Symbol::Word)),
+        Alphabet::Bytes => recurring_tokens(chunks, None),
+        Alphabet::Chars => recurring_tokens(chunks, Some(Symbol::Char)),
+        Alphabet::Words => recurring_tokens(chunks, Some(Symbol::Word)),
         Alphabet::Phrases => {
-            let learned = phrases::learn(pieces, THRIFT, &ThreadPool::new(1));
+            let learned = phrases::learn(chunks, THRIFT, &ThreadPool::new(1));
             (learned.entries, learned.counts)
         }
-        Alphabet::Numbers => {
-            return Err(Error::CannotTrain { cause: "numbers have no vocabulary" });
-        }
-        Alphabet::Repeats | Alphabet::Fields => {
-            return Err(Error::CannotTrain { cause: "repeats and fields have no vocabulary" });
-        }
-        Alphabet::Ranks => return Err(Error::CannotTrain { cause: "ranks have no vocabulary" }),
-        Alphabet::Templates => {
-            return Err(Error::CannotTrain { cause: "templates have no vocabulary" });
+        Alphabet::Numbers
+        | Alphabet::Repeats
+        | Alphabet::Fields
+        | Alphabet::Templates
+        | Alphabet::Ranks => {
+            return Err(Error::CannotTrain { cause: "that alphabet has no vocabulary" });
         }
     };
     // What was never seen must have a codeword too.
@@ -193,11 +190,11 @@ fn train_vocabulary(pieces: &[&[u8]], alphabet: Alphabet) -> Result<Dictionary> 
 /// The single bytes and the tokens that occur more than once, with their counts.
 /// The others stand in for the new words of later inputs: they are counted as the
 /// entries that spell them.
-fn recurring_tokens(pieces: &[&[u8]], symbol: Option<Symbol>) -> (Entries, Vec<u32>) {
+fn recurring_tokens(chunks: &[&[u8]], symbol: Option<Symbol>) -> (Entries, Vec<u32>) {
     let (mut table, mut tokens) = (spell::new_table(), Vec::new());
-    for (piece, symbol) in pieces.iter().filter_map(|piece| Some((piece, symbol?))) {
+    for (chunk, symbol) in chunks.iter().filter_map(|chunk| Some((chunk, symbol?))) {
         tokens.clear();
-        table.count(piece, Profile::of(piece).splitter(symbol), &mut tokens);
+        table.count(chunk, Profile::of(chunk).splitter(symbol), &mut tokens);
     }
     let Sorted { words: all, counts, .. } = Sorted::new(&table, &ThreadPool::new(1));
     let has_room = spell::most_frequent(&all, &counts);
@@ -211,9 +208,9 @@ fn recurring_tokens(pieces: &[&[u8]], symbol: Option<Symbol>) -> (Entries, Vec<u
 
     let parser = phrases::learned::parser(&entries, &first_counts);
     let (mut counts, mut trail) = (vec![0; entries.len()], Trail::default());
-    for piece in pieces {
+    for chunk in chunks {
         tokens.clear();
-        parser.parse(piece, &mut trail, &mut tokens);
+        parser.parse(chunk, &mut trail, &mut tokens);
         tokens.iter().for_each(|token| counts[token.number()] += 1);
     }
     (entries, counts)

@@ -15,7 +15,7 @@ pub(super) use show::symbols;
 use super::coder::prefilter::Prefilter;
 use super::coder::segment::{self, Segment};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
-use super::coder::{Effort, Entry, Probe};
+use super::coder::{Admission, Effort, Probe};
 use super::columns::{ColumnCoder, Columns};
 use super::grid::{self, WINDOW};
 use super::repeats::{self, packer::Packer};
@@ -52,24 +52,24 @@ impl Standalone for FieldCoder {
     type Scratch = Buffers;
 
     /// A probe with few rows for its columns shows little but what the columns cost to begin with.
-    fn entry(&self, probe: &Probe<'_>) -> Entry {
-        let Some(grid) = grid::find(probe.data) else { return Entry::Refuses };
+    fn admission(&self, probe: &Probe<'_>) -> Admission {
+        let Some(grid) = grid::find(probe.data) else { return Admission::Refuses };
         let rows = cells(probe.data, &grid) / grid.columns;
         let for_each = if grid.opener.is_some() { ROWS_PER_COLUMN_OF_MARKUP } else { 1 };
         match probe.scale(rows) < FEWEST_ROWS {
-            false if rows < FEWEST_ROWS.max(for_each * grid.columns) => Entry::Bye,
-            true if grid.columns >= FEWEST_ROWS => Entry::Refuses,
-            _ => Entry::Races,
+            false if rows < FEWEST_ROWS.max(for_each * grid.columns) => Admission::Bye,
+            true if grid.columns >= FEWEST_ROWS => Admission::Refuses,
+            _ => Admission::Races,
         }
     }
 
     fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Result<Vec<Range<usize>>> {
         let usual = segment.effort.blocks;
         let is_long = run.len() > usual && has_long_cells(run.clone(), segment)?;
-        Ok(segment::pieces(run, if is_long { MOST_BLOCKS } else { usual }).collect())
+        Ok(segment::groups(run, if is_long { MOST_BLOCKS } else { usual }).collect())
     }
 
-    fn code_piece(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
         parts::map(data, self.0, buffers, |part, buffers| match part.grid {
             Some(_) => {
                 write_table(effort, buffers);

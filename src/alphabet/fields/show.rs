@@ -28,7 +28,7 @@ fn for_each_part(
     mut visit: impl FnMut(parts::Region<'_>, &mut Buffers) -> io::Result<()>,
 ) -> io::Result<()> {
     let mut buffers = Buffers::default();
-    segment::pieces(0..blocks.len(), effort.blocks).try_for_each(|piece| {
+    segment::groups(0..blocks.len(), effort.blocks).try_for_each(|piece| {
         parts::map(&blocks[piece].concat(), Tableless::AsOneColumn, &mut buffers, &mut visit)
             .into_iter()
             .collect()

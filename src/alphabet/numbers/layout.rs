@@ -1,6 +1,6 @@
 //! Finding the width, alignment and transform of numbers in the data.
 //!
-//! No file header is trusted or even read. A cheap look at a sample finds the
+//! No file header is trusted or even read. A cheap pass over a sample finds the
 //! period at which the bytes differ in kind, if there is one. Then each layout
 //! with that period is tried on the sample, and the best on the whole block.
 
@@ -9,8 +9,8 @@ use crate::code::estimate_bits;
 use crate::format::block::Numbers;
 use crate::kernel::{Counts, Layout, Transform, Width, split_lanes};
 
-/// The piece of a sample, for the first look and for trying layouts.
-const PIECE: usize = 1 << 10;
+/// The stretch of a sample, for finding the period and for trying layouts.
+const STRETCH: usize = 1 << 10;
 
 /// The longest period looked for: the widest value.
 const PHASES: usize = Width::Eight as usize;
@@ -39,13 +39,13 @@ pub(super) fn split<'a>(
 pub(super) fn period(data: &[u8]) -> Option<Width> {
     let alike_at = |distance: usize| -> usize {
         let alike = |(a, b): (&u8, &u8)| u16::from(a.wrapping_sub(*b).wrapping_add(3) & 0x7f < 7);
-        let in_piece = |piece: &[u8]| {
-            let later = piece.get(distance..).unwrap_or_default();
-            usize::from(piece.iter().zip(later).map(alike).sum::<u16>())
+        let in_stretch = |stretch: &[u8]| {
+            let later = stretch.get(distance..).unwrap_or_default();
+            usize::from(stretch.iter().zip(later).map(alike).sum::<u16>())
         };
-        profile::pieces(data, PIECE).map(in_piece).sum()
+        profile::stretches(data, STRETCH).map(in_stretch).sum()
     };
-    let sampled: usize = profile::pieces(data, PIECE).map(<[u8]>::len).sum();
+    let sampled: usize = profile::stretches(data, STRETCH).map(<[u8]>::len).sum();
     let by_chance = alike_at(PHASES + 1).min(alike_at(PHASES + 3));
     let [two, four, eight, sixteen] =
         [2, 4, 8, 16].map(|distance| alike_at(distance).saturating_sub(by_chance));
@@ -65,8 +65,9 @@ pub(super) fn period(data: &[u8]) -> Option<Width> {
 
 /// Tries every layout whose width is `period`, or half of it for two channels.
 pub(super) fn best(data: &[u8], period: Width) -> Option<Numbers> {
-    let pieces = profile::pieces(data, PIECE + PHASES).filter(|piece| piece.len() >= 2 * PHASES);
-    pieces.clone().next()?;
+    let stretches =
+        profile::stretches(data, STRETCH + PHASES).filter(|stretch| stretch.len() >= 2 * PHASES);
+    stretches.clone().next()?;
     let mut lanes = Vec::new();
     let mut best: Option<(u64, Numbers)> = None;
     for numbers in layouts(period) {
@@ -74,9 +75,9 @@ pub(super) fn best(data: &[u8], period: Width) -> Option<Numbers> {
         // bytes, since a small sample looks the better the finer it is split.
         let mut counts: [Counts; PHASES] = [[0; _]; _];
         let width = numbers.layout.width as usize;
-        for piece in pieces.clone() {
-            let piece = &piece[..numbers.lead + (piece.len() / PHASES - 1) * PHASES];
-            for (lane, bytes) in split(piece, numbers, &mut lanes).enumerate() {
+        for stretch in stretches.clone() {
+            let stretch = &stretch[..numbers.lead + (stretch.len() / PHASES - 1) * PHASES];
+            for (lane, bytes) in split(stretch, numbers, &mut lanes).enumerate() {
                 if width == period as usize {
                     count_in_turn([&mut counts[lane]], bytes);
                 } else {

@@ -6,7 +6,7 @@ use std::io;
 
 use super::bytes::{self, spans};
 use super::coder::standalone::{CodedBlock, Standalone};
-use super::coder::{Effort, Entry, Probe, Visit};
+use super::coder::{Admission, Effort, Probe, Visit};
 use crate::format::block::Numbers;
 use crate::format::lane;
 use crate::format::record::Kind;
@@ -41,11 +41,11 @@ impl Standalone for NumberCoder {
     type Scratch = Buffers;
 
     /// Without a period, all lanes would have the same code.
-    fn entry(&self, probe: &Probe<'_>) -> Entry {
-        Entry::unless(layout::period(probe.data).is_none())
+    fn admission(&self, probe: &Probe<'_>) -> Admission {
+        Admission::unless(layout::period(probe.data).is_none())
     }
 
-    fn code_piece(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
         let Some(numbers) = find_layout(data) else { return Vec::new() };
         let Buffers { lanes, bits, payload } = buffers;
         payload.clear();

@@ -8,7 +8,7 @@ use super::bytes::spans;
 use super::coder::prefilter::Prefilter;
 use super::coder::segment::{self, Segment};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
-use super::coder::{Effort, Entry, Probe, Visit};
+use super::coder::{Admission, Effort, Probe, Visit};
 use crate::Result;
 use crate::format::block::ranks;
 use crate::format::record::Kind;
@@ -29,15 +29,15 @@ impl Standalone for RankCoder {
     type Scratch = Buffers;
 
     /// On a probe, the codes of so many lanes would outweigh what sorting gains.
-    fn entry(&self, probe: &Probe<'_>) -> Entry {
-        if probe.profile.is_noise() { Entry::Refuses } else { Entry::Bye }
+    fn admission(&self, probe: &Probe<'_>) -> Admission {
+        if probe.profile.is_noise() { Admission::Refuses } else { Admission::Bye }
     }
 
     fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(segment::pieces(run, MOST_BLOCKS).collect())
+        Ok(segment::groups(run, MOST_BLOCKS).collect())
     }
 
-    fn code_piece(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
         let Buffers { sorter, sorted, lanes, bits, prefilter } = buffers;
         vec![prefilter.code(Kind::Ranks, data, |data, payload| {
             let starts = sorter.sort(data, sorted);
@@ -51,8 +51,8 @@ impl Standalone for RankCoder {
 pub(super) fn symbols(blocks: &[&[u8]], visit: Visit<'_>) -> io::Result<()> {
     let Buffers { mut sorter, mut sorted, mut lanes, .. } = Buffers::default();
     let names: Vec<String> = (0..=u8::MAX).map(describe_run).collect();
-    for piece in segment::pieces(0..blocks.len(), MOST_BLOCKS) {
-        sorter.sort(&blocks[piece].concat(), &mut sorted);
+    for group in segment::groups(0..blocks.len(), MOST_BLOCKS) {
+        sorter.sort(&blocks[group].concat(), &mut sorted);
         let mut symbols = Vec::new();
         lanes.fill(&sorted, |symbol| symbols.push(symbol));
         symbols

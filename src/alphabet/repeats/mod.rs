@@ -38,18 +38,18 @@ impl Standalone for RepeatCoder {
     fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Result<Vec<Range<usize>>> {
         let Effort { blocks, search, .. } = segment.effort;
         if matches!(search, Search::Greedy { .. }) {
-            return Ok(segment::pieces(run, blocks).collect());
+            return Ok(segment::groups(run, blocks).collect());
         }
         let cut = |longest: Range<usize>| {
-            let usual: Vec<_> = segment::pieces(longest.clone(), blocks).collect();
-            let apart: usize = usual.iter().map(|piece| segment.novel_length(piece.clone())).sum();
+            let usual: Vec<_> = segment::groups(longest.clone(), blocks).collect();
+            let apart: usize = usual.iter().map(|group| segment.novel_length(group.clone())).sum();
             let together = segment.novel_length(longest.clone());
             if together < apart - apart / WORTH_LONGEST { vec![longest] } else { usual }
         };
-        Ok(segment::pieces(run, MOST_BLOCKS).flat_map(cut).collect())
+        Ok(segment::groups(run, MOST_BLOCKS).flat_map(cut).collect())
     }
 
-    fn code_piece(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
         vec![code(data, effort, &mut buffers.packer, &mut buffers.prefilter)]
     }
 }

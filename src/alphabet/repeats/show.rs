@@ -13,8 +13,8 @@ use crate::kernel::{
 /// Shows `visit` the lanes of each long block, one after another.
 pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io::Result<()> {
     let (mut finder, mut repeats) = (Finder::default(), Repeats::default());
-    for piece in segment::pieces(0..blocks.len(), effort.blocks) {
-        let data = blocks[piece].concat();
+    for group in segment::groups(0..blocks.len(), effort.blocks) {
+        let data = blocks[group].concat();
         let cost = Profile::of(&data).cost();
         finder.parse(&data, effort.search, cost, &mut repeats);
         let lanes = &repeats.lanes;

@@ -18,7 +18,7 @@ use std::ops::Range;
 
 use super::coder::segment::{self, Segment};
 use super::coder::standalone::{self, CodedBlock, Standalone};
-use super::coder::{Effort, Entry, Probe, Visit};
+use super::coder::{Admission, Effort, Probe, Visit};
 use super::columns::ColumnCoder;
 use super::columns::lanes::Packing;
 use super::repeats::packer::Packer;
@@ -42,15 +42,15 @@ impl Standalone for TemplateCoder {
     type Scratch = Buffers;
 
     /// Binary data would be one value, and that is coded as repeats.
-    fn entry(&self, probe: &Probe<'_>) -> Entry {
-        Entry::unless(2 * binary::length_in(probe.data) > probe.data.len())
+    fn admission(&self, probe: &Probe<'_>) -> Admission {
+        Admission::unless(2 * binary::length_in(probe.data) > probe.data.len())
     }
 
     fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(segment::pieces(run, segment.effort.blocks).collect())
+        Ok(segment::groups(run, segment.effort.blocks).collect())
     }
 
-    fn code_piece(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
         let kinds = match effort.is_exhaustive && lines::has_members(data) {
             true => vec![LineKind::Whole, LineKind::Member],
             false => vec![buffers.log_coder.lines.likely_kind(data)],

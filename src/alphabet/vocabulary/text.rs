@@ -14,7 +14,7 @@ use crate::alphabet::bytes::{self, ByteBlock};
 use crate::alphabet::coder::profile::Profile;
 use crate::alphabet::coder::segment::{Blocks, Segment};
 use crate::alphabet::coder::workers::{Buffers, Scratch};
-use crate::alphabet::coder::{Coded, Coder, Effort, Entry, Probe, Visit};
+use crate::alphabet::coder::{Admission, Coded, Coder, Effort, Probe, Visit};
 use crate::format::block::Content;
 use crate::format::record::Kind;
 use crate::kernel::{Symbol, Token, WordTable, for_each_symbol};
@@ -84,8 +84,8 @@ impl TextCoder {
         Counted::Tokens(Tokens { content, numbering: table, tokens: buffer.clone() })
     }
 
-    /// Counts a `run` on all threads, and joins their counts. `None` if a table has filled up: which
-    /// words it then turns away depends on the order in which it saw them.
+    /// Counts a `run` on all threads, and joins their counts. `None` if a table has filled up:
+    /// which words it then turns away depends on the order in which it saw them.
     fn count_on_all_threads(
         &self,
         run: Range<usize>,
@@ -160,8 +160,8 @@ impl TextCoder {
 }
 
 impl Coder for TextCoder {
-    fn entry(&self, probe: &Probe<'_>) -> Entry {
-        Entry::unless((self.alphabet.refuses)(&probe.profile))
+    fn admission(&self, probe: &Probe<'_>) -> Admission {
+        Admission::unless((self.alphabet.refuses)(&probe.profile))
     }
 
     fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Scratch) -> usize {

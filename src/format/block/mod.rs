@@ -242,8 +242,8 @@ impl BlockDecoder {
         require(is_intact, "checksum mismatch in the decoded data")
     }
 
-    /// Gives up the heavy buffers that a long block of this `kind` has no use for, so that mixed data
-    /// takes no more memory than its most demanding part.
+    /// Gives up the heavy buffers that a long block of this `kind` has no use for, so that mixed
+    /// data takes no more memory than its most demanding part.
     fn make_way_for(&mut self, kind: Kind) {
         if !matches!(kind, Kind::Numbers | Kind::Repeats) && weight(&self.lanes) > HEAVY {
             self.lanes = Vec::new();

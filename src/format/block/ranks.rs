@@ -1,11 +1,11 @@
 //! The payload of a block of ranks: where its stretches start, its bytes, and its lanes.
 
 use crate::format::buffer::{room, weight};
-use crate::format::lane::{self, Context};
+use crate::format::lane;
 use crate::format::span::Span;
 use crate::format::wire::{Unread, put_varint};
 use crate::format::{Fault, Parsed, require};
-use crate::kernel::{BitBuffer, RANK_LANES, RankLanes, expand_runs, stretches, unsort};
+use crate::kernel::{BitBuffer, RankLanes, expand_runs, stretches, unsort};
 
 /// Appends a sorted block whose stretches have these `starts`. `count` cuts a lane into spans.
 pub(crate) fn write(
@@ -40,23 +40,13 @@ impl RankParser {
     pub(super) fn parse(&mut self, unread: &mut Unread<'_>, data: &mut [u8]) -> Parsed<()> {
         let starts = (0..stretches(data.len())).map(|_| unread.size(data.len()));
         let starts = starts.collect::<Parsed<Vec<_>>>()?;
-        require(!starts.contains(&0), "a starting point is beyond its block")?;
+        require(!starts.contains(&0), "a starting point is the first row")?;
         let count = 1 + usize::from(unread.byte()?);
         let bytes = unread.bytes(count)?;
 
         // No run has more in the lanes than one of a single byte with a high rank.
         let most = 2 * data.len();
-        let mut ends = [0; RANK_LANES + 1];
-        for lane in 1..ends.len() {
-            let start = ends[lane - 1];
-            ends[lane] = start + unread.size(most - start)?;
-            lane::parse(
-                unread,
-                Context::Block(None),
-                &mut room(&mut self.lanes, ends[lane])[start..],
-            )?;
-        }
-        let lanes = std::array::from_fn(|lane| &self.lanes[ends[lane]..ends[lane + 1]]);
+        let lanes = lane::parse_sized(unread, most, most, &mut self.lanes)?;
         expand_runs(bytes, lanes, data).ok_or(Fault::Damaged("its runs do not fit its length"))?;
         let links = room(&mut self.links, data.len() + 2);
         require(unsort(data, &starts, links), "a starting point is wrong")

@@ -7,7 +7,7 @@ use crate::format::columns::parse::Lists;
 use crate::format::limits::{MAX_COLUMNS, max_template_parts, max_template_text};
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread, put_varint};
 use crate::format::{Fault, Parsed, require};
-use crate::kernel::{Extent, MARK, Piece, Pieces, Strings, fill_templates};
+use crate::kernel::{Extent, Fragment, Fragments, MARK, Strings, fill_templates};
 
 /// After a mark, this number stands for the mark's own byte. Any other is a column.
 const ITSELF: u8 = 0;
@@ -35,7 +35,7 @@ pub(crate) fn write_text(text: &[u8], template: &mut Vec<u8>) {
 /// Parses blocks of templates, and keeps its buffers from one to the next.
 #[derive(Default)]
 pub(super) struct TemplateParser {
-    pieces: Pieces,
+    fragments: Fragments,
     /// How many lines have each template.
     uses: Vec<u32>,
     /// Those of each column in turn.
@@ -45,8 +45,8 @@ pub(super) struct TemplateParser {
 impl TemplateParser {
     /// The bytes that the buffers hold on to.
     pub(super) fn weight(&self) -> usize {
-        let pieces = weight(&self.pieces.all) + weight(&self.pieces.bounds);
-        pieces + weight(&self.uses) + weight(&self.values)
+        let fragments = weight(&self.fragments.all) + weight(&self.fragments.bounds);
+        fragments + weight(&self.uses) + weight(&self.values)
     }
 
     /// Parses templates and values that fill `data`, by way of `lists`.
@@ -78,13 +78,14 @@ impl TemplateParser {
         }
         let templates = lists.strings(&templates);
         let lines = (0..lines).map(|line| templates.index(line));
-        let fit = fill_templates(lines, &self.pieces, &self.values, &mut next, lists.text(), data);
+        let fit =
+            fill_templates(lines, &self.fragments, &self.values, &mut next, lists.text(), data);
         require(fit, "its lines do not fit its length")
     }
 
-    /// Cuts the `templates` that are spelled out in `text` into pieces, at each mark.
+    /// Cuts the `templates` that are spelled out in `text` into fragments, at each mark.
     fn cut(&mut self, templates: Strings<'_>, text: &[u8], most_parts: usize) -> Parsed<()> {
-        let Pieces { all, bounds } = &mut self.pieces;
+        let Fragments { all, bounds } = &mut self.fragments;
         all.clear();
         bounds.clear();
         bounds.push(0);
@@ -103,11 +104,11 @@ impl TemplateParser {
                     column = rest
                         .size(MAX_COLUMNS)
                         .map_err(|_| Fault::Damaged("a gap names no column"))?;
-                    // Such a piece takes in the mark, and no value follows it.
+                    // Such a fragment takes in the mark, and no value follows it.
                     length += usize::from(column == ITSELF.into());
                 }
                 require(all.len() < most_parts, BEYOND_ITS_LIMIT)?;
-                all.push(Piece {
+                all.push(Fragment {
                     extent: Extent { start, length: length as u32 },
                     column: column as u32,
                 });
@@ -127,11 +128,13 @@ impl TemplateParser {
         let mut counts = Vec::new();
         let mut parts = 0;
         for (template, &uses) in self.uses.iter().enumerate() {
-            let pieces = self.pieces.of(template);
-            parts += u64::from(uses) * pieces.len() as u64;
+            let fragments = self.fragments.of(template);
+            parts += u64::from(uses) * fragments.len() as u64;
             require(parts <= most_parts as u64, BEYOND_ITS_LIMIT)?;
-            for column in
-                pieces.iter().map(|piece| piece.column as usize).filter(|&column| column > 0)
+            for column in fragments
+                .iter()
+                .map(|fragment| fragment.column as usize)
+                .filter(|&column| column > 0)
             {
                 counts.resize(counts.len().max(column + 1), 0);
                 counts[column] += uses as usize;

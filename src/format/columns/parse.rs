@@ -156,12 +156,12 @@ impl Lists {
         let set = unread.byte()?;
         let digits = DIGITS.get(usize::from(set)).ok_or(Fault::Unknown("set of digits", set))?;
         let count = unread.size(bounds.len() - 1)?;
-        require(count > 0, "numbers have no frame")?;
+        require(count > 0, "numbers have no pattern")?;
         // The bounds of the patterns are not needed for long, so they go behind those that stay.
         self.parse_text(unread, bounds.end..bounds.end + count + 1)?;
         let (own, pattern_bounds) = self.bounds[bounds.start..].split_at_mut(bounds.len());
         let forms = room(&mut self.forms, count);
-        let limit = Limit { below: Form::LIMIT, otherwise: "a frame hides too many digits" };
+        let limit = Limit { below: Form::LIMIT, otherwise: "a pattern hides too many digits" };
         self.integers.parse_into(unread, forms, limit, |form| Form(form as u16))?;
 
         own[0].resolve(Bound::new(self.text.used, false));
@@ -249,7 +249,7 @@ impl<'a> Patterns<'a> {
         let takes_number = form.places() > 0;
         let number = if takes_number { numbers[done.numbers] } else { 0 };
         let length = pattern::render(&patterns[pattern], form, number, self.digits, output);
-        let end = done.end + length.ok_or(Fault::Damaged("a number does not fit its frame"))?;
+        let end = done.end + length.ok_or(Fault::Damaged("a number does not fit its pattern"))?;
         slot.resolve(Bound::new(end, false));
         let numbers = done.numbers + usize::from(takes_number);
         Ok(Progress { strings: done.strings + 1, numbers, end })

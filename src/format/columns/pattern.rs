@@ -60,10 +60,10 @@ pub(super) fn render(
         digit
     };
     output.get_mut(..pattern.len())?.copy_from_slice(pattern);
-    let mut place = pattern.len();
+    let mut position = pattern.len();
     for _ in 0..form.places() {
-        place = memchr::memrchr(b'0', &pattern[..place])?;
-        output[place] = next_digit().unwrap_or(b'0');
+        position = memchr::memrchr(b'0', &pattern[..position])?;
+        output[position] = next_digit().unwrap_or(b'0');
     }
     // The digits that are left are appended, the last first, and then turned into place.
     let mut length = pattern.len();
@@ -72,7 +72,7 @@ pub(super) fn render(
         length += 1;
     }
     output[pattern.len()..length].reverse();
-    output[place..length].rotate_right(length - pattern.len());
+    output[position..length].rotate_right(length - pattern.len());
     Some(length)
 }
 

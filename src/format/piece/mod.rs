@@ -82,7 +82,8 @@ impl Frame {
         self.payload.len() == self.length
     }
 
-    /// Verifies the piece that `bytes` begin with, given the checksum `before` it. Returns its check.
+    /// Verifies the piece that `bytes` begin with, given the checksum `before` it. Returns its
+    /// check.
     pub(crate) fn verify(&self, bytes: &[u8], before: u32) -> Parsed<u32> {
         let stated = Unread(&bytes[self.payload.end..]).checksum()?;
         let is_sound = checksums_agree(carry_on(before, &bytes[..self.payload.end]), stated);
@@ -91,8 +92,8 @@ impl Frame {
     }
 }
 
-/// A series that is being read. Its pieces are decoded only when their data, or that of a later one,
-/// is asked for. So a seek passes whole series at the cost of a copy.
+/// A series that is being read. Its pieces are decoded only when their data, or that of a later
+/// one, is asked for. So a seek passes whole series at the cost of a copy.
 pub(crate) struct SeriesDecoder {
     primer: Parsed<Arc<Primer>>,
     /// The pieces that have been added and not decoded, in their frames.

@@ -7,6 +7,7 @@
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::code::{Canonical, codewords, lengths};
+use crate::format::limits::MAX_PIECE_LENGTH;
 use crate::kernel::{BitReader, MAX_ENTRY_CODEWORD, PackedCodeword};
 
 /// The shortest repeat.
@@ -18,10 +19,13 @@ const REPEAT_OFFSETS: usize = 3;
 /// A number below this is a class by itself. Above, each power of two makes two classes.
 const DIRECT: usize = 16;
 
+/// The greatest that has a class. A series and the text of its primer are shorter.
+const MAX_DISTANCE: usize = (1 << 21) - 1;
+
 /// The symbols of a code for literals and lengths, and of that for distances.
 const LITERALS: usize = 256;
-const MAIN_SYMBOLS: usize = LITERALS + class_of((1 << 14) - 1).0 + 1;
-const DISTANCE_SYMBOLS: usize = REPEAT_OFFSETS + class_of((1 << 21) - 1).0 + 1;
+const MAIN_SYMBOLS: usize = LITERALS + class_of(MAX_PIECE_LENGTH).0 + 1;
+const DISTANCE_SYMBOLS: usize = REPEAT_OFFSETS + class_of(MAX_DISTANCE).0 + 1;
 
 /// The symbols of each code of a model: after a literal, after a repeat, and for distances.
 pub(crate) const CODE_SIZES: [usize; 3] = [MAIN_SYMBOLS, MAIN_SYMBOLS, DISTANCE_SYMBOLS];
@@ -29,7 +33,8 @@ const AFTER_LITERAL: usize = 0;
 const AFTER_REPEAT: usize = 1;
 const DISTANCES: usize = 2;
 
-/// What a symbol adds to its count. It is so large that the data soon outweighs the built-in counts.
+/// What a symbol adds to its count. It is so large that the data soon outweighs the built-in
+/// counts.
 const INCREMENT: u32 = 16;
 
 /// Counts that add up to more are halved, so that old data fades. It also keeps each tree less

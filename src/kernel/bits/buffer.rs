@@ -213,7 +213,7 @@ impl BitStream<'_> {
     }
 }
 
-/// The place in the buffer, and the bits that do not yet make a whole byte.
+/// The position in the buffer, and the bits that do not yet make a whole byte.
 #[derive(Clone, Copy)]
 struct Cursor {
     at: *mut u8,

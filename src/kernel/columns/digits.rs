@@ -85,7 +85,7 @@ pub(crate) struct Stencil {
     first_placed: u8,
     first_in_tail: u8,
     first_hidden: u8,
-    /// For each digit that goes in the tail, its place there.
+    /// For each digit that goes in the tail, its position there.
     offsets: [u8; WIDTH],
 }
 

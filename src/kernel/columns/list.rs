@@ -65,7 +65,7 @@ impl StringList {
             self.grow(end);
         }
         copy_wide(&data[extent.start..], &mut self.bytes[start..], extent.len())
-            .expect("the place is in the data");
+            .expect("the position is in the data");
         self.bounds.push(end as u32);
     }
 

@@ -1,8 +1,8 @@
 //! Block sorting (Burrows and Wheeler, 1994), and its inverse.
 //!
 //! Put a sentinel after the data, sort its [`suffixes`], and call each a *row*. The sorted block is
-//! the byte before each row's suffix; the row of the whole data has none. Bytes that come before like
-//! text are alike, so the block has many [`runs`].
+//! the byte before each row's suffix; the row of the whole data has none. Bytes that come before
+//! like text are alike, so the block has many [`runs`].
 //!
 //! Equal bytes keep their order from the sorted block to the first column, so each row leads to
 //! that of the suffix one byte longer. Following those links gives the data backward. Each step

@@ -1,9 +1,9 @@
 //! The runs of a sorted block as symbols in lanes, and back.
 //!
 //! The *rank* of a run is the number of other bytes that occur before its byte comes again. That is
-//! move-to-front read backward, as in QLFC, so a decoder knows the byte of a run before it reads the
-//! rank. A symbol holds the rank and the class of the length. It goes to one of 32 lanes, by what
-//! recent runs have been like, and so each lane gets a code that suits it.
+//! move-to-front read backward, as in QLFC, so a decoder knows the byte of a run before it reads
+//! the rank. A symbol holds the rank and the class of the length. It goes to one of 32 lanes, by
+//! what recent runs have been like, and so each lane gets a code that suits it.
 
 use crate::kernel::put_varint;
 
@@ -22,7 +22,8 @@ const FIRST_LENGTH_LANE: usize = RANK_LANE + 1;
 pub(crate) const RANK_LANES: usize = FIRST_LENGTH_LANE + CLASS_STARTS.len() - FIRST_WIDE_CLASS;
 
 /// The levels of rank and of length from which on the next lanes are taken. These and the rates of
-/// the means were fitted to books, markup, source code and an image; others nearby do about as well.
+/// the means were fitted to books, markup, source code and an image; others nearby do about as
+/// well.
 const RANK_STEPS: [usize; 7] = [5, 13, 21, 29, 36, 46, 59];
 const LENGTH_STEPS: [usize; 3] = [4, 11, 23];
 
@@ -161,8 +162,8 @@ impl RankLanes {
     }
 }
 
-/// Fills `sorted` from the `bytes` that occur, at most 256, and the `lanes`. `None` unless that uses
-/// them all up.
+/// Fills `sorted` from the `bytes` that occur, at most 256, and the `lanes`. `None` unless that
+/// uses them all up.
 pub(crate) fn expand_runs(
     bytes: &[u8],
     mut lanes: [&[u8]; RANK_LANES],
@@ -196,7 +197,8 @@ pub(crate) fn expand_runs(
     lanes.iter().all(|lane| lane.is_empty()).then_some(())
 }
 
-/// Moves the first byte of the `list` behind so many others as its `rank` says, if there are as many.
+/// Moves the first byte of the `list` behind so many others as its `rank` says, if there are as
+/// many.
 #[inline(always)]
 fn move_front_to(rank: usize, list: &mut [u8; 256]) -> Option<()> {
     let front = list.first_chunk_mut::<16>()?;

@@ -7,7 +7,7 @@
 //!
 //! 1. Induce from the LMS suffixes in any order. That sorts the substrings from each to the next.
 //! 2. Name each substring by its rank. The names make a text of at most half the length, whose
-//!    suffixes are in the order of the LMS ones. Sort that in the same way, unless all names differ.
+//!    suffixes are in the order of the LMS ones. Sort that likewise, unless all names differ.
 //! 3. Induce again, from that order.
 //!
 //! The shorter text and its suffixes fit into the array for the result.

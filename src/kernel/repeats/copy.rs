@@ -21,12 +21,6 @@ const STEP: usize = 16;
 /// No copy reaches further than this beyond its end.
 const OVERSHOOT: usize = 4 * STEP;
 
-/// The parts of a [`SequenceToken`]. One with all its bits set calls for a number from another
-/// lane.
-const LITERALS_MASK: u8 = 0x03;
-const LENGTH_MASK: u8 = 0x3c;
-const SOURCE_MASK: u8 = 0xc0;
-
 /// Fills `output` from the five `lanes` and the `extra_bits` of their distances. Returns whether
 /// that took exactly all of them, and no repeat began before `output` or went beyond it.
 #[must_use]
@@ -84,30 +78,30 @@ fn copy_all(
             *count = SequenceToken(token).literals() as u32;
             *length = SequenceToken(token).length() as u32;
         }
-        for_each_calling(
+        for_each_extended(
             steps,
             tokens,
-            LITERALS_MASK,
+            SequenceToken::LITERALS,
             #[inline(always)]
             |index| {
                 batch.counts[index] += read_number(&mut more_literals)?;
                 Some(())
             },
         )?;
-        for_each_calling(
+        for_each_extended(
             steps,
             tokens,
-            LENGTH_MASK,
+            SequenceToken::LENGTH,
             #[inline(always)]
             |index| {
                 batch.lengths[index] += read_number(&mut more_length)?;
                 Some(())
             },
         )?;
-        for_each_calling(
+        for_each_extended(
             steps,
             tokens,
-            SOURCE_MASK,
+            SequenceToken::SOURCE,
             #[inline(always)]
             |index| {
                 let symbol = *symbols.split_off_first()?;
@@ -136,7 +130,7 @@ fn copy_all(
 /// Calls `read` with the index of each of the `tokens` whose `part` calls for a number, until that
 /// fails.
 #[inline(always)]
-fn for_each_calling(
+fn for_each_extended(
     steps: impl Steps,
     tokens: &[u8],
     part: u8,
@@ -147,10 +141,10 @@ fn for_each_calling(
     padded[..rest.len()].copy_from_slice(rest);
     for number in 0..tokens.len().div_ceil(CHUNK) {
         let chunk = chunks.get(number).unwrap_or(&padded);
-        let mut calling = steps.between(&chunk.map(|token| token & part), part, part);
-        while calling != 0 {
-            read(CHUNK * number + calling.trailing_zeros() as usize)?;
-            calling &= calling - 1;
+        let mut extended = steps.between(&chunk.map(|token| token & part), part, part);
+        while extended != 0 {
+            read(CHUNK * number + extended.trailing_zeros() as usize)?;
+            extended &= extended - 1;
         }
     }
     Some(())
@@ -225,8 +219,8 @@ fn copy_plain(
     Some(())
 }
 
-/// Copies the sequences of a batch from the `first` on, up to one that is near an end of its buffers
-/// or beyond. Returns the index of that.
+/// Copies the sequences of a batch from the `first` on, up to one that is near an end of its
+/// buffers or beyond. Returns the index of that.
 #[inline(always)]
 fn copy_fast(
     tokens: &[u8],

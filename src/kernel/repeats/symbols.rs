@@ -25,6 +25,11 @@ pub(crate) const MAX_LOW_BITS: u8 = 3;
 pub(crate) struct SequenceToken(pub(crate) u8);
 
 impl SequenceToken {
+    /// The masks of its parts. One with all its bits set calls for a number from another lane.
+    pub(super) const LITERALS: u8 = 0x03;
+    pub(super) const LENGTH: u8 = 0x3c;
+    pub(super) const SOURCE: u8 = 0xc0;
+
     #[inline(always)]
     pub(super) fn new(literals: usize, length: usize, source: usize) -> Self {
         let length = length.min(LONG_LENGTH) - MIN_LENGTH;
@@ -33,12 +38,12 @@ impl SequenceToken {
 
     #[inline(always)]
     pub(crate) fn literals(self) -> usize {
-        usize::from(self.0 & 3)
+        usize::from(self.0 & Self::LITERALS)
     }
 
     #[inline(always)]
     pub(crate) fn length(self) -> usize {
-        usize::from(self.0 >> 2 & 15) + MIN_LENGTH
+        usize::from((self.0 & Self::LENGTH) >> 2) + MIN_LENGTH
     }
 
     /// Which of the [`RepeatOffsets`] it has, or [`RepeatOffsets::NEW`].

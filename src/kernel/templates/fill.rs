@@ -5,23 +5,23 @@ use crate::kernel::columns::strings::{Extent, append};
 
 /// A stretch of a template, and the column whose next value comes after it.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Piece {
+pub(crate) struct Fragment {
     pub(crate) extent: Extent,
     /// 0 if no value does.
     pub(crate) column: u32,
 }
 
-/// The templates of a block, cut into pieces.
+/// The templates of a block, cut into fragments.
 #[derive(Default)]
-pub(crate) struct Pieces {
-    pub(crate) all: Vec<Piece>,
-    /// 0, and then where the pieces of each template end.
+pub(crate) struct Fragments {
+    pub(crate) all: Vec<Fragment>,
+    /// 0, and then where the fragments of each template end.
     pub(crate) bounds: Vec<u32>,
 }
 
-impl Pieces {
+impl Fragments {
     #[inline(always)]
-    pub(crate) fn of(&self, template: usize) -> &[Piece] {
+    pub(crate) fn of(&self, template: usize) -> &[Fragment] {
         &self.all[self.bounds[template] as usize..self.bounds[template + 1] as usize]
     }
 }
@@ -31,7 +31,7 @@ impl Pieces {
 #[must_use]
 pub(crate) fn fill_templates(
     templates: impl Iterator<Item = usize>,
-    pieces: &Pieces,
+    fragments: &Fragments,
     values: &[Extent],
     next: &mut [u32],
     text: &[u8],
@@ -40,7 +40,7 @@ pub(crate) fn fill_templates(
     let end = dispatch!(fill_templates, || {
         let mut end = 0;
         for template in templates {
-            for &Piece { extent, column } in pieces.of(template) {
+            for &Fragment { extent, column } in fragments.of(template) {
                 end = append(text, extent, output, end)?;
                 if column > 0 {
                     let next = &mut next[column as usize];
