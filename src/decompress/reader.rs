@@ -362,14 +362,13 @@ impl<R: Read> Reader<R> {
         require(is_in_place, "out of place: a block is missing, repeated or moved")
             .map_err(damaged)?;
 
+        // Its body is judged only once it has been passed, or recovering would stay at it.
         let Record { kind, checksums, .. } = record;
         self.series = None;
-        if kind == Kind::Series {
+        let series = (kind == Kind::Series).then(|| {
             let body = &self.window.bytes()[record.body.clone()];
-            require(matches!(body.len(), 0 | CHECKSUM_SIZE), "its body is no checksum")
-                .map_err(damaged)?;
-            self.series = Some(self.begin_series(body.try_into().ok().map(u32::from_le_bytes)));
-        }
+            self.begin_series(body.try_into().ok().map(u32::from_le_bytes))
+        });
         let dictionary = self.dictionary().cloned();
         let State::Inside(chain) = &mut self.state else {
             unreachable!("records are inside streams")
@@ -398,7 +397,11 @@ impl<R: Read> Reader<R> {
                     self.summary.origin = Some(origin);
                 }
             }
-            Kind::Series => {}
+            Kind::Series => {
+                require(matches!(body.len(), 0 | CHECKSUM_SIZE), "its body is no checksum")
+                    .map_err(damaged)?;
+                self.series = series;
+            }
             Kind::Segment if self.settings.is_none() => {}
             Kind::Segment => {
                 // The old tables go first, so that both are not held at once.

@@ -1,6 +1,9 @@
 //! Recovering writes every block that is still sound, and says exactly what is lost.
 
 use std::ops::Range;
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
 
 use huff::{Alphabet, Compressor, Decompressor, Error, Loss};
 
@@ -282,4 +285,20 @@ fn input_with_nothing_to_recover_is_an_error() {
     let wrong = Decompressor::new().dictionary(&samples::train(Alphabet::Bytes, b"other"));
     let result = wrong.recover(&stream[..], Vec::new(), drop);
     assert!(matches!(result, Err(Error::WrongDictionary { .. })), "{result:?}");
+}
+
+#[test]
+fn a_sound_record_of_any_kind_whose_body_breaks_a_rule_is_passed() {
+    let (sender, done) = mpsc::channel();
+    thread::spawn(move || {
+        for kind in 1..=u8::MAX {
+            let records = [Record::new(kind, [0; 5]), Record::stored(b"sound")];
+            let file = forge::stream_with(forge::VERSION_4, &records);
+            let (saved, losses) = recover(&file);
+            assert!(saved == b"sound" && !losses.is_empty(), "kind {kind}");
+        }
+        sender.send(()).unwrap();
+    });
+    // A reader that stays at the record does so for ever.
+    done.recv_timeout(Duration::from_secs(300)).unwrap();
 }
