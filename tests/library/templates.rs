@@ -81,6 +81,29 @@ fn objects_with_different_keys_are_a_log() {
 }
 
 #[test]
+fn the_cells_of_a_quoted_table_are_not_taken_for_members() {
+    // Codes of letters make so many skeletons that objects would be cut into members.
+    let mut rng = Rng(1);
+    let mut code = || String::from_iter((0..3).map(|_| char::from(b'a' + rng.below(26) as u8)));
+    let csv = String::from_utf8(data::table(1, BLOCK)).unwrap();
+    let plain: String = csv.lines().map(|row| format!("{row},{}\n", code())).collect();
+    let quote = |row: &str| format!("\"{}\"\n", row.replace(',', "\",\""));
+    let quoted: String = plain.lines().map(quote).collect();
+    let [plain, quoted] =
+        [plain, quoted].map(|it| round_trip(&only(Templates), it.as_bytes()).len());
+    // Each skeleton is longer by its quotes.
+    assert!(4 * quoted < 5 * plain, "{quoted} against {plain}");
+}
+
+#[test]
+fn an_array_of_strings_on_one_line_is_a_log() {
+    let log = String::from_utf8(data::server_log(1, BLOCK)).unwrap();
+    let array = format!("{:?}", Vec::from_iter(log.lines()));
+    let (size, as_lines) = (size(array.as_bytes()), size(log.as_bytes()));
+    assert!(10 * size < 11 * as_lines, "{size} against {as_lines}");
+}
+
+#[test]
 fn a_value_that_a_line_has_twice_is_paid_for_once() {
     let log = |again: fn(u64) -> String| {
         let mut rng = Rng(1);

@@ -34,11 +34,20 @@ fn ends_member(text: &[u8]) -> bool {
     matches!(text, [b',', b'"', ..] | [b',', b' ', b'"', ..])
 }
 
-/// Whether `data` begins with objects that have several members to a line.
+/// Whether `text`, which a colon follows, ends with the key of a member.
+fn ends_key(text: &[u8]) -> bool {
+    matches!(text, [.., b'"'] | [.., b'"', b' '])
+}
+
+/// Whether `data` begins with objects that have several members to a line, or with one long array
+/// of strings. The cells of a quoted table end as members do, but come in rows and have no keys.
 pub(super) fn has_members(data: &[u8]) -> bool {
     let start = &data[..data.len().min(FOR_MEMBERS)];
+    let line_ends = memchr_iter(b'\n', start).count();
     let members = memchr_iter(b',', start).filter(|&at| ends_member(&start[at..])).count();
-    members > memchr_iter(b'\n', start).count()
+    let keys = memchr_iter(b':', start).filter(|&at| ends_key(&start[..at])).count();
+    let has_rows = line_ends > 1;
+    members > line_ends && (keys > line_ends || !has_rows)
 }
 
 /// Keeps its buffers from one reading to the next.
