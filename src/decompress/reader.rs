@@ -243,7 +243,12 @@ impl<R: Read> Reader<R> {
 
     /// Fails if `length` more bytes of output would pass the caller's limit.
     pub(super) fn admit(&self, length: usize) -> Result<()> {
-        admit(&self.settings, &self.summary, length)
+        match self.settings.as_ref().map(|settings| settings.limit) {
+            Some(limit) if length as u64 > limit.saturating_sub(self.summary.original_size) => {
+                Err(Error::OutputLimit { limit })
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The caller's dictionary, if the stream may use it.
@@ -345,51 +350,56 @@ impl<R: Read> Reader<R> {
         })
     }
 
-    fn read_record(&mut self) -> Result<Step<'_>> {
+    /// Gets the record that the window begins with, if it is sound and the one that is expected.
+    /// Only what [`resync`](Self::resync) can get past may be refused here.
+    fn expected_record(&mut self) -> Result<Record> {
         let offset = self.window.offset();
         let loaded = self.load_record(0)?;
         let number = Head::claims_block(self.window.bytes()).then_some(self.blocks + 1);
         let damaged = |fault: Fault| fault.at(offset, number);
         let head = match loaded {
             Err(Fault::Short) => return Err(self.cut_short(offset, number)?),
-            loaded => loaded,
+            loaded => loaded.map_err(damaged)?,
         };
-        let head = head.map_err(damaged)?;
         let record = self.verify(0, head).map_err(damaged)?;
         let chain = self.chain().expect("records are inside streams");
         chain.admit(record.kind).map_err(damaged)?;
         let is_in_place = record.position == chain.position();
         require(is_in_place, "out of place: a block is missing, repeated or moved")
             .map_err(damaged)?;
+        Ok(record)
+    }
 
-        // Its body is judged only once it has been passed, or recovering would stay at it.
-        let Record { kind, checksums, .. } = record;
-        self.series = None;
-        let series = (kind == Kind::Series).then(|| {
-            let body = &self.window.bytes()[record.body.clone()];
-            self.begin_series(body.try_into().ok().map(u32::from_le_bytes))
-        });
-        let dictionary = self.dictionary().cloned();
+    /// Moves the window and the chain past a `record`, and returns the length of its data.
+    fn pass_record(&mut self, record: &Record) -> Parsed<usize> {
         let State::Inside(chain) = &mut self.state else {
             unreachable!("records are inside streams")
         };
-        if kind == Kind::End {
-            self.window.end_if_exact();
+        self.series = None;
+        self.summary.compressed_size = self.window.offset() + record.size() as u64;
+        let body = &self.window.take(record.size())[record.body.clone()];
+        if record.kind != Kind::End {
+            let length = block::length(record.kind, body)?;
+            chain.advance(record.checksums, length);
+            return Ok(length);
         }
-        let body = &self.window.take(head.record_size())[record.body];
-        self.summary.compressed_size = offset + head.record_size() as u64;
-        // The end record holds the digest of the records before it, so take that before advancing.
-        let digest = chain.digest();
+        let is_whole = body.try_into().is_ok_and(|stated| checksums_agree(chain.digest(), stated));
         let has_gaps = chain.has_gaps();
-        let length = block::length(kind, body).map_err(damaged)?;
-        chain.advance(checksums, length);
-        match kind {
-            Kind::End => {
-                self.state = State::Between;
-                let is_whole = body.try_into().is_ok_and(|stated| checksums_agree(digest, stated));
-                require(is_whole || has_gaps, "its records do not belong together")
-                    .map_err(damaged)?;
-            }
+        self.window.end_if_exact();
+        self.state = State::Between;
+        require(is_whole || has_gaps, "its records do not belong together").map(|()| 0)
+    }
+
+    fn read_record(&mut self) -> Result<Step<'_>> {
+        let offset = self.window.offset();
+        let record = self.expected_record()?;
+        let number = record.kind.is_block().then_some(self.blocks + 1);
+        let damaged = |fault: Fault| fault.at(offset, number);
+        // Its body is judged only once it has been passed, or recovering would stay at it.
+        let length = self.pass_record(&record).map_err(damaged)?;
+        let body = &self.window.last_taken(record.size())[record.body];
+        match record.kind {
+            Kind::End => {}
             Kind::Origin => {
                 let origin = Origin::parse(body).map_err(damaged)?;
                 // Only the first record of the input begins this early.
@@ -400,7 +410,7 @@ impl<R: Read> Reader<R> {
             Kind::Series => {
                 require(matches!(body.len(), 0 | CHECKSUM_SIZE), "its body is no checksum")
                     .map_err(damaged)?;
-                self.series = series;
+                self.series = Some(self.begin_series(body.try_into().ok().map(u32::from_le_bytes)));
             }
             Kind::Segment if self.settings.is_none() => {}
             Kind::Segment => {
@@ -408,26 +418,16 @@ impl<R: Read> Reader<R> {
                 self.segment = Arc::default();
                 self.segment = Arc::new(Segment::parsed(Tables::parse(body).map_err(damaged)?));
             }
-            _ => {
-                admit(&self.settings, &self.summary, length)?;
+            kind => {
+                self.admit(length)?;
                 self.summary.count(kind, length);
                 self.blocks += 1;
-                let coding =
-                    Coding::Record { kind, segment: Arc::clone(&self.segment), dictionary };
+                let (segment, dictionary) = (Arc::clone(&self.segment), self.dictionary().cloned());
+                let coding = Coding::Record { kind, segment, dictionary };
                 let block = Block { length, offset, number: self.blocks, coding };
                 return Ok(Step::Block(block, body));
             }
         }
         Ok(Step::Framing)
-    }
-}
-
-/// Fails if `length` more bytes of output would pass the caller's limit.
-fn admit(settings: &Option<Settings>, summary: &Summary, length: usize) -> Result<()> {
-    match settings.as_ref().map(|settings| settings.limit) {
-        Some(limit) if length as u64 > limit.saturating_sub(summary.original_size) => {
-            Err(Error::OutputLimit { limit })
-        }
-        _ => Ok(()),
     }
 }

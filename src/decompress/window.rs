@@ -129,6 +129,11 @@ impl<R: Read> Window<R> {
         self.offset += count as u64;
         &self.buffer[..self.end][taken]
     }
+
+    /// The `count` bytes that were last taken. They are there until more input is read.
+    pub(super) fn last_taken(&self, count: usize) -> &[u8] {
+        &self.buffer[self.start - count..self.start]
+    }
 }
 
 impl<R: Read + Seek> Window<R> {
