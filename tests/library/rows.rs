@@ -30,6 +30,25 @@ fn a_table_takes_about_the_same_room_in_any_form() {
     }
 }
 
+/// A matrix as a program's source has it, with the key of each column beside each cell.
+#[test]
+fn level_7_finds_a_table_that_does_badly_in_the_heat() {
+    let mut rng = Rng(1);
+    let keys: Vec<(usize, char)> = ('А'..='я').map(|letter| (rng.below(100), letter)).collect();
+    let mut matrix = String::new();
+    for (row, letter) in &keys {
+        matrix += &format!("    {row}: {{  # '{letter}'\r");
+        for (column, letter) in &keys {
+            matrix +=
+                &format!("        {column}: {},  # '{letter}'\r", rng.below(2) * rng.below(4));
+        }
+        matrix += "    },\r";
+    }
+    let as_fields = level(7).alphabet(Fields).compress(matrix.as_bytes()).len();
+    let size = round_trip(&level(7), matrix.as_bytes()).len();
+    assert!(100 * size <= 103 * as_fields, "{size} against {as_fields}");
+}
+
 #[test]
 fn a_table_is_found_wherever_it_is_cut() {
     let json = in_form("json-line", &csv(20_000));
