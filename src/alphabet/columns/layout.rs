@@ -14,7 +14,7 @@ pub(super) const BLANK: u8 = b'0';
 
 pub(super) struct DigitLayout {
     /// Where the digits of the number are, the first `length` of these.
-    places: [u32; MOST_DECIMAL_DIGITS],
+    positions: [u32; MOST_DECIMAL_DIGITS],
     length: usize,
     /// Whether there are more digits before those. They stay in the pattern.
     has_excess: bool,
@@ -36,13 +36,13 @@ impl DigitLayout {
         let digits = || (0..blanked.len()).filter(|&at| blanked[at] == BLANK);
         let in_all = digits().count();
         let length = in_all.min(most);
-        let mut places = [0; _];
-        places
+        let mut positions = [0; _];
+        positions
             .iter_mut()
             .zip(digits().skip(in_all - length))
-            .for_each(|(place, at)| *place = at as u32);
+            .for_each(|(position, at)| *position = at as u32);
 
-        let start = places[0] as usize;
+        let start = positions[0] as usize;
         let run = blanked[start..].iter().take_while(|&&byte| byte == BLANK).count();
         let before = start.checked_sub(1).map(|at| blanked[at]);
         let is_quantity = length > 0
@@ -52,14 +52,14 @@ impl DigitLayout {
         let shift = MOST_DECIMAL_DIGITS.saturating_sub(decimals + hidden);
         let unit = is_quantity.then(|| sign * 10u64.pow(shift as u32) as f64);
         let padding = base.pow(hidden as u32);
-        Self { places, length, has_excess: in_all > length, hidden, padding, unit }
+        Self { positions, length, has_excess: in_all > length, hidden, padding, unit }
     }
 
     /// The number in a `string` of this layout, given the `values` of its digits.
     #[inline(always)]
     pub(super) fn number(&self, string: &[u8], values: &[u8; 256], base: u64) -> u64 {
-        let value = |&place: &u32| u64::from(values[usize::from(string[place as usize])]);
-        let digits = self.places[..self.length].iter().map(value);
+        let value = |&position: &u32| u64::from(values[usize::from(string[position as usize])]);
+        let digits = self.positions[..self.length].iter().map(value);
         digits.fold(0, |number, digit| number * base + digit) * self.padding
     }
 
@@ -67,7 +67,7 @@ impl DigitLayout {
     /// without. `None` if it has digits that stay in its pattern, and so one of its own.
     #[inline(always)]
     pub(super) fn variant(&self, string: &[u8], blanked: &[u8]) -> Option<usize> {
-        let start = self.places[0] as usize;
+        let start = self.positions[0] as usize;
         if self.has_excess && string[..start] != blanked[..start] {
             return None;
         }
@@ -76,16 +76,18 @@ impl DigitLayout {
 
     /// Makes `pattern` that of `string`, and returns its form.
     pub(super) fn pattern(&self, string: &[u8], pattern: &mut Vec<u8>) -> Form {
-        let places = &self.places[..self.length];
+        let positions = &self.positions[..self.length];
         pattern.clear();
         pattern.extend_from_slice(string);
-        places.iter().for_each(|&place| pattern[place as usize] = BLANK);
-        let Some(run) = places.chunk_by(|a, b| a + 1 == *b).next() else { return Form::default() };
+        positions.iter().for_each(|&position| pattern[position as usize] = BLANK);
+        let Some(run) = positions.chunk_by(|a, b| a + 1 == *b).next() else {
+            return Form::default();
+        };
         let start = run[0] as usize;
         // Without leading zeros, one place will do for the first digits.
         let spare = if string[start] == b'0' { 0..0 } else { start + 1..start + run.len() };
         pattern.drain(spare.clone());
-        Form::new(places.len() - spare.len(), self.hidden)
+        Form::new(positions.len() - spare.len(), self.hidden)
     }
 }
 
