@@ -7,7 +7,8 @@
 
 use super::wire::Unread;
 use super::{Fault, Parsed, require};
-use crate::kernel::{BitReader, MAX_BYTE_CODEWORD};
+use crate::code::MAX_BYTE_CODEWORD;
+use crate::kernel::BitReader;
 
 /// The length of each byte value's codeword; 0 where it has none.
 pub(crate) type Lengths = [u8; 256];

@@ -11,8 +11,8 @@ use super::limits::{MAX_ENTRIES, MAX_ENTRY_LENGTH, MAX_VOCABULARY_TEXT};
 use super::span::Span;
 use super::wire::Unread;
 use super::{Fault, Parsed, require};
-use crate::code::{coded_bits, estimate_bits, lengths};
-use crate::kernel::{BitBuffer, EntryDecoder, EntryDecoderBuilder, MAX_BYTE_CODEWORD, count_bytes};
+use crate::code::{MAX_BYTE_CODEWORD, coded_bits, estimate_bits, lengths};
+use crate::kernel::{BitBuffer, EntryDecoder, EntryDecoderBuilder, count_bytes};
 
 /// About what a lane costs before its first byte, in bits: a byte that the
 /// others follow must save this much to get a lane to itself.

@@ -60,8 +60,6 @@ pub(crate) use words::boundaries::{Splitter, Symbol, for_each_symbol};
 pub(crate) use words::encoding::Encoding;
 pub(crate) use words::table::{Token, WordTable};
 
-pub(crate) use crate::code::MAX_BYTE_CODEWORD;
-
 /// The longest codeword of a vocabulary. Two fit one 64-bit load or store, and
 /// a segment has too few symbols to want longer ones.
 pub(crate) const MAX_ENTRY_CODEWORD: u8 = 24;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::words::boundaries::MAX_WORD;
 use super::*;
-use crate::code::{codewords, lengths};
+use crate::code::{MAX_BYTE_CODEWORD, codewords, lengths};
 use crate::kernel::arch::on_every_path;
 
 /// A seeded xorshift generator.

@@ -1,8 +1,8 @@
 //! The fixed-size buffer in which codewords become bytes.
 
-use crate::code::ByteCode;
+use crate::code::{ByteCode, MAX_BYTE_CODEWORD};
+use crate::kernel::MAX_ENTRY_CODEWORD;
 use crate::kernel::arch::dispatch;
-use crate::kernel::{MAX_BYTE_CODEWORD, MAX_ENTRY_CODEWORD};
 
 /// The size of the buffer. It stays in the first-level cache.
 const BUFFER_SIZE: usize = 8 << 10;

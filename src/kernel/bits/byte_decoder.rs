@@ -3,9 +3,9 @@
 use std::sync::OnceLock;
 
 use super::reader::{BitReader, load};
-use crate::code::{Canonical, is_complete};
+use crate::code::{Canonical, MAX_BYTE_CODEWORD, is_complete};
+use crate::kernel::BIT_STREAMS;
 use crate::kernel::arch::dispatch;
-use crate::kernel::{BIT_STREAMS, MAX_BYTE_CODEWORD};
 
 const TABLE_BITS: usize = MAX_BYTE_CODEWORD as usize;
 

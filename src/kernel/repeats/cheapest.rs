@@ -16,9 +16,9 @@ use super::symbols::{
     ESCAPE, LONG_LENGTH, MANY_LITERALS, MIN_LENGTH, RepeatOffsets, SequenceToken, split_distance,
 };
 use super::text::Text;
-use crate::code::lengths;
+use crate::code::{MAX_BYTE_CODEWORD, lengths};
+use crate::kernel::SCATTER;
 use crate::kernel::arch::Steps;
-use crate::kernel::{MAX_BYTE_CODEWORD, SCATTER};
 
 /// A repeat this long is taken at once, which bounds the time for each position.
 const NICE_LENGTH: usize = 256;
