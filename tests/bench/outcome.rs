@@ -50,6 +50,7 @@ pub enum Target {
 pub struct Unit(usize, &'static str);
 
 pub const BYTES: Unit = Unit(0, " B");
+pub const COUNT: Unit = Unit(0, "");
 pub const MIB: Unit = Unit(1, " MiB");
 pub const PERCENT: Unit = Unit(2, "%");
 pub const SECONDS: Unit = Unit(2, " s");

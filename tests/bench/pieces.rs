@@ -1,8 +1,9 @@
-//! The targets for short pieces: flushed lines, small files, single lines under a dictionary, and
-//! the speed of a call.
+//! The targets for short pieces: flushed lines, small files, single lines under a dictionary, the
+//! speed of a call, and what an open encoder holds.
 
+use std::fs;
 use std::hint::black_box;
-use std::io::Write;
+use std::io::{self, Write};
 use std::ops::RangeInclusive;
 use std::time::Instant;
 
@@ -11,7 +12,7 @@ use crate::codec::{Codec, GZIP, HUFF, ZSTD_3};
 use crate::inputs::{Input, output_of};
 use crate::logs::LOGS;
 use crate::outcome::Target::{AtLeast, AtMost};
-use crate::outcome::{Outcome, Result, Stop, TIMES};
+use crate::outcome::{COUNT, MIB, Outcome, Result, Stop, TIMES};
 use crate::runner::{Job, ONE_CORE, require};
 use crate::size::compressed_size;
 use crate::speed::{duel, geometric_mean, median};
@@ -20,6 +21,9 @@ use crate::{Bench, Case};
 /// The lengths of some small files, and the multiple of gzip's size that they may take.
 const SMALL_FILES: [(RangeInclusive<u64>, f64); 4] =
     [(50..=300, 0.9), (301..=1024, 1.0), (1025..=4096, 1.02), (4097..=16_384, 1.01)];
+
+/// Books that the built-in counts do not suit.
+const OTHER_SCRIPTS: [&str; 2] = ["karenina-ru.txt", "red-chamber-zh.txt"];
 
 /// The lengths of some JSON, and the multiple of zstd's speed that a call is to reach on each.
 const CALLS: [(usize, f64); 3] = [(500, 0.5), (4000, 0.4), (16_000, 0.25)];
@@ -37,6 +41,7 @@ pub fn cases() -> Vec<Case> {
         Case::size("pieces/small-files", small_files),
         Case::size("pieces/lines-with-a-dictionary", lines_with_a_dictionary),
         Case::new("pieces/speed/flush", flush_speed),
+        Case::new("pieces/memory", open_encoder),
     ];
     for (length, least) in CALLS {
         let name = format!("pieces/speed/call-{length}");
@@ -88,12 +93,21 @@ fn flushed_lines(bench: &Bench) -> Result<Outcome> {
 fn small_files(bench: &Bench) -> Result<Outcome> {
     let files = bench.inputs.small_files("by-length")?.files.into_iter().map(Input::file);
     let files = files.collect::<Result<Vec<_>>>()?;
-    SMALL_FILES.into_iter().try_fold(Outcome::default(), |outcome, (lengths, most)| {
+    let over_gzip = |input: &Input| -> Result<f64> {
+        Ok(compressed_size(bench, HUFF, input)? as f64
+            / compressed_size(bench, GZIP, input)? as f64)
+    };
+    let mut outcome = Outcome::default();
+    for (lengths, most) in SMALL_FILES {
         let some = Input::join(files.iter().filter(|file| lengths.contains(&file.size)).cloned());
-        let ratio = compressed_size(bench, HUFF, &some)? as f64
-            / compressed_size(bench, GZIP, &some)? as f64;
-        Ok(outcome.check(ratio, AtMost(most), TIMES, &format!("gzip's, up to {} B", lengths.end())))
-    })
+        let note = format!("gzip's, up to {} B", lengths.end());
+        outcome = outcome.check(over_gzip(&some)?, AtMost(most), TIMES, &note);
+    }
+    for book in OTHER_SCRIPTS {
+        let ratio = over_gzip(&bench.inputs.pieces(book, 400)?)?;
+        outcome = outcome.details([format!("{book} in files of 400 B: {ratio:.2} x gzip's")]);
+    }
+    Ok(outcome)
 }
 
 /// Trains on the first 1,000 lines of each log, and compresses each of the next 300 by itself.
@@ -133,6 +147,43 @@ fn flush_speed(bench: &Bench) -> Result<Outcome> {
     Ok(Outcome::default()
         .check(all / early, AtMost(1.5), TIMES, "the time with 1/8 of the history")
         .details([format!("{:.0} MB/s", 1e-6 / all)]))
+}
+
+/// The most that an encoder holds between two lines of a log that is longer than a series.
+fn open_encoder(bench: &Bench) -> Result<Outcome> {
+    let lines = first_lines(bench, "postgres.log", 30_000)?;
+    let descriptors = || fs::read_dir("/proc/self/fd").map(Iterator::count);
+    let (bytes_before, descriptors_before) = (bytes_allocated()?, descriptors()?);
+    let (mut most_bytes, mut most_descriptors) = (bytes_before, descriptors_before);
+    let mut encoder = huff::Encoder::new(io::sink());
+    for line in &lines {
+        encoder.write_all(line)?;
+        encoder.flush()?;
+        most_bytes = most_bytes.max(bytes_allocated()?);
+        most_descriptors = most_descriptors.max(descriptors()?);
+    }
+    let mebibytes = (most_bytes - bytes_before) as f64 / f64::from(1 << 20);
+    let opened = (most_descriptors - descriptors_before) as f64;
+    Ok(Outcome::default().check(mebibytes, AtMost(2.0), MIB, "held by an open encoder").check(
+        opened,
+        AtMost(0.0),
+        COUNT,
+        "file descriptors",
+    ))
+}
+
+/// The bytes that this process has from `malloc`.
+#[cfg(target_env = "gnu")]
+#[allow(unsafe_code)]
+fn bytes_allocated() -> Result<usize> {
+    // SAFETY: it takes nothing, and only reads the allocator's counts.
+    let counts = unsafe { libc::mallinfo2() };
+    Ok(counts.uordblks + counts.hblkhd)
+}
+
+#[cfg(not(target_env = "gnu"))]
+fn bytes_allocated() -> Result<usize> {
+    Err(Stop::Missing("glibc".into()))
 }
 
 /// The median time of some `work`.
