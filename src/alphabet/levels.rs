@@ -34,8 +34,6 @@ pub(super) enum LastRound {
 const QUICK: &[Alphabet] = &[Chars, Words, Numbers, Bytes, Repeats];
 const USUAL: &[Alphabet] = &[Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
 const SLOW: &[Alphabet] = &[Ranks, Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
-const ALL: &[Alphabet] =
-    &[Phrases, Ranks, Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
 
 /// A row of the table. `blocks` make one long block, and `search` finds the repeats in that.
 const fn level(
@@ -75,10 +73,13 @@ const LEVELS: [Level; 9] = [
     level(USUAL, Final, 8, lazy(17, 8, 0, 32, 2)),
     level(USUAL, Final, 8, lazy(16, 8, 1, 32, 2)),
     DEFAULT,
-    level(USUAL, Full, 8, lazy(19, 16, 2, 64, 16)),
+    level(USUAL, Final, 8, lazy(19, 16, 2, 64, 16)),
     level(SLOW, Full, 16, lazy(21, 32, 2, 128, 64)),
-    Level { alphabets: ALL, last_round: Full, effort: BEST },
+    Level { alphabets: SLOW, last_round: Full, effort: BEST },
 ];
+
+/// How repeats code the sample that sets the floor of a run: quickly, and about as well as gzip.
+pub(super) const FLOOR_EFFORT: Effort = LEVELS[2].effort;
 
 /// Input shorter than this is searched in little time however hard, and needs every gain to make
 /// up for its code tables.

@@ -91,8 +91,8 @@ impl Compressor {
 
     /// Sets how hard to try. Level 1 codes bytes. Levels 2 and 3 also try numbers, words, chars and
     /// repeats, and from 4 on fields and templates; each searches harder for repeats. Level 8 adds
-    /// ranks, which are slower to decompress too. Level 9 finds the cheapest repeats, and also
-    /// tries phrases. Lower levels count as 1, and higher ones as 9.
+    /// ranks, which are slower to decompress too. Level 9 finds the cheapest repeats.
+    /// Lower levels count as 1, and higher ones as 9.
     #[must_use]
     pub fn level(self, level: u32) -> Self {
         Self { level, ..self }

@@ -133,9 +133,9 @@ fn prose_pieces_in_any_order() -> Vec<u8> {
 }
 
 #[test]
-fn level_9_learns_phrases_where_long_strings_recur() {
+fn phrases_are_learned_where_long_strings_recur() {
     let text = prose_pieces_in_any_order();
-    let best = assert_gains(&level(9), &text, Phrases, 10).len();
+    let best = assert_gains(&only(Phrases), &text, Phrases, 10).len();
     assert!(2 * best < only(Words).compress(&text).len());
 }
 
@@ -144,7 +144,7 @@ fn phrases_need_no_notion_of_a_word() {
     let (pieces, mut rng) = (data::random(1, 64 * 24), data::Rng(2));
     let data: Vec<u8> =
         (0..5000).flat_map(|_| &pieces[24 * rng.below(64)..][..24]).copied().collect();
-    assert_gains(&level(9), &data, Phrases, 15);
+    assert_gains(&only(Phrases), &data, Phrases, 15);
 }
 
 #[test]

@@ -147,3 +147,42 @@ fn a_dictionary_that_does_not_suit_costs_only_its_name() {
         assert_same(&decompressor().decompress(&stream).unwrap(), &data, "a log");
     }
 }
+
+#[test]
+fn a_small_foreign_member_in_the_middle_does_not_decide_for_its_host() {
+    let sound = data::numbers(Series::Mono, 2, false, 140_000);
+    let cases = [
+        (data::records(1, 3 * UNIT), sound),
+        (data::table(1, 3 * UNIT), data::prose(1, 17_000)),
+        (data::server_log(1, 3 * UNIT), data::prose(1, 140_000)),
+    ];
+    for (host, guest) in cases {
+        let (before, after) = host.split_at(host.len() / 2);
+        assert_near_the_best(&[before, &guest, after].concat(), 105);
+    }
+}
+
+#[test]
+fn an_archive_of_unlike_members_is_never_far_above_quick_repeats() {
+    let kinds: [fn(u64, usize) -> Vec<u8>; 7] = [
+        data::prose,
+        data::records,
+        data::table,
+        data::server_log,
+        data::ideographs,
+        data::log,
+        |_, length| data::numbers(Series::Mono, 2, false, length),
+    ];
+    let mut rng = Rng(1);
+    for number in 0..16 {
+        let mut archive = Vec::new();
+        for _ in 0..4 + rng.below(6) {
+            archive.extend(kinds[rng.below(kinds.len())](rng.next(), 20_000 << rng.below(5)));
+        }
+        let floor = level(3).alphabet(Repeats).compress(&archive).len();
+        for n in [3, 6] {
+            let size = level(n).compress(&archive).len();
+            assert!(100 * size <= 110 * floor, "archive {number} at {n}: {size} against {floor}");
+        }
+    }
+}

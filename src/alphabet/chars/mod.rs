@@ -2,13 +2,17 @@
 
 use std::io;
 
-use super::coder::Visit;
 use super::coder::profile::Profile;
+use super::coder::{Traits, Visit};
 use super::vocabulary::text::{self, TextAlphabet};
 use crate::kernel::Symbol;
 
-pub(super) const CHARS: TextAlphabet =
-    TextAlphabet { symbol: Symbol::Char, refuses, leaves_to_bytes: Profile::is_noise };
+pub(super) const CHARS: TextAlphabet = TextAlphabet {
+    symbol: Symbol::Char,
+    traits: Traits::PLAIN,
+    refuses,
+    leaves_to_bytes: Profile::is_noise,
+};
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
     text::symbols(block, Symbol::Char, visit)

@@ -1,35 +1,35 @@
 //! The choice of alphabet. Nothing outside this folder has a say in it.
 //!
-//! 1. A segment is cut into [`units`], and each unit gets one alphabet.
-//! 2. In a [`race`], the real coders code probes of a unit. The smallest is its favourite.
+//! 1. A segment is cut into units, and each unit gets one alphabet. See [`sampling`].
+//! 2. In a [`race`], the real coders code a probe of each unit. The smallest is its favourite.
 //! 3. Neighbours with the same favourite make a run, which is coded as one: in long blocks, or
 //!    under one vocabulary.
 //! 4. Where a race leaves doubt, several alphabets code the run, and the smallest is written.
-//! 5. A probe can mislead. Repeats suit any data, so they code the run too if there are signs of
-//!    that.
-//! 6. The best level does all this as the one below does. Then phrases join a second race, and
-//!    those that have come near try again, in every way.
+//! 5. A probe can mislead. Repeats suit any data, so they are the *floor*: they code the run too if
+//!    a sample from all over it shows that they may do better.
+//! 6. The best level does all this as the one below does. Then those that have come near try
+//!    again, in every way.
 //!
-//! A short segment has one more contender, with a history, which codes it when it is written. On
-//! the shortest, that has no rival.
+//! No other alphabet is known here by name. Each states its [`Traits`](super::coder::Traits).
 
 mod race;
-mod units;
+mod sampling;
 
 use std::ops::Range;
 
-use super::coder::Coded;
 use super::coder::segment::{self, BlockStatistics, Blocks, Segment};
 use super::coder::standalone::MOST_BLOCKS;
-use super::coder::workers::{Buffers, Workers};
+use super::coder::workers::{Buffers, Scratch, Workers};
+use super::coder::{Coded, Coder, Probe};
 use super::levels::{self, LastRound};
 use super::name::Alphabet;
 use crate::format::record::Draft;
 use crate::kernel::count_bytes;
 use crate::{Dictionary, Result};
-use race::{Contender, Outcome, Race};
+use race::{Outcome, Race};
+use sampling::Unit;
 
-/// Repeats challenge an alphabet that cannot copy if one part in this many is long repeats.
+/// The floor challenges an alphabet that cannot copy if one part in this many is long repeats.
 const MANY_REPEATS: usize = 10;
 
 /// An alphabet may win by trying every way if it has come within this percentage of the smallest.
@@ -47,7 +47,10 @@ pub(crate) struct Chooser {
     /// `None` if there is no race, and all contenders code all data.
     last_round: Option<LastRound>,
     /// In the order in which they code.
-    contenders: Vec<Contender>,
+    contenders: Vec<Box<dyn Coder>>,
+    /// The index of repeats, if they contend.
+    floor: Option<usize>,
+    has_vocabulary: bool,
 }
 
 /// Units in a row that have the same favourite.
@@ -56,14 +59,16 @@ struct Run {
     outcome: Outcome,
     /// The smallest that it has been coded in so far.
     best: Option<Coded>,
-    /// The size that each alphabet has reached which has coded it.
-    sizes: Vec<(Option<Alphabet>, usize)>,
+    /// The index of each contender that has coded it, and the size that it has reached.
+    sizes: Vec<(usize, usize)>,
 }
 
 impl Run {
-    /// The size that an `alphabet` first reached, if it has coded this run.
-    fn size_with(&self, alphabet: Option<Alphabet>) -> Option<usize> {
-        self.sizes.iter().find(|&&(coder, _)| coder == alphabet).map(|&(_, size)| size)
+    /// Whether the contender with this `index` has coded it nearly as small as any.
+    fn is_nearly_won_by(&self, index: usize) -> bool {
+        let smallest = self.best.as_ref().map_or(0, |best| best.size);
+        let is_near = |size| race::is_within(WORTH_EXHAUSTING, size, smallest);
+        self.sizes.iter().any(|&(coder, size)| coder == index && is_near(size))
     }
 }
 
@@ -81,18 +86,13 @@ impl Chooser {
         if alphabets == [Alphabet::Bytes] && dictionary.is_none() {
             return None;
         }
-        let of_dictionary = |dictionary: &Dictionary| Contender {
-            alphabet: None,
-            coder: Box::new(dictionary.clone()),
-        };
-        let of_alphabet = |&alphabet: &Alphabet| Contender {
-            alphabet: Some(alphabet),
-            coder: levels::coder(alphabet, asked.is_some(), threads),
-        };
-        let mut contenders = Vec::from_iter(dictionary.map(of_dictionary));
-        contenders.extend(alphabets.iter().map(of_alphabet));
+        let mut contenders: Vec<Box<dyn Coder>> = Vec::new();
+        contenders.extend(dictionary.map(|it| Box::new(it.clone()) as Box<dyn Coder>));
+        let floor = alphabets.iter().position(|&alphabet| alphabet == Alphabet::Repeats);
+        let floor = floor.map(|index| contenders.len() + index);
+        contenders.extend(alphabets.iter().map(|&it| levels::coder(it, asked.is_some(), threads)));
         let last_round = (alphabets.len() > 1).then(|| levels::last_round(level));
-        Some(Self { level, last_round, contenders })
+        Some(Self { level, last_round, contenders, floor, has_vocabulary: dictionary.is_some() })
     }
 
     /// Whether pieces with a history contend too, given the same settings as [`new`](Self::new).
@@ -109,12 +109,11 @@ impl Chooser {
     /// short, and like the text that their codes begin with: mostly plain, and not of just a few
     /// symbols.
     pub(crate) fn leaves_to_pieces(&self, data: &[u8]) -> bool {
-        let has_vocabulary = self.contenders.iter().any(|it| it.alphabet.is_none());
         let counts = count_bytes(data);
         let plain =
             counts[b' '.into()..=b'~'.into()].iter().chain(&counts[b'\t'.into()..=b'\r'.into()]);
         self.last_round.is_some()
-            && !has_vocabulary
+            && !self.has_vocabulary
             && data.len() <= TOO_SHORT_TO_RACE
             && 4 * plain.clone().sum::<u32>() as usize >= 3 * data.len()
             && plain.filter(|&&count| count > 0).count() >= FEWEST_SYMBOLS.min(data.len() / 8)
@@ -132,109 +131,69 @@ impl Chooser {
         let first_effort = if tries_twice { levels::effort(self.level.min(9) - 1) } else { effort };
         let mut segment = Segment { blocks, statistics, effort: first_effort, workers };
         let length = segment.bytes(0..statistics.len()).len();
-        let everyone: Vec<usize> = (0..self.contenders.len()).collect();
-        let is_phrases =
-            |&index: &usize| self.contenders[index].alphabet == Some(Alphabet::Phrases);
-        let field: Vec<usize> =
-            everyone.iter().copied().filter(|index| !(tries_twice && is_phrases(index))).collect();
+        let field: Vec<usize> = (0..self.contenders.len()).collect();
 
         let mut runs = self.find_runs(&field, &segment)?;
         segment.effort = first_effort.for_length(length);
-        for index in field {
-            let own = runs.iter_mut().filter(|run| self.may_win(index, run, &segment));
-            self.code_with(index, own.collect(), &segment)?;
+        for &index in &field {
+            self.code_with(index, &mut runs, &segment, |run| run.outcome.includes(index))?;
         }
-
-        if tries_twice {
-            // Only a run that words have not coded needs a race to tell about phrases.
-            let is_wordless = |run: &&mut Run| run.size_with(Some(Alphabet::Words)).is_none();
-            let wordless: Vec<&mut Run> = runs.iter_mut().filter(is_wordless).collect();
-            let blocks: Vec<Range<usize>> = wordless.iter().map(|run| run.blocks.clone()).collect();
-            for (run, outcome) in wordless.into_iter().zip(self.race(&everyone, &blocks, &segment)?)
-            {
-                run.outcome = outcome;
-            }
-            segment.effort = effort.for_length(length);
-            for index in everyone {
-                let own = runs.iter_mut().filter(|run| self.may_win_exhaustively(index, run));
-                self.code_with(index, own.collect(), &segment)?;
+        if let Some(floor) = self.floor {
+            let misled = self.misled_runs(floor, &runs, &segment)?;
+            self.code_with(floor, &mut runs, &segment, |run| misled.contains(&run.blocks))?;
+        }
+        segment.effort = effort.for_length(length);
+        for index in field {
+            // Only those that copy have several ways.
+            if tries_twice && self.contenders[index].traits().can_copy {
+                self.code_with(index, &mut runs, &segment, |run| run.is_nearly_won_by(index))?;
             }
         }
         Ok(runs.into_iter().filter_map(|run| run.best).collect())
     }
 
-    /// Has a `field` of contenders race for each of the `units`.
-    fn race(
-        &self,
-        field: &[usize],
-        units: &[Range<usize>],
-        segment: &Segment<'_>,
-    ) -> Result<Vec<Outcome>> {
-        segment.workers.map(units.iter(), |Buffers { input, scratch, .. }, unit| {
-            let Some(last_round) = self.last_round else {
-                return Ok(Outcome::open_to_all(&self.contenders));
-            };
-            let bytes = segment.bytes(unit.clone());
-            let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
-            let probe = segment.blocks.peek(race::probe_of(bytes.clone()), input)?;
-            Ok(race.run(field, probe, bytes.len(), scratch))
-        })
-    }
-
-    /// Has a `field` race for each unit, and joins neighbours with the same favourite.
+    /// Has a `field` of contenders race for each unit, and joins neighbours with the same favourite.
     fn find_runs(&self, field: &[usize], segment: &Segment<'_>) -> Result<Vec<Run>> {
-        let units = units::cut(segment.statistics);
-        let outcomes = self.race(field, &units, segment)?;
+        let run = |blocks, outcome| Run { blocks, outcome, best: None, sizes: Vec::new() };
+        let Some(last_round) = self.last_round else {
+            return Ok(vec![run(0..segment.statistics.len(), Outcome::open_to(field))]);
+        };
+        let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
+        let units = sampling::units(segment.statistics);
+        let outcomes =
+            segment.workers.map(units.iter(), |Buffers { input, scratch, .. }, unit| {
+                let probe = segment.blocks.peek(unit.probe(segment), input)?;
+                Ok(race.run(field, unit, probe, segment.bytes(unit.blocks.clone()).len(), scratch))
+            })?;
         let mut runs: Vec<Run> = Vec::new();
-        for (blocks, outcome) in units.into_iter().zip(outcomes) {
+        for (Unit { blocks, .. }, outcome) in units.into_iter().zip(outcomes) {
             match runs.last_mut() {
                 Some(run) if run.outcome.agrees_with(&outcome) => {
                     run.blocks.end = blocks.end;
                     run.outcome.join(outcome);
                 }
-                _ => runs.push(Run { blocks, outcome, best: None, sizes: Vec::new() }),
+                _ => runs.push(run(blocks, outcome)),
             }
         }
         Ok(runs)
     }
 
-    /// Whether the contender with this `index` is to code a `run`, after all before it.
-    fn may_win(&self, index: usize, run: &Run, segment: &Segment<'_>) -> bool {
-        let is_repeats = self.contenders[index].alphabet == Some(Alphabet::Repeats);
-        run.outcome.coders().any(|coder| coder == index)
-            || is_repeats && self.may_be_misled(run, segment)
-    }
-
-    /// Whether it is to code a `run` again, in every way. Only those that copy have several ways.
-    /// Phrases are what words become with more effort, and without words they need to be the
-    /// favourite.
-    fn may_win_exhaustively(&self, index: usize, run: &Run) -> bool {
-        let is_near = |alphabet: Option<Alphabet>| {
-            let size = run.size_with(alphabet)?;
-            Some(race::is_within(WORTH_EXHAUSTING, size, run.best.as_ref()?.size))
-        };
-        match &self.contenders[index] {
-            Contender { alphabet: Some(Alphabet::Phrases), .. } => {
-                is_near(Some(Alphabet::Words)).unwrap_or(run.outcome.coders().next() == Some(index))
-            }
-            contender => contender.can_copy() && is_near(contender.alphabet) == Some(true),
-        }
-    }
-
-    /// Has the contender with this `index` code some `runs`, and keeps the smallest for each.
+    /// Has the contender with this `index` code the `runs` that it `may_win`, and keeps the smallest
+    /// for each.
     fn code_with(
         &mut self,
         index: usize,
-        runs: Vec<&mut Run>,
+        runs: &mut [Run],
         segment: &Segment<'_>,
+        may_win: impl Fn(&Run) -> bool,
     ) -> Result<()> {
+        let runs: Vec<&mut Run> = runs.iter_mut().filter(|run| may_win(run)).collect();
         if runs.is_empty() {
             return Ok(());
         }
         let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
-        let coded = self.contenders[index].coder.code(&blocks, segment)?;
-        for (run, coded) in runs.into_iter().zip(coded) {
-            run.sizes.push((self.contenders[index].alphabet, coded.size));
+        for (run, coded) in runs.into_iter().zip(self.contenders[index].code(&blocks, segment)?) {
+            run.sizes.push((index, coded.size));
             if run.best.as_ref().is_none_or(|best| coded.size < best.size) {
                 run.best = Some(coded);
             }
@@ -242,15 +201,41 @@ impl Chooser {
         Ok(())
     }
 
-    /// Whether repeats may beat those that have coded a `run`: if these have done far worse than
-    /// repeats did on the probe, or cannot copy what is further back than a probe shows.
-    fn may_be_misled(&self, run: &Run, segment: &Segment<'_>) -> bool {
-        let Some(Coded { size, .. }) = run.best else { return false };
-        let can_copy = run.outcome.coders().any(|index| self.contenders[index].can_copy());
+    /// The blocks of those `runs` that the `floor` has not coded, and may code smaller.
+    fn misled_runs(
+        &self,
+        floor: usize,
+        runs: &[Run],
+        segment: &Segment<'_>,
+    ) -> Result<Vec<Range<usize>>> {
+        let others = runs.iter().filter(|run| !run.outcome.includes(floor));
+        let misled = segment.workers.map(others, |Buffers { scratch, .. }, run| {
+            Ok(self.is_misled(floor, run, segment, scratch)?.then(|| run.blocks.clone()))
+        })?;
+        Ok(misled.into_iter().flatten().collect())
+    }
+
+    /// Whether a `run` has come out larger than the `floor` would make it at the rate of a spread
+    /// sample, or has long repeats that none of its coders could copy.
+    fn is_misled(
+        &self,
+        floor: usize,
+        run: &Run,
+        segment: &Segment<'_>,
+        scratch: &mut Scratch,
+    ) -> Result<bool> {
+        let size = run.best.as_ref().expect("every run has a coder").size;
         // Nothing is gained on blocks that take one byte each, as zeros do.
-        let is_all_runs = size <= run.blocks.len() * (Draft::USUAL_OVERHEAD + 1);
-        run.outcome.is_belied_by(size)
-            || !can_copy && !is_all_runs && has_many_repeats(run.blocks.clone(), segment)
+        if size <= run.blocks.len() * (Draft::USUAL_OVERHEAD + 1) {
+            return Ok(false);
+        }
+        let can_copy = run.sizes.iter().any(|&(index, _)| self.contenders[index].traits().can_copy);
+        if !can_copy && has_many_repeats(run.blocks.clone(), segment) {
+            return Ok(true);
+        }
+        let sample = sampling::spread(run.blocks.clone(), segment)?;
+        let sample = Probe::new(&sample, segment.bytes(run.blocks.clone()).len());
+        Ok(size > sample.scale(self.contenders[floor].size(&sample, levels::FLOOR_EFFORT, scratch)))
     }
 }
 

@@ -26,6 +26,10 @@ use crate::kernel::Search;
 
 /// An alphabet at work on the segments of a stream.
 pub(super) trait Coder: Send + Sync {
+    fn traits(&self) -> Traits {
+        Traits::PLAIN
+    }
+
     /// How it enters a round of the race on this `probe`.
     fn admission(&self, _probe: &Probe<'_>) -> Admission {
         Admission::Races
@@ -36,6 +40,39 @@ pub(super) trait Coder: Send + Sync {
 
     /// Codes each of some `runs` of blocks by itself.
     fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>>;
+}
+
+/// What an alphabet states of itself, so that the chooser need not know which one it is.
+#[derive(Clone, Copy)]
+pub(super) struct Traits {
+    /// Whether it can say that a string has come before.
+    pub(super) can_copy: bool,
+    pub(super) gain: Gain,
+    /// Whether a lead in the heat only grows with length, so that a final would change nothing.
+    pub(super) keeps_its_lead: bool,
+}
+
+impl Traits {
+    /// Those of an alphabet that codes each symbol by itself.
+    pub(super) const PLAIN: Self =
+        Self { can_copy: false, gain: Gain::LITTLE, keeps_its_lead: false };
+
+    /// Those of one that copies. The longer the data, the more there is to copy from.
+    pub(super) const COPYING: Self =
+        Self { can_copy: true, gain: Gain { after_heat: 140, ..Gain::LITTLE }, ..Self::PLAIN };
+}
+
+/// How much more an alphabet may gain with length than others do. For each round of a race, it is
+/// the percentage of the leader's size from which the alphabet may still win a long unit.
+#[derive(Clone, Copy)]
+pub(super) struct Gain {
+    pub(super) after_heat: u64,
+    pub(super) after_final: u64,
+}
+
+impl Gain {
+    /// No more than the chance of a small probe explains.
+    pub(super) const LITTLE: Self = Self { after_heat: 120, after_final: 100 };
 }
 
 /// How an alphabet enters a round of a race.

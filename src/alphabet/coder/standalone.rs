@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::segment::{Blocks, Segment};
 use super::workers::{Buffers, Scratch};
-use super::{Admission, Coded, Coder, Effort, Probe, Record};
+use super::{Admission, Coded, Coder, Effort, Probe, Record, Traits};
 use crate::Result;
 use crate::alphabet::bytes::ByteBlock;
 use crate::format::CHECKSUM_SIZE;
@@ -22,6 +22,8 @@ pub(in crate::alphabet) const MOST_BLOCKS: usize = MAX_LONG_BLOCK / MAX_BLOCK_LE
 pub(in crate::alphabet) trait Standalone: Send + Sync {
     /// What a thread keeps from one group to the next.
     type Scratch: Default + Send + 'static;
+
+    const TRAITS: Traits = Traits::PLAIN;
 
     /// As [`Coder::admission`].
     fn admission(&self, _probe: &Probe<'_>) -> Admission {
@@ -43,6 +45,10 @@ pub(in crate::alphabet) trait Standalone: Send + Sync {
 }
 
 impl<T: Standalone> Coder for T {
+    fn traits(&self) -> Traits {
+        T::TRAITS
+    }
+
     fn admission(&self, probe: &Probe<'_>) -> Admission {
         Standalone::admission(self, probe)
     }

@@ -15,7 +15,7 @@ pub(super) use show::symbols;
 use super::coder::prefilter::Prefilter;
 use super::coder::segment::{self, Segment};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
-use super::coder::{Admission, Effort, Probe};
+use super::coder::{Admission, Effort, Gain, Probe, Traits};
 use super::columns::{ColumnCoder, Columns};
 use super::grid::{self, WINDOW};
 use super::repeats::{self, packer::Packer};
@@ -50,6 +50,11 @@ pub(super) struct Buffers {
 
 impl Standalone for FieldCoder {
     type Scratch = Buffers;
+
+    /// Each column has its own codes and values to pay for, which takes many rows. A probe of a
+    /// table with much markup has few, so tables gain most with length.
+    const TRAITS: Traits =
+        Traits { gain: Gain { after_heat: 200, after_final: 125 }, ..Traits::COPYING };
 
     /// A probe with few rows for its columns shows little but what the columns cost to begin with.
     fn admission(&self, probe: &Probe<'_>) -> Admission {

@@ -9,11 +9,11 @@ use std::ops::Range;
 
 pub(super) use show::symbols;
 
-use super::coder::Effort;
 use super::coder::prefilter::Prefilter;
 use super::coder::profile::Profile;
 use super::coder::segment::{self, Segment};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
+use super::coder::{Effort, Traits};
 use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::Search;
@@ -32,6 +32,8 @@ pub(super) struct Buffers {
 
 impl Standalone for RepeatCoder {
     type Scratch = Buffers;
+
+    const TRAITS: Traits = Traits::COPYING;
 
     /// Long blocks have the usual length, or the longest where there are repeats that are further
     /// apart. A greedy search would not find those.

@@ -18,7 +18,7 @@ use std::ops::Range;
 
 use super::coder::segment::{self, Segment};
 use super::coder::standalone::{self, CodedBlock, Standalone};
-use super::coder::{Admission, Effort, Probe, Visit};
+use super::coder::{Admission, Effort, Probe, Traits, Visit};
 use super::columns::ColumnCoder;
 use super::columns::lanes::Packing;
 use super::repeats::packer::Packer;
@@ -40,6 +40,8 @@ pub(super) struct Buffers {
 
 impl Standalone for TemplateCoder {
     type Scratch = Buffers;
+
+    const TRAITS: Traits = Traits::COPYING;
 
     /// Binary data would be one value, and that is coded as repeats.
     fn admission(&self, probe: &Probe<'_>) -> Admission {

@@ -14,7 +14,7 @@ use crate::alphabet::bytes::{self, ByteBlock};
 use crate::alphabet::coder::profile::Profile;
 use crate::alphabet::coder::segment::{Blocks, Segment};
 use crate::alphabet::coder::workers::{Buffers, Scratch};
-use crate::alphabet::coder::{Admission, Coded, Coder, Effort, Probe, Visit};
+use crate::alphabet::coder::{Admission, Coded, Coder, Effort, Probe, Traits, Visit};
 use crate::format::block::Content;
 use crate::format::record::Kind;
 use crate::kernel::{Symbol, Token, WordTable, for_each_symbol};
@@ -38,6 +38,7 @@ pub(crate) fn symbols(block: &[u8], symbol: Symbol, visit: Visit<'_>) -> io::Res
 /// What tells chars from words.
 pub(in crate::alphabet) struct TextAlphabet {
     pub(in crate::alphabet) symbol: Symbol,
+    pub(in crate::alphabet) traits: Traits,
     /// Whether the data that a probe is from is certainly not its kind.
     pub(in crate::alphabet) refuses: fn(&Profile) -> bool,
     /// Whether a block would only fill the vocabulary with noise.
@@ -160,6 +161,10 @@ impl TextCoder {
 }
 
 impl Coder for TextCoder {
+    fn traits(&self) -> Traits {
+        self.alphabet.traits
+    }
+
     fn admission(&self, probe: &Probe<'_>) -> Admission {
         Admission::unless((self.alphabet.refuses)(&probe.profile))
     }

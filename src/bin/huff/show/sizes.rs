@@ -5,7 +5,7 @@ use huff::{Alphabet, BlockKind, Column, Compressor, Result, Summary};
 use super::Alphabets;
 use super::replay::Replay;
 
-/// The level from which `auto` tries phrases, which are slow to learn.
+/// Phrases are slow to learn, so they are listed unasked only from this level on.
 const PHRASES_LEVEL: u32 = 9;
 
 /// What is shown for `auto` when it codes nothing.

@@ -1,0 +1,91 @@
+//! What the chooser looks at: the units of a segment, a typical probe of each, and a spread sample.
+//!
+//! Two stretches of data count as alike to the degree that their bytes can be paired off by value.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use crate::Result;
+use crate::alphabet::bytes::spans;
+use crate::alphabet::coder::profile::count_sample;
+use crate::alphabet::coder::segment::{self, BlockStatistics, Segment};
+use crate::kernel::Counts;
+
+/// The blocks in a unit, 2 MiB. A race on less would take too much of the time, and a change of
+/// alphabet would cost more than it gains.
+const UNIT_BLOCKS: usize = 8;
+
+/// Units are alike if they have so many thousandths in common. Those of one book, log or table have
+/// that much, and those of different ones seldom 800.
+const ALIKE: u64 = 900;
+
+/// The bytes of a probe, and of the part of it that the heat codes. Fewer would underrate the
+/// alphabets that have most to learn. They are in a row, since a joint would break a table's rows.
+pub(super) const PROBE: usize = 128 << 10;
+pub(super) const PART: usize = 16 << 10;
+
+/// A spread sample has one part from each MiB, but at least so many.
+const FEWEST_PARTS: usize = 8;
+
+/// Some blocks that get one race and one alphabet.
+pub(super) struct Unit {
+    pub(super) blocks: Range<usize>,
+    counts: Counts,
+}
+
+/// The units of a segment whose blocks have these `statistics`. A unit takes in those after it that
+/// are like it, so a long file of one kind needs only one race.
+pub(super) fn units(statistics: &[BlockStatistics]) -> Vec<Unit> {
+    let counts_of = |blocks: &Range<usize>| {
+        spans::sum(statistics[blocks.clone()].iter().map(|block| &block.counts))
+    };
+    let mut units: Vec<(Range<usize>, Counts)> = Vec::new();
+    for group in segment::groups(0..statistics.len(), UNIT_BLOCKS) {
+        let counts = counts_of(&group);
+        match units.last_mut() {
+            Some((unit, first)) if in_common(first, &counts) >= ALIKE => unit.end = group.end,
+            _ => units.push((group, counts)),
+        }
+    }
+    units.into_iter().map(|(blocks, _)| Unit { counts: counts_of(&blocks), blocks }).collect()
+}
+
+impl Unit {
+    /// Where its probe is in the `segment`: in the middle of the block that is most like the whole.
+    pub(super) fn probe(&self, segment: &Segment<'_>) -> Range<usize> {
+        let merit = |&block: &usize| {
+            let BlockStatistics { content, counts, .. } = &segment.statistics[block];
+            (content.length >= PROBE, in_common(counts, &self.counts))
+        };
+        let block = self.blocks.clone().max_by_key(merit).expect("a unit has a block");
+        let bytes = segment.bytes(block..block + 1);
+        let start = bytes.start + bytes.len().saturating_sub(PROBE) / 2;
+        start..bytes.end.min(start + PROBE)
+    }
+
+    /// The part of its `probe` that is most like the whole.
+    pub(super) fn typical_part<'a>(&self, probe: &'a [u8]) -> &'a [u8] {
+        let difference = |part: &&[u8]| Reverse(in_common(&count_sample(part), &self.counts));
+        probe.chunks_exact(PART).min_by_key(difference).unwrap_or(probe)
+    }
+}
+
+/// Joins parts that are spread evenly over some `blocks`. If those are short, that is all of them.
+pub(super) fn spread(blocks: Range<usize>, segment: &Segment<'_>) -> Result<Vec<u8>> {
+    let bytes = segment.bytes(blocks);
+    let share = bytes.len().div_ceil(FEWEST_PARTS.max(bytes.len() >> 20));
+    let (mut sample, mut buffer) = (Vec::new(), Vec::new());
+    for start in bytes.clone().step_by(share) {
+        let start = start + share.saturating_sub(PART) / 2;
+        let part = start..bytes.end.min(start + PART.min(share));
+        sample.extend_from_slice(segment.blocks.peek(part, &mut buffer)?);
+    }
+    Ok(sample)
+}
+
+/// The thousandths in which two distributions overlap.
+fn in_common(one: &Counts, other: &Counts) -> u64 {
+    let [in_one, in_other] = [one, other].map(|counts| u64::from(counts.iter().sum::<u32>()));
+    let lesser = |(&a, &b): (&u32, &u32)| (u64::from(a) * in_other).min(u64::from(b) * in_one);
+    1000 * one.iter().zip(other).map(lesser).sum::<u64>() / (in_one * in_other)
+}
