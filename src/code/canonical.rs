@@ -4,6 +4,8 @@
 //! order is its *rank*. Rank 0 has the all-zero codeword. Each later one is the
 //! codeword before it plus one, with zeros appended to reach its length.
 
+use super::in_use;
+
 /// The longest codeword of any code: one fits a `u32`.
 pub(crate) const MAX_LENGTH: u8 = 32;
 
@@ -23,9 +25,7 @@ impl Canonical {
     /// Lays out the code with these `lengths`, none above `MAX_LENGTH`.
     pub(crate) fn new(lengths: &[u8]) -> Self {
         let mut counts: PerLength<u32> = [0; _];
-        for &length in lengths.iter().filter(|&&length| length > 0) {
-            counts[usize::from(length)] += 1;
-        }
+        in_use(lengths).for_each(|symbol| counts[usize::from(lengths[symbol])] += 1);
 
         let mut code = Self { counts, first_codeword: [0; _], first_rank: [0; _] };
         for length in 1..counts.len() {
@@ -79,11 +79,11 @@ impl Canonical {
 pub(crate) fn codewords(lengths: &[u8]) -> Vec<u32> {
     let mut next = Canonical::new(lengths).first_codeword;
     let mut codewords = vec![0; lengths.len()];
-    for (codeword, &length) in codewords.iter_mut().zip(lengths).filter(|&(_, &length)| length > 0)
-    {
-        *codeword = next[usize::from(length)] as u32;
-        next[usize::from(length)] += 1;
-    }
+    in_use(lengths).for_each(|symbol| {
+        let next = &mut next[usize::from(lengths[symbol])];
+        codewords[symbol] = *next as u32;
+        *next += 1;
+    });
     codewords
 }
 

@@ -1,6 +1,6 @@
 //! Huffman's algorithm: join the two lightest trees until one is left.
 
-use super::limit;
+use super::{in_use, limit};
 
 /// The Huffman tree for some counts, as far as a code needs it: the depth of each leaf.
 pub(crate) struct Tree {
@@ -16,9 +16,9 @@ impl Tree {
     pub(crate) fn new<C: Copy + Into<u64>>(counts: &[C]) -> Self {
         // The first leaves end up deepest. Reversing before a stable sort puts the later of two
         // equal symbols there.
-        let all = (0..counts.len()).rev().map(|symbol| (symbol, counts[symbol].into()));
         let mut leaves: Vec<(usize, u64)> = Vec::with_capacity(counts.len());
-        leaves.extend(all.filter(|&(_, count)| count > 0));
+        in_use(counts).for_each(|symbol| leaves.push((symbol, counts[symbol].into())));
+        leaves.reverse();
         leaves.sort_by_key(|&(_, count)| count);
         let (symbols, weights): (Vec<_>, Vec<_>) = leaves.into_iter().unzip();
         Self { alphabet_size: counts.len(), depths: leaf_depths(&weights), symbols, weights }

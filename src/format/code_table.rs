@@ -7,7 +7,7 @@
 
 use super::wire::Unread;
 use super::{Fault, Parsed, require};
-use crate::code::MAX_BYTE_CODEWORD;
+use crate::code::{MAX_BYTE_CODEWORD, in_use};
 use crate::kernel::BitReader;
 
 /// The length of each byte value's codeword; 0 where it has none.
@@ -19,15 +19,18 @@ const FIRST_LENGTH: i32 = 8;
 /// Calls `put` with each number of the table for a complete code.
 fn for_each_number(lengths: &Lengths, mut put: impl FnMut(u32)) {
     let mut last = FIRST_LENGTH;
-    let mut rest = &lengths[..];
-    while let Some(absent) = first_in_use(rest) {
-        rest = &rest[absent..];
-        let stretch;
-        (stretch, rest) = rest.split_at(rest.iter().take_while(|&&length| length > 0).count());
+    let mut end = 0;
+    // A stretch begins and ends where a value differs from the one before in having a codeword.
+    let mut has_codeword = [false; 258];
+    has_codeword[1..].iter_mut().zip(lengths).for_each(|(has, &length)| *has = length > 0);
+    let edges: [bool; 257] = std::array::from_fn(|at| has_codeword[at] != has_codeword[at + 1]);
+    let mut edges = in_use(&edges);
+    while let (Some(start), Some(next_end)) = (edges.next(), edges.next()) {
         // A gamma code cannot be zero, and the first gap may be empty.
-        put(absent as u32 + 1);
-        put(stretch.len() as u32);
-        for length in stretch.iter().map(|&length| i32::from(length)) {
+        put((start - end) as u32 + 1);
+        end = next_end;
+        put((end - start) as u32);
+        for length in lengths[start..end].iter().map(|&length| i32::from(length)) {
             let step = length - last;
             // The lowest bit is the sign, set so that no step comes out as zero.
             put(2 * step.unsigned_abs() + u32::from(step >= 0));
@@ -36,37 +39,29 @@ fn for_each_number(lengths: &Lengths, mut put: impl FnMut(u32)) {
     }
 }
 
-/// The first of `lengths` that is not zero. Gaps are long, so eight are tested at once.
-fn first_in_use(lengths: &[u8]) -> Option<usize> {
-    let skipped = 8 * lengths.as_chunks().0.iter().take_while(|&&eight| eight == [0; 8]).count();
-    lengths[skipped..].iter().position(|&length| length > 0).map(|at| skipped + at)
-}
-
 /// A gamma code is the number in binary, after one zero per digit but the first.
 fn gamma_bits(number: u32) -> u32 {
     2 * number.ilog2() + 1
 }
 
-pub(crate) fn size(lengths: &Lengths) -> usize {
-    let mut bits = 0;
-    for_each_number(lengths, |number| bits += gamma_bits(number));
-    bits.div_ceil(8) as usize
-}
-
-pub(super) fn write(lengths: &Lengths, output: &mut Vec<u8>) {
-    let mut bits = 0u32;
+/// The table for a complete code.
+pub(crate) fn to_bytes(lengths: &Lengths) -> Vec<u8> {
+    /// Few tables take more bytes.
+    const USUAL_SIZE: usize = 96;
+    let mut output = Vec::with_capacity(USUAL_SIZE);
+    let mut bits = 0u64;
     let mut pending = 0;
     for_each_number(lengths, |number| {
-        bits = bits << gamma_bits(number) | number;
+        bits = bits << gamma_bits(number) | u64::from(number);
         pending += gamma_bits(number);
-        while pending >= 8 {
-            pending -= 8;
-            output.push((bits >> pending) as u8);
+        if pending >= u32::BITS {
+            pending -= u32::BITS;
+            output.extend(((bits >> pending) as u32).to_be_bytes());
         }
     });
-    if pending > 0 {
-        output.push((bits << (8 - pending)) as u8);
-    }
+    let rest = (bits << (u32::BITS - pending)) as u32;
+    output.extend_from_slice(&rest.to_be_bytes()[..pending.div_ceil(8) as usize]);
+    output
 }
 
 const MALFORMED: &str = "malformed code table";

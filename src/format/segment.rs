@@ -14,7 +14,7 @@ const HAS_VOCABULARY: u8 = 2;
 pub(crate) fn write(code: Option<&ByteCode>, vocabulary: Option<&[u8]>, body: &mut Vec<u8>) {
     body.push(code.map_or(0, |_| HAS_CODE) | vocabulary.map_or(0, |_| HAS_VOCABULARY));
     if let Some(code) = code {
-        code_table::write(code.lengths(), body);
+        body.extend(code_table::to_bytes(code.lengths()));
     }
     body.extend_from_slice(vocabulary.unwrap_or_default());
 }

@@ -28,7 +28,8 @@ pub(crate) const SIZE_ERROR: usize = 2 * BIT_STREAMS;
 enum Mode {
     Stored,
     Run,
-    OwnCode(Box<ByteCode>),
+    /// With its table, as that is written.
+    OwnCode(Box<ByteCode>, Vec<u8>),
 }
 
 /// Some bytes of a lane, counted and ready to be written.
@@ -59,9 +60,10 @@ impl Span {
         // No code beats the entropy, so one is built only if that is low enough.
         if (estimate_bits(counts) as usize / 8) < to_beat {
             let code = ByteCode::new(counts);
-            let size = span.payload_size(&code).map(|size| code_table::size(code.lengths()) + size);
+            let table = code_table::to_bytes(code.lengths());
+            let size = span.payload_size(&code).map(|size| table.len() + size);
             if let Some(size) = size.filter(|&size| size < to_beat) {
-                (span.mode, span.size) = (Mode::OwnCode(Box::new(code)), size);
+                (span.mode, span.size) = (Mode::OwnCode(Box::new(code), table), size);
             }
         }
         span
@@ -76,7 +78,7 @@ impl Span {
     }
 
     pub(crate) fn has_code(&self) -> bool {
-        matches!(self.mode, Mode::OwnCode(_))
+        matches!(self.mode, Mode::OwnCode(..))
     }
 
     /// Its size after its first field, under the `shared` code if that is smallest.
@@ -110,9 +112,9 @@ impl Span {
                 begin(SHARED_CODE);
                 write_payload(code, bytes, buffer, output);
             }
-            (_, Mode::OwnCode(code)) => {
+            (_, Mode::OwnCode(code, table)) => {
                 begin(OWN_CODE);
-                code_table::write(code.lengths(), output);
+                output.extend_from_slice(table);
                 write_payload(code, bytes, buffer, output);
             }
             (_, Mode::Run) => {

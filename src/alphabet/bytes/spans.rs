@@ -62,5 +62,6 @@ pub(super) fn is_worth_sharing<'a>(
     lanes: impl Iterator<Item = &'a [Span]>,
 ) -> bool {
     let saving = |spans| lane::size(spans, None) - lane::size(spans, Some(code));
-    lanes.map(saving).sum::<usize>() > code_table::size(code.lengths()) + Draft::MAX_OVERHEAD
+    lanes.map(saving).sum::<usize>()
+        > code_table::to_bytes(code.lengths()).len() + Draft::MAX_OVERHEAD
 }

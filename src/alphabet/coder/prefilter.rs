@@ -53,6 +53,8 @@ impl Prefilter {
     /// The filter that does best on a sample of `data`, if it pays on all of it. Only all of it
     /// shows the copies.
     fn choose(&mut self, data: &[u8]) -> Option<CallFilter> {
+        // Machine code is full of zeros, so text is ruled out at little cost.
+        memchr::memchr(0, data)?;
         let on_sample = |filter| (filter, self.counter.count(filter, data, SAMPLE_STRIDE).filtered);
         let each = CallFilter::ALL.map(on_sample);
         let (filter, 1..) = each.into_iter().max_by_key(|&(_, repeated)| repeated)? else {

@@ -12,24 +12,28 @@ const ENCODING_STRETCH: usize = 256;
 /// What a sample of random bytes costs, or a little less: 7.75 bits each.
 const NOISE: ByteCost = ByteCost::new(31, 4);
 
-/// The bytes of longer data are counted in a sample of so many stretches of this length.
+/// The bytes of longer data are counted in a sample of so many stretches. That is an eighth of the
+/// data, within these bounds for each stretch.
 const SAMPLE_STRETCHES: usize = 64;
-const SAMPLE_STRETCH: usize = 128;
+const SHORTEST_STRETCH: usize = 24;
+const LONGEST_STRETCH: usize = 128;
 
 /// Counts the bytes in a sample of `data`, or all if they are few.
 pub(in crate::alphabet) fn count_sample(data: &[u8]) -> Counts {
     let share = data.len() / SAMPLE_STRETCHES;
-    if share <= SAMPLE_STRETCH {
+    let length = (share / 8).clamp(SHORTEST_STRETCH, LONGEST_STRETCH) / 8 * 8;
+    if share <= 2 * length {
         return count_bytes(data);
     }
-    let mut sample = [[0; SAMPLE_STRETCH]; SAMPLE_STRETCHES];
-    for (index, stretch) in sample.iter_mut().enumerate() {
+    let mut buffer = [0; SAMPLE_STRETCHES * LONGEST_STRETCH];
+    let sample = &mut buffer[..SAMPLE_STRETCHES * length];
+    for (index, stretch) in sample.chunks_exact_mut(length).enumerate() {
         // The stretches are scattered, so that they keep step with no pattern in the data.
         let scattered = ((index as u64).wrapping_mul(SCATTER) >> 32) as usize;
-        let start = index * share + scattered % (share - SAMPLE_STRETCH);
-        stretch.copy_from_slice(&data[start..][..SAMPLE_STRETCH]);
+        let start = index * share + scattered % (share - length);
+        stretch.copy_from_slice(&data[start..][..length]);
     }
-    count_bytes(sample.as_flattened())
+    count_bytes(sample)
 }
 
 /// Stretches of about `length` bytes. Each begins at a multiple of eight, so that

@@ -96,17 +96,20 @@ impl BitBuffer {
     /// Gets ready to pack `count` bytes with the code that has these `lengths`.
     pub(crate) fn byte_packer(&mut self, code: &ByteCode, count: usize) -> BytePacker<'_> {
         let (lengths, codewords) = (code.lengths(), code.codewords());
-        assert!(lengths.iter().all(|&length| length <= MAX_BYTE_CODEWORD));
-        let singles =
-            std::array::from_fn(|byte| PackedCodeword::new(codewords[byte], lengths[byte]));
+        assert!(
+            lengths.iter().fold(0, |longest, &length| length.max(longest)) <= MAX_BYTE_CODEWORD
+        );
+        let mut singles = [PackedCodeword::default(); 256];
+        for ((single, &codeword), &length) in singles.iter_mut().zip(codewords).zip(lengths) {
+            *single = PackedCodeword(codeword << 8 | u32::from(length));
+        }
 
         // A codeword of `length` bits stands for about one symbol in `2^length`.
         let weighted =
             lengths.iter().map(|&length| u32::from(length) << (MAX_BYTE_CODEWORD - length));
-        let symbols = lengths.iter().filter(|&&length| length > 0).count();
-        let pairs_pay = weighted.sum::<u32>() <= PAIRS_UP_TO_BITS << MAX_BYTE_CODEWORD
-            && count >= symbols * BYTES_PER_ROW
-            && (count >= BYTES_FOR_A_TABLE || !self.pairs.is_empty());
+        let pairs_pay = (count >= BYTES_FOR_A_TABLE || !self.pairs.is_empty())
+            && count >= lengths.iter().filter(|&&length| length > 0).count() * BYTES_PER_ROW
+            && weighted.sum::<u32>() <= PAIRS_UP_TO_BITS << MAX_BYTE_CODEWORD;
         if pairs_pay {
             self.pairs.resize(1 << 16, PackedCodeword::default());
             fill_pairs(&singles, &mut self.pairs);

@@ -7,11 +7,19 @@ use crate::kernel::arch::dispatch;
 /// Taking turns among several tables keeps repeated bytes from stalling.
 const TABLES: usize = 4;
 
+/// With fewer bytes, clearing and adding up those tables would take longer than the stalls.
+const WORTH_SEVERAL_TABLES: usize = 512;
+
 /// The bytes that are loaded before any is counted: one register each.
 const GROUP: usize = 8;
 
 /// Counts the values in `bytes`, of which there are fewer than 2^32.
 pub(crate) fn count_bytes(bytes: &[u8]) -> Counts {
+    if bytes.len() < WORTH_SEVERAL_TABLES {
+        let mut counts = [0; _];
+        bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        return counts;
+    }
     dispatch!(count_bytes, || {
         let mut tables: [Counts; TABLES] = [[0; _]; _];
         let (groups, rest) = bytes.as_chunks::<GROUP>();

@@ -26,6 +26,8 @@ pub(super) fn parse<const LONG: bool>(
     sorter: &mut Sorter<'_>,
 ) {
     let [short_table, long_table, ..] = tables else { unreachable!("there are tables enough") };
+    // Few positions are entered, and on short text a larger table would only take longer to clear.
+    let bits = bits.min(text.bytes.len().ilog2());
     let short = Hash::new(bytes, text::reset::<u32>(short_table, bits - u32::from(LONG), text));
     let long = Hash::new(8, if LONG { text::reset::<u32>(long_table, bits, text) } else { 1 });
     let short_table = &mut short_table[..];
