@@ -63,6 +63,12 @@ pub fn skewed(seed: u64, length: usize) -> Vec<u8> {
     random(seed, length).into_iter().map(skew).collect()
 }
 
+/// Random picks from 500 random strings of three bytes. Its bytes are evenly spread.
+pub fn picks(seed: u64, length: usize) -> Vec<u8> {
+    let (strings, mut rng) = (random(seed, 3 * 500), Rng(!seed));
+    fill(length, |data| data.extend(&strings[3 * rng.below(500)..][..3]))
+}
+
 /// Counts that make the deepest possible tree of this many `symbols`.
 pub fn fibonacci(symbols: u8) -> Vec<u8> {
     let (mut data, mut count, mut next) = (Vec::new(), 1, 1);

@@ -212,3 +212,9 @@ fn a_block_of_repeats_holds_up_to_4_mib_and_is_new_in_version_2() {
     assert_breaks("a block is within its limit", &run(4 * MIB + 1));
     assert_newer(&stream_with(b"\x89HUF\x01\x00", &run(1000)));
 }
+
+#[test]
+fn repeats_of_three_bytes_are_found_where_literals_are_dear() {
+    let picks = data::picks(1, 2 * MIB);
+    assert!(100 * round_trip(&level(6), &picks).len() < 60 * picks.len());
+}

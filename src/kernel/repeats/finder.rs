@@ -58,7 +58,7 @@ impl Finder {
         // The bytes to hash: those of the shortest repeat that pays. One does if its literals would
         // take more bits than its distance and a `margin`.
         let bytes = |margin: usize| {
-            (4 * (data.len().ilog2() as usize + margin) / literal_quarter_bits.max(1)).clamp(4, 8)
+            (4 * (data.len().ilog2() as usize + margin) / literal_quarter_bits.max(1)).clamp(3, 8)
                 as u8
         };
         let tables = &mut self.tables;
@@ -67,16 +67,21 @@ impl Finder {
             Search::Greedy { bits, has_long_table: false } => {
                 dispatch!(parse_greedy, || greedy::parse::<false>(
                     text,
-                    bytes(ONE_TABLE_MARGIN).min(7),
+                    bytes(ONE_TABLE_MARGIN).clamp(4, 7),
                     bits,
                     tables,
                     to
                 ))
             }
-            Search::Greedy { bits, has_long_table: true } => dispatch!(
-                parse_greedy_two_tables,
-                || greedy::parse::<true>(text, bytes(TWO_TABLES_MARGIN).min(6), bits, tables, to),
-            ),
+            Search::Greedy { bits, has_long_table: true } => {
+                dispatch!(parse_greedy_two_tables, || greedy::parse::<true>(
+                    text,
+                    bytes(TWO_TABLES_MARGIN).clamp(4, 6),
+                    bits,
+                    tables,
+                    to
+                ),)
+            }
             Search::Lazy { bits, ways, lazy_depth, nice_length, entered } => {
                 let parse = match ways {
                     ..=8 => parse_lazily::<8>,

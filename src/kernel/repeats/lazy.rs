@@ -118,13 +118,14 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         self.searched = at;
         self.rows.prefetch(text.word(at + 2));
         let mut best = self.best_at_repeat_offsets(at);
-        let mut longest = best.length.max(to_beat).max(3);
+        let mut longest = best.length.max(to_beat).max(self.rows.hashed.min(4) - 1);
         for distance in self.rows.search(self.steps, text.word(at), at) {
             if longest >= self.parameters.nice_length || at + longest >= text.limit() {
                 break;
             }
-            // Only a repeat that reaches one byte further can be better.
-            if text.repeats_four(at + longest - 3, distance) {
+            // Only a repeat that reaches one byte further can be better. Four bytes are compared
+            // to rule out the others, once there is so much to beat.
+            if longest < 3 || text.repeats_four(at + longest - 3, distance) {
                 let found = Candidate::new(at, text.length(at, distance), distance);
                 let bits = extra_bits(distance) + SEQUENCE_BITS;
                 let pays = found.length * self.literal_quarter_bits > 4 * bits;
