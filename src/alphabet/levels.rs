@@ -126,7 +126,7 @@ pub(super) fn coder(alphabet: Alphabet, is_asked_for: bool, threads: usize) -> B
         Numbers => Box::new(numbers::NumberCoder),
         Phrases => Box::new(phrases::PhraseCoder),
         Repeats => Box::new(repeats::RepeatCoder),
-        Ranks => Box::new(ranks::RankCoder),
+        Ranks => Box::new(ranks::RankCoder { skips_noise: !is_asked_for }),
         Templates => Box::new(templates::TemplateCoder),
         Fields if is_asked_for => Box::new(FieldCoder(Tableless::AsOneColumn)),
         Fields => Box::new(FieldCoder(Tableless::AsRepeats)),

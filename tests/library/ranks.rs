@@ -115,3 +115,10 @@ fn forged_runs_are_damage() {
     assert_breaks("nothing is left over", &forged(&[(0, &[0, 2]), (5, &[0])]));
     assert_breaks("the lanes are at most twice the data", &forged(&[(0, &[0; 5]), (1, &[0; 4])]));
 }
+
+#[test]
+fn evenly_spread_bytes_are_sorted_if_they_follow_from_those_before() {
+    let picks = data::picks(1, 3 * BLOCK);
+    let as_ranks = only(Ranks).compress(&picks).len();
+    assert!(round_trip(&level(8), &picks).len() <= as_ranks && 2 * as_ranks < picks.len());
+}

@@ -11,10 +11,18 @@ use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Admission, Effort, Probe, Visit};
 use crate::Result;
 use crate::format::block::ranks;
+use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
 use crate::kernel::{BitBuffer, BlockSorter, RankLanes, describe_run};
 
-pub(super) struct RankCoder;
+/// Data is worth sorting if the two bytes before foretell one byte in so many. In noise they do for
+/// one in 256.
+const FORETOLD: usize = 170;
+
+pub(super) struct RankCoder {
+    /// Whether to leave noise to bytes, which saves the time to sort it.
+    pub(super) skips_noise: bool,
+}
 
 #[derive(Default)]
 pub(super) struct Buffers {
@@ -29,8 +37,8 @@ impl Standalone for RankCoder {
     type Scratch = Buffers;
 
     /// On a probe, the codes of so many lanes would outweigh what sorting gains.
-    fn admission(&self, probe: &Probe<'_>) -> Admission {
-        if probe.profile.is_noise() { Admission::Refuses } else { Admission::Bye }
+    fn admission(&self, _: &Probe<'_>) -> Admission {
+        Admission::Bye
     }
 
     fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Result<Vec<Range<usize>>> {
@@ -38,6 +46,9 @@ impl Standalone for RankCoder {
     }
 
     fn code_group(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+        if self.skips_noise && is_noise(data) {
+            return Vec::new();
+        }
         let Buffers { sorter, sorted, lanes, bits, prefilter } = buffers;
         vec![prefilter.code(Kind::Ranks, data, |data, payload| {
             let starts = sorter.sort(data, sorted);
@@ -45,6 +56,21 @@ impl Standalone for RankCoder {
             ranks::write(&starts, lanes, spans::count, bits, payload);
         })]
     }
+}
+
+/// Whether sorting would bring no equal bytes of `data` together. Bytes that are evenly spread do
+/// not show that, since each may still follow from those before it. So every byte is held against
+/// the one that last came after the same two. Short data has too few such pairs to tell.
+fn is_noise(data: &[u8]) -> bool {
+    if data.len() < MAX_BLOCK_LENGTH {
+        return false;
+    }
+    let mut last_after = vec![0; 1 << u16::BITS];
+    let is_foretold = |&&[first, second, next]: &&[u8; 3]| {
+        let context = usize::from(u16::from_le_bytes([first, second]));
+        std::mem::replace(&mut last_after[context], next) == next
+    };
+    data.array_windows().filter(is_foretold).nth(data.len() / FORETOLD).is_none()
 }
 
 /// Shows `visit` the symbol of each run in words, as if all were in one lane.
