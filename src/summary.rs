@@ -73,12 +73,6 @@ impl Summary {
         kinds().map(|(_, kind)| kind).zip(self.totals).filter(|(_, totals)| totals.blocks > 0)
     }
 
-    /// Counts a piece that holds `length` bytes of data, as the kind of block that it is most like.
-    pub(crate) fn count_piece(&mut self, length: usize, is_stored: bool, has_dictionary: bool) {
-        let coded = if has_dictionary { Kind::Dictionary } else { Kind::Repeats };
-        self.count(if is_stored { Kind::Stored } else { coded }, length);
-    }
-
     /// Counts a record that holds `length` bytes of data, if it is a block.
     pub(crate) fn count(&mut self, kind: Kind, length: usize) {
         if let Some(index) = kinds().position(|(known, _)| known == kind.unfiltered()) {

@@ -17,7 +17,7 @@ mod columns;
 pub(crate) mod dictionary;
 pub(crate) mod fields;
 mod grid;
-pub(crate) mod history;
+mod history;
 pub(crate) mod levels;
 pub(crate) mod name;
 mod numbers;

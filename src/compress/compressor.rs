@@ -9,7 +9,6 @@ use super::SegmentCoder;
 use super::counter::Counter;
 use super::cut::Segments;
 use super::feed::{Feed, InPlace, Spooler};
-use super::pieces::Pieces;
 use super::source::Source;
 use super::spool::{self, Fallback, Spool};
 use super::writer::{OnProgress, Writer};
@@ -249,7 +248,7 @@ impl Compressor {
             true => Arc::new(ThreadPool::new(1)),
             false => self.full_pool(),
         };
-        super::code_all(feed, at_a_time, new_pool, |pool| self.coder(pool), self.pieces(), writer)
+        super::code_all(feed, at_a_time, new_pool, |pool| self.coder(pool), writer)
     }
 
     pub(super) fn full_pool(&self) -> Arc<ThreadPool> {
@@ -263,12 +262,6 @@ impl Compressor {
             None => Counter::Bytes(Vec::new()),
         };
         SegmentCoder::new(counter, pool)
-    }
-
-    pub(super) fn pieces(&self) -> Option<Pieces> {
-        let dictionary = self.dictionary.as_ref();
-        Chooser::admits_pieces(self.level, self.alphabet, dictionary)
-            .then(|| Pieces::new(dictionary))
     }
 
     pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {

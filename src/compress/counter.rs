@@ -1,12 +1,12 @@
 //! The frequency pass: counting the blocks of a segment, and turning the counts into codes.
 
 use super::segment::Segment;
-use super::source::{Input, Source};
+use super::source::Input;
 use crate::Result;
 use crate::alphabet::bytes::{self, ByteBlock};
-use crate::alphabet::chooser::{Chooser, TOO_SHORT_TO_RACE};
+use crate::alphabet::chooser::Chooser;
 use crate::alphabet::coder::Coded;
-use crate::alphabet::coder::segment::{BlockStatistics, Blocks};
+use crate::alphabet::coder::segment::{BlockStatistics, Blocks, Place};
 use crate::alphabet::coder::workers::{Buffers, Workers};
 use crate::format::block::Content;
 
@@ -40,29 +40,19 @@ impl Counter {
         }
     }
 
-    /// Whether a `segment` is sure to be written as pieces, and so needs no counts.
-    pub(super) fn leaves_to_pieces(&self, segment: Source<'_>) -> Result<bool> {
-        Ok(match self {
-            Self::Alphabets(chooser, _) if segment.len() <= TOO_SHORT_TO_RACE => {
-                chooser.leaves_to_pieces(segment.read(0..segment.len(), &mut Vec::new())?)
-            }
-            _ => false,
-        })
-    }
-
     /// Counts the rest of the `segment`, turns all counts into its records, and starts over.
-    pub(super) fn code(&mut self, segment: &Segment<'_>, workers: &Workers) -> Result<Coded> {
+    pub(super) fn code(
+        &mut self,
+        segment: &Segment<'_>,
+        place: Place,
+        workers: &Workers,
+    ) -> Result<Coded> {
         match self {
             Self::Bytes(counted) => {
                 bytes::encode(segment, 0..segment.len(), std::mem::take(counted), workers)
             }
             Self::Alphabets(chooser, counted) => {
-                counted.extend(workers.read_each(
-                    segment,
-                    counted.len()..segment.len(),
-                    BlockStatistics::of,
-                )?);
-                chooser.code(segment, &std::mem::take(counted), workers)
+                chooser.code(segment, std::mem::take(counted), place, workers)
             }
         }
     }

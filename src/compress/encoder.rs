@@ -7,9 +7,9 @@ use std::ops::{Deref, DerefMut};
 
 use super::SegmentCoder;
 use super::compressor::Compressor;
-use super::pieces::Pieces;
 use super::spool::Spool;
 use super::writer::Writer;
+use crate::alphabet::coder::segment::Place;
 use crate::{Error, Result};
 
 /// Compresses what is written to it.
@@ -43,7 +43,6 @@ use crate::{Error, Result};
 pub struct Encoder<W> {
     spool: Spool,
     coder: SegmentCoder,
-    pieces: Option<Pieces>,
     writer: Writer<Backlog<W>>,
     state: State,
 }
@@ -64,7 +63,6 @@ impl Compressor {
         Encoder {
             spool: self.spool(),
             coder: self.coder(&self.full_pool()),
-            pieces: self.pieces(),
             writer: self.writer(Backlog { output, waiting: VecDeque::new() }),
             state: State::Open,
         }
@@ -144,8 +142,8 @@ impl<W: Write> Encoder<W> {
         self.writer.output.catch_up().map_err(Error::Write)?;
         let rest = self.spool.cut()?;
         let segment = self.spool.segment();
-        self.coder.count_and_code(segment)?;
-        self.coder.write(segment, is_last, self.pieces.as_mut(), &mut self.writer)?;
+        self.coder.count_and_code(segment, Place::new(self.writer.is_blank(), is_last))?;
+        self.coder.write(segment, &mut self.writer)?;
         self.spool.restart(&rest)
     }
 

@@ -6,8 +6,8 @@
 //!
 //! A [`feed`] puts piped input into a [`spool`]; a file is its own [`source`]. Either is [`cut`]
 //! into segments. The [`counter`] goes over the blocks of each [`segment`] and builds their codes,
-//! and the [`writer`] frames the header and the payload. A short segment may become [`pieces`]
-//! instead. [`compressor`] holds the settings, and [`encoder`] offers them as a `Write`.
+//! and the [`writer`] frames the header and the payload. [`compressor`]
+//! holds the settings, and [`encoder`] offers them as a `Write`.
 //!
 //! All threads share each step. But some work cannot be split, such as reading a pipe or building
 //! a vocabulary, so two segments are under way at a time.
@@ -17,7 +17,6 @@ mod counter;
 mod cut;
 pub(crate) mod encoder;
 mod feed;
-mod pieces;
 mod segment;
 mod show;
 mod source;
@@ -28,8 +27,9 @@ use std::io::Write;
 use std::sync::{Arc, OnceLock};
 
 use crate::Result;
+use crate::alphabet::coder::Coded;
+use crate::alphabet::coder::segment::Place;
 use crate::alphabet::coder::workers::{Buffers, Workers};
-use crate::alphabet::coder::{Coded, Record};
 use crate::format::buffer::HEAVY;
 use crate::format::record::Draft;
 use crate::threads::lock;
@@ -37,7 +37,6 @@ use crate::threads::pipeline::{self, ReadAhead, Stages};
 use crate::threads::pool::ThreadPool;
 use counter::Counter;
 use feed::Feed;
-use pieces::Pieces;
 use segment::{Cuts, Segment};
 use source::{Input, Source};
 use writer::Writer;
@@ -45,7 +44,7 @@ use writer::Writer;
 /// A segment on its way: where its input is, and what codes it.
 struct Job<I> {
     input: I,
-    is_last: bool,
+    place: Place,
     /// Made when the job is first used.
     coder: Option<SegmentCoder>,
 }
@@ -56,11 +55,11 @@ fn code_all<F: Feed>(
     at_a_time: usize,
     new_pool: impl Fn(usize) -> Arc<ThreadPool> + Sync,
     new_coder: impl Fn(&Arc<ThreadPool>) -> SegmentCoder + Sync,
-    mut pieces: Option<Pieces>,
     writer: &mut Writer<impl Write>,
 ) -> Result<()> {
-    let new_job = |_| Job { input: feed.new_input(), is_last: false, coder: None };
+    let new_job = |_| Job { input: feed.new_input(), place: Place::NotLast, coder: None };
     let mut jobs: Vec<Job<F::Input>> = (0..at_a_time).map(new_job).collect();
+    let mut is_first = writer.is_blank();
     let stopper = feed.stopper();
     // Only the start of the input tells whether it is worth any threads.
     let pool = OnceLock::new();
@@ -73,17 +72,15 @@ fn code_all<F: Feed>(
             let pool = pool.get_or_init(|| new_pool(length));
             let coder = job.coder.get_or_insert_with(|| new_coder(pool));
             coder.spool_and_count(&mut feed, &mut job.input)?;
-            job.is_last = feed.has_ended();
-            Ok(Some(if job.is_last { ReadAhead::NONE } else { ReadAhead::UNLIMITED }))
+            job.place = Place::new(std::mem::take(&mut is_first), feed.has_ended());
+            Ok(Some(if feed.has_ended() { ReadAhead::NONE } else { ReadAhead::UNLIMITED }))
         },
         work: |(): &mut (), job: &mut Job<F::Input>| {
-            stopper.stop_on_error(job.step(SegmentCoder::count_and_code))
+            let place = job.place;
+            stopper.stop_on_error(job.step(|coder, source| coder.count_and_code(source, place)))
         },
         put: |job: &mut Job<F::Input>| {
-            let is_last = job.is_last;
-            stopper.stop_on_error(
-                job.step(|coder, source| coder.write(source, is_last, pieces.as_mut(), writer)),
-            )
+            stopper.stop_on_error(job.step(|coder, source| coder.write(source, writer)))
         },
     };
     let pool = || &**pool.get().expect("a job has been taken");
@@ -104,8 +101,7 @@ struct SegmentCoder {
     counter: Counter,
     workers: Workers,
     cuts: Cuts,
-    /// `None` if the segment is left to pieces.
-    coded: Option<Coded>,
+    coded: Coded,
     outgoing: Vec<Outgoing>,
 }
 
@@ -120,7 +116,13 @@ impl SegmentCoder {
     fn new(counter: Counter, pool: &Arc<ThreadPool>) -> Self {
         let outgoing = (0..pool.size() * pipeline::JOBS_PER_THREAD).map(|_| Outgoing::default());
         let workers = Workers::new(pool);
-        Self { counter, workers, cuts: Cuts::default(), coded: None, outgoing: outgoing.collect() }
+        Self {
+            counter,
+            workers,
+            cuts: Cuts::default(),
+            coded: Coded::default(),
+            outgoing: outgoing.collect(),
+        }
     }
 
     /// Has the `feed` fill `input` with the rest of a segment, and counts as many blocks as can be
@@ -131,41 +133,19 @@ impl SegmentCoder {
     }
 
     /// Counts the blocks that are left. Then builds the codes, and chooses among them.
-    fn count_and_code(&mut self, source: Source<'_>) -> Result<()> {
-        if !self.counter.leaves_to_pieces(source)? {
+    fn count_and_code(&mut self, source: Source<'_>, place: Place) -> Result<()> {
+        if source.len() > 0 {
             self.cuts = Cuts::new(source, self.counter.contents())?;
             let segment = Segment { source, cuts: &self.cuts };
-            self.coded = Some(self.counter.code(&segment, &self.workers)?);
+            self.coded = self.counter.code(&segment, place, &self.workers)?;
         }
         Ok(())
     }
 
-    /// Writes the segment in the smaller way. No other follows one that `is_last`.
-    fn write(
-        &mut self,
-        source: Source<'_>,
-        is_last: bool,
-        pieces: Option<&mut Pieces>,
-        writer: &mut Writer<impl Write>,
-    ) -> Result<()> {
-        let Coded { records, size } =
-            self.coded.take().unwrap_or(Coded { records: Vec::new(), size: usize::MAX });
-        if source.len() == 0
-            || pieces.map_or(Ok(false), |it| it.write(source, size, is_last, writer))?
-        {
-            return Ok(());
-        }
-        self.write_records(&records, source, writer)
-    }
-
     /// Writes the header, and then the payload. Each thread codes blocks through its own bit buffer
     /// of a fixed size.
-    fn write_records(
-        &mut self,
-        records: &[Box<dyn Record>],
-        source: Source<'_>,
-        writer: &mut Writer<impl Write>,
-    ) -> Result<()> {
+    fn write(&mut self, source: Source<'_>, writer: &mut Writer<impl Write>) -> Result<()> {
+        let Coded { records, .. } = std::mem::take(&mut self.coded);
         let segment = Segment { source, cuts: &self.cuts };
         let mut unwritten = source;
         let mut write = |draft: &mut Draft| {

@@ -50,6 +50,10 @@ impl Blocks for Segment<'_> {
         self.cuts.ranges.len()
     }
 
+    fn length(&self) -> usize {
+        self.source.len()
+    }
+
     fn content(&self, block: usize) -> Content {
         *self.cuts.contents[block].get().expect("the block has been read")
     }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::source::Source;
 use crate::decompress::verifier::Verifier;
 use crate::format::header::Header;
-use crate::format::piece;
 use crate::format::record::{Chain, Draft, Kind};
 use crate::{Error, Origin, Result, Summary};
 
@@ -47,13 +46,17 @@ impl<W: Write> Writer<W> {
         Self { output, opening, chain, summary, progress, verifier, original: Vec::new() }
     }
 
-    /// Writes the next record. If it is a block, it holds the start of the `unwritten` input,
-    /// which moves on past that.
+    /// Writes the next record or piece. If that has data, it holds the start of the `unwritten`
+    /// input, which moves on past that.
     pub(super) fn write(&mut self, draft: &mut Draft, unwritten: &mut Source<'_>) -> Result<()> {
         let position = self.summary.original_size;
         let (kind, length) = (draft.kind(), draft.length());
         if !draft.is_within_limits() || length > unwritten.len() {
             return Err(not_verified(position, "a record is too large"));
+        }
+        if let Some(header) = draft.own_header(self.chain.header()) {
+            debug_assert!(self.is_blank(), "a short stream has one piece and nothing else");
+            (self.opening, self.chain) = (header.to_bytes(), Chain::new(header));
         }
         let record = draft.seal(&mut self.chain);
         self.put_out(record, unwritten.prefix(length))?;
@@ -66,28 +69,6 @@ impl<W: Write> Writer<W> {
     /// Whether the stream has nothing but its header so far.
     pub(super) fn is_blank(&self) -> bool {
         self.summary.compressed_size == 0 && self.summary.origin.is_none()
-    }
-
-    /// Makes a blank stream a short one, with this `dictionary`. It takes one piece, and no more.
-    pub(super) fn make_short(&mut self, dictionary: Option<u32>) {
-        let header = Header { dictionary, is_short: true, ..Header::default() };
-        (self.opening, self.chain) = (header.to_bytes(), Chain::new(header));
-    }
-
-    /// Writes the next piece, which holds `data` in this `payload`.
-    pub(super) fn write_piece(
-        &mut self,
-        data: &[u8],
-        payload: &[u8],
-        has_dictionary: bool,
-    ) -> Result<()> {
-        let mut bytes = Vec::with_capacity(piece::framed_size(data.len(), payload.len()));
-        let check = piece::write(data.len(), payload, self.chain.last_check(), &mut bytes);
-        self.chain.advance_by_piece(check, data.len());
-        self.put_out(&bytes, Source::Memory(data))?;
-        self.summary.count_piece(data.len(), payload.len() == data.len(), has_dictionary);
-        self.report_progress();
-        Ok(())
     }
 
     /// Writes a `record` or a piece, which is to hold the `original`.
@@ -140,7 +121,7 @@ impl<W: Write> Writer<W> {
     }
 
     pub(super) fn end_stream(&mut self) -> Result<()> {
-        if self.chain.header().is_short {
+        if self.chain.header().is_short() {
             return Ok(());
         }
         let mut end = Draft::default();

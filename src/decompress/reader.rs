@@ -8,7 +8,7 @@ use super::sums::Sums;
 use super::window::Window;
 use crate::format::block::{self, BlockDecoder};
 use crate::format::header::{Header, MAGIC, foreign_format};
-use crate::format::piece::{Frame, SeriesDecoder};
+use crate::format::piece::{Frame, SeriesDecoder, Start};
 use crate::format::record::{Chain, Head, Kind, MARKER, Record};
 use crate::format::segment::Tables;
 use crate::format::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
@@ -32,7 +32,7 @@ impl Default for Settings {
 
 /// What one step through the input came upon.
 pub(super) enum Step<'a> {
-    /// A block whose record is sound, and its body.
+    /// A block whose record is sound, and its body after its length.
     Block(Block, &'a [u8]),
     /// Data that is not huff's, to be passed through.
     Foreign(&'a [u8]),
@@ -67,7 +67,7 @@ pub(super) struct Series {
     pub(super) decoder: Arc<Mutex<SeriesDecoder>>,
     /// The data in its pieces so far.
     pub(super) length: usize,
-    pub(super) has_dictionary: bool,
+    pub(super) start: Start,
 }
 
 impl Block {
@@ -302,7 +302,7 @@ impl<R: Read> Reader<R> {
         };
         let objection = self.object_to(header);
         // A damaged flag must not be reported as a missing dictionary.
-        if objection.is_some() && header.is_short {
+        if objection.is_some() && header.is_short() {
             match self.load_piece(size, Chain::new(header).last_check())? {
                 Err(Fault::Short) => return Err(self.truncated()),
                 loaded => loaded.map_err(|fault| fault.at(offset, None))?,
@@ -408,9 +408,9 @@ impl<R: Read> Reader<R> {
                 }
             }
             Kind::Series => {
-                require(matches!(body.len(), 0 | CHECKSUM_SIZE), "its body is no checksum")
-                    .map_err(damaged)?;
-                self.series = Some(self.begin_series(body.try_into().ok().map(u32::from_le_bytes)));
+                let version = self.chain().expect("records are inside streams").header().version;
+                self.series =
+                    Some(self.begin_series(Start::parse(body, version).map_err(damaged)?));
             }
             Kind::Segment if self.settings.is_none() => {}
             Kind::Segment => {
@@ -425,7 +425,7 @@ impl<R: Read> Reader<R> {
                 let (segment, dictionary) = (Arc::clone(&self.segment), self.dictionary().cloned());
                 let coding = Coding::Record { kind, segment, dictionary };
                 let block = Block { length, offset, number: self.blocks, coding };
-                return Ok(Step::Block(block, body));
+                return Ok(Step::Block(block, block::after_length(body)));
             }
         }
         Ok(Step::Framing)

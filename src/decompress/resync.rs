@@ -253,7 +253,7 @@ impl<R: Read> Reader<R> {
             return Ok(false);
         }
         let Ok((header, size)) = self.parse_at(at, Header::parse)? else { return Ok(false) };
-        Ok(match header.is_short {
+        Ok(match header.is_short() {
             true => self.load_piece(at + size, Chain::new(header).last_check())?.is_ok(),
             false => self.sound_record(at + size)?.is_some(),
         })

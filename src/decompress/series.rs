@@ -5,15 +5,16 @@ use std::sync::{Arc, Mutex};
 
 use super::reader::{Block, Coding, Reader, Series, State, Step};
 use crate::Result;
-use crate::format::piece::{self, Frame, SeriesDecoder};
-use crate::format::record::MARKER;
+use crate::format::header::Contents;
+use crate::format::piece::{self, Frame, Primer, SeriesDecoder, Start};
+use crate::format::record::{Kind, MARKER};
 use crate::format::{Fault, Parsed};
 
 impl<R: Read> Reader<R> {
     /// Whether a piece comes next, if the window begins with two bytes of whatever does.
     pub(super) fn is_at_piece(&self) -> bool {
         let State::Inside(chain) = &self.state else { return false };
-        chain.header().is_short
+        chain.header().is_short()
             || self.series.is_some() && !self.window.bytes().starts_with(&MARKER)
     }
 
@@ -41,12 +42,15 @@ impl<R: Read> Reader<R> {
             .map_err(damaged)?;
         self.admit(frame.length)?;
 
-        let mut series = self.series.take().unwrap_or_else(|| self.begin_series(header.dictionary));
-        self.summary.count_piece(frame.length, frame.is_stored(), series.has_dictionary);
+        if header.contents == Contents::Block {
+            return self.read_short_block(&frame);
+        }
+        let mut series = self.series.take().unwrap_or_else(|| self.begin_series(header.start()));
+        self.summary.count(Kind::of_piece(frame.is_stored(), series.start), frame.length);
         self.summary.compressed_size = offset + frame.size() as u64;
         self.blocks = number;
         let coding = Coding::Piece { series: Arc::clone(&series.decoder), start: series.length };
-        if header.is_short {
+        if header.is_short() {
             self.window.end_if_exact();
         }
         let bytes = self.window.take(frame.size());
@@ -55,7 +59,7 @@ impl<R: Read> Reader<R> {
         }
         series.length += frame.length;
         match &mut self.state {
-            State::Inside(chain) if !header.is_short => {
+            State::Inside(chain) if !header.is_short() => {
                 chain.advance_by_piece(check, frame.length);
                 self.series = Some(series);
             }
@@ -64,16 +68,30 @@ impl<R: Read> Reader<R> {
         Ok(Step::Block(Block { length: frame.length, offset, number, coding }, &[]))
     }
 
-    /// A series that is primed by the dictionary with this `checksum`, if there is one.
-    pub(super) fn begin_series(&self, checksum: Option<u32>) -> Series {
-        let dictionary = self.dictionary().filter(|given| Some(given.checksum()) == checksum);
-        let primer = match checksum {
-            None => Ok(Arc::default()),
-            Some(_) => dictionary
+    /// Reads the block in the piece of a short stream, which has this `frame` and is verified.
+    fn read_short_block(&mut self, frame: &Frame) -> Result<Step<'_>> {
+        let (length, offset, number) = (frame.length, self.window.offset(), self.blocks + 1);
+        let (segment, dictionary) = (Arc::clone(&self.segment), self.dictionary().cloned());
+        (self.state, self.blocks) = (State::Between, number);
+        self.summary.compressed_size = offset + frame.size() as u64;
+        self.window.end_if_exact();
+        let payload = &self.window.take(frame.size())[frame.payload.clone()];
+        let (kind, body) =
+            Kind::of_short_block(payload).map_err(|fault| fault.at(offset, Some(number)))?;
+        self.summary.count(kind, length);
+        let coding = Coding::Record { kind, segment, dictionary };
+        Ok(Step::Block(Block { length, offset, number, coding }, body))
+    }
+
+    pub(super) fn begin_series(&self, start: Start) -> Series {
+        let primer = match start {
+            Start::Text => Ok(Arc::new(Primer::text())),
+            Start::Flat => Ok(Arc::new(Primer::flat())),
+            Start::Dictionary(checksum) => (self.dictionary())
+                .filter(|given| given.checksum() == checksum)
                 .and_then(|it| it.primer().cloned())
                 .ok_or(Fault::Damaged("its history is missing")),
         };
-        let decoder = Arc::new(Mutex::new(SeriesDecoder::new(primer)));
-        Series { decoder, length: 0, has_dictionary: checksum.is_some() }
+        Series { decoder: Arc::new(Mutex::new(SeriesDecoder::new(primer))), length: 0, start }
     }
 }

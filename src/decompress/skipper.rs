@@ -145,7 +145,7 @@ impl<R: Read + Seek> Skipper<R> {
         else {
             return Ok(false);
         };
-        match head.kind_in(chain).filter(|_| !chain.header().is_short) {
+        match head.kind_in(chain).filter(|_| !chain.header().is_short()) {
             Some(Kind::Segment) => self.pass_segment(head),
             Some(kind) if kind.is_block() => self.pass_block(head, kind, target),
             _ => Ok(false),

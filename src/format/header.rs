@@ -1,20 +1,42 @@
 //! The first bytes of a stream.
 
+use super::piece::Start;
 use super::wire::Unread;
-use super::{Fault, Parsed};
+use super::{Fault, Parsed, require};
 
 /// The top bit of the first byte keeps any text from passing for a stream.
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
 
 /// The version that is written. All before it are read too.
-const VERSION: u8 = 4;
+const VERSION: u8 = 5;
 
 const HAS_DICTIONARY: u8 = 1;
 const CHAINED: u8 = 2;
 
-/// The flag of a short stream, and the first version that has it.
-const SHORT: u8 = 4;
-const SHORT_SINCE: u8 = 4;
+/// What follows a header. The values are those of its flags.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Contents {
+    Records = 0,
+    /// One piece. This and those after it make a short stream.
+    Piece = 4,
+    /// One piece that begins with flat counts.
+    FlatPiece = 4 | 8,
+    /// One piece whose payload is a block.
+    Block = 4 | 16,
+}
+
+impl Contents {
+    const ALL: [Self; 4] = [Self::Records, Self::Piece, Self::FlatPiece, Self::Block];
+
+    /// The first version of the format that has it.
+    fn since_version(self) -> u8 {
+        match self {
+            Self::Records => 1,
+            Self::Piece => 4,
+            Self::FlatPiece | Self::Block => 5,
+        }
+    }
+}
 
 /// The first bytes of the formats that are most often mistaken for ours.
 const FOREIGN: [(&[u8], &str); 6] = [
@@ -40,13 +62,12 @@ pub(crate) struct Header {
     /// Whether records name the one before them rather than their offset, so
     /// that an insertion in the data leaves the later ones as they were.
     pub(crate) chained: bool,
-    /// Whether one piece follows, and no record.
-    pub(crate) is_short: bool,
+    pub(crate) contents: Contents,
 }
 
 impl Default for Header {
     fn default() -> Self {
-        Self { version: VERSION, dictionary: None, chained: false, is_short: false }
+        Self { version: VERSION, dictionary: None, chained: false, contents: Contents::Records }
     }
 }
 
@@ -54,10 +75,30 @@ impl Header {
     pub(crate) const MIN_SIZE: usize = MAGIC.len() + 2;
     pub(crate) const MAX_SIZE: usize = Self::MIN_SIZE + size_of::<u32>();
 
+    /// The header of a short stream whose piece has this `start`.
+    pub(crate) fn short(start: Start) -> Self {
+        let contents = if start == Start::Flat { Contents::FlatPiece } else { Contents::Piece };
+        Self { dictionary: start.dictionary(), contents, ..Self::default() }
+    }
+
+    /// Whether one piece follows, and no record.
+    pub(crate) fn is_short(self) -> bool {
+        self.contents != Contents::Records
+    }
+
+    /// What the piece of a short stream begins with.
+    pub(crate) fn start(self) -> Start {
+        match self.dictionary {
+            Some(checksum) => Start::Dictionary(checksum),
+            None if self.contents == Contents::FlatPiece => Start::Flat,
+            None => Start::Text,
+        }
+    }
+
     pub(crate) fn to_bytes(self) -> Vec<u8> {
         let flags = self.dictionary.map_or(0, |_| HAS_DICTIONARY)
             | (u8::from(self.chained) * CHAINED)
-            | (u8::from(self.is_short) * SHORT);
+            | self.contents as u8;
         let mut bytes = [&MAGIC[..], &[self.version, flags]].concat();
         bytes.extend(self.dictionary.into_iter().flat_map(u32::to_le_bytes));
         bytes
@@ -72,20 +113,14 @@ impl Header {
             return Err(Fault::Unknown("format version", version));
         }
         let flags = unread.byte()?;
-        let known = HAS_DICTIONARY | CHAINED | (u8::from(version >= SHORT_SINCE) * SHORT);
-        if flags & !known != 0 {
-            return Err(Fault::Unknown("stream flags", flags));
-        }
+        let is_flagged = |it: &Contents| *it as u8 == flags & !(HAS_DICTIONARY | CHAINED);
+        let contents = (Contents::ALL.into_iter().find(is_flagged))
+            .filter(|contents| contents.since_version() <= version)
+            .ok_or(Fault::Unknown("stream flags", flags))?;
         let dictionary = if flags & HAS_DICTIONARY != 0 { Some(unread.checksum()?) } else { None };
+        let has_two_starts = contents == Contents::FlatPiece && dictionary.is_some();
+        require(!has_two_starts, "its flags do not go together")?;
         let size = bytes.len() - unread.0.len();
-        Ok((
-            Self {
-                version,
-                dictionary,
-                chained: flags & CHAINED != 0,
-                is_short: flags & SHORT != 0,
-            },
-            size,
-        ))
+        Ok((Self { version, dictionary, chained: flags & CHAINED != 0, contents }, size))
     }
 }

@@ -11,10 +11,12 @@ use std::ops::{Range, RangeInclusive};
 
 use crc32fast::Hasher;
 
-use super::header::Header;
+use super::header::{Contents, Header};
 use super::limits::{
     MAX_BLOCK_BODY, MAX_BLOCK_LENGTH, MAX_BODY, MAX_LONG_BLOCK, MAX_LONG_BODY_READ,
+    MAX_PIECE_LENGTH,
 };
+use super::piece::{self, Start};
 use super::wire::{MAX_VARINT, Unread, put_varint, varint_size, wide_varint_size};
 use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 
@@ -60,8 +62,25 @@ impl Kind {
         known.ok_or(Fault::Unknown("record kind", byte))
     }
 
+    /// Parses the `payload` of a piece that holds a block: its kind, and what follows its length.
+    pub(crate) fn of_short_block(payload: &[u8]) -> Parsed<(Self, &[u8])> {
+        let (&kind, rest) = payload.split_first().ok_or(Fault::Short)?;
+        let kind = Self::parse(kind)?;
+        require(kind.is_block(), "not a block")?;
+        Ok((kind, rest))
+    }
+
     pub(crate) fn is_block(self) -> bool {
         self as u8 >= Self::Stored as u8
+    }
+
+    /// The kind of block that a piece is most like, in a series with this `start`.
+    pub(crate) fn of_piece(is_stored: bool, start: Start) -> Self {
+        match start {
+            _ if is_stored => Self::Stored,
+            Start::Dictionary(_) => Self::Dictionary,
+            Start::Text | Start::Flat => Self::Repeats,
+        }
     }
 
     /// Its twin for data that has been filtered. Only repeats and ranks have one.
@@ -155,7 +174,7 @@ impl Chain {
     /// damaged. Returns whether that admits more than before.
     pub(crate) fn admit_all(&mut self) -> bool {
         let latest = Header::default().version;
-        self.header.is_short = false;
+        self.header.contents = Contents::Records;
         std::mem::replace(&mut self.header.version, latest) < latest
     }
 
@@ -178,12 +197,12 @@ impl Chain {
     /// The checksum that the check of a piece would carry on: that of the record or piece before
     /// it, or that of the header of a short stream.
     pub(crate) fn last_check(&self) -> u32 {
-        if self.header.is_short { self.digest.clone().finalize() } else { self.last.record }
+        if self.header.is_short() { self.digest.clone().finalize() } else { self.last.record }
     }
 
     /// Takes in a piece with this `check`, which holds `length` bytes of data.
     pub(crate) fn advance_by_piece(&mut self, check: u32, length: usize) {
-        self.advance(Checksums { body: check, record: check }, length);
+        self.advance(Checksums::of_piece(check), length);
     }
 
     /// Whether positions count the data, so that each bears out the lengths before it.
@@ -269,6 +288,11 @@ pub(crate) struct Checksums {
 }
 
 impl Checksums {
+    /// A piece has only its `check`, which stands for both.
+    fn of_piece(check: u32) -> Self {
+        Self { body: check, record: check }
+    }
+
     fn new(body: u32, head: &[u8]) -> Self {
         let mut record = Hasher::new_with_initial(body);
         record.update(head);
@@ -276,10 +300,23 @@ impl Checksums {
     }
 }
 
-/// A record being written. The buffer is reused from one to the next.
+/// How a draft is framed.
+#[derive(Clone, Copy, PartialEq)]
+enum Framing {
+    Record,
+    Piece,
+    /// As the piece of a short stream, which has this start.
+    ShortStream(Start),
+    /// As the piece of a short stream that holds a block.
+    ShortBlock,
+}
+
+/// A record or a piece that is being written. The buffer is reused from one to the next.
 pub(crate) struct Draft {
     /// `MAX_HEAD` bytes of room, then the body.
     bytes: Vec<u8>,
+    framing: Framing,
+    /// For a piece, the kind of block that it is listed as.
     kind: Kind,
     length: usize,
     body_checksum: u32,
@@ -287,7 +324,13 @@ pub(crate) struct Draft {
 
 impl Default for Draft {
     fn default() -> Self {
-        Self { bytes: Vec::new(), kind: Kind::End, length: 0, body_checksum: 0 }
+        Self {
+            bytes: Vec::new(),
+            framing: Framing::Record,
+            kind: Kind::End,
+            length: 0,
+            body_checksum: 0,
+        }
     }
 }
 
@@ -305,9 +348,60 @@ impl Draft {
         write(&mut self.bytes);
         // Otherwise sealing would double the buffer of a body that came in one piece.
         self.bytes.reserve_exact(CHECKSUM_SIZE);
+        self.framing = Framing::Record;
         self.kind = kind;
         self.length = length;
         self.body_checksum = crc32fast::hash(&self.bytes[MAX_HEAD..]);
+    }
+
+    /// Starts over with a piece of `length` bytes, in a series with this `start`. A piece that
+    /// `is_alone` makes a short stream.
+    pub(crate) fn fill_piece(
+        &mut self,
+        length: usize,
+        payload: &[u8],
+        start: Start,
+        is_alone: bool,
+    ) {
+        self.fill(Kind::of_piece(payload.len() == length, start), length, |body| {
+            body.extend_from_slice(payload);
+            // The tests build a command with this fault, to see that it keeps its source.
+            if cfg!(broken_encoder) {
+                *body.last_mut().expect("a piece has a payload") ^= 0x80;
+            }
+        });
+        self.framing = if is_alone { Framing::ShortStream(start) } else { Framing::Piece };
+    }
+
+    /// Makes a block the piece of a short stream, if it fits one.
+    pub(crate) fn make_short(&mut self) {
+        // A piece has its length in its frame, and the kind of a block takes that room.
+        let length_field = MAX_HEAD..MAX_HEAD + varint_size(self.length);
+        let payload_size = 1 + self.body_size() - length_field.len();
+        if self.framing != Framing::Record || self.length > MAX_PIECE_LENGTH {
+            return;
+        }
+        if self.kind == Kind::Stored {
+            self.bytes.drain(length_field);
+            self.framing = Framing::ShortStream(Start::Text);
+        } else if payload_size <= self.length {
+            self.bytes.splice(length_field, [self.kind as u8]);
+            self.framing = Framing::ShortBlock;
+        }
+    }
+
+    /// The header of the short stream that it makes, if it makes one. That takes the place of the
+    /// `usual` header.
+    pub(crate) fn own_header(&self, usual: Header) -> Option<Header> {
+        match self.framing {
+            Framing::Record | Framing::Piece => None,
+            Framing::ShortStream(start) => Some(Header::short(start)),
+            Framing::ShortBlock => Some(Header {
+                dictionary: usual.dictionary.filter(|_| self.kind == Kind::Dictionary),
+                contents: Contents::Block,
+                ..Header::default()
+            }),
+        }
     }
 
     pub(crate) fn kind(&self) -> Kind {
@@ -326,14 +420,20 @@ impl Draft {
         self.kind.has_room(self.length, self.body_size())
     }
 
-    /// Frames the body as the next record of `chain`, and returns the record.
+    /// Frames the body as the next part of `chain`, and returns all of its bytes.
     pub(crate) fn seal(&mut self, chain: &mut Chain) -> &[u8] {
-        let head = chain.next_head(self.kind, self.body_size()).to_bytes();
-        let sums = Checksums::new(self.body_checksum, &head);
-        chain.advance(sums, self.length);
+        let head = match self.framing {
+            Framing::Record => chain.next_head(self.kind, self.body_size()).to_bytes(),
+            _ => piece::head(self.length, self.body_size()),
+        };
         // The head goes at the end of the room left for it, so the body need not move.
         let start = MAX_HEAD - head.len();
         self.bytes[start..MAX_HEAD].copy_from_slice(&head);
+        let sums = match self.framing {
+            Framing::Record => Checksums::new(self.body_checksum, &head),
+            _ => Checksums::of_piece(piece::carry_on(chain.last_check(), &self.bytes[start..])),
+        };
+        chain.advance(sums, self.length);
         self.bytes.extend(sums.record.to_le_bytes());
         &self.bytes[start..]
     }

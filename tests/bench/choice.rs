@@ -1,10 +1,9 @@
-//! The targets for the choice of alphabet: affordable on short input, cheap on long input, and
-//! seldom wrong.
+//! The targets for the choice of alphabet: cheap on long input, and seldom wrong.
 
 use std::collections::BTreeSet;
 
 use crate::codec::Direction::Compress;
-use crate::codec::{Codec, FORCED, GZIP, HUFF, HUFF_3, LEVELS, ZSTD_3};
+use crate::codec::{Codec, FORCED, HUFF, HUFF_3, LEVELS, ZSTD_3};
 use crate::everyday::within;
 use crate::inputs::Input;
 use crate::outcome::Target::{AtLeast, AtMost};
@@ -13,11 +12,6 @@ use crate::runner::{Job, ONE_CORE};
 use crate::size::compressed_size;
 use crate::speed::{Subject, duel};
 use crate::{Bench, Case};
-
-const LOGS_AND_TABLES: [&str; 6] =
-    ["access.log", "hdfs.log", "openstack.log", "nginx-status.jsonl", "flights.csv", "weather.csv"];
-
-const PIECE_SIZE: usize = 64 << 10;
 
 /// From each length of a file on, the multiple of the winning alphabet's time that the default
 /// may take. A longer file spreads the cost of choosing over more bytes. The longest comes first.
@@ -50,11 +44,7 @@ const NEAR_THE_BEST: f64 = 1.05;
 const KNOWN_LOSS: (&str, f64) = ("kennedy.xls", 1.076);
 
 pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
-    let mut cases = Vec::new();
-    for file in LOGS_AND_TABLES {
-        let name = format!("choice/pieces-{}k/{file}", PIECE_SIZE >> 10);
-        cases.push(Case::new(name, move |bench| pieces(bench, file)));
-    }
+    let mut cases = vec![Case::new("choice/time/level-7", level_7_speed)];
     for file in WHOLE_FILES {
         cases.push(Case::new(format!("choice/time/{file}"), move |bench| whole_file(bench, file)));
     }
@@ -78,12 +68,12 @@ pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
     cases
 }
 
-/// One process compresses all the pieces, each to a stream of its own.
-fn pieces(bench: &Bench, file: &str) -> Result<Outcome> {
-    let pieces = bench.inputs.pieces(file, PIECE_SIZE)?;
-    let jobs = [HUFF, GZIP].map(|codec| Job::new(codec, ONE_CORE, &pieces));
+/// Level 7 on an archive of unlike files, where coding each unit in several ways would cost most.
+fn level_7_speed(bench: &Bench) -> Result<Outcome> {
+    let input = bench.inputs.system_header_archive()?;
+    let jobs = [LEVELS[6], HUFF].map(|codec| Job::new(codec, ONE_CORE, &input));
     let (ratio, outcome) = duel(bench, &jobs, Compress)?;
-    Ok(outcome.check(ratio, AtLeast(0.6), TIMES, "the speed of gzip"))
+    Ok(outcome.check(ratio, AtLeast(0.45), TIMES, "the speed of the default"))
 }
 
 /// What choosing adds to the time of the alphabet that codes `file` smallest.

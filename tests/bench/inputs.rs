@@ -12,9 +12,6 @@ use crate::outcome::{Result, Stop};
 
 pub const MB: u64 = 1_000_000;
 
-/// The most of a file that is cut into pieces, so that their names fit a command line.
-const MOST_IN_PIECES: usize = 4 << 20;
-
 pub const FIVE_BOOKS: [&str; 5] = [
     "les-miserables.txt",
     "dickens.txt",
@@ -167,17 +164,6 @@ impl Inputs {
         Ok(Input::join(
             names.lines().map(|name| Input::file(folder.join(name))).collect::<Result<Vec<_>>>()?,
         ))
-    }
-
-    /// The start of a file of the corpus, as files of `piece_size` bytes.
-    pub fn pieces(&self, name: &str, piece_size: usize) -> Result<Input> {
-        let mut bytes = self.corpus(name)?.read()?;
-        bytes.truncate(MOST_IN_PIECES);
-        let mut pieces = Vec::new();
-        for (number, piece) in bytes.chunks_exact(piece_size).enumerate() {
-            pieces.push(self.bytes(&format!("{name}-{piece_size}-{number}"), piece)?);
-        }
-        Ok(Input::join(pieces))
     }
 
     /// This system's `/usr/include` as an archive, in which repeats lie megabytes apart.

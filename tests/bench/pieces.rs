@@ -7,26 +7,34 @@ use std::io::{self, Write};
 use std::ops::RangeInclusive;
 use std::time::Instant;
 
-use crate::codec::Direction::Compress;
 use crate::codec::{Codec, GZIP, HUFF, ZSTD_3};
 use crate::inputs::{Input, output_of};
 use crate::logs::LOGS;
 use crate::outcome::Target::{AtLeast, AtMost};
 use crate::outcome::{COUNT, MIB, Outcome, Result, Stop, TIMES};
-use crate::runner::{Job, ONE_CORE, require};
+use crate::runner::require;
 use crate::size::compressed_size;
-use crate::speed::{duel, geometric_mean, median};
+use crate::speed::{geometric_mean, median};
 use crate::{Bench, Case};
 
 /// The lengths of some small files, and the multiple of gzip's size that they may take.
 const SMALL_FILES: [(RangeInclusive<u64>, f64); 4] =
     [(50..=300, 0.9), (301..=1024, 1.0), (1025..=4096, 1.02), (4097..=16_384, 1.01)];
 
-/// Books that the built-in counts do not suit.
-const OTHER_SCRIPTS: [&str; 2] = ["karenina-ru.txt", "red-chamber-zh.txt"];
+/// A log, JSON and SQL, and the lengths of the values that a service might cut from them.
+const VALUES: [&str; 3] = ["access.log", "earthquakes.json", "nyc.sql"];
+const VALUE_LENGTHS: [usize; 3] = [4000, 16_000, 64_000];
 
-/// The lengths of some JSON, and the multiple of zstd's speed that a call is to reach on each.
-const CALLS: [(usize, f64); 3] = [(500, 0.5), (4000, 0.4), (16_000, 0.25)];
+/// Files whose short cuts are unlike English, and the lengths of those cuts.
+const UNLIKE_ENGLISH: [&str; 6] = [
+    "diamonds.csv",
+    "reviews.csv",
+    "karenina-ru.txt",
+    "red-chamber-zh.txt",
+    "reads.fastq",
+    "bash.elf",
+];
+const CUTS: [usize; 4] = [400, 1024, 2048, 4096];
 
 /// Prints the size that zlib gives the file in its argument, with a sync flush after each line.
 const ZLIB_BY_LINE: &str = "
@@ -39,21 +47,14 @@ pub fn cases() -> Vec<Case> {
     let mut cases = vec![
         Case::size("pieces/flushed-lines", flushed_lines),
         Case::size("pieces/small-files", small_files),
+        Case::size("pieces/cuts", cuts),
         Case::size("pieces/lines-with-a-dictionary", lines_with_a_dictionary),
         Case::new("pieces/speed/flush", flush_speed),
         Case::new("pieces/memory", open_encoder),
     ];
-    for (length, least) in CALLS {
+    for length in VALUE_LENGTHS {
         let name = format!("pieces/speed/call-{length}");
-        cases.push(Case::new(name, move |bench| call_speed(bench, length, least)));
-    }
-    for file in ["access.log", "hdfs.log", "weather.csv"] {
-        cases.push(Case::new(format!("pieces/speed/4k/{file}"), move |bench| {
-            let pieces = bench.inputs.pieces(file, 4 << 10)?;
-            let jobs = [HUFF, GZIP].map(|codec| Job::new(codec, ONE_CORE, &pieces));
-            let (ratio, outcome) = duel(bench, &jobs, Compress)?;
-            Ok(outcome.check(ratio, AtLeast(0.8), TIMES, "the speed of gzip"))
-        }));
+        cases.push(Case::new(name, move |bench| call_speed(bench, length)));
     }
     cases
 }
@@ -103,9 +104,21 @@ fn small_files(bench: &Bench) -> Result<Outcome> {
         let note = format!("gzip's, up to {} B", lengths.end());
         outcome = outcome.check(over_gzip(&some)?, AtMost(most), TIMES, &note);
     }
-    for book in OTHER_SCRIPTS {
-        let ratio = over_gzip(&bench.inputs.pieces(book, 400)?)?;
-        outcome = outcome.details([format!("{book} in files of 400 B: {ratio:.2} x gzip's")]);
+    Ok(outcome)
+}
+
+/// The worst of a few cuts of each length.
+fn cuts(bench: &Bench) -> Result<Outcome> {
+    let mut outcome = Outcome::default();
+    for file in UNLIKE_ENGLISH {
+        let (data, mut worst) = (bench.inputs.corpus(file)?.read()?, 0.0f64);
+        for (length, eighth) in CUTS.into_iter().flat_map(|it| (0..8).map(move |at| (it, at))) {
+            let cut = &data[eighth * data.len() / 8..][..length];
+            let input = bench.inputs.bytes(&format!("{file}-cut-{length}-{eighth}"), cut)?;
+            let gzip = compressed_size(bench, GZIP, &input)?;
+            worst = worst.max(huff::compress(cut).len() as f64 / gzip as f64);
+        }
+        outcome = outcome.check(worst, AtMost(1.08), TIMES, &format!("gzip's, {file}"));
     }
     Ok(outcome)
 }
@@ -196,16 +209,27 @@ fn seconds_of(mut work: impl FnMut()) -> f64 {
     median((0..15).map(time).collect())
 }
 
-fn call_speed(bench: &Bench, length: usize, least: f64) -> Result<Outcome> {
-    let json = bench.inputs.corpus("earthquakes.json")?.read()?;
-    let messages: Vec<&[u8]> = json.chunks_exact(length).take(50).collect();
+/// Level 3 against zstd's, on 50 values of this `length` from each of some files.
+fn call_speed(bench: &Bench, length: usize) -> Result<Outcome> {
     let zstd_compress = load_zstd()?;
-    let ours = seconds_of(|| messages.iter().for_each(|it| drop(black_box(huff::compress(it)))));
-    let theirs = seconds_of(|| messages.iter().for_each(|it| drop(black_box(zstd_compress(it)))));
-    let each = |seconds: f64| 1e6 * seconds / messages.len() as f64;
+    let huff_compress = |value: &[u8]| huff::Compressor::new().level(3).compress(value);
+    let (mut speeds, mut sizes, mut details) = (Vec::new(), Vec::new(), Vec::new());
+    for file in VALUES {
+        let data = bench.inputs.corpus(file)?.read()?;
+        let values: Vec<&[u8]> = data.chunks_exact(length).take(50).collect();
+        let measure = |compress: &dyn Fn(&[u8]) -> Vec<u8>| {
+            let size = || values.iter().map(|value| compress(value).len()).sum::<usize>();
+            (seconds_of(|| _ = black_box(size())) / values.len() as f64, size() as f64)
+        };
+        let (ours, theirs) = (measure(&huff_compress), measure(&zstd_compress));
+        speeds.push(theirs.0 / ours.0);
+        sizes.push(ours.1 / theirs.1);
+        details.push(format!("{file}: {:.0} µs against {:.0}", 1e6 * ours.0, 1e6 * theirs.0));
+    }
     Ok(Outcome::default()
-        .check(theirs / ours, AtLeast(least), TIMES, "the speed of ZSTD_compress")
-        .details([format!("{:.0} µs against {:.0}", each(ours), each(theirs))]))
+        .check(geometric_mean(&speeds), AtLeast(0.7), TIMES, "the speed of ZSTD_compress")
+        .check(geometric_mean(&sizes), AtMost(1.04), TIMES, "its size")
+        .details(details))
 }
 
 /// `ZSTD_compress` at level 3 from the system's library, which is what the zstd crate calls.

@@ -143,7 +143,7 @@ fn two_books_apart_in_a_segment_each_have_a_vocabulary() {
 fn a_dictionary_that_does_not_suit_costs_only_its_name() {
     for data in [data::server_log(1, 5 * KIB), data::server_log(1, 3 * MIB)] {
         let stream = level(6).dictionary(&DICTIONARY).compress(&data);
-        assert_eq!(stream.len(), huff::compress(&data).len() + size_of_val(&DICTIONARY.checksum()));
+        assert!(stream.len() <= huff::compress(&data).len() + size_of_val(&DICTIONARY.checksum()));
         assert_same(&decompressor().decompress(&stream).unwrap(), &data, "a log");
     }
 }

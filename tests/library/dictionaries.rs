@@ -7,8 +7,8 @@ use huff::{Alphabet, BlockKind, Compressor, Decompressor, Dictionary, Error, Tra
 use crate::awkward::{Stuttering, Unreadable};
 use crate::check::{assert_same, kinds};
 use crate::data::{self, MIB};
+use crate::reference;
 use crate::samples::{DICTIONARY, decompressor, train};
-use crate::{forge, reference};
 
 const TRAINABLE: [Alphabet; 4] =
     [Alphabet::Bytes, Alphabet::Chars, Alphabet::Words, Alphabet::Phrases];
@@ -58,13 +58,15 @@ fn small_pieces_shrink_far_more_with_a_dictionary_and_hold_no_table() {
     let text = data::prose(2, 30_000);
     let without: usize = text.chunks(1000).map(|piece| huff::compress(piece).len()).sum();
     for alphabet in [Alphabet::Words, Alphabet::Phrases] {
-        let compressor = with(&train(alphabet, &data::prose(1, 200_000)));
+        let dictionary = train(alphabet, &data::prose(1, 200_000));
+        let compressor = with(&dictionary);
         let streams: Vec<u8> =
             text.chunks(1000).flat_map(|piece| compressor.compress(piece)).collect();
         assert!(100 * streams.len() < 60 * without, "{} against {without}", streams.len());
-        let is_bare =
-            |found: &forge::Found| matches!(found.record.kind, forge::DICTIONARY | forge::END);
-        assert!(forge::dissect(&streams).iter().all(is_bare));
+        assert_eq!(kinds(&streams), [BlockKind::Dictionary]);
+        let dictionary = reference::Dictionary::parse(dictionary.as_bytes()).unwrap();
+        let decoded = reference::decode(&streams, Some(&dictionary)).unwrap();
+        assert!(decoded.data == text && decoded.entry_lengths.is_empty());
     }
 }
 

@@ -17,7 +17,6 @@ pub const RUN: u8 = 17;
 pub const BYTES: u8 = 18;
 pub const NUMBERS: u8 = 19;
 pub const WORDS: u8 = 21;
-pub const DICTIONARY: u8 = 23;
 pub const REPEATS: u8 = 24;
 pub const FIELDS: u8 = 25;
 pub const TEMPLATES: u8 = 26;

@@ -3,13 +3,18 @@
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 use huff::BlockKind::{self, Coded};
-use huff::{Alphabet, Compressor, Decompressor, Dictionary, Error};
+use huff::{Alphabet, Compressor, Decompressor, Dictionary, Error, Origin};
 
-use crate::check::{assert_same, kinds, level, round_trip};
+use crate::check::{assert_same, kinds, level, only, round_trip};
 use crate::data::{self, MIB, Rng, Series};
 use crate::forge::{self, flipped, join};
 use crate::reference;
 use crate::samples::train_any;
+
+/// The flags of a header for each kind of short stream.
+const SHORT: u8 = 4;
+const FLAT: u8 = SHORT | 8;
+const WITH_BLOCK: u8 = SHORT | 16;
 
 fn lines(log: &[u8]) -> impl Iterator<Item = &[u8]> {
     log.split_inclusive(|&byte| byte == b'\n')
@@ -34,7 +39,11 @@ fn version(dictionary: &Dictionary) -> u8 {
 
 /// A short stream with a piece of this `length` and `payload`, and a check that is right.
 fn short_stream(length: usize, payload: &[u8]) -> Vec<u8> {
-    let stream = join![b"\x89HUF\x04\x04", forge::varint(length), forge::sized(payload)];
+    short_stream_with(SHORT, length, payload)
+}
+
+fn short_stream_with(flags: u8, length: usize, payload: &[u8]) -> Vec<u8> {
+    let stream = join![b"\x89HUF\x05", [flags], forge::varint(length), forge::sized(payload)];
     join![stream, crc32fast::hash(&stream).to_le_bytes()]
 }
 
@@ -160,7 +169,8 @@ fn both_decoders_agree_on_forged_payloads() {
     let (mut rng, mut refused) = (Rng(1), 0);
     for _ in 0..3000 {
         let payload = data::random(rng.next(), rng.below(12));
-        let stream = short_stream(payload.len() + rng.below(12), &payload);
+        let flags = [SHORT, FLAT][rng.below(2)];
+        let stream = short_stream_with(flags, payload.len() + rng.below(12), &payload);
         let expected = reference::decode(&stream, None).map(|decoded| decoded.data).ok();
         refused += usize::from(expected.is_none());
         assert_eq!(huff::decompress(&stream).ok(), expected, "{stream:?}");
@@ -223,8 +233,17 @@ fn every_flipped_bit_and_every_cut_is_reported_and_gives_no_wrong_byte() {
     let log = data::server_log(1, 300);
     let dictionary = train_any(&data::server_log(2, 2000));
     let decompressor = Decompressor::new().dictionary(&dictionary);
-    for compressor in [level(6), level(6).rsyncable(true), level(6).dictionary(&dictionary)] {
-        for stream in [compressor.compress(&log), flushed(&compressor, lines(&log)).0] {
+    let (foreign, run) = (data::ideographs(1, 300), vec![7; 3000]);
+    assert_eq!([level(6).compress(&foreign)[5], level(3).compress(&run)[5]], [FLAT, WITH_BLOCK]);
+    let cases = [
+        (level(6), &log),
+        (level(6).rsyncable(true), &log),
+        (level(6).dictionary(&dictionary), &log),
+        (level(6), &foreign),
+        (level(3), &run),
+    ];
+    for (compressor, log) in cases {
+        for stream in [compressor.compress(log), flushed(&compressor, lines(log)).0] {
             let flips = (0..8 * stream.len()).map(|bit| flipped(&stream, bit));
             for damaged in flips.chain((0..stream.len()).map(|cut| stream[..cut].to_vec())) {
                 let (mut output, mut saved) = (Vec::new(), Vec::new());
@@ -248,5 +267,81 @@ fn a_series_that_begins_with_the_last_piece_has_to_repay_its_record() {
             encoder.finish().unwrap().len()
         });
         assert!(size <= without_pieces, "{length} bytes: {size} against {without_pieces}");
+    }
+}
+
+#[test]
+fn both_decoders_agree_on_a_short_stream_with_any_kind_of_block() {
+    let mut accepted = 0;
+    for kind in 0..=u8::MAX {
+        for payload in [&[][..], &[kind], &[kind, 7], &[kind, 7, 7, 7]] {
+            let stream = short_stream_with(WITH_BLOCK, 9, payload);
+            match (huff::decompress(&stream), reference::decode(&stream, None)) {
+                (Ok(data), Ok(decoded)) if data == decoded.data => accepted += 1,
+                (Err(Error::Newer { .. }), Err(reference::Fault::Newer(_))) => {}
+                (Err(Error::Damaged { .. }), Err(reference::Fault::Damaged(_))) => {}
+                other => panic!("{payload:?}: {other:?}"),
+            }
+        }
+    }
+    // Only a run is that short.
+    assert_eq!(accepted, 1);
+}
+
+#[test]
+fn short_input_that_is_unlike_english_is_no_larger_than_with_code_tables() {
+    let kinds = [data::table, data::ideographs, data::cyrillic, data::records, data::skewed];
+    for (make, length) in kinds.into_iter().flat_map(|make| [400, 1500, 4096].map(|it| (make, it)))
+    {
+        let data = make(1, length);
+        let with_tables =
+            [Alphabet::Bytes, Alphabet::Repeats].map(|it| only(it).compress(&data).len());
+        let stream = round_trip(&level(6), &data);
+        assert!(with_tables.iter().all(|&size| stream.len() < size), "{length}: {with_tables:?}");
+        assert_same(&reference::decode(&stream, None).unwrap().data, &data, "by reference");
+    }
+}
+
+#[test]
+fn one_byte_more_makes_no_jump_in_size_at_the_top_levels() {
+    let table = data::table(1, 5000);
+    for length in [127, 1023, 4095, 4096] {
+        let [shorter, longer] =
+            [length, length + 1].map(|it| level(7).compress(&table[..it]).len());
+        assert!(shorter <= longer + 8, "{length}: {shorter} against {longer}");
+    }
+}
+
+#[test]
+fn the_quick_levels_code_short_input_as_repeats_in_a_short_frame() {
+    for data in [data::server_log(1, 4000), data::prose(1, 16_000), data::random(1, 3000)] {
+        let stream = round_trip(&level(3).verify(true), &data);
+        let as_records = level(3).alphabet(Alphabet::Repeats).compress(&data);
+        assert_eq!(kinds(&stream), kinds(&as_records));
+        assert!(stream.len() + 16 <= as_records.len(), "{}", stream.len());
+        assert_same(&reference::decode(&stream, None).unwrap().data, &data, "by reference");
+    }
+    let sound = data::numbers(Series::Mono, 2, false, 64 << 10);
+    assert!(!kinds(&level(3).compress(&sound)).contains(&Coded(Alphabet::Numbers)));
+    assert_eq!(
+        kinds(&level(3).compress(&sound.repeat(2)[1..][..70_000])),
+        [Coded(Alphabet::Numbers)]
+    );
+}
+
+#[test]
+fn a_foreign_history_costs_only_its_name() {
+    let dictionary = train_any(&data::server_log(1, 60_000));
+    let named = level(6).origin(Origin::new("a.txt", None));
+    for length in [30, 3000, 20_000, 60_000] {
+        let text = data::prose(1, length);
+        for compressor in [&level(6), &named] {
+            let primed = compressor.clone().dictionary(&dictionary);
+            let whole = [&primed, compressor].map(|it| it.compress(&text).len());
+            let in_parts = [&primed, compressor].map(|it| flushed(it, text.chunks(500)).0.len());
+            for [with, without] in [whole, in_parts] {
+                assert!(with <= without + 4, "{length} bytes: {with} against {without}");
+            }
+        }
     }
 }

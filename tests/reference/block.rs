@@ -56,11 +56,23 @@ pub fn read(
     dictionary: Option<&Vocabulary>,
     features: &mut Features,
 ) -> Result<Vec<u8>> {
-    let name = NAMES[usize::from(kind - KINDS.start())];
-    note(features, format!("{name} block"));
     let limit = if LONG_KINDS.contains(&kind) { MAX_LONG_LENGTH } else { MAX_LENGTH };
     let length = body.varint_up_to(limit, "a block is within its limit")?;
     require(length >= 1, "a block is not empty")?;
+    read_data(kind, length, body, segment, dictionary, features)
+}
+
+/// The same, from after its `length`.
+pub fn read_data(
+    kind: u8,
+    length: usize,
+    body: &mut Fields,
+    segment: &Segment,
+    dictionary: Option<&Vocabulary>,
+    features: &mut Features,
+) -> Result<Vec<u8>> {
+    let name = NAMES[usize::from(kind - KINDS.start())];
+    note(features, format!("{name} block"));
     if length as u64 > MAX_LENGTH {
         note(features, format!("long {name} block"));
     }

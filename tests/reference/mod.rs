@@ -29,6 +29,10 @@ const STREAM_MAGIC: &[u8] = b"\x89HUF";
 const DICTIONARY_MAGIC: &[u8] = b"\x89HUD";
 const MARKER: &[u8] = b"\xf9\xc1";
 
+const SHORT: u8 = 4;
+const FLAT: u8 = 8;
+const BLOCK: u8 = 16;
+
 const END: u8 = 0;
 const ORIGIN: u8 = 1;
 const SEGMENT_HEADER: u8 = 2;
@@ -118,10 +122,9 @@ impl Dictionary {
         Ok(Self { checksum, vocabulary: Some(vocabulary), primer: None })
     }
 
-    fn primer(&self) -> Result<&Primer> {
-        self.primer
-            .as_ref()
-            .ok_or(Fault::Damaged("a series is primed by a dictionary of version 2"))
+    fn primer(&self, features: &mut Features) -> Result<Primer> {
+        note(features, "primed series");
+        self.primer.clone().ok_or(Fault::Damaged("a series is primed by a dictionary of version 2"))
     }
 }
 
@@ -150,7 +153,8 @@ struct Segment {
 struct Header<'a> {
     version: u8,
     chained: bool,
-    is_short: bool,
+    /// The flags that say what follows: 4 short, 8 flat, 16 block.
+    contents: u8,
     dictionary: Option<&'a Dictionary>,
 }
 
@@ -178,12 +182,8 @@ fn read_stream(
     }
     // The header and the check of each record, which the end record sums up.
     let mut checks = input.taken_since(start).to_vec();
-    if header.is_short {
-        note(&mut decoded.features, "short stream");
-        let primer = header.dictionary.map(Dictionary::primer).transpose()?;
-        let mut series = Series::new(primer, checks, &mut decoded.features);
-        decoded.data.extend(series.read(input, &mut decoded.features)?.0);
-        return Ok(());
+    if header.contents != 0 {
+        return read_short_stream(input, &header, checks, decoded);
     }
     let mut segment = None;
     let mut series: Option<Series> = None;
@@ -229,16 +229,8 @@ fn read_stream(
                 segment = Some(next);
             }
             SERIES => {
-                let mut primer = None;
-                if !record.body.is_empty() {
-                    let named = body.checksum()?;
-                    let own = header.dictionary.filter(|dictionary| dictionary.checksum == named);
-                    primer = Some(
-                        own.ok_or(Fault::Damaged("a series names its stream's dictionary"))?
-                            .primer()?,
-                    );
-                }
-                series = Some(Series::new(primer, record.covered, &mut decoded.features));
+                let primer = read_primer(&mut body, &header, &mut decoded.features)?;
+                series = Some(Series::new(&primer, record.covered));
             }
             kind => {
                 let none = Segment::default();
@@ -256,16 +248,73 @@ fn read_stream(
     }
 }
 
+/// Reads the one piece that follows a `header`, which has these `bytes`.
+fn read_short_stream(
+    input: &mut Fields,
+    header: &Header,
+    mut bytes: Vec<u8>,
+    decoded: &mut Decoded,
+) -> Result<()> {
+    let features = &mut decoded.features;
+    note(features, "short stream");
+    if header.contents == SHORT | BLOCK {
+        note(features, "short stream with a block");
+        let (length, payload, _) = pieces::read_frame(input, &mut bytes)?;
+        let mut payload = Fields::new(payload);
+        let kind = payload.byte()?;
+        require(kind > SERIES, "the piece of a short stream holds a block")?;
+        require_known(block::KINDS.contains(&kind), "record kind")?;
+        let vocabulary = header.dictionary.and_then(|it| it.vocabulary.as_ref());
+        let none = Segment::default();
+        decoded.data.extend(block::read_data(
+            kind,
+            length,
+            &mut payload,
+            &none,
+            vocabulary,
+            features,
+        )?);
+        return payload.finish();
+    }
+    let primer = match header.dictionary {
+        Some(dictionary) => dictionary.primer(features)?,
+        None if header.contents == SHORT | FLAT => Primer::flat(features, "short stream"),
+        None => Primer::for_text(features),
+    };
+    decoded.data.extend(Series::new(&primer, bytes).read(input, features)?.0);
+    Ok(())
+}
+
+/// Reads the `body` of a series record.
+fn read_primer(body: &mut Fields, header: &Header, features: &mut Features) -> Result<Primer> {
+    match body.rest().len() {
+        0 => Ok(Primer::for_text(features)),
+        1 if header.version >= 5 => {
+            require_known(body.byte()? == 1, "set of counts")?;
+            Ok(Primer::flat(features, "series"))
+        }
+        _ => {
+            let named = body.checksum()?;
+            let own = header.dictionary.filter(|dictionary| dictionary.checksum == named);
+            own.ok_or(Fault::Damaged("a series names its stream's dictionary"))?.primer(features)
+        }
+    }
+}
+
 fn read_header<'a>(input: &mut Fields, dictionary: Option<&'a Dictionary>) -> Result<Header<'a>> {
     require(input.bytes(4)? == STREAM_MAGIC, "a stream begins with its magic")?;
     let version = input.byte()?;
-    require_known(matches!(version, 1..=4), "version")?;
+    require_known(matches!(version, 1..=5), "version")?;
     let flags = input.byte()?;
-    require_known(flags < if version < 4 { 4 } else { 8 }, "stream flags")?;
-    let mut header =
-        Header { version, chained: flags & 2 != 0, is_short: flags & 4 != 0, dictionary: None };
+    let contents = flags & !3;
+    let is_known = contents == 0
+        || contents == SHORT && version >= 4
+        || [SHORT | FLAT, SHORT | BLOCK].contains(&contents) && version >= 5;
+    require_known(is_known, "stream flags")?;
+    let mut header = Header { version, chained: flags & 2 != 0, contents, dictionary: None };
     if flags & 1 != 0 {
         let wanted = input.checksum()?;
+        require(contents != SHORT | FLAT, "flat counts go with no dictionary")?;
         let found = dictionary.filter(|dictionary| dictionary.checksum == wanted);
         header.dictionary = Some(found.ok_or(Fault::NeedsDictionary)?);
     }

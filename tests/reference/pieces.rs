@@ -23,8 +23,10 @@ const PRINTABLE: &str = "
      59   5 120 120 147  56  19  26  16  32   4   4   3   4   2";
 
 /// What a series begins with.
+#[derive(Clone)]
 pub struct Primer {
     counts: [Vec<u64>; 3],
+    first_interval: usize,
     text: Vec<u8>,
 }
 
@@ -41,21 +43,36 @@ impl Primer {
             require(counts.iter().sum::<u64>() <= MAX_TOTAL, "counts are within their limit")?;
         }
         let length = fields.varint_up_to(MAX_TEXT, "a dictionary's text is within its limit")?;
-        Ok(Self { counts, text: fields.bytes(length)?.to_vec() })
+        Ok(Self { counts, first_interval: 128, text: fields.bytes(length)?.to_vec() })
     }
 
-    fn built_in() -> Self {
+    pub fn for_text(features: &mut Features) -> Self {
+        note(features, "series");
         let mut bytes = vec![1; 256];
         for (byte, count) in (32..).zip(PRINTABLE.split_whitespace()) {
             bytes[byte] = count.parse().unwrap();
         }
         (bytes[10], bytes[0], bytes[9], bytes[13]) = (77, 8, 8, 8);
+        Self::built_in(&bytes, 100, 128)
+    }
+
+    /// Flat counts, for this `user` of them.
+    pub fn flat(features: &mut Features, user: &str) -> Self {
+        note(features, format!("flat counts in a {user}"));
+        Self::built_in(&[2; 256], 24, 8)
+    }
+
+    fn built_in(bytes: &[u64], shortest: u64, first_interval: usize) -> Self {
         let with_lengths = |times: u64| {
-            let classes = (0..36).map(|c| times * if c < 20 { 100 / (c + 1) } else { 1 });
+            let classes = (0..36).map(|c| times * if c < 20 { shortest / (c + 1) } else { 1 });
             bytes.iter().copied().chain(classes).collect()
         };
         let distances = [vec![16; 3], vec![4; 16], vec![32; 12], vec![8; 22]].concat();
-        Self { counts: [with_lengths(1), with_lengths(4), distances], text: Vec::new() }
+        Self {
+            counts: [with_lengths(1), with_lengths(4), distances],
+            first_interval,
+            text: Vec::new(),
+        }
     }
 }
 
@@ -71,14 +88,14 @@ pub struct Series {
 
 impl Series {
     /// Begins a series after a record or a header whose check covers these bytes.
-    pub fn new(primer: Option<&Primer>, covered: Vec<u8>, features: &mut Features) -> Self {
-        note(features, if primer.is_some() { "primed series" } else { "series" });
-        let built_in = Primer::built_in();
-        let primer = primer.unwrap_or(&built_in);
+    pub fn new(primer: &Primer, covered: Vec<u8>) -> Self {
         Self {
             history: primer.text.clone(),
             length: 0,
-            codes: primer.counts.clone().map(AdaptiveCode::new),
+            codes: primer
+                .counts
+                .clone()
+                .map(|counts| AdaptiveCode::new(counts, primer.first_interval)),
             last_was_repeat: false,
             repeat_offsets: vec![1, 2, 3],
             covered,
@@ -87,18 +104,12 @@ impl Series {
 
     /// Reads a piece. Returns its data and its check.
     pub fn read(&mut self, input: &mut Fields, features: &mut Features) -> Result<(Vec<u8>, u32)> {
-        let start = input.rest();
-        let length = input.varint_up_to(MAX_LENGTH, "a piece is within its limit")?;
-        require(length > 0, "a piece is not empty")?;
-        let size = input.varint_up_to(length as u64, "a payload is no longer than its data")?;
-        let payload = input.bytes(size)?;
-        self.covered.extend(input.taken_since(start));
-        let check = input.checksum_of(&self.covered, "a piece matches its check")?;
+        let (length, payload, check) = read_frame(input, &mut self.covered)?;
         self.length += length;
         require(self.length <= MAX_SERIES, "a series is within its limit")?;
 
         let first = self.history.len();
-        if size == length {
+        if payload.len() == length {
             note(features, "stored piece");
             self.history.extend(payload);
         } else {
@@ -143,6 +154,20 @@ impl Series {
     }
 }
 
+/// Reads the length, the payload and the check of a piece, and adds to what that check has `covered`.
+pub fn read_frame<'a>(
+    input: &mut Fields<'a>,
+    covered: &mut Vec<u8>,
+) -> Result<(usize, &'a [u8], u32)> {
+    let start = input.rest();
+    let length = input.varint_up_to(MAX_LENGTH, "a piece is within its limit")?;
+    require(length > 0, "a piece is not empty")?;
+    let size = input.varint_up_to(length as u64, "a payload is no longer than its data")?;
+    let payload = input.bytes(size)?;
+    covered.extend(input.taken_since(start));
+    Ok((length, payload, input.checksum_of(covered, "a piece matches its check")?))
+}
+
 fn number(class: usize, bits: &mut Bits) -> Result<usize> {
     if class < 16 {
         return Ok(class);
@@ -160,10 +185,10 @@ struct AdaptiveCode {
 }
 
 impl AdaptiveCode {
-    fn new(counts: Vec<u64>) -> Self {
+    fn new(counts: Vec<u64>, interval: usize) -> Self {
         let lengths = depths(&counts);
         let code = Code::new(&lengths).expect("a tree gives a complete code");
-        Self { counts, lengths, code, interval: 128, read_since_built: 0 }
+        Self { counts, lengths, code, interval, read_since_built: 0 }
     }
 
     fn read(&mut self, bits: &mut Bits, features: &mut Features) -> Result<usize> {
@@ -175,8 +200,7 @@ impl AdaptiveCode {
                 note(features, "halved counts");
                 self.counts.iter_mut().for_each(|count| *count = count.div_ceil(2));
             }
-            let interval = (2 * self.interval).min(4096);
-            *self = Self { interval, ..Self::new(self.counts.clone()) };
+            *self = Self::new(self.counts.clone(), (2 * self.interval).min(4096));
         }
         Ok(symbol)
     }

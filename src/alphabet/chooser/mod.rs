@@ -17,14 +17,13 @@ mod sampling;
 
 use std::ops::Range;
 
-use super::coder::segment::{self, BlockStatistics, Blocks, Segment};
+use super::coder::segment::{self, BlockStatistics, Blocks, Place, Segment};
 use super::coder::standalone::MOST_BLOCKS;
 use super::coder::workers::{Buffers, Scratch, Workers};
-use super::coder::{Coded, Coder, Probe};
-use super::levels::{self, LastRound};
+use super::coder::{Coded, Probe};
+use super::levels::{self, Contender, LastRound};
 use super::name::Alphabet;
 use crate::format::record::Draft;
-use crate::kernel::count_bytes;
 use crate::{Dictionary, Result};
 use race::{Outcome, Race};
 use sampling::Unit;
@@ -32,14 +31,12 @@ use sampling::Unit;
 /// The floor challenges an alphabet that cannot copy if one part in this many is long repeats.
 const MANY_REPEATS: usize = 10;
 
+/// A winner has to stay within this percentage of the floor's rate on a sample. The floor does
+/// better on all the data, where it has more to copy from.
+const BELOW_THE_FLOOR: u64 = 92;
+
 /// An alphabet may win by trying every way if it has come within this percentage of the smallest.
 const WORTH_EXHAUSTING: u64 = 120;
-
-/// Up to this length, no alphabet repays its code tables often enough to be worth the time.
-pub(crate) const TOO_SHORT_TO_RACE: usize = 4 << 10;
-
-/// Text has more different bytes than this, and hexadecimal numbers or genes have not.
-const FEWEST_SYMBOLS: usize = 24;
 
 /// Chooses how to code each segment of a stream.
 pub(crate) struct Chooser {
@@ -47,27 +44,27 @@ pub(crate) struct Chooser {
     /// `None` if there is no race, and all contenders code all data.
     last_round: Option<LastRound>,
     /// In the order in which they code.
-    contenders: Vec<Box<dyn Coder>>,
-    /// The index of repeats, if they contend.
-    floor: Option<usize>,
-    has_vocabulary: bool,
+    contenders: Vec<Contender>,
 }
 
 /// Units in a row that have the same favourite.
 struct Run {
     blocks: Range<usize>,
     outcome: Outcome,
-    /// The smallest that it has been coded in so far.
-    best: Option<Coded>,
+    /// The smallest that it has been coded in so far, and the index of the contender that did.
+    best: Option<(Coded, usize)>,
     /// The index of each contender that has coded it, and the size that it has reached.
     sizes: Vec<(usize, usize)>,
 }
 
 impl Run {
+    fn smallest(&self) -> usize {
+        self.best.as_ref().expect("every run has a coder").0.size
+    }
+
     /// Whether the contender with this `index` has coded it nearly as small as any.
     fn is_nearly_won_by(&self, index: usize) -> bool {
-        let smallest = self.best.as_ref().map_or(0, |best| best.size);
-        let is_near = |size| race::is_within(WORTH_EXHAUSTING, size, smallest);
+        let is_near = |size| race::is_within(WORTH_EXHAUSTING, size, self.smallest());
         self.sizes.iter().any(|&(coder, size)| coder == index && is_near(size))
     }
 }
@@ -81,81 +78,63 @@ impl Chooser {
         dictionary: Option<&Dictionary>,
         threads: usize,
     ) -> Option<Self> {
-        let alphabets = if asked.is_some() { asked.as_slice() } else { levels::alphabets(level) };
-        let dictionary = dictionary.filter(|dictionary| dictionary.decoder().is_some());
-        if alphabets == [Alphabet::Bytes] && dictionary.is_none() {
-            return None;
-        }
-        let mut contenders: Vec<Box<dyn Coder>> = Vec::new();
-        contenders.extend(dictionary.map(|it| Box::new(it.clone()) as Box<dyn Coder>));
-        let floor = alphabets.iter().position(|&alphabet| alphabet == Alphabet::Repeats);
-        let floor = floor.map(|index| contenders.len() + index);
-        contenders.extend(alphabets.iter().map(|&it| levels::coder(it, asked.is_some(), threads)));
-        let last_round = (alphabets.len() > 1).then(|| levels::last_round(level));
-        Some(Self { level, last_round, contenders, floor, has_vocabulary: dictionary.is_some() })
+        let contenders = levels::contenders(level, asked, dictionary, threads);
+        let last_round = levels::last_round(level, asked);
+        (!contenders.is_empty()).then_some(Self { level, last_round, contenders })
     }
 
-    /// Whether pieces with a history contend too, given the same settings as [`new`](Self::new).
-    pub(crate) fn admits_pieces(
-        level: u32,
-        asked: Option<Alphabet>,
-        dictionary: Option<&Dictionary>,
-    ) -> bool {
-        let has_history = dictionary.is_some_and(|dictionary| dictionary.primer().is_some());
-        has_history || asked.is_none() && levels::alphabets(level).contains(&Alphabet::Repeats)
-    }
-
-    /// Whether a segment with this `data` is left to such pieces without a race. It has to be
-    /// short, and like the text that their codes begin with: mostly plain, and not of just a few
-    /// symbols.
-    pub(crate) fn leaves_to_pieces(&self, data: &[u8]) -> bool {
-        let counts = count_bytes(data);
-        let plain =
-            counts[b' '.into()..=b'~'.into()].iter().chain(&counts[b'\t'.into()..=b'\r'.into()]);
-        self.last_round.is_some()
-            && !self.has_vocabulary
-            && data.len() <= TOO_SHORT_TO_RACE
-            && 4 * plain.clone().sum::<u32>() as usize >= 3 * data.len()
-            && plain.filter(|&&count| count > 0).count() >= FEWEST_SYMBOLS.min(data.len() / 8)
-    }
-
-    /// Codes the `blocks` of a segment, which have these `statistics`.
+    /// Codes the `blocks` of a segment with this `place`. The first have `statistics` already.
     pub(crate) fn code(
         &mut self,
         blocks: &dyn Blocks,
-        statistics: &[BlockStatistics],
+        mut statistics: Vec<BlockStatistics>,
+        place: Place,
         workers: &Workers,
     ) -> Result<Coded> {
+        let length = blocks.length();
+        let contends = |&index: &usize| self.contenders[index].contends(length, place);
+        let field: Vec<usize> = (0..self.contenders.len()).filter(contends).collect();
+        let has_choice = field.len() > 1 || blocks.len() > 1;
+        let count = if has_choice { BlockStatistics::of } else { BlockStatistics::unsampled };
+        statistics.extend(workers.read_each(blocks, statistics.len()..blocks.len(), count)?);
+
         let effort = levels::effort(self.level);
         let tries_twice = effort.is_exhaustive && self.last_round.is_some();
         let first_effort = if tries_twice { levels::effort(self.level.min(9) - 1) } else { effort };
-        let mut segment = Segment { blocks, statistics, effort: first_effort, workers };
-        let length = segment.bytes(0..statistics.len()).len();
-        let field: Vec<usize> = (0..self.contenders.len()).collect();
-
+        let statistics = &statistics[..];
+        let mut segment = Segment { blocks, statistics, place, effort: first_effort, workers };
         let mut runs = self.find_runs(&field, &segment)?;
         segment.effort = first_effort.for_length(length);
         for &index in &field {
             self.code_with(index, &mut runs, &segment, |run| run.outcome.includes(index))?;
         }
-        if let Some(floor) = self.floor {
+        if let Some(&floor) = field.iter().find(|&&index| self.contenders[index].is_floor) {
             let misled = self.misled_runs(floor, &runs, &segment)?;
             self.code_with(floor, &mut runs, &segment, |run| misled.contains(&run.blocks))?;
         }
         segment.effort = effort.for_length(length);
         for index in field {
             // Only those that copy have several ways.
-            if tries_twice && self.contenders[index].traits().can_copy {
+            if tries_twice && self.can_copy(index) {
                 self.code_with(index, &mut runs, &segment, |run| run.is_nearly_won_by(index))?;
             }
         }
-        Ok(runs.into_iter().filter_map(|run| run.best).collect())
+
+        let (coded, winners): (Vec<_>, Vec<_>) = runs.into_iter().flat_map(|run| run.best).unzip();
+        for (index, contender) in self.contenders.iter_mut().enumerate() {
+            contender.coder.note_outcome(winners.contains(&index));
+        }
+        Ok(coded.into_iter().collect())
+    }
+
+    fn can_copy(&self, index: usize) -> bool {
+        self.contenders[index].coder.traits().can_copy
     }
 
     /// Has a `field` of contenders race for each unit, and joins neighbours with the same favourite.
     fn find_runs(&self, field: &[usize], segment: &Segment<'_>) -> Result<Vec<Run>> {
         let run = |blocks, outcome| Run { blocks, outcome, best: None, sizes: Vec::new() };
-        let Some(last_round) = self.last_round else {
+        let Some(last_round) = self.last_round.filter(|_| field.len() > 1) else {
             return Ok(vec![run(0..segment.statistics.len(), Outcome::open_to(field))]);
         };
         let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
@@ -191,11 +170,16 @@ impl Chooser {
         if runs.is_empty() {
             return Ok(());
         }
+        let is_one_block = segment.place == Place::Alone && segment.statistics.len() == 1;
+        let may_be_short = is_one_block && self.last_round.is_some();
         let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
-        for (run, coded) in runs.into_iter().zip(self.contenders[index].code(&blocks, segment)?) {
+        for (run, coded) in
+            runs.into_iter().zip(self.contenders[index].coder.code(&blocks, segment)?)
+        {
+            let coded = if may_be_short { coded.alone() } else { coded };
             run.sizes.push((index, coded.size));
-            if run.best.as_ref().is_none_or(|best| coded.size < best.size) {
-                run.best = Some(coded);
+            if run.best.as_ref().is_none_or(|(best, _)| coded.size < best.size) {
+                run.best = Some((coded, index));
             }
         }
         Ok(())
@@ -215,8 +199,8 @@ impl Chooser {
         Ok(misled.into_iter().flatten().collect())
     }
 
-    /// Whether a `run` has come out larger than the `floor` would make it at the rate of a spread
-    /// sample, or has long repeats that none of its coders could copy.
+    /// Whether a `run` has not come out clearly below the `floor`'s rate on a spread sample,
+    /// or has long repeats that none of its coders could copy.
     fn is_misled(
         &self,
         floor: usize,
@@ -224,18 +208,19 @@ impl Chooser {
         segment: &Segment<'_>,
         scratch: &mut Scratch,
     ) -> Result<bool> {
-        let size = run.best.as_ref().expect("every run has a coder").size;
+        let size = run.smallest();
         // Nothing is gained on blocks that take one byte each, as zeros do.
         if size <= run.blocks.len() * (Draft::USUAL_OVERHEAD + 1) {
             return Ok(false);
         }
-        let can_copy = run.sizes.iter().any(|&(index, _)| self.contenders[index].traits().can_copy);
+        let can_copy = run.sizes.iter().any(|&(index, _)| self.can_copy(index));
         if !can_copy && has_many_repeats(run.blocks.clone(), segment) {
             return Ok(true);
         }
         let sample = sampling::spread(run.blocks.clone(), segment)?;
         let sample = Probe::new(&sample, segment.bytes(run.blocks.clone()).len());
-        Ok(size > sample.scale(self.contenders[floor].size(&sample, levels::FLOOR_EFFORT, scratch)))
+        let as_floor = self.contenders[floor].coder.size(&sample, levels::FLOOR_EFFORT, scratch);
+        Ok(!race::is_within(BELOW_THE_FLOOR, size, sample.scale(as_floor)))
     }
 }
 

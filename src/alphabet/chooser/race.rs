@@ -10,8 +10,8 @@ use memchr::{memchr, memrchr};
 
 use super::sampling::{PART, PROBE, Unit};
 use crate::alphabet::coder::workers::Scratch;
-use crate::alphabet::coder::{Admission, Coder, Effort, Probe, Traits};
-use crate::alphabet::levels::LastRound;
+use crate::alphabet::coder::{Admission, Effort, Probe, Traits};
+use crate::alphabet::levels::{Contender, LastRound};
 
 /// A shorter unit has no final.
 const SHORT_UNIT: usize = 2 * PROBE;
@@ -55,7 +55,7 @@ impl Outcome {
 }
 
 pub(super) struct Race<'a> {
-    pub(super) contenders: &'a [Box<dyn Coder>],
+    pub(super) contenders: &'a [Contender],
     pub(super) effort: Effort,
     pub(super) last_round: LastRound,
 }
@@ -79,7 +79,7 @@ impl Race<'_> {
     ) -> Outcome {
         let probe = Probe::new(whole_lines(data), length);
         let [field, _, mut byes] = self.sort_by_admission(field, &probe);
-        if length <= PART {
+        if length <= PART || field.len() == 1 {
             return Outcome { finalists: field, byes };
         }
 
@@ -103,7 +103,7 @@ impl Race<'_> {
     fn sort_by_admission(&self, field: &[usize], probe: &Probe<'_>) -> [Vec<usize>; 3] {
         let [mut racing, mut refusing, mut byes] = <[Vec<usize>; 3]>::default();
         for &index in field {
-            match self.contenders[index].admission(probe) {
+            match self.contenders[index].coder.admission(probe) {
                 Admission::Races => racing.push(index),
                 Admission::Refuses => refusing.push(index),
                 Admission::Bye => byes.push(index),
@@ -113,14 +113,14 @@ impl Race<'_> {
     }
 
     fn traits(&self, placing: &Placing) -> Traits {
-        self.contenders[placing.index].traits()
+        self.contenders[placing.index].coder.traits()
     }
 
     /// Has a `field` of contenders code a `probe`. The smallest comes first, and a tie goes to the
     /// later contender.
     fn round(&self, field: &[usize], probe: &Probe<'_>, scratch: &mut Scratch) -> Vec<Placing> {
         let place = |&index: &usize| {
-            let size = self.contenders[index].size(probe, self.effort, scratch);
+            let size = self.contenders[index].coder.size(probe, self.effort, scratch);
             Placing { index, size: probe.scale(size) }
         };
         let mut placings: Vec<Placing> = field.iter().map(place).collect();
@@ -148,11 +148,13 @@ impl Race<'_> {
     /// Which of those with these `placings` code a unit of this `length` in full.
     fn finalists(&self, placings: &[Placing], length: usize) -> Vec<usize> {
         let is_near = |percent, rival: &Placing| is_within(percent, rival.size, placings[0].size);
+        // Those that copy fall back on the floor, so on a long unit none outgrows it by much.
+        let may_be_outgrown = !self.contenders[placings[0].index].is_floor;
         let may_win = |rival: &&Placing| match (self.last_round, length) {
             (LastRound::Heat, _) => false,
             (LastRound::Full, _) | (LastRound::Final, ..SHORT_UNIT) => true,
             (LastRound::Final, _) => {
-                is_near(self.traits(rival).gain.after_final, rival)
+                may_be_outgrown && is_near(self.traits(rival).gain.after_final, rival)
                     || length < CHEAP_UNIT && is_near(CLOSE, rival)
             }
         };

@@ -24,8 +24,10 @@ const ALIKE: u64 = 900;
 pub(super) const PROBE: usize = 128 << 10;
 pub(super) const PART: usize = 16 << 10;
 
-/// A spread sample has one part from each MiB, but at least so many.
-const FEWEST_PARTS: usize = 8;
+/// A spread sample is so many stretches of this length. With fewer, chance would decide how much of
+/// each member of an archive is in it.
+const SPREAD_STRETCHES: usize = 32;
+const SPREAD_STRETCH: usize = 4 << 10;
 
 /// Some blocks that get one race and one alphabet.
 pub(super) struct Unit {
@@ -70,15 +72,15 @@ impl Unit {
     }
 }
 
-/// Joins parts that are spread evenly over some `blocks`. If those are short, that is all of them.
+/// Joins stretches from all over some `blocks`. If those are short, that is all of them.
 pub(super) fn spread(blocks: Range<usize>, segment: &Segment<'_>) -> Result<Vec<u8>> {
     let bytes = segment.bytes(blocks);
-    let share = bytes.len().div_ceil(FEWEST_PARTS.max(bytes.len() >> 20));
-    let (mut sample, mut buffer) = (Vec::new(), Vec::new());
-    for start in bytes.clone().step_by(share) {
-        let start = start + share.saturating_sub(PART) / 2;
-        let part = start..bytes.end.min(start + PART.min(share));
-        sample.extend_from_slice(segment.blocks.peek(part, &mut buffer)?);
+    let share = bytes.len().div_ceil(SPREAD_STRETCHES);
+    let length = share.min(SPREAD_STRETCH);
+    let (mut sample, mut buffer) = (Vec::with_capacity(SPREAD_STRETCHES * length), Vec::new());
+    for start in (bytes.start + (share - length) / 2..bytes.end).step_by(share) {
+        let stretch = start..bytes.end.min(start + length);
+        sample.extend_from_slice(segment.blocks.peek(stretch, &mut buffer)?);
     }
     Ok(sample)
 }

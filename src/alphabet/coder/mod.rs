@@ -17,7 +17,7 @@ use std::io;
 use std::ops::Range;
 
 use self::profile::Profile;
-use self::segment::{Blocks, Segment};
+use self::segment::{Blocks, Place, Segment};
 use self::workers::{Buffers, Scratch};
 use crate::Result;
 use crate::code::ByteCode;
@@ -30,6 +30,11 @@ pub(super) trait Coder: Send + Sync {
         Traits::PLAIN
     }
 
+    /// Whether it takes on a segment with this `length` and this `place` in its stream.
+    fn accepts(&self, _length: usize, _place: Place) -> bool {
+        true
+    }
+
     /// How it enters a round of the race on this `probe`.
     fn admission(&self, _probe: &Probe<'_>) -> Admission {
         Admission::Races
@@ -40,6 +45,9 @@ pub(super) trait Coder: Send + Sync {
 
     /// Codes each of some `runs` of blocks by itself.
     fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>>;
+
+    /// Is told after each segment whether it `has_won` any of that.
+    fn note_outcome(&mut self, _has_won: bool) {}
 }
 
 /// What an alphabet states of itself, so that the chooser need not know which one it is.
@@ -50,12 +58,14 @@ pub(super) struct Traits {
     pub(super) gain: Gain,
     /// Whether a lead in the heat only grows with length, so that a final would change nothing.
     pub(super) keeps_its_lead: bool,
+    /// On a shorter segment it hardly ever repays its code tables.
+    pub(super) shortest: usize,
 }
 
 impl Traits {
     /// Those of an alphabet that codes each symbol by itself.
     pub(super) const PLAIN: Self =
-        Self { can_copy: false, gain: Gain::LITTLE, keeps_its_lead: false };
+        Self { can_copy: false, gain: Gain::LITTLE, keeps_its_lead: false, shortest: 0 };
 
     /// Those of one that copies. The longer the data, the more there is to copy from.
     pub(super) const COPYING: Self =
@@ -157,6 +167,19 @@ impl Coded {
         self.size += Draft::USUAL_OVERHEAD + size;
     }
 
+    /// Takes it to be all of a stream. One short record then needs no other frame than that of a
+    /// piece, and anything else needs an end record.
+    pub(super) fn alone(mut self) -> Self {
+        match self.records.pop() {
+            Some(only) if self.records.is_empty() => self.records.push(Box::new(Alone(only))),
+            last => {
+                self.records.extend(last);
+                self.size += Draft::USUAL_OVERHEAD;
+            }
+        }
+        self
+    }
+
     /// Adds a segment header, which holds what the blocks after it share.
     pub(super) fn push_header(&mut self, code: Option<&ByteCode>, vocabulary: Option<&[u8]>) {
         let mut body = Vec::new();
@@ -180,6 +203,17 @@ impl FromIterator<Self> for Coded {
 /// What the frequency pass leaves for the second: all that it takes to write one record.
 pub(crate) trait Record: Send + Sync {
     fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()>;
+}
+
+/// The only record of its stream.
+struct Alone(Box<dyn Record>);
+
+impl Record for Alone {
+    fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()> {
+        self.0.write(blocks, buffers, draft)?;
+        draft.make_short();
+        Ok(())
+    }
 }
 
 struct SegmentHeader(Vec<u8>);

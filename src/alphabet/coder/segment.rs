@@ -11,7 +11,11 @@ use crate::kernel::{Counts, Fingerprint, fingerprints, novel_length};
 
 /// The blocks of a segment, which can be read any number of times.
 pub(crate) trait Blocks: Sync {
+    /// The number of blocks.
     fn len(&self) -> usize;
+
+    /// The bytes in all of them.
+    fn length(&self) -> usize;
 
     /// What a block held when it was first read.
     fn content(&self, block: usize) -> Content;
@@ -45,12 +49,37 @@ impl BlockStatistics {
     pub(crate) fn of(data: &[u8], content: Content) -> Self {
         Self { content, counts: profile::count_sample(data), fingerprints: fingerprints(data) }
     }
+
+    /// For a block about which nothing is left to decide.
+    pub(in crate::alphabet) fn unsampled(_: &[u8], content: Content) -> Self {
+        Self { content, counts: [0; _], fingerprints: Vec::new() }
+    }
+}
+
+/// Where a segment stands in its stream.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Place {
+    /// The stream holds nothing else, not even a name.
+    Alone,
+    Last,
+    NotLast,
+}
+
+impl Place {
+    pub(crate) fn new(is_first: bool, is_last: bool) -> Self {
+        match (is_first, is_last) {
+            (true, true) => Self::Alone,
+            (false, true) => Self::Last,
+            (_, false) => Self::NotLast,
+        }
+    }
 }
 
 /// A segment whose blocks have all been read once, and what to code it with.
 pub(in crate::alphabet) struct Segment<'a> {
     pub(in crate::alphabet) blocks: &'a dyn Blocks,
     pub(in crate::alphabet) statistics: &'a [BlockStatistics],
+    pub(in crate::alphabet) place: Place,
     pub(in crate::alphabet) effort: Effort,
     pub(in crate::alphabet) workers: &'a Workers,
 }

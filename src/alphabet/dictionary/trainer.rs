@@ -43,9 +43,6 @@ const MESSAGE: usize = 1000;
 const MOST_SET_ASIDE: usize = 64 << 10;
 const MOST_FOR_TRIAL: usize = 2 << 20;
 
-/// What the records of a stream with a vocabulary take beyond the frame of a short one.
-const RECORD_BYTES: usize = 22;
-
 /// Trains a [`Dictionary`] on samples of the data that it is meant for.
 ///
 /// Any amount may be added: the trainer keeps up to 16 MiB, spread evenly over
@@ -136,7 +133,7 @@ fn phrases_do_better(chunks: &[&[u8]]) -> Result<bool> {
     let mut buffers = Default::default();
     for message in set_aside {
         let blocks = phrases.code_group(message, levels::effort(1), &mut buffers);
-        with_phrases += RECORD_BYTES + standalone::size(&blocks);
+        with_phrases += standalone::size(&blocks);
         with_history += history.begin_series().map_or(0, |mut series| series.encode(message).len());
     }
     Ok(with_phrases < with_history)
@@ -159,7 +156,7 @@ fn split_off_last<'a, 'p>(
 fn train_history(chunks: &[&[u8]]) -> Result<Dictionary> {
     let messages: Vec<&[u8]> = chunks.iter().flat_map(|chunk| chunk.chunks(MESSAGE)).collect();
     let (_, kept) = split_off_last(&messages, HISTORY_LENGTH);
-    let mut series = SeriesEncoder::new(&Primer::default(), HISTORY_LENGTH);
+    let mut series = SeriesEncoder::new(&Primer::text(), HISTORY_LENGTH);
     kept.iter().for_each(|message| drop(series.encode(message)));
     Dictionary::from_bytes(&dictionary::write_history(&kept.concat(), series.model()))
 }

@@ -53,8 +53,11 @@ impl Standalone for FieldCoder {
 
     /// Each column has its own codes and values to pay for, which takes many rows. A probe of a
     /// table with much markup has few, so tables gain most with length.
-    const TRAITS: Traits =
-        Traits { gain: Gain { after_heat: 200, after_final: 125 }, ..Traits::COPYING };
+    const TRAITS: Traits = Traits {
+        gain: Gain { after_heat: 200, after_final: 125 },
+        shortest: 1 << 10,
+        ..Traits::COPYING
+    };
 
     /// A probe with few rows for its columns shows little but what the columns cost to begin with.
     fn admission(&self, probe: &Probe<'_>) -> Admission {

@@ -2,8 +2,10 @@
 //!
 //! Each piece of a series is parsed lazily, as in zlib. But the [`matcher`] keeps what it has seen
 //! from one piece to the next, and a repeat is priced by the codes as they stand.
+//! [`pieces`] offers this to the chooser.
 
 mod matcher;
+pub(super) mod pieces;
 
 use crate::format::limits::MAX_SERIES_LENGTH;
 use crate::format::piece::Primer;
@@ -12,7 +14,7 @@ use crate::kernel::{BitBuffer, PackedCodeword};
 use matcher::Matcher;
 
 /// The first so many bytes of a repeat are worth what they would cost as literals. The others would
-/// mostly be in the next repeat, and are worth so many bits each.
+/// mostly be in the next repeat, and are worth so many bits each, or less if the first are.
 const PRICED_BYTES: usize = 4;
 const BITS_PER_FURTHER_BYTE: u32 = 5;
 
@@ -96,8 +98,9 @@ impl SeriesEncoder {
         matcher.search(position, model.repeat_offsets, |bytes: &[u8], distance| {
             debug_assert!(bytes.len() >= MIN_LENGTH);
             let (priced, further) = bytes.split_at(bytes.len().min(PRICED_BYTES));
-            let worth = priced.iter().map(|&byte| model.literal_bits(byte)).sum::<u32>()
-                + BITS_PER_FURTHER_BYTE * further.len() as u32;
+            let as_literals: u32 = priced.iter().map(|&byte| model.literal_bits(byte)).sum();
+            let per_byte = BITS_PER_FURTHER_BYTE.min(as_literals / priced.len() as u32);
+            let worth = as_literals + per_byte * further.len() as u32;
             let saving = worth.saturating_sub(model.repeat_bits(bytes.len(), distance));
             if saving > best.map_or(0, |best| best.saving) {
                 best = Some(Candidate { length: bytes.len(), distance, saving });

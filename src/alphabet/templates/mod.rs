@@ -41,7 +41,7 @@ pub(super) struct Buffers {
 impl Standalone for TemplateCoder {
     type Scratch = Buffers;
 
-    const TRAITS: Traits = Traits::COPYING;
+    const TRAITS: Traits = Traits { shortest: 4 << 10, ..Traits::COPYING };
 
     /// Binary data would be one value, and that is coded as repeats.
     fn admission(&self, probe: &Probe<'_>) -> Admission {

@@ -11,7 +11,7 @@ use crate::kernel::Symbol;
 const SOME_LETTERS: u32 = 50;
 
 /// Most of what a little prose takes is its vocabulary, whose share shrinks with every page.
-const TRAITS: Traits = Traits { keeps_its_lead: true, ..Traits::PLAIN };
+const TRAITS: Traits = Traits { keeps_its_lead: true, shortest: 4 << 10, ..Traits::PLAIN };
 
 pub(super) const WORDS: TextAlphabet = TextAlphabet {
     symbol: Symbol::Word,

@@ -186,6 +186,12 @@ pub(crate) fn length(kind: Kind, body: &[u8]) -> Parsed<usize> {
     Ok(length)
 }
 
+/// What follows the length in the `body` of a block, once that has been parsed.
+pub(crate) fn after_length(body: &[u8]) -> &[u8] {
+    let mut unread = Unread(body);
+    unread.varint().map_or(&[], |_| unread.0)
+}
+
 /// Decodes blocks. It holds their lanes, to reuse the buffers.
 #[derive(Default)]
 pub(crate) struct BlockDecoder {
@@ -196,7 +202,8 @@ pub(crate) struct BlockDecoder {
 }
 
 impl BlockDecoder {
-    /// Decodes and verifies a block into `data`, which has the block's length.
+    /// Decodes and verifies a block into `data`, which has the block's length. The `body` is
+    /// what follows that length.
     pub(crate) fn decode(
         &mut self,
         kind: Kind,
@@ -210,7 +217,6 @@ impl BlockDecoder {
             self.make_way_for(kind.unfiltered());
         }
         let mut unread = Unread(body);
-        unread.varint()?;
         let checksum = if has_checksum(kind) { Some(unread.checksum()?) } else { None };
         let filter = (kind != kind.unfiltered()).then(|| parse_filter(&mut unread)).transpose()?;
         let context = Context::Block(tables.code.as_ref());

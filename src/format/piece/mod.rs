@@ -20,11 +20,63 @@ use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 use crate::kernel::BitReader;
 use model::{Model, Symbol};
 
-/// What a series begins with: nothing and the built-in counts, or what a dictionary holds.
-#[derive(Default)]
+/// The first version of the format that has flat counts, and the byte that names them in the body
+/// of a series record.
+const FLAT_SINCE: u8 = 5;
+const FLAT: u8 = 1;
+
+/// What a series begins with, as a stream names it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Start {
+    /// The built-in counts for English and other ASCII text.
+    Text,
+    /// The built-in counts that favour no byte.
+    Flat,
+    /// The history and the counts of the dictionary with this checksum.
+    Dictionary(u32),
+}
+
+impl Start {
+    /// The body of the record that begins such a series.
+    pub(crate) fn to_bytes(self) -> Vec<u8> {
+        match self {
+            Self::Text => Vec::new(),
+            Self::Flat => vec![FLAT],
+            Self::Dictionary(checksum) => checksum.to_le_bytes().to_vec(),
+        }
+    }
+
+    /// Parses the `body` of a series record, in a stream of this `version`.
+    pub(crate) fn parse(body: &[u8], version: u8) -> Parsed<Self> {
+        match *body {
+            [] => Ok(Self::Text),
+            [FLAT] if version >= FLAT_SINCE => Ok(Self::Flat),
+            [other] if version >= FLAT_SINCE => Err(Fault::Unknown("set of counts", other)),
+            [a, b, c, d] => Ok(Self::Dictionary(u32::from_le_bytes([a, b, c, d]))),
+            _ => Err(Fault::Damaged("its body is no checksum")),
+        }
+    }
+
+    /// The checksum of the dictionary that it needs.
+    pub(crate) fn dictionary(self) -> Option<u32> {
+        if let Self::Dictionary(checksum) = self { Some(checksum) } else { None }
+    }
+}
+
+/// What a series begins with: a text to copy from, which may be empty, and the counts of its codes.
 pub(crate) struct Primer {
     pub(crate) text: Vec<u8>,
     pub(crate) model: Model,
+}
+
+impl Primer {
+    pub(crate) fn text() -> Self {
+        Self { text: Vec::new(), model: Model::for_text() }
+    }
+
+    pub(crate) fn flat() -> Self {
+        Self { text: Vec::new(), model: Model::flat() }
+    }
 }
 
 /// The size of a piece of this `length` with a `payload` of that size.
@@ -32,23 +84,17 @@ pub(crate) fn framed_size(length: usize, payload: usize) -> usize {
     varint_size(length) + varint_size(payload) + payload + CHECKSUM_SIZE
 }
 
-/// Appends a piece, and returns its check. That carries on the checksum `before` it, which is what
-/// shows a piece that is lost, repeated or moved.
-pub(crate) fn write(length: usize, payload: &[u8], before: u32, output: &mut Vec<u8>) -> u32 {
-    let start = output.len();
-    put_varint(output, length as u64);
-    put_varint(output, payload.len() as u64);
-    output.extend_from_slice(payload);
-    // The tests build a command with this fault, to see that it keeps its source.
-    if cfg!(broken_encoder) {
-        *output.last_mut().expect("a piece has a length") ^= 0x80;
-    }
-    let check = carry_on(before, &output[start..]);
-    output.extend(check.to_le_bytes());
-    check
+/// The fields before the payload of a piece of this `length`.
+pub(super) fn head(length: usize, payload_size: usize) -> Vec<u8> {
+    let mut head = Vec::with_capacity(2 * varint_size(MAX_PIECE_LENGTH));
+    put_varint(&mut head, length as u64);
+    put_varint(&mut head, payload_size as u64);
+    head
 }
 
-fn carry_on(checksum: u32, bytes: &[u8]) -> u32 {
+/// The check of a piece that has these `bytes` before it. It carries on the `checksum` of what came
+/// before, which is what shows a piece that is lost, repeated or moved.
+pub(super) fn carry_on(checksum: u32, bytes: &[u8]) -> u32 {
     let mut hasher = Hasher::new_with_initial(checksum);
     hasher.update(bytes);
     hasher.finalize()

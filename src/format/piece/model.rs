@@ -43,6 +43,7 @@ pub(crate) const MAX_TOTAL: u32 = 0xffff;
 
 /// The symbols before a code is first rebuilt, and the most between two rebuilds.
 const FIRST_INTERVAL: u32 = 128;
+const FIRST_FLAT_INTERVAL: u32 = 8;
 const LAST_INTERVAL: u32 = 4096;
 
 /// A symbol with a codeword this long shows that the code does not suit, and counts as so many
@@ -97,27 +98,23 @@ pub(crate) struct Model {
     pub(crate) repeat_offsets: [usize; REPEAT_OFFSETS],
 }
 
-impl Default for Model {
-    /// The model with the built-in counts.
-    fn default() -> Self {
-        static BUILT_IN: LazyLock<Model> = LazyLock::new(|| {
-            Model::new([built_in_counts(1), built_in_counts(4), built_in_distance_counts()])
-        });
-        BUILT_IN.clone()
-    }
-}
-
-/// The counts of literals, and those of lengths times a `weight`.
-fn built_in_counts(weight: u32) -> Vec<u32> {
+/// The counts of the bytes in ASCII text.
+fn text_counts() -> Vec<u32> {
     let mut counts = vec![1; LITERALS];
     counts[usize::from(b' ')..=usize::from(b'~')].copy_from_slice(&PRINTABLE_COUNTS);
     counts[usize::from(b'\n')] = 77;
     for byte in [0, b'\t', b'\r'] {
         counts[usize::from(byte)] = 8;
     }
-    let classes = 0..(MAIN_SYMBOLS - LITERALS) as u32;
-    counts.extend(classes.map(|class| weight * if class < 20 { 100 / (class + 1) } else { 1 }));
     counts
+}
+
+/// The counts of some `literals`, and then those of the lengths times a `weight`. Those fall off
+/// from that of the `shortest` repeat.
+fn with_lengths(literals: &[u32], shortest: u32, weight: u32) -> Vec<u32> {
+    let of_class = |class: u32| weight * if class < 20 { shortest / (class + 1) } else { 1 };
+    let classes = 0..(MAIN_SYMBOLS - LITERALS) as u32;
+    literals.iter().copied().chain(classes.map(of_class)).collect()
 }
 
 fn built_in_distance_counts() -> Vec<u32> {
@@ -131,6 +128,32 @@ fn built_in_distance_counts() -> Vec<u32> {
 }
 
 impl Model {
+    /// The model with the built-in counts for ASCII text.
+    pub(crate) fn for_text() -> Self {
+        static TEXT: LazyLock<Model> = LazyLock::new(|| Model::built_in(&text_counts(), 100));
+        TEXT.clone()
+    }
+
+    /// The model with the built-in counts that favour no byte. It knows nothing, so its counts are
+    /// low and its codes are rebuilt early.
+    pub(crate) fn flat() -> Self {
+        static FLAT: LazyLock<Model> = LazyLock::new(|| {
+            let mut model = Model::built_in(&[2; LITERALS], 24);
+            for code in &mut model.codes {
+                (code.interval, code.to_come) = (FIRST_FLAT_INTERVAL, FIRST_FLAT_INTERVAL);
+            }
+            model
+        });
+        FLAT.clone()
+    }
+
+    /// A model with these counts for the `literals`, and for the `shortest` repeat after one. A
+    /// repeat is likelier after another.
+    fn built_in(literals: &[u32], shortest: u32) -> Self {
+        let main_code = |weight| with_lengths(literals, shortest, weight);
+        Self::new([main_code(1), main_code(4), built_in_distance_counts()])
+    }
+
     /// A model whose codes begin with these `counts`: as many as `CODE_SIZES` says, none of them
     /// zero, and at most `MAX_TOTAL` for each code.
     pub(crate) fn new(counts: [Vec<u32>; 3]) -> Self {
