@@ -12,7 +12,7 @@ const ENCODING_STRETCH: usize = 256;
 /// What a sample of random bytes costs, or a little less: 7.75 bits each.
 const NOISE: ByteCost = ByteCost::new(31, 4);
 
-/// The bytes of longer data are counted in a sample of so many stretches. That is an eighth of the
+/// The bytes of longer data are counted in a sample of so many stretches. That is a quarter of the
 /// data, within these bounds for each stretch.
 const SAMPLE_STRETCHES: usize = 64;
 const SHORTEST_STRETCH: usize = 24;
@@ -21,7 +21,7 @@ const LONGEST_STRETCH: usize = 128;
 /// Counts the bytes in a sample of `data`, or all if they are few.
 pub(in crate::alphabet) fn count_sample(data: &[u8]) -> Counts {
     let share = data.len() / SAMPLE_STRETCHES;
-    let length = (share / 8).clamp(SHORTEST_STRETCH, LONGEST_STRETCH) / 8 * 8;
+    let length = (share / 4).clamp(SHORTEST_STRETCH, LONGEST_STRETCH) / 8 * 8;
     if share <= 2 * length {
         return count_bytes(data);
     }

@@ -13,7 +13,7 @@ use super::coder::prefilter::Prefilter;
 use super::coder::profile::Profile;
 use super::coder::segment::{self, Segment};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
-use super::coder::{Effort, Traits};
+use super::coder::{Effort, Gain, Traits};
 use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::Search;
@@ -33,7 +33,9 @@ pub(super) struct Buffers {
 impl Standalone for RepeatCoder {
     type Scratch = Buffers;
 
-    const TRAITS: Traits = Traits::COPYING;
+    /// A probe has too few calls to show what their filter gains, and no copies from far back.
+    const TRAITS: Traits =
+        Traits { gain: Gain { after_final: 105, ..Traits::COPYING.gain }, ..Traits::COPYING };
 
     /// Long blocks have the usual length, or the longest where there are repeats that are further
     /// apart. A greedy search would not find those.
