@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::source::Source;
 use crate::decompress::verifier::Verifier;
+use crate::format::chain::Chain;
 use crate::format::header::Header;
-use crate::format::record::{Chain, Draft, Kind};
+use crate::format::record::{Draft, Kind};
 use crate::{Error, Origin, Result, Summary};
 
 /// Is told how many bytes of input have been coded.
@@ -39,7 +40,7 @@ impl<W: Write> Writer<W> {
         if let Some(origin) = origin {
             let mut draft = Draft::default();
             draft.fill(Kind::Origin, 0, |body| origin.write(body));
-            opening.extend_from_slice(draft.seal(&mut chain));
+            opening.extend_from_slice(chain.seal(&mut draft));
         }
         let mut summary = Summary::EMPTY;
         (summary.streams, summary.origin) = (1, origin.cloned());
@@ -58,7 +59,7 @@ impl<W: Write> Writer<W> {
             debug_assert!(self.is_blank(), "a short stream has one piece and nothing else");
             (self.opening, self.chain) = (header.to_bytes(), Chain::new(header));
         }
-        let record = draft.seal(&mut self.chain);
+        let record = self.chain.seal(draft);
         self.put_out(record, unwritten.prefix(length))?;
         *unwritten = unwritten.after(length);
         self.summary.count(kind, length);

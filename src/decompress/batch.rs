@@ -4,8 +4,9 @@ use std::io::{Read, Write};
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard};
 
-use super::reader::{Block, Reader, Step};
-use super::window::BLOCK_BUFFER;
+use super::block::Block;
+use super::cursor::BLOCK_BUFFER;
+use super::reader::{Reader, Step};
 use crate::format::block::BlockDecoder;
 use crate::format::buffer::{HEAVY, fresh_room};
 use crate::format::limits::MAX_BLOCK_LENGTH;

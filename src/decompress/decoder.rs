@@ -5,10 +5,8 @@ use std::io::{self, BufRead, Read};
 
 use super::batch::Batch;
 use super::decompressor::Decompressor;
-use super::reader::{Reader, State};
+use super::reader::Reader;
 use crate::format::block::BlockDecoder;
-use crate::format::header::Header;
-use crate::format::record::{Head, Kind};
 use crate::{Error, Origin, Result};
 
 /// Decompresses what it reads: one stream, or several joined ones.
@@ -58,18 +56,18 @@ impl<R: Read> Decoder<R> {
 
     /// The reader that the streams come from.
     pub fn get_ref(&self) -> &R {
-        &self.reader.window.input
+        self.reader.cursor().input()
     }
 
     /// The same, to be changed. Bytes that are read from it are missing from the stream.
     pub fn get_mut(&mut self) -> &mut R {
-        &mut self.reader.window.input
+        self.reader.input_mut()
     }
 
     /// Gives back the reader. What was read ahead is lost, unless
     /// [`Decompressor::single_stream`] has kept the decoder from that.
     pub fn into_inner(self) -> R {
-        self.reader.window.input
+        self.reader.into_input()
     }
 
     /// The name and time stored in the first stream, if any. This reads no further
@@ -78,20 +76,8 @@ impl<R: Read> Decoder<R> {
     /// # Errors
     /// Those of [`Decompressor::copy`], as far as they show there.
     pub fn origin(&mut self) -> Result<Option<&Origin>> {
-        self.guarded(|Self { reader, .. }| {
-            if reader.window.offset() == 0 && matches!(reader.state, State::Between) {
-                reader.step()?;
-            }
-            // No record is so short that it could end this early.
-            if reader.window.offset() <= Header::MAX_SIZE as u64
-                && matches!(reader.state, State::Inside(_))
-                && reader.parse_at(0, Head::parse)?.is_ok_and(|head| head.claims(Kind::Origin))
-            {
-                reader.step()?;
-            }
-            Ok(())
-        })?;
-        Ok(self.reader.summary.origin.as_ref())
+        self.guarded(|decoder| decoder.reader.read_origin())?;
+        Ok(self.reader.summary().origin.as_ref())
     }
 
     /// Gets data into the batch, unless the input is at its end.
@@ -100,7 +86,7 @@ impl<R: Read> Decoder<R> {
         self.given = 0;
         if self.batch.read(&mut self.reader) {
             self.batch.decode(&mut self.blocks);
-        } else if let Some(offset) = self.reader.summary.trailing_data {
+        } else if let Some(offset) = self.reader.summary().trailing_data {
             return Err(Error::TrailingData { offset });
         }
         if self.batch.data().is_empty() { self.batch.take_error() } else { Ok(()) }

@@ -41,7 +41,7 @@ pub fn decompress(data: &[u8]) -> Result<Vec<u8>> {
 pub fn list(input: impl Read) -> Result<Summary> {
     let mut reader = Reader::new(input, None);
     while !matches!(reader.step()?, Step::Finished) {}
-    Ok(reader.summary)
+    Ok(reader.summary().clone())
 }
 
 /// Settings for decompressing, to be used for any number of inputs.
@@ -99,7 +99,8 @@ impl Decompressor {
     }
 
     /// Copies input that is not a stream to the output as it is, and likewise
-    /// whatever follows the last stream.
+    /// whatever follows the last stream. [`recover`](Self::recover) copies only plain text that
+    /// follows a stream, since anything else may be a damaged one.
     #[must_use]
     pub fn pass_through(self, pass_through: bool) -> Self {
         Self { settings: Settings { pass_through, ..self.settings }, ..self }
@@ -145,13 +146,13 @@ impl Decompressor {
     pub fn copy(&self, input: impl Read + Send, mut output: impl Write) -> Result<Summary> {
         let mut reader = Reader::new(Stoppable::new(input), Some(self.settings.clone()));
         super::copy(&mut reader, self.threads, &mut output)?;
-        Ok(reader.summary)
+        Ok(reader.summary().clone())
     }
 
     /// Like [`copy`](Self::copy), but goes on after damage with the next block that
     /// is sound, and tells `on_loss` what is missing. Nothing takes its place in
     /// the output. Each loss is told before any data after it is written. Damage to a short piece
-    /// of a flushed stream takes up to 1 MiB of those after it along.
+    /// of a flushed stream also loses the pieces after it, up to 1 MiB.
     ///
     /// ```
     /// let mut packed = huff::compress(&[b'a'; 600_000]);
@@ -172,13 +173,8 @@ impl Decompressor {
         output: impl Write,
         on_loss: impl FnMut(Loss),
     ) -> Result<Summary> {
-        recover::recover(
-            Reader::new(
-                input,
-                Some(self.clone().pass_through(false).single_stream(false).settings),
-            ),
-            output,
-            on_loss,
-        )
+        let settings = self.clone().pass_through(false).single_stream(false).settings;
+        let reader = Reader::new(input, Some(settings));
+        recover::recover(reader, self.settings.pass_through, output, on_loss)
     }
 }

@@ -1,28 +1,31 @@
 //! Decompressing: the way of the data from a stream to a writer.
 //!
 //! ```text
-//! input -> window -> records, checked -> batch, decoded and verified -> output
+//! input -> cursor -> records, checked -> batch, decoded and verified -> output
 //! ```
 //!
-//! The [`reader`] takes records from a [`window`] on the input, and gathers their blocks in a
-//! [`batch`]. The pieces of a [`series`] count as blocks.
-//! After damage, [`recover`] has [`resync`] find the next record, with the help of
-//! [`sums`]. [`decompressor`] holds the settings, and [`decoder`] offers them as a `Read`.
-//! [`seek`] reads parts: its [`skipper`] passes records without decoding them.
-//! The [`verifier`] reads back what a compressor is about to write.
+//! | Module | Job |
+//! |---|---|
+//! | [`reader`] | takes records and pieces from a [`cursor`], and keeps the state of their [`stream`] |
+//! | [`batch`] | gathers each [`block`] that it gives, and decodes it |
+//! | [`recover`] | goes on after damage, where the [`search`] finds a record with the help of [`sums`] |
+//! | [`seek`] | reads parts; its [`skipper`] passes records without decoding them |
+//! | [`decompressor`], [`decoder`] | hold the settings, and offer them as a `Read` |
+//! | [`verifier`] | reads back what a compressor is about to write |
 
 mod batch;
+mod block;
+mod cursor;
 pub(crate) mod decoder;
 pub(crate) mod decompressor;
 mod reader;
 pub(crate) mod recover;
-mod resync;
+mod search;
 pub(crate) mod seek;
-mod series;
 mod skipper;
+mod stream;
 mod sums;
 pub(crate) mod verifier;
-mod window;
 
 use std::io::{Read, Write};
 
@@ -47,7 +50,7 @@ fn copy(
 ) -> Result<()> {
     // A short input is decoded in less time than it takes to count the cores.
     let (mut batch, mut decoder) = (Batch::default(), BlockDecoder::default());
-    while reader.window.is_short()? {
+    while reader.is_short()? {
         if !batch.read(reader) {
             return Ok(());
         }
@@ -55,7 +58,7 @@ fn copy(
         batch.write(output)?;
     }
 
-    let stopper = reader.window.input.stopper();
+    let stopper = reader.cursor().input().stopper();
     let threads = threads::count(threads);
     let mut batches: Vec<_> =
         (0..threads * pipeline::JOBS_PER_THREAD + READ_AHEAD).map(|_| Batch::default()).collect();
@@ -65,7 +68,7 @@ fn copy(
             return Ok(None);
         }
         has_failed = batch.has_failed();
-        let may_wait = reader.window.is_dry() && !reader.is_ready();
+        let may_wait = reader.cursor().is_dry() && !reader.is_ready();
         Ok(Some(match may_wait {
             true => ReadAhead::NONE,
             false if batch.is_long() => ReadAhead(threads * pipeline::JOBS_PER_THREAD),

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 
-use super::reader::{Reader, State, Step};
+use super::reader::{Reader, Step};
 use crate::format::block::BlockDecoder;
 use crate::{Error, Result, Summary};
 
@@ -16,7 +16,8 @@ pub struct Loss {
     /// The offset of the first byte that is lost.
     pub start: u64,
     /// The offset after the last, which is `start` if the damage hit no data.
-    /// `None` if the stream does not tell, as when it is cut short or rsyncable.
+    /// `None` if the input does not tell: when a stream is cut short or rsyncable, or the damage
+    /// may reach from one stream into another.
     pub end: Option<u64>,
     /// The bytes of compressed input that were passed over. `end` rests on what the stream claims,
     /// so hold it against these before filling the gap.
@@ -48,6 +49,14 @@ impl<F: FnMut(Loss)> Losses<F> {
         self.is_stream_hurt = true;
     }
 
+    /// Writes sound `data`, after the report of any loss before it. Returns its length.
+    fn write(&mut self, data: &[u8], output: &mut impl Write) -> Result<u64> {
+        self.close();
+        output.write_all(data).map_err(Error::Write)?;
+        self.offset = self.offset.saturating_add(data.len() as u64);
+        Ok(data.len() as u64)
+    }
+
     fn close(&mut self) {
         if let Some(loss) = self.open.take() {
             (self.report)(Loss { skipped: self.step_began - self.loss_began, ..loss });
@@ -55,8 +64,10 @@ impl<F: FnMut(Loss)> Losses<F> {
     }
 }
 
+/// Writes all that is sound. If it `passes_text`, that includes plain text behind a stream.
 pub(super) fn recover(
     mut reader: Reader<impl Read>,
+    passes_text: bool,
     mut output: impl Write,
     report: impl FnMut(Loss),
 ) -> Result<Summary> {
@@ -74,11 +85,18 @@ pub(super) fn recover(
     // A header that names another dictionary may be damaged. It is, if the blocks decode.
     let mut doubt = None;
     loop {
-        if matches!(reader.state, State::Between) {
+        if reader.is_between_streams() {
             losses.is_stream_hurt = false;
             doubt = None;
         }
-        losses.step_began = reader.window.offset();
+        losses.step_began = reader.cursor().offset();
+        if passes_text
+            && reader.summary().streams > 0
+            && let text @ [_, ..] = reader.pass_text()?
+        {
+            written += losses.write(text, &mut output)?;
+            continue;
+        }
         match reader.step() {
             Ok(Step::Block(block, body)) => {
                 data.resize(block.length, 0);
@@ -89,10 +107,7 @@ pub(super) fn recover(
                     losses.add(Some(data.len() as u64), cause);
                     continue;
                 }
-                losses.close();
-                output.write_all(&data).map_err(Error::Write)?;
-                losses.offset = losses.offset.saturating_add(data.len() as u64);
-                written += data.len() as u64;
+                written += losses.write(&data, &mut output)?;
             }
             Ok(Step::Framing | Step::Foreign(_)) => {}
             Ok(Step::Finished) => {
@@ -109,8 +124,9 @@ pub(super) fn recover(
     }
     losses.close();
     output.flush().map_err(Error::Write)?;
-    reader.summary.original_size = written;
-    Ok(reader.summary)
+    let mut summary = reader.summary().clone();
+    summary.original_size = written;
+    Ok(summary)
 }
 
 /// Gets past a step that has failed, if `cause` is damage.
@@ -124,15 +140,15 @@ fn go_on(
         Error::NotHuff { .. } => {}
         _ => return Err(cause),
     }
-    if reader.window.offset() > losses.step_began {
+    if reader.cursor().offset() > losses.step_began {
         // The record was sound and has been passed; what it held was not.
-        if !(losses.is_stream_hurt && matches!(reader.state, State::Between)) {
+        if !(losses.is_stream_hurt && reader.is_between_streams()) {
             losses.add(Some(0), cause);
         }
         return Ok(());
     }
     let length = reader.resync()?;
-    if reader.summary.streams == 0 && matches!(reader.state, State::Finished) {
+    if reader.summary().streams == 0 && reader.is_finished() {
         return Err(cause);
     }
     losses.add(length, cause);
@@ -145,12 +161,11 @@ fn look_past_the_end(
     reader: &mut Reader<impl Read>,
     losses: &mut Losses<impl FnMut(Loss)>,
 ) -> Result<bool> {
-    let Some(offset) = reader.summary.trailing_data else { return Ok(false) };
+    let Some(offset) = reader.summary().trailing_data else { return Ok(false) };
     let length = reader.resync()?;
-    if matches!(reader.state, State::Finished) {
+    if reader.is_finished() {
         return Ok(false);
     }
-    reader.summary.trailing_data = None;
     losses.add(length, Error::Damaged { offset, block: None, cause: "no stream begins here" });
     Ok(true)
 }

@@ -63,7 +63,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
 
     /// Gives back the reader. The decoder reads ahead, so seek in the reader before using it again.
     pub fn into_inner(self) -> R {
-        self.skipper.reader.window.input
+        self.skipper.into_input()
     }
 
     /// Decodes the block that has the byte at `target`, or else goes to the end of the input.
@@ -71,19 +71,17 @@ impl<R: Read + Seek> SeekDecoder<R> {
         self.try_to_find(target).inspect_err(|error| {
             self.data.clear();
             // A step whose read has failed can be taken again.
-            self.skipper.is_lost |= !matches!(error, Error::Read(_));
+            if !matches!(error, Error::Read(_)) {
+                self.skipper.lose_track();
+            }
         })
     }
 
     fn try_to_find(&mut self, target: u64) -> Result<()> {
         self.skipper.approach(target)?;
-        while let start = self.skipper.position()
-            && start <= target
-        {
-            if self.skipper.pass_record(target)? {
-                continue;
-            }
-            match self.skipper.reader.step()? {
+        while self.skipper.position() <= target {
+            let (start, step) = self.skipper.step_toward(target)?;
+            match step {
                 Step::Block(block, body) if block.length as u64 > target - start => {
                     self.start = start;
                     self.data.resize(block.length, 0);
@@ -109,7 +107,7 @@ impl<R: Read + Seek> BufRead for SeekDecoder<R> {
         if self.at_hand().is_empty() {
             self.find(self.position)?;
         }
-        match (self.at_hand(), self.skipper.reader.summary.trailing_data) {
+        match (self.at_hand(), self.skipper.reader().summary().trailing_data) {
             ([], Some(offset)) => Err(Error::TrailingData { offset }.into()),
             (data, _) => Ok(data),
         }

@@ -1,16 +1,13 @@
-//! The checksum of any stretch of a window, in a time that does not depend on its length.
+//! The checksum of any stretch of the input, in a time that does not depend on its length.
 //!
 //! After damage, every few bytes may be a false marker that claims megabytes. To sum each claim
 //! afresh would take the square of the time. But a CRC is linear, so that of a stretch follows from
 //! the running sums at its two ends.
 
 use std::collections::VecDeque;
-use std::io::Read;
 use std::ops::Range;
 
 use crc32fast::Hasher;
-
-use super::window::Window;
 
 /// The distance between running sums. Summing this much costs about as much as joining two sums.
 const STEP: u64 = 256;
@@ -24,16 +21,14 @@ pub(super) struct Sums {
 }
 
 impl Sums {
-    /// The checksum of `window.bytes()[range]`.
-    pub(super) fn checksum(&mut self, window: &Window<impl Read>, range: Range<usize>) -> u32 {
-        let bytes = window.bytes();
-        let offset = window.offset();
+    /// The checksum of `bytes[range]`. The `bytes` begin at this `offset`, which never goes back.
+    pub(super) fn checksum(&mut self, bytes: &[u8], offset: u64, range: Range<usize>) -> u32 {
         let from = (offset + range.start as u64).div_ceil(STEP);
         let to = (offset + range.end as u64) / STEP;
         if from >= to {
             return crc32fast::hash(&bytes[range]);
         }
-        self.cover(window, to);
+        self.cover(bytes, offset, to);
         let running = |step: u64| self.running[(step - self.first) as usize];
         let index = |step: u64| (step * STEP - offset) as usize;
 
@@ -45,18 +40,18 @@ impl Sums {
         sum.finalize()
     }
 
-    /// Keeps the sums from the start of `window` on, and takes more up to step `last`.
-    fn cover(&mut self, window: &Window<impl Read>, last: u64) {
-        let first = window.offset().div_ceil(STEP);
+    /// Keeps the sums from the start of `bytes` on, and takes more up to step `last`.
+    fn cover(&mut self, bytes: &[u8], offset: u64, last: u64) {
+        let first = offset.div_ceil(STEP);
         self.running.drain(..(first - self.first).min(self.running.len() as u64) as usize);
         self.first = first;
         if self.running.is_empty() {
             self.running.push_back(0);
         }
         for step in first + self.running.len() as u64..=last {
-            let end = (step * STEP - window.offset()) as usize;
+            let end = (step * STEP - offset) as usize;
             let mut sum = Hasher::new_with_initial(self.running[self.running.len() - 1]);
-            sum.update(&window.bytes()[end - STEP as usize..end]);
+            sum.update(&bytes[end - STEP as usize..end]);
             self.running.push_back(sum.finalize());
         }
     }

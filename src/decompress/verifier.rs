@@ -23,10 +23,10 @@ impl Verifier {
 
     /// Reads `bytes`, which are whole parts of the stream, and returns the data in them.
     pub(crate) fn read(&mut self, bytes: &[u8]) -> Result<&[u8]> {
-        self.reader.window.input.extend(bytes);
+        self.reader.input_mut().extend(bytes);
         let mut end = 0;
         // One step more would find no input, and take the stream to have ended.
-        while !self.reader.window.input.is_empty() || !self.reader.window.bytes().is_empty() {
+        while !self.reader.cursor().input().is_empty() || !self.reader.cursor().bytes().is_empty() {
             match self.reader.step()? {
                 Step::Block(block, body) => {
                     let start = end;

@@ -81,6 +81,11 @@ impl Header {
         Self { dictionary: start.dictionary(), contents, ..Self::default() }
     }
 
+    /// Whether a header can have this `size`.
+    pub(crate) fn is_size(size: u64) -> bool {
+        [Self::MIN_SIZE as u64, Self::MAX_SIZE as u64].contains(&size)
+    }
+
     /// Whether one piece follows, and no record.
     pub(crate) fn is_short(self) -> bool {
         self.contents != Contents::Records

@@ -1,6 +1,7 @@
 //! The bytes of a stream, written and parsed. `man/huff.5` is the specification.
 //!
-//! A stream is a [`header`] and then [`record`]s. Most records are [`block`]s, which hold the data
+//! A stream is a [`header`] and then [`record`]s, which a [`chain`] ties together.
+//! Most records are [`block`]s, which hold the data
 //! as [`lane`]s of [`span`]s or as entries of a [`vocabulary`]; what blocks share stands in a
 //! [`segment`] header before them. The [`columns`] of a table are lists of strings. Short data
 //! makes [`piece`]s. [`limits`] bounds every size.
@@ -10,6 +11,7 @@
 
 pub(crate) mod block;
 pub(crate) mod buffer;
+pub(crate) mod chain;
 pub(crate) mod code_table;
 pub(crate) mod columns;
 pub(crate) mod dictionary;

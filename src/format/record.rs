@@ -1,13 +1,13 @@
 //! The frame around everything after the stream header but pieces:
 //!
 //! ```text
-//! marker  kind  position  size  body  checksum
+//! marker  kind  position  [tag]  size  body  checksum
 //! ```
 //!
 //! The checksum runs over the body first and then the fields before it. So a
 //! body can be summed on any thread, before its position in the stream is known.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use crc32fast::Hasher;
 
@@ -24,7 +24,20 @@ use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 /// occurs in UTF-8.
 pub(crate) const MARKER: [u8; 2] = [0xf9, 0xc1];
 
-const MAX_HEAD: usize = MARKER.len() + 1 + 2 * MAX_VARINT;
+/// Added to the kind of a record that has a tag. It and the bit above tell whether one has.
+const TAGGED: u8 = 0x40;
+const TAG_BITS: u8 = 0xc0;
+
+const MAX_HEAD: usize = MARKER.len() + 1 + size_of::<u16>() + 3 * MAX_VARINT;
+
+/// What tells after damage which of several joined streams a record belongs to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tag {
+    /// The same in all records of a stream, and seldom in two streams that begin differently.
+    pub(crate) stream: u16,
+    /// The bytes of the stream before the record. This tells even equal streams apart.
+    pub(crate) offset: u64,
+}
 
 /// What a record holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +96,11 @@ impl Kind {
         }
     }
 
+    /// Whether it is a block that cannot do without a segment header before it.
+    pub(crate) fn needs_segment(self) -> bool {
+        matches!(self, Self::Chars | Self::Words | Self::Phrases)
+    }
+
     /// Its twin for data that has been filtered. Only repeats and ranks have one.
     pub(crate) fn filtered(self) -> Self {
         match self {
@@ -107,7 +125,7 @@ impl Kind {
     }
 
     /// The first version of the format that has it.
-    fn since_version(self) -> u8 {
+    pub(super) fn since_version(self) -> u8 {
         match self {
             Self::Series | Self::Ranks | Self::FilteredRepeats | Self::FilteredRanks => 4,
             Self::Templates => 3,
@@ -136,160 +154,16 @@ impl Kind {
     }
 }
 
-/// The running state that ties the records of a stream together. The writer and
-/// the reader keep the same one.
-#[derive(Clone, Debug)]
-pub(crate) struct Chain {
-    header: Header,
-    /// The bytes of data in the blocks so far.
-    length: u64,
-    /// Those of the record before.
-    last: Checksums,
-    digest: Hasher,
-    /// Whether records were passed over, so that the digest lacks them.
-    has_gaps: bool,
-}
-
-impl Chain {
-    pub(crate) fn new(header: Header) -> Self {
-        let mut digest = Hasher::new();
-        digest.update(&header.to_bytes());
-        Self { header, length: 0, last: Checksums::default(), digest, has_gaps: false }
-    }
-
-    /// The position field of the next record.
-    pub(crate) fn position(&self) -> u64 {
-        if self.header.chained { self.last.body.into() } else { self.length }
-    }
-
-    /// Fails if the stream's version of the format has no such `kind` of record.
-    pub(crate) fn admit(&self, kind: Kind) -> Parsed<()> {
-        if self.header.version < kind.since_version() {
-            return Err(Fault::Unknown("record kind", kind as u8));
-        }
-        Ok(())
-    }
-
-    /// Takes the stream to be of the latest version and to have records, as its header may be
-    /// damaged. Returns whether that admits more than before.
-    pub(crate) fn admit_all(&mut self) -> bool {
-        let latest = Header::default().version;
-        self.header.contents = Contents::Records;
-        std::mem::replace(&mut self.header.version, latest) < latest
-    }
-
-    /// The body of the end record, if that came next.
-    pub(crate) fn digest(&self) -> [u8; 4] {
-        self.digest.clone().finalize().to_le_bytes()
-    }
-
-    /// Takes in a record that holds `length` bytes of data.
-    pub(crate) fn advance(&mut self, sums: Checksums, length: usize) {
-        self.length = self.length.saturating_add(length as u64);
-        self.last = sums;
-        self.digest.update(&sums.record.to_le_bytes());
-    }
-
-    pub(crate) fn header(&self) -> Header {
-        self.header
-    }
-
-    /// The checksum that the check of a piece would carry on: that of the record or piece before
-    /// it, or that of the header of a short stream.
-    pub(crate) fn last_check(&self) -> u32 {
-        if self.header.is_short() { self.digest.clone().finalize() } else { self.last.record }
-    }
-
-    /// Takes in a piece with this `check`, which holds `length` bytes of data.
-    pub(crate) fn advance_by_piece(&mut self, check: u32, length: usize) {
-        self.advance(Checksums::of_piece(check), length);
-    }
-
-    /// Whether positions count the data, so that each bears out the lengths before it.
-    pub(crate) fn is_counted(&self) -> bool {
-        !self.header.chained
-    }
-
-    /// Takes in a record that is not verified, and claims `length` bytes of data.
-    pub(crate) fn pass_over(&mut self, length: usize) {
-        self.length = self.length.saturating_add(length as u64);
-        self.has_gaps = true;
-    }
-
-    pub(crate) fn has_gaps(&self) -> bool {
-        self.has_gaps
-    }
-}
-
-/// What the chain can tell about records that are damaged or out of place.
-impl Chain {
-    /// Whether `record`, which is not the one expected, belongs before that.
-    pub(crate) fn is_past(&self, record: &Record) -> bool {
-        let position = record.position;
-        let is_behind = position < self.length && position != self.last.body.into();
-        !self.header.chained && is_behind || record.checksums == self.last
-    }
-
-    /// Whether `record` may come after one more record with data of one of these `lengths`.
-    pub(crate) fn may_follow(&self, record: &Record, lengths: RangeInclusive<u64>) -> bool {
-        let gap = record.position.checked_sub(self.length);
-        self.header.chained || gap.is_some_and(|gap| lengths.contains(&gap))
-    }
-
-    /// Goes on at `position` after damage, which is not past. Returns the length of
-    /// the data that is skipped, if the positions tell it.
-    pub(crate) fn resume_at(&mut self, position: u64) -> Option<u64> {
-        if position == self.position() {
-            return if self.header.chained { None } else { Some(0) };
-        }
-        if position == self.length || position == self.last.body.into() {
-            // It is in place if positions are of the other sort, so the flag for that was hurt.
-            self.header.chained = !self.header.chained;
-            return Some(0);
-        }
-        let before = std::mem::replace(&mut self.length, position);
-        if !self.header.chained {
-            return Some(position - before);
-        }
-        // No record of a chained stream has a wider position.
-        self.header.chained = position <= u32::MAX.into();
-        self.last.body = position as u32;
-        None
-    }
-
-    fn next_head(&self, kind: Kind, body_size: usize) -> Head {
-        Head::new(kind, self.position(), body_size)
-    }
-
-    /// The size of the end record, if that came next.
-    pub(crate) fn end_size(&self) -> usize {
-        self.next_head(Kind::End, CHECKSUM_SIZE).record_size()
-    }
-
-    /// Whether `bytes` begin as the end record would, up to its body.
-    pub(crate) fn begins_as_end(&self, bytes: &[u8]) -> bool {
-        bytes.starts_with(&self.next_head(Kind::End, CHECKSUM_SIZE).to_bytes())
-    }
-
-    /// The fields of the next record, but for its kind, if it has `size` bytes in all.
-    pub(crate) fn head_for(&self, size: usize) -> Option<Head> {
-        let rest = size.checked_sub(self.next_head(Kind::End, 0).record_size())?;
-        // The size field is a varint, so every byte that it grows by comes out of the body.
-        let mut heads = (0..varint_size(rest)).map(|more| self.next_head(Kind::End, rest - more));
-        heads.find(|head| head.record_size() == size)
-    }
-}
-
 /// The checksums of a record's body and of the whole record.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Checksums {
-    body: u32,
-    record: u32,
+    pub(super) body: u32,
+    pub(super) record: u32,
 }
 
 impl Checksums {
     /// A piece has only its `check`, which stands for both.
-    fn of_piece(check: u32) -> Self {
+    pub(super) fn of_piece(check: u32) -> Self {
         Self { body: check, record: check }
     }
 
@@ -420,10 +294,11 @@ impl Draft {
         self.kind.has_room(self.length, self.body_size())
     }
 
-    /// Frames the body as the next part of `chain`, and returns all of its bytes.
-    pub(crate) fn seal(&mut self, chain: &mut Chain) -> &[u8] {
+    /// Frames the body: a record under the `next` head, or a piece that carries on the `last_check`.
+    /// Returns all of its bytes, and its checksums.
+    pub(super) fn seal(&mut self, next: Head, last_check: u32) -> (&[u8], Checksums) {
         let head = match self.framing {
-            Framing::Record => chain.next_head(self.kind, self.body_size()).to_bytes(),
+            Framing::Record => next.to_bytes(),
             _ => piece::head(self.length, self.body_size()),
         };
         // The head goes at the end of the room left for it, so the body need not move.
@@ -431,11 +306,10 @@ impl Draft {
         self.bytes[start..MAX_HEAD].copy_from_slice(&head);
         let sums = match self.framing {
             Framing::Record => Checksums::new(self.body_checksum, &head),
-            _ => Checksums::of_piece(piece::carry_on(chain.last_check(), &self.bytes[start..])),
+            _ => Checksums::of_piece(piece::carry_on(last_check, &self.bytes[start..])),
         };
-        chain.advance(sums, self.length);
         self.bytes.extend(sums.record.to_le_bytes());
-        &self.bytes[start..]
+        (&self.bytes[start..], sums)
     }
 }
 
@@ -443,7 +317,8 @@ impl Draft {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Head {
     kind: u8,
-    position: u64,
+    pub(super) position: u64,
+    pub(super) tag: Option<Tag>,
     body_start: usize,
     body_size: usize,
 }
@@ -452,6 +327,7 @@ pub(crate) struct Head {
 pub(crate) struct Record {
     pub(crate) kind: Kind,
     pub(crate) position: u64,
+    pub(crate) tag: Option<Tag>,
     /// Where the body is in the record.
     pub(crate) body: Range<usize>,
     pub(crate) checksums: Checksums,
@@ -475,38 +351,54 @@ impl Head {
     /// The longest record of a block.
     pub(crate) const MAX_BLOCK_RECORD: usize = MAX_HEAD + MAX_LONG_BODY_READ + CHECKSUM_SIZE;
 
-    fn new(kind: Kind, position: u64, body_size: usize) -> Self {
-        let body_start = MARKER.len() + 1 + wide_varint_size(position) + varint_size(body_size);
-        Self { kind: kind as u8, position, body_start, body_size }
+    pub(super) fn new(kind: Kind, position: u64, tag: Option<Tag>, body_size: usize) -> Self {
+        let tag_size = tag.map_or(0, |tag| size_of::<u16>() + wide_varint_size(tag.offset));
+        let body_start =
+            MARKER.len() + 1 + wide_varint_size(position) + tag_size + varint_size(body_size);
+        Self { kind: kind as u8, position, tag, body_start, body_size }
     }
 
     fn to_bytes(self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(MAX_HEAD);
         bytes.extend(MARKER);
-        bytes.push(self.kind);
+        bytes.push(self.kind | self.tag.map_or(0, |_| TAGGED));
         put_varint(&mut bytes, self.position);
+        if let Some(Tag { stream, offset }) = self.tag {
+            bytes.extend(stream.to_le_bytes());
+            put_varint(&mut bytes, offset);
+        }
         put_varint(&mut bytes, self.body_size as u64);
         bytes
+    }
+
+    /// Whether `bytes` begin with just these fields.
+    pub(super) fn begins(self, bytes: &[u8]) -> bool {
+        bytes.starts_with(&self.to_bytes())
     }
 
     /// Parses the start of `bytes`, and holds the size to its limit.
     pub(crate) fn parse(bytes: &[u8]) -> Parsed<Self> {
         let mut unread = Unread(bytes);
         require(unread.array()? == MARKER, "no record begins here")?;
-        let kind = unread.byte()?;
+        let (kind, is_tagged) = split_kind(unread.byte()?);
         let position = unread.varint()?;
+        let tag = match is_tagged {
+            true => {
+                Some(Tag { stream: u16::from_le_bytes(unread.array()?), offset: unread.varint()? })
+            }
+            false => None,
+        };
         let body_size = unread.size(match Kind::parse(kind) {
             Ok(kind) if kind.is_long() => MAX_LONG_BODY_READ,
             Ok(kind) => kind.max_body(),
             Err(_) => MAX_BODY,
         })?;
-        Ok(Self { kind, position, body_start: bytes.len() - unread.0.len(), body_size })
+        Ok(Self { kind, position, tag, body_start: bytes.len() - unread.0.len(), body_size })
     }
 
-    /// The kind that it claims, if that is a known one and it claims to be next in `chain`.
-    pub(crate) fn kind_in(self, chain: &Chain) -> Option<Kind> {
-        let kind = Kind::parse(self.kind).ok().filter(|_| self.position == chain.position());
-        kind.filter(|&kind| chain.admit(kind).is_ok())
+    /// The kind that it claims, if that is a known one.
+    pub(super) fn kind(self) -> Option<Kind> {
+        Kind::parse(self.kind).ok()
     }
 
     pub(crate) fn claims(self, kind: Kind) -> bool {
@@ -515,7 +407,9 @@ impl Head {
 
     /// Whether a record that begins with `bytes` is a block, if its kind is intact.
     pub(crate) fn claims_block(bytes: &[u8]) -> bool {
-        bytes.get(MARKER.len()).is_some_and(|&kind| Kind::parse(kind).is_ok_and(Kind::is_block))
+        bytes
+            .get(MARKER.len())
+            .is_some_and(|&kind| Kind::parse(split_kind(kind).0).is_ok_and(Kind::is_block))
     }
 
     /// The size of the whole record.
@@ -535,16 +429,20 @@ impl Head {
         let stated = Unread(&bytes[self.body().end..]).checksum()?;
         require(checksums_agree(checksums.record, stated), "checksum mismatch")?;
         let kind = Kind::parse(self.kind)?;
-        Ok(Record { kind, position: self.position, body: self.body(), checksums })
+        Ok(Record { kind, position: self.position, tag: self.tag, body: self.body(), checksums })
     }
 
     /// The kind with which the check in `bytes` would be right, if they began with these fields.
     pub(crate) fn kind_by_check(self, bytes: &[u8], body: u32) -> Option<Kind> {
         let stated = Unread(&bytes[self.body().end..]).checksum().ok()?;
-        let mut head = self.to_bytes();
-        Kind::ALL.into_iter().find(|&kind| {
-            head[MARKER.len()] = kind as u8;
-            Checksums::new(body, &head).record == stated
-        })
+        let is_right = |&kind: &Kind| {
+            Checksums::new(body, &Self { kind: kind as u8, ..self }.to_bytes()).record == stated
+        };
+        Kind::ALL.into_iter().find(is_right)
     }
+}
+
+/// The kind in the `byte` after a marker, and whether the record has a tag.
+fn split_kind(byte: u8) -> (u8, bool) {
+    if byte & TAG_BITS == TAGGED { (byte - TAGGED, true) } else { (byte, false) }
 }

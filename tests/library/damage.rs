@@ -129,7 +129,8 @@ fn a_block_that_fails_only_in_decoding_stops_the_output_there() {
         records.pop();
         records[index].body[1000] ^= 0x55;
         for threads in [1, 4] {
-            let (error, written) = failure(sample, &forge::stream(&records), threads, "forged");
+            let (error, written) =
+                failure(sample, &forge::stream_with(forge::VERSION_5, &records), threads, "forged");
             assert!(
                 matches!(error, Error::Damaged { offset, .. } if offset == block.at.start as u64)
             );

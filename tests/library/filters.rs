@@ -78,7 +78,7 @@ fn other_filters_and_kinds_mean_a_newer_huff() {
     for filter in (1..4).chain(8..=255) {
         assert_newer(&stream_with(VERSION_4, &block(RELATIVE, filter, ABSOLUTE)));
     }
-    for kind in (4..16).chain(30..=255) {
+    for kind in (4..16).chain(30..64).chain(128..=255) {
         assert_newer(&stream_with(VERSION_4, &[Record::new(kind, sized(b"data"))]));
     }
 }

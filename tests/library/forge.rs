@@ -6,7 +6,11 @@ use crc32fast::hash;
 
 pub const HEADER: &[u8] = b"\x89HUF\x03\x00";
 pub const VERSION_4: &[u8] = b"\x89HUF\x04\x00";
+pub const VERSION_5: &[u8] = b"\x89HUF\x05\x00";
 pub const MARKER: &[u8] = b"\xf9\xc1";
+
+/// Added to the kind of a record that has a tag.
+pub const TAGGED: u8 = 64;
 
 pub const END: u8 = 0;
 pub const ORIGIN: u8 = 1;
@@ -91,7 +95,13 @@ impl Record {
     }
 
     pub fn frame(&self, position: u64) -> Vec<u8> {
-        let head = join![MARKER, [self.kind], wide_varint(position), varint(self.body.len())];
+        self.frame_with(position, &[])
+    }
+
+    /// Its frame with a `tag`, unless that is empty.
+    pub fn frame_with(&self, position: u64, tag: &[u8]) -> Vec<u8> {
+        let kind = if tag.is_empty() { self.kind } else { self.kind + TAGGED };
+        let head = join![MARKER, [kind], wide_varint(position), tag, varint(self.body.len())];
         join![head, self.body, hash(&join![self.body, head]).to_le_bytes()]
     }
 }
@@ -104,15 +114,25 @@ pub fn stream(records: &[Record]) -> Vec<u8> {
 pub fn stream_with(header: &[u8], records: &[Record]) -> Vec<u8> {
     let is_chained = header[5] & 2 != 0;
     let (mut stream, mut checks, mut position) = (header.to_vec(), header.to_vec(), 0u64);
+    // As huff has it: the first record names the stream, and the end of just that has no tag.
+    let tag = |stream: &[u8], checks: &[u8]| match checks[header.len()..].first_chunk::<2>() {
+        Some(name) if header[4] >= 5 && !is_chained && records.len() > 1 => {
+            join![name, varint(stream.len())]
+        }
+        _ => Vec::new(),
+    };
     for record in records {
-        stream.extend(record.frame(position));
+        stream.extend(record.frame_with(position, &tag(&stream, &checks)));
         checks.extend(&stream[stream.len() - 4..]);
         position = match is_chained {
             true => hash(&record.body).into(),
             false => position.wrapping_add(record.length() as u64),
         };
     }
-    join![stream, Record::new(END, hash(&checks).to_le_bytes()).frame(position)]
+    join![
+        stream,
+        Record::new(END, hash(&checks).to_le_bytes()).frame_with(position, &tag(&stream, &checks))
+    ]
 }
 
 /// A record as found in a sound file.
@@ -141,9 +161,12 @@ pub fn dissect(file: &[u8]) -> Vec<Found> {
         if !file[start..].starts_with(MARKER) {
             start += HEADER.len() + 4 * usize::from(file[start + 5] & 1);
         }
-        let size_field = start + 3 + read_varint(&file[start + 3..]).1;
+        let mut size_field = start + 3 + read_varint(&file[start + 3..]).1;
+        if file[start + 2] & TAGGED != 0 {
+            size_field += 2 + read_varint(&file[size_field + 2..]).1;
+        }
         let (size, width) = read_varint(&file[size_field..]);
-        let record = Record::new(file[start + 2], &file[size_field + width..][..size]);
+        let record = Record::new(file[start + 2] & !TAGGED, &file[size_field + width..][..size]);
         let (at, data) = (start..size_field + width + size + 4, offset..offset + record.length());
         (start, offset) = (at.end, data.end);
         found.push(Found { record, at, data });

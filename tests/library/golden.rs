@@ -18,6 +18,7 @@ const FEATURES: &[&str] = &[
     "version 3",
     "version 4",
     "version 5",
+    "tag",
     "short stream",
     "short stream with a block",
     "flat counts in a short stream",

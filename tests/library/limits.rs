@@ -135,7 +135,7 @@ fn a_body_beyond_its_limit_is_refused_before_it_is_read() {
         (END, 3 * MIB),
         (ORIGIN, 3 * MIB),
         (SEGMENT_HEADER, 3 * MIB),
-        (99, 3 * MIB),
+        (55, 3 * MIB),
     ];
     for (kind, limit) in limits {
         let claim = |size| join![HEADER, MARKER, [kind, 0], varint(size)];

@@ -1,5 +1,6 @@
 //! Recovering writes every block that is still sound, and says exactly what is lost.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::mpsc;
 use std::thread;
@@ -8,7 +9,7 @@ use std::time::Duration;
 use huff::{Alphabet, Compressor, Decompressor, Error, Loss};
 
 use crate::awkward::Stuttering;
-use crate::check::{assert_same, level};
+use crate::check::{assert_same, level, only};
 use crate::data::{self, BLOCK, Rng};
 use crate::forge::{self, Found, Record, flipped, join};
 use crate::samples::{self, DICTIONARY, Sample, decompressor};
@@ -153,10 +154,12 @@ fn a_hole_or_a_stretch_of_zeros_costs_the_blocks_that_it_touches() {
     let sample = &samples::long()[1];
     let blocks = forge::blocks(&sample.stream);
     let (from, to) = (blocks[1].at.end - 500, blocks[2].at.start + 500);
-    for filler in [vec![], vec![0; 1000], data::random(1, 3 * BLOCK)] {
+    for filler in [vec![], vec![0; 1000], data::random(1, BLOCK / 4), data::random(1, 3 * BLOCK)] {
+        // The longest could hide the start of an equal stream.
+        let length = if filler.len() > BLOCK { Length::MayBeUnknown } else { Length::Known };
         let damaged = join![sample.stream[..from], filler, sample.stream[to..]];
         let lost = blocks[1].data.start..blocks[2].data.end;
-        assert_loses(sample, &damaged, lost, Length::Known, "stretch");
+        assert_loses(sample, &damaged, lost, length, "stretch");
     }
 }
 
@@ -214,7 +217,9 @@ fn a_dropped_block_is_lost_and_a_repeated_one_is_written_once() {
         for Found { at, data, .. } in forge::blocks(&sample.stream) {
             let (stream, length) = (&sample.stream, length_in(&sample));
             let dropped = join![stream[..at.start], stream[at.end..]];
-            assert_loses(&sample, &dropped, data.clone(), length, "dropped");
+            // Without its first block, nothing tells that the rest is of the same stream.
+            let after_drop = if data.start == 0 { Length::MayBeUnknown } else { length };
+            assert_loses(&sample, &dropped, data.clone(), after_drop, "dropped");
             let repeated = join![stream[..at.end], stream[at.start..]];
             assert_loses(&sample, &repeated, data.end..data.end, length, "repeated");
         }
@@ -224,7 +229,7 @@ fn a_dropped_block_is_lost_and_a_repeated_one_is_written_once() {
 #[test]
 fn of_two_swapped_blocks_the_late_one_is_lost() {
     let sample = lines("lines", &level(1));
-    for pair in forge::blocks(&sample.stream).windows(2) {
+    for pair in forge::blocks(&sample.stream)[1..].windows(2) {
         let (stream, one, next) = (&sample.stream, &pair[0].at, &pair[1].at);
         let swapped = join![
             stream[..one.start],
@@ -301,4 +306,108 @@ fn a_sound_record_of_any_kind_whose_body_breaks_a_rule_is_passed() {
     });
     // A reader that stays at the record does so for ever.
     done.recv_timeout(Duration::from_secs(300)).unwrap();
+}
+
+/// Streams of every kind: short ones, live logs, named and chained ones, and some that are alike.
+fn streams_to_join() -> Vec<Sample> {
+    let mut streams = vec![Sample::new("empty", &level(6), Vec::new())];
+    for seed in 1..=2 {
+        streams.extend([
+            Sample::new("short", &level(6), data::prose(seed, 40)),
+            Sample::new("short block", &level(3), data::log(seed, 3000)),
+            Sample::new("one block", &level(1), data::prose(seed, 300)),
+            Sample::new("words", &only(Alphabet::Words), data::log(seed, 1500)),
+            Sample::new(
+                "named",
+                &level(6).origin(huff::Origin::new([seed as u8], None)),
+                data::prose(seed, 99),
+            ),
+            Sample::in_pieces("live", &level(6), data::server_log(seed, 600), 60),
+            Sample::in_pieces("blocks", &level(1), data::random(seed, 300), 60),
+            Sample::in_pieces("chained", &level(1).rsyncable(true), data::prose(seed, 300), 60),
+        ]);
+    }
+    streams
+}
+
+/// Fails if recovering puts a byte at a false offset before it has said that a length is unknown.
+/// Returns whether it has known all lengths.
+#[track_caller]
+fn assert_offsets_are_true(original: &[u8], damaged: &[u8], case: &str) -> bool {
+    let (mut saved, mut losses) = (Vec::new(), Vec::new());
+    _ = decompressor().recover(damaged, &mut saved, |loss| losses.push(loss));
+    let (mut saved, mut offset) = (&saved[..], 0);
+    let mut assert_next = |offset: usize, length: usize| {
+        let data = saved.split_off(..length.min(saved.len())).unwrap();
+        assert!(original.get(offset..offset + data.len()) == Some(data), "{case}: {losses:?}");
+    };
+    for loss in &losses {
+        assert_next(offset, loss.start as usize - offset);
+        let Some(end) = loss.end else { return false };
+        offset = end as usize;
+    }
+    assert_next(offset, usize::MAX);
+    true
+}
+
+#[test]
+fn in_damaged_joined_streams_each_byte_is_at_its_offset_or_a_length_is_unknown() {
+    let (streams, mut rng, mut exact) = (streams_to_join(), Rng(1), 0);
+    for round in 0..30_000 {
+        let is_deletion = round % 3 == 0;
+        let mut picks: Vec<usize> =
+            (0..2 + rng.below(4)).map(|_| rng.below(streams.len())).collect();
+        match is_deletion {
+            // What is deleted between two equal streams may as well have been deleted from one.
+            true => picks = picks.into_iter().collect::<BTreeSet<_>>().into_iter().collect(),
+            false => picks.insert(1, picks[0]),
+        }
+        let original: Vec<u8> = picks.iter().flat_map(|&it| streams[it].data.clone()).collect();
+        let mut file: Vec<u8> = picks.iter().flat_map(|&it| streams[it].stream.clone()).collect();
+        let mut ends = vec![0];
+        picks.iter().for_each(|&it| ends.push(ends[ends.len() - 1] + streams[it].stream.len()));
+        let start = usize::from(is_deletion) + rng.below(file.len() - 1);
+        let hurt = start..file.len().min(start + 1 + rng.rank(11));
+        match round % 3 {
+            // Nothing shows that whole streams are gone, even if the cut is within their ends.
+            0 if ends.iter().any(|end| ends.contains(&(end + hurt.len()))) => continue,
+            0 => drop(file.drain(hurt.clone())),
+            1 => file[hurt.clone()].fill(0),
+            _ => file[hurt.clone()].copy_from_slice(&data::random(round, hurt.len())),
+        }
+        let names: Vec<_> = picks.iter().map(|&it| streams[it].name).collect();
+        let case = format!("round {round}: {hurt:?} of {names:?}");
+        exact += usize::from(assert_offsets_are_true(&original, &file, &case));
+    }
+    assert!(exact > 8000, "{exact}");
+}
+
+#[test]
+fn in_older_streams_a_length_that_the_skipped_bytes_contradict_is_not_believed() {
+    let text = data::prose(1, 6000);
+    let stream_of = |part: &[u8]| {
+        let records = [Record::new(forge::SEGMENT_HEADER, [0]), Record::stored(part)];
+        forge::stream_with(forge::VERSION_4, &records)
+    };
+    let file: Vec<u8> = text.chunks(2000).flat_map(stream_of).collect();
+    let joint = file.len() / 3;
+    for hurt in [joint - 256..joint + 8, joint - 256..joint + 256, 19..joint + 256, 0..joint + 8] {
+        let mut damaged = file.clone();
+        damaged[hurt.clone()].fill(0);
+        assert!(!assert_offsets_are_true(&text, &damaged, &format!("{hurt:?}")));
+    }
+    let mut damaged = file.clone();
+    damaged[joint + 10..joint + 300].fill(0);
+    assert!(assert_offsets_are_true(&text, &damaged, "within one stream"));
+}
+
+#[test]
+fn a_cut_stream_with_another_behind_it_is_called_so() {
+    let log = Sample::in_pieces("live", &level(6), data::server_log(1, 300), 60);
+    for first in [log, lines("blocks", &level(1))] {
+        for cut in forge::HEADER.len()..first.stream.len() {
+            let error = huff::decompress(&join![first.stream[..cut], first.stream]).unwrap_err();
+            assert!(error.to_string().contains("cut short, and more follows"), "{cut}: {error}");
+        }
+    }
 }

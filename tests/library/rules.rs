@@ -71,7 +71,7 @@ fn reserved_values_mean_a_newer_huff() {
         assert_newer(&stream_with(&join![HEADER[..5], [1 << bit]], &[]));
         assert_newer(&stream(&[Record::new(SEGMENT_HEADER, [1 << bit])]));
     }
-    for kind in (3..16).chain(27..=255) {
+    for kind in (3..16).chain(27..64).chain(128..=255) {
         assert_newer(&stream(&[Record::new(kind, sized(b"data"))]));
     }
     for [width, transform] in [[0, 0], [1, 0], [3, 0], [16, 0], [2, 4], [2, 127], [2, 132]] {
@@ -303,5 +303,25 @@ fn a_dictionary_has_every_byte_and_a_known_version() {
     for vocabulary in [Lanes::of(&bytes[1..]).to_bytes(), join![all, [0]], Vec::new()] {
         let verdicts = judge(dictionary_file(1, &vocabulary));
         assert!(matches!(verdicts, (Some(Error::BadDictionary { .. }), Some(Fault::Damaged(_)))));
+    }
+}
+
+#[test]
+fn a_tag_names_its_stream_and_its_place_in_version_5() {
+    let first = Record::stored(b"data").frame(0);
+    let name = *first[first.len() - 4..].first_chunk::<2>().unwrap();
+    let with_tag = |header: &[u8], name: [u8; 2], offset: usize| {
+        let checks = crc32fast::hash(&join![header, first[first.len() - 4..]]).to_le_bytes();
+        join![header, first, Record::new(END, checks).frame_with(4, &join![name, varint(offset)])]
+    };
+    let offset = VERSION_5.len() + first.len();
+    let sound = with_tag(VERSION_5, name, offset);
+    assert_eq!([by_reference(&sound).unwrap(), huff::decompress(&sound).unwrap()], [b"data"; 2]);
+    assert_newer(&with_tag(VERSION_4, name, offset));
+    for file in
+        [with_tag(VERSION_5, [!name[0], name[1]], offset), with_tag(VERSION_5, name, offset + 1)]
+    {
+        assert!(matches!(by_reference(&file), Err(Fault::Damaged(_))));
+        assert!(matches!(huff::decompress(&file), Err(Error::Damaged { .. })));
     }
 }

@@ -130,3 +130,15 @@ fn a_read_or_a_seek_resumes_after_the_input_would_block() {
         }
     }
 }
+
+#[test]
+fn streams_without_data_are_not_passed_again_for_every_seek() {
+    let empty = huff::compress(b"");
+    let file = [&empty.repeat(100_000), &empty[..9]].concat();
+    let (length, count) = (file.len(), Cell::new(0));
+    let mut decoder = SeekDecoder::new(Counted(Cursor::new(file), &count));
+    for _ in 0..10 {
+        assert!(read_at(&mut decoder, 0, 1).is_err());
+    }
+    assert!(count.get() < 3 * length, "{}", count.get());
+}

@@ -94,7 +94,8 @@ fn count_series(data: &[u8], dictionary: Option<&Dictionary>) -> usize {
     let stream = Sample::in_pieces("pages", &compressor, data.to_vec(), KIB).stream;
     let plain = dictionary.map(|it| reference::Dictionary::parse(it.as_bytes()).unwrap());
     assert_same(&reference::decode(&stream, plain.as_ref()).unwrap().data, data, "reference");
-    memchr::memmem::find_iter(&stream, &join![forge::MARKER, [forge::SERIES]]).count()
+    let count = |kind| memchr::memmem::find_iter(&stream, &join![forge::MARKER, [kind]]).count();
+    count(forge::SERIES) + count(forge::SERIES + forge::TAGGED)
 }
 
 #[test]

@@ -161,6 +161,8 @@ struct Header<'a> {
 struct Record<'a> {
     kind: u8,
     position: u64,
+    /// The name of its stream, and its offset in that.
+    tag: Option<(u64, u64)>,
     body: &'a [u8],
     /// What the check covers.
     covered: Vec<u8>,
@@ -190,6 +192,7 @@ fn read_stream(
     let mut length = 0;
     // The position of the next record, if the stream is chained.
     let mut link = 0;
+    let mut name = None;
     loop {
         if let Some(series) = series.as_mut().filter(|_| !input.rest().starts_with(MARKER)) {
             let (data, check) = series.read(input, &mut decoded.features)?;
@@ -197,14 +200,25 @@ fn read_stream(
             decoded.data.extend(data);
             checks.extend(check.to_le_bytes());
             link = check;
+            name.get_or_insert(check % 65_536);
             continue;
         }
         series = None;
+        let offset = input.taken_since(start).len() as u64;
         let record = read_record(input)?;
         let since = if record.kind == SERIES { 4 } else { block::first_version(record.kind) };
+        let since = if record.tag.is_some() { 5 } else { since };
         require_known(header.version >= since, "record kind")?;
         let position = if header.chained { link.into() } else { length };
         require(record.position == position, "a record is in its place")?;
+        if let Some((named, claimed)) = record.tag {
+            note(&mut decoded.features, "tag");
+            let is_named = name.is_some_and(|name| cfg!(fuzzing) || u64::from(name) == named);
+            require(is_named && claimed == offset, "a tag is that of its stream and place")?;
+        }
+        if record.kind != SERIES {
+            name.get_or_insert(record.check % 65_536);
+        }
 
         let mut body = Fields::new(record.body);
         match record.kind {
@@ -325,7 +339,10 @@ fn read_record<'a>(input: &mut Fields<'a>) -> Result<Record<'a>> {
     let start = input.rest();
     require(input.bytes(2)? == MARKER, "a record begins with the marker")?;
     let kind = input.byte()?;
+    let is_tagged = (64..128).contains(&kind);
+    let kind = if is_tagged { kind - 64 } else { kind };
     let position = input.varint()?;
+    let tag = if is_tagged { Some((input.little_endian(2)?, input.varint()?)) } else { None };
     let size = input.varint()?;
     let head = input.taken_since(start);
 
@@ -343,7 +360,7 @@ fn read_record<'a>(input: &mut Fields<'a>) -> Result<Record<'a>> {
         is_block || matches!(kind, END | ORIGIN | SEGMENT_HEADER | SERIES),
         "record kind",
     )?;
-    Ok(Record { kind, position, body, covered, check })
+    Ok(Record { kind, position, tag, body, covered, check })
 }
 
 fn read_origin(body: &mut Fields, features: &mut Features) -> Result<Origin> {

@@ -1,8 +1,15 @@
-//! A buffer over compressed input, in which a whole record can be looked at.
+//! A cursor over compressed input: a buffer in which a whole record can be looked at and checked.
+//!
+//! It knows nothing of streams. Its offset is all that it takes to come back to a place.
 
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 
+use super::sums::Sums;
 use crate::format::limits::MAX_BLOCK_LENGTH;
+use crate::format::piece::Frame;
+use crate::format::record::{Head, Record};
+use crate::format::{Fault, Parsed};
 use crate::input::read_some;
 use crate::{Error, Result};
 
@@ -11,7 +18,7 @@ const LEAST_READ: usize = 16 << 10;
 
 /// What a read asks for beyond a long record: enough for the fields that begin the
 /// next, and so little that the record's buffer can be given away.
-const LOOKAHEAD: usize = 32;
+const LOOKAHEAD: usize = 48;
 
 /// The room for a short block, and for the reads before and after it. A buffer that is
 /// traded in for one is replaced if it has outgrown this, or each would in time grow to
@@ -19,8 +26,8 @@ const LOOKAHEAD: usize = 32;
 pub(super) const BLOCK_BUFFER: usize = MAX_BLOCK_LENGTH + 2 * LEAST_READ;
 
 /// The input from some offset on, as far as it has been read.
-pub(super) struct Window<R> {
-    pub(super) input: R,
+pub(super) struct Cursor<R> {
+    input: R,
     /// Whether no byte may be read before it is needed.
     is_exact: bool,
     buffer: Vec<u8>,
@@ -32,9 +39,13 @@ pub(super) struct Window<R> {
     has_ended: bool,
     /// Another jump is likely then, so a long read would be wasted.
     has_jumped: bool,
+    /// The input's own position at offset 0, once a jump has needed it.
+    base: Option<u64>,
+    /// Kept once records come to be verified that overlap.
+    sums: Option<Sums>,
 }
 
-impl<R: Read> Window<R> {
+impl<R: Read> Cursor<R> {
     pub(super) fn new(input: R, is_exact: bool) -> Self {
         Self {
             input,
@@ -46,7 +57,21 @@ impl<R: Read> Window<R> {
             is_dry: false,
             has_ended: false,
             has_jumped: false,
+            base: None,
+            sums: None,
         }
+    }
+
+    pub(super) fn input(&self) -> &R {
+        &self.input
+    }
+
+    pub(super) fn input_mut(&mut self) -> &mut R {
+        &mut self.input
+    }
+
+    pub(super) fn into_input(self) -> R {
+        self.input
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
@@ -108,7 +133,7 @@ impl<R: Read> Window<R> {
         self.buffer.resize(self.buffer.len().max(self.end + wanted), 0);
     }
 
-    /// Trades the window's buffer for `other`, which spares copying what was last
+    /// Trades the cursor's buffer for `other`, which spares copying what was last
     /// taken. Returns the index in `other` at which that ends.
     pub(super) fn trade_buffer(&mut self, other: &mut Vec<u8>, is_long: bool) -> usize {
         let ahead = self.bytes().len();
@@ -136,10 +161,80 @@ impl<R: Read> Window<R> {
     }
 }
 
-impl<R: Read + Seek> Window<R> {
-    /// Goes on at `offset`, or at the end of the input if that comes first. The input began at
-    /// its position `base`. It is not asked to seek backward for an offset that lies ahead.
-    pub(super) fn jump(&mut self, base: u64, offset: u64) -> Result<()> {
+/// Looking at what begins `at` an index of the bytes. This may read more input, but passes none.
+impl<R: Read> Cursor<R> {
+    /// Parses what begins there, and reads as much as that takes.
+    pub(super) fn parse_at<T>(
+        &mut self,
+        at: usize,
+        parse: fn(&[u8]) -> Parsed<T>,
+    ) -> Result<Parsed<T>> {
+        loop {
+            match parse(self.bytes().get(at..).unwrap_or_default()) {
+                Err(Fault::Short) if self.extend()? => {}
+                parsed => return Ok(parsed),
+            }
+        }
+    }
+
+    /// Gets all of a record. It is not yet verified.
+    pub(super) fn load_record(&mut self, at: usize) -> Result<Parsed<Head>> {
+        Ok(match self.parse_at(at, Head::parse)? {
+            Ok(head) if !self.extend_to(at + head.record_size())? => Err(Fault::Short),
+            parsed => parsed,
+        })
+    }
+
+    /// Verifies the record with this `head`, which is loaded.
+    pub(super) fn verify(&mut self, at: usize, head: Head) -> Parsed<Record> {
+        let body = self.checksum(at + head.body().start..at + head.body().end);
+        head.verify(&self.bytes()[at..], body)
+    }
+
+    /// The record, if one begins there and its check is right.
+    pub(super) fn sound_record(&mut self, at: usize) -> Result<Option<Record>> {
+        Ok(self.load_record(at)?.and_then(|head| self.verify(at, head)).ok())
+    }
+
+    /// Gets a piece, and verifies it by the checksum `before` it. Returns its frame and its check.
+    pub(super) fn load_piece(&mut self, at: usize, before: u32) -> Result<Parsed<(Frame, u32)>> {
+        let frame = match self.parse_at(at, Frame::parse)? {
+            Ok(frame) if self.extend_to(at + frame.size())? => frame,
+            Ok(_) => return Ok(Err(Fault::Short)),
+            Err(fault) => return Ok(Err(fault)),
+        };
+        Ok(frame.verify(&self.bytes()[at..], before).map(|check| (frame, check)))
+    }
+
+    /// The checksum of a range of the bytes.
+    pub(super) fn checksum(&mut self, range: Range<usize>) -> u32 {
+        let bytes = &self.buffer[self.start..self.end];
+        match &mut self.sums {
+            Some(sums) => sums.checksum(bytes, self.offset, range),
+            None => crc32fast::hash(&bytes[range]),
+        }
+    }
+
+    /// From now on, the checksum of a long range takes no longer than that of a short one.
+    pub(super) fn expect_overlaps(&mut self) {
+        self.sums.get_or_insert_default();
+    }
+}
+
+impl<R: Read + Seek> Cursor<R> {
+    /// Notes where the input begins. That has to be done before any of it is read.
+    pub(super) fn find_base(&mut self) -> Result<()> {
+        if self.base.is_none() {
+            self.base = Some(self.input.stream_position().map_err(Error::Read)?);
+        }
+        Ok(())
+    }
+
+    /// Goes on at `offset`, or at the end of the input if that comes first. The input is not
+    /// asked to seek backward for an offset that lies ahead.
+    pub(super) fn jump(&mut self, offset: u64) -> Result<()> {
+        let base = self.base.expect("the base is found first");
+        self.sums = None;
         if let Some(ahead) = offset.checked_sub(self.offset)
             && ahead <= self.bytes().len() as u64
         {

@@ -1,0 +1,135 @@
+//! What the reader can do on input that can seek: pass records unread, and come back to a place.
+//!
+//! Only the first fields of a block on the way are read. If its length is damaged, the position
+//! in the next record gives that away. A chained stream has no such positions, so there each
+//! record is verified.
+
+use std::io::{Read, Seek};
+use std::sync::Arc;
+
+use super::{Reader, State};
+use crate::Result;
+use crate::decompress::block::SegmentHeader;
+use crate::decompress::stream::SavedStream;
+use crate::format::record::{Head, Kind, MARKER, Record};
+use crate::format::{Fault, MAX_VARINT, Parsed, block};
+
+/// All that it takes to go on from the start of a record or a stream.
+#[derive(Clone)]
+pub(in crate::decompress) struct Checkpoint {
+    /// In the data, and in the input.
+    pub(in crate::decompress) position: u64,
+    pub(in crate::decompress) offset: u64,
+    state: State<SavedStream>,
+    blocks: u64,
+}
+
+impl<R: Read + Seek> Reader<R> {
+    /// Has to be called before the first step.
+    pub(in crate::decompress) fn prepare_to_skip(&mut self) -> Result<()> {
+        self.cursor.find_base()
+    }
+
+    /// Whether it is at a record, or at the piece of a short stream. Another piece needs those
+    /// before it, so within a series there is no coming back.
+    pub(in crate::decompress) fn is_at_checkpoint(&mut self) -> Result<bool> {
+        let State::Inside(stream) = &self.state else { return Ok(false) };
+        self.cursor.extend_to(MARKER.len())?;
+        Ok(!stream.is_within_series(self.cursor.bytes()))
+    }
+
+    pub(in crate::decompress) fn checkpoint(&self) -> Checkpoint {
+        let state = match &self.state {
+            State::Inside(stream) => State::Inside(stream.save()),
+            _ => State::Between,
+        };
+        let (position, offset) = (self.summary.original_size, self.cursor.offset());
+        Checkpoint { position, offset, state, blocks: self.blocks }
+    }
+
+    /// Goes to a `checkpoint`. After a failed read, only another call of this mends the reader.
+    pub(in crate::decompress) fn restore(&mut self, checkpoint: &Checkpoint) -> Result<()> {
+        self.summary.original_size = checkpoint.position;
+        self.summary.trailing_data = None;
+        self.blocks = checkpoint.blocks;
+        let before = std::mem::replace(&mut self.state, State::Between);
+        if let State::Inside(saved) = &checkpoint.state {
+            let mut stream = saved.clone().restore();
+            match (before, saved.segment_offset) {
+                (_, None) => {}
+                (State::Inside(before), wanted) if before.segment().offset() == wanted => {
+                    stream.set_segment(Arc::clone(before.segment()));
+                }
+                (_, Some(offset)) => {
+                    self.cursor.jump(offset)?;
+                    let head = self.cursor.load_record(0)?.map_err(|it| it.at(offset, None))?;
+                    stream.set_segment(self.defer_segment(head).0);
+                }
+            }
+            self.state = State::Inside(stream);
+        }
+        self.cursor.jump(checkpoint.offset)
+    }
+
+    /// Passes the record at a checkpoint, if it is a segment header or a block that ends by the
+    /// position `target`. Anything else, and anything amiss, is left for the next step.
+    ///
+    /// Returns the offset after it. The reader has to [`jump`](Self::jump) there.
+    pub(in crate::decompress) fn skip_record(&mut self, target: u64) -> Result<Option<u64>> {
+        let Ok(head) = self.cursor.parse_at(0, Head::parse)? else { return Ok(None) };
+        let chain = self.state.stream().chain();
+        let is_skipped = match chain.expected_kind(head).filter(|_| !chain.header().is_short()) {
+            Some(Kind::Segment) => self.skip_segment(head)?,
+            Some(kind) if kind.is_block() => self.skip_block(head, kind, target)?,
+            _ => false,
+        };
+        Ok(is_skipped.then(|| self.cursor.offset() + head.record_size() as u64))
+    }
+
+    /// After a failed read, it can be called again.
+    pub(in crate::decompress) fn jump(&mut self, offset: u64) -> Result<()> {
+        self.cursor.jump(offset)
+    }
+
+    fn skip_segment(&mut self, head: Head) -> Result<bool> {
+        if !self.cursor.extend_to(head.record_size())? {
+            return Ok(false);
+        }
+        let (segment, record) = self.defer_segment(head);
+        let stream = self.state.stream();
+        stream.set_segment(segment);
+        match record {
+            Ok(record) => stream.skip().advance_by_record(&record, 0),
+            Err(Fault::Damaged(_)) if stream.chain().is_counted() => {
+                stream.skip().pass_over(head, 0)
+            }
+            Err(_) => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// The segment header with this `head` at the cursor, and its record if that is sound.
+    fn defer_segment(&mut self, head: Head) -> (Arc<SegmentHeader>, Parsed<Record>) {
+        let record = self.cursor.verify(0, head);
+        let body = record.as_ref().map(|_| self.cursor.bytes()[head.body()].to_vec());
+        let segment = SegmentHeader::deferred(self.cursor.offset(), body.map_err(|&fault| fault));
+        (Arc::new(segment), record)
+    }
+
+    fn skip_block(&mut self, head: Head, kind: Kind, target: u64) -> Result<bool> {
+        let body = head.body();
+        let first_field = body.start..body.end.min(body.start + MAX_VARINT);
+        self.cursor.extend_to(first_field.end)?;
+        let first_field = self.cursor.bytes().get(first_field).unwrap_or_default();
+        let Ok(length) = block::length(kind, first_field) else { return Ok(false) };
+        let stream = self.state.stream();
+        // The length is not verified. Only a position that counts the data can bear it out.
+        if !stream.chain().is_counted() || length as u64 > target - self.summary.original_size {
+            return Ok(false);
+        }
+        stream.skip().pass_over(head, length);
+        self.summary.original_size += length as u64;
+        self.blocks += 1;
+        Ok(true)
+    }
+}
