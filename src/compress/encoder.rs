@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, ErrorKind, Write};
 use std::ops::{Deref, DerefMut};
+use std::thread::{self, ThreadId};
 
 use super::SegmentCoder;
 use super::compressor::Compressor;
@@ -28,6 +29,9 @@ use crate::{Error, Result};
 /// If the writer would block, so do `write`, `flush` and [`try_finish`](Self::try_finish), and they
 /// can be called again. Up to a segment of output waits in memory meanwhile. After any other error,
 /// every later call fails too.
+///
+/// After `fork`, the child can go on with an encoder that has threads, but works without them. Only
+/// one of the two processes may use it, since they share its temp file.
 ///
 /// ```
 /// use std::io::Write;
@@ -133,7 +137,7 @@ impl<W: Write> Encoder<W> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn auto_finish(self) -> AutoFinishEncoder<W> {
-        AutoFinishEncoder(self)
+        AutoFinishEncoder { encoder: self, made_in_panic: panicking_thread() }
     }
 
     /// Codes the spool's first segment: all of it, unless it is full. The output of the one before
@@ -247,38 +251,55 @@ impl<W> fmt::Debug for Encoder<W> {
 /// for the whole, use a plain `Encoder` and call [`finish`](Encoder::finish).
 ///
 /// The stream stays unfinished only if a panic drops the encoder, or the encoder itself has failed.
+/// A panic that was under way when it was made does not count, so it can write a crash report.
 /// An error while finishing is lost; [`try_finish`](Encoder::try_finish) beforehand reports it.
 #[derive(Debug)]
-pub struct AutoFinishEncoder<W: Write>(Encoder<W>);
+pub struct AutoFinishEncoder<W: Write> {
+    encoder: Encoder<W>,
+    /// The thread that was panicking when it made this, for as long as that panic may last.
+    made_in_panic: Option<ThreadId>,
+}
+
+fn panicking_thread() -> Option<ThreadId> {
+    thread::panicking().then(|| thread::current().id())
+}
+
+impl<W: Write> AutoFinishEncoder<W> {
+    /// The encoder, for use. A use outside of the panic that it was made in shows that to be over.
+    fn in_use(&mut self) -> &mut Encoder<W> {
+        self.made_in_panic.take_if(|&mut maker| panicking_thread() != Some(maker));
+        &mut self.encoder
+    }
+}
 
 impl<W: Write> Deref for AutoFinishEncoder<W> {
     type Target = Encoder<W>;
 
     fn deref(&self) -> &Encoder<W> {
-        &self.0
+        &self.encoder
     }
 }
 
 impl<W: Write> DerefMut for AutoFinishEncoder<W> {
     fn deref_mut(&mut self) -> &mut Encoder<W> {
-        &mut self.0
+        self.in_use()
     }
 }
 
 impl<W: Write> Write for AutoFinishEncoder<W> {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
-        self.0.write(data)
+        self.in_use().write(data)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.in_use().flush()
     }
 }
 
 impl<W: Write> Drop for AutoFinishEncoder<W> {
     fn drop(&mut self) {
-        if !std::thread::panicking() {
-            let _ = self.0.try_finish();
+        if !thread::panicking() || panicking_thread() == self.made_in_panic {
+            let _ = self.encoder.try_finish();
         }
     }
 }

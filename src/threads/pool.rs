@@ -9,6 +9,7 @@
 
 use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
+use std::process;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
@@ -21,6 +22,8 @@ pub(crate) struct ThreadPool {
     /// The threads that share one step, the caller included.
     size: usize,
     board: Arc<Board>,
+    /// The process that has the helpers. A child of `fork` has none of them.
+    process: u32,
 }
 
 #[derive(Default)]
@@ -40,7 +43,12 @@ struct State {
 
 impl ThreadPool {
     pub(crate) fn new(size: usize) -> Self {
-        Self { size, board: Arc::default() }
+        Self { size, board: Arc::default(), process: if size > 1 { process::id() } else { 0 } }
+    }
+
+    /// Whether it has been copied into a child of `fork`. One of one thread need not know.
+    fn is_forked(&self) -> bool {
+        self.size > 1 && process::id() != self.process
     }
 
     pub(crate) fn size(&self) -> usize {
@@ -55,7 +63,7 @@ impl ThreadPool {
         help: impl Fn() + Sync,
         own: impl FnOnce() -> R,
     ) -> R {
-        if helpers == 0 {
+        if helpers == 0 || self.is_forked() {
             return own();
         }
         let panicked = Mutex::new(None);
@@ -157,6 +165,10 @@ impl Board {
 
 impl Drop for ThreadPool {
     fn drop(&mut self) {
+        if self.is_forked() {
+            // The board may have been locked at the fork, and its helpers cannot be joined.
+            return std::mem::forget(Arc::clone(&self.board));
+        }
         let mut state = lock(&self.board.state);
         state.is_closed = true;
         let helpers = std::mem::take(&mut state.helpers);

@@ -111,3 +111,20 @@ fn every_alphabet_is_parsed_from_its_name() {
     }
     assert!(matches!("Words ".parse::<Alphabet>(), Err(Error::UnknownAlphabet { .. })));
 }
+
+#[test]
+fn an_encoder_that_is_made_during_a_panic_finishes_its_stream() {
+    struct CrashReport<'a>(&'a mut Vec<u8>);
+    impl Drop for CrashReport<'_> {
+        fn drop(&mut self) {
+            Encoder::new(&mut *self.0).auto_finish().write_all(b"what went wrong").unwrap();
+        }
+    }
+    let mut packed = Vec::new();
+    let panic = catch_unwind(AssertUnwindSafe(|| {
+        let _report = CrashReport(&mut packed);
+        std::panic::resume_unwind(Box::new(()));
+    }));
+    assert!(panic.is_err());
+    assert_eq!(huff::decompress(&packed).unwrap(), b"what went wrong");
+}

@@ -64,3 +64,37 @@ fn a_limit_on_the_size_of_files_does_not_kill_the_process() {
         assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"), "{output:?}");
     }
 }
+
+#[test]
+fn an_encoder_with_threads_is_finished_in_a_forked_child() {
+    let name = "confined::fork_and_finish";
+    let mut command = Command::new(env::current_exe().unwrap());
+    let output = command.args(["--ignored", "--exact", name]).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"), "{output:?}");
+}
+
+#[test]
+#[ignore = "forks, so the test above runs it in a process without other tests"]
+#[allow(unsafe_code)]
+fn fork_and_finish() {
+    /// Only a hang takes this many seconds.
+    const PATIENCE: u32 = 120;
+    let (data, mut encoder) =
+        (data::prose(1, MIB), huff::Compressor::new().threads(2).encoder(Vec::new()));
+    encoder.write_all(&data).and_then(|()| encoder.flush()).unwrap();
+    let finish = std::panic::AssertUnwindSafe(|| {
+        encoder.write_all(&data).unwrap();
+        assert!(huff::decompress(&encoder.finish().unwrap()).unwrap() == data.repeat(2));
+    });
+    let mut status = 0;
+    // SAFETY: the only other threads are asleep, and the child ends without returning.
+    unsafe {
+        let child = libc::fork();
+        if child == 0 {
+            libc::alarm(PATIENCE);
+            libc::_exit(std::panic::catch_unwind(finish).is_err().into());
+        }
+        assert_eq!(libc::waitpid(child, &mut status, 0), child);
+    }
+    assert_eq!(status, 0);
+}
