@@ -148,3 +148,23 @@ fn a_dictionary_whose_fields_end_early_is_called_cut_short() {
     let error = Dictionary::from_bytes(&crate::forge::dictionary_file(1, &[9])).unwrap_err();
     assert_eq!(error.to_string(), "unusable dictionary (cut short)");
 }
+
+#[test]
+fn a_history_serves_every_kind_of_sample_in_whatever_order_they_come() {
+    let lines = |data: Vec<u8>| -> Vec<Vec<u8>> {
+        data.split_inclusive(|&byte| byte == b'\n').map(Vec::from).collect()
+    };
+    let grouped = [lines(data::log(1, 200_000)), lines(data::server_log(1, 200_000))].concat();
+    let mut shuffled = grouped.clone();
+    data::Rng(1).shuffle(&mut shuffled);
+    let [grouped, shuffled] = [grouped, shuffled].map(|samples| {
+        let mut trainer = Trainer::new();
+        samples.iter().for_each(|sample| trainer.add(&sample[..]).unwrap());
+        with(&trainer.finish().unwrap())
+    });
+    for later in [data::log(2, 5000), data::server_log(2, 5000)].map(lines) {
+        let size =
+            |it: &Compressor| later.iter().map(|line| it.compress(line).len()).sum::<usize>();
+        assert!(100 * size(&grouped) <= 110 * size(&shuffled));
+    }
+}

@@ -15,7 +15,7 @@ use crate::code::lengths;
 use crate::format::dictionary;
 use crate::format::entries::Entries;
 use crate::format::piece::Primer;
-use crate::kernel::{MAX_ENTRY_CODEWORD, Symbol, Trail};
+use crate::kernel::{MAX_ENTRY_CODEWORD, SCATTER, Symbol, Trail};
 use crate::threads::pool::ThreadPool;
 use crate::{Error, Result};
 
@@ -36,12 +36,18 @@ const THRIFT: u64 = 2;
 /// reaches.
 const HISTORY_LENGTH: usize = 112 << 10;
 
-/// The two kinds are compared on the last part in so many of the samples, cut into messages of at
-/// most this length. More than so many bytes are not needed for that, nor to train for it.
+/// The two kinds are compared on one part in so many, from each of so many sections of the samples.
+/// Those are cut into messages of at most this length. More than so many bytes are not needed for
+/// the trial, nor to train for it.
 const SET_ASIDE: usize = 8;
+const SECTIONS: usize = 4;
 const MESSAGE: usize = 1000;
 const MOST_SET_ASIDE: usize = 64 << 10;
 const MOST_FOR_TRIAL: usize = 2 << 20;
+
+/// What a message takes as a record beyond the frame of a piece. With a vocabulary, each flush makes
+/// such a record.
+const RECORD_BYTES: usize = 22;
 
 /// Trains a [`Dictionary`] on samples of the data that it is meant for.
 ///
@@ -65,7 +71,7 @@ impl Default for Trainer {
 }
 
 impl Trainer {
-    /// Makes a trainer that learns phrases or keeps a history, whichever does better on the last of
+    /// Makes a trainer that learns phrases or keeps a history, whichever does better on a part of
     /// the samples. Phrases suit prose, and a history suits messages and the lines of a log.
     pub fn new() -> Self {
         Self { alphabet: None, chunks: Vec::new(), kept: 0, seen: 0, stride: 1 }
@@ -113,27 +119,42 @@ impl Trainer {
             return Err(Error::CannotTrain { cause: "there is nothing to train on" });
         }
         let chunks: Vec<&[u8]> = self.chunks.iter().map(Vec::as_slice).collect();
+        let messages: Vec<&[u8]> = chunks.iter().flat_map(|chunk| chunk.chunks(MESSAGE)).collect();
         match self.alphabet {
             Some(alphabet) => train_vocabulary(&chunks, alphabet),
-            None if phrases_do_better(&chunks)? => train_vocabulary(&chunks, Alphabet::Phrases),
-            None => train_history(&chunks),
+            None if phrases_do_better(&messages)? => train_vocabulary(&chunks, Alphabet::Phrases),
+            None => train_history(&mixed(&messages)),
         }
     }
 }
 
-/// Trains both kinds on the earlier `chunks`, and tries them on the last.
-fn phrases_do_better(chunks: &[&[u8]]) -> Result<bool> {
-    let messages: Vec<&[u8]> = chunks.iter().flat_map(|chunk| chunk.chunks(MESSAGE)).collect();
-    let length: usize = messages.iter().map(|message| message.len()).sum();
-    let (earlier, set_aside) = split_off_last(&messages, MOST_SET_ASIDE.min(length / SET_ASIDE));
-    let (_, earlier) = split_off_last(earlier, MOST_FOR_TRIAL);
+/// Mixes `messages` so that any stretch of them is spread evenly over all. Samples often come
+/// grouped by kind, and each kind needs its share.
+fn mixed<'a>(messages: &[&'a [u8]]) -> Vec<&'a [u8]> {
+    let mut numbered: Vec<_> = (0u64..).zip(messages).collect();
+    numbered.sort_by_key(|(number, _)| number.wrapping_mul(SCATTER));
+    numbered.into_iter().map(|(_, &message)| message).collect()
+}
+
+/// Tries both kinds on the last `messages` of each section, after training them on the others. Like
+/// the input that a dictionary is for, those come after what it has seen.
+fn phrases_do_better(messages: &[&[u8]]) -> Result<bool> {
+    let (mut earlier, mut set_aside) = (Vec::new(), Vec::new());
+    for section in messages.chunks(messages.len().div_ceil(SECTIONS)) {
+        let (first, last) = section.split_at(section.len() - section.len() / SET_ASIDE);
+        earlier.extend(first);
+        set_aside.extend(last);
+    }
+    let (earlier, set_aside) = (mixed(&earlier), mixed(&set_aside));
+    let (_, set_aside) = split_off_last(&set_aside, MOST_SET_ASIDE);
+    let (_, earlier) = split_off_last(&earlier, MOST_FOR_TRIAL);
     let (phrases, history) =
         (train_vocabulary(earlier, Alphabet::Phrases)?, train_history(earlier)?);
     let (mut with_phrases, mut with_history) = (0, 0);
     let mut buffers = Default::default();
     for message in set_aside {
         let blocks = phrases.code_group(message, levels::effort(1), &mut buffers);
-        with_phrases += standalone::size(&blocks);
+        with_phrases += RECORD_BYTES + standalone::size(&blocks);
         with_history += history.begin_series().map_or(0, |mut series| series.encode(message).len());
     }
     Ok(with_phrases < with_history)
@@ -152,10 +173,9 @@ fn split_off_last<'a, 'p>(
     chunks.split_at(chunks.len() - chunks.iter().rev().take_while(fits).count())
 }
 
-/// Keeps the last of the `chunks`, and the counts from coding them one after another.
-fn train_history(chunks: &[&[u8]]) -> Result<Dictionary> {
-    let messages: Vec<&[u8]> = chunks.iter().flat_map(|chunk| chunk.chunks(MESSAGE)).collect();
-    let (_, kept) = split_off_last(&messages, HISTORY_LENGTH);
+/// Keeps the last of the `messages`, and the counts from coding them one after another.
+fn train_history(messages: &[&[u8]]) -> Result<Dictionary> {
+    let (_, kept) = split_off_last(messages, HISTORY_LENGTH);
     let mut series = SeriesEncoder::new(&Primer::text(), HISTORY_LENGTH);
     kept.iter().for_each(|message| drop(series.encode(message)));
     Dictionary::from_bytes(&dictionary::write_history(&kept.concat(), series.model()))
