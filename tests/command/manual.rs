@@ -86,7 +86,9 @@ fn bash_completes_options_and_their_values() {
     assert_eq!(first_words(&complete("huff -")), options_in_help());
     assert_eq!(complete("huff --symbols = w"), "words\n");
     assert_eq!(complete("huff --show j"), "json\n");
+    assert_eq!(complete("huff --recover = z"), "zeros\n");
     sandbox.ok("huff -k f; mkdir folder");
+    assert_eq!(complete("huff --recover f"), "f.huf\nfolder\n");
     for words in ["huff -d f", "huff -kdc f", "huff --test f", "unhuff f"] {
         assert_eq!(complete(words), "f.huf\nfolder\n");
     }
@@ -102,6 +104,7 @@ fn fish_completes_options_and_their_values() {
     };
     assert!(complete("huff -").is_superset(&options_in_help()));
     assert_eq!(complete("unhuff --symbols=w"), ["--symbols=words".to_owned()].into());
+    assert_eq!(complete("huff --recover=z"), ["--recover=zeros".to_owned()].into());
     sandbox.ok("huff -k f");
     assert!(complete("huff -d f").contains("f.huf"));
 }
@@ -111,8 +114,10 @@ fn zsh_is_told_of_every_option() {
     let Some(sandbox) = with_completions("zsh") else { return };
     let specs = sandbox.ok("zsh -fc '_arguments() { shift 2; print -l -- $@ }; . ./script'");
     let options = specs.lines().filter_map(|spec| spec.split_once('['));
-    let options = options.map(|(option, _)| option.trim_end_matches(['=', '+']).to_owned());
+    let options = options
+        .map(|(option, _)| option.trim_end_matches('-').trim_end_matches(['=', '+']).to_owned());
     assert_eq!(options.collect::<BTreeSet<_>>(), options_in_help());
+    assert!(specs.contains("--recover=-[") && specs.contains("(zeros)"));
     for (option, is_filtered) in
         [("-d", true), ("-kt", true), ("--list", true), ("--stdout", false)]
     {

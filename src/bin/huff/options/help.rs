@@ -64,15 +64,15 @@ fn readers() -> impl Iterator<Item = &'static str> {
 
 fn bash() -> String {
     let spellings = OPTIONS.iter().flat_map(Spec::spellings).collect::<Vec<_>>().join(" ");
-    let cases: String = OPTIONS.iter().filter(|spec| spec.value.is_some()).map(bash_case).collect();
+    let cases: String = OPTIONS.iter().flat_map(bash_case).collect();
     let readers = readers().collect::<Vec<_>>().join("|");
     // Bash makes a word of the `=` in `--option=value`. An empty reply leaves
     // it to complete file names.
     format!(
         r#"_huff() {{
     local word=${{COMP_WORDS[COMP_CWORD]}} option=${{COMP_WORDS[COMP_CWORD-1]}}
-    [[ $option == = ]] && option=${{COMP_WORDS[COMP_CWORD-2]}}
-    [[ $word == = ]] && word=
+    [[ $option == = ]] && option=${{COMP_WORDS[COMP_CWORD-2]}}=
+    [[ $word == = ]] && word= option=$option=
     COMPREPLY=()
     case $option in
 {cases}        *) [[ $word == -* ]] && COMPREPLY=($(compgen -W '{spellings}' -- "$word"))
@@ -93,13 +93,17 @@ complete -o default -o bashdefault -F _huff {PROGRAMS}
     )
 }
 
-fn bash_case(spec: &Spec) -> String {
-    let pattern = spec.spellings().collect::<Vec<_>>().join("|");
+/// The case for an option that has a value. With a `=` before that, `$option` ends in one.
+fn bash_case(spec: &Spec) -> Option<String> {
+    spec.value.or(spec.optional_value)?;
+    let apart = spec.spellings().filter(|_| spec.value.is_some());
+    let joined = spec.longs.iter().map(|long| format!("--{long}="));
+    let pattern = apart.chain(joined).collect::<Vec<_>>().join("|");
     let reply = match spec.choices().join(" ").as_str() {
         "" => String::new(),
         choices => format!(r#"COMPREPLY=($(compgen -W '{choices}' -- "$word")) "#),
     };
-    format!("        {pattern}) {reply};;\n")
+    Some(format!("        {pattern}) {reply};;\n"))
 }
 
 fn fish() -> String {
@@ -118,7 +122,8 @@ fn fish_line(spec: &Spec) -> String {
     let shorts: String = spec.shorts.chars().map(|short| format!(" -s {short}")).collect();
     let longs: String = spec.longs.iter().map(|long| format!(" -l {long}")).collect();
     let value = match spec.value {
-        None => String::new(),
+        None if spec.choices().is_empty() => String::new(),
+        None => format!(" -a '{}'", spec.choices().join(" ")),
         Some(_) if spec.takes_file() => " -r".into(),
         Some(_) => format!(" -x -a '{}'", spec.choices().join(" ")),
     };
@@ -144,14 +149,18 @@ _arguments -s -S \
 }
 
 fn zsh_line(spec: &Spec, spelling: &str) -> String {
-    let Some(value) = spec.value else {
+    let Some(value) = spec.value.or(spec.optional_value) else {
         return format!("    '{spelling}[{}]' \\\n", spec.help);
     };
-    let joint = if spelling.starts_with("--") { '=' } else { '+' };
+    let (joint, colon) = match spec.value {
+        None => ("=-", "::"),
+        Some(_) if spelling.starts_with("--") => ("=", ":"),
+        Some(_) => ("+", ":"),
+    };
     let action = match spec.choices().join(" ").as_str() {
         _ if spec.takes_file() => "_files".into(),
         "" => " ".into(),
         choices => format!("({choices})"),
     };
-    format!("    '{spelling}{joint}[{}]:{value}:{action}' \\\n", spec.help)
+    format!("    '{spelling}{joint}[{}]{colon}{value}:{action}' \\\n", spec.help)
 }

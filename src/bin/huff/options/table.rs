@@ -52,6 +52,8 @@ pub struct Spec {
     pub longs: &'static [&'static str],
     /// What `--help` calls the option's value, if it takes one.
     pub value: Option<&'static str>,
+    /// The same for a value that may be left out, so that only a `=` can give it.
+    pub optional_value: Option<&'static str>,
     /// Goes into shell scripts as it is, so it holds no quote, colon or bracket.
     pub help: &'static str,
 }
@@ -62,7 +64,7 @@ const fn flag(
     longs: &'static [&'static str],
     help: &'static str,
 ) -> Spec {
-    Spec { id, shorts, longs, value: None, help }
+    Spec { id, shorts, longs, value: None, optional_value: None, help }
 }
 
 /// In the order of `--help`.
@@ -94,7 +96,7 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::NoVerify, "", &["no-verify"], "remove the input without decoding the output"),
     flag(Id::Progress, "", &["progress"], "always show the progress line"),
     flag(Id::Range, "", &["range"], "decompress only these bytes of the original").taking("RANGE"),
-    flag(Id::Recover, "", &["recover"], "save what is sound; with =zeros, fill the gaps"),
+    flag(Id::Recover, "", &["recover"], "save what is sound; with =zeros, fill the gaps").perhaps_taking(ZEROS),
     flag(Id::Rsyncable, "", &["rsyncable"], "make output that suits rsync"),
     flag(Id::Show, "", &["show"], "report how the input is coded").taking("WHAT"),
     flag(Id::Stream, "", &["stream"], "compress in one pass, for endless pipes"),
@@ -111,7 +113,7 @@ const KEPT_ABBREVIATIONS: &[(&str, &str)] = &[("no-s", "no-sync")];
 /// The value of `--symbols` that leaves the choice to the compressor.
 pub const AUTO: &str = "auto";
 
-/// The one value that `--recover` may have. It needs none, so only a `=` can give it.
+/// The one value that `--recover` may have.
 pub const ZEROS: &str = "zeros";
 
 /// A shell that `--completions` knows.
@@ -128,6 +130,10 @@ pub const SHELLS: [(&str, Shell); 3] =
 impl Spec {
     const fn taking(self, value: &'static str) -> Self {
         Self { value: Some(value), ..self }
+    }
+
+    const fn perhaps_taking(self, value: &'static str) -> Self {
+        Self { optional_value: Some(value), ..self }
     }
 
     /// Every spelling, with its dashes.
