@@ -12,6 +12,9 @@ use crate::sys::heap::{self, Limit, Policy};
 
 const MIB: u64 = 1 << 20;
 
+/// What one thread spools at a time when it compresses.
+const SEGMENT: u64 = 16 * MIB;
+
 /// The most threads that `-T0` stands for.
 const MOST_BY_DEFAULT: usize = 8;
 
@@ -36,17 +39,31 @@ const DECODING_HEAP: u64 = 12 * MIB;
 /// compressing are the peaks on the tables, logs and texts that take most, with the spools in
 /// memory and the output verified.
 fn needs(settings: &Settings) -> (u64, u64) {
-    let (first, further) = match settings.alphabet() {
+    let (first, further) = match settings.action {
         _ if settings.reads_compressed() => (140, 96),
-        Some(Alphabet::Bytes) => (44, 6),
-        None if settings.level == 1 => (44, 6),
-        Some(Alphabet::Phrases) => (240, 16),
-        _ if settings.level == 9 => (330, 96),
-        Some(Alphabet::Ranks) => (170, 80),
-        _ if settings.level == 8 => (170, 80),
-        _ => (150, 56),
+        // A report may run every alphabet, and holds a segment to count its symbols.
+        Action::Show(_) => {
+            let each = Alphabet::ALL.iter().map(|&it| to_compress(Some(it), settings.level));
+            let larger =
+                |one: (u64, u64), other: (u64, u64)| (one.0.max(other.0), one.1.max(other.1));
+            each.fold(to_compress(None, settings.level), larger)
+        }
+        _ => to_compress(settings.alphabet(), settings.level),
     };
     (first * MIB, further * MIB)
+}
+
+/// Those two figures in MiB, for compressing with an `alphabet` or else the choice of a `level`.
+fn to_compress(alphabet: Option<Alphabet>, level: u32) -> (u64, u64) {
+    match alphabet {
+        Some(Alphabet::Bytes) => (44, 6),
+        None if level == 1 => (44, 6),
+        Some(Alphabet::Phrases) => (240, 16),
+        _ if level == 9 => (330, 96),
+        Some(Alphabet::Ranks) => (170, 80),
+        _ if level == 8 => (170, 80),
+        _ => (150, 56),
+    }
 }
 
 /// What `-T0` stands for.
@@ -59,13 +76,18 @@ pub fn cores() -> usize {
 pub fn fit(mut settings: Settings) -> Settings {
     let cgroup = Cgroup::read(Path::new("/"));
     let (first, further) = needs(&settings);
+    let spool =
+        cgroup.kills_at.or(cgroup.throttles_at).map_or(0, |it| spool_in_memory(&settings, it));
+    // The needs allow for the spool of a segment. A longer one leaves less room for them.
+    let beside_spool = |limit: u64| limit.saturating_sub(spool.saturating_sub(SEGMENT));
     // One thread may well fit a short input. If not, an allocation has to fail before
     // the cgroup kills the process, which could not clean up then.
-    if let Some(limit) = cgroup.kills_at.filter(|&limit| limit < first) {
-        heap::limit_data(left_for_heap(limit, spools_in_memory(&settings)));
+    if let Some(limit) = cgroup.kills_at.filter(|&limit| beside_spool(limit) < first) {
+        heap::limit_data(left_for_heap(limit, spool));
     }
     let own_limit = lowest([Limit::AddressSpace.value(), Limit::Data.value()]);
-    let room = lowest([own_limit, cgroup.kills_at, cgroup.throttles_at]);
+    let of_cgroup = lowest([cgroup.kills_at, cgroup.throttles_at]);
+    let room = lowest([own_limit, of_cgroup.map(beside_spool)]);
     if let Some(room) = room {
         let most = usize::try_from(1 + room.saturating_sub(first) / further).unwrap_or(usize::MAX);
         settings.threads = match settings.threads {
@@ -122,25 +144,36 @@ fn metadata(operand: &Path) -> Option<Metadata> {
     fs::metadata(operand).ok()
 }
 
-/// Whether the run may fill a spool whose file is memory, as it is on tmpfs.
-fn spools_in_memory(settings: &Settings) -> bool {
+/// The bytes that the run may put into a spool whose file is memory, as it is on tmpfs. A spool of
+/// unknown length is given half of the `limit`.
+fn spool_in_memory(settings: &Settings, limit: u64) -> u64 {
+    let folder = std::env::var_os("TMPDIR").filter(|folder| !folder.is_empty());
+    let length = spool_length(settings).unwrap_or(limit / 2);
+    let folder = folder.as_ref().map_or(Path::new("/tmp"), Path::new);
+    if length > 0 && disk::is_memory(folder) { length } else { 0 }
+}
+
+/// The bytes that a run on one thread may spool, if that can be known.
+fn spool_length(settings: &Settings) -> Option<u64> {
     let is_read_once =
         |operand: &PathBuf| metadata(operand).is_some_and(|it| !it.is_file() && !it.is_dir());
-    let folder = std::env::var_os("TMPDIR").filter(|folder| !folder.is_empty());
-    matches!(settings.action, Action::Compress | Action::Show(_))
-        && !settings.stream
-        && settings.operands.iter().any(is_read_once)
-        && disk::is_memory(folder.as_ref().map_or(Path::new("/tmp"), Path::new))
+    match settings.action {
+        Action::Show(report) if report.spools_input(settings.shown_alphabet()) => {
+            input_length(settings)
+        }
+        Action::Compress if !settings.stream && settings.operands.iter().any(is_read_once) => {
+            Some(SEGMENT)
+        }
+        _ => Some(0),
+    }
 }
 
 /// What a cgroup's `limit` leaves for the heap of a run on one thread. The cgroup is charged for a
-/// spool in memory, but the limit on the heap knows nothing of it.
-fn left_for_heap(limit: u64, spools_in_memory: bool) -> u64 {
-    /// One thread fills one spool, with a segment.
-    const SPOOL: u64 = 16 * MIB;
+/// `spool` in memory, but the limit on the heap knows nothing of it.
+fn left_for_heap(limit: u64, spool: u64) -> u64 {
     /// Enough for input so short that it needs no spool.
     const LEAST: u64 = 4 * MIB;
-    if spools_in_memory { limit.saturating_sub(SPOOL).max(LEAST).min(limit) } else { limit }
+    limit.saturating_sub(spool).max(LEAST).min(limit)
 }
 
 /// The lowest limits on memory of this process's cgroup and those above it.
@@ -223,15 +256,34 @@ mod tests {
 
     #[test]
     fn a_spool_in_memory_is_taken_from_the_heap() {
-        assert_eq!(left_for_heap(40 * MIB, false), 40 * MIB);
-        assert_eq!(left_for_heap(40 * MIB, true), 24 * MIB);
-        assert_eq!(left_for_heap(10 * MIB, true), 4 * MIB);
+        assert_eq!(left_for_heap(40 * MIB, 0), 40 * MIB);
+        assert_eq!(left_for_heap(40 * MIB, SEGMENT), 24 * MIB);
+        assert_eq!(left_for_heap(10 * MIB, SEGMENT), 4 * MIB);
+    }
+
+    fn settings(arguments: &[&str]) -> Settings {
+        Settings::parse(["huff"].iter().chain(arguments).map(Into::into).collect()).ok().unwrap()
+    }
+
+    #[test]
+    fn a_report_is_budgeted_for_every_alphabet_that_it_runs() {
+        assert!(
+            needs(&settings(&["-1", "--show=stats"])) >= needs(&settings(&["--symbols=ranks"]))
+        );
+    }
+
+    #[test]
+    fn a_report_that_reads_its_input_twice_spools_all_of_it() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        file.as_file().set_len(90 * MIB).unwrap();
+        let spooled = |report| spool_length(&settings(&[report, file.path().to_str().unwrap()]));
+        assert_eq!(["--show=bits", "--show=stats"].map(spooled), [Some(90 * MIB); 2]);
+        assert_eq!(["--show=codes", "-c"].map(spooled), [Some(0); 2]);
     }
 
     #[test]
     fn a_run_without_input_reserves_nothing() {
-        let settings = Settings::parse(vec!["huff".into(), "--version".into()]).ok().unwrap();
-        assert!(matches!(policy(&settings), Policy::Keeping(0)));
+        assert!(matches!(policy(&settings(&["--version"])), Policy::Keeping(0)));
     }
 
     #[test]

@@ -45,6 +45,12 @@ impl Report {
     pub fn from_name(name: &str) -> Option<Self> {
         Self::NAMES.iter().position(|&known| known == name).map(|index| Self::ALL[index])
     }
+
+    /// Whether it reads its input more than once. It does if the alphabet that is `shown` has to be
+    /// found first.
+    pub fn spools_input(self, shown: Option<Alphabet>) -> bool {
+        shown.is_none() || matches!(self, Self::Stats | Self::Json | Self::Bits)
+    }
 }
 
 /// The alphabets that the options ask for, where `None` is the compressor's choice. The two
