@@ -153,3 +153,43 @@ fn a_forged_position_is_not_filled() {
     let run = sandbox.run("huff -c --recover=zeros f | head -c 100");
     assert_eq!(run.saying("too many to fill").stdout(), "x");
 }
+
+/// A stored block of one byte in a stream of version 4, at this `position`.
+fn stored_at(position: u32) -> Vec<u8> {
+    let varint = [0, 7, 14, 21, 28]
+        .map(|shift| (position >> shift) as u8 & 0x7f | u8::from(shift < 28) << 7);
+    let (head, body) = ([&[0xf9, 0xc1, 16][..], &varint, &[2]].concat(), [1, b'x']);
+    let check = crc32fast::hash(&[&body[..], &head].concat()).to_le_bytes();
+    [&head[..], &body, &check].concat()
+}
+
+#[test]
+fn the_zeros_for_missing_records_are_limited_in_total() {
+    let records = (1..=20).flat_map(|number| stored_at(number * 30_000_000));
+    let sandbox =
+        Sandbox::with(&b"\x89HUF\x04\x00".iter().copied().chain(records).collect::<Vec<_>>());
+    let run = sandbox.run("huff -c --recover=zeros f | wc -c").saying("too many to fill");
+    assert!(run.stdout().trim().parse::<u64>().unwrap() <= 64 << 20);
+}
+
+#[test]
+fn damage_over_a_joint_is_said_to_shift_what_follows() {
+    let sandbox = Sandbox::with(&text(200_000));
+    sandbox.ok("huff f");
+    let mut joined = sandbox.read("f.huf").repeat(3);
+    let joint = joined.len() / 3;
+    joined[joint - 256..joint + 256].fill(0);
+    sandbox.write("f.huf", joined);
+    sandbox.run("huff -c --recover=zeros f.huf > out").exits(1).saying("shifted");
+}
+
+#[test]
+fn no_zeros_are_written_if_nothing_is_sound() {
+    let sandbox = Sandbox::new();
+    let mut stream = huff::compress(&text(SMALL));
+    let middle = stream.len() / 2;
+    stream[middle] ^= 1;
+    sandbox.write("f.huf", stream);
+    let run = sandbox.run("huff -c --recover=zeros f.huf").exits(1).saying("nothing could be");
+    assert!(run.output.stdout.is_empty());
+}

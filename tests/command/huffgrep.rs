@@ -81,8 +81,14 @@ fn to_huffgrep_damage_is_an_error_and_an_early_end_is_none() {
     let sandbox = with_texts();
     sandbox.write("f", text(LARGE));
     sandbox.ok("huff f; head -c 900000 f.huf > cut.huf; tail -c +2 f.huf > headless.huf");
-    huffgrep(&sandbox, "huffgrep 123 cut.huf").exits(2).saying("cut.huf: unexpected end");
-    huffgrep(&sandbox, "huffgrep a cut.huf f.huf").exits(2).saying("cut.huf: unexpected end");
+    huffgrep(&sandbox, "huffgrep 123 cut.huf")
+        .exits(2)
+        .saying("cut.huf: lost")
+        .saying("unexpected end");
+    huffgrep(&sandbox, "huffgrep a cut.huf f.huf")
+        .exits(2)
+        .saying("cut.huf: lost")
+        .saying("unexpected end");
     huffgrep(&sandbox, "huffgrep 123 headless.huf").exits(2).saying("not in huff format");
     huffgrep(&sandbox, "cat cut.huf | huffgrep a").exits(2).saying("unexpected end");
     huffgrep(&sandbox, "huffgrep -m1 a f.huf").exits(0).silently();
@@ -371,4 +377,35 @@ fn long_options_may_be_cut_as_short_as_grep_allows() {
     assert_acts_as_grep(&sandbox, "$grep --quiet=yes two b");
     assert!(huffgrep(&sandbox, "huffgrep --he").exits(0).stdout().contains("huffgrep"));
     assert!(huffgrep(&sandbox, "huffgrep --vers").exits(0).stdout().starts_with("huff "));
+}
+
+#[test]
+fn text_behind_a_stream_is_searched_wherever_it_comes_from() {
+    let sandbox = with_texts();
+    sandbox.ok("cat packed/b plain/a packed/b > mixed; cp mixed mixed.huf");
+    for script in
+        ["huffgrep -ci two mixed", "huffgrep -ci two mixed.huf", "huffgrep -ci two < mixed"]
+    {
+        assert_eq!(huffgrep(&sandbox, script).exits(0).silently().stdout(), "3\n");
+    }
+}
+
+#[test]
+fn a_warning_of_gzip_is_no_error() {
+    let sandbox = with_texts();
+    if sandbox.has("gzip") {
+        sandbox.ok("(gzip < plain/b; echo garbage) > b.gz");
+        for script in ["huffgrep two b.gz", "huffgrep two < b.gz"] {
+            assert_eq!(huffgrep(&sandbox, script).exits(0).stdout(), "two\n");
+        }
+    }
+}
+
+#[test]
+fn a_log_that_grows_meanwhile_is_searched_in_silence() {
+    let sandbox = with_texts();
+    sandbox.write("log", text(LARGE));
+    // The search cannot end before its output has been read.
+    let script = "huffgrep . log | { head -c 1; echo more >> log; cat; } > /dev/null";
+    huffgrep(&sandbox, script).exits(0).silently();
 }

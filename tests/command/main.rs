@@ -12,6 +12,7 @@ mod install;
 mod interruptions;
 mod listing;
 mod little_room;
+mod live_logs;
 mod logrotate;
 mod manual;
 mod many_files;

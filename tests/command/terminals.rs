@@ -87,3 +87,11 @@ fn progress_can_be_forced_and_silenced() {
     sandbox.run("huff -dk --progress f").exits(0).saying("(100%)");
     sandbox.ok("huff -q --progress -c f");
 }
+
+#[test]
+fn a_terminal_whose_reads_time_out_ends_the_input() {
+    let Some(sandbox) = with_terminal() else { return };
+    let command = "stty -icanon min 0 time 2; timeout --foreground -s KILL 30 huff -q > out";
+    screen(start(&sandbox, command), 0);
+    sandbox.assert_decompresses_to("out", b"");
+}

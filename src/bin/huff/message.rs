@@ -70,6 +70,9 @@ impl Problem {
             huff::Error::MissingDictionary { .. } => {
                 Self::error(format!("{name}: {error}; name it with -D"))
             }
+            huff::Error::Damaged { .. } => {
+                Self::error(format!("{name}: {error}; --recover reads all that is sound"))
+            }
             _ => Self::about(name, error),
         }
     }

@@ -55,7 +55,8 @@ pub struct Wakeful<R, F> {
 impl<R: Read, F: AsFd> Read for Wakeful<R, F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         const MOMENT: Duration = Duration::from_millis(250);
-        match descriptors::wait(&self.pipe, Ready::ToRead, Some(MOMENT))? {
+        let is_ready = descriptors::wait(&self.pipe, Ready::ToRead, Some(MOMENT))?;
+        match is_ready || descriptors::ends_unseen(&self.pipe) {
             true => self.reader.read(buffer),
             false => Err(io::ErrorKind::Interrupted.into()),
         }

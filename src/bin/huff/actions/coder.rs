@@ -1,28 +1,18 @@
 //! Moves the bytes of one source through the library, in either direction.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{Read, Seek, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{Arc, Once};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::SystemTime;
 
 use huff::{Compressor, Decompressor, Dictionary, Error, Origin, Summary};
 
-use crate::actions::{range, recover};
+use crate::actions::{live, range, recover};
 use crate::files::source::{FileId, Source};
 use crate::message::{self, Log, Outcome, Problem, Verbosity};
-use crate::options::settings::{Action, Settings, Verifying};
+use crate::options::settings::{Action, Gaps, Settings, Verifying};
 use crate::pipe::{Counted, Counter, Patient, Wakeful, Widening};
-use crate::sys::descriptors::{self, Ready};
-
-/// How long `--stream` holds a byte back in the hope of more to code with it.
-/// It leaves room within the promised half second for the reader's work.
-const FLUSH_DELAY: Duration = Duration::from_millis(200);
-
-/// What `--stream` asks for in one read: enough to make system calls rare,
-/// and little enough to stay in the cache.
-const READ_SIZE: usize = 256 << 10;
 
 /// What is known after a source has been coded.
 #[derive(Default)]
@@ -80,8 +70,13 @@ impl<'a> Coder<'a> {
         let compressor = || self.compressor(source).threads(threads);
         let wakeful = |reader| Wakeful { reader, pipe: &source.file };
         if let Some(gaps) = settings.recover {
-            let tell = |text: String| self.log.report(&Problem::about(&source.name, text));
-            let (summary, losses) = recover::run(&self.decompressor(), gaps, input, output, tell)?;
+            // Text that is passed through would shift the offsets that zeros are to keep.
+            let passes_text = gaps == Gaps::LeftOut && self.acts_like_cat(source);
+            let decompressor = self.decompressor().pass_through(passes_text);
+            let tell = |severity, text: String| {
+                self.log.report(&Problem::about(&source.name, text).with_severity(severity));
+            };
+            let (summary, losses) = recover::run(&decompressor, gaps, input, output, tell)?;
             Ok(Coded { losses, ..summary.into() })
         } else if settings.reads_compressed() {
             let decompressor =
@@ -102,7 +97,9 @@ impl<'a> Coder<'a> {
             let report = move |bytes| *done.bytes() = bytes;
             compressor().on_progress(report).copy_file(&source.file, output).map(Coded::from)
         } else if settings.stream {
-            compress_promptly(&compressor(), &source.file, output, done)
+            let is_to_stdout = self.writes_to_stdout(source);
+            let sizes = live::compress(&compressor(), &source.file, output, done, is_to_stdout)?;
+            Ok(Coded { original_size: sizes.0, compressed_size: sizes.1, ..Coded::default() })
         } else {
             compressor().copy(wakeful(input), output).map(Coded::from)
         }
@@ -119,9 +116,12 @@ impl<'a> Coder<'a> {
 
     /// Whether data that is not huff's passes through, as with `zcat -f`.
     fn acts_like_cat(&self, source: &Source) -> bool {
-        let settings = self.settings;
-        let to_stdout = settings.to_stdout || (source.path.is_none() && settings.output.is_none());
-        matches!(settings.action, Action::Decompress) && settings.force && to_stdout
+        let Settings { action, force, .. } = *self.settings;
+        matches!(action, Action::Decompress) && force && self.writes_to_stdout(source)
+    }
+
+    fn writes_to_stdout(&self, source: &Source) -> bool {
+        self.settings.to_stdout || source.path.is_none() && self.settings.output.is_none()
     }
 
     fn must_verify(&self, source: &Source) -> bool {
@@ -182,49 +182,4 @@ fn load_dictionary(path: &Path) -> Outcome<(Dictionary, FileId)> {
         Ok(dictionary) => Ok((dictionary, source.id())),
         Err(error) => Err(Problem::from_library(&source.name, error)),
     }
-}
-
-/// Compresses a pipe so that no byte waits longer than `FLUSH_DELAY`.
-fn compress_promptly(
-    compressor: &Compressor,
-    pipe: &File,
-    output: &mut dyn Write,
-    done: &Counter,
-) -> huff::Result<Coded> {
-    let written = Counter::default();
-    let mut encoder = compressor.encoder(Counted(output, &written));
-    let mut input = Counted(Widening::new(pipe), done);
-    let mut buffer = vec![0; READ_SIZE];
-    let mut deadline = None;
-    loop {
-        if let Some(time) = deadline
-            && !has_input_before(pipe, time).map_err(Error::Read)?
-        {
-            encoder.flush().map_err(encoder_error)?;
-            deadline = None;
-        }
-        let length = input.read(&mut buffer).map_err(Error::Read)?;
-        if length == 0 {
-            break;
-        }
-        deadline.get_or_insert_with(|| Instant::now() + FLUSH_DELAY);
-        encoder.write_all(&buffer[..length]).map_err(encoder_error)?;
-    }
-    encoder.finish()?;
-    let original_size = *done.bytes();
-    let compressed_size = *written.bytes();
-    Ok(Coded { original_size, compressed_size, ..Coded::default() })
-}
-
-/// False once `deadline` has passed, even if input is waiting: a steady
-/// trickle must not put off the flush.
-fn has_input_before(pipe: &File, deadline: Instant) -> io::Result<bool> {
-    match deadline.checked_duration_since(Instant::now()) {
-        Some(left) => descriptors::wait(pipe, Ready::ToRead, Some(left)),
-        None => Ok(false),
-    }
-}
-
-fn encoder_error(error: io::Error) -> Error {
-    error.downcast().unwrap_or_else(Error::Write)
 }

@@ -5,6 +5,7 @@ mod coder;
 mod commit;
 mod convert;
 pub mod list;
+mod live;
 mod parallel;
 mod range;
 mod recover;

@@ -5,13 +5,14 @@ use std::io::{self, Read, Write};
 
 use huff::{Decompressor, Error, Loss, Summary};
 
+use crate::message::Severity;
 use crate::options::settings::Gaps;
 
 /// No record takes under 12 bytes or holds over 4 MiB, so a damaged byte stands for at most this
 /// many. A forged position can then claim no more than a sound stream of that size could hold.
 const MOST_PER_DAMAGED_BYTE: u64 = (4 << 20) / 12;
 
-/// What a loss may have beyond that, for records that are missing outright.
+/// What all losses together may have beyond that, for records that are missing outright.
 const MOST_MISSING: u64 = 64 << 20;
 
 /// Decodes what is sound in `input`, and `tell`s of each loss. Returns how many there were, too.
@@ -20,35 +21,40 @@ pub fn run(
     gaps: Gaps,
     input: impl Read,
     output: impl Write,
-    tell: impl Fn(String),
+    tell: impl Fn(Severity, String),
 ) -> huff::Result<(Summary, u64)> {
-    let zeros_due = Cell::new(0);
-    let (mut losses, mut could_fill) = (0, false);
-    let output = Filling { output, zeros_due: &zeros_due };
+    let zeros_due = Cell::new(0u64);
+    let (mut losses, mut could_fill, mut allowance) = (0, false, MOST_MISSING);
+    let output = Filling { output, zeros_due: &zeros_due, has_data: false };
     let summary = decompressor.recover(input, output, |loss| {
-        let filling = fillable_length(&loss);
+        let filling = fillable_length(&loss, &mut allowance);
         if gaps == Gaps::Zeros {
-            zeros_due.set(filling.unwrap_or(0));
+            zeros_due.set(zeros_due.get().saturating_add(filling.unwrap_or(0)));
         }
         could_fill |= filling.is_some_and(|length| length > 0);
         losses += 1;
-        tell(format!("{}: {}", describe(&loss, gaps), loss.cause));
+        tell(Severity::Error, format!("{}: {}", describe(&loss, gaps, filling), loss.cause));
     })?;
     if could_fill && gaps == Gaps::LeftOut {
-        tell("to keep each sound byte at its offset, as a tar needs, use --recover=zeros".into());
+        let hint = "to keep each sound byte at its offset, as a tar needs, use --recover=zeros";
+        tell(Severity::Notice, hint.into());
     }
     Ok((summary, losses))
 }
 
-/// The length of a `loss`, if it is known and could be true.
-fn fillable_length(loss: &Loss) -> Option<u64> {
-    let most = loss.skipped.saturating_mul(MOST_PER_DAMAGED_BYTE).saturating_add(MOST_MISSING);
-    Some(loss.end? - loss.start).filter(|&length| length <= most)
+/// The length of a `loss`, if it is known and could be true. What its damaged bytes could not have
+/// held is taken from the `allowance`.
+fn fillable_length(loss: &Loss, allowance: &mut u64) -> Option<u64> {
+    let length = loss.end? - loss.start;
+    let missing = length.saturating_sub(loss.skipped.saturating_mul(MOST_PER_DAMAGED_BYTE));
+    *allowance = allowance.checked_sub(missing)?;
+    Some(length)
 }
 
-fn describe(loss: &Loss, gaps: Gaps) -> String {
+/// Tells of a `loss` that has room for this `filling`.
+fn describe(loss: &Loss, gaps: Gaps, filling: Option<u64>) -> String {
     let start = loss.start;
-    let outcome = match (gaps, fillable_length(loss)) {
+    let outcome = match (gaps, filling) {
         (Gaps::LeftOut, _) => "",
         (Gaps::Zeros, Some(_)) => ", now zeros",
         (Gaps::Zeros, None) if loss.end.is_some() => ", too many to fill; what follows is shifted",
@@ -69,6 +75,8 @@ fn describe(loss: &Loss, gaps: Gaps) -> String {
 struct Filling<'a, W> {
     output: W,
     zeros_due: &'a Cell<u64>,
+    /// Zeros alone are no output.
+    has_data: bool,
 }
 
 impl<W: Write> Filling<'_, W> {
@@ -86,12 +94,15 @@ impl<W: Write> Filling<'_, W> {
 
 impl<W: Write> Write for Filling<'_, W> {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+        self.has_data = true;
         self.fill()?;
         self.output.write(data)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.fill()?;
+        if self.has_data {
+            self.fill()?;
+        }
         self.output.flush()
     }
 }

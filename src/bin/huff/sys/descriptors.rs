@@ -62,7 +62,7 @@ pub enum Ready {
 }
 
 /// Waits until `file` is ready, has ended or has failed. Returns false if the
-/// timeout or a signal came first.
+/// timeout or a signal came first, or if it has to be tried again.
 pub fn wait(file: impl AsFd, ready: Ready, timeout: Option<Duration>) -> io::Result<bool> {
     let events = match ready {
         Ready::ToRead => libc::POLLIN,
@@ -73,9 +73,40 @@ pub fn wait(file: impl AsFd, ready: Ready, timeout: Option<Duration>) -> io::Res
         .map_or(-1, |timeout| timeout.as_micros().div_ceil(1000).try_into().unwrap_or(c_int::MAX));
     // SAFETY: `request` is one valid `pollfd`.
     match check(unsafe { libc::poll(&mut request, 1, milliseconds) }) {
-        Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(false),
+        // `EAGAIN` says that the system was short of memory for a moment.
+        Err(error) if matches!(error.raw_os_error(), Some(libc::EINTR | libc::EAGAIN)) => Ok(false),
         result => Ok(result? > 0),
     }
+}
+
+/// Whether a read of `file` would return without input, though [`wait`] does not say so.
+///
+/// That is true of a terminal whose reads time out, and of a FIFO that has had no writer since it
+/// was opened.
+pub fn ends_unseen(file: impl AsFd) -> bool {
+    let file = file.as_fd().as_raw_fd();
+    // SAFETY: zeros are a valid `termios`, and the pointer is to that local.
+    let terminal = unsafe {
+        let mut settings: libc::termios = std::mem::zeroed();
+        (libc::tcgetattr(file, &mut settings) == 0).then_some(settings)
+    };
+    match terminal {
+        Some(it) => it.c_lflag & libc::ICANON == 0 && it.c_cc[libc::VMIN] == 0,
+        None => is_pipe_without_writer(file),
+    }
+}
+
+/// `tee` answers as a read would, but takes no byte and does not wait.
+#[cfg(target_os = "linux")]
+fn is_pipe_without_writer(file: c_int) -> bool {
+    let Ok((_reader, writer)) = io::pipe() else { return false };
+    // SAFETY: it takes no pointer.
+    unsafe { libc::tee(file, writer.as_raw_fd(), 1, libc::SPLICE_F_NONBLOCK) == 0 }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_pipe_without_writer(_: c_int) -> bool {
+    false
 }
 
 /// Asks for a buffer of `size` bytes, if `file` is a pipe with a smaller one. Only Linux

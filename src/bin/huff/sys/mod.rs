@@ -12,6 +12,7 @@ pub mod disk;
 mod glibc;
 pub mod heap;
 pub mod signals;
+pub mod stopping;
 
 use std::ffi::{CStr, CString, OsStr, c_char, c_int};
 use std::io;

@@ -90,16 +90,39 @@ fn catch_all() {
 /// Installs the handler, unless the signal is ignored, as under `nohup`, or is
 /// already caught, as by a profiler.
 fn catch(signal: c_int) {
-    // SAFETY: zeros are a valid `sigaction`, the pointers are to that local,
-    // and the handler makes only async-signal-safe calls.
+    if disposition(signal) == Some(libc::SIG_DFL) {
+        install(signal, clean_up_and_die);
+    }
+}
+
+/// It must make only async-signal-safe calls.
+type Handler = extern "C" fn(c_int);
+
+/// Whether a `signal` that ends a process would end this one.
+pub(super) fn is_fatal(signal: c_int) -> bool {
+    let own = clean_up_and_die as Handler as libc::sighandler_t;
+    disposition(signal).is_some_and(|it| it == libc::SIG_DFL || it == own)
+}
+
+/// What a `signal` does, if the system has it.
+fn disposition(signal: c_int) -> Option<libc::sighandler_t> {
+    // SAFETY: zeros are a valid `sigaction`, and the pointer is to that local.
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
-        let is_known = libc::sigaction(signal, ptr::null(), &mut action) == 0;
-        if is_known && action.sa_sigaction == libc::SIG_DFL {
-            action.sa_sigaction = clean_up_and_die as extern "C" fn(c_int) as libc::sighandler_t;
-            libc::sigfillset(&mut action.sa_mask);
-            libc::sigaction(signal, &action, ptr::null_mut());
-        }
+        (libc::sigaction(signal, ptr::null(), &mut action) == 0).then_some(action.sa_sigaction)
+    }
+}
+
+/// Installs a `handler` that no other interrupts, and returns the action before it. A system call
+/// that is under way when the `signal` comes fails with `EINTR`.
+pub(super) fn install(signal: c_int, handler: Handler) -> libc::sigaction {
+    // SAFETY: zeros are a valid `sigaction`, and the pointers are to those locals.
+    unsafe {
+        let (mut action, mut before): (libc::sigaction, libc::sigaction) = mem::zeroed();
+        action.sa_sigaction = handler as libc::sighandler_t;
+        libc::sigfillset(&mut action.sa_mask);
+        libc::sigaction(signal, &action, &mut before);
+        before
     }
 }
 
@@ -112,7 +135,7 @@ pub(super) fn clean_up() {
     }
 }
 
-extern "C" fn clean_up_and_die(signal: c_int) {
+pub(super) extern "C" fn clean_up_and_die(signal: c_int) {
     clean_up();
     // Dying of the signal itself tells a shell to stop its loop or script.
     set_disposition(signal, libc::SIG_DFL);
