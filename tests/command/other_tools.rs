@@ -38,12 +38,16 @@ const MAKE_TABLE: &str = r#"printf 'name,count\n"a,b",1\nc,2\n' > table; huff -k
 #[test]
 fn a_table_is_loaded_into_sqlite() {
     let (sandbox, recipe) = (Sandbox::new(), recipe_with("| sqlite3"));
+    let recipe = format!("{} {recipe}", recipe_with("-t table.huf"));
     if sandbox.has("sqlite3") {
         let query = "sqlite3 my.db 'select min(name), sum(count) from t'";
         assert_eq!(
             sandbox.ok(&format!("{WITH_HUFFCAT}; {MAKE_TABLE}; {recipe} && {query}")),
             "a,b|3\n"
         );
+        let cut = "rm my.db; (seq 300000 | huff; echo 1 | huff | head -c 9) > table.huf";
+        sandbox.run(&format!("{WITH_HUFFCAT}; {cut}; {recipe}")).exits(1);
+        assert!(!sandbox.path("my.db").exists());
     }
 }
 
