@@ -21,8 +21,8 @@ pub enum Error {
     Read(io::Error),
     /// The output could not be written.
     Write(io::Error),
-    /// The spool, the temp file that holds piped input, could not be used. That stops
-    /// the work only if what it holds cannot be read back.
+    /// A temp file could not be used. For the spool, which holds piped input, that stops the work
+    /// only if what it holds cannot be read back. For the sources of copies it always does.
     #[non_exhaustive]
     Spool {
         /// The folder for temp files.
@@ -99,6 +99,26 @@ pub enum Error {
         /// The checksum of the dictionary given.
         given: u32,
     },
+    /// The stream is a patch, and no [`Base`](crate::Base) was given.
+    #[non_exhaustive]
+    MissingBase {
+        /// The length of the base that it needs, in bytes.
+        length: u64,
+        /// The CRC-32 of that base.
+        checksum: u32,
+    },
+    /// The stream is a patch of another base than the one given.
+    #[non_exhaustive]
+    WrongBase {
+        /// The length of the base that it needs, in bytes.
+        length: u64,
+        /// The CRC-32 of that base.
+        checksum: u32,
+    },
+    /// The file of a [`Base`](crate::Base) could not be read.
+    ReadBase(io::Error),
+    /// The file of a [`Base`](crate::Base) is no longer what it was.
+    BaseChanged,
     /// A dictionary cannot be loaded.
     #[non_exhaustive]
     BadDictionary {
@@ -158,6 +178,9 @@ impl Error {
             Self::OutputLimit { limit } => Self::OutputLimit { limit },
             Self::MissingDictionary { needed } => Self::MissingDictionary { needed },
             Self::WrongDictionary { needed, given } => Self::WrongDictionary { needed, given },
+            Self::MissingBase { length, checksum } => Self::MissingBase { length, checksum },
+            Self::WrongBase { length, checksum } => Self::WrongBase { length, checksum },
+            Self::BaseChanged => Self::BaseChanged,
             _ => return None,
         })
     }
@@ -203,6 +226,14 @@ impl fmt::Display for Error {
             Self::WrongDictionary { needed, given } => {
                 write!(f, "wrong dictionary: needs checksum {needed:08x}, not {given:08x}")
             }
+            Self::MissingBase { length, checksum } => {
+                write!(f, "needs its base, a file of {length} bytes with checksum {checksum:08x}")
+            }
+            Self::WrongBase { length, checksum } => {
+                write!(f, "wrong base: needs a file of {length} bytes with checksum {checksum:08x}")
+            }
+            Self::ReadBase(cause) => write!(f, "cannot read the base: {cause}"),
+            Self::BaseChanged => write!(f, "the base has changed while it was in use"),
             Self::BadDictionary { cause } => write!(f, "unusable dictionary ({cause})"),
             Self::CannotTrain { cause } => write!(f, "cannot train: {cause}"),
             Self::BadCode { cause } => write!(f, "cannot build a code: {cause}"),
@@ -228,9 +259,10 @@ impl From<Error> for io::Error {
             Error::Read(cause) | Error::Write(cause) if cause.raw_os_error().is_some() => {
                 return cause;
             }
-            Error::Read(ref cause) | Error::Write(ref cause) | Error::Spool { ref cause, .. } => {
-                cause.kind()
-            }
+            Error::Read(ref cause)
+            | Error::Write(ref cause)
+            | Error::ReadBase(ref cause)
+            | Error::Spool { ref cause, .. } => cause.kind(),
             Error::Truncated { .. } => io::ErrorKind::UnexpectedEof,
             _ => io::ErrorKind::InvalidData,
         };

@@ -16,6 +16,7 @@
 //! | read parts of a compressed file | [`SeekDecoder`] |
 //! | set a level, threads or an output limit; code files | [`Compressor`], [`Decompressor`] |
 //! | code many small inputs | [`Trainer`], [`Dictionary`] |
+//! | store only what has changed since another file | [`Base`] |
 //! | look into a stream | [`list`] |
 //! | code your own symbols, with no framing, or in place | [`Code`] |
 //!
@@ -49,6 +50,7 @@
 //! |---|---|
 //! | `compress` | spool, frequency pass, header, payload; [`Compressor`], [`Encoder`] |
 //! | `decompress` | records, verifying, seeking, recovering; [`Decompressor`], [`Decoder`] |
+//! | `copies` | copies from far back, a layer above the blocks: finding them, and keeping their sources |
 //! | `summary` | what a stream holds |
 //! | `alphabet` | a folder for each alphabet; the table of levels; the chooser |
 //! | `format` | headers, blocks and vocabularies, written and parsed; limits |
@@ -62,6 +64,7 @@ mod alphabet;
 mod code;
 mod codebook;
 mod compress;
+mod copies;
 mod decompress;
 mod error;
 mod format;
@@ -76,6 +79,7 @@ pub use alphabet::name::Alphabet;
 pub use codebook::{Bits, Code, Codeword};
 pub use compress::compressor::{Compressor, compress};
 pub use compress::encoder::{AutoFinishEncoder, Encoder};
+pub use copies::base::Base;
 pub use decompress::decompressor::{Decompressor, decompress, list};
 pub use decompress::{decoder::Decoder, recover::Loss, seek::SeekDecoder};
 pub use error::{Error, Result};

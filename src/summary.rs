@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::format::copies::Outline;
 use crate::format::record::Kind;
 use crate::{Alphabet, Origin};
 
@@ -36,6 +37,9 @@ pub enum BlockKind {
     Coded(Alphabet),
     /// With the help of a [`Dictionary`](crate::Dictionary).
     Dictionary,
+    /// As copies from far back, or from a [`Base`](crate::Base). A block that has other bytes too
+    /// counts as the kind that codes those, so here only the bytes are complete.
+    Copied,
 }
 
 /// The blocks of one kind, added up.
@@ -48,14 +52,17 @@ pub struct BlockTotals {
     pub original_size: u64,
 }
 
-/// One for each alphabet, and three more.
-const KINDS: usize = Alphabet::ALL.len() + 3;
+/// One for each alphabet, and four more.
+const KINDS: usize = Alphabet::ALL.len() + 4;
 
 /// Every kind of block, in the order in which they are listed.
 fn kinds() -> impl Iterator<Item = (Kind, BlockKind)> {
     let coded = Alphabet::ALL.iter().map(|&alphabet| (alphabet.kind(), BlockKind::Coded(alphabet)));
     let plain = [(Kind::Stored, BlockKind::Stored), (Kind::Run, BlockKind::Run)];
-    plain.into_iter().chain(coded).chain([(Kind::Dictionary, BlockKind::Dictionary)])
+    plain
+        .into_iter()
+        .chain(coded)
+        .chain([(Kind::Dictionary, BlockKind::Dictionary), (Kind::Copies, BlockKind::Copied)])
 }
 
 impl Summary {
@@ -70,7 +77,10 @@ impl Summary {
 
     /// The totals for each kind of block that occurs, in a fixed order.
     pub fn blocks(&self) -> impl Iterator<Item = (BlockKind, BlockTotals)> + use<> {
-        kinds().map(|(_, kind)| kind).zip(self.totals).filter(|(_, totals)| totals.blocks > 0)
+        kinds()
+            .map(|(_, kind)| kind)
+            .zip(self.totals)
+            .filter(|(_, totals)| totals.original_size > 0)
     }
 
     /// Counts a record that holds `length` bytes of data, if it is a block.
@@ -81,6 +91,14 @@ impl Summary {
             self.totals[index].original_size += length as u64;
         }
     }
+
+    /// Counts a block with copies that has this `outline`, and its literals in an `inner` kind.
+    pub(crate) fn count_copies(&mut self, outline: Outline, inner: Option<Kind>) {
+        let copied = (outline.length - outline.literals) as u64;
+        self.count(inner.unwrap_or(Kind::Copies), outline.literals);
+        self.original_size += copied;
+        self.totals[KINDS - 1].original_size += copied;
+    }
 }
 
 impl fmt::Display for BlockKind {
@@ -90,6 +108,7 @@ impl fmt::Display for BlockKind {
             Self::Run => "run",
             Self::Coded(alphabet) => alphabet.name(),
             Self::Dictionary => "dictionary",
+            Self::Copied => "copied",
         })
     }
 }

@@ -12,6 +12,7 @@ use super::name::Alphabet::{
 use super::vocabulary::text::TextCoder;
 use super::{bytes, chars, fields, numbers, phrases, ranks, repeats, templates, words};
 use crate::Dictionary;
+use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::kernel::Search;
 use LastRound::{Final, Full, Heat};
 use ShortInput::{Open, Selective, Unraced};
@@ -55,7 +56,9 @@ impl Contender {
     /// Whether it contends for a segment with this `length` and `place`.
     pub(super) fn contends(&self, length: usize, place: Place) -> bool {
         let is_long_enough = match self.short_input {
-            Unraced if self.is_floor => length > pieces::LONGEST_IF_QUICK,
+            Unraced if self.is_floor => {
+                length > pieces::LONGEST_IF_QUICK || place == Place::AmongCopies
+            }
             Unraced => length > UNRACED,
             Selective if place == Place::NotLast && length < FLUSHED_LINE => false,
             Selective => length >= self.coder.traits().shortest,
@@ -112,17 +115,17 @@ const fn greedy(bits: u32, has_long_table: bool) -> Search {
 
 /// The best level improves on the parse of the default.
 const BEST: Effort = Effort { blocks: 16, is_exhaustive: true, ..DEFAULT.effort };
-const DEFAULT: Level = level(USUAL, Selective, Final, 8, lazy(17, 8, 1, 32, 4));
+const DEFAULT: Level = level(USUAL, Selective, Final, 8, lazy(17, 8, 2, 32, 4));
 
 /// A greedy search has the bits of its table, and whether there is a second for long repeats. A
 /// lazy one has those bits, the ways in a row, the lazy depth, the nice length, and how many
 /// positions within a repeat it enters. The effort of level 1 serves only a forced alphabet.
 const LEVELS: [Level; 9] = [
     level(&[Bytes], Open, Heat, 4, greedy(14, false)),
-    level(QUICK, Unraced, Heat, 4, greedy(14, false)),
+    level(QUICK, Unraced, Heat, 8, greedy(14, false)),
     level(QUICK, Unraced, Heat, 8, greedy(18, true)),
     level(USUAL, Selective, Final, 8, lazy(17, 8, 0, 32, 2)),
-    level(USUAL, Selective, Final, 8, lazy(16, 8, 1, 32, 2)),
+    level(USUAL, Selective, Final, 8, lazy(16, 8, 2, 32, 2)),
     DEFAULT,
     level(USUAL, Open, Final, 8, lazy(19, 16, 2, 64, 16)),
     level(SLOW, Open, Full, 16, lazy(21, 32, 2, 128, 64)),
@@ -151,7 +154,19 @@ pub(crate) fn effort(level: u32) -> Effort {
     row(level).effort
 }
 
+/// Whether a `level` looks for copies within each segment unasked.
+pub(crate) fn has_copies(level: u32) -> bool {
+    /// The quick levels would spend too much of their time on that.
+    const FIRST_WITH_COPIES: u32 = 4;
+    level >= FIRST_WITH_COPIES
+}
+
 impl Effort {
+    /// The bytes of a usual long block.
+    pub(crate) fn block_length(self) -> usize {
+        self.blocks * MAX_BLOCK_LENGTH
+    }
+
     /// The effort for a segment of this `length`.
     pub(super) fn for_length(self, length: usize) -> Self {
         let is_middling = matches!(self.search, Search::Lazy { ways: ..16, .. });

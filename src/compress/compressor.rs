@@ -6,6 +6,7 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
 use super::SegmentCoder;
+use super::copies::{CopyLayer, CopySettings};
 use super::counter::Counter;
 use super::cut::Segments;
 use super::feed::{Feed, InPlace, Spooler};
@@ -15,10 +16,14 @@ use super::writer::{OnProgress, Writer};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::levels;
 use crate::decompress::verifier::Verifier;
+use crate::format::copies::{BaseName, Reach};
 use crate::format::header::Header;
-use crate::format::limits::MAX_BLOCK_LENGTH;
+use crate::format::limits::{MAX_BLOCK_LENGTH, MAX_REACH, USUAL_REACH};
 use crate::threads::pool::ThreadPool;
-use crate::{Alphabet, Dictionary, Error, Origin, Result, Summary, threads};
+use crate::{Alphabet, Base, Dictionary, Error, Origin, Result, Summary, threads};
+
+/// The reach of a patch among its own literals, unless another is set.
+const PATCH_REACH: u64 = 4 << 30;
 
 /// Compresses `data` with the default settings.
 ///
@@ -59,6 +64,10 @@ pub struct Compressor {
     rsyncable: bool,
     one_pass: bool,
     verify: bool,
+    long: Option<u64>,
+    base: Option<Base>,
+    /// Whether the sources of copies may go to a temp file.
+    shelves_sources: bool,
     dictionary: Option<Dictionary>,
     origin: Option<Origin>,
     progress: Option<OnProgress>,
@@ -81,6 +90,9 @@ impl Compressor {
             rsyncable: false,
             one_pass: false,
             verify: false,
+            long: None,
+            base: None,
+            shelves_sources: true,
             dictionary: None,
             origin: None,
             progress: None,
@@ -134,6 +146,30 @@ impl Compressor {
         Self { verify, ..self }
     }
 
+    /// Finds copies among the last `reach` bytes that were not copies themselves, at any level. That
+    /// suits archives and backups. Without this, levels 4 and up find them within 16 MiB.
+    ///
+    /// A reach of 4 GiB is usual. One of 0 counts as 1, and one above 1 TiB as that. Compressing and
+    /// decompressing keep those bytes in an unnamed file in `TMPDIR`, or else in `/var/tmp`. It grows
+    /// as needed, and an input of up to 16 MiB needs none.
+    ///
+    /// With [`rsyncable`](Self::rsyncable) or [`one_pass`](Self::one_pass) there are no copies, and
+    /// this has no effect.
+    #[must_use]
+    pub fn long(self, reach: u64) -> Self {
+        Self { long: Some(reach.clamp(1, MAX_REACH)), ..self }
+    }
+
+    /// Finds copies in a `base` too, which decompressing then needs. It implies [`long`](Self::long),
+    /// with a reach of 4 GiB unless that sets another. Where `long` has no effect, neither has this.
+    ///
+    /// Before a stream is ended, a base in a file is read once more. If it has changed, that is an
+    /// [`Error::BaseChanged`].
+    #[must_use]
+    pub fn patch_from(self, base: &Base) -> Self {
+        Self { base: Some(base.clone()), ..self }
+    }
+
     /// Codes with `dictionary` wherever that is smaller than the level or the alphabet makes it.
     /// One that holds a history helps only an input, or a flushed part of one, of up to 64 KiB.
     /// Decompressing may need the dictionary even where it was of no use.
@@ -165,14 +201,16 @@ impl Compressor {
     /// Compresses `data` into a new stream. It uses no temp file.
     ///
     /// # Panics
-    /// If [`verify`](Self::verify) finds a fault. [`copy`](Self::copy) returns that as an error.
+    /// If [`verify`](Self::verify) finds a fault, or the file of a [`Base`] fails or changes.
+    /// [`copy`](Self::copy) returns those as errors.
     pub fn compress(&self, data: &[u8]) -> Vec<u8> {
         let window = |start: u64| {
             let rest = &data[start as usize..];
             Ok(Source::Memory(&rest[..rest.len().min(self.segments().window())]))
         };
-        // Memory is read and written without fail, which leaves only a bug.
-        self.copy_windows(window, Vec::new()).unwrap_or_else(|error| panic!("{error}")).0
+        // Memory is read and written without fail, which leaves only a bug or the base.
+        let in_memory = Self { shelves_sources: false, ..self.clone() };
+        in_memory.copy_windows(window, Vec::new()).unwrap_or_else(|error| panic!("{error}")).0
     }
 
     /// Compresses all of `input` to `output`.
@@ -182,7 +220,8 @@ impl Compressor {
     /// no room, memory takes its place.
     ///
     /// # Errors
-    /// [`Error::Read`], [`Error::Write`], [`Error::Spool`] and [`Error::NotVerified`]. With several
+    /// [`Error::Read`], [`Error::Write`], [`Error::Spool`] and [`Error::NotVerified`], and for a
+    /// patch [`Error::ReadBase`] and [`Error::BaseChanged`]. With several
     /// threads, a read that is under way is waited for before an error is returned. A reader can
     /// end that wait by failing with [`Interrupted`](std::io::ErrorKind::Interrupted) now and then.
     pub fn copy(&self, input: impl Read + Send, output: impl Write) -> Result<Summary> {
@@ -248,7 +287,14 @@ impl Compressor {
             true => Arc::new(ThreadPool::new(1)),
             false => self.full_pool(),
         };
-        super::code_all(feed, at_a_time, new_pool, |pool| self.coder(pool), writer)
+        super::code_all(
+            feed,
+            at_a_time,
+            new_pool,
+            |pool| self.coder(pool),
+            self.copy_layer(),
+            writer,
+        )
     }
 
     pub(super) fn full_pool(&self) -> Arc<ThreadPool> {
@@ -264,11 +310,46 @@ impl Compressor {
         SegmentCoder::new(counter, pool)
     }
 
+    /// Whether the segments suit copies. The others are to be small, or to depend on nothing far.
+    fn may_copy(&self) -> bool {
+        matches!(self.segments(), Segments::Long)
+    }
+
+    /// How far copies reach, if beyond their segment.
+    fn long_reach(&self) -> Option<Reach> {
+        let literals = self.long.or(self.base.as_ref().map(|_| PATCH_REACH))?;
+        self.may_copy()
+            .then(|| Reach { literals, base: self.base_name().map_or(0, |name| name.length) })
+    }
+
+    fn base_name(&self) -> Option<BaseName> {
+        self.base.as_ref().filter(|_| self.may_copy()).map(Base::name)
+    }
+
+    /// How many bytes of the sources of copies are kept in memory.
+    fn sources_in_memory(&self, usually: usize) -> usize {
+        if self.shelves_sources { usually } else { usize::MAX }
+    }
+
+    pub(super) fn copy_layer(&self) -> Option<CopyLayer> {
+        let long = self.long_reach();
+        let settings = || CopySettings {
+            long,
+            base: self.base.clone(),
+            block_length: levels::effort(self.level).block_length(),
+            in_memory: self.sources_in_memory(spool::IN_MEMORY),
+        };
+        let has_copies = long.is_some() || self.may_copy() && levels::has_copies(self.level);
+        has_copies.then(|| CopyLayer::new(settings()))
+    }
+
     pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {
         let dictionary = self.dictionary.as_ref().map(Dictionary::checksum);
         let header = Header { dictionary, chained: self.rsyncable, ..Header::default() };
-        let verifier = self.verify.then(|| Verifier::new(self.dictionary.clone()));
-        Writer::new(output, header, self.origin.as_ref(), self.progress.clone(), verifier)
+        let in_memory = self.sources_in_memory(USUAL_REACH as usize);
+        let verifier = || Verifier::new(self.dictionary.clone(), self.base.clone(), in_memory);
+        let (origin, progress) = (self.origin.as_ref(), self.progress.clone());
+        Writer::new(output, header, origin, self.base_name(), progress, self.verify.then(verifier))
     }
 }
 
@@ -281,6 +362,8 @@ impl fmt::Debug for Compressor {
             .field("rsyncable", &self.rsyncable)
             .field("one_pass", &self.one_pass)
             .field("verify", &self.verify)
+            .field("long", &self.long)
+            .field("base", &self.base)
             .field("dictionary", &self.dictionary)
             .field("origin", &self.origin)
             .finish_non_exhaustive()

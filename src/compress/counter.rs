@@ -6,7 +6,7 @@ use crate::Result;
 use crate::alphabet::bytes::{self, ByteBlock};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::coder::Coded;
-use crate::alphabet::coder::segment::{BlockStatistics, Blocks, Place};
+use crate::alphabet::coder::segment::{BlockStatistics, Blocks, Place, far_repeated_length};
 use crate::alphabet::coder::workers::{Buffers, Workers};
 use crate::format::block::Content;
 
@@ -37,6 +37,34 @@ impl Counter {
         match self {
             Self::Bytes(counted) => counted.iter().map(|block| block.content).collect(),
             Self::Alphabets(_, counted) => counted.iter().map(|block| block.content).collect(),
+        }
+    }
+
+    /// Counts the rest of a `segment`. Returns about how many of its bytes repeat from before their
+    /// long block, which has this `block_length`. Level 1 takes no fingerprints, and finds none.
+    pub(super) fn far_repeats(
+        &mut self,
+        segment: &Segment<'_>,
+        block_length: usize,
+        workers: &Workers,
+    ) -> Result<usize> {
+        let Self::Alphabets(_, counted) = self else { return Ok(0) };
+        counted.extend(workers.read_each(
+            segment,
+            counted.len()..segment.len(),
+            BlockStatistics::of,
+        )?);
+        Ok(far_repeated_length(counted, block_length))
+    }
+
+    /// Forgets the counts of a segment, of which only the literals are to be coded.
+    pub(super) fn start_over(&mut self) {
+        match self {
+            Self::Bytes(counted) => counted.clear(),
+            Self::Alphabets(chooser, counted) => {
+                counted.clear();
+                chooser.note_winners(&[]);
+            }
         }
     }
 

@@ -8,6 +8,7 @@ use std::thread::{self, ThreadId};
 
 use super::SegmentCoder;
 use super::compressor::Compressor;
+use super::copies::CopyLayer;
 use super::spool::Spool;
 use super::writer::Writer;
 use crate::alphabet::coder::segment::Place;
@@ -46,6 +47,7 @@ use crate::{Error, Result};
 #[must_use = "a stream is not whole until `finish` is called"]
 pub struct Encoder<W> {
     spool: Spool,
+    layer: Option<CopyLayer>,
     coder: SegmentCoder,
     writer: Writer<Backlog<W>>,
     state: State,
@@ -66,6 +68,7 @@ impl Compressor {
     pub fn encoder<W: Write>(&self, output: W) -> Encoder<W> {
         Encoder {
             spool: self.spool(),
+            layer: self.copy_layer(),
             coder: self.coder(&self.full_pool()),
             writer: self.writer(Backlog { output, waiting: VecDeque::new() }),
             state: State::Open,
@@ -113,6 +116,7 @@ impl<W: Write> Encoder<W> {
     pub fn try_finish(&mut self) -> Result<()> {
         if matches!(self.state, State::Open | State::Broken) {
             self.guarded(|encoder| encoder.write_segment(true))?;
+            self.guarded(|encoder| encoder.layer.iter().try_for_each(CopyLayer::check_base))?;
             self.guarded(|encoder| encoder.writer.end_stream())?;
             self.state = State::Ended;
         }
@@ -146,6 +150,7 @@ impl<W: Write> Encoder<W> {
         self.writer.output.catch_up().map_err(Error::Write)?;
         let rest = self.spool.cut()?;
         let segment = self.spool.segment();
+        self.coder.take_out_copies(segment, is_last, self.layer.as_mut())?;
         self.coder.count_and_code(segment, Place::new(self.writer.is_blank(), is_last))?;
         self.coder.write(segment, &mut self.writer)?;
         self.spool.restart(&rest)

@@ -5,7 +5,8 @@
 //! ```
 //!
 //! A [`feed`] puts piped input into a [`spool`]; a file is its own [`source`]. Either is [`cut`]
-//! into segments. The [`counter`] goes over the blocks of each [`segment`] and builds their codes,
+//! into segments, and long [`copies`] are taken out of those.
+//! The [`counter`] goes over the blocks of each [`segment`] and builds their codes,
 //! and the [`writer`] frames the header and the payload. [`compressor`]
 //! holds the settings, and [`encoder`] offers them as a `Write`.
 //!
@@ -13,6 +14,7 @@
 //! a vocabulary, so two segments are under way at a time.
 
 pub(crate) mod compressor;
+mod copies;
 mod counter;
 mod cut;
 pub(crate) mod encoder;
@@ -31,10 +33,11 @@ use crate::alphabet::coder::Coded;
 use crate::alphabet::coder::segment::Place;
 use crate::alphabet::coder::workers::{Buffers, Workers};
 use crate::format::buffer::HEAVY;
-use crate::format::record::Draft;
+use crate::format::record::{Draft, Kind};
 use crate::threads::lock;
 use crate::threads::pipeline::{self, ReadAhead, Stages};
 use crate::threads::pool::ThreadPool;
+use copies::{CopyLayer, Split};
 use counter::Counter;
 use feed::Feed;
 use segment::{Cuts, Segment};
@@ -55,6 +58,7 @@ fn code_all<F: Feed>(
     at_a_time: usize,
     new_pool: impl Fn(usize) -> Arc<ThreadPool> + Sync,
     new_coder: impl Fn(&Arc<ThreadPool>) -> SegmentCoder + Sync,
+    mut layer: Option<CopyLayer>,
     writer: &mut Writer<impl Write>,
 ) -> Result<()> {
     let new_job = |_| Job { input: feed.new_input(), place: Place::NotLast, coder: None };
@@ -71,7 +75,8 @@ fn code_all<F: Feed>(
             let length = feed.begin(&mut job.input)?;
             let pool = pool.get_or_init(|| new_pool(length));
             let coder = job.coder.get_or_insert_with(|| new_coder(pool));
-            coder.spool_and_count(&mut feed, &mut job.input)?;
+            coder.spool_and_count(&mut feed, &mut job.input, layer.as_ref())?;
+            coder.take_out_copies(job.input.source(), feed.has_ended(), layer.as_mut())?;
             job.place = Place::new(std::mem::take(&mut is_first), feed.has_ended());
             Ok(Some(if feed.has_ended() { ReadAhead::NONE } else { ReadAhead::UNLIMITED }))
         },
@@ -84,7 +89,8 @@ fn code_all<F: Feed>(
         },
     };
     let pool = || &**pool.get().expect("a job has been taken");
-    pipeline::run(pool, &mut vec![(); jobs.len()], &mut jobs, steps)
+    pipeline::run(pool, &mut vec![(); jobs.len()], &mut jobs, steps)?;
+    layer.iter().try_for_each(CopyLayer::check_base)
 }
 
 impl<I: Input> Job<I> {
@@ -100,6 +106,9 @@ impl<I: Input> Job<I> {
 struct SegmentCoder {
     counter: Counter,
     workers: Workers,
+    /// If the segment has copies, those and a buffer that begins with its literals.
+    split: Option<Split>,
+    literals: Vec<u8>,
     cuts: Cuts,
     coded: Coded,
     outgoing: Vec<Outgoing>,
@@ -119,6 +128,8 @@ impl SegmentCoder {
         Self {
             counter,
             workers,
+            split: None,
+            literals: Vec::new(),
             cuts: Cuts::default(),
             coded: Coded::default(),
             outgoing: outgoing.collect(),
@@ -127,13 +138,54 @@ impl SegmentCoder {
 
     /// Has the `feed` fill `input` with the rest of a segment, and counts as many blocks as can be
     /// while it fills, since they are in the cache then.
-    fn spool_and_count<F: Feed>(&mut self, feed: &mut F, input: &mut F::Input) -> Result<()> {
-        self.counter.count(feed.fill(input), &self.workers)?;
+    fn spool_and_count<F: Feed>(
+        &mut self,
+        feed: &mut F,
+        input: &mut F::Input,
+        layer: Option<&CopyLayer>,
+    ) -> Result<()> {
+        match layer.is_some_and(CopyLayer::is_long) {
+            // Most likely only its literals will have to be counted.
+            true => feed.fill(input).try_for_each(|block| block.map(drop))?,
+            false => self.counter.count(feed.fill(input), &self.workers)?,
+        }
         feed.cut(input)
+    }
+
+    /// Has a `layer` take the copies out of the segment, unless its fingerprints show that it has
+    /// next to none. No segment follows one that `is_last`.
+    fn take_out_copies(
+        &mut self,
+        source: Source<'_>,
+        is_last: bool,
+        layer: Option<&mut CopyLayer>,
+    ) -> Result<()> {
+        let Some(layer) = layer.filter(|_| source.len() > 0) else { return Ok(()) };
+        if layer.is_long() || self.may_have_copies(source, layer.block_length())? {
+            self.split = layer.split(source, is_last, &mut self.literals)?;
+        }
+        if self.split.is_some() {
+            self.counter.start_over();
+        }
+        Ok(())
+    }
+
+    /// Whether enough of the segment repeats from before its long block of this `length`.
+    fn may_have_copies(&mut self, source: Source<'_>, length: usize) -> Result<bool> {
+        if source.len() <= length {
+            return Ok(false);
+        }
+        let segment = Segment { source, cuts: &Cuts::new(source, self.counter.contents())? };
+        let repeated = self.counter.far_repeats(&segment, length, &self.workers)?;
+        Ok(repeated > source.len() / copies::WORTH_COPYING)
     }
 
     /// Counts the blocks that are left. Then builds the codes, and chooses among them.
     fn count_and_code(&mut self, source: Source<'_>, place: Place) -> Result<()> {
+        let (source, place) = match &self.split {
+            Some(split) => (Source::Memory(&self.literals[..split.literals()]), Place::AmongCopies),
+            None => (source, place),
+        };
         if source.len() > 0 {
             self.cuts = Cuts::new(source, self.counter.contents())?;
             let segment = Segment { source, cuts: &self.cuts };
@@ -146,11 +198,22 @@ impl SegmentCoder {
     /// of a fixed size.
     fn write(&mut self, source: Source<'_>, writer: &mut Writer<impl Write>) -> Result<()> {
         let Coded { records, .. } = std::mem::take(&mut self.coded);
-        let segment = Segment { source, cuts: &self.cuts };
+        let mut split = self.split.take();
+        let literals = split.as_ref().map(|it| Source::Memory(&self.literals[..it.literals()]));
+        let segment = Segment { source: literals.unwrap_or(source), cuts: &self.cuts };
         let mut unwritten = source;
         let mut write = |draft: &mut Draft| {
-            writer.write(draft, &mut unwritten).map_err(|error| segment.explain(error))
+            let Some(split) = &mut split else {
+                return writer.write(draft, &mut unwritten).map_err(|error| segment.explain(error));
+            };
+            if draft.kind() != Kind::Segment {
+                split.wrap(draft);
+            }
+            writer.write(draft, &mut unwritten).map_err(|error| split.explain(error, source))
         };
+        if literals.is_some_and(|literals| literals.len() == 0) {
+            write(&mut Draft::default())?;
+        }
 
         let mut indices = 0..records.len();
         let payload = Stages {

@@ -67,13 +67,27 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// Fills `bytes` with its first ones.
+    pub(super) fn read_into(self, bytes: &mut [u8]) -> Result<()> {
+        match self {
+            Self::Memory(own) => bytes.copy_from_slice(&own[..bytes.len()]),
+            Self::File { file, start, fail, .. } => {
+                file.read_exact_at(bytes, start).map_err(fail)?
+            }
+        }
+        Ok(())
+    }
+
     /// Returns the bytes in `range`, by way of `buffer` if they are in a file.
-    pub(super) fn read(self, range: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+    pub(super) fn read<'b>(self, range: Range<usize>, buffer: &'b mut Vec<u8>) -> Result<&'b [u8]>
+    where
+        'a: 'b,
+    {
         match self {
             Self::Memory(bytes) => Ok(&bytes[range]),
-            Self::File { file, start, fail, .. } => {
+            Self::File { .. } => {
                 let bytes = fresh_room(buffer, range.len());
-                file.read_exact_at(bytes, start + range.start as u64).map_err(fail)?;
+                self.after(range.start).read_into(bytes)?;
                 Ok(bytes)
             }
         }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::source::Source;
 use crate::decompress::verifier::Verifier;
 use crate::format::chain::Chain;
+use crate::format::copies::{self, BaseName};
 use crate::format::header::Header;
 use crate::format::record::{Draft, Kind};
 use crate::{Error, Origin, Result, Summary};
@@ -20,6 +21,7 @@ pub(super) struct Writer<W> {
     /// a run that fails early then writes nothing.
     opening: Vec<u8>,
     chain: Chain,
+    is_blank: bool,
     summary: Summary,
     progress: Option<OnProgress>,
     /// Reads each record back before it is written, if that was asked for.
@@ -33,6 +35,7 @@ impl<W: Write> Writer<W> {
         output: W,
         header: Header,
         origin: Option<&Origin>,
+        base: Option<BaseName>,
         progress: Option<OnProgress>,
         verifier: Option<Verifier>,
     ) -> Self {
@@ -42,9 +45,16 @@ impl<W: Write> Writer<W> {
             draft.fill(Kind::Origin, 0, |body| origin.write(body));
             opening.extend_from_slice(chain.seal(&mut draft));
         }
+        // A decoder is to miss the base before it gives out any data.
+        if let Some(base) = base {
+            let mut draft = Draft::default();
+            draft.fill(Kind::Base, 0, |body| base.write(body));
+            opening.extend_from_slice(chain.seal(&mut draft));
+        }
+        let is_blank = origin.is_none() && base.is_none();
         let mut summary = Summary::EMPTY;
         (summary.streams, summary.origin) = (1, origin.cloned());
-        Self { output, opening, chain, summary, progress, verifier, original: Vec::new() }
+        Self { output, opening, chain, is_blank, summary, progress, verifier, original: Vec::new() }
     }
 
     /// Writes the next record or piece. If that has data, it holds the start of the `unwritten`
@@ -59,27 +69,45 @@ impl<W: Write> Writer<W> {
             debug_assert!(self.is_blank(), "a short stream has one piece and nothing else");
             (self.opening, self.chain) = (header.to_bytes(), Chain::new(header));
         }
+        self.is_blank = false;
+        let copies = (kind == Kind::Copies).then(|| copies::summarize(draft.body()));
         let record = self.chain.seal(draft);
         self.put_out(record, unwritten.prefix(length))?;
         *unwritten = unwritten.after(length);
-        self.summary.count(kind, length);
+        match copies.transpose().expect("it has just been written") {
+            Some((outline, inner)) => self.summary.count_copies(outline, inner),
+            None => self.summary.count(kind, length),
+        }
         self.report_progress();
         Ok(())
     }
 
     /// Whether the stream has nothing but its header so far.
     pub(super) fn is_blank(&self) -> bool {
-        self.summary.compressed_size == 0 && self.summary.origin.is_none()
+        self.is_blank
     }
 
     /// Writes a `record` or a piece, which is to hold the `original`.
     fn put_out(&mut self, record: &[u8], original: Source<'_>) -> Result<()> {
         let opening = std::mem::take(&mut self.opening);
         if let Some(verifier) = &mut self.verifier {
+            let (mut rest, buffer) = (original, &mut self.original);
+            let mut is_same = true;
+            let mut compare = |decoded: &[u8]| {
+                let length = decoded.len().min(rest.len());
+                is_same &= decoded == rest.read(0..length, buffer)?;
+                rest = rest.after(length);
+                Ok(())
+            };
             let position = self.summary.original_size;
-            verifier.read(&opening).map_err(|error| not_verified(position, error))?;
-            let decoded = verifier.read(record).map_err(|error| not_verified(position, error))?;
-            if decoded != original.read(0..original.len(), &mut self.original)? {
+            for bytes in [&opening, record] {
+                verifier.read(bytes, &mut compare).map_err(|error| match error {
+                    Error::Read(_) | Error::InputChanged => error,
+                    Error::Spool { .. } | Error::ReadBase(_) | Error::BaseChanged => error,
+                    _ => not_verified(position, error),
+                })?;
+            }
+            if !is_same || rest.len() > 0 {
                 return Err(not_verified(position, "it decodes to other bytes"));
             }
         }

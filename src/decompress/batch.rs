@@ -6,6 +6,7 @@ use std::sync::{Mutex, MutexGuard};
 
 use super::block::Block;
 use super::cursor::BLOCK_BUFFER;
+use super::expander::{Expander, Expansion, Stretch};
 use super::reader::{Reader, Step};
 use crate::format::block::BlockDecoder;
 use crate::format::buffer::{HEAVY, fresh_room};
@@ -29,6 +30,10 @@ pub(super) struct Batch {
     /// A block that comes after the verified data, and where its body is in `input`.
     pending: Option<(Block, Range<usize>)>,
     input: Vec<u8>,
+    /// That block once it is decoded, if it has copies. Its literals come after the verified data.
+    expansion: Option<Expansion>,
+    /// What of it is being given out, once the verified data has been.
+    stretch: Option<Stretch>,
     /// What went wrong after the verified data.
     error: Option<Error>,
 }
@@ -53,7 +58,7 @@ impl Batch {
     /// Starts over with the next data from `reader`. Returns false if there is
     /// neither data nor an error. Once it has data, it does not wait for input.
     pub(super) fn read(&mut self, reader: &mut Reader<impl Read>) -> bool {
-        self.verified = 0;
+        (self.verified, self.expansion, self.stretch) = (0, None, None);
         self.error = self.gather(reader).err();
         self.verified > 0 || self.pending.is_some() || self.error.is_some()
     }
@@ -62,7 +67,9 @@ impl Batch {
         let mut decoder = BlockDecoder::default();
         while self.verified == 0 || self.verified < GATHERED_LENGTH && reader.is_ready() {
             match reader.step()? {
-                Step::Block(block, body) if block.length < WORTH_HANDING_OVER => {
+                Step::Block(block, body)
+                    if block.length < WORTH_HANDING_OVER && block.copies.is_none() =>
+                {
                     block.decode(
                         body,
                         &mut decoder,
@@ -90,7 +97,7 @@ impl Batch {
     /// Decodes what `read` left for later.
     pub(super) fn decode(&mut self, decoder: &mut BlockDecoder) {
         let Some((block, body)) = self.pending.take() else { return };
-        let data = part_of(&mut self.buffer, self.verified, block.length);
+        let data = part_of(&mut self.buffer, self.verified, block.decoded_length());
         let mut for_once = BlockDecoder::default();
         // A heavy body has about as much in its lanes, so no thread keeps those.
         let decoder = if body.len() > HEAVY {
@@ -100,7 +107,8 @@ impl Batch {
             decoder
         };
         match block.decode(&self.input[body], decoder, data) {
-            Ok(()) => self.verified += block.length,
+            Ok(None) => self.verified += block.length,
+            Ok(Some(plan)) => self.expansion = Some(plan.into()),
             Err(error) => self.error = Some(error),
         }
         // Few batches hold a long body at a time, but each may in its turn.
@@ -112,9 +120,11 @@ impl Batch {
     /// Moves the data into a spare buffer that has room for the pending block too. A batch that
     /// waits for its turn can do without, so that the few in use stay in the cache.
     pub(super) fn borrow_buffer(&mut self, spares: &Spares) {
-        let length = self.verified + self.pending.as_ref().map_or(0, |(block, _)| block.length);
+        let length =
+            self.verified + self.pending.as_ref().map_or(0, |(block, _)| block.decoded_length());
         let mut buffer = spares.like(length).pop().unwrap_or_default();
-        fresh_room(&mut buffer, length)[..self.verified].copy_from_slice(self.data());
+        fresh_room(&mut buffer, length)[..self.verified]
+            .copy_from_slice(&self.buffer[..self.verified]);
         self.buffer = buffer;
     }
 
@@ -133,20 +143,39 @@ impl Batch {
         self.error.is_some()
     }
 
-    /// The data that has been verified.
-    pub(super) fn data(&self) -> &[u8] {
-        &self.buffer[..self.verified]
+    /// The data that is being given out. It has been verified.
+    pub(super) fn data<'a>(&'a self, expander: &'a Expander) -> &'a [u8] {
+        let (verified, literals) = self.buffer.split_at(self.verified);
+        self.stretch.as_ref().map_or(verified, |stretch| expander.bytes(stretch, literals))
     }
 
-    /// Writes and flushes the data, and then returns the error that comes after it.
-    pub(super) fn write(&mut self, output: &mut impl Write) -> Result<()> {
-        output.write_all(self.data()).and_then(|()| output.flush()).map_err(Error::Write)?;
-        self.take_error()
+    /// Moves on to more data, if a block with copies has any. At the end, returns the error that comes
+    /// after the data.
+    pub(super) fn advance(&mut self, expander: &mut Expander) -> Result<bool> {
+        if let Some(expansion) = &mut self.expansion {
+            let literals = &self.buffer[self.verified..][..expansion.plan.outline.literals];
+            // Nothing is left to give out if the next stretch fails.
+            self.stretch = Some(Stretch::Literals(0..0));
+            if let Some(stretch) = expander.next(expansion, literals)? {
+                self.stretch = Some(stretch);
+                return Ok(true);
+            }
+            self.expansion = None;
+        }
+        self.error.take().map_or(Ok(false), Err)
     }
 
-    /// The error that comes after the data, if any.
-    pub(super) fn take_error(&mut self) -> Result<()> {
-        self.error.take().map_or(Ok(()), Err)
+    /// Writes and flushes all data, and then returns the error that comes after it.
+    pub(super) fn write(&mut self, expander: &mut Expander, output: &mut impl Write) -> Result<()> {
+        let ending = loop {
+            output.write_all(self.data(expander)).map_err(Error::Write)?;
+            match self.advance(expander) {
+                Ok(true) => {}
+                ending => break ending,
+            }
+        };
+        output.flush().map_err(Error::Write)?;
+        ending.map(drop)
     }
 }
 

@@ -3,19 +3,22 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::format::block::BlockDecoder;
+use crate::format::copies::{CopyList, Outline};
 use crate::format::piece::SeriesDecoder;
 use crate::format::record::Kind;
 use crate::format::segment::Tables;
 use crate::format::{Fault, Parsed};
 use crate::threads::lock;
-use crate::{Dictionary, Result};
+use crate::{Base, Dictionary, Result};
 
 /// What it takes to decode a block, apart from its body.
 pub(super) struct Block {
     pub(super) length: usize,
     pub(super) offset: u64,
     pub(super) number: u64,
+    /// Of its data, or of its literals if it has copies.
     pub(super) coding: Coding,
+    pub(super) copies: Option<(Outline, Scope)>,
 }
 
 pub(super) enum Coding {
@@ -31,14 +34,50 @@ pub(super) enum Coding {
     },
 }
 
+/// Where the copies of a stream come from, as far as the reader knows.
+#[derive(Clone)]
+pub(super) struct Scope {
+    /// The offset at which the stream begins, which tells it from all others.
+    pub(super) stream: u64,
+    pub(super) base: Option<Base>,
+    /// Whether that base is a guess, since the record that names it has been lost.
+    pub(super) is_guessed: bool,
+}
+
+/// A block whose literals have been decoded, and whose copies are still to be made.
+pub(super) struct Plan {
+    pub(super) outline: Outline,
+    pub(super) list: CopyList,
+    pub(super) scope: Scope,
+    /// For messages: where the block is, and its number.
+    pub(super) offset: u64,
+    pub(super) number: u64,
+}
+
 impl Block {
-    /// Decodes and verifies the block into `data`, which has its length.
+    /// How many bytes [`decode`](Self::decode) fills: all its data, but for any copies.
+    pub(super) fn decoded_length(&self) -> usize {
+        self.copies.as_ref().map_or(self.length, |(outline, _)| outline.literals)
+    }
+
+    /// Decodes and verifies the block into `data`. If it has copies, that gives only its literals,
+    /// and a plan for the rest.
     pub(super) fn decode(
         &self,
-        body: &[u8],
+        mut body: &[u8],
         decoder: &mut BlockDecoder,
         data: &mut [u8],
-    ) -> Result<()> {
+    ) -> Result<Option<Plan>> {
+        let &Self { offset, number, .. } = self;
+        let damaged = |fault: Fault| fault.at(offset, Some(number));
+        let mut plan = None;
+        if let Some((outline, scope)) = self.copies.clone() {
+            let (list, inner) = outline.split(body).map_err(damaged)?;
+            let list = CopyList::parse(list, outline).map_err(damaged)?;
+            plan = Some(Plan { outline, list, scope, offset, number });
+            let Some((_, inner_body)) = inner else { return Ok(plan) };
+            body = inner_body;
+        }
         let decoded = match &self.coding {
             Coding::Record { kind, segment, dictionary } => {
                 let dictionary = dictionary.as_ref().and_then(Dictionary::decoder);
@@ -46,7 +85,7 @@ impl Block {
             }
             Coding::Piece { series, start } => lock(series).read(*start, data),
         };
-        decoded.map_err(|fault| fault.at(self.offset, Some(self.number)))
+        decoded.map(|()| plan).map_err(damaged)
     }
 }
 

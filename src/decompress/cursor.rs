@@ -41,6 +41,8 @@ pub(super) struct Cursor<R> {
     has_jumped: bool,
     /// The input's own position at offset 0, once a jump has needed it.
     base: Option<u64>,
+    /// Whether it can seek backward, once that has been tried.
+    can_go_back: Option<bool>,
     /// Kept once records come to be verified that overlap.
     sums: Option<Sums>,
 }
@@ -58,6 +60,7 @@ impl<R: Read> Cursor<R> {
             has_ended: false,
             has_jumped: false,
             base: None,
+            can_go_back: None,
             sums: None,
         }
     }
@@ -228,6 +231,18 @@ impl<R: Read + Seek> Cursor<R> {
             self.base = Some(self.input.stream_position().map_err(Error::Read)?);
         }
         Ok(())
+    }
+
+    /// Whether the input can seek backward. Some of it must have been read.
+    pub(super) fn can_go_back(&mut self) -> Result<bool> {
+        if self.can_go_back.is_none() {
+            let has_moved = self.input.seek(SeekFrom::Current(-1)).is_ok();
+            if has_moved {
+                self.input.seek(SeekFrom::Current(1)).map_err(Error::Read)?;
+            }
+            self.can_go_back = Some(has_moved);
+        }
+        Ok(self.can_go_back == Some(true))
     }
 
     /// Goes on at `offset`, or at the end of the input if that comes first. The input is not

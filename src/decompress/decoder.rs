@@ -5,6 +5,7 @@ use std::io::{self, BufRead, Read};
 
 use super::batch::Batch;
 use super::decompressor::Decompressor;
+use super::expander::Expander;
 use super::reader::Reader;
 use crate::format::block::BlockDecoder;
 use crate::{Error, Origin, Result};
@@ -27,6 +28,7 @@ pub struct Decoder<R> {
     reader: Reader<R>,
     batch: Batch,
     blocks: BlockDecoder,
+    expander: Expander,
     /// How much of the batch has been given out.
     given: usize,
     /// The error that ended the decoding.
@@ -41,6 +43,7 @@ impl Decompressor {
             reader,
             batch: Batch::default(),
             blocks: BlockDecoder::default(),
+            expander: Expander::default(),
             given: 0,
             failure: None,
         }
@@ -82,14 +85,24 @@ impl<R: Read> Decoder<R> {
 
     /// Gets data into the batch, unless the input is at its end.
     fn refill(&mut self) -> Result<()> {
-        self.batch.take_error()?;
-        self.given = 0;
-        if self.batch.read(&mut self.reader) {
+        while self.given == self.data().len() {
+            let has_more = self.batch.advance(&mut self.expander);
+            self.given = if matches!(has_more, Ok(true)) { 0 } else { self.data().len() };
+            if has_more? {
+                continue;
+            }
+            self.given = 0;
+            if !self.batch.read(&mut self.reader) {
+                let trailing_data = self.reader.summary().trailing_data;
+                return trailing_data.map_or(Ok(()), |offset| Err(Error::TrailingData { offset }));
+            }
             self.batch.decode(&mut self.blocks);
-        } else if let Some(offset) = self.reader.summary().trailing_data {
-            return Err(Error::TrailingData { offset });
         }
-        if self.batch.data().is_empty() { self.batch.take_error() } else { Ok(()) }
+        Ok(())
+    }
+
+    fn data(&self) -> &[u8] {
+        self.batch.data(&self.expander)
     }
 
     /// Runs `step`, unless damage was met before: what follows would have a hole.
@@ -103,14 +116,14 @@ impl<R: Read> Decoder<R> {
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.given == self.batch.data().len() {
+        if self.given == self.data().len() {
             self.guarded(Self::refill)?;
         }
-        Ok(&self.batch.data()[self.given..])
+        Ok(&self.data()[self.given..])
     }
 
     fn consume(&mut self, amount: usize) {
-        self.given = self.given.saturating_add(amount).min(self.batch.data().len());
+        self.given = self.given.saturating_add(amount).min(self.data().len());
     }
 }
 

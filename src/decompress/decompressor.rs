@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use super::reader::{Reader, Settings, Step};
 use super::recover::{self, Loss};
 use crate::input::Stoppable;
-use crate::{Dictionary, Error, Result, Summary};
+use crate::{Base, Dictionary, Error, Result, Summary};
 
 /// Decompresses `data`, which is one stream or several joined ones.
 ///
@@ -91,6 +91,12 @@ impl Decompressor {
         }
     }
 
+    /// Uses `base` for streams that are patches. Others decode as ever.
+    #[must_use]
+    pub fn patch_from(self, base: &Base) -> Self {
+        Self { settings: Settings { base: Some(base.clone()), ..self.settings }, ..self }
+    }
+
     /// Fails with [`Error::OutputLimit`] rather than put out more than `limit`
     /// bytes. The block that would pass it is not decoded.
     #[must_use]
@@ -140,9 +146,14 @@ impl Decompressor {
     /// Zero bytes after the last stream are ignored. Other bytes there are not an
     /// error, but show in [`Summary::trailing_data`].
     ///
+    /// What copies from far back may take from is kept in up to 16 MiB of memory. For a stream that
+    /// was made with [`long`](crate::Compressor::long), the rest goes to an unnamed temp file. That is
+    /// never longer than the output or the stream's reach.
+    ///
     /// # Errors
     /// Those of [`list`], and [`Error::Write`], [`Error::OutputLimit`],
-    /// [`Error::MissingDictionary`] and [`Error::WrongDictionary`].
+    /// [`Error::MissingDictionary`] and [`Error::WrongDictionary`]. With copies also [`Error::Spool`],
+    /// [`Error::MissingBase`], [`Error::WrongBase`], [`Error::ReadBase`] and [`Error::BaseChanged`].
     pub fn copy(&self, input: impl Read + Send, mut output: impl Write) -> Result<Summary> {
         let mut reader = Reader::new(Stoppable::new(input), Some(self.settings.clone()));
         super::copy(&mut reader, self.threads, &mut output)?;
@@ -152,7 +163,8 @@ impl Decompressor {
     /// Like [`copy`](Self::copy), but goes on after damage with the next block that
     /// is sound, and tells `on_loss` what is missing. Nothing takes its place in
     /// the output. Each loss is told before any data after it is written. Damage to a short piece
-    /// of a flushed stream also loses the pieces after it, up to 1 MiB.
+    /// of a flushed stream also loses the pieces after it, up to 1 MiB. A lost block also loses the
+    /// copies from it, each of which is told.
     ///
     /// ```
     /// let mut packed = huff::compress(&[b'a'; 600_000]);

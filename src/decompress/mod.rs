@@ -8,6 +8,7 @@
 //! |---|---|
 //! | [`reader`] | takes records and pieces from a [`cursor`], and keeps the state of their [`stream`] |
 //! | [`batch`] | gathers each [`block`] that it gives, and decodes it |
+//! | [`expander`] | makes the copies from far back that a block has, in the order of the output |
 //! | [`recover`] | goes on after damage, where the [`search`] finds a record with the help of [`sums`] |
 //! | [`seek`] | reads parts; its [`skipper`] passes records without decoding them |
 //! | [`decompressor`], [`decoder`] | hold the settings, and offer them as a `Read` |
@@ -18,6 +19,7 @@ mod block;
 mod cursor;
 pub(crate) mod decoder;
 pub(crate) mod decompressor;
+mod expander;
 mod reader;
 pub(crate) mod recover;
 mod search;
@@ -36,6 +38,7 @@ use crate::threads;
 use crate::threads::pipeline::{self, ReadAhead, Stages};
 use crate::threads::pool::ThreadPool;
 use batch::{Batch, Spares};
+use expander::Expander;
 use reader::Reader;
 
 /// The blocks that are read before their turn. They keep the other threads busy while
@@ -50,12 +53,13 @@ fn copy(
 ) -> Result<()> {
     // A short input is decoded in less time than it takes to count the cores.
     let (mut batch, mut decoder) = (Batch::default(), BlockDecoder::default());
+    let mut expander = Expander::default();
     while reader.is_short()? {
         if !batch.read(reader) {
             return Ok(());
         }
         batch.decode(&mut decoder);
-        batch.write(output)?;
+        batch.write(&mut expander, output)?;
     }
 
     let stopper = reader.cursor().input().stopper();
@@ -81,7 +85,7 @@ fn copy(
         Ok(())
     };
     let write = |batch: &mut Batch| {
-        stopper.stop_on_error(batch.write(output))?;
+        stopper.stop_on_error(batch.write(&mut expander, output))?;
         batch.return_buffer(&spares);
         Ok(())
     };

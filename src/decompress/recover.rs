@@ -2,6 +2,8 @@
 
 use std::io::{Read, Write};
 
+use super::block::Plan;
+use super::expander::{Expander, Expansion};
 use super::reader::{Reader, Step};
 use crate::format::block::BlockDecoder;
 use crate::{Error, Result, Summary};
@@ -19,7 +21,8 @@ pub struct Loss {
     /// `None` if the input does not tell: when a stream is cut short or rsyncable, or the damage
     /// may reach from one stream into another.
     pub end: Option<u64>,
-    /// The bytes of compressed input that were passed over. `end` rests on what the stream claims,
+    /// The bytes of compressed input that were passed over, or for a copy whose source is lost those
+    /// of its block. `end` rests on what the stream claims,
     /// so hold it against these before filling the gap.
     pub skipped: u64,
     /// The first thing that was found wrong there.
@@ -49,8 +52,18 @@ impl<F: FnMut(Loss)> Losses<F> {
         self.is_stream_hurt = true;
     }
 
+    /// Adds a copy of this `length` whose source is lost. The sound block that has it vouches for
+    /// that length, so its `size` counts as skipped.
+    fn add_copy(&mut self, length: usize, size: u64, cause: Error) {
+        self.add(Some(length as u64), cause);
+        self.open.iter_mut().for_each(|loss| loss.skipped += size);
+    }
+
     /// Writes sound `data`, after the report of any loss before it. Returns its length.
     fn write(&mut self, data: &[u8], output: &mut impl Write) -> Result<u64> {
+        if data.is_empty() {
+            return Ok(0);
+        }
         self.close();
         output.write_all(data).map_err(Error::Write)?;
         self.offset = self.offset.saturating_add(data.len() as u64);
@@ -59,7 +72,10 @@ impl<F: FnMut(Loss)> Losses<F> {
 
     fn close(&mut self) {
         if let Some(loss) = self.open.take() {
-            (self.report)(Loss { skipped: self.step_began - self.loss_began, ..loss });
+            (self.report)(Loss {
+                skipped: loss.skipped + self.step_began - self.loss_began,
+                ..loss
+            });
         }
     }
 }
@@ -80,6 +96,7 @@ pub(super) fn recover(
         is_stream_hurt: false,
     };
     let mut decoder = BlockDecoder::default();
+    let mut expander = Expander::default();
     let mut data = Vec::new();
     let mut written = 0;
     // A header that names another dictionary may be damaged. It is, if the blocks decode.
@@ -99,15 +116,19 @@ pub(super) fn recover(
         }
         match reader.step() {
             Ok(Step::Block(block, body)) => {
-                data.resize(block.length, 0);
-                if let Err(cause) = block.decode(body, &mut decoder, &mut data) {
-                    if let Some(wrong_dictionary) = doubt {
-                        return Err(wrong_dictionary);
+                let size = body.len() as u64;
+                data.resize(block.decoded_length(), 0);
+                match block.decode(body, &mut decoder, &mut data) {
+                    Ok(None) => written += losses.write(&data, &mut output)?,
+                    Ok(Some(plan)) => {
+                        written +=
+                            expand(plan, size, &data, &mut expander, &mut losses, &mut output)?;
                     }
-                    losses.add(Some(data.len() as u64), cause);
-                    continue;
+                    Err(cause) => match doubt.take() {
+                        Some(wrong_dictionary) => return Err(wrong_dictionary),
+                        None => losses.add(Some(block.length as u64), cause),
+                    },
                 }
-                written += losses.write(&data, &mut output)?;
             }
             Ok(Step::Framing | Step::Foreign(_)) => {}
             Ok(Step::Finished) => {
@@ -129,6 +150,30 @@ pub(super) fn recover(
     Ok(summary)
 }
 
+/// Writes what can be had of a block with copies, which has this `plan`, `size` and these `literals`.
+/// Returns how much that is.
+fn expand(
+    plan: Plan,
+    size: u64,
+    literals: &[u8],
+    expander: &mut Expander,
+    losses: &mut Losses<impl FnMut(Loss)>,
+    output: &mut impl Write,
+) -> Result<u64> {
+    let (mut expansion, mut written) = (Expansion::from(plan), 0);
+    while let Some(stretch) = expander.next_with_holes(&mut expansion, literals)? {
+        let bytes = expander.bytes(&stretch, literals);
+        let mut start = 0;
+        for hole in stretch.holes() {
+            written += losses.write(&bytes[start..hole.start], output)?;
+            losses.add_copy(hole.len(), size, expansion.plan.lost_copy());
+            start = hole.end;
+        }
+        written += losses.write(&bytes[start..], output)?;
+    }
+    Ok(written)
+}
+
 /// Gets past a step that has failed, if `cause` is damage.
 fn go_on(
     reader: &mut Reader<impl Read>,
@@ -143,7 +188,8 @@ fn go_on(
     if reader.cursor().offset() > losses.step_began {
         // The record was sound and has been passed; what it held was not.
         if !(losses.is_stream_hurt && reader.is_between_streams()) {
-            losses.add(Some(0), cause);
+            let is_block = matches!(cause, Error::Damaged { block: Some(_), .. });
+            losses.add((!is_block).then_some(0), cause);
         }
         return Ok(());
     }

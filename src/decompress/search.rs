@@ -34,7 +34,7 @@ use crate::Result;
 use crate::format::block;
 use crate::format::chain::{Chain, Owner};
 use crate::format::header::{Header, MAGIC};
-use crate::format::limits::MAX_LONG_BLOCK;
+use crate::format::limits::MAX_DATA_WITH_COPIES;
 use crate::format::record::{Draft, Head, Kind, MARKER, Record};
 
 /// How many bytes of the original are lost, if the input tells.
@@ -85,7 +85,7 @@ impl Passage {
             _ => self.skipped <= gap.saturating_add(gap / 64 + 2 * Draft::MAX_OVERHEAD as u64),
         };
         match self.is_one_record {
-            true => gap > MAX_LONG_BLOCK as u64,
+            true => gap > MAX_DATA_WITH_COPIES as u64,
             false => is_more_than_claimed || !is_explained,
         }
     }
@@ -271,7 +271,7 @@ fn size_as_claimed(cursor: &mut Cursor<impl Read>, chain: &Chain) -> Result<Opti
     let Ok(head) = cursor.load_record(0)? else { return Ok(None) };
     let Some(next) = cursor.sound_record(head.record_size())? else { return Ok(None) };
     let lengths =
-        if Head::claims_block(cursor.bytes()) { 1..=MAX_LONG_BLOCK as u64 } else { 0..=0 };
+        if Head::claims_block(cursor.bytes()) { 1..=MAX_DATA_WITH_COPIES as u64 } else { 0..=0 };
     Ok(chain.may_follow(&next, lengths).then_some(head.record_size()))
 }
 

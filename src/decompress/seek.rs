@@ -1,12 +1,15 @@
 //! Decompressing as a [`Read`] that can [`Seek`].
 
-use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::{fmt, slice};
 
+use super::block::Plan;
 use super::decompressor::Decompressor;
-use super::reader::{Reader, Step};
+use super::expander::{Expander, Stretch};
+use super::reader::{Reader, Step, Target};
 use super::skipper::Skipper;
 use crate::format::block::BlockDecoder;
+use crate::format::copies::{CopyList, FarCopy};
 use crate::{Error, Result};
 
 /// Reads any part of what a compressed file holds: one stream, or several joined ones.
@@ -17,7 +20,9 @@ use crate::{Error, Result};
 /// read of the input, such as `WouldBlock`, the same call goes on where it stopped.
 ///
 /// The input counts from where it is at first. As long as this decoder only moves forward, and
-/// meets no error, so does the input.
+/// meets no error, the input need not be able to seek backward. If it can, the decoder goes back for
+/// the blocks that copies from far back take from. If not, it decodes such blocks on its way. It keeps
+/// them as [`Decompressor::copy`] does.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -32,9 +37,14 @@ use crate::{Error, Result};
 pub struct SeekDecoder<R> {
     skipper: Skipper<R>,
     blocks: BlockDecoder,
-    /// The block that was last decoded, and its position in the data.
-    data: Vec<u8>,
+    expander: Expander,
+    /// The block that was last decoded, and its position in the data. If it has a plan for copies,
+    /// `decoded` is its literals.
+    decoded: Vec<u8>,
+    plan: Option<Plan>,
     start: u64,
+    /// The part of that block which is ready to be read, and its position in the data.
+    ready: Option<(u64, Stretch)>,
     /// The position of the next read.
     position: u64,
 }
@@ -47,7 +57,10 @@ impl Decompressor {
         SeekDecoder {
             skipper,
             blocks: BlockDecoder::default(),
-            data: Vec::new(),
+            expander: Expander::default(),
+            decoded: Vec::new(),
+            plan: None,
+            ready: None,
             start: 0,
             position: 0,
         }
@@ -66,39 +79,134 @@ impl<R: Read + Seek> SeekDecoder<R> {
         self.skipper.into_input()
     }
 
-    /// Decodes the block that has the byte at `target`, or else goes to the end of the input.
+    /// Gets the byte at `target` ready, or else goes to the end of the input.
     fn find(&mut self, target: u64) -> Result<()> {
-        self.try_to_find(target).inspect_err(|error| {
-            self.data.clear();
-            // A step whose read has failed can be taken again.
-            if !matches!(error, Error::Read(_)) {
-                self.skipper.lose_track();
-            }
-        })
+        self.ready = None;
+        let found = self.find_block(target).and_then(|()| self.find_among_copies(target));
+        // A step whose read has failed can be taken again.
+        if found.as_ref().is_err_and(|error| !matches!(error, Error::Read(_))) {
+            self.skipper.lose_track();
+        }
+        found
     }
 
-    fn try_to_find(&mut self, target: u64) -> Result<()> {
-        self.skipper.approach(target)?;
+    /// Decodes the block that has the byte at `target`, unless that is a block with copies in hand.
+    fn find_block(&mut self, target: u64) -> Result<()> {
+        if let Some(plan) = &self.plan {
+            if (self.start..self.start + plan.outline.length as u64).contains(&target) {
+                return Ok(());
+            }
+            self.expander.keep(plan, &self.decoded)?;
+            self.plan = None;
+        }
+        self.skipper.approach(Target::Data(target))?;
         while self.skipper.position() <= target {
-            let (start, step) = self.skipper.step_toward(target)?;
-            match step {
-                Step::Block(block, body) if block.length as u64 > target - start => {
-                    self.start = start;
-                    self.data.resize(block.length, 0);
-                    block.decode(body, &mut self.blocks, &mut self.data)?;
+            match self.skipper.step_toward(Target::Data(target))? {
+                (start, Step::Block(block, body)) => {
+                    let is_wanted = block.length as u64 > target - start;
+                    if is_wanted || block.copies.is_some() {
+                        self.decoded.resize(block.decoded_length(), 0);
+                        let plan = block.decode(body, &mut self.blocks, &mut self.decoded)?;
+                        match plan {
+                            // It could not be skipped, so there may be no coming back for it.
+                            Some(plan) if !is_wanted => self.expander.keep(&plan, &self.decoded)?,
+                            Some(plan) => (self.start, self.plan) = (start, Some(plan)),
+                            None => self.ready = Some((start, Stretch::Literals(0..block.length))),
+                        }
+                    }
                 }
-                Step::Foreign(data) => (self.start, self.data) = (start, data.to_vec()),
-                Step::Block(..) | Step::Framing => {}
-                Step::Finished => break,
+                (start, Step::Foreign(data)) => {
+                    self.decoded = data.to_vec();
+                    self.ready = Some((start, Stretch::Literals(0..data.len())));
+                }
+                (_, Step::Framing) => {}
+                (_, Step::Finished) => break,
             }
         }
         Ok(())
     }
 
-    /// What has been decoded from the position of the next read on.
+    /// If the block in hand has copies, gets the run of literals or the copy at `target` ready.
+    fn find_among_copies(&mut self, target: u64) -> Result<()> {
+        let Some(plan) = self.plan.take() else { return Ok(()) };
+        let ready = self.stretch_at(&plan, (target - self.start) as usize);
+        self.plan = Some(plan);
+        self.ready = ready.map(|(at, stretch)| Some((self.start + at as u64, stretch)))?;
+        Ok(())
+    }
+
+    /// The stretch of the block in hand that has the byte `at` an index, and where it begins.
+    fn stretch_at(&mut self, plan: &Plan, at: usize) -> Result<(usize, Stretch)> {
+        let CopyList { copies, groups } = &plan.list;
+        let index = copies.partition_point(|copy| copy.end() <= at);
+        let Some(copy) = copies.get(index).filter(|copy| copy.at <= at) else {
+            let last = copies[..index].last().map_or((0, 0), |last| (last.end(), last.literals));
+            let end = copies.get(index).map_or(self.decoded.len(), |next| next.literals);
+            return Ok((last.0, Stretch::Literals(last.1..end)));
+        };
+        let group = groups.partition_point(|(group, _)| group.end <= index);
+        // Literals are verified with their block, but a base only by the check of a whole group.
+        let is_from_base = copy.source < plan.outline.reach.base;
+        let needed =
+            if is_from_base { &copies[groups[group].0.clone()] } else { slice::from_ref(copy) };
+        needed.iter().try_for_each(|copy| self.find_sources(plan, copy))?;
+        let stretch = match is_from_base {
+            true => self.expander.assemble(plan, group, needed[0].literals, &self.decoded)?,
+            false => self.expander.assemble_one(plan, copy, &self.decoded)?,
+        };
+        if stretch.holes().is_empty() {
+            Ok((needed[0].at, stretch))
+        } else {
+            Err(plan.error_for(group))
+        }
+    }
+
+    /// Decodes the blocks that a `copy` takes from, unless their literals are at hand.
+    fn find_sources(&mut self, plan: &Plan, copy: &FarCopy) -> Result<()> {
+        let mut position = copy.source;
+        while position < copy.source_end().min(plan.outline.position) {
+            position = match self.expander.sources(plan).stretch_at(position) {
+                Ok(held) => held.end,
+                Err(_) => self.find_source(plan, position)?,
+            };
+        }
+        Ok(())
+    }
+
+    /// Decodes the block with the literal at a `position`, for the copies of a `plan`. Returns where
+    /// its literals end.
+    fn find_source(&mut self, plan: &Plan, position: u64) -> Result<u64> {
+        let target = Target::Source((plan.scope.stream, position));
+        if !self.skipper.can_go_back()? {
+            return Err(plan.lost_copy());
+        }
+        self.skipper.approach(target)?;
+        while !self.skipper.has_passed(target) {
+            let (block, body) = match self.skipper.step_toward(target)?.1 {
+                Step::Block(block, body) => (block, body),
+                Step::Finished => break,
+                Step::Framing | Step::Foreign(_) => continue,
+            };
+            let Some((outline, scope)) = &block.copies else { continue };
+            if scope.stream == plan.scope.stream && outline.sources().contains(&position) {
+                let mut literals = vec![0; outline.literals];
+                block.decode(body, &mut self.blocks, &mut literals)?;
+                // Those before the reach of the plan would take the place of others that it needs.
+                let first = plan.outline.first_in_reach().max(outline.position);
+                let in_reach = &literals[(first - outline.position) as usize..];
+                self.expander.sources(plan).insert(first, in_reach)?;
+                return Ok(outline.sources().end);
+            }
+        }
+        Err(plan.lost_copy())
+    }
+
+    /// What is ready from the position of the next read on.
     fn at_hand(&self) -> &[u8] {
-        let index = self.position.checked_sub(self.start).and_then(|at| usize::try_from(at).ok());
-        index.and_then(|index| self.data.get(index..)).unwrap_or_default()
+        let Some((start, stretch)) = &self.ready else { return &[] };
+        let index = self.position.checked_sub(*start).and_then(|at| usize::try_from(at).ok());
+        let bytes = self.expander.bytes(stretch, &self.decoded);
+        index.and_then(|index| bytes.get(index..)).unwrap_or_default()
     }
 }
 

@@ -1,8 +1,8 @@
-//! Getting to the block with a given byte of the data, from the nearest place that has been passed.
+//! Getting to the block with a given byte of the data or the sources, from the nearest place that has been passed.
 
 use std::io::{Read, Seek};
 
-use super::reader::{Checkpoint, Reader, Step};
+use super::reader::{Checkpoint, Reader, Step, Target};
 use crate::Result;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 
@@ -44,17 +44,28 @@ impl<R: Read + Seek> Skipper<R> {
         self.reader.summary().original_size
     }
 
+    pub(super) fn has_passed(&self, target: Target) -> bool {
+        target.is_before(self.position(), self.reader.source_mark())
+    }
+
+    pub(super) fn can_go_back(&mut self) -> Result<bool> {
+        self.reader.can_go_back()
+    }
+
     /// Notes that the reader has met damage, and so may be anywhere.
     pub(super) fn lose_track(&mut self) {
         self.due = Due::Restore;
     }
 
     /// Goes to the last checkpoint that is not beyond `target`, unless the reader is nearer.
-    pub(super) fn approach(&mut self, target: u64) -> Result<()> {
+    pub(super) fn approach(&mut self, target: Target) -> Result<()> {
         self.reader.prepare_to_skip()?;
-        let nearest = self.checkpoints.partition_point(|it| it.position <= target) - 1;
-        let nearest = &self.checkpoints[nearest];
-        let is_nearer = (nearest.position..=target).contains(&self.position());
+        let passed =
+            self.checkpoints.partition_point(|it| !target.is_before(it.position, it.sources));
+        let nearest = &self.checkpoints[passed.saturating_sub(1)];
+        let offset =
+            if let Due::Jump(offset) = self.due { offset } else { self.reader.cursor().offset() };
+        let is_nearer = nearest.offset <= offset && !self.has_passed(target);
         if matches!(self.due, Due::Restore) || !is_nearer {
             self.due = Due::Restore;
             self.reader.restore(nearest)?;
@@ -65,7 +76,7 @@ impl<R: Read + Seek> Skipper<R> {
 
     /// Skips the records that end by `target`, and takes the step after them. Returns the position
     /// at which that begins too.
-    pub(super) fn step_toward(&mut self, target: u64) -> Result<(u64, Step<'_>)> {
+    pub(super) fn step_toward(&mut self, target: Target) -> Result<(u64, Step<'_>)> {
         loop {
             if let Due::Jump(offset) = self.due {
                 self.reader.jump(offset)?;

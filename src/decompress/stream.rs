@@ -4,15 +4,19 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::block::{Coding, SegmentHeader};
-use crate::Dictionary;
+use super::block::{Coding, Scope, SegmentHeader};
 use crate::format::chain::Chain;
+use crate::format::copies::{BaseName, Outline};
 use crate::format::header::Header;
 use crate::format::piece::{self, Frame, Primer, SeriesDecoder, Start};
 use crate::format::record::{Kind, MARKER, Record};
 use crate::format::segment::Tables;
-use crate::format::{Fault, Parsed, block};
+use crate::format::{Fault, Parsed, block, require};
 use crate::threads::lock;
+use crate::{Base, Dictionary};
+
+/// The offset of a stream, and a position among its sources. These only grow along the input.
+pub(super) type SourceMark = (u64, u64);
 
 pub(super) struct Stream {
     chain: Chain,
@@ -20,6 +24,10 @@ pub(super) struct Stream {
     series: Option<Series>,
     /// The caller's, if the stream may use it.
     dictionary: Option<Dictionary>,
+    scope: Scope,
+    /// The length of the base that it has named, and the outline of its last block with copies.
+    base_length: Option<u64>,
+    last_outline: Option<Outline>,
     /// Whether the last record was a segment header.
     is_at_segment_start: bool,
 }
@@ -37,19 +45,26 @@ struct Series {
 pub(super) struct SavedStream {
     chain: Chain,
     dictionary: Option<Dictionary>,
+    scope: Scope,
+    base_length: Option<u64>,
+    last_outline: Option<Outline>,
     /// Where the segment header is that was in force.
     pub(super) segment_offset: Option<u64>,
 }
 
 impl Stream {
-    pub(super) fn new(chain: Chain, dictionary: Option<Dictionary>) -> Self {
-        Self {
+    /// A stream that begins at this `offset` of the input.
+    pub(super) fn new(chain: Chain, offset: u64, dictionary: Option<Dictionary>) -> Self {
+        let scope = Scope { stream: offset, base: None, is_guessed: false };
+        SavedStream {
             chain,
-            segment: Arc::default(),
-            series: None,
             dictionary,
-            is_at_segment_start: false,
+            scope,
+            base_length: None,
+            last_outline: None,
+            segment_offset: None,
         }
+        .restore()
     }
 
     pub(super) fn chain(&self) -> &Chain {
@@ -147,23 +162,74 @@ impl Stream {
         Series { decoder: Arc::new(Mutex::new(SeriesDecoder::new(primer))), start, length: 0 }
     }
 
-    /// After damage, which may have hit the header: admits all that any header could, and so the
-    /// caller's `dictionary` too.
-    pub(super) fn distrust_header(&mut self, dictionary: Option<Dictionary>) {
+    /// Takes in the `name` of its base, and that `base` if it is at hand.
+    pub(super) fn set_base(&mut self, name: BaseName, base: Option<Base>) -> Parsed<()> {
+        let is_in_time = self.base_length.is_none() && self.last_outline.is_none();
+        require(is_in_time, "its base is named too late")?;
+        self.scope = Scope { base, is_guessed: false, ..self.scope };
+        self.base_length = Some(name.length);
+        Ok(())
+    }
+
+    /// Takes in a block with copies that has this `outline`, and returns where those come from.
+    pub(super) fn take_outline(&mut self, outline: Outline) -> Parsed<Scope> {
+        let base = self.base_length.unwrap_or(0);
+        let goes_on = match self.last_outline.replace(outline) {
+            Some(last) => (outline.position, outline.reach) == (last.sources().end, last.reach),
+            None => (outline.position, outline.reach.base) == (base, base),
+        };
+        require(goes_on || self.chain.has_gaps(), "its sources do not follow on the last")?;
+        let base = self.scope.base.clone().filter(|base| base.name().length == outline.reach.base);
+        Ok(Scope { base, ..self.scope })
+    }
+
+    /// The same for a block that is not verified.
+    pub(super) fn pass_outline(&mut self, outline: Outline) {
+        self.last_outline = Some(outline);
+    }
+
+    /// How far the sources have come: in which stream, and to which position.
+    pub(super) fn source_mark(&self) -> SourceMark {
+        (self.scope.stream, self.last_outline.map_or(0, |last| last.sources().end))
+    }
+
+    /// After damage, which may have hit the start of the stream: admits all that any start could.
+    /// That takes in the caller's `dictionary` and `base`.
+    pub(super) fn distrust_start(&mut self, dictionary: Option<Dictionary>, base: Option<Base>) {
         self.dictionary = dictionary;
         self.skip().distrust_header();
+        if self.base_length.is_none() {
+            self.scope = Scope { base, is_guessed: true, ..self.scope };
+        }
     }
 
     /// Saves it, which must not be within a series.
     pub(super) fn save(&self) -> SavedStream {
-        let (chain, dictionary) = (self.chain.clone(), self.dictionary.clone());
-        SavedStream { chain, dictionary, segment_offset: self.segment.offset() }
+        SavedStream {
+            chain: self.chain.clone(),
+            dictionary: self.dictionary.clone(),
+            scope: self.scope.clone(),
+            base_length: self.base_length,
+            last_outline: self.last_outline,
+            segment_offset: self.segment.offset(),
+        }
     }
 }
 
 impl SavedStream {
     /// The stream as it was, but for its segment header.
     pub(super) fn restore(self) -> Stream {
-        Stream::new(self.chain, self.dictionary)
+        let Self { chain, dictionary, scope, base_length, last_outline, .. } = self;
+        let (segment, series, is_at_segment_start) = (Arc::default(), None, false);
+        Stream {
+            chain,
+            segment,
+            series,
+            dictionary,
+            scope,
+            base_length,
+            last_outline,
+            is_at_segment_start,
+        }
     }
 }

@@ -2,42 +2,60 @@
 
 use std::collections::VecDeque;
 
+use super::expander::{Expander, Expansion};
 use super::reader::{Reader, Settings, Step};
 use crate::format::block::BlockDecoder;
-use crate::{Dictionary, Result};
+use crate::format::buffer::room;
+use crate::{Base, Dictionary, Result};
 
 /// Takes a stream a record at a time, and gives back its data.
 pub(crate) struct Verifier {
     reader: Reader<VecDeque<u8>>,
     decoder: BlockDecoder,
-    /// Only grows, so that it is cleared only once.
-    data: Vec<u8>,
+    expander: Expander,
+    decoded: Vec<u8>,
 }
 
 impl Verifier {
-    pub(crate) fn new(dictionary: Option<Dictionary>) -> Self {
-        let settings = Settings { dictionary, ..Settings::default() };
-        let reader = Reader::new(VecDeque::new(), Some(settings));
-        Self { reader, decoder: BlockDecoder::default(), data: Vec::new() }
+    /// A verifier that keeps its own sources for copies, so many bytes of them `in_memory`.
+    pub(crate) fn new(
+        dictionary: Option<Dictionary>,
+        base: Option<Base>,
+        in_memory: usize,
+    ) -> Self {
+        let settings = Settings { dictionary, base, ..Settings::default() };
+        Self {
+            reader: Reader::new(VecDeque::new(), Some(settings)),
+            decoder: BlockDecoder::default(),
+            expander: Expander::new(in_memory),
+            decoded: Vec::new(),
+        }
     }
 
-    /// Reads `bytes`, which are whole parts of the stream, and returns the data in them.
-    pub(crate) fn read(&mut self, bytes: &[u8]) -> Result<&[u8]> {
+    /// Reads `bytes`, which are whole parts of the stream, and shows `visit` the data in them.
+    pub(crate) fn read(
+        &mut self,
+        bytes: &[u8],
+        mut visit: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
         self.reader.input_mut().extend(bytes);
-        let mut end = 0;
         // One step more would find no input, and take the stream to have ended.
         while !self.reader.cursor().input().is_empty() || !self.reader.cursor().bytes().is_empty() {
-            match self.reader.step()? {
-                Step::Block(block, body) => {
-                    let start = end;
-                    end += block.length;
-                    self.data.resize(self.data.len().max(end), 0);
-                    block.decode(body, &mut self.decoder, &mut self.data[start..end])?;
-                }
-                Step::Framing | Step::Foreign(_) => {}
+            let (block, body) = match self.reader.step()? {
+                Step::Block(block, body) => (block, body),
+                Step::Framing | Step::Foreign(_) => continue,
                 Step::Finished => break,
+            };
+            let decoded = room(&mut self.decoded, block.decoded_length());
+            let Some(plan) = block.decode(body, &mut self.decoder, decoded)? else {
+                visit(decoded)?;
+                continue;
+            };
+            let mut expansion = Expansion::from(plan);
+            while let Some(stretch) = self.expander.next(&mut expansion, decoded)? {
+                visit(self.expander.bytes(&stretch, decoded))?;
             }
         }
-        Ok(&self.data[..end])
+        Ok(())
     }
 }

@@ -135,6 +135,10 @@ impl Chain {
         self.has_gaps = true;
     }
 
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.has_gaps
+    }
+
     /// The body of the end record, if that came next.
     pub(crate) fn digest(&self) -> [u8; 4] {
         self.digest.clone().finalize().to_le_bytes()

@@ -19,6 +19,27 @@ pub(crate) const MAX_LONG_BLOCK: usize = MAX_REPEATS_LENGTH;
 /// but for the four bytes of its length.
 pub(super) const MAX_LONG_BODY_READ: usize = MAX_LONG_BLOCK - 1 + 4;
 
+/// The most data in a block with copies: a segment may be one copy.
+pub(crate) const MAX_DATA_WITH_COPIES: usize = 16 << 20;
+
+/// The most copies in a block, and the largest body of one that has them. A copy takes up to 16
+/// bytes, so the largest body of its literals fits beside them.
+pub(crate) const MAX_COPIES: usize = 1 << 18;
+pub(super) const MAX_BODY_WITH_COPIES: usize = 8 << 20;
+
+/// A block has at most one copy for so many bytes, which keeps the time in proportion to the data.
+pub(super) const BYTES_PER_COPY: usize = 16;
+
+/// The longest copy. It bounds what has to be held until it is verified.
+pub(crate) const MAX_COPY_LENGTH: usize = 256 << 10;
+
+/// How far back a copy reaches among the literals: within a segment, and at most.
+pub(crate) const USUAL_REACH: u64 = 16 << 20;
+pub(crate) const MAX_REACH: u64 = 1 << 40;
+
+/// The last position among the sources. It leaves room to add any length.
+pub(super) const MAX_SOURCE_POSITION: u64 = 1 << 62;
+
 /// The largest body of any other record, and the largest dictionary file: room for the largest
 /// vocabulary.
 pub(crate) const MAX_BODY: usize = 3 << 20;

@@ -4,7 +4,8 @@
 //! Most records are [`block`]s, which hold the data
 //! as [`lane`]s of [`span`]s or as entries of a [`vocabulary`]; what blocks share stands in a
 //! [`segment`] header before them. The [`columns`] of a table are lists of strings. Short data
-//! makes [`piece`]s. [`limits`] bounds every size.
+//! makes [`piece`]s. A block may have [`copies`] from far back around its data.
+//! [`limits`] bounds every size.
 //!
 //! Each module has the writer and the parser of its part side by side. None
 //! does I/O, and none chooses among codings beyond the cheapest for one span.
@@ -14,6 +15,7 @@ pub(crate) mod buffer;
 pub(crate) mod chain;
 pub(crate) mod code_table;
 pub(crate) mod columns;
+pub(crate) mod copies;
 pub(crate) mod dictionary;
 pub(crate) mod entries;
 pub(crate) mod header;

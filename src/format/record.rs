@@ -13,8 +13,8 @@ use crc32fast::Hasher;
 
 use super::header::{Contents, Header};
 use super::limits::{
-    MAX_BLOCK_BODY, MAX_BLOCK_LENGTH, MAX_BODY, MAX_LONG_BLOCK, MAX_LONG_BODY_READ,
-    MAX_PIECE_LENGTH,
+    MAX_BLOCK_BODY, MAX_BLOCK_LENGTH, MAX_BODY, MAX_BODY_WITH_COPIES, MAX_DATA_WITH_COPIES,
+    MAX_LONG_BLOCK, MAX_LONG_BODY_READ, MAX_PIECE_LENGTH,
 };
 use super::piece::{self, Start};
 use super::wire::{MAX_VARINT, Unread, put_varint, varint_size, wide_varint_size};
@@ -46,6 +46,7 @@ pub(crate) enum Kind {
     Origin = 1,
     Segment = 2,
     Series = 3,
+    Base = 4,
     Stored = 16,
     Run = 17,
     Bytes = 18,
@@ -60,14 +61,16 @@ pub(crate) enum Kind {
     Ranks = 27,
     FilteredRepeats = 28,
     FilteredRanks = 29,
+    Copies = 30,
 }
 
 impl Kind {
     #[rustfmt::skip]
-    const ALL: [Self; 18] = [
+    const ALL: [Self; 20] = [
         Self::End, Self::Origin, Self::Segment, Self::Series, Self::Stored, Self::Run, Self::Bytes,
         Self::Numbers, Self::Chars, Self::Words, Self::Phrases, Self::Dictionary, Self::Repeats,
         Self::Fields, Self::Templates, Self::Ranks, Self::FilteredRepeats, Self::FilteredRanks,
+        Self::Base, Self::Copies,
     ];
 
     fn parse(byte: u8) -> Parsed<Self> {
@@ -75,11 +78,12 @@ impl Kind {
         known.ok_or(Fault::Unknown("record kind", byte))
     }
 
-    /// Parses the `payload` of a piece that holds a block: its kind, and what follows its length.
-    pub(crate) fn of_short_block(payload: &[u8]) -> Parsed<(Self, &[u8])> {
-        let (&kind, rest) = payload.split_first().ok_or(Fault::Short)?;
+    /// Parses a block that stands inside a piece or a block with copies: its kind, and its body
+    /// without the length.
+    pub(crate) fn of_inner_block(bytes: &[u8]) -> Parsed<(Self, &[u8])> {
+        let (&kind, rest) = bytes.split_first().ok_or(Fault::Short)?;
         let kind = Self::parse(kind)?;
-        require(kind.is_block(), "not a block")?;
+        require(kind.is_block() && kind != Self::Copies, "not a plain block")?;
         Ok((kind, rest))
     }
 
@@ -128,6 +132,7 @@ impl Kind {
     pub(super) fn since_version(self) -> u8 {
         match self {
             Self::Series | Self::Ranks | Self::FilteredRepeats | Self::FilteredRanks => 4,
+            Self::Base | Self::Copies => 5,
             Self::Templates => 3,
             Self::Repeats | Self::Fields => 2,
             _ => 1,
@@ -136,12 +141,17 @@ impl Kind {
 
     /// The most data in a block of this kind.
     pub(crate) fn max_length(self) -> usize {
-        if self.is_long() { MAX_LONG_BLOCK } else { MAX_BLOCK_LENGTH }
+        match self {
+            Self::Copies => MAX_DATA_WITH_COPIES,
+            _ if self.is_long() => MAX_LONG_BLOCK,
+            _ => MAX_BLOCK_LENGTH,
+        }
     }
 
     /// The largest body that is written.
     fn max_body(self) -> usize {
         match self {
+            Self::Copies => MAX_BODY_WITH_COPIES,
             _ if self.is_long() => MAX_LONG_BLOCK,
             _ if self.is_block() => MAX_BLOCK_BODY,
             _ => MAX_BODY,
@@ -247,6 +257,19 @@ impl Draft {
         self.framing = if is_alone { Framing::ShortStream(start) } else { Framing::Piece };
     }
 
+    /// Makes a block, or an empty draft, one with copies. That has `length` bytes of data, and these
+    /// `fields` before the kind of the block inside.
+    pub(super) fn wrap(&mut self, length: usize, mut fields: Vec<u8>) {
+        if self.length == 0 {
+            return self.fill(Kind::Copies, length, |body| body.extend(fields));
+        }
+        fields.push(self.kind as u8);
+        self.bytes.reserve_exact(fields.len() + CHECKSUM_SIZE);
+        self.bytes.splice(MAX_HEAD..MAX_HEAD + varint_size(self.length), fields);
+        (self.kind, self.length) = (Kind::Copies, length);
+        self.body_checksum = crc32fast::hash(&self.bytes[MAX_HEAD..]);
+    }
+
     /// Makes a block the piece of a short stream, if it fits one.
     pub(crate) fn make_short(&mut self) {
         // A piece has its length in its frame, and the kind of a block takes that room.
@@ -284,6 +307,10 @@ impl Draft {
 
     pub(crate) fn length(&self) -> usize {
         self.length
+    }
+
+    pub(crate) fn body(&self) -> &[u8] {
+        &self.bytes[MAX_HEAD..]
     }
 
     pub(crate) fn body_size(&self) -> usize {
@@ -349,7 +376,7 @@ impl Head {
     pub(crate) const MAX_END_RECORD: usize = MAX_HEAD - (MAX_VARINT - 1) + 2 * CHECKSUM_SIZE;
 
     /// The longest record of a block.
-    pub(crate) const MAX_BLOCK_RECORD: usize = MAX_HEAD + MAX_LONG_BODY_READ + CHECKSUM_SIZE;
+    pub(crate) const MAX_BLOCK_RECORD: usize = MAX_HEAD + MAX_BODY_WITH_COPIES + CHECKSUM_SIZE;
 
     pub(super) fn new(kind: Kind, position: u64, tag: Option<Tag>, body_size: usize) -> Self {
         let tag_size = tag.map_or(0, |tag| size_of::<u16>() + wide_varint_size(tag.offset));

@@ -125,7 +125,7 @@ fn each_long_member_of_an_archive_gets_its_own_alphabet() {
         let totals = summary.blocks().find(|&(found, _)| found == kind).map(|(_, totals)| totals);
         // Only the units in which two members meet may be of another kind.
         assert!(
-            totals.is_some_and(|it| it.original_size as usize >= each - UNIT - BLOCK),
+            totals.is_some_and(|it| it.original_size as usize >= each - UNIT - 2 * BLOCK),
             "{kind}"
         );
     }

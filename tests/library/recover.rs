@@ -297,7 +297,7 @@ fn a_sound_record_of_any_kind_whose_body_breaks_a_rule_is_passed() {
     let (sender, done) = mpsc::channel();
     thread::spawn(move || {
         for kind in 1..=u8::MAX {
-            let records = [Record::new(kind, [0; 5]), Record::stored(b"sound")];
+            let records = [Record::new(kind, [0; 6]), Record::stored(b"sound")];
             let file = forge::stream_with(forge::VERSION_4, &records);
             let (saved, losses) = recover(&file);
             assert!(saved == b"sound" && !losses.is_empty(), "kind {kind}");

@@ -7,10 +7,11 @@ use super::filter::Filter;
 use super::lane::{self, Context};
 use super::vocabulary::Vocabulary;
 use super::{
-    Fault, Features, Result, Segment, note, ranks, repeats, require, require_known, table,
-    templates,
+    BASE, Fault, Features, Result, Segment, copies, note, ranks, repeats, require, require_known,
+    table, templates,
 };
 
+/// The kinds of plain block, which are all but that with copies.
 pub const KINDS: RangeInclusive<u8> = 16..=29;
 const NAMES: [&str; 14] = [
     "stored",
@@ -32,16 +33,6 @@ const NAMES: [&str; 14] = [
 /// The kinds that have their own limits.
 pub const LONG_KINDS: RangeInclusive<u8> = 24..=29;
 
-/// The first version that has a `kind` of record.
-pub fn first_version(kind: u8) -> u8 {
-    match kind {
-        24 | 25 => 2,
-        26 => 3,
-        27..=29 => 4,
-        _ => 1,
-    }
-}
-
 const MAX_LENGTH: u64 = 256 << 10;
 const MAX_LONG_LENGTH: u64 = 4 << 20;
 
@@ -56,14 +47,32 @@ pub fn read(
     dictionary: Option<&Vocabulary>,
     features: &mut Features,
 ) -> Result<Vec<u8>> {
-    let limit = if LONG_KINDS.contains(&kind) { MAX_LONG_LENGTH } else { MAX_LENGTH };
-    let length = body.varint_up_to(limit, "a block is within its limit")?;
+    let length = body.varint_up_to(max_length(kind), "a block is within its limit")?;
     require(length >= 1, "a block is not empty")?;
     read_data(kind, length, body, segment, dictionary, features)
 }
 
-/// The same, from after its `length`.
-pub fn read_data(
+/// The same for a block of this `length` that is inside another part, and begins with its kind.
+pub fn read_inner(
+    length: usize,
+    body: &mut Fields,
+    segment: &Segment,
+    dictionary: Option<&Vocabulary>,
+    features: &mut Features,
+) -> Result<Vec<u8>> {
+    let kind = body.byte()?;
+    require(kind > BASE && kind != copies::KIND, "an inner block is a plain one")?;
+    require_known(KINDS.contains(&kind), "record kind")?;
+    require(length as u64 <= max_length(kind), "a block is within its limit")?;
+    read_data(kind, length, body, segment, dictionary, features)
+}
+
+fn max_length(kind: u8) -> u64 {
+    if LONG_KINDS.contains(&kind) { MAX_LONG_LENGTH } else { MAX_LENGTH }
+}
+
+/// Reads the body of a block from after its `length`.
+fn read_data(
     kind: u8,
     length: usize,
     body: &mut Fields,

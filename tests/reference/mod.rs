@@ -6,6 +6,7 @@
 
 mod block;
 mod code;
+mod copies;
 mod fields;
 mod filter;
 mod lane;
@@ -20,6 +21,7 @@ mod vocabulary;
 use std::collections::BTreeSet;
 
 use code::Code;
+use copies::Sources;
 use fields::Fields;
 pub use fields::crc32;
 use pieces::{Primer, Series};
@@ -37,6 +39,7 @@ const END: u8 = 0;
 const ORIGIN: u8 = 1;
 const SEGMENT_HEADER: u8 = 2;
 const SERIES: u8 = 3;
+const BASE: u8 = 4;
 
 const MAX_BLOCK_BODY: u64 = 512 << 10;
 const MAX_LONG_BODY: u64 = (4 << 20) + 3;
@@ -53,6 +56,8 @@ pub enum Fault {
     Newer(&'static str),
     /// It needs a dictionary that was not given.
     NeedsDictionary,
+    /// It is a patch of a file that was not given.
+    NeedsBase,
 }
 
 type Result<T> = std::result::Result<T, Fault>;
@@ -130,12 +135,21 @@ impl Dictionary {
 
 /// Decodes a whole compressed file.
 pub fn decode(file: &[u8], dictionary: Option<&Dictionary>) -> Result<Decoded> {
+    decode_patch(file, dictionary, None)
+}
+
+/// The same, with the `base` that its streams may be patches of.
+pub fn decode_patch(
+    file: &[u8],
+    dictionary: Option<&Dictionary>,
+    base: Option<&[u8]>,
+) -> Result<Decoded> {
     let mut input = Fields::new(file);
     let mut decoded = Decoded::default();
-    read_stream(&mut input, dictionary, true, &mut decoded)?;
+    read_stream(&mut input, dictionary, base, true, &mut decoded)?;
     while input.rest().iter().any(|&byte| byte != 0) {
         note(&mut decoded.features, "joined streams");
-        read_stream(&mut input, dictionary, false, &mut decoded)?;
+        read_stream(&mut input, dictionary, base, false, &mut decoded)?;
     }
     if !input.rest().is_empty() {
         note(&mut decoded.features, "zeros after the last stream");
@@ -173,6 +187,7 @@ struct Record<'a> {
 fn read_stream(
     input: &mut Fields,
     dictionary: Option<&Dictionary>,
+    base: Option<&[u8]>,
     mut is_first: bool,
     decoded: &mut Decoded,
 ) -> Result<()> {
@@ -188,6 +203,7 @@ fn read_stream(
         return read_short_stream(input, &header, checks, decoded);
     }
     let mut segment = None;
+    let mut sources = Sources::default();
     let mut series: Option<Series> = None;
     let mut length = 0;
     // The position of the next record, if the stream is chained.
@@ -206,8 +222,7 @@ fn read_stream(
         series = None;
         let offset = input.taken_since(start).len() as u64;
         let record = read_record(input)?;
-        let since = if record.kind == SERIES { 4 } else { block::first_version(record.kind) };
-        let since = if record.tag.is_some() { 5 } else { since };
+        let since = if record.tag.is_some() { 5 } else { first_version(record.kind) };
         require_known(header.version >= since, "record kind")?;
         let position = if header.chained { link.into() } else { length };
         require(record.position == position, "a record is in its place")?;
@@ -246,12 +261,20 @@ fn read_stream(
                 let primer = read_primer(&mut body, &header, &mut decoded.features)?;
                 series = Some(Series::new(&primer, record.covered));
             }
+            BASE => sources.read_base(&mut body, base)?,
             kind => {
                 let none = Segment::default();
                 let segment = segment.as_ref().unwrap_or(&none);
                 let features = &mut decoded.features;
                 let vocabulary = header.dictionary.and_then(|it| it.vocabulary.as_ref());
-                let data = block::read(kind, &mut body, segment, vocabulary, features)?;
+                let data = match kind {
+                    copies::KIND => {
+                        sources.read_block(&mut body, features, |length, body, features| {
+                            block::read_inner(length, body, segment, vocabulary, features)
+                        })?
+                    }
+                    _ => block::read(kind, &mut body, segment, vocabulary, features)?,
+                };
                 length += data.len() as u64;
                 decoded.data.extend(data);
             }
@@ -259,6 +282,17 @@ fn read_stream(
         body.finish()?;
         checks.extend(record.check.to_le_bytes());
         (link, is_first) = (crc32(record.body), false);
+    }
+}
+
+/// The first version that has a `kind` of record.
+fn first_version(kind: u8) -> u8 {
+    match kind {
+        24 | 25 => 2,
+        26 => 3,
+        SERIES | 27..=29 => 4,
+        BASE | copies::KIND => 5,
+        _ => 1,
     }
 }
 
@@ -275,19 +309,9 @@ fn read_short_stream(
         note(features, "short stream with a block");
         let (length, payload, _) = pieces::read_frame(input, &mut bytes)?;
         let mut payload = Fields::new(payload);
-        let kind = payload.byte()?;
-        require(kind > SERIES, "the piece of a short stream holds a block")?;
-        require_known(block::KINDS.contains(&kind), "record kind")?;
         let vocabulary = header.dictionary.and_then(|it| it.vocabulary.as_ref());
         let none = Segment::default();
-        decoded.data.extend(block::read_data(
-            kind,
-            length,
-            &mut payload,
-            &none,
-            vocabulary,
-            features,
-        )?);
+        decoded.data.extend(block::read_inner(length, &mut payload, &none, vocabulary, features)?);
         return payload.finish();
     }
     let primer = match header.dictionary {
@@ -350,16 +374,14 @@ fn read_record<'a>(input: &mut Fields<'a>) -> Result<Record<'a>> {
     let limit = match is_block {
         true if block::LONG_KINDS.contains(&kind) => MAX_LONG_BODY,
         true => MAX_BLOCK_BODY,
+        false if kind == copies::KIND => copies::MAX_BODY,
         false => MAX_OTHER_BODY,
     };
     require(size <= limit, "a body is within its limit")?;
     let body = input.bytes(size as usize)?;
     let covered = [body, head].concat();
     let check = input.checksum_of(&covered, "a record matches its check")?;
-    require_known(
-        is_block || matches!(kind, END | ORIGIN | SEGMENT_HEADER | SERIES),
-        "record kind",
-    )?;
+    require_known(is_block || kind <= BASE || kind == copies::KIND, "record kind")?;
     Ok(Record { kind, position, tag, body, covered, check })
 }
 

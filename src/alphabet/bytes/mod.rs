@@ -3,7 +3,7 @@
 //! A block is counted, and cut into [`spans`] where its bytes change in kind. Each span gets its
 //! own code, or the one that the segment's blocks share if that is smaller.
 
-pub(super) mod spans;
+pub(crate) mod spans;
 
 use std::io;
 use std::ops::Range;

@@ -121,10 +121,15 @@ impl Chooser {
         }
 
         let (coded, winners): (Vec<_>, Vec<_>) = runs.into_iter().flat_map(|run| run.best).unzip();
+        self.note_winners(&winners);
+        Ok(coded.into_iter().collect())
+    }
+
+    /// Tells the contenders which of them, by their indices, have won any of a segment.
+    pub(crate) fn note_winners(&mut self, winners: &[usize]) {
         for (index, contender) in self.contenders.iter_mut().enumerate() {
             contender.coder.note_outcome(winners.contains(&index));
         }
-        Ok(coded.into_iter().collect())
     }
 
     fn can_copy(&self, index: usize) -> bool {

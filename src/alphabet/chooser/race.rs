@@ -26,21 +26,26 @@ const MOST_SURVIVORS: usize = 3;
 
 /// What a race has shown.
 pub(super) struct Outcome {
-    /// The indices of those that have done well enough to code the unit, the favourite first.
+    /// The indices of those that have done well enough to code the unit, the favourite first. After
+    /// a join, each is listed once for every unit in which it has.
     finalists: Vec<usize>,
     /// The indices of those that have not raced, and code it too.
     byes: Vec<usize>,
+    /// How many units it is for.
+    units: usize,
 }
 
 impl Outcome {
     /// The outcome without a race: the whole `field` codes the unit.
     pub(super) fn open_to(field: &[usize]) -> Self {
-        Self { finalists: Vec::new(), byes: field.to_vec() }
+        Self { finalists: Vec::new(), byes: field.to_vec(), units: 1 }
     }
 
-    /// Whether the contender with this `index` is to code the unit in full.
+    /// Whether the contender with this `index` is to code the units in full. One that has fallen
+    /// behind in most of them would not win them together.
     pub(super) fn includes(&self, index: usize) -> bool {
-        self.finalists.contains(&index) || self.byes.contains(&index)
+        let finals = self.finalists.iter().filter(|&&finalist| finalist == index).count();
+        2 * finals >= self.units || self.byes.contains(&index)
     }
 
     /// Whether the `next` unit has the same favourite and the same byes.
@@ -51,6 +56,7 @@ impl Outcome {
     /// Takes in the outcome for the `next` unit, which agrees with it.
     pub(super) fn join(&mut self, next: Self) {
         self.finalists.extend(next.finalists);
+        self.units += next.units;
     }
 }
 
@@ -80,7 +86,7 @@ impl Race<'_> {
         let probe = Probe::new(whole_lines(data), length);
         let [field, _, mut byes] = self.sort_by_admission(field, &probe);
         if length <= PART || field.len() == 1 {
-            return Outcome { finalists: field, byes };
+            return Outcome { finalists: field, byes, units: 1 };
         }
 
         let part = Probe::new(whole_lines(unit.typical_part(data)), length);
@@ -96,7 +102,7 @@ impl Race<'_> {
         } else if self.has_final(&last_round, &untried) {
             last_round = self.round(&[indices(&last_round), untried].concat(), &probe, scratch);
         }
-        Outcome { finalists: self.finalists(&last_round, length), byes }
+        Outcome { finalists: self.finalists(&last_round, length), byes, units: 1 }
     }
 
     /// Those of a `field` that race on this `probe`, those that refuse it, and those with a bye.

@@ -7,7 +7,8 @@ use super::profile;
 use super::workers::Workers;
 use crate::Result;
 use crate::format::block::Content;
-use crate::kernel::{Counts, Fingerprint, fingerprints, novel_length};
+use crate::format::limits::MAX_BLOCK_LENGTH;
+use crate::kernel::{Counts, Fingerprint, fingerprints, novel_length, shingles};
 
 /// The blocks of a segment, which can be read any number of times.
 pub(crate) trait Blocks: Sync {
@@ -63,6 +64,8 @@ pub(crate) enum Place {
     Alone,
     Last,
     NotLast,
+    /// It is the literals of a segment with copies, so it has to become blocks.
+    AmongCopies,
 }
 
 impl Place {
@@ -97,6 +100,15 @@ impl Segment<'_> {
     pub(in crate::alphabet) fn novel_length(&self, blocks: Range<usize>) -> usize {
         novel_length(self.statistics[blocks].iter().map(|block| &block.fingerprints[..]))
     }
+}
+
+/// About how many bytes of some `blocks` are copies from before their long block, which has this
+/// `length`.
+pub(crate) fn far_repeated_length(blocks: &[BlockStatistics], length: usize) -> usize {
+    let lists: Vec<_> = blocks.iter().map(|block| shingles(&block.fingerprints)).collect();
+    let novel = |lists: &[Vec<Fingerprint>]| novel_length(lists.iter().map(Vec::as_slice));
+    let apart: usize = lists.chunks(length / MAX_BLOCK_LENGTH).map(novel).sum();
+    apart.saturating_sub(novel(&lists))
 }
 
 /// Cuts a `run` of blocks evenly into as few groups as have at `most` so many.

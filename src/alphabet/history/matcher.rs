@@ -5,7 +5,7 @@
 //! repeat of three pays only if it is near, so just the last position is kept for those.
 
 use crate::format::piece::model::MIN_LENGTH;
-use crate::kernel::SCATTER;
+use crate::kernel::{SCATTER, common_length};
 
 /// How far back the chains reach. At four bytes for each, they stay at half of the longest history.
 const WINDOW: usize = 128 << 10;
@@ -129,12 +129,4 @@ impl Matcher {
             earlier = self.links[earlier % WINDOW] as usize;
         }
     }
-}
-
-/// How many bytes `one` and `other` begin with in common.
-#[inline(always)]
-fn common_length(one: &[u8], other: &[u8]) -> usize {
-    let words = one.as_chunks::<8>().0.iter().zip(other.as_chunks::<8>().0);
-    let whole = 8 * words.take_while(|(one, other)| one == other).count();
-    whole + one[whole..].iter().zip(&other[whole..]).take_while(|(one, other)| one == other).count()
 }

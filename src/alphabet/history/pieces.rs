@@ -102,7 +102,7 @@ impl Coder for PieceCoder {
     fn accepts(&self, length: usize, place: Place) -> bool {
         let has_history = place != Place::Alone || self.dictionary.is_some();
         let longest_alone = if self.is_quick { LONGEST_IF_QUICK } else { MAX_PIECE_LENGTH };
-        length <= if has_history { LONGEST } else { longest_alone }
+        place != Place::AmongCopies && length <= if has_history { LONGEST } else { longest_alone }
     }
 
     /// What a history is worth shows on no probe.

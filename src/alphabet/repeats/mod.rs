@@ -12,15 +12,11 @@ pub(super) use show::symbols;
 use super::coder::prefilter::Prefilter;
 use super::coder::profile::Profile;
 use super::coder::segment::{self, Segment};
-use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
+use super::coder::standalone::{CodedBlock, Standalone};
 use super::coder::{Effort, Gain, Traits};
 use crate::Result;
 use crate::format::record::Kind;
-use crate::kernel::Search;
 use packer::Packer;
-
-/// The longest blocks take more memory and time, so they have to save one part in this many.
-const WORTH_LONGEST: usize = 32;
 
 pub(super) struct RepeatCoder;
 
@@ -37,20 +33,8 @@ impl Standalone for RepeatCoder {
     const TRAITS: Traits =
         Traits { gain: Gain { after_final: 105, ..Traits::COPYING.gain }, ..Traits::COPYING };
 
-    /// Long blocks have the usual length, or the longest where there are repeats that are further
-    /// apart. A greedy search would not find those.
     fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Result<Vec<Range<usize>>> {
-        let Effort { blocks, search, .. } = segment.effort;
-        if matches!(search, Search::Greedy { .. }) {
-            return Ok(segment::groups(run, blocks).collect());
-        }
-        let cut = |longest: Range<usize>| {
-            let usual: Vec<_> = segment::groups(longest.clone(), blocks).collect();
-            let apart: usize = usual.iter().map(|group| segment.novel_length(group.clone())).sum();
-            let together = segment.novel_length(longest.clone());
-            if together < apart - apart / WORTH_LONGEST { vec![longest] } else { usual }
-        };
-        Ok(segment::groups(run, MOST_BLOCKS).flat_map(cut).collect())
+        Ok(segment::groups(run, segment.effort.blocks).collect())
     }
 
     fn code_group(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {

@@ -63,12 +63,15 @@ impl Problem {
     pub fn from_library(name: &str, error: huff::Error) -> Self {
         match error {
             huff::Error::Spool { folder, cause, .. } => Self::error(format!(
-                "{name}: cannot spool to {}: {}",
+                "{name}: cannot spool to {}: {}; TMPDIR can name another folder",
                 escape(folder),
                 describe(cause),
             )),
             huff::Error::MissingDictionary { .. } => {
                 Self::error(format!("{name}: {error}; name it with -D"))
+            }
+            huff::Error::MissingBase { .. } => {
+                Self::error(format!("{name}: {error}; name it with --patch-from"))
             }
             huff::Error::Damaged { .. } => {
                 Self::error(format!("{name}: {error}; --recover reads all that is sound"))

@@ -1,30 +1,39 @@
 //! Walking through joined streams part by part, checking all but the payloads.
 //!
-//! The reader has a [`Cursor`] over the input and the state of the current [`Stream`]. After damage
-//! it hands both to a [`Search`]. [`skipping`] is what it can do on input that can seek.
+//! The reader has a [`Cursor`] over the input and the state of the current [`Stream`]. This file
+//! reads the records and pieces inside a stream.
+//!
+//! | module | what the reader does there |
+//! |---|---|
+//! | [`ends`] | begins and ends streams |
+//! | [`damage`] | explains a fault, and has a [`Search`] get past it |
+//! | [`skipping`] | passes over parts of input that can seek |
 
+mod damage;
+mod ends;
 mod skipping;
 
 use std::io::Read;
 use std::ops::Range;
 
-pub(super) use skipping::Checkpoint;
+pub(super) use skipping::{Checkpoint, Target};
 
 use super::block::{Block, Coding};
 use super::cursor::Cursor;
-use super::search::{self, Found, Gap, Search};
+use super::search::Search;
 use super::stream::Stream;
-use crate::format::chain::Chain;
-use crate::format::header::{Contents, Header, MAGIC, foreign_format};
+use crate::format::copies::{self, BaseName, Outline};
+use crate::format::header::{Contents, Header, MAGIC};
 use crate::format::piece::Frame;
-use crate::format::record::{Draft, Head, Kind, MARKER, Record};
-use crate::format::{CHECKSUM_SIZE, Fault, block, require};
-use crate::{Dictionary, Error, Origin, Result, Summary};
+use crate::format::record::{Head, Kind, MARKER, Record};
+use crate::format::{CHECKSUM_SIZE, Fault, block};
+use crate::{Base, Dictionary, Error, Origin, Result, Summary};
 
 /// What a caller has asked of the decoding.
 #[derive(Clone, Debug)]
 pub(super) struct Settings {
     pub(super) dictionary: Option<Dictionary>,
+    pub(super) base: Option<Base>,
     pub(super) limit: u64,
     pub(super) pass_through: bool,
     pub(super) single_stream: bool,
@@ -32,7 +41,13 @@ pub(super) struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { dictionary: None, limit: u64::MAX, pass_through: false, single_stream: false }
+        Self {
+            dictionary: None,
+            base: None,
+            limit: u64::MAX,
+            pass_through: false,
+            single_stream: false,
+        }
     }
 }
 
@@ -196,96 +211,9 @@ impl<R: Read> Reader<R> {
     fn dictionary(&self) -> Option<Dictionary> {
         self.settings.as_ref()?.dictionary.clone()
     }
-}
 
-/// The starts and the ends of streams.
-impl<R: Read> Reader<R> {
-    fn begin_stream(&mut self) -> Result<()> {
-        let may_pass = self.settings.as_ref().is_some_and(|settings| settings.pass_through);
-        let is_whole = self.cursor.extend_to(MAGIC.len())?;
-        let start = self.cursor.bytes();
-        let offset = self.cursor.offset();
-        if start.starts_with(&MAGIC) {
-            return self.read_header();
-        }
-        if may_pass {
-            self.state = State::PassingThrough;
-            return Ok(());
-        }
-        // A part of the magic is a stream cut short. So is no input at all, but not the end after a
-        // stream.
-        if !is_whole && MAGIC.starts_with(start) && (offset == 0 || !start.is_empty()) {
-            return Err(self.truncated());
-        }
-        if offset == 0 {
-            self.cursor.extend_to(Header::MIN_SIZE)?;
-            return Err(Error::NotHuff { looks_like: foreign_format(self.cursor.bytes()) });
-        }
-        self.state = State::Padding(offset);
-        Ok(())
-    }
-
-    /// Tapes and tar pad with zeros. Anything else after the `end` may be somebody's data.
-    fn skip_padding(&mut self, end: u64) -> Result<()> {
-        while self.cursor.extend_to(1)? && self.summary.trailing_data.is_none() {
-            let zeros = self.cursor.bytes().iter().take_while(|&&byte| byte == 0).count();
-            self.cursor.take(zeros);
-            if !self.cursor.bytes().is_empty() {
-                self.summary.trailing_data = Some(end);
-            }
-        }
-        self.state = State::Finished;
-        Ok(())
-    }
-
-    fn read_header(&mut self) -> Result<()> {
-        let offset = self.cursor.offset();
-        let (header, size) = match self.cursor.parse_at(0, Header::parse)? {
-            Err(Fault::Short) => return Err(self.truncated()),
-            parsed => parsed.map_err(|fault| fault.at(offset, None))?,
-        };
-        let objection = self.object_to(header);
-        // A damaged flag must not be reported as a missing dictionary.
-        if objection.is_some() && header.is_short() {
-            match self.cursor.load_piece(size, Chain::new(header).last_check())? {
-                Err(Fault::Short) => return Err(self.truncated()),
-                loaded => loaded.map_err(|fault| fault.at(offset, None))?,
-            };
-        } else if objection.is_some() && self.cursor.extend_to(size + MARKER.len())? {
-            let has_record = self.cursor.bytes()[size..].starts_with(&MARKER);
-            require(has_record, "no record follows the header")
-                .map_err(|fault| fault.at(offset, None))?;
-        }
-        self.cursor.take(size);
-        self.enter(Stream::new(
-            Chain::new(header),
-            header.dictionary.and_then(|_| self.dictionary()),
-        ));
-        objection.map_or(Ok(()), Err)
-    }
-
-    /// The error for a stream with this `header`, if its dictionary is not at hand.
-    fn object_to(&self, header: Header) -> Option<Error> {
-        let needed = header.dictionary?;
-        match self.settings.as_ref()?.dictionary.as_ref().map(Dictionary::checksum) {
-            None => Some(Error::MissingDictionary { needed }),
-            Some(given) if given != needed => Some(Error::WrongDictionary { needed, given }),
-            Some(_) => None,
-        }
-    }
-
-    fn enter(&mut self, stream: Stream) {
-        self.state = State::Inside(stream);
-        self.summary.streams += 1;
-    }
-
-    /// Ends the current stream, and returns its last state.
-    fn leave(&mut self) -> Stream {
-        self.cursor.end_if_exact();
-        match std::mem::replace(&mut self.state, State::Between) {
-            State::Inside(stream) => stream,
-            _ => unreachable!("only a stream can end"),
-        }
+    fn base(&self) -> Option<Base> {
+        self.settings.as_ref()?.base.clone()
     }
 }
 
@@ -340,6 +268,21 @@ impl<R: Read> Reader<R> {
             Kind::Segment if self.settings.is_some() => {
                 stream.parse_segment(body).map_err(damaged)?
             }
+            Kind::Base => {
+                let name = BaseName::parse(body).map_err(damaged)?;
+                self.take_base(name).map_err(damaged)?.map_or(Ok(()), Err)?;
+            }
+            Kind::Copies => {
+                let (outline, inner) = copies::summarize(body).map_err(damaged)?;
+                let copies = Some((outline, stream.take_outline(outline).map_err(damaged)?));
+                let coding = stream.coding(inner.unwrap_or(Kind::Copies));
+                self.admit(length)?;
+                self.summary.count_copies(outline, inner);
+                self.blocks += 1;
+                let block = Block { length, offset, number: self.blocks, coding, copies };
+                let body = &self.cursor.last_taken(record.size())[record.body];
+                return Ok(Step::Block(block, Outline::parse(body).map_err(damaged)?.1));
+            }
             kind if kind.is_block() => {
                 let coding = stream.coding(kind);
                 self.admit(length)?;
@@ -373,7 +316,7 @@ impl<R: Read> Reader<R> {
         let bytes = self.cursor.last_taken(frame.size());
         let (kind, coding, body_size) = if header.contents == Contents::Block {
             let (kind, body) =
-                Kind::of_short_block(&bytes[frame.payload.clone()]).map_err(damaged)?;
+                Kind::of_inner_block(&bytes[frame.payload.clone()]).map_err(damaged)?;
             (kind, stream.coding(kind), body.len())
         } else {
             let (kind, coding) =
@@ -393,104 +336,6 @@ impl<R: Read> Reader<R> {
     fn count_block(&mut self, kind: Kind, length: usize, offset: u64, coding: Coding) -> Block {
         self.summary.count(kind, length);
         self.blocks += 1;
-        Block { length, offset, number: self.blocks, coding }
+        Block { length, offset, number: self.blocks, coding, copies: None }
     }
-}
-
-/// Damage.
-impl<R: Read> Reader<R> {
-    fn truncated(&self) -> Error {
-        Error::Truncated { offset: self.cursor.offset() + self.cursor.bytes().len() as u64 }
-    }
-
-    /// The error for the part at the cursor, which has this `fault`, may claim a `size` and may be a
-    /// `block`.
-    fn explain(&mut self, fault: Fault, size: Option<usize>, block: Option<u64>) -> Result<Error> {
-        let offset = self.cursor.offset();
-        // Only the first fault is looked into, which keeps the time of recovering linear.
-        let size = size.unwrap_or(Draft::MAX_OVERHEAD);
-        if !self.search.has_begun()
-            && search::is_cut_by_another_stream(
-                &mut self.cursor,
-                self.state.stream().chain(),
-                size,
-            )?
-        {
-            return Ok(Fault::Damaged("it is cut short, and more follows").at(offset, None));
-        }
-        Ok(match fault {
-            // Input that ends as a stream does was not cut.
-            Fault::Short
-                if search::reaches_an_end(&mut self.cursor, self.state.stream().chain())? =>
-            {
-                Fault::Damaged("its size is wrong").at(offset, block)
-            }
-            Fault::Short => self.truncated(),
-            _ => fault.at(offset, block),
-        })
-    }
-
-    /// Moves on from a step that has failed, or from trailing data, to where the next can succeed.
-    pub(super) fn resync(&mut self) -> Result<Gap> {
-        let sound_until = self.summary.trailing_data.unwrap_or(self.cursor.offset());
-        let dictionary = self.dictionary();
-        let mut stream =
-            if let State::Inside(stream) = &mut self.state { Some(stream) } else { None };
-        stream.iter_mut().for_each(|stream| stream.distrust_header(dictionary.clone()));
-        let segment = stream.as_ref().map(|stream| stream.segment().clone());
-        let is_damaged_block =
-            Head::claims_block(self.cursor.bytes()) && self.cursor.sound_record(0)?.is_none();
-        self.blocks += u64::from(is_damaged_block);
-
-        let (found, gap) = self.search.resync(&mut self.cursor, stream, sound_until)?;
-        match found {
-            Found::SameStream => {}
-            Found::HeadlessStream(chain) => {
-                // It may be the same stream after all. If not, the checksums of its blocks tell.
-                self.enter(Stream::new(chain, dictionary));
-                self.state.stream().set_segment(segment.unwrap_or_default());
-            }
-            Found::Boundary if self.cursor.bytes().is_empty() => self.state = State::Finished,
-            Found::Boundary => self.state = State::Between,
-        }
-        if !self.is_finished() {
-            self.summary.trailing_data = None;
-        }
-        Ok(gap)
-    }
-
-    /// Between two streams, gives out the plain text that comes next, if any does.
-    ///
-    /// Other bytes may be a stream whose header is damaged, so they are left to the search. So are
-    /// the few before them, which may look like text by chance.
-    pub(super) fn pass_text(&mut self) -> Result<&[u8]> {
-        const BY_CHANCE: usize = 16;
-        if !self.is_between_streams() {
-            return Ok(&[]);
-        }
-        loop {
-            let bytes = self.cursor.bytes();
-            let (text, rest) = bytes.split_at(text_length(bytes));
-            let length = match rest {
-                _ if rest.starts_with(&MAGIC) => text.len(),
-                [] if text.ends_with(b"\n") => text.len(),
-                _ => text.len().saturating_sub(BY_CHANCE),
-            };
-            // What stands at the end of the bytes so far may be the start of a character or a stream.
-            if length > 0 || rest.len() >= MAGIC.len() {
-                return self.pass_through(length);
-            }
-            let whole = if rest.is_empty() { text.len() } else { 0 };
-            if !self.cursor.extend()? {
-                return self.pass_through(whole);
-            }
-        }
-    }
-}
-
-/// How many of `bytes` are UTF-8, up to the first control that text does not have.
-fn text_length(bytes: &[u8]) -> usize {
-    let text = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-    let is_binary = |byte| matches!(byte, 0..=6 | 0x0e..=0x1a | 0x1c..=0x1f);
-    text.bytes().position(is_binary).unwrap_or(text.len())
 }

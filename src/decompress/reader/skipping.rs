@@ -10,7 +10,8 @@ use std::sync::Arc;
 use super::{Reader, State};
 use crate::Result;
 use crate::decompress::block::SegmentHeader;
-use crate::decompress::stream::SavedStream;
+use crate::decompress::stream::{SavedStream, SourceMark};
+use crate::format::copies::Outline;
 use crate::format::record::{Head, Kind, MARKER, Record};
 use crate::format::{Fault, MAX_VARINT, Parsed, block};
 
@@ -20,11 +21,42 @@ pub(in crate::decompress) struct Checkpoint {
     /// In the data, and in the input.
     pub(in crate::decompress) position: u64,
     pub(in crate::decompress) offset: u64,
+    pub(in crate::decompress) sources: SourceMark,
     state: State<SavedStream>,
     blocks: u64,
 }
 
+/// What is looked for: a byte of the data, or one of the sources of copies.
+#[derive(Clone, Copy)]
+pub(in crate::decompress) enum Target {
+    Data(u64),
+    Source(SourceMark),
+}
+
+impl Target {
+    /// Whether it lies before a place with this `position` in the data and this mark in the `sources`.
+    pub(in crate::decompress) fn is_before(self, position: u64, sources: SourceMark) -> bool {
+        match self {
+            Self::Data(wanted) => wanted < position,
+            Self::Source(wanted) => wanted < sources,
+        }
+    }
+}
+
 impl<R: Read + Seek> Reader<R> {
+    pub(in crate::decompress) fn source_mark(&self) -> SourceMark {
+        match &self.state {
+            State::Inside(stream) => stream.source_mark(),
+            _ => (self.cursor.offset(), 0),
+        }
+    }
+
+    /// Whether the input can seek backward. If not, a block with copies is never skipped, since a
+    /// later one may need its literals.
+    pub(in crate::decompress) fn can_go_back(&mut self) -> Result<bool> {
+        self.cursor.can_go_back()
+    }
+
     /// Has to be called before the first step.
     pub(in crate::decompress) fn prepare_to_skip(&mut self) -> Result<()> {
         self.cursor.find_base()
@@ -44,7 +76,7 @@ impl<R: Read + Seek> Reader<R> {
             _ => State::Between,
         };
         let (position, offset) = (self.summary.original_size, self.cursor.offset());
-        Checkpoint { position, offset, state, blocks: self.blocks }
+        Checkpoint { position, offset, sources: self.source_mark(), state, blocks: self.blocks }
     }
 
     /// Goes to a `checkpoint`. After a failed read, only another call of this mends the reader.
@@ -72,10 +104,10 @@ impl<R: Read + Seek> Reader<R> {
     }
 
     /// Passes the record at a checkpoint, if it is a segment header or a block that ends by the
-    /// position `target`. Anything else, and anything amiss, is left for the next step.
+    /// `target`. Anything else, and anything amiss, is left for the next step.
     ///
     /// Returns the offset after it. The reader has to [`jump`](Self::jump) there.
-    pub(in crate::decompress) fn skip_record(&mut self, target: u64) -> Result<Option<u64>> {
+    pub(in crate::decompress) fn skip_record(&mut self, target: Target) -> Result<Option<u64>> {
         let Ok(head) = self.cursor.parse_at(0, Head::parse)? else { return Ok(None) };
         let chain = self.state.stream().chain();
         let is_skipped = match chain.expected_kind(head).filter(|_| !chain.header().is_short()) {
@@ -116,19 +148,30 @@ impl<R: Read + Seek> Reader<R> {
         (Arc::new(segment), record)
     }
 
-    fn skip_block(&mut self, head: Head, kind: Kind, target: u64) -> Result<bool> {
+    fn skip_block(&mut self, head: Head, kind: Kind, target: Target) -> Result<bool> {
+        if kind == Kind::Copies && !self.can_go_back()? {
+            return Ok(false);
+        }
         let body = head.body();
-        let first_field = body.start..body.end.min(body.start + MAX_VARINT);
-        self.cursor.extend_to(first_field.end)?;
-        let first_field = self.cursor.bytes().get(first_field).unwrap_or_default();
-        let Ok(length) = block::length(kind, first_field) else { return Ok(false) };
+        let most = if kind == Kind::Copies { Outline::MAX_SIZE } else { MAX_VARINT };
+        let first_fields = body.start..body.end.min(body.start + most);
+        self.cursor.extend_to(first_fields.end)?;
+        let first_fields = self.cursor.bytes().get(first_fields).unwrap_or_default();
+        let outline = (kind == Kind::Copies).then(|| Outline::parse(first_fields)).transpose();
+        let (Ok(length), Ok(outline)) = (block::length(kind, first_fields), outline) else {
+            return Ok(false);
+        };
         let stream = self.state.stream();
+        let end = self.summary.original_size.saturating_add(length as u64);
+        let (own, before) = stream.source_mark();
+        let sources = (own, outline.map_or(before, |(outline, _)| outline.sources().end));
         // The length is not verified. Only a position that counts the data can bear it out.
-        if !stream.chain().is_counted() || length as u64 > target - self.summary.original_size {
+        if !stream.chain().is_counted() || target.is_before(end, sources) {
             return Ok(false);
         }
         stream.skip().pass_over(head, length);
-        self.summary.original_size += length as u64;
+        outline.into_iter().for_each(|(outline, _)| stream.pass_outline(outline));
+        self.summary.original_size = end;
         self.blocks += 1;
         Ok(true)
     }

@@ -55,3 +55,17 @@ pub(crate) fn novel_length<'a>(lists: impl Iterator<Item = &'a [Fingerprint]> + 
     };
     lists.flatten().map(novel_bytes).sum()
 }
+
+/// Joins each of some `fingerprints` with the next few. The result recurs only where a string of
+/// about a kilobyte does, and no longer where a line or a record does.
+pub(crate) fn shingles(fingerprints: &[Fingerprint]) -> Vec<Fingerprint> {
+    const JOINED: usize = 4;
+    let mix = |hash: u64, next: &Fingerprint| {
+        (hash.rotate_left(32) ^ u64::from(next.hash)).wrapping_mul(SCATTER)
+    };
+    let join = |window: &[Fingerprint]| Fingerprint {
+        hash: (window.iter().fold(1, mix) >> 32) as u32,
+        reach: window[0].reach,
+    };
+    fingerprints.windows(JOINED).map(join).collect()
+}

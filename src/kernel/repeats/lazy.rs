@@ -6,11 +6,10 @@
 //! of its distance. The search at a position ends with a repeat of the nice length, so no byte is
 //! compared more than a fixed number of times.
 //!
-//! There are two ways to defer. The quick one searches the next position, whose row has been
-//! fetched ahead. But where a repeat begins with something common, such as indentation or the
-//! folders of a path, that row holds only the last few of very many positions. A better repeat has
-//! to reach beyond the end of the one in hand, so the thorough way looks up the bytes across that
-//! end. On logs and tables it saves 2% and takes a fifth more time.
+//! The textbook way to defer is to search the next position. But where a repeat begins with
+//! something common, such as indentation or the folders of a path, that row holds only the last few
+//! of very many positions. A better repeat has to reach beyond the end of the one in hand, so this
+//! parser looks up the bytes across that end instead. On logs and tables that saves about 2%.
 
 use std::ops::Range;
 
@@ -39,8 +38,8 @@ const LEAST_FAR_LENGTH: usize = 8;
 /// By how many bits a repeat at the next position must be better, to make up for one more literal.
 const LAZY_STEP_BITS: i32 = 3;
 
-/// The most bytes that thorough deferring gives up at once, and the bits that each counts against
-/// the later repeat. Both were measured on logs, tables and source code.
+/// The most bytes that deferring gives up at once, and the bits that each counts against the later
+/// repeat. Both were measured on logs, tables and source code.
 const MOST_GIVEN_UP: usize = 2;
 const BITS_PER_GIVEN_UP: i32 = 2;
 
@@ -50,9 +49,9 @@ const RECORD: usize = 16;
 /// How hard the lazy parser tries.
 #[derive(Clone, Copy)]
 pub(crate) struct SearchParameters {
-    /// With 1 it defers quickly. With more it defers thoroughly, up to so many times in a row.
+    /// How many times in a row it may defer. With 0 it takes the first repeat that it finds.
     pub(crate) lazy_depth: usize,
-    /// A repeat this long ends the search of a row. Thorough deferring goes on to twice the length.
+    /// A repeat this long ends the search of a row. Deferring goes on to twice the length.
     pub(crate) nice_length: usize,
     /// How many positions are entered at either end of a repeat.
     pub(crate) entered: usize,
@@ -110,15 +109,14 @@ struct Searcher<'a, S, const WAYS: usize> {
 }
 
 impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
-    /// Enters the position `at`, and returns its best repeat. One from the row must be longer than
-    /// `to_beat`.
+    /// Enters the position `at`, and returns its best repeat.
     #[inline(always)]
-    fn best(&mut self, at: usize, to_beat: usize) -> Candidate {
+    fn best(&mut self, at: usize) -> Candidate {
         let text = self.text;
         self.searched = at;
         self.rows.prefetch(text.word(at + 2));
         let mut best = self.best_at_repeat_offsets(at);
-        let mut longest = best.length.max(to_beat).max(self.rows.hashed.min(4) - 1);
+        let mut longest = best.length.max(self.rows.hashed.min(4) - 1);
         for distance in self.rows.search(self.steps, text.word(at), at) {
             if longest >= self.parameters.nice_length || at + longest >= text.limit() {
                 break;
@@ -173,34 +171,12 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
         (at + 1 + (literals >> PATIENCE)).min(next_far).max(at + 1)
     }
 
-    /// Returns `held`, the repeat at the last position searched, or a better one that begins soon.
+    /// Returns `best`, the repeat at the last position searched, or a better one that begins soon.
+    /// It tries the repeat offsets at the next position, and then the row across the repeat's end.
     #[inline(always)]
-    fn match_lazily(&mut self, held: Candidate) -> Candidate {
-        match self.parameters.lazy_depth {
-            0 => held,
-            1 => self.defer_quickly(held),
-            _ => self.defer_thoroughly(held),
-        }
-    }
-
-    /// Moves on from `best` for as long as the next position has a better repeat.
-    #[inline(always)]
-    fn defer_quickly(&mut self, mut best: Candidate) -> Candidate {
-        while best.length < self.parameters.nice_length && best.at + 1 < self.text.limit() {
-            let later = self.best(best.at + 1, best.length - 1);
-            if !later.repays_deferring(best) {
-                break;
-            }
-            best = later;
-        }
-        best
-    }
-
-    /// Improves on `best` from the repeat offsets at the next position, then from across its end.
-    #[inline(always)]
-    fn defer_thoroughly(&self, mut best: Candidate) -> Candidate {
+    fn defer(&self, mut best: Candidate) -> Candidate {
         let SearchParameters { lazy_depth, nice_length, .. } = self.parameters;
-        if best.length < nice_length {
+        if lazy_depth > 0 && best.length < nice_length {
             let later = self.best_at_repeat_offsets(best.at + 1);
             if later.repays_deferring(best) {
                 best = later;
@@ -252,9 +228,9 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
     #[inline(always)]
     fn enter_ends(&mut self, positions: Range<usize>) {
         let SearchParameters { lazy_depth, entered, .. } = self.parameters;
-        // Thorough deferring finds only what has been entered, and a string that reaches across the
+        // Deferring finds only what has been entered, and a string that reaches across the
         // end of a repeat is likely to be new.
-        let last = if lazy_depth > 1 { entered.max(self.rows.hashed) } else { entered };
+        let last = if lazy_depth > 0 { entered.max(self.rows.hashed) } else { entered };
         let head = positions.start..positions.end.min(positions.start + entered);
         let tail = head.end.max(positions.end.saturating_sub(last))..positions.end;
         for positions in [head, tail] {
@@ -284,7 +260,7 @@ pub(super) fn parse<const WAYS: usize>(
     let mut at = 2;
     let mut last_end = 0;
     while at < text.limit() {
-        let mut first = searcher.best(at, 0);
+        let mut first = searcher.best(at);
         if let Some(far) = searcher.far_repeat(at).filter(|far| far.worth > first.worth) {
             first = far;
         }
@@ -292,7 +268,7 @@ pub(super) fn parse<const WAYS: usize>(
             at = searcher.skip(at, at - last_end);
             continue;
         }
-        let best = searcher.match_lazily(first);
+        let best = searcher.defer(first);
         // Its first bytes may be at positions that were skipped, or never entered.
         let start = text.start(best.at, best.distance, last_end);
         last_end = best.end();

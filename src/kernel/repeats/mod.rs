@@ -7,12 +7,13 @@
 //! | parser | looks at | takes |
 //! |---|---|---|
 //! | [`greedy`] | the last position with the same hash | the first repeat that it finds |
-//! | [`lazy`] | the last few, in [`rows`] | the best, unless the next byte has a better one |
+//! | [`lazy`] | the last few, in [`rows`] | the best, unless a better one begins a byte or two later |
 //! | [`cheapest`] | rows for several lengths | the cheapest path under the real codes |
 //!
 //! [`far`] finds the long repeats for the lazy parser beforehand.
 //! [`lanes`] sorts sequences into lanes, and [`copy`] turns those back into the data.
-//! [`fingerprints`] tell how much is long repeats. They and `far` look only at [`anchors`].
+//! [`fingerprints`] tell how much is long repeats. They, `far` and the [`keys`] for copies from
+//! beyond a block look only at [`anchors`].
 
 mod anchors;
 mod cheapest;
@@ -21,6 +22,7 @@ mod far;
 pub(super) mod finder;
 pub(super) mod fingerprints;
 mod greedy;
+pub(super) mod keys;
 pub(super) mod lanes;
 mod lazy;
 mod rows;

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, Once};
 use std::time::SystemTime;
 
-use huff::{Compressor, Decompressor, Dictionary, Error, Origin, Summary};
+use huff::{Base, Compressor, Decompressor, Dictionary, Error, Origin, Summary};
 
 use crate::actions::{live, range, recover};
 use crate::files::source::{FileId, Source};
@@ -43,17 +43,20 @@ pub struct Coder<'a> {
     settings: &'a Settings,
     log: &'a Log,
     dictionary: Option<(Dictionary, FileId)>,
+    base: Option<(Base, FileId)>,
 }
 
 impl<'a> Coder<'a> {
     pub fn new(settings: &'a Settings, log: &'a Log) -> Outcome<Self> {
         let dictionary = settings.dictionary.as_deref().map(load_dictionary).transpose()?;
-        Ok(Self { settings, log, dictionary })
+        let base = settings.base.as_deref().map(load_base).transpose()?;
+        Ok(Self { settings, log, dictionary, base })
     }
 
-    /// The file that `-D` names.
-    pub fn dictionary_file(&self) -> Option<FileId> {
-        self.dictionary.as_ref().map(|&(_, id)| id)
+    /// The files that `-D` and `--patch-from` name, each with what it is called.
+    pub fn needed_files(&self) -> impl Iterator<Item = (FileId, &'static str)> {
+        let dictionary = self.dictionary.iter().map(|&(_, id)| (id, "dictionary"));
+        dictionary.chain(self.base.iter().map(|&(_, id)| (id, "base")))
     }
 
     /// Codes `source` to `output`, on so many `threads`, and keeps `done` at the input bytes
@@ -145,6 +148,12 @@ impl<'a> Coder<'a> {
         if let Some((dictionary, _)) = &self.dictionary {
             compressor = compressor.dictionary(dictionary);
         }
+        if let Some(reach) = settings.long {
+            compressor = compressor.long(reach);
+        }
+        if let Some((base, _)) = &self.base {
+            compressor = compressor.patch_from(base);
+        }
         if settings.verbosity == Verbosity::Verbose {
             let name = source.name.clone();
             let once = Once::new();
@@ -160,16 +169,29 @@ impl<'a> Coder<'a> {
     }
 
     fn decompressor(&self) -> Decompressor {
-        let decompressor = Decompressor::new();
-        match &self.dictionary {
-            Some((dictionary, _)) => decompressor.dictionary(dictionary),
-            None => decompressor,
+        let mut decompressor = Decompressor::new();
+        if let Some((dictionary, _)) = &self.dictionary {
+            decompressor = decompressor.dictionary(dictionary);
         }
+        if let Some((base, _)) = &self.base {
+            decompressor = decompressor.patch_from(base);
+        }
+        decompressor
     }
 }
 
 fn tell_of_spool_in_memory(name: &str, error: Error) {
     message::say(&format!("huff: {}; going on in memory\n", Problem::from_library(name, error)));
+}
+
+fn load_base(path: &Path) -> Outcome<(Base, FileId)> {
+    let source = Source::open(path, 0)?;
+    let (id, name) = (source.id(), source.name);
+    let base = match source.metadata.is_file() {
+        true => Base::from_file(source.file),
+        false => Base::from_reader(Widening::new(&source.file)),
+    };
+    Ok((base.map_err(|error| Problem::from_library(&name, error))?, id))
 }
 
 fn load_dictionary(path: &Path) -> Outcome<(Dictionary, FileId)> {

@@ -3,6 +3,7 @@
 //! [`batch`](super::batch) takes several small files through all of them together.
 
 use std::io;
+use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -83,16 +84,19 @@ impl Job<'_> {
     }
 
     pub fn open_sink(&self, source: &Source) -> Outcome<Sink> {
-        let dictionary = self.coder.dictionary_file();
-        // After `huff -D d *`, nothing could be decompressed without `d`.
-        if source.is_to_be_removed(self.settings) && dictionary == Some(source.id()) {
-            return Err(Problem::warning(format!("{} is the dictionary -- ignored", source.name)));
+        // After `huff -D d *`, nothing could be decompressed without `d`. A pipe that has been read
+        // as a base has nothing left.
+        if let Some((_, role)) = self.coder.needed_files().find(|&(id, _)| id == source.id())
+            && (source.is_to_be_removed(self.settings) || source.metadata.file_type().is_fifo())
+        {
+            return Err(Problem::warning(format!("{} is the {role} -- ignored", source.name)));
         }
         let target = match &source.path {
             Some(path) if self.settings.in_place() => Target::Derived(self.beside(source, path)?),
             _ => Target::from_options(self.settings),
         };
-        let inputs: Vec<_> = dictionary.into_iter().chain([source.id()]).collect();
+        let inputs: Vec<_> =
+            self.coder.needed_files().map(|(id, _)| id).chain([source.id()]).collect();
         let sink = Sink::open(target, &inputs, self.settings)?;
         if !self.settings.reads_compressed() {
             sink.check_takes_binary(self.settings)?;

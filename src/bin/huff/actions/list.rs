@@ -1,6 +1,6 @@
 //! `-l`: the sizes of compressed files, in gzip's columns.
 
-use huff::Summary;
+use huff::{BlockKind, BlockTotals, Summary};
 
 use crate::files::source::Source;
 use crate::files::{names, sink, walk};
@@ -72,10 +72,14 @@ fn name(source: &Source, summary: &Summary, settings: &Settings) -> String {
     escape(names::decompressed(path, &settings.suffix, stored.map(|origin| &*origin.name)))
 }
 
-/// Each kind of block with its count, as one word: `stored:1,words:12`.
+/// Each kind of block with its count, as one word: `stored:1,words:12`. Copies are no blocks of
+/// their own, so they have their bytes instead.
 fn alphabets(summary: &Summary) -> String {
-    let kinds: Vec<String> =
-        summary.blocks().map(|(kind, totals)| format!("{kind}:{}", totals.blocks)).collect();
+    let cell = |(kind, totals): (BlockKind, BlockTotals)| match kind {
+        BlockKind::Copied => format!("{kind}:{}", totals.original_size),
+        _ => format!("{kind}:{}", totals.blocks),
+    };
+    let kinds: Vec<String> = summary.blocks().map(cell).collect();
     if kinds.is_empty() { "-".into() } else { kinds.join(",") }
 }
 

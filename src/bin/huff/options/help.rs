@@ -20,7 +20,8 @@ pub fn usage() -> String {
     let values: String = OPTIONS.iter().filter_map(choices_line).collect();
     format!(
         "{INTRODUCTION}\n{options}\n{values}\
-         RANGE is START, START:LENGTH, or -N for the last N bytes; K, M or G may follow.\n\n\
+         RANGE is START, START:LENGTH, or -N for the last N bytes; K, M or G may follow.\n\
+         SIZE is a number of bytes, up to 1T; K, M, G or T may follow.\n\n\
          The exit status is 0, 1 after an error, or 2 after a warning. See huff(1).\n"
     )
 }

@@ -28,19 +28,19 @@ const HEAP_PER_COMPRESSED_BYTE: u64 = 512;
 const MOST_RESERVED: u64 = 192 * MIB;
 
 /// The heap for a thread that decompresses. With less, mixed data loses time to page faults; with
-/// more, holes take two threads beyond 48 MiB.
+/// more, holes take two threads beyond 64 MiB.
 const DECODING_HEAP: u64 = 12 * MIB;
 
 /// The most address space that a run takes with one thread, and what each further one adds.
 ///
 /// Both must be upper bounds, so that no number of threads fails where one would not. Those for
 /// decompressing follow from the limits of the format: a forged block can fill 80 MiB of buffers,
-/// its body and its data included, and the blocks that are read ahead take up to 48 MiB. Those for
-/// compressing are the peaks on the tables, logs and texts that take most, with the spools in
-/// memory and the output verified.
+/// its body and its data included, the blocks that are read ahead take up to 48 MiB, and the
+/// sources of copies 16 MiB. Those for compressing are the peaks on the tables, logs and texts that
+/// take most, with the spools in memory and the output verified.
 fn needs(settings: &Settings) -> (u64, u64) {
     let (first, further) = match settings.action {
-        _ if settings.reads_compressed() => (140, 96),
+        _ if settings.reads_compressed() => (172, 112),
         // A report may run every alphabet, and holds a segment to count its symbols.
         Action::Show(_) => {
             let each = Alphabet::ALL.iter().map(|&it| to_compress(Some(it), settings.level));
@@ -50,7 +50,18 @@ fn needs(settings: &Settings) -> (u64, u64) {
         }
         _ => to_compress(settings.alphabet(), settings.level),
     };
-    (first * MIB, further * MIB)
+    let for_copies = if settings.reads_compressed() { (0, 0) } else { to_copy(settings) };
+    ((first + for_copies.0) * MIB, (further + for_copies.1) * MIB)
+}
+
+/// What the search for copies adds to those two figures, in MiB. Each of the two segments that are
+/// coded at a time is held in memory. A long reach also has its table, and sources to verify with.
+fn to_copy(settings: &Settings) -> (u64, u64) {
+    match settings.level {
+        _ if settings.is_long() => (80, 16),
+        ..4 => (0, 0),
+        _ => (16, 16),
+    }
 }
 
 /// Those two figures in MiB, for compressing with an `alphabet` or else the choice of a `level`.

@@ -20,6 +20,10 @@ const FASTEST_LEVEL: u32 = 1;
 const DEFAULT_LEVEL: u32 = 6;
 const BEST_LEVEL: u32 = 9;
 
+/// The reach of `--long` without a value, and the greatest.
+const USUAL_REACH: u64 = 4 << 30;
+const MAX_REACH: u64 = 1 << 40;
+
 /// The value of `--range`: a part of the original.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Range {
@@ -43,7 +47,7 @@ impl Range {
 /// Digits, and perhaps a letter for a power of 1,024.
 fn parse_size(text: &str) -> Option<u64> {
     let digits = text.trim_end_matches(|character: char| !character.is_ascii_digit());
-    let power = ["", "K", "M", "G"]
+    let power = ["", "K", "M", "G", "T"]
         .iter()
         .position(|unit| unit.eq_ignore_ascii_case(&text[digits.len()..]))?;
     let number: u64 = digits.parse().ok().filter(|_| !digits.starts_with('+'))?;
@@ -124,6 +128,9 @@ pub struct Settings {
     /// Zero stands for all cores.
     pub threads: usize,
     pub dictionary: Option<PathBuf>,
+    /// The reach that `--long` asks for.
+    pub long: Option<u64>,
+    pub base: Option<PathBuf>,
     pub rsyncable: bool,
     pub stream: bool,
     pub recover: Option<Gaps>,
@@ -190,6 +197,14 @@ impl Settings {
             // The caller has the digit.
             Id::Level => {}
             Id::List => self.ask_for(Action::List)?,
+            Id::Long => {
+                self.long = Some(match parser.optional_value() {
+                    None => USUAL_REACH,
+                    Some(value) => (value.to_str().and_then(parse_size))
+                        .filter(|size| (1..=MAX_REACH).contains(size))
+                        .ok_or_else(|| invalid_value(spec, &value))?,
+                });
+            }
             Id::Name => self.origin = true,
             Id::NoName => self.origin = false,
             Id::NoSparse => self.sparse = false,
@@ -197,6 +212,8 @@ impl Settings {
             Id::NoVerify => self.verifying = Verifying::Never,
             Id::Output if value.is_empty() => return Err(invalid()),
             Id::Output => self.output = Some(value.into()),
+            Id::PatchFrom if value.is_empty() => return Err(invalid()),
+            Id::PatchFrom => self.base = Some(value.into()),
             Id::Progress => self.progress = true,
             Id::Quiet => self.verbosity = Verbosity::Quiet,
             Id::Range => {
@@ -270,6 +287,12 @@ impl Settings {
             Test | List | Show(_) if named => "-o does not go with -l, -t or --show",
             Show(_) if several => "--show takes one input",
             Show(_) | Train if self.dictionary.is_some() => "-D does not go with --show or --train",
+            Show(_) | Train if self.is_long() => {
+                "--long and --patch-from do not go with --show or --train"
+            }
+            Compress if self.is_long() && (self.rsyncable || self.stream) => {
+                "--long and --patch-from do not go with --rsyncable or --stream"
+            }
             Train if let Some(refusal) = self.alphabet().and_then(refusal_to_train) => {
                 return Some(refusal.to_string());
             }
@@ -282,6 +305,11 @@ impl Settings {
             _ => return None,
         };
         Some(conflict.into())
+    }
+
+    /// Whether copies are to come from beyond their segment.
+    pub fn is_long(&self) -> bool {
+        self.long.is_some() || self.base.is_some()
     }
 
     /// Whether the inputs are in huff's format.
@@ -338,6 +366,7 @@ fn find_long(prefix: &str) -> Outcome<&'static Spec> {
 
 fn invalid_value(spec: &Spec, value: &OsStr) -> Problem {
     let hint = match spec.choices().as_slice() {
+        [] if spec.id == Id::Long => "; give a size from 1 to 1T, such as 512M".into(),
         [] => String::new(),
         choices => format!("; choose from {}", choices.join(", ")),
     };

@@ -18,12 +18,14 @@ pub enum Id {
     Keep,
     Level,
     List,
+    Long,
     Name,
     NoName,
     NoSparse,
     NoSync,
     NoVerify,
     Output,
+    PatchFrom,
     Progress,
     Quiet,
     Range,
@@ -91,9 +93,11 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::Level, "2345678", &[], "search harder step by step (default -6)"),
     flag(Id::Best, "9", &["best"], "try everything, which is smallest"),
     flag(Id::Completions, "", &["completions"], "print completions for SHELL").taking("SHELL"),
+    flag(Id::Long, "", &["long"], "find copies up to 4G back, or with =SIZE so far").perhaps_taking("SIZE"),
     flag(Id::NoSparse, "", &["no-sparse"], "write runs of zeros in full, leaving no holes"),
     flag(Id::NoSync, "", &["no-sync"], "do not wait for the output to reach the disk"),
     flag(Id::NoVerify, "", &["no-verify"], "remove the input without decoding the output"),
+    flag(Id::PatchFrom, "", &["patch-from"], "store only what differs from FILE").taking("FILE"),
     flag(Id::Progress, "", &["progress"], "always show the progress line"),
     flag(Id::Range, "", &["range"], "decompress only these bytes of the original").taking("RANGE"),
     flag(Id::Recover, "", &["recover"], "save what is sound; with =zeros, fill the gaps").perhaps_taking(ZEROS),
@@ -108,7 +112,8 @@ pub const OPTIONS: &[Spec] = &[
 
 /// Abbreviations that a newer option would make ambiguous, each with the name that it has always
 /// stood for. Scripts may rely on them.
-const KEPT_ABBREVIATIONS: &[(&str, &str)] = &[("no-s", "no-sync")];
+const KEPT_ABBREVIATIONS: &[(&str, &str)] =
+    &[("l", "list"), ("no-s", "no-sync"), ("p", "progress")];
 
 /// The value of `--symbols` that leaves the choice to the compressor.
 pub const AUTO: &str = "auto";

@@ -1,0 +1,142 @@
+//! The layer of copies, as the compressor uses it: which segments to search, and how to put the
+//! copies back among the blocks that their literals have become.
+
+use super::source::Source;
+use crate::alphabet::bytes::spans;
+use crate::copies::finder::{CopyFinder, SegmentCopies};
+use crate::format::block::Content;
+use crate::format::buffer::fresh_room;
+use crate::format::copies::{self, FarCopy, Reach};
+use crate::format::record::Draft;
+use crate::{Base, Error, Result};
+
+/// Within a segment, copies have to take out one part in this many. Fewer would not repay counting
+/// the rest again, and the decoder's memory.
+pub(super) const WORTH_COPYING: usize = 256;
+
+/// With a long reach, a segment without copies is kept as a source only if it is longer than this.
+/// A shorter one comes from a flush, and does better as pieces.
+const SHORT_SEGMENT: usize = 64 << 10;
+
+/// Where a stream's copies come from.
+#[derive(Clone)]
+pub(super) struct CopySettings {
+    /// `None` if from the same segment only.
+    pub(super) long: Option<Reach>,
+    pub(super) base: Option<Base>,
+    /// What the level codes as one long block.
+    pub(super) block_length: usize,
+    /// How many bytes of earlier segments may be kept in memory.
+    pub(super) in_memory: usize,
+}
+
+/// Takes the copies out of the segments of one stream, in their order.
+pub(super) struct CopyLayer {
+    settings: CopySettings,
+    /// Made for the first segment that is searched.
+    finder: Option<CopyFinder>,
+}
+
+/// A segment whose copies have been taken out.
+pub(super) struct Split {
+    found: SegmentCopies,
+    reach: Reach,
+    /// Of the segment as it was read.
+    content: Content,
+    /// The literals and the copies that have been put into blocks.
+    wrapped_literals: usize,
+    wrapped_copies: usize,
+}
+
+impl CopyLayer {
+    pub(super) fn new(settings: CopySettings) -> Self {
+        Self { settings, finder: None }
+    }
+
+    /// Whether it looks beyond the segment, and so at every one.
+    pub(super) fn is_long(&self) -> bool {
+        self.settings.long.is_some()
+    }
+
+    pub(super) fn block_length(&self) -> usize {
+        self.settings.block_length
+    }
+
+    /// Reads a `segment` into a `buffer`, and takes its copies out. The literals are then at the
+    /// front of that. Returns `None` if the segment is to be coded as it is.
+    pub(super) fn split(
+        &mut self,
+        segment: Source<'_>,
+        is_last: bool,
+        buffer: &mut Vec<u8>,
+    ) -> Result<Option<Split>> {
+        let CopySettings { long, ref base, block_length, in_memory } = self.settings;
+        let reach = long.unwrap_or(Reach::USUAL);
+        let finder = match &mut self.finder {
+            Some(finder) => finder,
+            none => {
+                let literals = if is_last { segment.len() as u64 } else { u64::MAX };
+                none.insert(CopyFinder::new(reach, base.as_ref(), literals, in_memory)?)
+            }
+        };
+        let data = fresh_room(buffer, segment.len());
+        segment.read_into(data)?;
+        let content = Content::of(data);
+        let found = finder.take_out(data, block_length)?;
+
+        let is_kept = long.is_some() && !is_last;
+        let is_of_use = match long {
+            Some(_) => !found.copies.is_empty() || is_kept && data.len() > SHORT_SEGMENT,
+            None => data.len() - found.literals > data.len() / WORTH_COPYING,
+        };
+        if !is_of_use {
+            return Ok(None);
+        }
+        finder.add_sources(&data[..found.literals], is_kept)?;
+        Ok(Some(Split { found, reach, content, wrapped_literals: 0, wrapped_copies: 0 }))
+    }
+
+    /// Has to pass before the stream is ended.
+    pub(super) fn check_base(&self) -> Result<()> {
+        self.settings.base.iter().try_for_each(Base::check_unchanged)
+    }
+}
+
+impl Split {
+    /// How many literals it has.
+    pub(super) fn literals(&self) -> usize {
+        self.found.literals
+    }
+
+    /// Takes the blame for an `error` off huff if the `segment` has changed since it was read.
+    pub(super) fn explain(&self, error: Error, segment: Source<'_>) -> Error {
+        if !matches!(error, Error::NotVerified { .. }) {
+            return error;
+        }
+        match segment.read(0..segment.len(), &mut Vec::new()) {
+            Ok(data) if Content::of(data) == self.content => error,
+            Ok(_) => Error::InputChanged,
+            Err(other) => other,
+        }
+    }
+
+    /// Adds to the next block of literals the copies that stand within it or right after it. A
+    /// segment without literals has one empty `draft` for all its copies.
+    pub(super) fn wrap(&mut self, draft: &mut Draft) {
+        let SegmentCopies { copies, checksums, position, .. } = &self.found;
+        let (first_literal, first_copy) = (self.wrapped_literals, self.wrapped_copies);
+        self.wrapped_literals += draft.length();
+        self.wrapped_copies = copies.partition_point(|copy| copy.literals <= self.wrapped_literals);
+
+        let copied_before = copies[..first_copy].last().map_or(0, |it| it.end() - it.literals);
+        let in_block = |copy: &FarCopy| FarCopy {
+            at: copy.at - copied_before - first_literal,
+            literals: copy.literals - first_literal,
+            ..*copy
+        };
+        let own = first_copy..self.wrapped_copies;
+        let own_copies: Vec<FarCopy> = copies[own.clone()].iter().map(in_block).collect();
+        let position = position + first_literal as u64;
+        copies::wrap(draft, (position, self.reach), &own_copies, &checksums[own], spans::count);
+    }
+}

@@ -1,0 +1,115 @@
+//! The reader at the ends of a stream: its header, the files that it needs, and what follows it.
+
+use std::io::Read;
+
+use super::{Reader, State};
+use crate::decompress::stream::Stream;
+use crate::format::chain::Chain;
+use crate::format::copies::BaseName;
+use crate::format::header::{Header, MAGIC, foreign_format};
+use crate::format::record::MARKER;
+use crate::format::{Fault, Parsed, require};
+use crate::{Base, Dictionary, Error, Result};
+
+impl<R: Read> Reader<R> {
+    pub(super) fn begin_stream(&mut self) -> Result<()> {
+        let may_pass = self.settings.as_ref().is_some_and(|settings| settings.pass_through);
+        let is_whole = self.cursor.extend_to(MAGIC.len())?;
+        let start = self.cursor.bytes();
+        let offset = self.cursor.offset();
+        if start.starts_with(&MAGIC) {
+            return self.read_header();
+        }
+        if may_pass {
+            self.state = State::PassingThrough;
+            return Ok(());
+        }
+        // A part of the magic is a stream cut short. So is no input at all, but not the end after a
+        // stream.
+        if !is_whole && MAGIC.starts_with(start) && (offset == 0 || !start.is_empty()) {
+            return Err(self.truncated());
+        }
+        if offset == 0 {
+            self.cursor.extend_to(Header::MIN_SIZE)?;
+            return Err(Error::NotHuff { looks_like: foreign_format(self.cursor.bytes()) });
+        }
+        self.state = State::Padding(offset);
+        Ok(())
+    }
+
+    /// Tapes and tar pad with zeros. Anything else after the `end` may be somebody's data.
+    pub(super) fn skip_padding(&mut self, end: u64) -> Result<()> {
+        while self.cursor.extend_to(1)? && self.summary.trailing_data.is_none() {
+            let zeros = self.cursor.bytes().iter().take_while(|&&byte| byte == 0).count();
+            self.cursor.take(zeros);
+            if !self.cursor.bytes().is_empty() {
+                self.summary.trailing_data = Some(end);
+            }
+        }
+        self.state = State::Finished;
+        Ok(())
+    }
+
+    fn read_header(&mut self) -> Result<()> {
+        let offset = self.cursor.offset();
+        let (header, size) = match self.cursor.parse_at(0, Header::parse)? {
+            Err(Fault::Short) => return Err(self.truncated()),
+            parsed => parsed.map_err(|fault| fault.at(offset, None))?,
+        };
+        let objection = self.object_to(header);
+        // A damaged flag must not be reported as a missing dictionary.
+        if objection.is_some() && header.is_short() {
+            match self.cursor.load_piece(size, Chain::new(header).last_check())? {
+                Err(Fault::Short) => return Err(self.truncated()),
+                loaded => loaded.map_err(|fault| fault.at(offset, None))?,
+            };
+        } else if objection.is_some() && self.cursor.extend_to(size + MARKER.len())? {
+            let has_record = self.cursor.bytes()[size..].starts_with(&MARKER);
+            require(has_record, "no record follows the header")
+                .map_err(|fault| fault.at(offset, None))?;
+        }
+        self.cursor.take(size);
+        self.enter(Stream::new(
+            Chain::new(header),
+            offset,
+            header.dictionary.and_then(|_| self.dictionary()),
+        ));
+        objection.map_or(Ok(()), Err)
+    }
+
+    /// The error for a stream with this `header`, if its dictionary is not at hand.
+    fn object_to(&self, header: Header) -> Option<Error> {
+        let needed = header.dictionary?;
+        match self.settings.as_ref()?.dictionary.as_ref().map(Dictionary::checksum) {
+            None => Some(Error::MissingDictionary { needed }),
+            Some(given) if given != needed => Some(Error::WrongDictionary { needed, given }),
+            Some(_) => None,
+        }
+    }
+
+    /// Takes in the `name` of the stream's base. Returns the error for one that is not at hand.
+    pub(super) fn take_base(&mut self, name: BaseName) -> Parsed<Option<Error>> {
+        let (base, BaseName { length, checksum }) = (self.base(), name);
+        let objection = match base.as_ref().map(Base::name) {
+            _ if self.settings.is_none() => None,
+            None => Some(Error::MissingBase { length, checksum }),
+            Some(given) => (given != name).then_some(Error::WrongBase { length, checksum }),
+        };
+        self.state.stream().set_base(name, base.filter(|_| objection.is_none()))?;
+        Ok(objection)
+    }
+
+    pub(super) fn enter(&mut self, stream: Stream) {
+        self.state = State::Inside(stream);
+        self.summary.streams += 1;
+    }
+
+    /// Ends the current stream, and returns its last state.
+    pub(super) fn leave(&mut self) -> Stream {
+        self.cursor.end_if_exact();
+        match std::mem::replace(&mut self.state, State::Between) {
+            State::Inside(stream) => stream,
+            _ => unreachable!("only a stream can end"),
+        }
+    }
+}
