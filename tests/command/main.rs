@@ -2,6 +2,7 @@
 
 mod sandbox;
 
+mod backups;
 mod damage;
 mod dictionaries;
 mod file_types;

@@ -16,6 +16,7 @@ pub const END: u8 = 0;
 pub const ORIGIN: u8 = 1;
 pub const SEGMENT_HEADER: u8 = 2;
 pub const SERIES: u8 = 3;
+pub const BASE: u8 = 4;
 pub const STORED: u8 = 16;
 pub const RUN: u8 = 17;
 pub const BYTES: u8 = 18;
@@ -26,6 +27,7 @@ pub const FIELDS: u8 = 25;
 pub const TEMPLATES: u8 = 26;
 pub const RANKS: u8 = 27;
 pub const FILTERED_REPEATS: u8 = 28;
+pub const COPIES: u8 = 30;
 
 /// Joins anything that can be seen as bytes.
 macro_rules! join {
@@ -37,7 +39,7 @@ pub fn varint(value: usize) -> Vec<u8> {
     wide_varint(value as u64)
 }
 
-fn wide_varint(value: u64) -> Vec<u8> {
+pub fn wide_varint(value: u64) -> Vec<u8> {
     match value {
         ..0x80 => vec![value as u8],
         _ => join![[value as u8 | 0x80], wide_varint(value >> 7)],

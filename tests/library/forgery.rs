@@ -21,7 +21,7 @@ fn changes(body: &[u8]) -> impl Iterator<Item = Vec<u8>> {
 }
 
 /// Shows `check` each stream that `sample` becomes by one change, and the record that has it.
-fn for_each_forgery(sample: &Sample, mut check: impl FnMut(&[u8], &Record)) {
+pub fn for_each_forgery(sample: &Sample, mut check: impl FnMut(&[u8], &Record)) {
     let found = dissect(&sample.stream);
     let header = &sample.stream[..found[0].at.start];
     let mut records: Vec<_> = found.iter().map(|found| found.record.clone()).collect();

@@ -4,12 +4,15 @@ use std::fs;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-use huff::{Decompressor, Dictionary, Origin};
+use huff::{Base, Decompressor, Dictionary, Origin};
 
 use crate::check::assert_same;
 use crate::reference::{self, Decoded, Features};
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden");
+
+/// What the golden patches are made from.
+const BASE: &str = "originals/long";
 
 /// What the reference decoder can note, apart from the layouts of numbers.
 const FEATURES: &[&str] = &[
@@ -19,6 +22,12 @@ const FEATURES: &[&str] = &[
     "version 4",
     "version 5",
     "tag",
+    "copy from the base",
+    "copy from an earlier block",
+    "copy from its own block",
+    "block of copies alone",
+    "groups of copies: 1",
+    "groups of copies: 2",
     "short stream",
     "short stream with a block",
     "flat counts in a short stream",
@@ -113,7 +122,8 @@ fn dictionary_for(name: &str) -> Vec<u8> {
 
 fn by_reference(name: &str) -> Decoded {
     let dictionary = reference::Dictionary::parse(&dictionary_for(name)).unwrap();
-    reference::decode(&read(name), Some(&dictionary)).unwrap_or_else(|f| panic!("{name}: {f:?}"))
+    reference::decode_patch(&read(name), Some(&dictionary), Some(&read(BASE)))
+        .unwrap_or_else(|f| panic!("{name}: {f:?}"))
 }
 
 #[test]
@@ -121,7 +131,9 @@ fn both_decoders_give_the_original_of_every_golden_file() {
     for name in compressed_files() {
         let dictionary = Dictionary::from_bytes(&dictionary_for(&name)).unwrap();
         let original = read(&format!("originals/{}", name.split('.').next().unwrap()));
-        let decoded = Decompressor::new().dictionary(&dictionary).decompress(&read(&name));
+        let base = Base::from_reader(&read(BASE)[..]).unwrap();
+        let decoded =
+            Decompressor::new().dictionary(&dictionary).patch_from(&base).decompress(&read(&name));
         assert_same(&decoded.unwrap_or_else(|error| panic!("{name}: {error}")), &original, &name);
         assert_same(&by_reference(&name).data, &original, &name);
     }

@@ -18,6 +18,8 @@ mod alphabets;
 mod any_pieces;
 mod choice;
 mod confined;
+mod copies;
+mod copy_rules;
 mod damage;
 mod decoding;
 mod dictionaries;

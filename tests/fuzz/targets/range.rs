@@ -4,14 +4,19 @@
 #![no_main]
 
 use std::io::{Cursor, Read, Seek, SeekFrom};
+use std::sync::LazyLock;
 
-use huff::Decompressor;
+use huff::{Base, Decompressor};
 
 /// A few bytes can stand for megabytes. This keeps each run short.
 const LIMIT: u64 = 300 << 10;
 
+/// That of the golden patches.
+static BASE: LazyLock<Base> =
+    LazyLock::new(|| Base::from_reader(&include_bytes!("../../golden/originals/long")[..]).unwrap());
+
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    let decompressor = Decompressor::new().limit(LIMIT);
+    let decompressor = Decompressor::new().limit(LIMIT).patch_from(&BASE);
     let whole = decompressor.decompress(file).ok();
     let mut decoder = decompressor.seek_decoder(Cursor::new(file));
     let length = decoder.seek(SeekFrom::End(0)).ok();

@@ -16,10 +16,10 @@ use std::io::Write;
 use huff::Alphabet::{
     self, Bytes, Chars, Fields, Numbers, Phrases, Ranks, Repeats, Templates, Words,
 };
-use huff::Compressor;
+use huff::{Base, Compressor, Decompressor};
 
 /// The data of most runs, and that of a long one: enough for several spans in a lane.
-const USUAL_LENGTH: usize = 512;
+const USUAL_LENGTH: usize = 768;
 const MAX_LENGTH: usize = 40 << 10;
 
 /// One input in this many is drawn for each kind of slow work.
@@ -29,6 +29,9 @@ const AT_TIMES: u64 = 8;
 
 const RSYNCABLE: u8 = 64;
 const FLUSH_HALFWAY: u8 = 128;
+
+/// In the second byte.
+const AS_PATCH: u8 = 128;
 
 /// Only the `best` settings learn phrases or look for the cheapest repeats.
 fn compressor(settings: u8, best: bool, chooses: bool) -> Compressor {
@@ -118,7 +121,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
     data.truncate(length);
 
-    let mut encoder = compressor(settings, is_best, chooses).encoder(Vec::new());
+    // A base has the data in another order, and with a byte left out.
+    let old = [&data[data.len() / 3..], &data[..(data.len() / 3).saturating_sub(1)]].concat();
+    let base = Base::from_reader(&old[..]).unwrap();
+    let mut compressor = compressor(settings, is_best, chooses);
+    if shape & AS_PATCH != 0 {
+        compressor = compressor.patch_from(&base);
+    }
+    let mut encoder = compressor.encoder(Vec::new());
     let (first, second) = data.split_at(data.len() / 2);
     encoder.write_all(first).unwrap();
     if settings & FLUSH_HALFWAY != 0 {
@@ -127,8 +137,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     encoder.write_all(second).unwrap();
     let stream = encoder.finish().unwrap();
 
-    assert!(huff::decompress(&stream).unwrap() == data);
+    assert!(Decompressor::new().patch_from(&base).decompress(&stream).unwrap() == data);
     if asks_reference {
-        assert!(reference::decode(&stream, None).unwrap().data == data);
+        assert!(reference::decode_patch(&stream, None, Some(&old)).unwrap().data == data);
     }
 });

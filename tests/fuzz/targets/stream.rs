@@ -12,15 +12,17 @@ mod reference;
 use std::io::Read;
 use std::sync::LazyLock;
 
-use huff::{Decompressor, Dictionary, Error};
+use huff::{Base, Decompressor, Dictionary, Error};
 
 /// A few bytes can stand for 256 KiB. This allows a whole block, and keeps each run short.
 const LIMIT: u64 = 300 << 10;
 
 const DICTIONARY: &[u8] = include_bytes!("../../golden/prose.dict");
+const BASE: &[u8] = include_bytes!("../../golden/originals/long");
 
 static DECOMPRESSOR: LazyLock<Decompressor> = LazyLock::new(|| {
-    Decompressor::new().limit(LIMIT).dictionary(&Dictionary::from_bytes(DICTIONARY).unwrap())
+    let (dictionary, base) = (Dictionary::from_bytes(DICTIONARY), Base::from_reader(BASE));
+    Decompressor::new().limit(LIMIT).dictionary(&dictionary.unwrap()).patch_from(&base.unwrap())
 });
 static REFERENCE: LazyLock<reference::Dictionary> =
     LazyLock::new(|| reference::Dictionary::parse(DICTIONARY).unwrap());
@@ -35,7 +37,7 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
         return;
     }
 
-    match reference::decode(file, Some(&REFERENCE)) {
+    match reference::decode_patch(file, Some(&REFERENCE), Some(BASE)) {
         Ok(decoded) => assert!(result.is_ok() && decoded.data == data, "{result:?}"),
         Err(fault) => assert!(result.is_err(), "{fault:?}"),
     }

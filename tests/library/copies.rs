@@ -1,0 +1,239 @@
+//! Copies from far back: within a segment, with a long reach, and from a base.
+
+use std::fs::File;
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::os::unix::fs::FileExt;
+use std::sync::LazyLock;
+
+use huff::{Base, BlockKind, Compressor, Decompressor, Error, Loss};
+
+use crate::check::{assert_same, kinds, level, round_trip};
+use crate::data::{self, MIB, Rng};
+use crate::forge::{self, flipped, join};
+use crate::reference;
+use crate::samples::Sample;
+
+const GIB: u64 = 1 << 30;
+
+/// `data` with a few bytes replaced, put in or left out about `every` so many bytes.
+fn edited(data: &[u8], every: usize) -> Vec<u8> {
+    let mut rng = Rng(7);
+    let edit = |part: &[u8]| join![part[rng.below(9).min(part.len())..], vec![b'#'; rng.below(9)]];
+    data.chunks(every).flat_map(edit).collect()
+}
+
+/// Three segments, of which the later ones are mostly changed copies of the first.
+static BACKUP: LazyLock<Sample> = LazyLock::new(|| {
+    let first = join![data::prose(1, 6 * MIB), data::random(1, 11 * MIB)];
+    let data = join![first, data::prose(2, MIB), edited(&first, 50_000)];
+    Sample::new("backup", &level(3).long(GIB), data)
+});
+
+fn copied(stream: &[u8]) -> u64 {
+    let summary = huff::list(stream).unwrap();
+    summary.blocks().find(|&(kind, _)| kind == BlockKind::Copied).map_or(0, |it| it.1.original_size)
+}
+
+fn base_of(data: &[u8]) -> Base {
+    Base::from_reader(data).unwrap()
+}
+
+fn file_of(data: &[u8]) -> File {
+    let file = tempfile::tempfile().unwrap();
+    file.write_all_at(data, 0).unwrap();
+    file
+}
+
+#[test]
+fn from_level_4_on_copies_within_a_segment_are_found_unasked() {
+    let first = data::random(1, 5 * MIB);
+    let data = join![first, edited(&first, 100_000)];
+    assert!(round_trip(&level(4), &data).len() < first.len() + MIB / 50);
+    for without in [level(3), level(4).rsyncable(true), level(4).one_pass(true).long(GIB)] {
+        assert_eq!(copied(&round_trip(&without, &data)), 0);
+    }
+}
+
+#[test]
+fn input_without_copies_has_only_plain_blocks() {
+    let data = data::prose(1, 5 * MIB);
+    assert_eq!(level(6).long(GIB).compress(&data), level(6).compress(&data));
+    assert!(!kinds(&level(6).compress(&data)).contains(&BlockKind::Copied));
+}
+
+#[test]
+fn a_long_reach_finds_copies_in_earlier_segments() {
+    let Sample { data, stream, .. } = &*BACKUP;
+    assert!(copied(stream) as usize > 16 * MIB + 9 * MIB / 10);
+    assert_eq!(huff::list(&stream[..]).unwrap().original_size, data.len() as u64);
+    assert_same(&reference::decode(stream, None).unwrap().data, data, "reference");
+    for threads in [1, 3] {
+        let mut output = Vec::new();
+        Decompressor::new().threads(threads).copy(&stream[..], &mut output).unwrap();
+        assert_same(&output, data, "threads");
+    }
+}
+
+#[test]
+fn the_output_is_the_same_however_the_input_comes() {
+    let Sample { data, stream, .. } = &*BACKUP;
+    for threads in [1, 3] {
+        let compressor = level(3).long(GIB).threads(threads).verify(threads == 3);
+        let (mut piped, mut from_file) = (Vec::new(), Vec::new());
+        compressor.copy(&data[..], &mut piped).unwrap();
+        compressor.copy_file(&file_of(data), &mut from_file).unwrap();
+        let mut encoder = compressor.encoder(Vec::new());
+        data.chunks(1_000_003).for_each(|part| encoder.write_all(part).unwrap());
+        for output in [piped, from_file, encoder.finish().unwrap()] {
+            assert_same(&output, stream, "another way");
+        }
+    }
+}
+
+/// Compresses some `parts` with a flush after each.
+fn flushed(compressor: &Compressor, parts: &[Vec<u8>]) -> Vec<u8> {
+    let mut encoder = compressor.encoder(Vec::new());
+    for part in parts {
+        encoder.write_all(part).unwrap();
+        encoder.flush().unwrap();
+    }
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn a_reach_that_wraps_many_times_finds_only_what_is_within_it() {
+    const PART: usize = 300_000;
+    // Each new part is followed by the one from two before it.
+    let seeds = [1, 2].into_iter().chain((2..12).flat_map(|seed| [seed + 1, seed - 1]));
+    let parts: Vec<_> = seeds.map(|seed| data::random(seed, PART)).collect();
+    for (reach, repeated) in [(1, 0), (2 * PART - 5000, 0), (3 * PART + 5000, 10), (1 << 30, 10)] {
+        let stream = flushed(&level(1).long(reach as u64).verify(true), &parts);
+        assert_eq!((copied(&stream) as usize + PART / 2) / PART, repeated, "{reach}");
+        assert_same(&huff::decompress(&stream).unwrap(), &parts.concat(), "wrapped");
+        assert_same(&reference::decode(&stream, None).unwrap().data, &parts.concat(), "reference");
+    }
+}
+
+/// Counts the bytes that are read from it.
+struct Metered<'a>(Cursor<&'a [u8]>, &'a mut usize);
+
+impl Read for Metered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        self.0.read(buffer).inspect(|count| *self.1 += count)
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, to: SeekFrom) -> std::io::Result<u64> {
+        self.0.seek(to)
+    }
+}
+
+#[test]
+fn any_range_can_be_read_and_needs_few_blocks() {
+    let Sample { data, stream, .. } = &*BACKUP;
+    let mut bytes_read = 0;
+    let mut decoder =
+        Decompressor::new().seek_decoder(Metered(Cursor::new(stream), &mut bytes_read));
+    let mut part = vec![0; 70_000];
+    decoder.seek(SeekFrom::Start(20 * MIB as u64)).unwrap();
+    decoder.read_exact(&mut part).unwrap();
+    assert_same(&part, &data[20 * MIB..][..part.len()], "first range");
+    drop(decoder);
+    assert!(bytes_read < stream.len() / 3, "{bytes_read} of {}", stream.len());
+
+    let joined = stream.repeat(2);
+    let (mut decoder, mut rng) = (Decompressor::new().seek_decoder(Cursor::new(&joined)), Rng(1));
+    for _ in 0..60 {
+        let (round, start) = (rng.below(2), rng.below(data.len() - part.len()));
+        decoder.seek(SeekFrom::Start((round * data.len() + start) as u64)).unwrap();
+        decoder.read_exact(&mut part).unwrap();
+        assert_same(&part, &data[start..][..part.len()], "range");
+    }
+}
+
+#[test]
+fn a_lost_block_loses_the_copies_from_it_and_nothing_else() {
+    let Sample { data, stream, .. } = &*BACKUP;
+    let block = forge::blocks(stream).swap_remove(1);
+    let damaged = flipped(stream, 8 * (block.body_start() + 999));
+    let (mut saved, mut losses) = (Vec::new(), Vec::<Loss>::new());
+    Decompressor::new().recover(&damaged[..], &mut saved, |loss| losses.push(loss)).unwrap();
+
+    let (mut expected, mut sound_from) = (Vec::new(), 0);
+    for loss in &losses {
+        expected.extend(&data[sound_from..loss.start as usize]);
+        sound_from = loss.end.unwrap() as usize;
+    }
+    expected.extend(&data[sound_from..]);
+    assert_same(&saved, &expected, "saved");
+    let lost = data.len() - saved.len();
+    assert!(lost > block.data.len() * 19 / 10 && lost <= block.data.len() * 2, "{lost}");
+
+    let mut written = Vec::new();
+    assert!(Decompressor::new().copy(&damaged[..], &mut written).is_err());
+    assert_same(&written, &data[..block.data.start], "before the damage");
+}
+
+#[test]
+fn a_patch_holds_little_more_than_what_has_changed() {
+    let old = data::table(1, 3 * MIB);
+    let new = edited(&old, 10_000);
+    for base in [base_of(&old), Base::from_file(file_of(&old)).unwrap()] {
+        for n in [1, 6] {
+            let patch = level(n).patch_from(&base).verify(true).compress(&new);
+            assert!(patch.len() < 20 * old.len() / 10_000, "{}", patch.len());
+            let decompressor = Decompressor::new().patch_from(&base);
+            assert_same(&decompressor.decompress(&patch.repeat(2)).unwrap(), &new.repeat(2), "two");
+            let plain = reference::decode_patch(&patch, None, Some(&old)).unwrap();
+            assert_same(&plain.data, &new, "reference");
+        }
+    }
+}
+
+#[test]
+fn any_input_can_be_a_patch_of_any_base() {
+    let inputs = [vec![], vec![0], vec![0; MIB], data::prose(1, 500), data::log(1, 90_000)];
+    for (old, new) in inputs.iter().flat_map(|old| inputs.iter().map(move |new| (old, new))) {
+        let base = base_of(old);
+        let patch = level(6).patch_from(&base).compress(new);
+        assert_same(&Decompressor::new().patch_from(&base).decompress(&patch).unwrap(), new, "any");
+    }
+}
+
+#[test]
+fn a_missing_or_wrong_base_is_an_error_before_any_output() {
+    let old = data::prose(1, 50_000);
+    let patch = level(6).patch_from(&base_of(&old)).compress(&join![data::log(1, MIB), old]);
+    let mut output = Vec::new();
+    let missing = Decompressor::new().copy(&patch[..], &mut output);
+    assert!(matches!(missing, Err(Error::MissingBase { length: 50_000, .. })), "{missing:?}");
+    for other in [flipped(&old, 99), old[1..].to_vec()] {
+        let wrong = Decompressor::new().patch_from(&base_of(&other)).copy(&patch[..], &mut output);
+        assert!(matches!(wrong, Err(Error::WrongBase { .. })), "{wrong:?}");
+    }
+    assert!(output.is_empty());
+    assert_eq!(copied(&patch), 50_000);
+}
+
+#[test]
+fn a_base_that_changes_or_shrinks_while_in_use_gives_no_wrong_byte() {
+    let old = data::random(1, 2 * MIB);
+    let changes: [fn(&File); 2] = [
+        |file| file.write_all_at(b"changed", MIB as u64).unwrap(),
+        |file| file.set_len(MIB as u64).unwrap(),
+    ];
+    for change in changes {
+        let file = file_of(&old);
+        let base = Base::from_file(file.try_clone().unwrap()).unwrap();
+        let patch = level(6).patch_from(&base).compress(&old);
+        change(&file);
+
+        let mut output = Vec::new();
+        let result = Decompressor::new().patch_from(&base).copy(&patch[..], &mut output);
+        assert!(matches!(result, Err(Error::BaseChanged)), "{result:?}");
+        assert!(old.starts_with(&output));
+        let result = level(6).patch_from(&base).copy(&old[..], Vec::new());
+        assert!(matches!(result, Err(Error::BaseChanged)), "{result:?}");
+    }
+}
