@@ -10,6 +10,7 @@
 //!
 //! `--sizes` runs only the cases that check sizes, two at a time.
 
+mod backups;
 mod ceilings;
 mod choice;
 mod codec;
@@ -27,6 +28,7 @@ mod pieces;
 mod programs;
 mod ranks;
 mod runner;
+mod same_size;
 mod size;
 mod speed;
 mod tables;
@@ -116,6 +118,8 @@ fn run(corpus: &Path, filters: &[String], sizes_only: bool) -> Result<ExitCode> 
         ranks::cases(&files),
         choice::cases(&files),
         encodings::cases(),
+        backups::cases(),
+        same_size::cases(),
         speed::cases(),
         cores::cases(),
         daily::cases(),

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::codec::Direction::Compress;
-use crate::codec::{Codec, FORCED, HUFF, HUFF_3, LEVELS, ZSTD_3};
-use crate::everyday::within;
+use crate::codec::{Codec, FORCED, HUFF, HUFF_3, LEVELS};
 use crate::inputs::Input;
 use crate::outcome::Target::{AtLeast, AtMost};
 use crate::outcome::{Outcome, Result, TIMES};
@@ -57,9 +56,6 @@ pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
         near_the_best(bench, &bench.inputs.system_header_paths()?)
     }));
     cases.push(Case::size("choice/size/noise-twice-lengths", noise_of_many_lengths));
-    cases.push(Case::size("choice/size/include-tar", |bench| {
-        within(bench, &bench.inputs.system_header_archive()?, HUFF, 1.08, &[ZSTD_3])
-    }));
     for file in files {
         let name = format!("choice/levels/{file}");
         let file = file.clone();

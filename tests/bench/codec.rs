@@ -8,7 +8,7 @@ pub const HUFF_PROGRAM: &str = env!("CARGO_BIN_EXE_huff");
 pub const HUFF_1: Codec = Codec::new("huff -1", HUFF_PROGRAM, &["-1"]);
 pub const PORTABLE_1: Codec = Codec { name: "portable", cpu: "portable", ..HUFF_1 };
 pub const HUFF: Codec = Codec::new("huff", HUFF_PROGRAM, &[]);
-pub const HUFF_2: Codec = Codec::new("huff -2", HUFF_PROGRAM, &["-2"]);
+const HUFF_2: Codec = Codec::new("huff -2", HUFF_PROGRAM, &["-2"]);
 pub const HUFF_3: Codec = Codec::new("huff -3", HUFF_PROGRAM, &["-3"]);
 const HUFF_4: Codec = Codec::new("huff -4", HUFF_PROGRAM, &["-4"]);
 const HUFF_5: Codec = Codec::new("huff -5", HUFF_PROGRAM, &["-5"]);
@@ -37,6 +37,7 @@ pub const FORCED: [Codec; 7] = [
 ];
 pub const TEMPLATES: Codec = Codec::new("templates", HUFF_PROGRAM, &["--symbols=templates"]);
 pub const RANKS: Codec = Codec::new("ranks", HUFF_PROGRAM, &["--symbols=ranks"]);
+pub const HUFF_LONG: Codec = Codec::new("huff --long", HUFF_PROGRAM, &["--long"]);
 pub const VERIFYING: Codec = Codec::new("verifying", HUFF_PROGRAM, &["--verify"]);
 /// The first release, if it is on `PATH` under this name.
 pub const FIRST_RELEASE: Codec = Codec::new("huff 1.0", "huff-1.0", &[]);
@@ -49,6 +50,19 @@ pub const GZIP_9: Codec = Codec::new("gzip -9", "gzip", &["-n", "-9"]);
 pub const ZSTD_1: Codec = Codec::new("zstd -1", "zstd", &["-1"]);
 pub const ZSTD_3: Codec = Codec::new("zstd -3", "zstd", &["-3"]);
 pub const ZSTD_5: Codec = Codec::new("zstd -5", "zstd", &["-5"]);
+/// The levels between which zstd's speed at some size is read off.
+pub const ZSTD_LADDER: [Codec; 9] = [
+    ZSTD_1,
+    Codec::new("zstd -2", "zstd", &["-2"]),
+    ZSTD_3,
+    Codec::new("zstd -4", "zstd", &["-4"]),
+    ZSTD_5,
+    Codec::new("zstd -6", "zstd", &["-6"]),
+    Codec::new("zstd -7", "zstd", &["-7"]),
+    Codec::new("zstd -9", "zstd", &["-9"]),
+    Codec::new("zstd -12", "zstd", &["-12"]),
+];
+pub const ZSTD_LONG: Codec = Codec::new("zstd --long=31", "zstd", &[]).both_ways(&["--long=31"]);
 pub const ZSTD_19: Codec = Codec::new("zstd -19", "zstd", &["-19"]);
 pub const BZIP2: Codec = Codec::new("bzip2", "bzip2", &[]);
 pub const XZ: Codec = Codec::new("xz", "xz", &[]);
@@ -75,6 +89,8 @@ pub struct Codec {
     pub name: &'static str,
     pub program: &'static str,
     level: &'static [&'static str],
+    /// Options that both directions need.
+    both_ways: &'static [&'static str],
     /// The value of `HUFF_CPU`.
     pub cpu: &'static str,
     /// A file in the scratch folder, where commands run.
@@ -83,7 +99,11 @@ pub struct Codec {
 
 impl Codec {
     const fn new(name: &'static str, program: &'static str, level: &'static [&str]) -> Self {
-        Self { name, program, level, cpu: "", dictionary: None }
+        Self { name, program, level, both_ways: &[], cpu: "", dictionary: None }
+    }
+
+    pub const fn both_ways(self, options: &'static [&str]) -> Self {
+        Self { both_ways: options, ..self }
     }
 
     pub const fn with_dictionary(self, file: &'static str) -> Self {
@@ -103,6 +123,7 @@ impl Codec {
         };
         let mut words = vec![self.program, "-c"];
         words.extend(if direction == Direction::Compress { self.level } else { &["-d"] });
+        words.extend(self.both_ways);
         words.extend(threads.as_deref());
         words.extend(self.dictionary.into_iter().flat_map(|file| ["-D", file]));
         words.into_iter().map(OsString::from).collect()

@@ -1,27 +1,21 @@
 //! The targets for everyday files: logs, markup, databases, source code and programs.
 
 use crate::codec::Direction::{Compress, Decompress};
-use crate::codec::{Codec, FIRST_RELEASE, GZIP, HUFF, HUFF_2, HUFF_3, HUFF_9, LEVELS};
-use crate::codec::{ZSTD_1, ZSTD_3, ZSTD_5, ZSTD_19};
+use crate::codec::{Codec, FIRST_RELEASE, GZIP, HUFF, HUFF_9, LEVELS};
+use crate::codec::{ZSTD_3, ZSTD_19};
 use crate::inputs::{EVERYDAY, Input, TABLES};
 use crate::outcome::Target::{AtLeast, AtMost};
 use crate::outcome::{Outcome, PERCENT, Result, TIMES};
 use crate::runner::{Job, ONE_CORE};
 use crate::size::{compressed_size, no_larger_in_sum};
-use crate::speed::{self, ARCHIVE, BOOKS, RANDOM, Subject, WEIGHTS, duel};
+use crate::speed::{self, BOOKS, RANDOM, Subject, WEIGHTS, duel};
 use crate::{Bench, Case};
 
 /// zstd does oddly well on this spreadsheet, so it is held to gzip alone.
 const EXCEPTION: &str = "kennedy.xls";
 
-const JOINED: Subject = speed::EVERYDAY;
-
 /// A codec must be no larger than its rival, and have at least this multiple of its speed.
-const RIVALS: [(&str, Codec, Subject, f64, Codec); 7] = [
-    ("everyday-2", HUFF_2, JOINED, 1.0, ZSTD_1),
-    ("everyday-3", HUFF_3, JOINED, 1.0, ZSTD_3),
-    ("everyday-6", HUFF, JOINED, 1.0, ZSTD_5),
-    ("everyday-6", HUFF, ARCHIVE, 1.0, ZSTD_5),
+const RIVALS: [(&str, Codec, Subject, f64, Codec); 3] = [
     ("as-before", HUFF, BOOKS, 0.95, FIRST_RELEASE),
     ("as-before", HUFF, WEIGHTS, 0.95, FIRST_RELEASE),
     ("as-before", HUFF, RANDOM, 0.95, FIRST_RELEASE),

@@ -178,6 +178,13 @@ impl Inputs {
         self.bytes("bin.tar", &output_of("sh", &["-c", script])?)
     }
 
+    /// The first 100 MiB of an `input`, under this `name`.
+    pub fn start_of(&self, name: &str, input: &Input) -> Result<Input> {
+        self.make(name, |out| {
+            io::copy(&mut File::open(&input.files[0])?.take(100 << 20), out).map(drop)
+        })
+    }
+
     /// The paths in this system's `/usr/include`, sorted, one on each line.
     pub fn system_header_paths(&self) -> Result<Input> {
         let listing = output_of("find", &["/usr/include"])?;

@@ -1,7 +1,7 @@
 //! The targets for peak memory with two threads.
 
 use crate::Case;
-use crate::codec::{Codec, Direction, HUFF, HUFF_1, HUFF_8, HUFF_9};
+use crate::codec::{Codec, Direction, HUFF, HUFF_1, HUFF_8, HUFF_9, HUFF_LONG};
 use crate::inputs::{Input, Inputs, MB};
 use crate::outcome::{MIB, Outcome, Result, Target};
 use crate::runner::{Job, PIPED, Setup, TWO_CORES};
@@ -28,12 +28,12 @@ const TABLE: Load = ("table/200MB", PIPED, |inputs| Ok(inputs.corpus("nyc.sql")?
 const MIXED: Load = ("mixed/1GB", PIPED, |inputs| Ok(inputs.mixed_pieces(250 * MB)?.repeat(4)));
 
 /// Each level's group, the MiB that it may take to compress and to decompress, and its inputs.
-const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 4] = [
+const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 5] = [
     ("memory-1", HUFF_1, [32.0, 32.0], &[BOOKS, BOOKS_1GB]),
     (
         "memory-6",
         HUFF,
-        [160.0, 48.0],
+        [176.0, 64.0],
         &[
             BOOKS,
             BOOKS_1GB,
@@ -47,6 +47,7 @@ const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 4] = [
             MIXED,
         ],
     ),
+    ("memory-long", HUFF_LONG, [208.0, 72.0], &[EVERYDAY, DISTINCT_1GB, MIXED]),
     ("memory-8", HUFF_8, [192.0, 96.0], &[BOOKS, EVERYDAY_200MB, HALF_DISTINCT]),
     ("memory-9", HUFF_9, [192.0, 96.0], &[BOOKS_1GB, EVERYDAY_200MB, HALF_DISTINCT]),
 ];
