@@ -123,11 +123,10 @@ fn each_long_member_of_an_archive_gets_its_own_alphabet() {
     let summary = huff::list(&round_trip(&level(6), &archive)[..]).unwrap();
     for (kind, _) in members {
         let totals = summary.blocks().find(|&(found, _)| found == kind).map(|(_, totals)| totals);
-        // Only the units in which two members meet may be of another kind.
-        assert!(
-            totals.is_some_and(|it| it.original_size as usize >= each - UNIT - 2 * BLOCK),
-            "{kind}"
-        );
+        // Only the units in which two members meet may be of another kind. Noise is stored only if
+        // its whole long block is noise.
+        let least = if kind == BlockKind::Stored { each / 3 } else { each - UNIT };
+        assert!(totals.is_some_and(|it| it.original_size as usize >= least), "{kind}");
     }
 }
 

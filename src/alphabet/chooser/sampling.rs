@@ -49,7 +49,28 @@ pub(super) fn units(statistics: &[BlockStatistics]) -> Vec<Unit> {
             _ => units.push((group, counts)),
         }
     }
-    units.into_iter().map(|(blocks, _)| Unit { counts: counts_of(&blocks), blocks }).collect()
+    let unit_of = |blocks: Range<usize>| Unit { counts: counts_of(&blocks), blocks };
+    let mut units: Vec<Unit> = units.into_iter().map(|(blocks, _)| unit_of(blocks)).collect();
+    for index in 1..units.len() {
+        let (start, end) = (units[index - 1].blocks.start, units[index].blocks.end);
+        let border = border(&units[index - 1], &units[index], statistics);
+        (units[index - 1], units[index]) = (unit_of(start..border), unit_of(border..end));
+    }
+    units
+}
+
+/// Where the data changes between two unlike units in a row. The blocks on either side of their
+/// border go to the unit that they are more like, up to half of a usual unit.
+fn border(first: &Unit, second: &Unit, statistics: &[BlockStatistics]) -> usize {
+    let is_more_like = |block: usize, other: &Unit, own: &Unit| {
+        let counts = &statistics[block].counts;
+        in_common(counts, &other.counts) > in_common(counts, &own.counts)
+    };
+    let most = |unit: &Unit| unit.blocks.len().min(UNIT_BLOCKS) / 2;
+    let ahead = second.blocks.clone().take(most(second));
+    let behind = first.blocks.clone().rev().take(most(first));
+    second.blocks.start + ahead.take_while(|&block| is_more_like(block, first, second)).count()
+        - behind.take_while(|&block| is_more_like(block, second, first)).count()
 }
 
 impl Unit {
