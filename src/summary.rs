@@ -85,7 +85,8 @@ impl Summary {
 
     /// Counts a record that holds `length` bytes of data, if it is a block.
     pub(crate) fn count(&mut self, kind: Kind, length: usize) {
-        if let Some(index) = kinds().position(|(known, _)| known == kind.unfiltered()) {
+        let kind = if kind == Kind::SingleValues { Kind::Numbers } else { kind.unfiltered() };
+        if let Some(index) = kinds().position(|(known, _)| known == kind) {
             self.original_size += length as u64;
             self.totals[index].blocks += 1;
             self.totals[index].original_size += length as u64;

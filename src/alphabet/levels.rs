@@ -167,10 +167,23 @@ impl Effort {
         self.blocks * MAX_BLOCK_LENGTH
     }
 
+    /// The effort for the lanes of numbers. Their repeats are mostly runs, which a quick search
+    /// finds as well as a middling one.
+    pub(super) fn for_numbers(self) -> Self {
+        if self.is_middling() { Self { search: LEVELS[2].effort.search, ..self } } else { self }
+    }
+
+    fn is_middling(self) -> bool {
+        matches!(self.search, Search::Lazy { ways: ..16, .. })
+    }
+
     /// The effort for a segment of this `length`.
     pub(super) fn for_length(self, length: usize) -> Self {
-        let is_middling = matches!(self.search, Search::Lazy { ways: ..16, .. });
-        if is_middling && length < SHORT_INPUT { Self { search: THOROUGH, ..self } } else { self }
+        if self.is_middling() && length < SHORT_INPUT {
+            Self { search: THOROUGH, ..self }
+        } else {
+            self
+        }
     }
 }
 

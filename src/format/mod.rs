@@ -22,6 +22,7 @@ pub(crate) mod header;
 pub(crate) mod lane;
 pub(crate) mod limits;
 pub(crate) mod origin;
+pub(crate) mod packed;
 pub(crate) mod piece;
 pub(crate) mod record;
 pub(crate) mod repeats;

@@ -50,7 +50,8 @@ pub(crate) enum Kind {
     Stored = 16,
     Run = 17,
     Bytes = 18,
-    Numbers = 19,
+    /// Numbers, as they were written up to version 4.
+    SingleValues = 19,
     Chars = 20,
     Words = 21,
     Phrases = 22,
@@ -62,15 +63,16 @@ pub(crate) enum Kind {
     FilteredRepeats = 28,
     FilteredRanks = 29,
     Copies = 30,
+    Numbers = 31,
 }
 
 impl Kind {
     #[rustfmt::skip]
-    const ALL: [Self; 20] = [
+    const ALL: [Self; 21] = [
         Self::End, Self::Origin, Self::Segment, Self::Series, Self::Stored, Self::Run, Self::Bytes,
         Self::Numbers, Self::Chars, Self::Words, Self::Phrases, Self::Dictionary, Self::Repeats,
         Self::Fields, Self::Templates, Self::Ranks, Self::FilteredRepeats, Self::FilteredRanks,
-        Self::Base, Self::Copies,
+        Self::Base, Self::Copies, Self::SingleValues,
     ];
 
     fn parse(byte: u8) -> Parsed<Self> {
@@ -125,14 +127,17 @@ impl Kind {
 
     /// Whether it is a block that may be long.
     fn is_long(self) -> bool {
-        matches!(self.unfiltered(), Self::Repeats | Self::Fields | Self::Templates | Self::Ranks)
+        matches!(
+            self.unfiltered(),
+            Self::Numbers | Self::Repeats | Self::Fields | Self::Templates | Self::Ranks
+        )
     }
 
     /// The first version of the format that has it.
     pub(super) fn since_version(self) -> u8 {
         match self {
             Self::Series | Self::Ranks | Self::FilteredRepeats | Self::FilteredRanks => 4,
-            Self::Base | Self::Copies => 5,
+            Self::Base | Self::Copies | Self::Numbers => 5,
             Self::Templates => 3,
             Self::Repeats | Self::Fields => 2,
             _ => 1,

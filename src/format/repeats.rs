@@ -7,6 +7,9 @@ use crate::format::wire::{Unread, put_sized};
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::{BitBuffer, MAX_LOW_BITS, Repeats, copy_repeats};
 
+/// Is added to the first byte if the literals are differences.
+const DIFFERENCES: u8 = 0x80;
+
 /// Appends `repeats` to `output`. `count` cuts a lane into spans.
 pub(crate) fn write(
     repeats: &Repeats,
@@ -14,7 +17,8 @@ pub(crate) fn write(
     buffer: &mut BitBuffer,
     output: &mut Vec<u8>,
 ) {
-    output.push(repeats.lanes.low_bits);
+    output
+        .push(repeats.lanes.low_bits | if repeats.lanes.has_differences { DIFFERENCES } else { 0 });
     for lane in repeats.lanes.all() {
         lane::write_sized(&count(lane), lane, buffer, output);
     }
@@ -29,14 +33,16 @@ pub(in crate::format) fn parse(
     data: &mut [u8],
 ) -> Parsed<()> {
     require(data.len() <= MAX_REPEATS_LENGTH, "its repeats are beyond their size limit")?;
-    let low_bits = unread.byte()?;
+    let first = unread.byte()?;
+    let (low_bits, has_differences) = (first & !DIFFERENCES, first & DIFFERENCES != 0);
     if low_bits > MAX_LOW_BITS {
-        return Err(Fault::Unknown("layout of distances", low_bits));
+        return Err(Fault::Unknown("layout of distances", first));
     }
     // No sequence has more in the lanes than one of three literals and two copied bytes does: six
     // bytes for five. So lanes that are longer together could not all be used up.
     let most = data.len() + data.len() / 5;
     let lanes = lane::parse_sized(unread, data.len(), most, buffer)?;
     let [extra_bits] = unread.sized()?;
-    require(copy_repeats(lanes, low_bits, extra_bits, data), "its repeats do not fit its length")
+    let fits = copy_repeats(lanes, low_bits, has_differences, extra_bits, data);
+    require(fits, "its repeats do not fit its length")
 }

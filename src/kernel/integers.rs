@@ -38,4 +38,4 @@ macro_rules! zigzag {
     )*};
 }
 
-zigzag!(u16, u32, u64);
+zigzag!(u8, u16, u32, u64);

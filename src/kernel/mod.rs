@@ -41,7 +41,9 @@ pub(crate) use columns::scan::{CellEnd, Punctuation, cell_ends, positions_of};
 pub(crate) use columns::split::{Grid, Tile};
 pub(crate) use columns::strings::{Bound, Extent, OVERSHOOT, Slot, Strings, join_cells};
 pub(crate) use integers::{Zigzag, put_varint};
-pub(crate) use numbers::{Layout, Transform, Width, join_lanes, split_lanes};
+pub(crate) use numbers::{
+    ALIKE_STEP, Field, FieldSize, Transform, count_alike, join_lanes, record_width, split_lanes,
+};
 pub(crate) use phrases::parser::{Parser, SIXTEENTHS_PER_BIT, Trail};
 pub(crate) use ranks::runs::{RankLanes, describe_run, expand_runs};
 pub(crate) use ranks::{BlockSorter, stretches, unsort};

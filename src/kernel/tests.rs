@@ -179,8 +179,9 @@ fn decoders_refuse_codes_that_are_not_complete() {
     assert!(EntryDecoderBuilder::new(&[1, 1], &[1, 0]).is_none());
 }
 
-fn naive_lanes(Layout { width, transform, big_endian }: Layout, bytes: &[u8]) -> Vec<u8> {
-    let (width, bits) = (width as usize, 8 * width as u32);
+/// The lanes of one field, whose values are these `bytes` in a row.
+fn naive_lanes(Field { size, transform, big_endian }: Field, bytes: &[u8]) -> Vec<u8> {
+    let (width, bits) = (size as usize, 8 * size as u32);
     let read = |bytes: &[u8]| {
         let shift = |at: usize| 8 * if big_endian { width - 1 - at } else { at };
         bytes.iter().enumerate().map(|(at, &byte)| i128::from(byte) << shift(at)).sum()
@@ -195,7 +196,7 @@ fn naive_lanes(Layout { width, transform, big_endian }: Layout, bytes: &[u8]) ->
     let coded = |at: usize| match transform {
         Transform::Plain => values[at],
         Transform::Float => values[at] << turn | values[at] >> (bits - turn),
-        Transform::Mono => zigzag(at, 1),
+        Transform::Difference => zigzag(at, 1),
         Transform::Stereo => zigzag(at, 2),
     };
     (0..width)
@@ -205,16 +206,49 @@ fn naive_lanes(Layout { width, transform, big_endian }: Layout, bytes: &[u8]) ->
 
 #[test]
 fn numbers_are_split_into_lanes_and_joined_again() {
-    check(150, |random| {
-        let (width, transform) = (Width::ALL[random.below(3)], Transform::ALL[random.below(4)]);
-        let layout = Layout { width, transform, big_endian: random.below(2) == 0 };
-        let length = random.below(800) * width as usize;
-        let values = random.bytes(length, 0);
+    check(300, |random| {
+        let count = [1, 1, 2, 9][random.below(4)];
+        let field = |_| {
+            let (size, transform) =
+                (FieldSize::ALL[random.below(5)], Transform::ALL[random.below(4)]);
+            let is_valid = transform != Transform::Float || size.suits_floats();
+            let transform = if is_valid { transform } else { Transform::Difference };
+            Field { size, transform, big_endian: random.below(2) == 0 }
+        };
+        let fields: Vec<Field> = (0..count).map(field).collect();
+        let width = record_width(&fields);
+        let length = random.below(1200) * width;
+        let records = random.bytes(length, 0);
+        let mut expected = Vec::new();
+        for (index, &field) in fields.iter().enumerate() {
+            let bytes = record_width(&fields[..index])..record_width(&fields[..=index]);
+            let values: Vec<&[u8]> = records.chunks(width).map(|it| &it[bytes.clone()]).collect();
+            expected.extend(naive_lanes(field, &values.concat()));
+        }
         let (mut lanes, mut joined) = (vec![0; length], vec![0; length]);
-        split_lanes(layout, &values, &mut lanes);
-        assert_eq!(lanes, naive_lanes(layout, &values));
-        join_lanes(layout, &lanes, &mut joined);
-        assert_eq!(joined, values);
+        split_lanes(&fields, &records, &mut lanes);
+        assert_eq!(lanes, expected);
+        join_lanes(&fields, &lanes, &mut joined);
+        assert_eq!(joined, records);
+    });
+}
+
+#[test]
+fn bytes_that_are_alike_are_counted_at_each_distance() {
+    check(20, |random| {
+        let (data, widest) = (random.bytes(3000, 0), 1 + random.below(900));
+        let starts: Vec<usize> = (0..255).map(|_| random.below(2000)).collect();
+        let naive = |distance: usize| {
+            let step = |at: &usize| {
+                (i32::from(data[*at]) - i32::from(data[at + distance])).rem_euclid(128)
+            };
+            let positions = starts.iter().flat_map(|&start| start..start + ALIKE_STEP);
+            positions.filter(|at| !(4..125).contains(&step(at))).count()
+        };
+        assert_eq!(
+            count_alike(&data, &starts, widest),
+            (1..=widest).map(naive).collect::<Vec<_>>()
+        );
     });
 }
 

@@ -90,21 +90,18 @@ fn a_few_invalid_bytes_do_not_spoil_characters() {
 
 #[test]
 fn numbers_of_every_layout_are_found_behind_any_header() {
-    for (series, transform, percent) in
-        [(Series::Float, "float", 97), (Series::Mono, "mono", 80), (Series::Stereo, "stereo", 80)]
-    {
+    for (series, percent) in [(Series::Float, 97), (Series::Mono, 80), (Series::Stereo, 80)] {
         for (width, big_endian) in [2, 4, 8].into_iter().flat_map(|w| [(w, false), (w, true)]) {
             let values = data::numbers(series, width, big_endian, 64_000);
-            let order = if big_endian { "big" } else { "little" };
-            let layout = format!("{transform} numbers of {width} bytes, {order}-endian");
-            println!("{layout}");
+            let layout = format!("field with transform 2, order {}", u8::from(big_endian));
+            println!("{series:?} of {width} bytes, big-endian: {big_endian}");
             // The high bytes of the widest integers hardly change, so repeats win on those.
             let has_runs = width == 8 && series != Series::Float;
             let compressor = if has_runs { only(Numbers) } else { level(6) };
             let aligned = assert_gains(&compressor, &values, Numbers, percent);
-            // Floats and the widest integers gain about as much from their lanes alone.
+            // The others gain about as much from single bytes.
             let features = reference::decode(&aligned, None).unwrap().features;
-            let has_rival = series == Series::Float || width == 8;
+            let has_rival = series == Series::Float || width != 4;
             assert!(has_rival || features.contains(&layout), "{features:?}");
 
             for header in [1, 3, 45, 134] {

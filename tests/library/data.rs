@@ -363,3 +363,31 @@ pub fn named_inputs() -> Vec<(&'static str, Vec<u8>)> {
         ("prose", text),
     ]
 }
+
+/// Records in which each field, of one of these `sizes`, wanders by itself.
+pub fn channels(sizes: &[usize], big_endian: bool, length: usize) -> Vec<u8> {
+    let mut rng = Rng(1);
+    let mut values: Vec<u64> = sizes.iter().map(|_| rng.next()).collect();
+    fill(length, |data| {
+        for (value, &size) in values.iter_mut().zip(sizes) {
+            *value = value.wrapping_add_signed((rng.bell() * (1u64 << (3 * size)) as f64) as i64);
+            match big_endian {
+                true => data.extend(&value.to_be_bytes()[8 - size..]),
+                false => data.extend(&value.to_le_bytes()[..size]),
+            }
+        }
+    })
+}
+
+/// Records of several lengths, as a database has. Between fixed text stand a key and a time, which
+/// are a little more than in the record before.
+pub fn journal(length: usize) -> Vec<u8> {
+    let mut rng = Rng(1);
+    let (mut key, mut time) = (0u32, 0u32);
+    fill(length, |data| {
+        (key, time) = (key + 1, time + rng.below(4) as u32);
+        data.extend([b"\x07key\0", &key.to_le_bytes()[..], b"\x09time\0"].concat());
+        data.extend([&time.to_le_bytes()[..], b"\x02state\0"].concat());
+        data.extend(if rng.below(20) == 0 { &b"rolled back"[..] } else { b"committed" });
+    })
+}

@@ -20,7 +20,7 @@ pub const BASE: u8 = 4;
 pub const STORED: u8 = 16;
 pub const RUN: u8 = 17;
 pub const BYTES: u8 = 18;
-pub const NUMBERS: u8 = 19;
+pub const SINGLE_VALUES: u8 = 19;
 pub const WORDS: u8 = 21;
 pub const REPEATS: u8 = 24;
 pub const FIELDS: u8 = 25;
@@ -28,6 +28,7 @@ pub const TEMPLATES: u8 = 26;
 pub const RANKS: u8 = 27;
 pub const FILTERED_REPEATS: u8 = 28;
 pub const COPIES: u8 = 30;
+pub const NUMBERS: u8 = 31;
 
 /// Joins anything that can be seen as bytes.
 macro_rules! join {

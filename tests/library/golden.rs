@@ -41,6 +41,8 @@ const FEATURES: &[&str] = &[
     "run block",
     "bytes block",
     "numbers block",
+    "single values block",
+    "literals as differences",
     "chars block",
     "words block",
     "phrases block",
@@ -162,6 +164,8 @@ fn the_golden_files_use_every_part_of_the_format() {
         expected.insert(format!("distances with {n} low bits"));
         expected.insert(format!("distance from source {n}"));
     }
+    expected.extend([1, 2, 3, 4, 8].map(|size| format!("field of {size} bytes")));
+    expected.extend((0..6).map(|n| format!("field with transform {}, order {}", n / 2, n % 2)));
     for transform in ["plain", "float", "mono", "stereo"] {
         for (width, order) in [2, 4, 8].into_iter().flat_map(|w| [(w, "little"), (w, "big")]) {
             expected.insert(format!("{transform} numbers of {width} bytes, {order}-endian"));

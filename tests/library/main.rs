@@ -30,6 +30,7 @@ mod forgery;
 mod golden;
 mod limits;
 mod near_limits;
+mod numbers;
 mod pieces;
 mod ranks;
 mod recover;

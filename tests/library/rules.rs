@@ -75,7 +75,7 @@ fn reserved_values_mean_a_newer_huff() {
         assert_newer(&stream(&[Record::new(kind, sized(b"data"))]));
     }
     for [width, transform] in [[0, 0], [1, 0], [3, 0], [16, 0], [2, 4], [2, 127], [2, 132]] {
-        assert_newer(&stream(&[Record::coded(NUMBERS, &[0; 16], &[width, transform, 0])]));
+        assert_newer(&stream(&[Record::coded(SINGLE_VALUES, &[0; 16], &[width, transform, 0])]));
     }
     assert_newer(&join![stream(&[]), HEADER[..4], [6]]);
 }
@@ -203,7 +203,7 @@ fn a_dictionary_block_stands_only_in_a_stream_that_names_the_dictionary() {
 
 #[test]
 fn numbers_have_a_short_lead_and_at_least_one_value() {
-    let block = |data: &[u8], payload: &[u8]| [Record::coded(NUMBERS, data, payload)];
+    let block = |data: &[u8], payload: &[u8]| [Record::coded(SINGLE_VALUES, data, payload)];
     assert_decodes(&block(b"<ab>", b"\x02\x00\x01<>\0a\0b"), b"<ab>");
     assert_decodes(&block(b"<ab>", b"\x02\x80\x01<>\0b\0a"), b"<ab>");
     assert_breaks("the lead is less than the width", &block(b"<<ab", b"\x02\x00\x02<<\0a\0b"));

@@ -109,6 +109,8 @@ pub fn small() -> Vec<Sample> {
         Sample::new("bytes", &level(1), data::prose(1, 300)),
         Sample::new("bytes in four bit streams", &level(1), data::fibonacci(15)),
         Sample::new("numbers", &only(Alphabet::Numbers), sound),
+        Sample::new("records", &only(Alphabet::Numbers), data::channels(&[1, 3], true, 900)),
+        Sample::new("differences", &only(Alphabet::Repeats), data::journal(3000)),
         Sample::new("chars", &only(Alphabet::Chars), data::cyrillic(1, 600)),
         Sample::new("words", &only(Alphabet::Words), data::log(1, 1500)),
         Sample::new("phrases in four bit streams", &only(Alphabet::Phrases), data::log(2, 9000)),

@@ -2,22 +2,22 @@
 
 use std::ops::RangeInclusive;
 
-use super::fields::{Fields, add_difference, require_checksum};
+use super::fields::{Fields, require_checksum};
 use super::filter::Filter;
 use super::lane::{self, Context};
 use super::vocabulary::Vocabulary;
 use super::{
-    BASE, Fault, Features, Result, Segment, copies, note, ranks, repeats, require, require_known,
-    table, templates,
+    BASE, Fault, Features, Result, Segment, copies, note, numbers, ranks, repeats, require,
+    require_known, table, templates,
 };
 
-/// The kinds of plain block, which are all but that with copies.
-pub const KINDS: RangeInclusive<u8> = 16..=29;
-const NAMES: [&str; 14] = [
+/// The kinds of block. All are plain but that with copies.
+pub const KINDS: RangeInclusive<u8> = 16..=31;
+const NAMES: [&str; 16] = [
     "stored",
     "run",
     "bytes",
-    "numbers",
+    "single values",
     "chars",
     "words",
     "phrases",
@@ -28,10 +28,12 @@ const NAMES: [&str; 14] = [
     "ranks",
     "filtered repeats",
     "filtered ranks",
+    "copies",
+    "numbers",
 ];
 
 /// The kinds that have their own limits.
-pub const LONG_KINDS: RangeInclusive<u8> = 24..=29;
+pub const LONG_KINDS: RangeInclusive<u8> = 24..=31;
 
 const MAX_LENGTH: u64 = 256 << 10;
 const MAX_LONG_LENGTH: u64 = 4 << 20;
@@ -97,7 +99,8 @@ fn read_data(
     let filter = inner.map(|_| Filter::read(body, features)).transpose()?;
     let mut data = match inner.unwrap_or(name) {
         "bytes" => lane::read(body, length, context, features)?,
-        "numbers" => read_numbers(body, length, context, features)?,
+        "numbers" => numbers::read(body, length, features)?,
+        "single values" => numbers::read_single_values(body, length, context, features)?,
         "repeats" => repeats::read(body, length, features)?,
         "fields" => table::read(body, length, features)?,
         "templates" => templates::read(body, length, features)?,
@@ -110,66 +113,6 @@ fn read_data(
     }
     require_checksum(checksum, &data, "the data matches its checksum")?;
     Ok(data)
-}
-
-fn read_numbers(
-    body: &mut Fields,
-    length: usize,
-    context: Context,
-    features: &mut Features,
-) -> Result<Vec<u8>> {
-    let width = usize::from(body.byte()?);
-    require_known(matches!(width, 2 | 4 | 8), "width")?;
-    let transform = body.byte()?;
-    let (big_endian, transform) = (transform >= 128, transform % 128);
-    require_known(transform <= 3, "transform")?;
-    let lead = usize::from(body.byte()?);
-    require(lead < width, "the lead is less than the width")?;
-    require(lead + width <= length, "there is at least one value")?;
-    let before = body.bytes(lead)?;
-    let after = body.bytes((length - lead) % width)?;
-
-    let name = ["plain", "float", "mono", "stereo"][usize::from(transform)];
-    let order = if big_endian { "big" } else { "little" };
-    note(features, format!("{name} numbers of {width} bytes, {order}-endian"));
-    if !before.is_empty() && !after.is_empty() {
-        note(features, "bytes before and after numbers");
-    }
-
-    let mut numbers = vec![0; (length - lead) / width];
-    for k in 0..width {
-        let lane = lane::read(body, numbers.len(), context, features)?;
-        for (t, byte) in numbers.iter_mut().zip(lane) {
-            *t |= u64::from(byte) << (8 * k);
-        }
-    }
-
-    let mut data = before.to_vec();
-    for value in undo_transform(&numbers, transform, width) {
-        let mut bytes = value.to_le_bytes()[..width].to_vec();
-        if big_endian {
-            bytes.reverse();
-        }
-        data.extend(bytes);
-    }
-    data.extend(after);
-    Ok(data)
-}
-
-/// Only the low `width` bytes of each value that is returned have a meaning.
-fn undo_transform(numbers: &[u64], transform: u8, width: usize) -> Vec<u64> {
-    let mut values: Vec<u64> = Vec::new();
-    for (i, &t) in numbers.iter().enumerate() {
-        let earlier = |distance| if i < distance { 0 } else { values[i - distance] };
-        values.push(match transform {
-            0 => t,
-            1 if width == 8 => t.rotate_right(4),
-            1 => t >> 1 | (t & 1) << (8 * width - 1),
-            2 => add_difference(earlier(1), t),
-            _ => add_difference(earlier(2), t),
-        });
-    }
-    values
 }
 
 fn read_entries(

@@ -57,9 +57,7 @@ impl Sources {
         let literal_count = body.varint_up_to(most, "the literals are within their limit")?;
         let (position, reach, base) = (body.varint()?, body.varint()?, body.varint()?);
         require((1..=1 << 40).contains(&reach), "a reach is within its limit")?;
-        require(*self.reach.get_or_insert(reach) == reach, "a stream has one reach")?;
-        require(base == self.base.unwrap_or(0) as u64, "a block has its stream's base")?;
-        require(position == self.bytes.len() as u64, "literals follow on the sources")?;
+        require((base..=1 << 62).contains(&position), "a position is within its limit")?;
         let size = body.varint_up_to(MAX_BODY, "a field is whole")?;
         let mut list = Fields::new(body.bytes(size)?);
 
@@ -69,6 +67,9 @@ impl Sources {
         } else {
             note(features, "block of copies alone");
         }
+        require(*self.reach.get_or_insert(reach) == reach, "a stream has one reach")?;
+        require(base == self.base.unwrap_or(0) as u64, "a block has its stream's base")?;
+        require(position == self.bytes.len() as u64, "literals follow on the sources")?;
         self.bytes.extend(&literals);
         let copies = if size > 0 { read_list(&mut list, length, features)? } else { Vec::new() };
 

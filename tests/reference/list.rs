@@ -172,15 +172,18 @@ impl Reader<'_, '_> {
     }
 
     fn packed(&mut self, length: usize) -> Result<Vec<u8>> {
-        let packing = self.body.byte()?;
-        require_known(packing <= 1, "packing")?;
-        note(self.features, format!("packing {packing}"));
-        match packing {
-            0 => lane::read(self.body, length, Context::Block { shared_code: None }, self.features),
-            _ => {
-                require(length <= 4 << 20, "packed repeats are within their limit")?;
-                repeats::read(self.body, length, self.features)
-            }
-        }
+        read_packed(self.body, length, self.features)
     }
+}
+
+/// Reads so many packed bytes.
+pub fn read_packed(body: &mut Fields, length: usize, features: &mut Features) -> Result<Vec<u8>> {
+    let packing = body.byte()?;
+    require_known(packing <= 1, "packing")?;
+    note(features, format!("packing {packing}"));
+    if packing == 0 {
+        return lane::read(body, length, Context::Block { shared_code: None }, features);
+    }
+    require(length <= 4 << 20, "packed repeats are within their limit")?;
+    repeats::read(body, length, features)
 }

@@ -11,6 +11,7 @@ mod fields;
 mod filter;
 mod lane;
 mod list;
+mod numbers;
 mod pieces;
 mod ranks;
 mod repeats;
@@ -291,7 +292,7 @@ fn first_version(kind: u8) -> u8 {
         24 | 25 => 2,
         26 => 3,
         SERIES | 27..=29 => 4,
-        BASE | copies::KIND => 5,
+        BASE | 30 | 31 => 5,
         _ => 1,
     }
 }
@@ -372,16 +373,16 @@ fn read_record<'a>(input: &mut Fields<'a>) -> Result<Record<'a>> {
 
     let is_block = block::KINDS.contains(&kind);
     let limit = match is_block {
+        true if kind == copies::KIND => copies::MAX_BODY,
         true if block::LONG_KINDS.contains(&kind) => MAX_LONG_BODY,
         true => MAX_BLOCK_BODY,
-        false if kind == copies::KIND => copies::MAX_BODY,
         false => MAX_OTHER_BODY,
     };
     require(size <= limit, "a body is within its limit")?;
     let body = input.bytes(size as usize)?;
     let covered = [body, head].concat();
     let check = input.checksum_of(&covered, "a record matches its check")?;
-    require_known(is_block || kind <= BASE || kind == copies::KIND, "record kind")?;
+    require_known(is_block || kind <= BASE, "record kind")?;
     Ok(Record { kind, position, tag, body, covered, check })
 }
 

@@ -6,7 +6,11 @@ use super::{Features, Result, note, require, require_known};
 
 /// Returns the `length` bytes that the repeats in `body` stand for.
 pub fn read(body: &mut Fields, length: usize, features: &mut Features) -> Result<Vec<u8>> {
-    let low_bits = body.byte()?;
+    let first = body.byte()?;
+    let (low_bits, has_differences) = (first % 128, first >= 128);
+    if has_differences {
+        note(features, "literals as differences");
+    }
     require_known(low_bits <= 3, "low bits")?;
     note(features, format!("distances with {low_bits} low bits"));
     let mut lanes = Vec::new();
@@ -28,6 +32,7 @@ pub fn read(body: &mut Fields, length: usize, features: &mut Features) -> Result
         if repeated == 17 {
             repeated += number(&mut more_length, features)?;
         }
+        let back = has_differences.then_some(offsets[0]);
         let source = usize::from(token >> 6);
         note(features, format!("distance from source {source}"));
         let distance = if source < 3 {
@@ -44,7 +49,7 @@ pub fn read(body: &mut Fields, length: usize, features: &mut Features) -> Result
         };
         offsets.insert(0, distance);
 
-        data.extend(literals.bytes(count)?);
+        append_literals(&mut data, literals.bytes(count)?, back);
         require(distance <= data.len(), "a repeat begins within the data")?;
         require(data.len() + repeated <= length, "a repeat ends within the data")?;
         if distance < repeated {
@@ -54,11 +59,19 @@ pub fn read(body: &mut Fields, length: usize, features: &mut Features) -> Result
             data.push(data[data.len() - distance]);
         }
     }
-    data.extend(literals.rest());
+    append_literals(&mut data, literals.rest(), has_differences.then_some(offsets[0]));
     require(data.len() == length, "the last literals fill the data")?;
     [more_literals, more_length, distances].iter().try_for_each(Fields::finish)?;
     extra_bits.finish()?;
     Ok(data)
+}
+
+/// Appends `literals`. If they are differences, they are from the bytes so far `back`.
+fn append_literals(data: &mut Vec<u8>, literals: &[u8], back: Option<usize>) {
+    for &literal in literals {
+        let earlier = back.and_then(|back| data.len().checked_sub(back)).map_or(0, |at| data[at]);
+        data.push(literal.wrapping_add(earlier));
+    }
 }
 
 /// Reads the next number of a lane of numbers.

@@ -17,11 +17,11 @@ pub(super) use column::{Column, Columns};
 pub(super) use speller::How;
 
 use super::coder::smallest;
+use super::repeats::packing::Packing;
 use crate::code::estimate_bits;
 use crate::format::columns::{self, Coding};
 use crate::kernel::StringList;
 use column::{Series, has_few_twins};
-use lanes::Packing;
 use numbers::NumericList;
 use order::Order;
 use speller::Speller;

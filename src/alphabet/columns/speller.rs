@@ -2,9 +2,10 @@
 
 use super::column::Series;
 use super::estimate;
-use super::lanes::{Lanes, Packing};
+use super::lanes::Lanes;
 use super::numbers::NumericList;
 use crate::alphabet::coder::smallest;
+use crate::alphabet::repeats::packing::Packing;
 use crate::format::columns::{self, Coding};
 
 /// Strings are numbers without an estimate if each pattern stands for this many.

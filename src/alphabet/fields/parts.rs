@@ -5,8 +5,8 @@ use memchr::memchr;
 use super::Buffers;
 use crate::alphabet::coder::Effort;
 use crate::alphabet::columns::Written;
-use crate::alphabet::columns::lanes::Packing;
 use crate::alphabet::grid::{self, WINDOW};
+use crate::alphabet::repeats::packing::Packing;
 use crate::format::limits::MAX_COLUMNS;
 use crate::kernel::Grid;
 

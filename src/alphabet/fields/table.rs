@@ -1,7 +1,7 @@
 //! Reading some data as a table, and writing that.
 
-use crate::alphabet::columns::lanes::Packing;
 use crate::alphabet::columns::{ColumnCoder, Columns, Written};
+use crate::alphabet::repeats::packing::Packing;
 use crate::format::block::fields;
 use crate::format::limits::{MAX_COLUMNS, max_cells};
 use crate::kernel::{Grid, Tile};

@@ -1,31 +1,75 @@
-//! Numbers as symbols: values of a fixed width, with a lane for each of their bytes.
+//! Numbers as symbols: records of a fixed width, with a lane for each of their bytes.
+//!
+//! 1. The [`width`] of the records is a distance at which many bytes are alike.
+//! 2. The [`layout`] cuts a record into fields, and says how each is transformed.
+//! 3. Each lane is packed, under a code or as repeats.
 
 mod layout;
+mod width;
 
 use std::io;
+use std::ops::Range;
 
-use super::bytes::{self, spans};
+use super::bytes;
+use super::coder::segment::{self, Segment};
 use super::coder::standalone::{CodedBlock, Standalone};
 use super::coder::{Admission, Effort, Probe, Visit};
-use crate::format::block::Numbers;
-use crate::format::lane;
+use super::repeats::packer::Packer;
+use super::repeats::packing::Packing;
+use crate::Result;
+use crate::format::block::numbers::Layout;
+use crate::format::limits::{MAX_BLOCK_LENGTH, MAX_RECORD_WIDTH};
 use crate::format::record::Kind;
-use crate::kernel::{BitBuffer, Width};
+use crate::kernel::{Transform, split_lanes};
+
+/// With fewer records, their lanes could not repay their code tables.
+const FEWEST_RECORDS: usize = 128;
+
+/// So many records do, even as repeats. Beyond that a block is better short: it stays in the cache,
+/// and its layout follows the data more closely.
+const ENOUGH_RECORDS: usize = 32 << 10;
+
+/// Records up to this width are looked for in any data. Wider ones in text are lines, which other
+/// alphabets code better.
+const NARROW: usize = 8;
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
-    let Some(numbers) = find_layout(block) else { return bytes::symbols(block, visit) };
-    let (values, mut buffer) = (numbers.values(block.len()), Vec::new());
-    let lanes: Vec<&[u8]> = layout::split(block, numbers, &mut buffer).collect();
-    bytes::symbols(&block[..values.start], visit)?;
-    for value in 0..values.len() / lanes.len() {
-        (0..lanes.len()).try_for_each(|lane| visit(lane, &lanes[lane][value..=value]))?;
+    let Some(layout) = find_layout(block, MAX_RECORD_WIDTH) else {
+        return bytes::symbols(block, visit);
+    };
+    let (records, mut buffer) = (layout.records(block.len()), Vec::new());
+    let lanes: Vec<&[u8]> = split(block, &layout, &mut buffer).collect();
+    bytes::symbols(&block[..records.start], visit)?;
+    for record in 0..records.len() / lanes.len() {
+        (0..lanes.len()).try_for_each(|lane| visit(lane, &lanes[lane][record..=record]))?;
     }
-    bytes::symbols(&block[values.end..], visit)
+    bytes::symbols(&block[records.end..], visit)
 }
 
-/// How `block` is best read as numbers, unless it is too short to tell.
-fn find_layout(block: &[u8]) -> Option<Numbers> {
-    layout::best(block, layout::period(block).unwrap_or(Width::Two))
+/// The likeliest widths of the records in `data`, up to the `widest`.
+fn widths(data: &[u8], widest: usize) -> Vec<usize> {
+    width::candidates(data, widest_in(data).min(widest))
+}
+
+/// The widest records that `data` has enough of.
+fn widest_in(data: &[u8]) -> usize {
+    NARROW.max(data.len() / FEWEST_RECORDS)
+}
+
+/// How `data` is best read as records up to the `widest`, unless it is too short to tell.
+fn find_layout(data: &[u8], widest: usize) -> Option<Layout> {
+    match &widths(data, widest)[..] {
+        [] => layout::best(data, &[1, 2]),
+        widths => layout::best(data, widths),
+    }
+}
+
+/// Fills `lanes` with the records of `data`, and returns them lane by lane.
+fn split<'a>(data: &[u8], layout: &Layout, lanes: &'a mut Vec<u8>) -> std::slice::Chunks<'a, u8> {
+    let records = &data[layout.records(data.len())];
+    lanes.resize(records.len(), 0);
+    split_lanes(&layout.fields, records, lanes);
+    lanes.chunks(records.len() / layout.width())
 }
 
 pub(super) struct NumberCoder;
@@ -33,26 +77,59 @@ pub(super) struct NumberCoder;
 #[derive(Default)]
 pub(super) struct Buffers {
     lanes: Vec<u8>,
-    bits: BitBuffer,
+    packer: Packer,
     payload: Vec<u8>,
 }
 
 impl Standalone for NumberCoder {
     type Scratch = Buffers;
 
-    /// Without a period, all lanes would have the same code.
     fn admission(&self, probe: &Probe<'_>) -> Admission {
-        Admission::unless(layout::period(probe.data).is_none())
+        let (data, is_text) = (probe.data, probe.profile.is_text());
+        let widest = if is_text { NARROW } else { MAX_RECORD_WIDTH.min(data.len() / 8) };
+        let widths = width::candidates(data, widest);
+        let is_transformed =
+            |layout: Layout| layout.fields.iter().any(|field| field.transform != Transform::Plain);
+        Admission::unless(match widths.last() {
+            None => true,
+            // The probe has too few records to show their worth.
+            Some(&width) if width > widest_in(data) => true,
+            // Other alphabets code plain bytes and plain lanes of text as well, and better at length.
+            Some(&width) if width == 1 || is_text => {
+                !layout::best(data, &widths).is_some_and(is_transformed)
+            }
+            Some(_) => false,
+        })
     }
 
-    fn code_group(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
-        let Some(numbers) = find_layout(data) else { return Vec::new() };
-        let Buffers { lanes, bits, payload } = buffers;
-        payload.clear();
-        numbers.write(data, payload);
-        for bytes in layout::split(data, numbers, lanes) {
-            lane::write(&spans::count(bytes), None, bytes, bits, payload);
-        }
-        vec![CodedBlock::new(Kind::Numbers, data, payload)]
+    fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Result<Vec<Range<usize>>> {
+        Ok(segment::groups(run, segment.effort.blocks).collect())
     }
+
+    fn code_group(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+        let mut widest = MAX_RECORD_WIDTH;
+        let mut count = 1;
+        if data.len() > MAX_BLOCK_LENGTH {
+            widest = widths(data, widest).last().map_or(NARROW, |&width| width.max(NARROW));
+            count = data.len().div_ceil(MAX_BLOCK_LENGTH.max(ENOUGH_RECORDS * widest));
+        }
+        let blocks = data.chunks(data.len().div_ceil(count));
+        let coded = blocks.map(|block| code_block(block, widest, effort, buffers));
+        coded.collect::<Option<_>>().unwrap_or_default()
+    }
+}
+
+/// Codes `data` as records up to the `widest`, unless it is too short.
+fn code_block(
+    data: &[u8],
+    widest: usize,
+    effort: Effort,
+    Buffers { lanes, packer, payload }: &mut Buffers,
+) -> Option<CodedBlock> {
+    let layout = find_layout(data, widest)?;
+    payload.clear();
+    layout.write(data, payload);
+    let mut packing = Packing { packer, effort: effort.for_numbers() };
+    split(data, &layout, lanes).for_each(|lane| packing.pack_after_trial(lane, payload));
+    Some(CodedBlock::new(Kind::Numbers, data, payload))
 }

@@ -3,6 +3,7 @@
 //! Blocks are joined into long ones, and the [`packer`] parses and codes each.
 
 pub(super) mod packer;
+pub(super) mod packing;
 mod show;
 
 use std::ops::Range;

@@ -35,6 +35,7 @@ impl Packer {
             [effort.search].into_iter().chain(effort.is_exhaustive.then_some(Search::Cheapest));
         smallest(searches, output, |search, output| {
             self.finder.parse(data, search, cost, &mut self.repeats);
+            self.repeats.try_differences(data);
             repeats::write(&self.repeats, spans::count, &mut self.bits, output);
         });
     }

@@ -3,8 +3,8 @@
 use super::gaps::{Filling, Gaps};
 use super::lines::{LineKind, Lines};
 use super::statistics::ValueStatistics;
-use crate::alphabet::columns::lanes::Packing;
 use crate::alphabet::columns::{Column, ColumnCoder};
+use crate::alphabet::repeats::packing::Packing;
 use crate::format::block::templates;
 use crate::kernel::{Extent, MARK, StringList};
 

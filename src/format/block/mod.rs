@@ -4,10 +4,11 @@
 //! that the bytes are as written; this one, that they decode to what was read.
 
 pub(crate) mod fields;
+pub(crate) mod numbers;
 pub(crate) mod ranks;
 pub(crate) mod templates;
 
-use super::buffer::{HEAVY, room, weight};
+use super::buffer::{HEAVY, weight};
 use super::columns::parse::Lists;
 use super::lane::{self, Context};
 use super::limits::MAX_BLOCK_LENGTH;
@@ -18,10 +19,7 @@ use super::span::Span;
 use super::wire::{Unread, put_sized, put_varint, varint_size};
 use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 use crate::code::ByteCode;
-use crate::kernel::{
-    BIT_STREAMS, BitBuffer, CallFilter, EntryDecoder, Layout, PackedCodeword, Transform, Width,
-    join_lanes,
-};
+use crate::kernel::{BIT_STREAMS, BitBuffer, CallFilter, EntryDecoder, PackedCodeword};
 use ranks::RankParser;
 use templates::TemplateParser;
 
@@ -121,47 +119,6 @@ fn has_checksum(kind: Kind) -> bool {
     !matches!(kind, Kind::Stored | Kind::Run)
 }
 
-/// Where the values of a block of numbers are, and how they are read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Numbers {
-    pub(crate) layout: Layout,
-    /// The bytes before the first value: fewer than the width.
-    pub(crate) lead: usize,
-}
-
-impl Numbers {
-    const BIG_ENDIAN: u8 = 0x80;
-
-    /// The whole values in a block of `length` bytes, at least `lead`.
-    pub(crate) fn values(self, length: usize) -> std::ops::Range<usize> {
-        self.lead..length - (length - self.lead) % self.layout.width as usize
-    }
-
-    /// Appends these fields, and the bytes of `data` before and after its values. The lanes follow.
-    pub(crate) fn write(self, data: &[u8], body: &mut Vec<u8>) {
-        let Layout { width, transform, big_endian } = self.layout;
-        let transform = transform as u8 | (u8::from(big_endian) * Self::BIG_ENDIAN);
-        body.extend([width as u8, transform, self.lead as u8]);
-        let values = self.values(data.len());
-        body.extend_from_slice(&data[..values.start]);
-        body.extend_from_slice(&data[values.end..]);
-    }
-
-    fn parse(unread: &mut Unread<'_>, length: usize) -> Parsed<Self> {
-        let [width, transform, lead] = unread.array()?;
-        let layout = Layout {
-            width: (Width::ALL.into_iter().find(|&known| known as u8 == width))
-                .ok_or(Fault::Unknown("number width", width))?,
-            transform: (Transform::ALL.into_iter())
-                .find(|&known| known as u8 == transform & !Self::BIG_ENDIAN)
-                .ok_or(Fault::Unknown("number transform", transform))?,
-            big_endian: transform & Self::BIG_ENDIAN != 0,
-        };
-        require(lead < width && usize::from(lead + width) <= length, "numbers without a value")?;
-        Ok(Self { layout, lead: lead.into() })
-    }
-}
-
 /// The byte that names a `filter`, and begins the payload of a filtered block.
 pub(crate) fn filter_id(filter: CallFilter) -> u8 {
     match filter {
@@ -195,7 +152,9 @@ pub(crate) fn after_length(body: &[u8]) -> &[u8] {
 /// Decodes blocks. It holds their lanes, to reuse the buffers.
 #[derive(Default)]
 pub(crate) struct BlockDecoder {
+    /// The lanes of repeats, and those of numbers.
     lanes: Vec<u8>,
+    numbers: Vec<u8>,
     lists: Lists,
     templates: TemplateParser,
     ranks: RankParser,
@@ -224,7 +183,10 @@ impl BlockDecoder {
             Kind::Stored => data.copy_from_slice(unread.bytes(data.len())?),
             Kind::Run => data.fill(unread.byte()?),
             Kind::Bytes => lane::parse(&mut unread, context, data)?,
-            Kind::Numbers => self.decode_numbers(&mut unread, context, data)?,
+            Kind::Numbers => numbers::parse(&mut unread, &mut self.numbers, &mut self.lanes, data)?,
+            Kind::SingleValues => {
+                numbers::parse_single(&mut unread, context, &mut self.numbers, data)?
+            }
             Kind::Repeats | Kind::FilteredRepeats => {
                 repeats::parse(&mut unread, &mut self.lanes, data)?
             }
@@ -254,6 +216,9 @@ impl BlockDecoder {
         if !matches!(kind, Kind::Numbers | Kind::Repeats) && weight(&self.lanes) > HEAVY {
             self.lanes = Vec::new();
         }
+        if kind != Kind::Numbers && weight(&self.numbers) > HEAVY {
+            self.numbers = Vec::new();
+        }
         if !matches!(kind, Kind::Fields | Kind::Templates) && self.lists.weight() > HEAVY {
             self.lists = Lists::default();
         }
@@ -263,27 +228,6 @@ impl BlockDecoder {
         if kind != Kind::Templates && self.templates.weight() > HEAVY {
             self.templates = TemplateParser::default();
         }
-    }
-
-    fn decode_numbers(
-        &mut self,
-        unread: &mut Unread<'_>,
-        context: Context<'_>,
-        data: &mut [u8],
-    ) -> Parsed<()> {
-        let numbers = Numbers::parse(unread, data.len())?;
-        let range = numbers.values(data.len());
-        let (lead, rest) = data.split_at_mut(range.start);
-        let (values, tail) = rest.split_at_mut(range.len());
-        lead.copy_from_slice(unread.bytes(lead.len())?);
-        tail.copy_from_slice(unread.bytes(tail.len())?);
-
-        let lanes = room(&mut self.lanes, values.len());
-        for lane in lanes.chunks_mut(values.len() / numbers.layout.width as usize) {
-            lane::parse(unread, context, lane)?;
-        }
-        join_lanes(numbers.layout, lanes, values);
-        Ok(())
     }
 }
 

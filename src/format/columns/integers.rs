@@ -3,8 +3,8 @@
 //! The first byte of an integer is all of a small one, and tells how many bytes a larger one goes
 //! on for. Those go to lanes by their significance, each with a code of its own.
 
-use super::{Pack, parse_packed};
 use crate::format::buffer::{room, weight};
+use crate::format::packed::{self, Pack};
 use crate::format::wire::Unread;
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::Zigzag;
@@ -141,7 +141,7 @@ impl SeriesParser {
                 known @ (0 | 1) => known == 1,
                 other => return Err(Fault::Unknown("transform of integers", other)),
             };
-            parse_packed(unread, &mut self.repeats, room(&mut self.lanes, count))?;
+            packed::parse(unread, &mut self.repeats, room(&mut self.lanes, count))?;
         }
         // The size of each further lane follows from the first bytes, and after an empty lane all
         // are empty.
@@ -152,7 +152,7 @@ impl SeriesParser {
             if end == *start {
                 break;
             }
-            parse_packed(unread, &mut self.repeats, &mut room(&mut self.lanes, end)[*start..])?;
+            packed::parse(unread, &mut self.repeats, &mut room(&mut self.lanes, end)[*start..])?;
         }
         // The next of the lowest bytes is looked at whether it is needed or not.
         let lanes = &*room(&mut self.lanes, end + 1);

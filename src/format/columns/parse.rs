@@ -9,11 +9,12 @@
 
 use std::ops::Range;
 
+use super::Coding;
 use super::integers::{Integers, Limit, SeriesParser, TILE};
 use super::pattern::{self, DIGITS, Form, MOST_DIGITS};
-use super::{Coding, parse_packed};
 use crate::format::buffer::{room, weight};
 use crate::format::limits::MAX_VALUES;
+use crate::format::packed;
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread};
 use crate::format::{Fault, Parsed, require};
 use crate::kernel::{
@@ -139,7 +140,7 @@ impl Lists {
         self.text.used += unread.size(self.text.limit - start)?;
         let text =
             &mut room(&mut self.text.bytes, self.text.used + OVERSHOOT)[start..self.text.used];
-        parse_packed(unread, &mut self.integers.repeats, text)?;
+        packed::parse(unread, &mut self.integers.repeats, text)?;
         let mut enders = positions_of(ender, text);
         let mut end = start;
         for slot in oddities {
@@ -259,7 +260,7 @@ impl<'a> Patterns<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::format::columns::AS_LANE;
+    use crate::format::packed::AS_LANE;
     use crate::format::span;
     use crate::format::wire::put_varint;
 

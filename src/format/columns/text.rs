@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
-use super::Pack;
 use super::integers::SeriesWriter;
+use crate::format::packed::Pack;
 use crate::format::wire::put_varint;
 use crate::kernel::StringList;
 

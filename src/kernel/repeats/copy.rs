@@ -23,14 +23,23 @@ const OVERSHOOT: usize = 4 * STEP;
 
 /// Fills `output` from the five `lanes` and the `extra_bits` of their distances. Returns whether
 /// that took exactly all of them, and no repeat began before `output` or went beyond it.
+/// If it `has_differences`, the byte that lies the last distance back is added to each literal.
 #[must_use]
 pub(crate) fn copy_repeats(
     lanes: [&[u8]; 5],
     low_bits: u8,
+    has_differences: bool,
     extra_bits: &[u8],
     output: &mut [u8],
 ) -> bool {
-    dispatch!(copy_repeats, |steps| copy_all(steps, lanes, low_bits, extra_bits, output).is_some())
+    let copied = if has_differences {
+        dispatch!(add_repeats, |steps| copy_all::<true>(steps, lanes, low_bits, extra_bits, output))
+    } else {
+        dispatch!(copy_repeats, |steps| copy_all::<false>(
+            steps, lanes, low_bits, extra_bits, output
+        ))
+    };
+    copied.is_some()
 }
 
 /// The numbers of each sequence in a batch.
@@ -59,7 +68,7 @@ struct Cursor {
 }
 
 #[inline(always)]
-fn copy_all(
+fn copy_all<const DIFFERENCES: bool>(
     steps: impl Steps,
     lanes: [&[u8]; 5],
     low_bits: u8,
@@ -112,19 +121,38 @@ fn copy_all(
 
         let mut done = 0;
         while done < tokens.len() {
-            done = copy_fast(tokens, done, &batch, literals, output, &mut cursor);
+            done = copy_fast::<DIFFERENCES>(tokens, done, &batch, literals, output, &mut cursor);
             if let Some(&token) = tokens.get(done) {
+                let back = DIFFERENCES.then_some(cursor.offsets.last());
                 let sequence = cursor.take(SequenceToken(token), &batch, done);
-                copy_plain(sequence, literals, output, &mut cursor)?;
+                copy_plain(sequence, back, literals, output, &mut cursor)?;
                 done += 1;
             }
         }
     }
     let last = &literals[cursor.literals..];
-    let room = &mut output[cursor.output..];
     let is_exact = more_literals.len() + more_length.len() + symbols.len() == 0;
-    (is_exact && extra_bits.is_used_up() && last.len() == room.len())
-        .then(|| room.copy_from_slice(last))
+    (is_exact && extra_bits.is_used_up() && cursor.output + last.len() == output.len())
+        .then_some(())?;
+    put_literals(last, DIFFERENCES.then_some(cursor.offsets.last()), output, cursor.output)
+}
+
+/// Puts `literals` into `output` from `start` on. If they are differences, they are from the bytes
+/// so far `back`.
+fn put_literals(
+    literals: &[u8],
+    back: Option<usize>,
+    output: &mut [u8],
+    start: usize,
+) -> Option<()> {
+    let end = start + literals.len();
+    output.get_mut(start..end)?.copy_from_slice(literals);
+    if let Some(back) = back {
+        for at in start.max(back)..end {
+            output[at] = output[at].wrapping_add(output[at - back]);
+        }
+    }
+    Some(())
 }
 
 /// Calls `read` with the index of each of the `tokens` whose `part` calls for a number, until that
@@ -152,7 +180,7 @@ fn for_each_extended(
 
 /// Takes the next number from a `lane` of more literals or more length.
 #[inline(always)]
-fn read_number(lane: &mut &[u8]) -> Option<u32> {
+pub(super) fn read_number(lane: &mut &[u8]) -> Option<u32> {
     let mut byte = *lane.split_off_first()?;
     let mut number = u32::from(byte);
     let mut goes_on = byte == ESCAPE;
@@ -197,12 +225,13 @@ impl Cursor {
 #[inline(never)]
 fn copy_plain(
     Sequence { count, length, distance }: Sequence,
+    back: Option<usize>,
     literals: &[u8],
     output: &mut [u8],
     cursor: &mut Cursor,
 ) -> Option<()> {
     let from = literals.get(cursor.literals..cursor.literals + count)?;
-    output.get_mut(cursor.output..cursor.output + count)?.copy_from_slice(from);
+    put_literals(from, back, output, cursor.output)?;
     let start = cursor.output + count;
     let source = start.checked_sub(distance)?;
     let end = start + length;
@@ -222,7 +251,7 @@ fn copy_plain(
 /// Copies the sequences of a batch from the `first` on, up to one that is near an end of its
 /// buffers or beyond. Returns the index of that.
 #[inline(always)]
-fn copy_fast(
+fn copy_fast<const DIFFERENCES: bool>(
     tokens: &[u8],
     first: usize,
     batch: &Batch,
@@ -249,10 +278,19 @@ fn copy_fast(
         if next.literals > last_literal || next.output > last_output || distance > start {
             break;
         }
+        let back = cursor.offsets.last();
+        if DIFFERENCES && back > cursor.output {
+            break;
+        }
         // SAFETY: the literals and the repeat lie in their buffers, with `OVERSHOOT` bytes after
-        // them, and the source of the repeat is not before `output`.
+        // them. Neither the source of the repeat nor that of differences is before `output`.
         unsafe {
-            copy_steps::<1>(literals.add(cursor.literals), output.add(cursor.output), count);
+            let (from, to) = (literals.add(cursor.literals), output.add(cursor.output));
+            if DIFFERENCES {
+                add_steps(from, to, back, count);
+            } else {
+                copy_steps::<1>(from, to, count);
+            }
             if distance >= STEP {
                 copy_steps::<2>(output.add(start - distance), output.add(start), length);
             } else {
@@ -281,6 +319,30 @@ unsafe fn copy_steps<const FIRST: usize>(from: *const u8, to: *mut u8, count: us
     while at < count {
         (0..OVERSHOOT / STEP).for_each(|index| step(at + index * STEP));
         at += OVERSHOOT;
+    }
+}
+
+/// Copies `count` differences or more, and adds to each the byte that lies so far `back` at `to`.
+///
+/// # Safety
+/// Those bytes must be valid, and `OVERSHOOT` more at both positions.
+#[inline(always)]
+unsafe fn add_steps(from: *const u8, to: *mut u8, back: usize, count: usize) {
+    // A step is right only up to where it would need its own result.
+    let stride = back.min(STEP);
+    let mut at = 0;
+    loop {
+        // SAFETY: each step begins within `count`, and so ends within `OVERSHOOT` after it.
+        unsafe {
+            let differences = from.add(at).cast::<[u8; STEP]>().read();
+            let earlier = to.add(at).sub(back).cast::<[u8; STEP]>().read();
+            let sum = std::array::from_fn(|index| differences[index].wrapping_add(earlier[index]));
+            to.add(at).cast::<[u8; STEP]>().write(sum);
+        }
+        at += stride;
+        if at >= count {
+            break;
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Sorting sequences into lanes.
 
+use super::differences::LiteralSample;
 use super::symbols::{
     ESCAPE, LONG_LENGTH, MANY_LITERALS, RepeatOffsets, SequenceToken, split_distance,
 };
@@ -25,6 +26,8 @@ pub(crate) struct RepeatLanes {
     /// The symbol of each new distance, which holds so many of its `low_bits`.
     pub(crate) distances: Vec<u8>,
     pub(crate) low_bits: u8,
+    /// Whether each literal is written less the byte that lies the last distance back.
+    pub(crate) has_differences: bool,
 }
 
 impl RepeatLanes {
@@ -44,6 +47,7 @@ impl RepeatLanes {
 pub(crate) struct Repeats {
     pub(crate) lanes: RepeatLanes,
     pub(crate) extra_bits: Vec<PackedCodeword>,
+    pub(super) sample: LiteralSample,
 }
 
 /// `length` bytes `at` a position are those `distance` before them.
@@ -81,6 +85,8 @@ impl<'a> Sorter<'a> {
     pub(super) fn new(data: &'a [u8], output: &'a mut Repeats) -> Self {
         output.lanes.all_mut().into_iter().for_each(Vec::clear);
         output.extra_bits.clear();
+        output.sample.clear();
+        output.lanes.has_differences = false;
         let batch = [Repeat::default(); _];
         Self { data, output, batch, in_batch: 0, end: 0, offsets: RepeatOffsets::FIRST }
     }
@@ -97,6 +103,8 @@ impl<'a> Sorter<'a> {
     /// Sorts what has been pushed.
     #[inline(never)]
     pub(super) fn flush(&mut self) {
+        let batch = &self.batch[..self.in_batch];
+        self.output.sample.add(self.data, batch);
         dispatch!(sort_sequences, || {
             self.copy_literals();
             self.sort_numbers();
@@ -162,7 +170,7 @@ impl<'a> Sorter<'a> {
         self.end = end;
         self.offsets = offsets;
 
-        let Repeats { lanes, extra_bits } = self.output;
+        let Repeats { lanes, extra_bits, .. } = self.output;
         lanes.tokens.extend_from_slice(&tokens[..self.in_batch]);
         put_numbers(&numbers[0][..counts[0]], &mut lanes.more_literals);
         put_numbers(&numbers[1][..counts[1]], &mut lanes.more_length);

@@ -18,6 +18,7 @@
 mod anchors;
 mod cheapest;
 pub(super) mod copy;
+mod differences;
 mod far;
 pub(super) mod finder;
 pub(super) mod fingerprints;

@@ -63,6 +63,11 @@ impl RepeatOffsets {
     pub(super) const FIRST: Self = Self([1, 2, 4]);
 
     #[inline(always)]
+    pub(super) fn last(self) -> usize {
+        self.0[0] as usize
+    }
+
+    #[inline(always)]
     pub(super) fn source_of(self, distance: u32) -> usize {
         let [first, second, third] = self.0.map(|offset| u32::from(offset == distance));
         (first | second << 1 | third << 2 | 1 << Self::NEW).trailing_zeros() as usize
@@ -98,6 +103,12 @@ pub(super) fn split_distance(distance: u32, low_bits: u8) -> SplitDistance {
         extra_bits: high - (1 << extra),
         extra_count: extra,
     }
+}
+
+/// The inverse of [`split_distance`].
+pub(super) fn join_distance(symbol: u8, extra_bits: u32, low_bits: u8) -> u32 {
+    let high = (1 << (symbol >> low_bits)) + extra_bits;
+    ((high - 1) << low_bits) + u32::from(symbol & ((1 << low_bits) - 1)) + 1
 }
 
 /// The distances that `symbol` stands for, if it holds no low bits.

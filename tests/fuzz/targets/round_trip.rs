@@ -88,6 +88,15 @@ fn repeats(picks: &[u8]) -> Vec<u8> {
     data
 }
 
+/// Records of this `width`, in which each byte picks a small step from the record before.
+fn records(picks: &[u8], width: usize) -> Vec<u8> {
+    let mut data: Vec<u8> = picks.iter().copied().take(width).collect();
+    for (earlier, &pick) in picks.iter().cycle().take(6 * picks.len()).enumerate() {
+        data.push(data[earlier].wrapping_add(pick >> 6));
+    }
+    data
+}
+
 /// Each byte stands for itself, or for an x86 or ARM64 call of one of a few addresses.
 fn calls(picks: &[u8], is_arm: bool) -> Vec<u8> {
     let mut code = Vec::new();
@@ -116,6 +125,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         1 if shape & 4 != 0 => log(&picks),
         1 if shape & 8 != 0 => calls(&picks, shape & 16 != 0),
         1 => repeats(&picks),
+        2 if shape & 4 != 0 => records(&picks, 1 + usize::from(shape / 8 % 16)),
         2 => picks,
         _ => picks.repeat(usize::from(shape / 4)),
     };

@@ -1,0 +1,99 @@
+//! Literals as differences: each less the byte that lies the last distance back.
+//!
+//! In binary records, what follows a repeat is often a number that is nearly as in the record before.
+//! In text and programs it is not. A small sample, taken while parsing, tells which.
+
+use super::copy::read_number;
+use super::lanes::{Repeat, Repeats};
+use super::symbols::{LONG_LENGTH, MANY_LITERALS, RepeatOffsets, SequenceToken, join_distance};
+use crate::code::estimate_bits;
+use crate::kernel::count_bytes;
+
+/// Of each batch of sequences, so many are sampled, and of each up to so many literals.
+const SAMPLED_SEQUENCES: usize = 32;
+const SAMPLED_LITERALS: usize = 16;
+
+/// With fewer literals a sample tells too little.
+const SMALLEST_SAMPLE: usize = 24;
+
+/// Differences are slower to decode, so they have to save one part in this many of the literals.
+const LEAST_SAVING: u64 = 64;
+
+/// Some literals, as they are and as differences.
+#[derive(Default)]
+pub(super) struct LiteralSample {
+    plain: Vec<u8>,
+    differences: Vec<u8>,
+}
+
+impl LiteralSample {
+    pub(super) fn clear(&mut self) {
+        self.plain.clear();
+        self.differences.clear();
+    }
+
+    /// Takes in the first literals among a `batch` of the repeats in `data`.
+    pub(super) fn add(&mut self, data: &[u8], batch: &[Repeat]) {
+        for [last, next] in batch.array_windows().take(SAMPLED_SEQUENCES) {
+            for at in (last.end()..next.at as usize).take(SAMPLED_LITERALS) {
+                self.plain.push(data[at]);
+                self.differences.push(data[at].wrapping_sub(data[at - last.distance as usize]));
+            }
+        }
+    }
+}
+
+fn are_smaller(differences: &[u8], plain: &[u8]) -> bool {
+    let [differences, plain] = [differences, plain].map(|it| estimate_bits(&count_bytes(it)));
+    differences < plain - plain / LEAST_SAVING
+}
+
+impl Repeats {
+    /// Makes its literals differences, if those are smaller. It is the parse of `data`.
+    pub(crate) fn try_differences(&mut self, data: &[u8]) {
+        let LiteralSample { plain, differences } = &self.sample;
+        if plain.len() < SMALLEST_SAMPLE || !are_smaller(differences, plain) {
+            return;
+        }
+        let differences = self.differences(data).expect("the lanes hold a parse");
+        if are_smaller(&differences, &self.lanes.literals) {
+            self.lanes.literals = differences;
+            self.lanes.has_differences = true;
+        }
+    }
+
+    /// All its literals as differences. It walks through the lanes as a decoder would.
+    fn differences(&self, data: &[u8]) -> Option<Vec<u8>> {
+        let lanes = &self.lanes;
+        let (mut more_literals, mut more_length) =
+            (&lanes.more_literals[..], &lanes.more_length[..]);
+        let mut new_distances = lanes.distances.iter().zip(&self.extra_bits);
+        let mut differences = Vec::with_capacity(lanes.literals.len());
+        let mut subtract = |at: usize, count: usize, offsets: RepeatOffsets| {
+            let earlier = |at: usize| at.checked_sub(offsets.last()).map_or(0, |at| data[at]);
+            differences.extend((at..at + count).map(|at| data[at].wrapping_sub(earlier(at))));
+        };
+        let (mut at, mut offsets) = (0, RepeatOffsets::FIRST);
+        for token in lanes.tokens.iter().map(|&token| SequenceToken(token)) {
+            let (mut count, mut length) = (token.literals(), token.length());
+            if count == MANY_LITERALS {
+                count += read_number(&mut more_literals)? as usize;
+            }
+            if length == LONG_LENGTH {
+                length += read_number(&mut more_length)? as usize;
+            }
+            subtract(at, count, offsets);
+            let distance = match token.source() {
+                RepeatOffsets::NEW => {
+                    let (&symbol, extra) = new_distances.next()?;
+                    join_distance(symbol, extra.unpack().0 as u32, lanes.low_bits)
+                }
+                source => offsets.0[source],
+            };
+            offsets = offsets.after(token.source(), distance);
+            at += count + length;
+        }
+        subtract(at, data.len() - at, offsets);
+        Some(differences)
+    }
+}
