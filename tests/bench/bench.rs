@@ -22,6 +22,7 @@ mod everyday;
 mod forms;
 mod inputs;
 mod logs;
+mod measurements;
 mod memory;
 mod outcome;
 mod pieces;
@@ -118,6 +119,7 @@ fn run(corpus: &Path, filters: &[String], sizes_only: bool) -> Result<ExitCode> 
         ranks::cases(&files),
         choice::cases(&files),
         encodings::cases(),
+        measurements::cases(),
         backups::cases(),
         same_size::cases(),
         speed::cases(),
