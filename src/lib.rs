@@ -71,6 +71,7 @@ mod format;
 mod input;
 mod kernel;
 mod summary;
+mod system;
 mod threads;
 
 pub use alphabet::dictionary::{loaded::Dictionary, trainer::Trainer};

@@ -3,9 +3,9 @@
 use std::fs::File;
 use std::io;
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 
 use crate::format::buffer::fresh_room;
+use crate::system::FileExt;
 use crate::{Error, Result};
 
 /// What holds some input: a spool, a block in one, or a stretch of a file or a slice.

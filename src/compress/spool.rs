@@ -6,15 +6,13 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::cut::{self, Segments};
 use super::source::{Input, Source};
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::input::read_some;
-use crate::kernel::file_size_limit;
+use crate::system::{self, FileExt};
 use crate::{Error, Result};
 
 /// Input shorter than this never touches the disk.
@@ -41,6 +39,7 @@ pub(super) struct Spool {
 
 impl Spool {
     pub(super) fn new(segments: Segments, may_use_file: bool, fallback: Option<Fallback>) -> Self {
+        let may_use_file = may_use_file && system::HAS_TEMP_FILES;
         let buffer_limit = if may_use_file { IN_MEMORY } else { segments.window() };
         let buffer = Vec::new();
         Self { segments, buffer_limit, file: None, in_file: 0, buffer, in_buffer: 0, fallback }
@@ -114,13 +113,10 @@ impl Spool {
     }
 
     fn write_to_file(&mut self) -> io::Result<()> {
-        // The library must not touch the signals of the process, so it stays clear of this one.
-        if self.len() as u64 > file_size_limit() {
-            return Err(io::Error::from_raw_os_error(libc::EFBIG));
-        }
+        system::check_file_size(self.len() as u64)?;
         let file = match &mut self.file {
             Some(file) => file,
-            none => none.insert(Arc::new(tempfile::tempfile_in(temp_folder())?)),
+            none => none.insert(Arc::new(system::temp_file(&system::temp_folder())?)),
         };
         file.write_all_at(&self.buffer[..self.in_buffer], self.in_file as u64)?;
         self.in_file += std::mem::take(&mut self.in_buffer);
@@ -191,12 +187,6 @@ fn in_file(file: &File, range: Range<usize>) -> Source<'_> {
     Source::File { file, start: range.start as u64, length: range.len(), fail: failure }
 }
 
-/// An empty `TMPDIR` counts as unset, and not as the current folder.
-fn temp_folder() -> PathBuf {
-    let folder = tempfile::env::temp_dir();
-    if folder.as_os_str().is_empty() { "/tmp".into() } else { folder }
-}
-
 fn failure(cause: io::Error) -> Error {
-    Error::Spool { folder: temp_folder(), cause }
+    Error::Spool { folder: system::temp_folder(), cause }
 }

@@ -3,13 +3,13 @@
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use crc32fast::Hasher;
 
 use super::shelf::Shelf;
 use crate::format::copies::BaseName;
+use crate::system::FileExt;
 use crate::{Error, Result};
 
 /// A base is read through in parts of this size, which stay in the cache.

@@ -5,10 +5,8 @@
 
 use std::fs::File;
 use std::io;
-use std::os::unix::fs::FileExt;
-use std::path::PathBuf;
 
-use crate::kernel::file_size_limit;
+use crate::system::{self, FileExt};
 use crate::{Error, Result};
 
 /// Up to this size the memory grows step by step. Then all of it is reserved, since each step would
@@ -25,6 +23,7 @@ pub(super) struct Shelf {
 
 impl Shelf {
     pub(super) fn new(in_memory: usize) -> Self {
+        let in_memory = if system::HAS_TEMP_FILES { in_memory } else { usize::MAX };
         Self { in_memory, memory: Vec::new(), file: None }
     }
 
@@ -57,13 +56,10 @@ impl Shelf {
     }
 
     fn write_to_file(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
-        // The library must not touch the signals of the process, so it stays clear of this one.
-        if offset + bytes.len() as u64 > file_size_limit() {
-            return Err(io::Error::from_raw_os_error(libc::EFBIG));
-        }
+        system::check_file_size(offset + bytes.len() as u64)?;
         let file = match &mut self.file {
             Some(file) => file,
-            none => none.insert(tempfile::tempfile_in(folder())?),
+            none => none.insert(system::temp_file(&system::large_temp_folder())?),
         };
         file.write_all_at(bytes, offset)
     }
@@ -83,12 +79,6 @@ impl Shelf {
     }
 }
 
-/// `TMPDIR`, or else a folder that is on a disk. `/tmp` is often memory.
-fn folder() -> PathBuf {
-    let chosen = std::env::var_os("TMPDIR").filter(|folder| !folder.is_empty());
-    chosen.map_or_else(|| "/var/tmp".into(), PathBuf::from)
-}
-
 fn failure(cause: io::Error) -> Error {
-    Error::Spool { folder: folder(), cause }
+    Error::Spool { folder: system::large_temp_folder(), cause }
 }

@@ -1,11 +1,10 @@
-//! The hot loops, and the only `unsafe` code in the library.
+//! The hot loops, and nearly all `unsafe` code in the library.
 //!
 //! They are grouped by job, and each is written once. [`arch::dispatch`] compiles it for every CPU
 //! path and picks one at run time; the few steps that need vector instructions spelled out are in
 //! [`arch`] too. The loops that skip bounds checks stop short of the end of their buffers, and a
-//! plain twin does the rest. The tests hold every kernel, on every path, to a naive version. Two
-//! modules are no loops: threads need a [`scoped_job`] to stay from step to step, and the spool
-//! asks the [`system`] for a limit.
+//! plain twin does the rest. The tests hold every kernel, on every path, to a naive version. One
+//! module is no loop: threads need a [`scoped_job`] to stay from step to step.
 //!
 //! Bit streams are written and read most significant bit first. Everything
 //! offered here is safe to call with any data.
@@ -22,7 +21,6 @@ mod phrases;
 mod ranks;
 mod repeats;
 pub(crate) mod scoped_job;
-mod system;
 mod templates;
 #[cfg(test)]
 mod tests;
@@ -56,7 +54,6 @@ pub(crate) use repeats::symbols::{
     LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, RepeatOffsets, SequenceToken,
     distances_of,
 };
-pub(crate) use system::file_size_limit;
 pub(crate) use templates::fill::{Fragment, Fragments, fill_templates};
 pub(crate) use templates::values::{MARK, Sieve, Values};
 pub(crate) use words::boundaries::{Splitter, Symbol, for_each_symbol};

@@ -11,6 +11,7 @@ mod tests;
 use std::sync::LazyLock;
 use std::thread;
 
+use crate::system;
 pub(crate) use pool::lock;
 
 /// "All cores" means at most this many. Beyond that the serial parts dominate,
@@ -26,6 +27,7 @@ pub(crate) fn count(wanted: usize) -> usize {
     static CORES: LazyLock<usize> =
         LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
     match wanted {
+        _ if !system::HAS_THREADS => 1,
         0 => CORES.min(MOST_BY_DEFAULT),
         _ => wanted.min(MOST),
     }
