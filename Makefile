@@ -2,6 +2,8 @@
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
 DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
 BASHDIR ?= $(DATADIR)/bash-completion/completions
@@ -12,18 +14,29 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 HUFF = $(CARGO_TARGET_DIR)/release/huff
 
+# The folder in which the C library is built. Its soname changes only if old programs would break.
+LIBRARY = $(CARGO_TARGET_DIR)/c/release
+SONAME = libhuff.so.1
+VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+SOURCES = Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+
 # The program's other names, and the sections that it has a manual page in.
 LINKS = unhuff huffcat
 SECTIONS = $(patsubst man/huff.%,%,$(wildcard man/huff.[1-9]))
 
-.PHONY: all test lint bench bench-sizes fuzz test-cross test-large install uninstall
+.PHONY: all test lint bench bench-sizes fuzz test-cross test-languages test-large install uninstall
 
-all:
+all: $(HUFF) $(LIBRARY)/libhuff.so
+
+# These are file targets, so that `make && sudo make install` does not need cargo as root.
+$(HUFF): $(SOURCES)
 	$(CARGO) build --release --locked --target-dir "$(CARGO_TARGET_DIR)"
+	touch "$@"
 
-# A file target, so that `make && sudo make install` does not need cargo as root.
-$(HUFF): Cargo.toml Cargo.lock $(shell find src -name '*.rs')
-	$(MAKE) all
+$(LIBRARY)/libhuff.so: $(SOURCES)
+	$(CARGO) rustc --lib --release --locked --target-dir "$(CARGO_TARGET_DIR)/c" \
+		--crate-type cdylib,staticlib -- --cfg c_interface -C link-arg=-Wl,-soname,$(SONAME)
+	touch "$@"
 
 test:
 	$(CARGO) test --locked
@@ -49,14 +62,23 @@ fuzz:
 test-cross:
 	tests/cross/run
 
+test-languages:
+	tests/languages/run
+
 test-large:
 	$(CARGO) test --release --test large -- --ignored --nocapture
 
-install: $(HUFF)
+install: $(HUFF) $(LIBRARY)/libhuff.so
 	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(BASHDIR)" "$(DESTDIR)$(FISHDIR)" \
-		"$(DESTDIR)$(ZSHDIR)"
+		"$(DESTDIR)$(ZSHDIR)" "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(LIBDIR)/pkgconfig"
 	install -m 755 "$(HUFF)" "$(DESTDIR)$(BINDIR)/huff"
 	install -m 755 src/huffgrep "$(DESTDIR)$(BINDIR)/huffgrep"
+	install -m 644 src/c/huff.h "$(DESTDIR)$(INCLUDEDIR)"
+	install -m 644 "$(LIBRARY)/libhuff.a" "$(DESTDIR)$(LIBDIR)"
+	install -m 755 "$(LIBRARY)/libhuff.so" "$(DESTDIR)$(LIBDIR)/$(SONAME)"
+	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libhuff.so"
+	umask 022; sed -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' \
+		-e 's|@VERSION@|$(VERSION)|' src/c/huff.pc.in > "$(DESTDIR)$(LIBDIR)/pkgconfig/huff.pc"
 	set -e; for section in $(SECTIONS); do \
 		install -d "$(DESTDIR)$(MANDIR)/man$$section"; \
 		install -m 644 man/huff.$$section "$(DESTDIR)$(MANDIR)/man$$section"; \
@@ -80,4 +102,7 @@ uninstall:
 	set -e; for section in $(SECTIONS); do \
 		rm -f "$(DESTDIR)$(MANDIR)/man$$section/huff.$$section"; \
 	done
-	rm -f "$(DESTDIR)$(ZSHDIR)/_huff"
+	set -e; for name in libhuff.a libhuff.so $(SONAME) pkgconfig/huff.pc; do \
+		rm -f "$(DESTDIR)$(LIBDIR)/$$name"; \
+	done
+	rm -f "$(DESTDIR)$(ZSHDIR)/_huff" "$(DESTDIR)$(INCLUDEDIR)/huff.h"

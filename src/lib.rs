@@ -48,6 +48,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
+//! | `c` | the interface for C, on which Python and WebAssembly build |
 //! | `compress` | spool, frequency pass, header, payload; [`Compressor`], [`Encoder`] |
 //! | `decompress` | records, verifying, seeking, recovering; [`Decompressor`], [`Decoder`] |
 //! | `copies` | copies from far back, a layer above the blocks: finding them, and keeping their sources |
@@ -55,12 +56,15 @@
 //! | `alphabet` | a folder for each alphabet; the table of levels; the chooser |
 //! | `format` | headers, blocks and vocabularies, written and parsed; limits |
 //! | `threads` | the thread pool that shares all work |
-//! | `kernel` | hot loops by job, the bit buffer, `arch` for each CPU; all `unsafe` code |
+//! | `kernel` | hot loops by job, the bit buffer, `arch` for each CPU |
 //! | `codebook` | [`Code`]: a code for the caller's own symbols |
 //! | `code` | frequencies -> tree -> lengths -> canonical codes |
-//! | `input`, `error` | reading; the error type |
+//! | `input`, `system`, `error` | reading; temp files and what else differs by system; the error type |
 
 mod alphabet;
+// Only the C library has these symbols. The Makefile asks for them.
+#[cfg(any(c_interface, clippy))]
+mod c;
 mod code;
 mod codebook;
 mod compress;
