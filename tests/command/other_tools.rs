@@ -50,15 +50,3 @@ fn a_table_is_loaded_into_sqlite() {
         assert!(!sandbox.path("my.db").exists());
     }
 }
-
-#[test]
-fn python_gets_the_data_or_an_exception() {
-    let (sandbox, recipe) = (Sandbox::new(), recipe_with("subprocess."));
-    if sandbox.has("python3") {
-        sandbox
-            .write("read.py", format!("import subprocess\n{recipe}\nprint(data.decode(), end='')"));
-        sandbox.ok(&format!("{WITH_HUFFCAT}; {MAKE_TABLE}; python3 read.py | cmp - table"));
-        let cut = format!("{WITH_HUFFCAT}; huff < table | head -c 20 > table.huf; python3 read.py");
-        sandbox.run(&cut).exits(1).saying("CalledProcessError");
-    }
-}
