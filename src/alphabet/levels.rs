@@ -173,6 +173,11 @@ impl Effort {
         if self.is_middling() { Self { search: LEVELS[2].effort.search, ..self } } else { self }
     }
 
+    /// The search of the default level, if its own is that of the slow levels.
+    pub(super) fn usual_search_if_deeper(self) -> Option<Search> {
+        matches!(self.search, Search::Lazy { ways: 32.., .. }).then_some(DEFAULT.effort.search)
+    }
+
     fn is_middling(self) -> bool {
         matches!(self.search, Search::Lazy { ways: ..16, .. })
     }

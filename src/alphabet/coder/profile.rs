@@ -92,7 +92,11 @@ impl Profile {
     /// Whether it could be text: it is UTF-16, or under one byte in 64 is a control other than
     /// white space or escape.
     pub(in crate::alphabet) fn is_text(&self) -> bool {
-        matches!(self.encoding, Encoding::Utf16 { .. }) || has_few_controls(&self.counts)
+        self.is_utf16() || has_few_controls(&self.counts)
+    }
+
+    pub(in crate::alphabet) fn is_utf16(&self) -> bool {
+        matches!(self.encoding, Encoding::Utf16 { .. })
     }
 
     /// The percentage of its bytes that are letters, or the spaces between words of them.

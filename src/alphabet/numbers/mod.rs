@@ -94,8 +94,8 @@ impl Standalone for NumberCoder {
             None => true,
             // The probe has too few records to show their worth.
             Some(&width) if width > widest_in(data) => true,
-            // Other alphabets code plain bytes and plain lanes of text as well, and better at length.
-            Some(&width) if width == 1 || is_text => {
+            // Other alphabets code plain bytes and UTF-16 as well, and better at length.
+            Some(&width) if width == 1 || probe.profile.is_utf16() => {
                 !layout::best(data, &widths).is_some_and(is_transformed)
             }
             Some(_) => false,

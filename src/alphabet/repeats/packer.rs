@@ -1,5 +1,8 @@
 //! Parsing some data into repeats, and coding those.
 
+use std::cell::Cell;
+use std::iter::once;
+
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::smallest;
@@ -30,13 +33,22 @@ impl Packer {
     ) {
         let low_bits = (data.len() / BYTES_PER_LOW_VALUE).checked_ilog2().unwrap_or(0) as u8;
         self.repeats.lanes.low_bits = low_bits.min(MAX_LOW_BITS);
-        // At the best level, the first parse gives a second its prices.
-        let searches =
-            [effort.search].into_iter().chain(effort.is_exhaustive.then_some(Search::Cheapest));
-        smallest(searches, output, |search, output| {
-            self.finder.parse(data, search, cost, &mut self.repeats);
-            self.repeats.try_differences(data);
-            repeats::write(&self.repeats, spans::count, &mut self.bits, output);
-        });
+        // A deep search finds longer repeats from further back, and so strays from the record
+        // before. With differences, the usual search may then be the better one.
+        let usual = effort.usual_search_if_deeper();
+        // At the best level, the parse before gives a last one its prices.
+        let cheapest = effort.is_exhaustive.then_some(Search::Cheapest);
+        let has_differences = Cell::new(false);
+        let if_differences = usual.into_iter().filter(|_| has_differences.get());
+        smallest(
+            once(effort.search).chain(if_differences).chain(cheapest),
+            output,
+            |search, output| {
+                self.finder.parse(data, search, cost, &mut self.repeats);
+                self.repeats.try_differences(data);
+                has_differences.set(self.repeats.lanes.has_differences);
+                repeats::write(&self.repeats, spans::count, &mut self.bits, output);
+            },
+        );
     }
 }
