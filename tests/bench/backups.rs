@@ -3,9 +3,9 @@
 use crate::codec::Direction::{Compress, Decompress};
 use crate::codec::{Codec, HUFF, HUFF_LONG, ZSTD_3, ZSTD_5, ZSTD_LONG};
 use crate::everyday::within;
-use crate::outcome::Target::AtLeast;
+use crate::outcome::Target::{AtLeast, AtMost};
 use crate::outcome::{Outcome, Result, TIMES};
-use crate::runner::{Job, ONE_CORE};
+use crate::runner::{Job, ONE_CORE, TWO_CORES};
 use crate::speed::{Subject, duel};
 use crate::{Bench, Case};
 
@@ -37,13 +37,13 @@ pub fn cases() -> Vec<Case> {
             let file = |suffix| bench.inputs.corpus(&format!("backups/{name}.{suffix}"));
             // Commands run in the scratch folder, so the base has to be there.
             bench.inputs.one_file(&format!("{name}.old"), &file("old")?)?;
-            within(
-                bench,
-                &file("new")?,
-                HUFF.both_ways(option),
-                factor,
-                &[ZSTD_3.both_ways(option)],
-            )
+            let input = file("new")?;
+            // zstd makes other patches with --single-thread than as people run it.
+            let [own, peer] = [HUFF, ZSTD_3].map(|codec| -> Result<f64> {
+                let job = Job::new(codec.both_ways(option), TWO_CORES, &input);
+                Ok(bench.runner.round_trip(&job)?.compressed.size as f64)
+            });
+            Ok(Outcome::default().check(own? / peer?, AtMost(factor), TIMES, "zstd --patch-from"))
         }));
     }
     cases
