@@ -12,8 +12,9 @@ use huff::{Base, Decompressor};
 const LIMIT: u64 = 300 << 10;
 
 /// That of the golden patches.
-static BASE: LazyLock<Base> =
-    LazyLock::new(|| Base::from_reader(&include_bytes!("../../golden/originals/long")[..]).unwrap());
+static BASE: LazyLock<Base> = LazyLock::new(|| {
+    Base::from_reader(&include_bytes!("../../golden/originals/long")[..]).unwrap()
+});
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let decompressor = Decompressor::new().limit(LIMIT).patch_from(&BASE);
