@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::SegmentCoder;
 use super::copies::{CopyLayer, CopySettings};
 use super::counter::Counter;
-use super::cut::Segments;
+use super::cut::Segmenting;
 use super::feed::{Feed, InPlace, Spooler};
 use super::source::Source;
 use super::spool::{self, Fallback, Spool};
@@ -267,11 +267,11 @@ impl Compressor {
         writer.finish().map(|summary| (writer.output, summary))
     }
 
-    fn segments(&self) -> Segments {
+    fn segments(&self) -> Segmenting {
         match self.rsyncable {
-            true => Segments::Rsyncable,
-            false if self.one_pass => Segments::Short,
-            false => Segments::Long,
+            true => Segmenting::Rsyncable,
+            false if self.one_pass => Segmenting::Short,
+            false => Segmenting::Long,
         }
     }
 
@@ -312,7 +312,7 @@ impl Compressor {
 
     /// Whether the segments suit copies. The others are to be small, or to depend on nothing far.
     fn may_copy(&self) -> bool {
-        matches!(self.segments(), Segments::Long)
+        matches!(self.segments(), Segmenting::Long)
     }
 
     /// How far copies reach, if beyond their segment.

@@ -1,13 +1,13 @@
 //! The frequency pass: counting the blocks of a segment, and turning the counts into codes.
 
-use super::segment::Segment;
+use super::segment::SegmentReader;
 use super::source::Input;
 use crate::Result;
 use crate::alphabet::bytes::{self, ByteBlock};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::coder::Coded;
 use crate::alphabet::coder::segment::{BlockStatistics, Blocks, Place, far_repeated_length};
-use crate::alphabet::coder::workers::{Buffers, Workers};
+use crate::alphabet::coder::workers::{ThreadBuffers, Workers};
 use crate::format::block::Content;
 
 /// What is counted, and what has been found in each block so far.
@@ -44,7 +44,7 @@ impl Counter {
     /// long block, which has this `block_length`. Level 1 takes no fingerprints, and finds none.
     pub(super) fn far_repeats(
         &mut self,
-        segment: &Segment<'_>,
+        segment: &SegmentReader<'_>,
         block_length: usize,
         workers: &Workers,
     ) -> Result<usize> {
@@ -71,7 +71,7 @@ impl Counter {
     /// Counts the rest of the `segment`, turns all counts into its records, and starts over.
     pub(super) fn code(
         &mut self,
-        segment: &Segment<'_>,
+        segment: &SegmentReader<'_>,
         place: Place,
         workers: &Workers,
     ) -> Result<Coded> {
@@ -92,7 +92,7 @@ fn read_each<T: Send>(
     workers: &Workers,
     count: impl Fn(&[u8], Content) -> T + Sync,
 ) -> Result<Vec<T>> {
-    workers.map(blocks, |Buffers { input, .. }, block| {
+    workers.map(blocks, |ThreadBuffers { input, .. }, block| {
         let block = block?;
         let source = block.source();
         let data = source.read(0..source.len(), input)?;

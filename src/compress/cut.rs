@@ -31,13 +31,13 @@ const FINGERPRINT: usize = 64;
 
 /// A rule for cutting input into segments.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Segments {
+pub(super) enum Segmenting {
     Long,
     Short,
     Rsyncable,
 }
 
-impl Segments {
+impl Segmenting {
     /// The input that it takes to place a cut.
     pub(super) fn window(self) -> usize {
         match self {

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::cut::Segments;
+use super::cut::Segmenting;
 use super::source::{Input, Source};
 use super::spool::{Spool, SpooledBlock};
 use crate::Result;
@@ -102,13 +102,13 @@ impl<R: Read + Send, N: Fn() -> Spool + Send> Feed for Spooler<R, N> {
 pub(super) struct InPlace<W> {
     /// Gives the input from an offset on: a whole window, unless it ends sooner.
     window: W,
-    segments: Segments,
+    segments: Segmenting,
     offset: u64,
     has_ended: bool,
 }
 
 impl<W> InPlace<W> {
-    pub(super) fn new(segments: Segments, window: W) -> Self {
+    pub(super) fn new(segments: Segmenting, window: W) -> Self {
         Self { window, segments, offset: 0, has_ended: false }
     }
 }

@@ -31,7 +31,7 @@ use std::sync::{Arc, OnceLock};
 use crate::Result;
 use crate::alphabet::coder::Coded;
 use crate::alphabet::coder::segment::Place;
-use crate::alphabet::coder::workers::{Buffers, Workers};
+use crate::alphabet::coder::workers::{ThreadBuffers, Workers};
 use crate::format::buffer::HEAVY;
 use crate::format::record::{Draft, Kind};
 use crate::threads::lock;
@@ -40,7 +40,7 @@ use crate::threads::pool::ThreadPool;
 use copies::{CopyLayer, Split};
 use counter::Counter;
 use feed::Feed;
-use segment::{Cuts, Segment};
+use segment::{Cuts, SegmentReader};
 use source::{Input, Source};
 use writer::Writer;
 
@@ -175,7 +175,7 @@ impl SegmentCoder {
         if source.len() <= length {
             return Ok(false);
         }
-        let segment = Segment { source, cuts: &Cuts::new(source, self.counter.contents())? };
+        let segment = SegmentReader { source, cuts: &Cuts::new(source, self.counter.contents())? };
         let repeated = self.counter.far_repeats(&segment, length, &self.workers)?;
         Ok(repeated > source.len() / copies::WORTH_COPYING)
     }
@@ -188,7 +188,7 @@ impl SegmentCoder {
         };
         if source.len() > 0 {
             self.cuts = Cuts::new(source, self.counter.contents())?;
-            let segment = Segment { source, cuts: &self.cuts };
+            let segment = SegmentReader { source, cuts: &self.cuts };
             self.coded = self.counter.code(&segment, place, &self.workers)?;
         }
         Ok(())
@@ -200,7 +200,7 @@ impl SegmentCoder {
         let Coded { records, .. } = std::mem::take(&mut self.coded);
         let mut split = self.split.take();
         let literals = split.as_ref().map(|it| Source::Memory(&self.literals[..it.literals()]));
-        let segment = Segment { source: literals.unwrap_or(source), cuts: &self.cuts };
+        let segment = SegmentReader { source: literals.unwrap_or(source), cuts: &self.cuts };
         let mut unwritten = source;
         let mut write = |draft: &mut Draft| {
             let Some(split) = &mut split else {
@@ -222,7 +222,7 @@ impl SegmentCoder {
                 block.index = index;
                 Ok(Some(if records.len() == 1 { ReadAhead::NONE } else { ReadAhead::UNLIMITED }))
             },
-            work: |buffers: &mut Buffers, block: &mut Outgoing| {
+            work: |buffers: &mut ThreadBuffers, block: &mut Outgoing| {
                 records[block.index].write(&segment, buffers, &mut block.draft)
             },
             put: |block: &mut Outgoing| {

@@ -9,7 +9,7 @@ use crate::alphabet::coder::segment::Blocks;
 use crate::format::block::Content;
 use crate::{Error, Result};
 
-pub(super) struct Segment<'a> {
+pub(super) struct SegmentReader<'a> {
     pub(super) source: Source<'a>,
     pub(super) cuts: &'a Cuts,
 }
@@ -31,7 +31,7 @@ impl Cuts {
     }
 }
 
-impl Segment<'_> {
+impl SegmentReader<'_> {
     /// Takes the blame for an `error` off huff if the input has changed since it was counted.
     pub(super) fn explain(&self, error: Error) -> Error {
         let mut buffer = Vec::new();
@@ -45,7 +45,7 @@ impl Segment<'_> {
     }
 }
 
-impl Blocks for Segment<'_> {
+impl Blocks for SegmentReader<'_> {
     fn len(&self) -> usize {
         self.cuts.ranges.len()
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::compressor::Compressor;
-use super::cut::{self, Segments};
+use super::cut::{self, Segmenting};
 use super::spool::Spool;
 use crate::alphabet::fields::show::{self, Column};
 use crate::alphabet::levels;
@@ -77,7 +77,7 @@ fn for_each_segment(
     mut input: impl Read,
     mut visit: impl FnMut(&[&[u8]]) -> io::Result<()>,
 ) -> Result<()> {
-    let mut spool = Spool::new(Segments::Long, false, None);
+    let mut spool = Spool::new(Segmenting::Long, false, None);
     let mut has_more = true;
     while has_more {
         has_more = spool.fill(&mut input)?;

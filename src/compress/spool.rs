@@ -8,7 +8,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::cut::{self, Segments};
+use super::cut::{self, Segmenting};
 use super::source::{Input, Source};
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::input::read_some;
@@ -26,7 +26,7 @@ pub(super) type Fallback = Arc<dyn Fn(Error) + Send + Sync>;
 
 /// Holds up to one window of input.
 pub(super) struct Spool {
-    segments: Segments,
+    segments: Segmenting,
     /// What `buffer` may grow to. A spool that needs no file has room for all.
     buffer_limit: usize,
     /// The first `in_file` bytes are in `file`, and the rest in `buffer`.
@@ -38,7 +38,11 @@ pub(super) struct Spool {
 }
 
 impl Spool {
-    pub(super) fn new(segments: Segments, may_use_file: bool, fallback: Option<Fallback>) -> Self {
+    pub(super) fn new(
+        segments: Segmenting,
+        may_use_file: bool,
+        fallback: Option<Fallback>,
+    ) -> Self {
         let may_use_file = may_use_file && system::HAS_TEMP_FILES;
         let buffer_limit = if may_use_file { IN_MEMORY } else { segments.window() };
         let buffer = Vec::new();

@@ -9,8 +9,8 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::coder::segment::{Blocks, Segment};
-use super::coder::workers::{Buffers, Scratch, Workers};
+use super::coder::segment::{Blocks, CountedSegment};
+use super::coder::workers::{Scratch, ThreadBuffers, Workers};
 use super::coder::{Coded, Coder, Effort, Probe, Record, Visit};
 use crate::Result;
 use crate::code::{ByteCode, MAX_BYTE_CODEWORD, Tree};
@@ -114,7 +114,12 @@ struct ByteRecord {
 }
 
 impl Record for ByteRecord {
-    fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()> {
+    fn write(
+        &self,
+        blocks: &dyn Blocks,
+        buffers: &mut ThreadBuffers,
+        draft: &mut Draft,
+    ) -> Result<()> {
         let data = blocks.read(self.index, &mut buffers.input)?;
         self.block.write(data, self.shared.as_deref(), &mut buffers.bits, draft);
         Ok(())
@@ -129,12 +134,12 @@ impl Coder for ByteCoder {
         Draft::USUAL_OVERHEAD + size
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>> {
+    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>> {
         runs.iter().map(|run| code_run(run.clone(), segment)).collect()
     }
 }
 
-fn code_run(run: Range<usize>, segment: &Segment<'_>) -> Result<Coded> {
+fn code_run(run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Coded> {
     encode(segment.blocks, run, Vec::new(), segment.workers)
 }
 
@@ -142,7 +147,7 @@ fn code_run(run: Range<usize>, segment: &Segment<'_>) -> Result<Coded> {
 pub(super) fn unless_shrunk(
     coded: Coded,
     run: Range<usize>,
-    segment: &Segment<'_>,
+    segment: &CountedSegment<'_>,
 ) -> Result<Coded> {
     let as_stored = segment.bytes(run.clone()).len() + run.len() * Draft::USUAL_OVERHEAD;
     if coded.size < as_stored { Ok(coded) } else { code_run(run, segment) }

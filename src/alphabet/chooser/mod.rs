@@ -17,9 +17,9 @@ mod sampling;
 
 use std::ops::Range;
 
-use super::coder::segment::{self, BlockStatistics, Blocks, Place, Segment};
+use super::coder::segment::{self, BlockStatistics, Blocks, CountedSegment, Place};
 use super::coder::standalone::MOST_BLOCKS;
-use super::coder::workers::{Buffers, Scratch, Workers};
+use super::coder::workers::{Scratch, ThreadBuffers, Workers};
 use super::coder::{Coded, Probe};
 use super::levels::{self, Contender, LastRound};
 use super::name::Alphabet;
@@ -102,7 +102,8 @@ impl Chooser {
         let tries_twice = effort.is_exhaustive && self.last_round.is_some();
         let first_effort = if tries_twice { levels::effort(self.level.min(9) - 1) } else { effort };
         let statistics = &statistics[..];
-        let mut segment = Segment { blocks, statistics, place, effort: first_effort, workers };
+        let mut segment =
+            CountedSegment { blocks, statistics, place, effort: first_effort, workers };
         let mut runs = self.find_runs(&field, &segment)?;
         segment.effort = first_effort.for_length(length);
         for &index in &field {
@@ -137,7 +138,7 @@ impl Chooser {
     }
 
     /// Has a `field` of contenders race for each unit, and joins neighbours with the same favourite.
-    fn find_runs(&self, field: &[usize], segment: &Segment<'_>) -> Result<Vec<Run>> {
+    fn find_runs(&self, field: &[usize], segment: &CountedSegment<'_>) -> Result<Vec<Run>> {
         let run = |blocks, outcome| Run { blocks, outcome, best: None, sizes: Vec::new() };
         let Some(last_round) = self.last_round.filter(|_| field.len() > 1) else {
             return Ok(vec![run(0..segment.statistics.len(), Outcome::open_to(field))]);
@@ -145,7 +146,7 @@ impl Chooser {
         let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
         let units = sampling::units(segment.statistics);
         let outcomes =
-            segment.workers.map(units.iter(), |Buffers { input, scratch, .. }, unit| {
+            segment.workers.map(units.iter(), |ThreadBuffers { input, scratch, .. }, unit| {
                 let probe = segment.blocks.peek(unit.probe(segment), input)?;
                 Ok(race.run(field, unit, probe, segment.bytes(unit.blocks.clone()).len(), scratch))
             })?;
@@ -168,7 +169,7 @@ impl Chooser {
         &mut self,
         index: usize,
         runs: &mut [Run],
-        segment: &Segment<'_>,
+        segment: &CountedSegment<'_>,
         may_win: impl Fn(&Run) -> bool,
     ) -> Result<()> {
         let runs: Vec<&mut Run> = runs.iter_mut().filter(|run| may_win(run)).collect();
@@ -195,10 +196,10 @@ impl Chooser {
         &self,
         floor: usize,
         runs: &[Run],
-        segment: &Segment<'_>,
+        segment: &CountedSegment<'_>,
     ) -> Result<Vec<Range<usize>>> {
         let others = runs.iter().filter(|run| !run.outcome.includes(floor));
-        let misled = segment.workers.map(others, |Buffers { scratch, .. }, run| {
+        let misled = segment.workers.map(others, |ThreadBuffers { scratch, .. }, run| {
             Ok(self.is_misled(floor, run, segment, scratch)?.then(|| run.blocks.clone()))
         })?;
         Ok(misled.into_iter().flatten().collect())
@@ -210,7 +211,7 @@ impl Chooser {
         &self,
         floor: usize,
         run: &Run,
-        segment: &Segment<'_>,
+        segment: &CountedSegment<'_>,
         scratch: &mut Scratch,
     ) -> Result<bool> {
         let size = run.smallest();
@@ -230,7 +231,7 @@ impl Chooser {
 }
 
 /// Whether many bytes of some `blocks` are long repeats from within the reach of a long block.
-fn has_many_repeats(blocks: Range<usize>, segment: &Segment<'_>) -> bool {
+fn has_many_repeats(blocks: Range<usize>, segment: &CountedSegment<'_>) -> bool {
     let length = segment.bytes(blocks.clone()).len();
     let long_blocks = segment::groups(blocks, MOST_BLOCKS);
     let novel: usize = long_blocks.map(|group| segment.novel_length(group)).sum();

@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::Result;
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::profile::count_sample;
-use crate::alphabet::coder::segment::{self, BlockStatistics, Segment};
+use crate::alphabet::coder::segment::{self, BlockStatistics, CountedSegment};
 use crate::kernel::Counts;
 
 /// The blocks in a unit, 2 MiB. A race on less would take too much of the time, and a change of
@@ -75,7 +75,7 @@ fn border(first: &Unit, second: &Unit, statistics: &[BlockStatistics]) -> usize 
 
 impl Unit {
     /// Where its probe is in the `segment`: in the middle of the block that is most like the whole.
-    pub(super) fn probe(&self, segment: &Segment<'_>) -> Range<usize> {
+    pub(super) fn probe(&self, segment: &CountedSegment<'_>) -> Range<usize> {
         let merit = |&block: &usize| {
             let BlockStatistics { content, counts, .. } = &segment.statistics[block];
             (content.length >= PROBE, in_common(counts, &self.counts))
@@ -94,7 +94,7 @@ impl Unit {
 }
 
 /// Joins stretches from all over some `blocks`. If those are short, that is all of them.
-pub(super) fn spread(blocks: Range<usize>, segment: &Segment<'_>) -> Result<Vec<u8>> {
+pub(super) fn spread(blocks: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<u8>> {
     let bytes = segment.bytes(blocks);
     let share = bytes.len().div_ceil(SPREAD_STRETCHES);
     let length = share.min(SPREAD_STRETCH);

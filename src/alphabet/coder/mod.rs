@@ -17,8 +17,8 @@ use std::io;
 use std::ops::Range;
 
 use self::profile::Profile;
-use self::segment::{Blocks, Place, Segment};
-use self::workers::{Buffers, Scratch};
+use self::segment::{Blocks, CountedSegment, Place};
+use self::workers::{Scratch, ThreadBuffers};
 use crate::Result;
 use crate::code::ByteCode;
 use crate::format::record::{Draft, Kind};
@@ -44,7 +44,7 @@ pub(super) trait Coder: Send + Sync {
     fn size(&self, probe: &Probe<'_>, effort: Effort, scratch: &mut Scratch) -> usize;
 
     /// Codes each of some `runs` of blocks by itself.
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>>;
+    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>>;
 
     /// Is told after each segment whether it `has_won` any of that.
     fn note_outcome(&mut self, _has_won: bool) {}
@@ -185,7 +185,7 @@ impl Coded {
         let mut body = Vec::new();
         crate::format::segment::write(code, vocabulary, &mut body);
         let size = body.len();
-        self.push(SegmentHeader(body), size);
+        self.push(HeaderRecord(body), size);
     }
 }
 
@@ -202,24 +202,34 @@ impl FromIterator<Self> for Coded {
 
 /// What the frequency pass leaves for the second: all that it takes to write one record.
 pub(crate) trait Record: Send + Sync {
-    fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()>;
+    fn write(
+        &self,
+        blocks: &dyn Blocks,
+        buffers: &mut ThreadBuffers,
+        draft: &mut Draft,
+    ) -> Result<()>;
 }
 
 /// The only record of its stream.
 struct Alone(Box<dyn Record>);
 
 impl Record for Alone {
-    fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()> {
+    fn write(
+        &self,
+        blocks: &dyn Blocks,
+        buffers: &mut ThreadBuffers,
+        draft: &mut Draft,
+    ) -> Result<()> {
         self.0.write(blocks, buffers, draft)?;
         draft.make_short();
         Ok(())
     }
 }
 
-struct SegmentHeader(Vec<u8>);
+struct HeaderRecord(Vec<u8>);
 
-impl Record for SegmentHeader {
-    fn write(&self, _: &dyn Blocks, _: &mut Buffers, draft: &mut Draft) -> Result<()> {
+impl Record for HeaderRecord {
+    fn write(&self, _: &dyn Blocks, _: &mut ThreadBuffers, draft: &mut Draft) -> Result<()> {
         draft.fill(Kind::Segment, 0, |body| body.extend_from_slice(&self.0));
         Ok(())
     }

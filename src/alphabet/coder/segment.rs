@@ -79,7 +79,7 @@ impl Place {
 }
 
 /// A segment whose blocks have all been read once, and what to code it with.
-pub(in crate::alphabet) struct Segment<'a> {
+pub(in crate::alphabet) struct CountedSegment<'a> {
     pub(in crate::alphabet) blocks: &'a dyn Blocks,
     pub(in crate::alphabet) statistics: &'a [BlockStatistics],
     pub(in crate::alphabet) place: Place,
@@ -87,7 +87,7 @@ pub(in crate::alphabet) struct Segment<'a> {
     pub(in crate::alphabet) workers: &'a Workers,
 }
 
-impl Segment<'_> {
+impl CountedSegment<'_> {
     /// Where some `blocks` are in the segment, in bytes.
     pub(in crate::alphabet) fn bytes(&self, blocks: Range<usize>) -> Range<usize> {
         let start_of = |block: usize| {

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::segment::{Blocks, Segment};
-use super::workers::{Buffers, Scratch};
+use super::segment::{Blocks, CountedSegment};
+use super::workers::{Scratch, ThreadBuffers};
 use super::{Admission, Coded, Coder, Effort, Probe, Record, Traits};
 use crate::Result;
 use crate::alphabet::bytes::ByteBlock;
@@ -31,7 +31,7 @@ pub(in crate::alphabet) trait Standalone: Send + Sync {
     }
 
     /// Cuts a `run` of blocks into the groups that are coded as one: by default, single blocks.
-    fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Result<Vec<Range<usize>>> {
+    fn cut(&self, run: Range<usize>, _: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
         Ok(run.map(|block| block..block + 1).collect())
     }
 
@@ -58,7 +58,7 @@ impl<T: Standalone> Coder for T {
         if_smaller(coded, probe.data).map_or(Draft::USUAL_OVERHEAD + probe.data.len(), |it| it.size)
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>> {
+    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>> {
         let cuts = runs.iter().map(|run| self.cut(run.clone(), segment));
         let cuts = cuts.collect::<Result<Vec<_>>>()?;
         // The groups of all runs are shared among the threads, since a run may have only one.
@@ -87,7 +87,7 @@ fn if_smaller(blocks: Vec<CodedBlock>, data: &[u8]) -> Option<Coded> {
 }
 
 /// Codes the blocks of a `group`, which holds `data`, as bytes.
-fn as_bytes(group: Range<usize>, mut data: &[u8], segment: &Segment<'_>) -> Coded {
+fn as_bytes(group: Range<usize>, mut data: &[u8], segment: &CountedSegment<'_>) -> Coded {
     let mut coded = Coded::default();
     for block in group {
         let content = segment.blocks.content(block);
@@ -125,7 +125,7 @@ impl CodedBlock {
 }
 
 impl Record for CodedBlock {
-    fn write(&self, _: &dyn Blocks, _: &mut Buffers, draft: &mut Draft) -> Result<()> {
+    fn write(&self, _: &dyn Blocks, _: &mut ThreadBuffers, draft: &mut Draft) -> Result<()> {
         self.content.write(self.kind, draft, |body| body.extend_from_slice(&self.payload));
         Ok(())
     }

@@ -13,7 +13,7 @@ use crate::threads::pool::ThreadPool;
 
 /// What one thread works with, to be reused.
 #[derive(Default)]
-pub(crate) struct Buffers {
+pub(crate) struct ThreadBuffers {
     /// The thread's number, for a coder that keeps something for each.
     pub(crate) thread: usize,
     pub(crate) input: Vec<u8>,
@@ -38,12 +38,13 @@ impl Scratch {
 
 pub(crate) struct Workers {
     pub(crate) pool: Arc<ThreadPool>,
-    pub(crate) buffers: Mutex<Vec<Buffers>>,
+    pub(crate) buffers: Mutex<Vec<ThreadBuffers>>,
 }
 
 impl Workers {
     pub(crate) fn new(pool: &Arc<ThreadPool>) -> Self {
-        let buffers = (0..pool.size()).map(|thread| Buffers { thread, ..Buffers::default() });
+        let buffers =
+            (0..pool.size()).map(|thread| ThreadBuffers { thread, ..ThreadBuffers::default() });
         Self { pool: Arc::clone(pool), buffers: Mutex::new(buffers.collect()) }
     }
 
@@ -54,7 +55,7 @@ impl Workers {
         run: Range<usize>,
         count: impl Fn(&[u8], Content) -> R + Sync,
     ) -> Result<Vec<R>> {
-        self.map(run, |Buffers { input, .. }, block| {
+        self.map(run, |ThreadBuffers { input, .. }, block| {
             Ok(count(blocks.read(block, input)?, blocks.content(block)))
         })
     }
@@ -63,7 +64,7 @@ impl Workers {
     pub(crate) fn map<T, R: Send>(
         &self,
         items: impl Iterator<Item = T> + Send,
-        work: impl Fn(&mut Buffers, T) -> Result<R> + Sync,
+        work: impl Fn(&mut ThreadBuffers, T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         self.pool.map(&mut lock(&self.buffers), items, work).into_iter().collect()
     }

@@ -117,21 +117,26 @@ impl Dictionary {
 }
 
 #[derive(Default)]
-pub(in crate::alphabet) struct Buffers {
+pub(in crate::alphabet) struct DictionaryBuffers {
     codewords: Vec<PackedCodeword>,
     bits: BitBuffer,
     payload: Vec<u8>,
 }
 
 impl Standalone for Dictionary {
-    type Scratch = Buffers;
+    type Scratch = DictionaryBuffers;
 
     /// It has learned beforehand, so a probe would flatter it.
     fn admission(&self, _: &Probe<'_>) -> Admission {
         Admission::Bye
     }
 
-    fn code_group(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(
+        &self,
+        data: &[u8],
+        _: Effort,
+        buffers: &mut DictionaryBuffers,
+    ) -> Vec<CodedBlock> {
         let Some(Vocabulary { entries, code_lengths, .. }) = self.vocabulary() else {
             return Vec::new();
         };
@@ -144,7 +149,7 @@ impl Standalone for Dictionary {
         buffers.codewords.clear();
         buffers.codewords.extend(tokens.iter().map(|token| codewords[token.number()]));
 
-        let Buffers { codewords, bits, payload } = buffers;
+        let DictionaryBuffers { codewords, bits, payload } = buffers;
         payload.clear();
         block::write_entries(data.len(), codewords, bits, payload);
         vec![CodedBlock::new(Kind::Dictionary, data, payload)]

@@ -13,7 +13,7 @@ use memchr::memchr_iter;
 pub(super) use show::symbols;
 
 use super::coder::prefilter::Prefilter;
-use super::coder::segment::{self, Segment};
+use super::coder::segment::{self, CountedSegment};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Admission, Effort, Gain, Probe, Traits};
 use super::columns::{ColumnCoder, Columns};
@@ -39,7 +39,7 @@ const LONG_CELL: usize = 12;
 pub(super) struct FieldCoder(pub(super) Tableless);
 
 #[derive(Default)]
-pub(super) struct Buffers {
+pub(super) struct FieldBuffers {
     table: Table,
     columns: Columns,
     column_coder: ColumnCoder,
@@ -49,7 +49,7 @@ pub(super) struct Buffers {
 }
 
 impl Standalone for FieldCoder {
-    type Scratch = Buffers;
+    type Scratch = FieldBuffers;
 
     /// Each column has its own codes and values to pay for, which takes many rows. A probe of a
     /// table with much markup has few, so tables gain most with length.
@@ -71,13 +71,18 @@ impl Standalone for FieldCoder {
         }
     }
 
-    fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Result<Vec<Range<usize>>> {
+    fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
         let usual = segment.effort.blocks;
         let is_long = run.len() > usual && has_long_cells(run.clone(), segment)?;
         Ok(segment::groups(run, if is_long { MOST_BLOCKS } else { usual }).collect())
     }
 
-    fn code_group(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(
+        &self,
+        data: &[u8],
+        effort: Effort,
+        buffers: &mut FieldBuffers,
+    ) -> Vec<CodedBlock> {
         parts::map(data, self.0, buffers, |part, buffers| match part.grid {
             Some(_) => {
                 write_table(effort, buffers);
@@ -89,7 +94,7 @@ impl Standalone for FieldCoder {
 }
 
 /// Whether there is a table with long cells in the middle of a `run` of blocks.
-fn has_long_cells(run: Range<usize>, segment: &Segment<'_>) -> Result<bool> {
+fn has_long_cells(run: Range<usize>, segment: &CountedSegment<'_>) -> Result<bool> {
     let second_half = segment.bytes(run.start + run.len() / 2..run.end);
     let end = second_half.end.min(second_half.start + WINDOW);
     let mut buffer = Vec::new();

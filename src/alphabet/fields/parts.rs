@@ -2,7 +2,7 @@
 
 use memchr::memchr;
 
-use super::Buffers;
+use super::FieldBuffers;
 use crate::alphabet::coder::Effort;
 use crate::alphabet::columns::Written;
 use crate::alphabet::grid::{self, WINDOW};
@@ -33,8 +33,8 @@ pub(super) struct Region<'a> {
 pub(super) fn map<T>(
     data: &[u8],
     tableless: Tableless,
-    buffers: &mut Buffers,
-    mut visit: impl FnMut(Region<'_>, &mut Buffers) -> T,
+    buffers: &mut FieldBuffers,
+    mut visit: impl FnMut(Region<'_>, &mut FieldBuffers) -> T,
 ) -> Vec<T> {
     let mut results = Vec::new();
     let mut done = 0;
@@ -66,7 +66,7 @@ pub(super) fn map<T>(
 }
 
 /// Reads the table that `data` begins with into `buffers`, if it does with one.
-fn read_table<'a>(data: &'a [u8], buffers: &mut Buffers) -> Option<Region<'a>> {
+fn read_table<'a>(data: &'a [u8], buffers: &mut FieldBuffers) -> Option<Region<'a>> {
     // The middle is not misled by a title or a licence, but may be in the next table.
     let middle = data.len().saturating_sub(WINDOW) / 2;
     let starts = [middle].into_iter().chain((middle > 0).then_some(0));
@@ -82,8 +82,8 @@ fn window_at(data: &[u8], start: usize) -> &[u8] {
 }
 
 /// Makes the payload in `buffers` the table that they hold. Returns how each column was written.
-pub(super) fn write_table(effort: Effort, buffers: &mut Buffers) -> Vec<Written> {
-    let Buffers { table, columns, column_coder, packer, payload, .. } = buffers;
+pub(super) fn write_table(effort: Effort, buffers: &mut FieldBuffers) -> Vec<Written> {
+    let FieldBuffers { table, columns, column_coder, packer, payload, .. } = buffers;
     payload.clear();
     table.write(columns, column_coder, &mut Packing { packer, effort }, payload)
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::Buffers;
+use super::FieldBuffers;
 use super::parts::{self, Tableless, write_table};
 use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
@@ -25,9 +25,9 @@ pub struct Column {
 fn for_each_part(
     blocks: &[&[u8]],
     effort: Effort,
-    mut visit: impl FnMut(parts::Region<'_>, &mut Buffers) -> io::Result<()>,
+    mut visit: impl FnMut(parts::Region<'_>, &mut FieldBuffers) -> io::Result<()>,
 ) -> io::Result<()> {
-    let mut buffers = Buffers::default();
+    let mut buffers = FieldBuffers::default();
     segment::groups(0..blocks.len(), effort.blocks).try_for_each(|piece| {
         parts::map(&blocks[piece].concat(), Tableless::AsOneColumn, &mut buffers, &mut visit)
             .into_iter()
@@ -38,7 +38,7 @@ fn for_each_part(
 /// Shows `visit` each cell that is not empty, with its column as the lane. Data that is no table
 /// is shown as lines.
 pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io::Result<()> {
-    for_each_part(blocks, effort, |part, Buffers { table, columns, .. }| {
+    for_each_part(blocks, effort, |part, FieldBuffers { table, columns, .. }| {
         if part.grid.is_none() {
             return part
                 .data

@@ -9,8 +9,8 @@
 use std::ops::Range;
 
 use super::SeriesEncoder;
-use crate::alphabet::coder::segment::{Blocks, Place, Segment};
-use crate::alphabet::coder::workers::{Buffers, Scratch};
+use crate::alphabet::coder::segment::{Blocks, CountedSegment, Place};
+use crate::alphabet::coder::workers::{Scratch, ThreadBuffers};
 use crate::alphabet::coder::{Admission, Coded, Coder, Effort, Probe, Record};
 use crate::format::limits::{MAX_PIECE_LENGTH, MAX_SERIES_LENGTH};
 use crate::format::piece::{self, Primer, Start};
@@ -114,7 +114,7 @@ impl Coder for PieceCoder {
         unreachable!("pieces have a bye in every round")
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>> {
+    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>> {
         debug_assert!(runs.len() == 1, "a short segment is one block");
         let mut buffer = Vec::new();
         let data = segment.blocks.read(0, &mut buffer)?;
@@ -142,7 +142,7 @@ impl Coder for PieceCoder {
 
 /// The record that begins a series.
 impl Record for Start {
-    fn write(&self, _: &dyn Blocks, _: &mut Buffers, draft: &mut Draft) -> Result<()> {
+    fn write(&self, _: &dyn Blocks, _: &mut ThreadBuffers, draft: &mut Draft) -> Result<()> {
         draft.fill(Kind::Series, 0, |body| body.extend(self.to_bytes()));
         Ok(())
     }
@@ -157,7 +157,7 @@ struct Piece {
 }
 
 impl Record for Piece {
-    fn write(&self, _: &dyn Blocks, _: &mut Buffers, draft: &mut Draft) -> Result<()> {
+    fn write(&self, _: &dyn Blocks, _: &mut ThreadBuffers, draft: &mut Draft) -> Result<()> {
         draft.fill_piece(self.length, &self.payload, self.start, self.is_alone);
         Ok(())
     }

@@ -11,7 +11,7 @@ use std::io;
 use std::ops::Range;
 
 use super::bytes;
-use super::coder::segment::{self, Segment};
+use super::coder::segment::{self, CountedSegment};
 use super::coder::standalone::{CodedBlock, Standalone};
 use super::coder::{Admission, Effort, Probe, Visit};
 use super::repeats::packer::Packer;
@@ -75,14 +75,14 @@ fn split<'a>(data: &[u8], layout: &Layout, lanes: &'a mut Vec<u8>) -> std::slice
 pub(super) struct NumberCoder;
 
 #[derive(Default)]
-pub(super) struct Buffers {
+pub(super) struct NumberBuffers {
     lanes: Vec<u8>,
     packer: Packer,
     payload: Vec<u8>,
 }
 
 impl Standalone for NumberCoder {
-    type Scratch = Buffers;
+    type Scratch = NumberBuffers;
 
     fn admission(&self, probe: &Probe<'_>) -> Admission {
         let (data, is_text) = (probe.data, probe.profile.is_text());
@@ -102,11 +102,16 @@ impl Standalone for NumberCoder {
         })
     }
 
-    fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Result<Vec<Range<usize>>> {
+    fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
         Ok(segment::groups(run, segment.effort.blocks).collect())
     }
 
-    fn code_group(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(
+        &self,
+        data: &[u8],
+        effort: Effort,
+        buffers: &mut NumberBuffers,
+    ) -> Vec<CodedBlock> {
         let mut widest = MAX_RECORD_WIDTH;
         let mut count = 1;
         if data.len() > MAX_BLOCK_LENGTH {
@@ -124,7 +129,7 @@ fn code_block(
     data: &[u8],
     widest: usize,
     effort: Effort,
-    Buffers { lanes, packer, payload }: &mut Buffers,
+    NumberBuffers { lanes, packer, payload }: &mut NumberBuffers,
 ) -> Option<CodedBlock> {
     let layout = find_layout(data, widest)?;
     payload.clear();

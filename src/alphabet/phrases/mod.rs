@@ -19,7 +19,7 @@ use std::ops::Range;
 
 use super::bytes;
 use super::coder::profile;
-use super::coder::segment::Segment;
+use super::coder::segment::CountedSegment;
 use super::coder::workers::Scratch;
 use super::coder::{Coded, Coder, Effort, Probe, Visit};
 use super::vocabulary::code::{Counted, Tokens, Vocabulary};
@@ -74,7 +74,7 @@ impl Coder for PhraseCoder {
     }
 
     /// Learning goes over the text many times, so it is read into memory.
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>> {
+    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>> {
         let code_run = |run: &Range<usize>| {
             let mut buffers = vec![Vec::new(); run.len()];
             let texts =

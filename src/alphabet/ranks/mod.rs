@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::bytes::spans;
 use super::coder::prefilter::Prefilter;
-use super::coder::segment::{self, Segment};
+use super::coder::segment::{self, CountedSegment};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Admission, Effort, Probe, Visit};
 use crate::Result;
@@ -25,7 +25,7 @@ pub(super) struct RankCoder {
 }
 
 #[derive(Default)]
-pub(super) struct Buffers {
+pub(super) struct RankBuffers {
     sorter: BlockSorter,
     sorted: Vec<u8>,
     lanes: RankLanes,
@@ -34,22 +34,22 @@ pub(super) struct Buffers {
 }
 
 impl Standalone for RankCoder {
-    type Scratch = Buffers;
+    type Scratch = RankBuffers;
 
     /// On a probe, the codes of so many lanes would outweigh what sorting gains.
     fn admission(&self, _: &Probe<'_>) -> Admission {
         Admission::Bye
     }
 
-    fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Result<Vec<Range<usize>>> {
+    fn cut(&self, run: Range<usize>, _: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
         Ok(segment::groups(run, MOST_BLOCKS).collect())
     }
 
-    fn code_group(&self, data: &[u8], _: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(&self, data: &[u8], _: Effort, buffers: &mut RankBuffers) -> Vec<CodedBlock> {
         if self.skips_noise && is_noise(data) {
             return Vec::new();
         }
-        let Buffers { sorter, sorted, lanes, bits, prefilter } = buffers;
+        let RankBuffers { sorter, sorted, lanes, bits, prefilter } = buffers;
         vec![prefilter.code(Kind::Ranks, data, |data, payload| {
             let starts = sorter.sort(data, sorted);
             lanes.fill(sorted, drop);
@@ -75,7 +75,7 @@ fn is_noise(data: &[u8]) -> bool {
 
 /// Shows `visit` the symbol of each run in words, as if all were in one lane.
 pub(super) fn symbols(blocks: &[&[u8]], visit: Visit<'_>) -> io::Result<()> {
-    let Buffers { mut sorter, mut sorted, mut lanes, .. } = Buffers::default();
+    let RankBuffers { mut sorter, mut sorted, mut lanes, .. } = RankBuffers::default();
     let names: Vec<String> = (0..=u8::MAX).map(describe_run).collect();
     for group in segment::groups(0..blocks.len(), MOST_BLOCKS) {
         sorter.sort(&blocks[group].concat(), &mut sorted);

@@ -12,7 +12,7 @@ pub(super) use show::symbols;
 
 use super::coder::prefilter::Prefilter;
 use super::coder::profile::Profile;
-use super::coder::segment::{self, Segment};
+use super::coder::segment::{self, CountedSegment};
 use super::coder::standalone::{CodedBlock, Standalone};
 use super::coder::{Effort, Gain, Traits};
 use crate::Result;
@@ -22,23 +22,28 @@ use packer::Packer;
 pub(super) struct RepeatCoder;
 
 #[derive(Default)]
-pub(super) struct Buffers {
+pub(super) struct RepeatBuffers {
     packer: Packer,
     prefilter: Prefilter,
 }
 
 impl Standalone for RepeatCoder {
-    type Scratch = Buffers;
+    type Scratch = RepeatBuffers;
 
     /// A probe has too few calls to show what their filter gains, and no copies from far back.
     const TRAITS: Traits =
         Traits { gain: Gain { after_final: 105, ..Traits::COPYING.gain }, ..Traits::COPYING };
 
-    fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Result<Vec<Range<usize>>> {
+    fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
         Ok(segment::groups(run, segment.effort.blocks).collect())
     }
 
-    fn code_group(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(
+        &self,
+        data: &[u8],
+        effort: Effort,
+        buffers: &mut RepeatBuffers,
+    ) -> Vec<CodedBlock> {
         vec![code(data, effort, &mut buffers.packer, &mut buffers.prefilter)]
     }
 }

@@ -16,7 +16,7 @@ mod statistics;
 use std::io;
 use std::ops::Range;
 
-use super::coder::segment::{self, Segment};
+use super::coder::segment::{self, CountedSegment};
 use super::coder::standalone::{self, CodedBlock, Standalone};
 use super::coder::{Admission, Effort, Probe, Traits, Visit};
 use super::columns::ColumnCoder;
@@ -31,7 +31,7 @@ use log::LogCoder;
 pub(super) struct TemplateCoder;
 
 #[derive(Default)]
-pub(super) struct Buffers {
+pub(super) struct TemplateBuffers {
     log_coder: LogCoder,
     column_coder: ColumnCoder,
     packer: Packer,
@@ -39,7 +39,7 @@ pub(super) struct Buffers {
 }
 
 impl Standalone for TemplateCoder {
-    type Scratch = Buffers;
+    type Scratch = TemplateBuffers;
 
     const TRAITS: Traits = Traits { shortest: 4 << 10, ..Traits::COPYING };
 
@@ -48,11 +48,16 @@ impl Standalone for TemplateCoder {
         Admission::unless(2 * binary::length_in(probe.data) > probe.data.len())
     }
 
-    fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Result<Vec<Range<usize>>> {
+    fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
         Ok(segment::groups(run, segment.effort.blocks).collect())
     }
 
-    fn code_group(&self, data: &[u8], effort: Effort, buffers: &mut Buffers) -> Vec<CodedBlock> {
+    fn code_group(
+        &self,
+        data: &[u8],
+        effort: Effort,
+        buffers: &mut TemplateBuffers,
+    ) -> Vec<CodedBlock> {
         let kinds = match effort.is_exhaustive && lines::has_members(data) {
             true => vec![LineKind::Whole, LineKind::Member],
             false => vec![buffers.log_coder.lines.likely_kind(data)],
@@ -67,9 +72,9 @@ fn code_blocks(
     mut data: &[u8],
     kind: LineKind,
     effort: Effort,
-    buffers: &mut Buffers,
+    buffers: &mut TemplateBuffers,
 ) -> Vec<CodedBlock> {
-    let Buffers { log_coder, column_coder, packer, payload } = buffers;
+    let TemplateBuffers { log_coder, column_coder, packer, payload } = buffers;
     let mut blocks = Vec::new();
     while !data.is_empty() {
         let read;

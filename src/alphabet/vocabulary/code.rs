@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use crate::Result;
 use crate::alphabet::bytes::ByteBlock;
 use crate::alphabet::coder::segment::Blocks;
-use crate::alphabet::coder::workers::Buffers;
+use crate::alphabet::coder::workers::ThreadBuffers;
 use crate::alphabet::coder::{Coded, Record};
 use crate::code::{coded_bits, codewords, lengths};
 use crate::format::block::{self, Content};
@@ -139,8 +139,13 @@ impl TokenBlock {
 }
 
 impl Record for TokenBlock {
-    fn write(&self, blocks: &dyn Blocks, buffers: &mut Buffers, draft: &mut Draft) -> Result<()> {
-        let Buffers { codewords, bits, input, .. } = buffers;
+    fn write(
+        &self,
+        blocks: &dyn Blocks,
+        buffers: &mut ThreadBuffers,
+        draft: &mut Draft,
+    ) -> Result<()> {
+        let ThreadBuffers { codewords, bits, input, .. } = buffers;
         let content = self.tokens.content;
         self.look_up(codewords);
         content.write(self.kind, draft, |body| {

@@ -12,8 +12,8 @@ use super::spell::{self, new_table};
 use crate::Result;
 use crate::alphabet::bytes::{self, ByteBlock};
 use crate::alphabet::coder::profile::Profile;
-use crate::alphabet::coder::segment::{Blocks, Segment};
-use crate::alphabet::coder::workers::{Buffers, Scratch};
+use crate::alphabet::coder::segment::{Blocks, CountedSegment};
+use crate::alphabet::coder::workers::{Scratch, ThreadBuffers};
 use crate::alphabet::coder::{Admission, Coded, Coder, Effort, Probe, Traits, Visit};
 use crate::format::block::Content;
 use crate::format::record::Kind;
@@ -90,11 +90,11 @@ impl TextCoder {
     fn count_on_all_threads(
         &self,
         run: Range<usize>,
-        segment: &Segment<'_>,
+        segment: &CountedSegment<'_>,
     ) -> Result<Option<(Vocabulary, Vec<Counted>)>> {
-        let Segment { blocks, workers, .. } = segment;
+        let CountedSegment { blocks, workers, .. } = segment;
         let is_void = |thread: usize| self.tables.len() > 1 && self.is_full(thread);
-        let counted = workers.map(run, |Buffers { thread, input, scratch, .. }, block| {
+        let counted = workers.map(run, |ThreadBuffers { thread, input, scratch, .. }, block| {
             if is_void(*thread) {
                 return Ok(None);
             }
@@ -143,7 +143,7 @@ impl TextCoder {
         ))
     }
 
-    fn code_run(&mut self, run: Range<usize>, segment: &Segment<'_>) -> Result<Coded> {
+    fn code_run(&mut self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Coded> {
         let shared = match self.overflowed && self.tables.len() > 1 {
             true => None,
             false => self.count_on_all_threads(run.clone(), segment)?,
@@ -180,7 +180,7 @@ impl Coder for TextCoder {
             .size
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Result<Vec<Coded>> {
+    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>> {
         runs.iter().map(|run| self.code_run(run.clone(), segment)).collect()
     }
 }
