@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::ffi::c_int;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom, Write};
 
-use super::CallersFile;
+use super::file::CallersFile;
 use super::status::{Failure, Outcome, Status, usage};
 use crate::{Compressor, Decoder, Decompressor, Dictionary, Encoder, Error, SeekDecoder};
 

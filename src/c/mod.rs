@@ -6,14 +6,15 @@
 #![allow(unsafe_code)]
 
 mod context;
+mod file;
 mod status;
 
 use std::ffi::{c_char, c_int, c_void};
-use std::io::{self, Read, Seek, SeekFrom};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::slice;
 
 use context::Context;
+use file::{CallersFile, ReadFunction};
 use status::{Failure, Outcome, Status, usage};
 
 /// `huff_input` and `huff_output`.
@@ -218,7 +219,9 @@ unsafe extern "C" fn huff_open(
     size: u64,
 ) -> Status {
     guarded(context, |context| {
-        context.open(CallersFile { read: read.ok_or_else(|| usage(NULL))?, file, size, offset: 0 })
+        let read = read.ok_or_else(|| usage(NULL))?;
+        // SAFETY: the caller vouches for the function and its file.
+        context.open(unsafe { CallersFile::new(read, file, size) })
     })
 }
 
@@ -238,41 +241,4 @@ extern "C" fn huff_length(context: Option<&mut Context>, original: Option<&mut u
         *original.ok_or_else(|| usage(NULL))? = context.length()?;
         Ok(Status::Ok)
     })
-}
-
-type ReadFunction = unsafe extern "C" fn(*mut c_void, u64, *mut u8, usize) -> i64;
-
-/// A file that is read through the caller's function.
-struct CallersFile {
-    read: ReadFunction,
-    file: *mut c_void,
-    size: u64,
-    offset: u64,
-}
-
-impl Read for CallersFile {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let wanted = self.size.saturating_sub(self.offset).min(buffer.len() as u64) as usize;
-        if wanted == 0 {
-            return Ok(0);
-        }
-        // SAFETY: the buffer has that room, and the caller of `huff_open` vouches for the rest.
-        let count = unsafe { (self.read)(self.file, self.offset, buffer.as_mut_ptr(), wanted) };
-        let count = usize::try_from(count).ok().filter(|&count| count <= wanted);
-        let count = count.ok_or_else(|| io::Error::other("the read function has failed"))?;
-        self.offset += count as u64;
-        Ok(count)
-    }
-}
-
-impl Seek for CallersFile {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let offset = match to {
-            SeekFrom::Start(offset) => Some(offset),
-            SeekFrom::Current(step) => self.offset.checked_add_signed(step),
-            SeekFrom::End(step) => self.size.checked_add_signed(step),
-        };
-        self.offset = offset.ok_or(io::ErrorKind::InvalidInput)?;
-        Ok(self.offset)
-    }
 }

@@ -6,7 +6,8 @@ use crate::Result;
 use crate::alphabet::bytes::{self, ByteBlock};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::coder::Coded;
-use crate::alphabet::coder::segment::{BlockStatistics, Blocks, Place, far_repeated_length};
+use crate::alphabet::coder::blocks::{BlockStatistics, Blocks, far_repeated_length};
+use crate::alphabet::coder::segment::Place;
 use crate::alphabet::coder::workers::{ThreadBuffers, Workers};
 use crate::format::block::Content;
 

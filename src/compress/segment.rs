@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::cut;
 use super::source::Source;
-use crate::alphabet::coder::segment::Blocks;
+use crate::alphabet::coder::blocks::Blocks;
 use crate::format::block::Content;
 use crate::{Error, Result};
 

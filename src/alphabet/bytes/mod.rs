@@ -9,7 +9,8 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::coder::segment::{Blocks, CountedSegment};
+use super::coder::blocks::Blocks;
+use super::coder::segment::CountedSegment;
 use super::coder::workers::{Scratch, ThreadBuffers, Workers};
 use super::coder::{Coded, Coder, Effort, Probe, Record, Visit};
 use crate::Result;

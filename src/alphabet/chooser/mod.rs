@@ -17,7 +17,8 @@ mod sampling;
 
 use std::ops::Range;
 
-use super::coder::segment::{self, BlockStatistics, Blocks, CountedSegment, Place};
+use super::coder::blocks::{BlockStatistics, Blocks, groups};
+use super::coder::segment::{CountedSegment, Place};
 use super::coder::standalone::MOST_BLOCKS;
 use super::coder::workers::{Scratch, ThreadBuffers, Workers};
 use super::coder::{Coded, Probe};
@@ -233,7 +234,7 @@ impl Chooser {
 /// Whether many bytes of some `blocks` are long repeats from within the reach of a long block.
 fn has_many_repeats(blocks: Range<usize>, segment: &CountedSegment<'_>) -> bool {
     let length = segment.bytes(blocks.clone()).len();
-    let long_blocks = segment::groups(blocks, MOST_BLOCKS);
+    let long_blocks = groups(blocks, MOST_BLOCKS);
     let novel: usize = long_blocks.map(|group| segment.novel_length(group)).sum();
     novel < length - length / MANY_REPEATS
 }

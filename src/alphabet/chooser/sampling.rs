@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::alphabet::bytes::spans;
+use crate::alphabet::coder::blocks::{BlockStatistics, groups};
 use crate::alphabet::coder::profile::count_sample;
-use crate::alphabet::coder::segment::{self, BlockStatistics, CountedSegment};
+use crate::alphabet::coder::segment::CountedSegment;
 use crate::kernel::Counts;
 
 /// The blocks in a unit, 2 MiB. A race on less would take too much of the time, and a change of
@@ -42,7 +43,7 @@ pub(super) fn units(statistics: &[BlockStatistics]) -> Vec<Unit> {
         spans::sum(statistics[blocks.clone()].iter().map(|block| &block.counts))
     };
     let mut units: Vec<(Range<usize>, Counts)> = Vec::new();
-    for group in segment::groups(0..statistics.len(), UNIT_BLOCKS) {
+    for group in groups(0..statistics.len(), UNIT_BLOCKS) {
         let counts = counts_of(&group);
         match units.last_mut() {
             Some((unit, first)) if in_common(first, &counts) >= ALIKE => unit.end = group.end,

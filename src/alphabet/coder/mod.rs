@@ -7,6 +7,8 @@
 //! have only to code one group of blocks at a time. A [`profile`] tells whether some data is text,
 //! and a [`prefilter`] whether it is machine code.
 
+pub(crate) mod blocks;
+mod effort;
 pub(super) mod prefilter;
 pub(super) mod profile;
 pub(crate) mod segment;
@@ -16,13 +18,14 @@ pub(crate) mod workers;
 use std::io;
 use std::ops::Range;
 
+use self::blocks::Blocks;
+pub(crate) use self::effort::Effort;
 use self::profile::Profile;
-use self::segment::{Blocks, CountedSegment, Place};
+use self::segment::{CountedSegment, Place};
 use self::workers::{Scratch, ThreadBuffers};
 use crate::Result;
 use crate::code::ByteCode;
 use crate::format::record::{Draft, Kind};
-use crate::kernel::Search;
 
 /// An alphabet at work on the segments of a stream.
 pub(super) trait Coder: Send + Sync {
@@ -118,16 +121,6 @@ impl<'a> Probe<'a> {
     pub(super) fn scale(&self, amount: usize) -> usize {
         (amount as u64 * self.whole_length as u64 / self.data.len() as u64) as usize
     }
-}
-
-/// How hard a level tries.
-#[derive(Clone, Copy)]
-pub(crate) struct Effort {
-    /// The blocks that are usually written as one long block.
-    pub(super) blocks: usize,
-    pub(super) search: Search,
-    /// Whether to write in every way where there are several, rather than in the likeliest.
-    pub(super) is_exhaustive: bool,
 }
 
 /// Appends to `output` with each of `ways`, and keeps the first of the smallest. Returns what

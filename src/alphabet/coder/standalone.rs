@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::segment::{Blocks, CountedSegment};
+use super::blocks::Blocks;
+use super::segment::CountedSegment;
 use super::workers::{Scratch, ThreadBuffers};
 use super::{Admission, Coded, Coder, Effort, Probe, Record, Traits};
 use crate::Result;

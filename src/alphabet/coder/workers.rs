@@ -4,7 +4,7 @@ use std::any::Any;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use super::segment::Blocks;
+use super::blocks::Blocks;
 use crate::Result;
 use crate::format::block::Content;
 use crate::kernel::{BitBuffer, PackedCodeword};

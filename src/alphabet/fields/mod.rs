@@ -12,19 +12,17 @@ use std::ops::Range;
 use memchr::memchr_iter;
 pub(super) use show::symbols;
 
-use super::coder::prefilter::Prefilter;
-use super::coder::segment::{self, CountedSegment};
+use super::coder::blocks::groups;
+use super::coder::segment::CountedSegment;
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Admission, Effort, Gain, Probe, Traits};
-use super::columns::{ColumnCoder, Columns};
 use super::grid::{self, WINDOW};
-use super::repeats::{self, packer::Packer};
+use super::repeats;
 use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::Grid;
 pub(super) use parts::Tableless;
-use parts::write_table;
-use table::Table;
+use parts::{FieldBuffers, write_table};
 
 /// Fewer rows hardly repay what their columns cost to begin with.
 const FEWEST_ROWS: usize = 64;
@@ -37,16 +35,6 @@ const ROWS_PER_COLUMN_OF_MARKUP: usize = 16;
 const LONG_CELL: usize = 12;
 
 pub(super) struct FieldCoder(pub(super) Tableless);
-
-#[derive(Default)]
-pub(super) struct FieldBuffers {
-    table: Table,
-    columns: Columns,
-    column_coder: ColumnCoder,
-    packer: Packer,
-    prefilter: Prefilter,
-    payload: Vec<u8>,
-}
 
 impl Standalone for FieldCoder {
     type Scratch = FieldBuffers;
@@ -74,7 +62,7 @@ impl Standalone for FieldCoder {
     fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
         let usual = segment.effort.blocks;
         let is_long = run.len() > usual && has_long_cells(run.clone(), segment)?;
-        Ok(segment::groups(run, if is_long { MOST_BLOCKS } else { usual }).collect())
+        Ok(groups(run, if is_long { MOST_BLOCKS } else { usual }).collect())
     }
 
     fn code_group(

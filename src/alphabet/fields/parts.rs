@@ -2,10 +2,12 @@
 
 use memchr::memchr;
 
-use super::FieldBuffers;
+use super::table::Table;
 use crate::alphabet::coder::Effort;
-use crate::alphabet::columns::Written;
+use crate::alphabet::coder::prefilter::Prefilter;
+use crate::alphabet::columns::{ColumnCoder, Columns, Written};
 use crate::alphabet::grid::{self, WINDOW};
+use crate::alphabet::repeats::packer::Packer;
 use crate::alphabet::repeats::packing::Packing;
 use crate::format::limits::MAX_COLUMNS;
 use crate::kernel::Grid;
@@ -21,6 +23,17 @@ const FIRST_SKIP: usize = 8 << 10;
 pub(in crate::alphabet) enum Tableless {
     AsRepeats,
     AsOneColumn,
+}
+
+/// What a thread keeps from one table to the next.
+#[derive(Default)]
+pub(in crate::alphabet) struct FieldBuffers {
+    pub(super) table: Table,
+    pub(super) columns: Columns,
+    pub(super) column_coder: ColumnCoder,
+    pub(super) packer: Packer,
+    pub(super) prefilter: Prefilter,
+    pub(super) payload: Vec<u8>,
 }
 
 pub(super) struct Region<'a> {

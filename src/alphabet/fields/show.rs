@@ -2,11 +2,11 @@
 
 use std::io;
 
-use super::FieldBuffers;
+use super::parts::FieldBuffers;
 use super::parts::{self, Tableless, write_table};
 use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
-use crate::alphabet::coder::segment;
+use crate::alphabet::coder::blocks::groups;
 use crate::alphabet::columns::{How, Written};
 use crate::format::columns::Coding;
 
@@ -28,7 +28,7 @@ fn for_each_part(
     mut visit: impl FnMut(parts::Region<'_>, &mut FieldBuffers) -> io::Result<()>,
 ) -> io::Result<()> {
     let mut buffers = FieldBuffers::default();
-    segment::groups(0..blocks.len(), effort.blocks).try_for_each(|piece| {
+    groups(0..blocks.len(), effort.blocks).try_for_each(|piece| {
         parts::map(&blocks[piece].concat(), Tableless::AsOneColumn, &mut buffers, &mut visit)
             .into_iter()
             .collect()

@@ -9,7 +9,8 @@
 use std::ops::Range;
 
 use super::SeriesEncoder;
-use crate::alphabet::coder::segment::{Blocks, CountedSegment, Place};
+use crate::alphabet::coder::blocks::Blocks;
+use crate::alphabet::coder::segment::{CountedSegment, Place};
 use crate::alphabet::coder::workers::{Scratch, ThreadBuffers};
 use crate::alphabet::coder::{Admission, Coded, Coder, Effort, Probe, Record};
 use crate::format::limits::{MAX_PIECE_LENGTH, MAX_SERIES_LENGTH};

@@ -11,7 +11,8 @@ use std::io;
 use std::ops::Range;
 
 use super::bytes;
-use super::coder::segment::{self, CountedSegment};
+use super::coder::blocks::groups;
+use super::coder::segment::CountedSegment;
 use super::coder::standalone::{CodedBlock, Standalone};
 use super::coder::{Admission, Effort, Probe, Visit};
 use super::repeats::packer::Packer;
@@ -103,7 +104,7 @@ impl Standalone for NumberCoder {
     }
 
     fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(segment::groups(run, segment.effort.blocks).collect())
+        Ok(groups(run, segment.effort.blocks).collect())
     }
 
     fn code_group(

@@ -5,8 +5,9 @@ use std::io;
 use std::ops::Range;
 
 use super::bytes::spans;
+use super::coder::blocks::groups;
 use super::coder::prefilter::Prefilter;
-use super::coder::segment::{self, CountedSegment};
+use super::coder::segment::CountedSegment;
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Admission, Effort, Probe, Visit};
 use crate::Result;
@@ -42,7 +43,7 @@ impl Standalone for RankCoder {
     }
 
     fn cut(&self, run: Range<usize>, _: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(segment::groups(run, MOST_BLOCKS).collect())
+        Ok(groups(run, MOST_BLOCKS).collect())
     }
 
     fn code_group(&self, data: &[u8], _: Effort, buffers: &mut RankBuffers) -> Vec<CodedBlock> {
@@ -77,7 +78,7 @@ fn is_noise(data: &[u8]) -> bool {
 pub(super) fn symbols(blocks: &[&[u8]], visit: Visit<'_>) -> io::Result<()> {
     let RankBuffers { mut sorter, mut sorted, mut lanes, .. } = RankBuffers::default();
     let names: Vec<String> = (0..=u8::MAX).map(describe_run).collect();
-    for group in segment::groups(0..blocks.len(), MOST_BLOCKS) {
+    for group in groups(0..blocks.len(), MOST_BLOCKS) {
         sorter.sort(&blocks[group].concat(), &mut sorted);
         let mut symbols = Vec::new();
         lanes.fill(&sorted, |symbol| symbols.push(symbol));

@@ -10,9 +10,10 @@ use std::ops::Range;
 
 pub(super) use show::symbols;
 
+use super::coder::blocks::groups;
 use super::coder::prefilter::Prefilter;
 use super::coder::profile::Profile;
-use super::coder::segment::{self, CountedSegment};
+use super::coder::segment::CountedSegment;
 use super::coder::standalone::{CodedBlock, Standalone};
 use super::coder::{Effort, Gain, Traits};
 use crate::Result;
@@ -35,7 +36,7 @@ impl Standalone for RepeatCoder {
         Traits { gain: Gain { after_final: 105, ..Traits::COPYING.gain }, ..Traits::COPYING };
 
     fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(segment::groups(run, segment.effort.blocks).collect())
+        Ok(groups(run, segment.effort.blocks).collect())
     }
 
     fn code_group(

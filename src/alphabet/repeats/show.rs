@@ -5,7 +5,7 @@ use std::io;
 use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
 use crate::alphabet::coder::profile::Profile;
-use crate::alphabet::{bytes, coder::segment};
+use crate::alphabet::{bytes, coder::blocks::groups};
 use crate::kernel::{
     Finder, LONG_LENGTH, MANY_LITERALS, RepeatOffsets, Repeats, SequenceToken, distances_of,
 };
@@ -13,7 +13,7 @@ use crate::kernel::{
 /// Shows `visit` the lanes of each long block, one after another.
 pub(crate) fn symbols(blocks: &[&[u8]], effort: Effort, visit: Visit<'_>) -> io::Result<()> {
     let (mut finder, mut repeats) = (Finder::default(), Repeats::default());
-    for group in segment::groups(0..blocks.len(), effort.blocks) {
+    for group in groups(0..blocks.len(), effort.blocks) {
         let data = blocks[group].concat();
         let cost = Profile::of(&data).cost();
         finder.parse(&data, effort.search, cost, &mut repeats);

@@ -16,7 +16,8 @@ mod statistics;
 use std::io;
 use std::ops::Range;
 
-use super::coder::segment::{self, CountedSegment};
+use super::coder::blocks::groups;
+use super::coder::segment::CountedSegment;
 use super::coder::standalone::{self, CodedBlock, Standalone};
 use super::coder::{Admission, Effort, Probe, Traits, Visit};
 use super::columns::ColumnCoder;
@@ -49,7 +50,7 @@ impl Standalone for TemplateCoder {
     }
 
     fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(segment::groups(run, segment.effort.blocks).collect())
+        Ok(groups(run, segment.effort.blocks).collect())
     }
 
     fn code_group(

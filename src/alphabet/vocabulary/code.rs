@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::Result;
 use crate::alphabet::bytes::ByteBlock;
-use crate::alphabet::coder::segment::Blocks;
+use crate::alphabet::coder::blocks::Blocks;
 use crate::alphabet::coder::workers::ThreadBuffers;
 use crate::alphabet::coder::{Coded, Record};
 use crate::code::{coded_bits, codewords, lengths};

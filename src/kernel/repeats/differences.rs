@@ -4,44 +4,16 @@
 //! In text and programs it is not. A small sample, taken while parsing, tells which.
 
 use super::copy::read_number;
-use super::lanes::{Repeat, Repeats};
+use super::lanes::{LiteralSample, Repeats};
 use super::symbols::{LONG_LENGTH, MANY_LITERALS, RepeatOffsets, SequenceToken, join_distance};
 use crate::code::estimate_bits;
 use crate::kernel::count_bytes;
-
-/// Of each batch of sequences, so many are sampled, and of each up to so many literals.
-const SAMPLED_SEQUENCES: usize = 32;
-const SAMPLED_LITERALS: usize = 16;
 
 /// With fewer literals a sample tells too little.
 const SMALLEST_SAMPLE: usize = 24;
 
 /// Differences are slower to decode, so they have to save one part in this many of the literals.
 const LEAST_SAVING: u64 = 64;
-
-/// Some literals, as they are and as differences.
-#[derive(Default)]
-pub(super) struct LiteralSample {
-    plain: Vec<u8>,
-    differences: Vec<u8>,
-}
-
-impl LiteralSample {
-    pub(super) fn clear(&mut self) {
-        self.plain.clear();
-        self.differences.clear();
-    }
-
-    /// Takes in the first literals among a `batch` of the repeats in `data`.
-    pub(super) fn add(&mut self, data: &[u8], batch: &[Repeat]) {
-        for [last, next] in batch.array_windows().take(SAMPLED_SEQUENCES) {
-            for at in (last.end()..next.at as usize).take(SAMPLED_LITERALS) {
-                self.plain.push(data[at]);
-                self.differences.push(data[at].wrapping_sub(data[at - last.distance as usize]));
-            }
-        }
-    }
-}
 
 fn are_smaller(differences: &[u8], plain: &[u8]) -> bool {
     let [differences, plain] = [differences, plain].map(|it| estimate_bits(&count_bytes(it)));

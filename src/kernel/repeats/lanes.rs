@@ -1,6 +1,5 @@
 //! Sorting sequences into lanes.
 
-use super::differences::LiteralSample;
 use super::symbols::{
     ESCAPE, LONG_LENGTH, MANY_LITERALS, RepeatOffsets, SequenceToken, split_distance,
 };
@@ -13,6 +12,10 @@ const BATCH: usize = 512;
 
 /// Literals are copied this many at a time, however few they are.
 const COPY: usize = 32;
+
+/// Of each batch of sequences, so many are sampled, and of each up to so many literals.
+const SAMPLED_SEQUENCES: usize = 32;
+const SAMPLED_LITERALS: usize = 16;
 
 /// Some data as repeats, but for the extra bits of the distances.
 #[derive(Default)]
@@ -67,6 +70,30 @@ impl Repeat {
     #[inline(always)]
     pub(super) fn end(self) -> usize {
         (self.at + self.length) as usize
+    }
+}
+
+/// Some literals, as they are and as [`differences`](super::differences).
+#[derive(Default)]
+pub(super) struct LiteralSample {
+    pub(super) plain: Vec<u8>,
+    pub(super) differences: Vec<u8>,
+}
+
+impl LiteralSample {
+    fn clear(&mut self) {
+        self.plain.clear();
+        self.differences.clear();
+    }
+
+    /// Takes in the first literals among a `batch` of the repeats in `data`.
+    fn add(&mut self, data: &[u8], batch: &[Repeat]) {
+        for [last, next] in batch.array_windows().take(SAMPLED_SEQUENCES) {
+            for at in (last.end()..next.at as usize).take(SAMPLED_LITERALS) {
+                self.plain.push(data[at]);
+                self.differences.push(data[at].wrapping_sub(data[at - last.distance as usize]));
+            }
+        }
     }
 }
 

@@ -19,6 +19,7 @@ use huff::{Alphabet, Compressor, Error, Result};
 
 use model::Model;
 use replay::Replay;
+pub use sizes::Alphabets;
 use sizes::Sizes;
 use stats::Stats;
 
@@ -51,16 +52,6 @@ impl Report {
     pub fn spools_input(self, shown: Option<Alphabet>) -> bool {
         shown.is_none() || matches!(self, Self::Stats | Self::Json | Self::Bits)
     }
-}
-
-/// The alphabets that the options ask for, where `None` is the compressor's choice. The two
-/// differ only if there is no `--symbols`.
-#[derive(Clone, Copy)]
-pub struct Alphabets {
-    /// The one to report on.
-    pub shown: Option<Alphabet>,
-    /// The one to compress with.
-    pub written: Option<Alphabet>,
 }
 
 /// Prints `report` on all of `input`.

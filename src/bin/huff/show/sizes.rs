@@ -2,8 +2,17 @@
 
 use huff::{Alphabet, BlockKind, Column, Compressor, Result, Summary};
 
-use super::Alphabets;
 use super::replay::Replay;
+
+/// The alphabets that the options ask for, where `None` is the compressor's choice. The two
+/// differ only if there is no `--symbols`.
+#[derive(Clone, Copy)]
+pub struct Alphabets {
+    /// The one to report on.
+    pub shown: Option<Alphabet>,
+    /// The one to compress with.
+    pub written: Option<Alphabet>,
+}
 
 /// Phrases are slow to learn, so they are listed unasked only from this level on.
 const PHRASES_LEVEL: u32 = 9;

@@ -2,8 +2,6 @@
 
 use libc::{M_ARENA_MAX, M_MMAP_THRESHOLD, M_TOP_PAD, M_TRIM_THRESHOLD, c_int};
 
-use super::heap::Policy;
-
 /// A transparent huge page, where ordinary ones have 4 KiB.
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -23,22 +21,28 @@ fn set(parameter: c_int, value: c_int) {
     unsafe { libc::mallopt(parameter, value) };
 }
 
-pub(super) fn tune(policy: Policy) {
-    /// Setting the threshold for mappings stops glibc from tuning this one, which starts too low.
-    const KEPT_FREE: c_int = 4 << 20;
+/// Setting the threshold for mappings stops glibc from tuning the one for trimming, which starts
+/// too low. This takes its place.
+const KEPT_FREE: c_int = 4 << 20;
+
+/// What to ask of the allocator.
+pub(super) struct Tuning {
+    /// The bytes of heap to reserve in huge pages.
+    pub(super) reserved: u64,
+    /// Whether a large buffer that finds no room in the heap gets a mapping of its own.
+    pub(super) maps_large_buffers: bool,
+    /// Whether the free end of the heap goes back to the system.
+    pub(super) trims: bool,
+}
+
+pub(super) fn tune(Tuning { reserved, maps_large_buffers, trims }: Tuning) {
     // All threads share a heap, as each of their own would reserve 64 MiB.
     set(M_ARENA_MAX, 1);
-    let (reserved, mapped_from, kept_free) = match policy {
-        Policy::Frugal => (0, LARGE, KEPT_FREE),
-        Policy::Bounded(reserved) => (reserved, LARGE, c_int::MAX),
-        Policy::Keeping(reserved) => (reserved, LARGEST_IN_HEAP, c_int::MAX),
-    };
-    set(M_TRIM_THRESHOLD, kept_free);
+    set(M_TRIM_THRESHOLD, if trims { KEPT_FREE } else { c_int::MAX });
     if reserved >= HUGE_PAGE as u64 && !is_overcommit_strict() {
         reserve_huge_pages(reserved);
     }
-    // A buffer is mapped only if the heap has no room for it.
-    set(M_MMAP_THRESHOLD, mapped_from);
+    set(M_MMAP_THRESHOLD, if maps_large_buffers { LARGE } else { LARGEST_IN_HEAP });
 }
 
 /// Whether memory that is reserved and never touched is lost to other processes.
@@ -47,7 +51,7 @@ fn is_overcommit_strict() -> bool {
 }
 
 /// Grows the heap by about so many `bytes` of huge pages. A page fault takes microseconds on a
-/// virtual machine, and those were a third of a run on a book.
+/// virtual machine, and those would be a third of a run on a book.
 ///
 /// ```text
 /// | filler, never touched or freed | IN_SMALL_PAGES | huge pages ...

@@ -109,7 +109,14 @@ pub enum Policy {
 /// Sets the allocator up for a run. It must be called before any thread is started.
 pub fn tune(policy: Policy) {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    super::glibc::tune(policy);
+    super::glibc::tune(super::glibc::Tuning {
+        reserved: match policy {
+            Policy::Frugal => 0,
+            Policy::Bounded(reserved) | Policy::Keeping(reserved) => reserved,
+        },
+        maps_large_buffers: !matches!(policy, Policy::Keeping(_)),
+        trims: matches!(policy, Policy::Frugal),
+    });
     #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
     let _ = policy;
 }
