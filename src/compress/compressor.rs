@@ -5,14 +5,15 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
-use super::SegmentCoder;
 use super::copies::{CopyLayer, CopySettings};
 use super::counter::Counter;
 use super::cut::Segmenting;
 use super::feed::{Feed, InPlace, Spooler};
+use super::schedule::code_in_pairs;
 use super::source::Source;
 use super::spool::{self, Fallback, Spool};
 use super::writer::{OnProgress, Writer};
+use super::{SegmentCoder, code_in_turn};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::levels;
 use crate::decompress::verifier::Verifier;
@@ -280,21 +281,21 @@ impl Compressor {
     }
 
     fn code_all(&self, feed: impl Feed, writer: &mut Writer<impl Write>) -> Result<()> {
-        let is_frugal = self.threads == 1 || levels::takes_much_memory(self.level, self.alphabet);
-        let at_a_time = if is_frugal { 1 } else { 2 };
-        // A single block is not worth the time that it takes to count the cores.
-        let new_pool = |length: usize| match length <= MAX_BLOCK_LENGTH {
-            true => Arc::new(ThreadPool::new(1)),
-            false => self.full_pool(),
-        };
-        super::code_all(
-            feed,
-            at_a_time,
-            new_pool,
-            |pool| self.coder(pool),
-            self.copy_layer(),
-            writer,
-        )
+        let mut layer = self.copy_layer();
+        if self.threads == 1 || levels::takes_much_memory(self.level, self.alphabet) {
+            let new_coder = |length| self.coder(&self.pool_for(length));
+            code_in_turn(feed, new_coder, layer.as_mut(), writer)?;
+        } else {
+            let new_pool = |length| self.pool_for(length);
+            code_in_pairs(feed, new_pool, |pool| self.coder(pool), layer.as_mut(), writer)?;
+        }
+        layer.iter().try_for_each(CopyLayer::check_base)
+    }
+
+    /// The threads for an input of at least this `length`. A single block is not worth the time
+    /// that it takes to count the cores.
+    fn pool_for(&self, length: usize) -> Arc<ThreadPool> {
+        if length <= MAX_BLOCK_LENGTH { Arc::new(ThreadPool::new(1)) } else { self.full_pool() }
     }
 
     pub(super) fn full_pool(&self) -> Arc<ThreadPool> {

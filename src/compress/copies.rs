@@ -1,18 +1,23 @@
 //! The layer of copies, as the compressor uses it: which segments to search, and how to put the
 //! copies back among the blocks that their literals have become.
 
+use super::counter::Counter;
+use super::segment::{Cuts, SegmentReader};
 use super::source::Source;
 use crate::alphabet::bytes::spans;
+use crate::alphabet::coder::Record;
+use crate::alphabet::coder::blocks::Blocks;
+use crate::alphabet::coder::workers::{ThreadBuffers, Workers};
 use crate::copies::finder::{CopyFinder, SegmentCopies};
 use crate::format::block::Content;
 use crate::format::buffer::fresh_room;
 use crate::format::copies::{self, FarCopy, Reach};
-use crate::format::record::Draft;
+use crate::format::record::{Draft, Kind};
 use crate::{Base, Error, Result};
 
 /// Within a segment, copies have to take out one part in this many. Fewer would not repay counting
 /// the rest again, and the decoder's memory.
-pub(super) const WORTH_COPYING: usize = 256;
+const WORTH_COPYING: usize = 256;
 
 /// With a long reach, a segment without copies is kept as a source only if it is longer than this.
 /// A shorter one comes from a flush, and does better as pieces.
@@ -58,8 +63,27 @@ impl CopyLayer {
         self.settings.long.is_some()
     }
 
-    pub(super) fn block_length(&self) -> usize {
-        self.settings.block_length
+    /// Whether a `segment` may have enough copies to be worth the search.
+    ///
+    /// With a long reach any segment may. Otherwise the fingerprints of its blocks tell, which the
+    /// `counter` takes anyway.
+    pub(super) fn is_worth_searching(
+        &self,
+        segment: Source<'_>,
+        counter: &mut Counter,
+        workers: &Workers,
+    ) -> Result<bool> {
+        if self.is_long() {
+            return Ok(segment.len() > 0);
+        }
+        // Within one long block, the alphabets find all copies themselves.
+        let block_length = self.settings.block_length;
+        if segment.len() <= block_length {
+            return Ok(false);
+        }
+        let cuts = Cuts::new(segment, counter.contents())?;
+        let blocks = SegmentReader { source: segment, cuts: &cuts };
+        Ok(counter.far_repeats(&blocks, block_length, workers)? > segment.len() / WORTH_COPYING)
     }
 
     /// Reads a `segment` into a `buffer`, and takes its copies out. The literals are then at the
@@ -103,9 +127,21 @@ impl CopyLayer {
 }
 
 impl Split {
-    /// How many literals it has.
-    pub(super) fn literals(&self) -> usize {
-        self.found.literals
+    /// Its literals, in the `buffer` that the segment was split in.
+    pub(super) fn literals_in<'a>(&self, buffer: &'a [u8]) -> Source<'a> {
+        Source::Memory(&buffer[..self.found.literals])
+    }
+
+    /// The `records` of its literals. If it has no literals, an empty block is added to them, so
+    /// that there is one to put the copies in.
+    pub(super) fn at_least_one_block(
+        &self,
+        mut records: Vec<Box<dyn Record>>,
+    ) -> Vec<Box<dyn Record>> {
+        if self.found.literals == 0 {
+            records.push(Box::new(NoLiterals));
+        }
+        records
     }
 
     /// Takes the blame for an `error` off huff if the `segment` has changed since it was read.
@@ -121,8 +157,11 @@ impl Split {
     }
 
     /// Adds to the next block of literals the copies that stand within it or right after it. A
-    /// segment without literals has one empty `draft` for all its copies.
-    pub(super) fn wrap(&mut self, draft: &mut Draft) {
+    /// `draft` that holds a segment header stays as it is.
+    pub(super) fn wrap<'a>(&mut self, draft: &'a mut Draft) -> &'a mut Draft {
+        if draft.kind() == Kind::Segment {
+            return draft;
+        }
         let SegmentCopies { copies, checksums, position, .. } = &self.found;
         let (first_literal, first_copy) = (self.wrapped_literals, self.wrapped_copies);
         self.wrapped_literals += draft.length();
@@ -138,5 +177,16 @@ impl Split {
         let own_copies: Vec<FarCopy> = copies[own.clone()].iter().map(in_block).collect();
         let position = position + first_literal as u64;
         copies::wrap(draft, (position, self.reach), &own_copies, &checksums[own], spans::count);
+        draft
+    }
+}
+
+/// The block of a segment that is all copies.
+struct NoLiterals;
+
+impl Record for NoLiterals {
+    fn write(&self, _: &dyn Blocks, _: &mut ThreadBuffers, draft: &mut Draft) -> Result<()> {
+        *draft = Draft::default();
+        Ok(())
     }
 }

@@ -151,7 +151,7 @@ impl<W: Write> Encoder<W> {
         let rest = self.spool.cut()?;
         let segment = self.spool.segment();
         self.coder.take_out_copies(segment, is_last, self.layer.as_mut())?;
-        self.coder.count_and_code(segment, Place::new(self.writer.is_blank(), is_last))?;
+        self.coder.count(segment, Place::new(self.writer.is_blank(), is_last))?;
         self.coder.write(segment, &mut self.writer)?;
         self.spool.restart(&rest)
     }
