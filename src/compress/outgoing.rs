@@ -4,7 +4,7 @@ use crate::Result;
 use crate::alphabet::coder::Record;
 use crate::alphabet::coder::blocks::Blocks;
 use crate::alphabet::coder::workers::{ThreadBuffers, Workers};
-use crate::format::buffer::HEAVY;
+use crate::format::buffer::Kept;
 use crate::format::record::Draft;
 use crate::threads::lock;
 use crate::threads::pipeline::{self, ReadAhead, Stages};
@@ -46,9 +46,7 @@ impl Outgoing {
         };
         let put = |record: &mut OutgoingRecord| {
             write(&mut record.draft)?;
-            if record.draft.body_size() > HEAVY {
-                record.draft = Draft::default();
-            }
+            record.draft.give_up_if_heavy();
             Ok(())
         };
         let Workers { pool, buffers } = workers;

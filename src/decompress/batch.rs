@@ -1,17 +1,18 @@
-//! The unit of work in decompressing: any tiny blocks, and then at most one other.
+//! A batch: what one thread decodes at a time.
+//!
+//! Most batches are one block. Tiny blocks are not worth a thread's while, so the reader decodes
+//! them itself. They go out in front of the next larger block, in its batch.
 
 use std::io::{Read, Write};
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard};
 
 use super::block::Block;
 use super::cursor::BLOCK_BUFFER;
 use super::expander::{Expander, Expansion, Stretch};
 use super::reader::{Reader, Step};
 use crate::format::block::BlockDecoder;
-use crate::format::buffer::{HEAVY, fresh_room};
+use crate::format::buffer::{BufferPool, fresh_room, is_heavy};
 use crate::format::limits::MAX_BLOCK_LENGTH;
-use crate::threads::lock;
 use crate::{Error, Result};
 
 /// A shorter block is decoded as it is read. Handing it to another thread would
@@ -24,34 +25,19 @@ const GATHERED_LENGTH: usize = 64 << 10;
 /// Some data on its way out, and the buffers that it needs.
 #[derive(Default)]
 pub(super) struct Batch {
-    /// Only grows, so that it is cleared only once. The first `verified` count.
+    /// The first `verified` bytes are data. It never shrinks, so it has to be zeroed only once.
     buffer: Vec<u8>,
     verified: usize,
     /// A block that comes after the verified data, and where its body is in `input`.
     pending: Option<(Block, Range<usize>)>,
     input: Vec<u8>,
-    /// That block once it is decoded, if it has copies. Its literals come after the verified data.
+    /// The copies that are still to be made, if that block has any. Its literals are then in
+    /// `buffer`, after the verified data.
     expansion: Option<Expansion>,
-    /// What of it is being given out, once the verified data has been.
+    /// The part of that block that is being given out. `None` while the verified data is.
     stretch: Option<Stretch>,
     /// What went wrong after the verified data.
     error: Option<Error>,
-}
-
-/// Buffers for data that no batch has at the moment. A short block never gets a long one, or the
-/// next long block would need another.
-#[derive(Default)]
-pub(super) struct Spares {
-    short: Mutex<Vec<Vec<u8>>>,
-    long: Mutex<Vec<Vec<u8>>>,
-}
-
-impl Spares {
-    /// Those for about this `length`. The limit is a power of two, which no buffer grows past
-    /// without need, and leaves room for tiny blocks before a short one.
-    fn like(&self, length: usize) -> MutexGuard<'_, Vec<Vec<u8>>> {
-        lock(if length > 2 * MAX_BLOCK_LENGTH { &self.long } else { &self.short })
-    }
 }
 
 impl Batch {
@@ -99,8 +85,8 @@ impl Batch {
         let Some((block, body)) = self.pending.take() else { return };
         let data = part_of(&mut self.buffer, self.verified, block.decoded_length());
         let mut for_once = BlockDecoder::default();
-        // A heavy body has about as much in its lanes, so no thread keeps those.
-        let decoder = if body.len() > HEAVY {
+        // The lanes of a heavy body are about as heavy, so the thread does not keep their buffers.
+        let decoder = if is_heavy(body.len()) {
             *decoder = BlockDecoder::default();
             &mut for_once
         } else {
@@ -111,28 +97,29 @@ impl Batch {
             Ok(Some(plan)) => self.expansion = Some(plan.into()),
             Err(error) => self.error = Some(error),
         }
-        // Few batches hold a long body at a time, but each may in its turn.
+        // Each batch gets a long body in its turn. If they kept those buffers, all would be long.
         if self.input.capacity() > BLOCK_BUFFER {
             self.input = Vec::new();
         }
     }
 
-    /// Moves the data into a spare buffer that has room for the pending block too. A batch that
-    /// waits for its turn can do without, so that the few in use stay in the cache.
-    pub(super) fn borrow_buffer(&mut self, spares: &Spares) {
+    /// Moves the data into a buffer from the `pool` that has room for the pending block too.
+    ///
+    /// A batch has no such buffer while it waits for its turn. So few are in use, and those stay in
+    /// the cache.
+    pub(super) fn borrow_buffer(&mut self, pool: &BufferPool) {
         let length =
             self.verified + self.pending.as_ref().map_or(0, |(block, _)| block.decoded_length());
-        let mut buffer = spares.like(length).pop().unwrap_or_default();
+        let mut buffer = pool.take(length);
         fresh_room(&mut buffer, length)[..self.verified]
             .copy_from_slice(&self.buffer[..self.verified]);
         self.buffer = buffer;
     }
 
     /// Gives the buffer back, once the data has been written.
-    pub(super) fn return_buffer(&mut self, spares: &Spares) {
+    pub(super) fn return_buffer(&mut self, pool: &BufferPool) {
         self.verified = 0;
-        let buffer = std::mem::take(&mut self.buffer);
-        spares.like(buffer.len()).push(buffer);
+        pool.give_back(std::mem::take(&mut self.buffer));
     }
 
     pub(super) fn is_long(&self) -> bool {
@@ -149,8 +136,8 @@ impl Batch {
         self.stretch.as_ref().map_or(verified, |stretch| expander.bytes(stretch, literals))
     }
 
-    /// Moves on to more data, if a block with copies has any. At the end, returns the error that comes
-    /// after the data.
+    /// Moves on to the next part of a block with copies, and returns whether there is one. Once all
+    /// data is out, it returns the error that was met after the data, if any.
     pub(super) fn advance(&mut self, expander: &mut Expander) -> Result<bool> {
         if let Some(expansion) = &mut self.expansion {
             let literals = &self.buffer[self.verified..][..expansion.plan.outline.literals];

@@ -7,9 +7,9 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`reader`] | takes records and pieces from a [`cursor`], and keeps the state of their [`stream`] |
-//! | [`batch`] | gathers each [`block`] that it gives, and decodes it |
+//! | [`batch`] | gathers what the reader gives, [`block`] by block, and decodes it |
 //! | [`expander`] | makes the copies from far back that a block has, in the order of the output |
-//! | [`recover`] | goes on after damage, where the [`search`] finds a record with the help of [`sums`] |
+//! | [`recover`] | goes on after damage. The [`search`] finds the next record, with the help of [`sums`] |
 //! | [`seek`] | reads parts; its [`skipper`] passes records without decoding them |
 //! | [`decompressor`], [`decoder`] | hold the settings, and offer them as a `Read` |
 //! | [`verifier`] | reads back what a compressor is about to write |
@@ -33,16 +33,17 @@ use std::io::{Read, Write};
 
 use crate::Result;
 use crate::format::block::BlockDecoder;
+use crate::format::buffer::BufferPool;
 use crate::input::Stoppable;
 use crate::threads;
 use crate::threads::pipeline::{self, ReadAhead, Stages};
 use crate::threads::pool::ThreadPool;
-use batch::{Batch, Spares};
+use batch::Batch;
 use expander::Expander;
 use reader::Reader;
 
-/// The blocks that are read before their turn. They keep the other threads busy while
-/// one parses the next vocabulary, which takes about as long as decoding this many.
+/// How many blocks are read before their turn. Parsing a vocabulary takes one thread about as long
+/// as decoding this many, and they keep the other threads busy meanwhile.
 const READ_AHEAD: usize = 20;
 
 /// Decodes all that `reader` has to `output`, on up to this many `threads`.
@@ -66,7 +67,7 @@ fn copy(
     let threads = threads::count(threads);
     let mut batches: Vec<_> =
         (0..threads * pipeline::JOBS_PER_THREAD + READ_AHEAD).map(|_| Batch::default()).collect();
-    let (spares, mut has_failed) = (Spares::default(), false);
+    let (buffers, mut has_failed) = (BufferPool::default(), false);
     let read = |batch: &mut Batch| {
         if has_failed || !batch.read(reader) {
             return Ok(None);
@@ -80,13 +81,13 @@ fn copy(
         }))
     };
     let decode = |decoder: &mut BlockDecoder, batch: &mut Batch| {
-        batch.borrow_buffer(&spares);
+        batch.borrow_buffer(&buffers);
         batch.decode(decoder);
         Ok(())
     };
     let write = |batch: &mut Batch| {
         stopper.stop_on_error(batch.write(&mut expander, output))?;
-        batch.return_buffer(&spares);
+        batch.return_buffer(&buffers);
         Ok(())
     };
     let mut decoders: Vec<_> = (0..threads).map(|_| BlockDecoder::default()).collect();

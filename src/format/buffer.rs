@@ -1,12 +1,69 @@
-//! Buffers that are kept from one block to the next.
+//! Buffers that are kept from one block to the next, and when they are given up.
+//!
+//! Keeping a buffer saves page faults. But it then stays as large as its largest use, and every
+//! thread and every job would in time hold such a one. Two things prevent that.
+//!
+//! | If a buffer is needed | then |
+//! |---|---|
+//! | by few blocks | it is [`Kept`] only while it is light |
+//! | by every block, but not all the time | it is borrowed from a [`BufferPool`] |
 
-/// A buffer with more bytes than this is given up when the work at hand has no use for it. Few
-/// blocks need as much, but every thread and every job would come to hold it in its turn.
-pub(crate) const HEAVY: usize = 1 << 20;
+use std::sync::{Mutex, MutexGuard};
 
-/// The bytes that `buffer` holds on to.
-pub(crate) fn weight<T>(buffer: &Vec<T>) -> usize {
-    buffer.capacity() * size_of::<T>()
+use super::limits::MAX_BLOCK_LENGTH;
+use crate::threads::lock;
+
+/// Whether a buffer of this `size` is too large to keep while there is no use for it.
+pub(crate) fn is_heavy(size: usize) -> bool {
+    /// Few blocks need more.
+    const HEAVY: usize = 1 << 20;
+    size > HEAVY
+}
+
+/// A buffer, or several, that can be given up between uses.
+pub(crate) trait Kept: Default {
+    /// The bytes that it holds on to.
+    fn weight(&self) -> usize;
+
+    fn give_up_if_heavy(&mut self) {
+        if is_heavy(self.weight()) {
+            *self = Self::default();
+        }
+    }
+}
+
+impl<T> Kept for Vec<T> {
+    fn weight(&self) -> usize {
+        self.capacity() * size_of::<T>()
+    }
+}
+
+/// Buffers for the data of blocks that nobody is using at the moment.
+///
+/// Short and long ones are kept apart. If a short block took a long buffer, the next long block
+/// would need a new one.
+#[derive(Default)]
+pub(crate) struct BufferPool {
+    short: Mutex<Vec<Vec<u8>>>,
+    long: Mutex<Vec<Vec<u8>>>,
+}
+
+impl BufferPool {
+    /// A buffer that has been used for about this `length`, or else an empty one.
+    pub(crate) fn take(&self, length: usize) -> Vec<u8> {
+        self.like(length).pop().unwrap_or_default()
+    }
+
+    pub(crate) fn give_back(&self, buffer: Vec<u8>) {
+        self.like(buffer.len()).push(buffer);
+    }
+
+    fn like(&self, length: usize) -> MutexGuard<'_, Vec<Vec<u8>>> {
+        /// It has room for a block and some tiny ones before it. It is a power of two, since
+        /// [`fresh_room`] grows past those only when it must.
+        const LONGEST_SHORT: usize = 2 * MAX_BLOCK_LENGTH;
+        lock(if length > LONGEST_SHORT { &self.long } else { &self.short })
+    }
 }
 
 /// The first `length` items of `buffer`, with whatever they held before.

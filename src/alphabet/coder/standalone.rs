@@ -13,7 +13,7 @@ use crate::Result;
 use crate::alphabet::bytes::ByteBlock;
 use crate::format::CHECKSUM_SIZE;
 use crate::format::block::Content;
-use crate::format::buffer::HEAVY;
+use crate::format::buffer::is_heavy;
 use crate::format::limits::{MAX_BLOCK_LENGTH, MAX_LONG_BLOCK};
 use crate::format::record::{Draft, Kind};
 
@@ -115,7 +115,7 @@ impl CodedBlock {
     /// Copies the `payload`, or takes a heavy one out of its buffer.
     pub(in crate::alphabet) fn new(kind: Kind, data: &[u8], payload: &mut Vec<u8>) -> Self {
         let mut payload =
-            if payload.len() > HEAVY { std::mem::take(payload) } else { payload.clone() };
+            if is_heavy(payload.len()) { std::mem::take(payload) } else { payload.clone() };
         payload.shrink_to_fit();
         Self { kind, content: Content::of(data), payload }
     }

@@ -8,7 +8,7 @@ pub(crate) mod numbers;
 pub(crate) mod ranks;
 pub(crate) mod templates;
 
-use super::buffer::{HEAVY, weight};
+use super::buffer::Kept;
 use super::columns::parse::Lists;
 use super::lane::{self, Context};
 use super::limits::MAX_BLOCK_LENGTH;
@@ -213,20 +213,20 @@ impl BlockDecoder {
     /// Gives up the heavy buffers that a long block of this `kind` has no use for, so that mixed
     /// data takes no more memory than its most demanding part.
     fn make_way_for(&mut self, kind: Kind) {
-        if !matches!(kind, Kind::Numbers | Kind::Repeats) && weight(&self.lanes) > HEAVY {
-            self.lanes = Vec::new();
+        if !matches!(kind, Kind::Numbers | Kind::Repeats) {
+            self.lanes.give_up_if_heavy();
         }
-        if kind != Kind::Numbers && weight(&self.numbers) > HEAVY {
-            self.numbers = Vec::new();
+        if kind != Kind::Numbers {
+            self.numbers.give_up_if_heavy();
         }
-        if !matches!(kind, Kind::Fields | Kind::Templates) && self.lists.weight() > HEAVY {
-            self.lists = Lists::default();
+        if !matches!(kind, Kind::Fields | Kind::Templates) {
+            self.lists.give_up_if_heavy();
         }
-        if kind != Kind::Ranks && self.ranks.weight() > HEAVY {
-            self.ranks = RankParser::default();
+        if kind != Kind::Ranks {
+            self.ranks.give_up_if_heavy();
         }
-        if kind != Kind::Templates && self.templates.weight() > HEAVY {
-            self.templates = TemplateParser::default();
+        if kind != Kind::Templates {
+            self.templates.give_up_if_heavy();
         }
     }
 }

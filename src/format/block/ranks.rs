@@ -1,6 +1,6 @@
 //! The payload of a block of ranks: where its stretches start, its bytes, and its lanes.
 
-use crate::format::buffer::{room, weight};
+use crate::format::buffer::{Kept, room};
 use crate::format::lane;
 use crate::format::span::Span;
 use crate::format::wire::{Unread, put_varint};
@@ -30,12 +30,13 @@ pub(super) struct RankParser {
     links: Vec<u32>,
 }
 
-impl RankParser {
-    /// The bytes that it holds on to.
-    pub(super) fn weight(&self) -> usize {
-        weight(&self.lanes) + weight(&self.links)
+impl Kept for RankParser {
+    fn weight(&self) -> usize {
+        self.lanes.weight() + self.links.weight()
     }
+}
 
+impl RankParser {
     /// Parses a block that fills `data`.
     pub(super) fn parse(&mut self, unread: &mut Unread<'_>, data: &mut [u8]) -> Parsed<()> {
         let starts = (0..stretches(data.len())).map(|_| unread.size(data.len()));

@@ -2,7 +2,7 @@
 
 use memchr::memchr;
 
-use crate::format::buffer::{room, weight};
+use crate::format::buffer::{Kept, room};
 use crate::format::columns::parse::Lists;
 use crate::format::limits::{MAX_COLUMNS, max_template_parts, max_template_text};
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread, put_varint};
@@ -42,13 +42,14 @@ pub(super) struct TemplateParser {
     values: Vec<Extent>,
 }
 
-impl TemplateParser {
-    /// The bytes that the buffers hold on to.
-    pub(super) fn weight(&self) -> usize {
-        let fragments = weight(&self.fragments.all) + weight(&self.fragments.bounds);
-        fragments + weight(&self.uses) + weight(&self.values)
+impl Kept for TemplateParser {
+    fn weight(&self) -> usize {
+        let fragments = self.fragments.all.weight() + self.fragments.bounds.weight();
+        fragments + self.uses.weight() + self.values.weight()
     }
+}
 
+impl TemplateParser {
     /// Parses templates and values that fill `data`, by way of `lists`.
     pub(super) fn parse(
         &mut self,

@@ -3,7 +3,7 @@
 //! The first byte of an integer is all of a small one, and tells how many bytes a larger one goes
 //! on for. Those go to lanes by their significance, each with a code of its own.
 
-use crate::format::buffer::{room, weight};
+use crate::format::buffer::{Kept, room};
 use crate::format::packed::{self, Pack};
 use crate::format::wire::Unread;
 use crate::format::{Fault, Parsed, require};
@@ -126,12 +126,13 @@ pub(super) struct SeriesParser {
     pub(super) repeats: Vec<u8>,
 }
 
-impl SeriesParser {
-    /// The bytes that the buffers hold on to.
-    pub(super) fn weight(&self) -> usize {
-        weight(&self.lanes) + weight(&self.repeats)
+impl Kept for SeriesParser {
+    fn weight(&self) -> usize {
+        self.lanes.weight() + self.repeats.weight()
     }
+}
 
+impl SeriesParser {
     pub(super) fn parse(&mut self, unread: &mut Unread<'_>, count: usize) -> Parsed<Integers<'_>> {
         let mut starts = [0; 8];
         let mut end = count;

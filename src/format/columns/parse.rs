@@ -12,7 +12,7 @@ use std::ops::Range;
 use super::Coding;
 use super::integers::{Integers, Limit, SeriesParser, TILE};
 use super::pattern::{self, DIGITS, Form, MOST_DIGITS};
-use crate::format::buffer::{room, weight};
+use crate::format::buffer::{Kept, room};
 use crate::format::limits::MAX_VALUES;
 use crate::format::packed;
 use crate::format::wire::{BEYOND_ITS_LIMIT, Unread};
@@ -61,6 +61,13 @@ pub(crate) struct List {
     indices: Range<usize>,
 }
 
+impl Kept for Lists {
+    fn weight(&self) -> usize {
+        let strings = self.text.bytes.weight() + self.bounds.weight() + self.indices.weight();
+        strings + self.forms.weight() + self.integers.weight()
+    }
+}
+
 impl Lists {
     /// Gets ready for a block whose lists may have so much text.
     pub(in crate::format) fn clear(&mut self, most_text: usize) {
@@ -68,12 +75,6 @@ impl Lists {
         self.text.limit = most_text;
         self.bounds_used = 0;
         self.indices_used = 0;
-    }
-
-    /// The bytes that the buffers hold on to.
-    pub(in crate::format) fn weight(&self) -> usize {
-        let strings = weight(&self.text.bytes) + weight(&self.bounds) + weight(&self.indices);
-        strings + weight(&self.forms) + self.integers.weight()
     }
 
     /// The text of all strings, and perhaps more.

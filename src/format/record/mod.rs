@@ -15,6 +15,7 @@ use crc32fast::Hasher;
 
 pub(crate) use kind::Kind;
 
+use super::buffer::Kept;
 use super::header::{Contents, Header};
 use super::limits::{MAX_BODY, MAX_BODY_WITH_COPIES, MAX_LONG_BODY_READ, MAX_PIECE_LENGTH};
 use super::piece::{self, Start};
@@ -91,6 +92,13 @@ impl Default for Draft {
             length: 0,
             body_checksum: 0,
         }
+    }
+}
+
+impl Kept for Draft {
+    /// It goes by the last body, since a buffer that has doubled may be twice as large.
+    fn weight(&self) -> usize {
+        self.bytes.len().saturating_sub(MAX_HEAD)
     }
 }
 
