@@ -3,6 +3,7 @@
 //! Symbols are indices here. What they stand for, and where the bits go, is
 //! the business of the modules above.
 
+mod bit_writer;
 mod bytes;
 mod canonical;
 mod cost;
@@ -10,6 +11,7 @@ mod in_use;
 mod limit;
 mod tree;
 
+pub(crate) use bit_writer::BitWriter;
 pub(crate) use bytes::{ByteCode, Counts, MAX_BYTE_CODEWORD, lone_symbol};
 pub(crate) use canonical::{Canonical, MAX_LENGTH, codewords, is_complete};
 pub(crate) use cost::{BIT, ByteCost, coded_bits, estimate_bits, log2, weighted_log2};

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::code::BitWriter;
+
 /// The bits that stand for one symbol. It is displayed as 0s and 1s.
 ///
 /// ```
@@ -119,34 +121,10 @@ impl fmt::Debug for Bits {
     }
 }
 
-/// Gathers codewords and hands on each byte as soon as it is full.
-#[derive(Default)]
-pub(super) struct Packer {
-    /// The low `count` bits are pending; those above are stale.
-    bits: u64,
-    /// Below 8 between calls.
-    count: u8,
-}
-
-impl Packer {
-    /// Starts with `count` zero bits, fewer than 8, already pending.
-    pub(super) fn after_zeros(count: u8) -> Self {
-        Self { bits: 0, count }
-    }
-
-    pub(super) fn push(&mut self, codeword: Codeword, mut emit: impl FnMut(u8)) {
-        self.bits = self.bits << codeword.length | u64::from(codeword.bits);
-        self.count += codeword.length;
-        while self.count >= 8 {
-            self.count -= 8;
-            emit((self.bits >> self.count) as u8);
-        }
-    }
-
-    /// Fills a byte that has been begun with zeros, and hands it on.
-    pub(super) fn pad(&mut self, emit: impl FnMut(u8)) {
-        self.push(Codeword::new(0, padding(self.count.into())), emit);
-    }
+/// Adds a `codeword` to some `bits`, and returns the bytes that it completes.
+pub(super) fn append(codeword: Codeword, bits: &mut BitWriter) -> impl Iterator<Item = u8> {
+    bits.push(codeword.bits, codeword.length.into());
+    bits.whole_bytes()
 }
 
 /// The number of bits from `bit` to the next byte boundary.

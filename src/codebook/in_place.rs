@@ -11,8 +11,9 @@
 //! byte is changed; rotates the starting point to the front; codes; and rotates
 //! the result back.
 
-use super::bits::{Packer, padding, window};
+use super::bits::{append, padding, window};
 use super::{Code, Codeword};
+use crate::code::BitWriter;
 use crate::{Error, Result};
 
 /// A boundary between two symbols, in the plain data and in the encoded data.
@@ -73,7 +74,8 @@ impl Code<u8> {
         buffer.rotate_left(start.symbol);
         let wrap = buffer.len() - start.symbol;
         // Leading zeros put each bit where it finally belongs within its byte.
-        let mut packer = Packer::after_zeros((start.bit % 8) as u8);
+        let mut bits = BitWriter::default();
+        bits.push(0, (start.bit % 8) as u32);
         let mut written = 0;
         for read in 0..buffer.len() {
             let codeword = table[usize::from(buffer[read])];
@@ -82,13 +84,15 @@ impl Code<u8> {
                 buffer[written] = byte;
                 written += 1;
             };
-            packer.push(codeword, &mut emit);
+            append(codeword, &mut bits).for_each(&mut emit);
             if read + 1 == wrap {
-                packer.pad(emit);
+                bits.pad();
+                bits.whole_bytes().for_each(emit);
             }
         }
         // The last bits close the ring: they take the place of the leading zeros.
-        packer.pad(|byte| buffer[0] |= byte);
+        bits.pad();
+        bits.whole_bytes().for_each(|byte| buffer[0] |= byte);
         buffer[..encoded_len].rotate_right(start.byte());
         Ok(encoded_len)
     }

@@ -11,9 +11,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 pub use bits::{Bits, Codeword};
-use bits::{Packer, window};
+use bits::{append, window};
 
-use crate::code::{self, Canonical, MAX_LENGTH};
+use crate::code::{self, BitWriter, Canonical, MAX_LENGTH};
 use crate::{Error, Result};
 
 /// A canonical prefix code for symbols of any ordered type.
@@ -175,13 +175,14 @@ impl<S: Ord> Code<S> {
     pub fn encode(&self, symbols: impl IntoIterator<Item = impl Borrow<S>>) -> Result<Bits> {
         let mut bytes = Vec::new();
         let mut len = 0;
-        let mut packer = Packer::default();
+        let mut bits = BitWriter::default();
         for (index, symbol) in symbols.into_iter().enumerate() {
             let codeword = self.get::<S>(symbol.borrow()).ok_or(Error::UnknownSymbol { index })?;
-            packer.push(codeword, |byte| bytes.push(byte));
+            bytes.extend(append(codeword, &mut bits));
             len += u64::from(codeword.length());
         }
-        packer.pad(|byte| bytes.push(byte));
+        bits.pad();
+        bytes.extend(bits.whole_bytes());
         Ok(Bits::new(bytes, len))
     }
 }

@@ -7,7 +7,7 @@
 
 use super::wire::Unread;
 use super::{Fault, Parsed, require};
-use crate::code::{MAX_BYTE_CODEWORD, in_use};
+use crate::code::{BitWriter, MAX_BYTE_CODEWORD, in_use};
 use crate::kernel::BitReader;
 
 /// The length of each byte value's codeword; 0 where it has none.
@@ -49,18 +49,16 @@ pub(crate) fn to_bytes(lengths: &Lengths) -> Vec<u8> {
     /// Few tables take more bytes.
     const USUAL_SIZE: usize = 96;
     let mut output = Vec::with_capacity(USUAL_SIZE);
-    let mut bits = 0u64;
-    let mut pending = 0;
+    let mut bits = BitWriter::default();
     for_each_number(lengths, |number| {
-        bits = bits << gamma_bits(number) | u64::from(number);
-        pending += gamma_bits(number);
-        if pending >= u32::BITS {
-            pending -= u32::BITS;
-            output.extend(((bits >> pending) as u32).to_be_bytes());
+        bits.push(number, gamma_bits(number));
+        // Four bytes at a time take fewer branches that are hard to predict.
+        if let Some(bytes) = bits.pop::<4>() {
+            output.extend(bytes);
         }
     });
-    let rest = (bits << (u32::BITS - pending)) as u32;
-    output.extend_from_slice(&rest.to_be_bytes()[..pending.div_ceil(8) as usize]);
+    bits.pad();
+    output.extend(bits.whole_bytes());
     output
 }
 
