@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::Result;
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::blocks::{BlockStatistics, groups};
-use crate::alphabet::coder::profile::count_sample;
+use crate::alphabet::coder::sample::count_sample;
 use crate::alphabet::coder::segment::CountedSegment;
 use crate::kernel::Counts;
 

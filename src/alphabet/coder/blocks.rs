@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::profile;
+use super::sample::count_sample;
 use crate::Result;
 use crate::format::block::Content;
 use crate::format::limits::MAX_BLOCK_LENGTH;
@@ -46,7 +46,7 @@ pub(crate) struct BlockStatistics {
 
 impl BlockStatistics {
     pub(crate) fn of(data: &[u8], content: Content) -> Self {
-        Self { content, counts: profile::count_sample(data), fingerprints: fingerprints(data) }
+        Self { content, counts: count_sample(data), fingerprints: fingerprints(data) }
     }
 
     /// For a block about which nothing is left to decide.

@@ -11,6 +11,7 @@ pub(crate) mod blocks;
 mod effort;
 pub(super) mod prefilter;
 pub(super) mod profile;
+pub(super) mod sample;
 pub(crate) mod segment;
 pub(super) mod standalone;
 pub(crate) mod workers;

@@ -1,58 +1,14 @@
 //! What the counts of its bytes tell about some data: whether it is text, and of what sort.
 
+use super::sample::{count_sample, stretches};
 use crate::code::{ByteCost, estimate_bits};
-use crate::kernel::{Counts, Encoding, SCATTER, Splitter, Symbol, count_bytes};
-
-/// A short sample is this many stretches, spread evenly over the data.
-const STRETCHES: usize = 4;
+use crate::kernel::{Counts, Encoding, Splitter, Symbol};
 
 /// The stretch that is looked at to tell the encoding.
 const ENCODING_STRETCH: usize = 256;
 
 /// What a sample of random bytes costs, or a little less: 7.75 bits each.
 const NOISE: ByteCost = ByteCost::new(31, 4);
-
-/// The bytes of longer data are counted in a sample of so many stretches. That is a quarter of the
-/// data, within these bounds for each stretch.
-const SAMPLE_STRETCHES: usize = 64;
-const SHORTEST_STRETCH: usize = 24;
-const LONGEST_STRETCH: usize = 128;
-
-/// Counts the bytes in a sample of `data`, or all if they are few.
-pub(in crate::alphabet) fn count_sample(data: &[u8]) -> Counts {
-    let share = data.len() / SAMPLE_STRETCHES;
-    let length = (share / 4).clamp(SHORTEST_STRETCH, LONGEST_STRETCH) / 8 * 8;
-    if share <= 2 * length {
-        return count_bytes(data);
-    }
-    let mut buffer = [0; SAMPLE_STRETCHES * LONGEST_STRETCH];
-    let sample = &mut buffer[..SAMPLE_STRETCHES * length];
-    for (index, stretch) in sample.chunks_exact_mut(length).enumerate() {
-        // The stretches are scattered, so that they keep step with no pattern in the data.
-        let scattered = ((index as u64).wrapping_mul(SCATTER) >> 32) as usize;
-        let start = index * share + scattered % (share - length);
-        stretch.copy_from_slice(&data[start..][..length]);
-    }
-    count_bytes(sample)
-}
-
-/// Stretches of about `length` bytes. Each begins at a multiple of eight, so that
-/// numbers are aligned alike in all of them.
-pub(in crate::alphabet) fn stretches(
-    data: &[u8],
-    length: usize,
-) -> impl Iterator<Item = &[u8]> + Clone {
-    let share = data.len().div_ceil(STRETCHES).max(length).next_multiple_of(8);
-    data.chunks(share).map(move |share| {
-        let middle = &share[share.len().saturating_sub(length) / 2 / 8 * 8..];
-        &middle[..length.min(middle.len())]
-    })
-}
-
-/// Stretches that make up about one part in `parts` of `data`.
-pub(in crate::alphabet) fn share(data: &[u8], parts: usize) -> impl Iterator<Item = &[u8]> {
-    stretches(data, data.len().div_ceil(parts * STRETCHES).next_multiple_of(8))
-}
 
 pub(crate) struct Profile {
     /// Of a sample of the bytes.

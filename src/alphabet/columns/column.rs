@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::alphabet::coder::sample;
 use crate::kernel::{Distinct, StringList};
 
 /// Among so many strings, even 30,000 values that are equally likely show enough twins.
@@ -106,8 +107,7 @@ impl<'a> Series<'a> {
 
     /// Up to about so many positions, from all over the series.
     pub(super) fn sample(self, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
-        // An odd step keeps in step with no short period.
-        (0..self.len()).step_by((self.len() / count) | 1)
+        sample::positions(0..self.len(), count)
     }
 }
 

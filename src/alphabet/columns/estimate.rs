@@ -2,6 +2,7 @@
 
 use super::column::Series;
 use super::numbers::NumericList;
+use crate::alphabet::coder::sample;
 use crate::code::estimate_bits;
 use crate::format::columns::integers::{difference, first_byte};
 
@@ -35,8 +36,7 @@ pub(super) fn integers(count: usize, integer: impl Fn(usize) -> u64) -> Cost {
 fn some_integers(count: usize, integer: impl Fn(usize) -> Option<u64>) -> Cost {
     let mut plain = Tally::default();
     let mut differences = Tally::default();
-    // An odd step keeps in step with no short period.
-    let sample = (1..count).step_by((count / INTEGERS) | 1);
+    let sample = sample::positions(1..count, INTEGERS);
     for at in sample.clone() {
         let Some(current) = integer(at) else { continue };
         // A long way back, it might as well be any.

@@ -12,8 +12,8 @@ use crate::kernel::{Field, FieldSize, Transform, split_lanes};
 
 /// The sample has up to so many records, in so many stretches. Of wide records it has fewer, to stay
 /// near a number of bytes.
-const MOST_RECORDS: usize = 1024;
-const FEWEST_RECORDS: usize = 256;
+const MOST_SAMPLED: usize = 1024;
+const FEWEST_SAMPLED: usize = 256;
 const SAMPLE_BYTES: usize = 16 << 10;
 const STRETCHES: usize = 16;
 
@@ -108,7 +108,7 @@ impl View {
 pub(super) fn best(data: &[u8], widths: &[usize]) -> Option<Layout> {
     // A small sample looks the better the smaller it is, so all widths get as many records.
     let widest = *widths.iter().max()?;
-    let wanted = (SAMPLE_BYTES / widest).clamp(FEWEST_RECORDS, MOST_RECORDS);
+    let wanted = (SAMPLE_BYTES / widest).clamp(FEWEST_SAMPLED, MOST_SAMPLED);
     let in_stretch = wanted.min((data.len() / widest).saturating_sub(AT_THE_ENDS)) / STRETCHES;
     if in_stretch == 0 {
         return None;

@@ -30,8 +30,8 @@ const FEWEST_RECORDS: usize = 128;
 /// and its layout follows the data more closely.
 const ENOUGH_RECORDS: usize = 32 << 10;
 
-/// Records up to this width are looked for in any data. Wider ones in text are lines, which other
-/// alphabets code better.
+/// Records up to this width are looked for in any data. Wider ones are not looked for in text. They
+/// would be lines there, and the search would slow every log and table down.
 const NARROW: usize = 8;
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {

@@ -3,7 +3,8 @@
 //! In records, a byte is often like the one a record later. So the width is a distance at which
 //! unusually many bytes are alike.
 
-use crate::kernel::{ALIKE_STEP, SCATTER, count_alike};
+use crate::alphabet::coder::sample::scattered_starts;
+use crate::kernel::{ALIKE_STEP, count_alike};
 
 /// The sample has up to so many short stretches, spread over the data.
 const STRETCHES: usize = 128;
@@ -27,12 +28,8 @@ pub(super) fn candidates(data: &[u8], widest: usize) -> Vec<usize> {
     let distances = widest.max(FEWEST_DISTANCES);
     let room = data.len().saturating_sub(distances);
     let stretches = STRETCHES.min(room / ALIKE_STEP);
-    let start_of = |index: usize| {
-        // The stretches are scattered, so that they do not all hit the same part of a wide record.
-        let (share, scattered) = (room / stretches, (index as u64).wrapping_mul(SCATTER) >> 32);
-        index * share + scattered as usize % (share - ALIKE_STEP + 1)
-    };
-    let starts: Vec<usize> = (0..stretches).map(start_of).collect();
+    let share = room.checked_div(stretches).unwrap_or(ALIKE_STEP);
+    let starts: Vec<usize> = scattered_starts(stretches, share, share - ALIKE_STEP + 1).collect();
     let alike = count_alike(data, &starts, distances);
     // Half of all distances are multiples of 2, so the usual likeness is taken from the lower half.
     let mut sorted = alike.clone();

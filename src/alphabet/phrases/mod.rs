@@ -18,7 +18,7 @@ use std::io;
 use std::ops::Range;
 
 use super::bytes;
-use super::coder::profile;
+use super::coder::sample;
 use super::coder::segment::CountedSegment;
 use super::coder::workers::Scratch;
 use super::coder::{Coded, Coder, Effort, Probe, Visit};
@@ -42,7 +42,7 @@ const MERGES_ON_ALL: [usize; 2] = [5, 0];
 pub(super) fn learn(texts: &[&[u8]], thrift: u64, pool: &ThreadPool) -> Phrases {
     let mut phrases = Phrases::new(thrift);
     let thinning = texts.iter().map(|text| text.len()).sum::<usize>().div_ceil(SAMPLE).max(1);
-    let sample: Vec<&[u8]> = texts.iter().flat_map(|text| profile::share(text, thinning)).collect();
+    let sample: Vec<&[u8]> = texts.iter().flat_map(|text| sample::share(text, thinning)).collect();
     // With no counts yet every byte costs alike, and this parse only counts them.
     phrases.parse(&sample, pool);
     MERGES_ON_SAMPLE.into_iter().for_each(|merges| grow(&mut phrases, &sample, merges, pool));

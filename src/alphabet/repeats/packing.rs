@@ -3,7 +3,7 @@
 use super::packer::Packer;
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::Effort;
-use crate::alphabet::coder::profile::stretches;
+use crate::alphabet::coder::sample::stretches;
 use crate::code::ByteCost;
 use crate::format::lane;
 use crate::format::limits::MAX_LONG_BLOCK;
