@@ -12,7 +12,6 @@ use super::name::Alphabet::{
 use super::vocabulary::text::TextCoder;
 use super::{bytes, chars, fields, numbers, phrases, ranks, repeats, templates, words};
 use crate::Dictionary;
-use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::kernel::Search;
 use LastRound::{Final, Full, Heat};
 use ShortInput::{Open, Selective, Unraced};
@@ -29,11 +28,11 @@ struct Level {
 /// Which alphabets contend for a short segment, beside pieces and a dictionary.
 #[derive(Clone, Copy)]
 enum ShortInput {
-    /// Up to `UNRACED` bytes only repeats do, so that a call takes little time.
+    /// Only repeats, up to `UNRACED` bytes. So a call takes little time.
     Unraced,
-    /// Each does from the length on that it states as its shortest, but none for a flushed line.
+    /// Those for which the segment is long enough, as each states of itself. None for a flushed line.
     Selective,
-    /// All do, at any length.
+    /// All, at any length.
     Open,
 }
 
@@ -68,37 +67,87 @@ impl Contender {
     }
 }
 
-/// The last round of a race, whose sizes decide it.
+/// The round of a race whose sizes decide it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum LastRound {
+    /// The smallest on a part of the probe wins.
     Heat,
+    /// The smallest on all of the probe wins.
     Final,
     /// All that survive the heat code the data in full.
     Full,
 }
 
-/// Repeats come last, as they are what is left to try when another has fallen short. They also win
-/// the tie on noise, where they are quick, and may gain on what a probe has missed.
+/// The alphabets of a level, in the order in which they code.
+///
+/// A tie in a race goes to the later one. Repeats are last, so they win the tie on noise. They are
+/// quick there, and may find something that the probe has missed.
 const QUICK: &[Alphabet] = &[Chars, Words, Numbers, Bytes, Repeats];
 const USUAL: &[Alphabet] = &[Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
 const SLOW: &[Alphabet] = &[Ranks, Templates, Fields, Chars, Words, Numbers, Bytes, Repeats];
 
-/// A row of the table. `blocks` make one long block, and `search` finds the repeats in that.
+/// The levels from 1 to 9. The effort of level 1 serves only an alphabet that is asked for.
+const LEVELS: [Level; 9] = [
+    level(&[Bytes], Open, Heat, Effort::new(4, greedy(14, false))),
+    level(QUICK, Unraced, Heat, Effort::new(8, greedy(14, false))),
+    level(QUICK, Unraced, Heat, FLOOR_EFFORT),
+    level(USUAL, Selective, Final, middling(lazy(17, 8, 0, 32, 2))),
+    level(USUAL, Selective, Final, middling(lazy(16, 8, 2, 32, 2))),
+    level(USUAL, Selective, Final, DEFAULT_EFFORT),
+    level(USUAL, Open, Final, Effort::new(8, lazy(19, 16, 2, 64, 16))),
+    level(SLOW, Open, Full, DEEP_EFFORT),
+    level(SLOW, Open, Full, BEST_EFFORT),
+];
+
+/// That of level 3. It is quick, and about as good as gzip, so it also sets the chooser's floor.
+pub(super) const FLOOR_EFFORT: Effort = Effort::new(8, greedy(18, true));
+
+const DEFAULT_EFFORT: Effort = middling(lazy(17, 8, 2, 32, 4));
+
+/// A deep search finds longer repeats from further back. In a database it then strays from the
+/// record before, which is what differences need. So there the default's search is tried too.
+const DEEP_EFFORT: Effort = Effort {
+    second_search: Some(DEFAULT_EFFORT.search),
+    ..Effort::new(16, lazy(21, 32, 2, 128, 64))
+};
+
+/// The cheapest parse takes its prices from a first one, and the default's is good enough for that.
+const BEST_EFFORT: Effort = Effort { blocks: 16, is_exhaustive: true, ..DEFAULT_EFFORT };
+
+/// The effort of the levels that weigh time against size. They search a short segment harder. They
+/// search numbers less hard, since the repeats in those are mostly runs, which any search finds.
+const fn middling(search: Search) -> Effort {
+    Effort {
+        numbers_search: FLOOR_EFFORT.search,
+        short_search: lazy(16, 16, 2, 128, 64),
+        ..Effort::new(8, search)
+    }
+}
+
 const fn level(
     alphabets: &'static [Alphabet],
     short_input: ShortInput,
     last_round: LastRound,
-    blocks: usize,
-    search: Search,
+    effort: Effort,
 ) -> Level {
-    Level {
-        alphabets,
-        short_input,
-        last_round,
-        effort: Effort { blocks, search, is_exhaustive: false },
-    }
+    Level { alphabets, short_input, last_round, effort }
 }
 
+/// A search that takes the first repeat that it finds. Its hash table has so many `bits`, and there
+/// may be a second table for long repeats.
+const fn greedy(bits: u32, has_long_table: bool) -> Search {
+    Search::Greedy { bits, has_long_table }
+}
+
+/// A search that compares several repeats.
+///
+/// | Parameter | Meaning |
+/// |---|---|
+/// | `bits` | of the number of positions in its hash table |
+/// | `ways` | how many positions it compares for each hash |
+/// | `lazy_depth` | how many bytes it looks ahead for a better repeat |
+/// | `nice_length` | a repeat this long is taken at once |
+/// | `entered` | how many positions within a repeat go into the table |
 const fn lazy(
     bits: u32,
     ways: usize,
@@ -108,37 +157,6 @@ const fn lazy(
 ) -> Search {
     Search::Lazy { bits, ways, lazy_depth, nice_length, entered }
 }
-
-const fn greedy(bits: u32, has_long_table: bool) -> Search {
-    Search::Greedy { bits, has_long_table }
-}
-
-/// The best level improves on the parse of the default.
-const BEST: Effort = Effort { blocks: 16, is_exhaustive: true, ..DEFAULT.effort };
-const DEFAULT: Level = level(USUAL, Selective, Final, 8, lazy(17, 8, 2, 32, 4));
-
-/// A greedy search has the bits of its table, and whether there is a second for long repeats. A
-/// lazy one has those bits, the ways in a row, the lazy depth, the nice length, and how many
-/// positions within a repeat it enters. The effort of level 1 serves only a forced alphabet.
-const LEVELS: [Level; 9] = [
-    level(&[Bytes], Open, Heat, 4, greedy(14, false)),
-    level(QUICK, Unraced, Heat, 8, greedy(14, false)),
-    level(QUICK, Unraced, Heat, 8, greedy(18, true)),
-    level(USUAL, Selective, Final, 8, lazy(17, 8, 0, 32, 2)),
-    level(USUAL, Selective, Final, 8, lazy(16, 8, 2, 32, 2)),
-    DEFAULT,
-    level(USUAL, Open, Final, 8, lazy(19, 16, 2, 64, 16)),
-    level(SLOW, Open, Full, 16, lazy(21, 32, 2, 128, 64)),
-    Level { alphabets: SLOW, short_input: Open, last_round: Full, effort: BEST },
-];
-
-/// How repeats code the sample that sets the floor of a run: quickly, and about as well as gzip.
-pub(super) const FLOOR_EFFORT: Effort = LEVELS[2].effort;
-
-/// Input shorter than this is searched in little time however hard, and needs every gain to make
-/// up for its code tables.
-const SHORT_INPUT: usize = 256 << 10;
-const THOROUGH: Search = lazy(16, 16, 2, 128, 64);
 
 fn row(level: u32) -> &'static Level {
     &LEVELS[level.clamp(1, 9) as usize - 1]
@@ -161,41 +179,11 @@ pub(crate) fn has_copies(level: u32) -> bool {
     level >= FIRST_WITH_COPIES
 }
 
-impl Effort {
-    /// The bytes of a usual long block.
-    pub(crate) fn block_length(self) -> usize {
-        self.blocks * MAX_BLOCK_LENGTH
-    }
-
-    /// The effort for the lanes of numbers. Their repeats are mostly runs, which a quick search
-    /// finds as well as a middling one.
-    pub(super) fn for_numbers(self) -> Self {
-        if self.is_middling() { Self { search: LEVELS[2].effort.search, ..self } } else { self }
-    }
-
-    /// The search of the default level, if its own is that of the slow levels.
-    pub(super) fn usual_search_if_deeper(self) -> Option<Search> {
-        matches!(self.search, Search::Lazy { ways: 32.., .. }).then_some(DEFAULT.effort.search)
-    }
-
-    fn is_middling(self) -> bool {
-        matches!(self.search, Search::Lazy { ways: ..16, .. })
-    }
-
-    /// The effort for a segment of this `length`.
-    pub(super) fn for_length(self, length: usize) -> Self {
-        if self.is_middling() && length < SHORT_INPUT {
-            Self { search: THOROUGH, ..self }
-        } else {
-            self
-        }
-    }
-}
-
-/// Whether counting two segments at a time would take too much memory.
+/// Whether a `level`, or the alphabet that is `asked` for, takes too much memory to code two
+/// segments at a time.
 pub(crate) fn takes_much_memory(level: u32, asked: Option<Alphabet>) -> bool {
-    effort(level).is_exhaustive
-        || asked.map_or(row(level).alphabets.contains(&Ranks), |it| matches!(it, Phrases | Ranks))
+    let alphabets = if asked.is_some() { asked.as_slice() } else { row(level).alphabets };
+    effort(level).is_exhaustive || alphabets.iter().any(|it| matches!(it, Phrases | Ranks))
 }
 
 /// The contenders at a `level`, in the order in which they code: pieces, a `dictionary`, and the
@@ -255,8 +243,8 @@ pub(crate) fn symbols(alphabet: Alphabet, blocks: &[&[u8]], visit: Visit<'_>) ->
         Templates => templates::symbols,
         Ranks => return ranks::symbols(blocks, visit),
         Phrases => return phrases::symbols(blocks, visit),
-        Repeats => return repeats::symbols(blocks, DEFAULT.effort, visit),
-        Fields => return fields::symbols(blocks, DEFAULT.effort, visit),
+        Repeats => return repeats::symbols(blocks, DEFAULT_EFFORT, visit),
+        Fields => return fields::symbols(blocks, DEFAULT_EFFORT, visit),
     };
     blocks.iter().try_for_each(|block| of_block(block, visit))
 }

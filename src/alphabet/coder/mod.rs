@@ -136,14 +136,19 @@ pub(super) fn smallest<W, R>(
     for way in ways {
         let middle = output.len();
         let result = write(way, output);
-        if best.is_none() || output.len() - middle < middle - start {
-            output.drain(start..middle);
+        if best.is_none() || keep_smaller(output, start, middle) {
             best = Some(result);
-        } else {
-            output.truncate(middle);
         }
     }
     best.expect("there is a way")
+}
+
+/// Of two codings at the end of `output`, keeps the smaller. One begins at the `start`, and the
+/// other in the `middle`. Returns whether the second is the one kept.
+pub(super) fn keep_smaller(output: &mut Vec<u8>, start: usize, middle: usize) -> bool {
+    let is_second = output.len() - middle < middle - start;
+    output.drain(if is_second { start..middle } else { middle..output.len() });
+    is_second
 }
 
 /// Some blocks in a row, as the records that are to be written for them.

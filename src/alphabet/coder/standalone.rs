@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::blocks::Blocks;
+use super::blocks::{Blocks, groups};
 use super::segment::CountedSegment;
 use super::workers::{Scratch, ThreadBuffers};
 use super::{Admission, Coded, Coder, Effort, Probe, Record, Traits};
@@ -31,9 +31,9 @@ pub(in crate::alphabet) trait Standalone: Send + Sync {
         Admission::Races
     }
 
-    /// Cuts a `run` of blocks into the groups that are coded as one: by default, single blocks.
-    fn cut(&self, run: Range<usize>, _: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(run.map(|block| block..block + 1).collect())
+    /// Cuts a `run` of blocks into the groups that are coded as one: by default, long blocks.
+    fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
+        Ok(groups(run, segment.effort.blocks).collect())
     }
 
     /// Codes a group as one block, or as several in a row. With none, it is left to bytes.

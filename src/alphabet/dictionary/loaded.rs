@@ -1,8 +1,10 @@
 //! A dictionary, ready for coding.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use crate::alphabet::coder::segment::CountedSegment;
 use crate::alphabet::coder::standalone::{CodedBlock, Standalone};
 use crate::alphabet::coder::{Admission, Effort, Probe};
 use crate::alphabet::history::SeriesEncoder;
@@ -129,6 +131,11 @@ impl Standalone for Dictionary {
     /// It has learned beforehand, so a probe would flatter it.
     fn admission(&self, _: &Probe<'_>) -> Admission {
         Admission::Bye
+    }
+
+    /// Its entries know nothing of what came before, so a long block would gain nothing.
+    fn cut(&self, run: Range<usize>, _: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
+        Ok(run.map(|block| block..block + 1).collect())
     }
 
     fn code_group(

@@ -8,16 +8,12 @@ mod layout;
 mod width;
 
 use std::io;
-use std::ops::Range;
 
 use super::bytes;
-use super::coder::blocks::groups;
-use super::coder::segment::CountedSegment;
 use super::coder::standalone::{CodedBlock, Standalone};
 use super::coder::{Admission, Effort, Probe, Visit};
 use super::repeats::packer::Packer;
 use super::repeats::packing::Packing;
-use crate::Result;
 use crate::format::block::numbers::Layout;
 use crate::format::limits::{MAX_BLOCK_LENGTH, MAX_RECORD_WIDTH};
 use crate::format::record::Kind;
@@ -101,10 +97,6 @@ impl Standalone for NumberCoder {
             }
             Some(_) => false,
         })
-    }
-
-    fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(groups(run, segment.effort.blocks).collect())
     }
 
     fn code_group(

@@ -6,17 +6,12 @@ pub(super) mod packer;
 pub(super) mod packing;
 mod show;
 
-use std::ops::Range;
-
 pub(super) use show::symbols;
 
-use super::coder::blocks::groups;
 use super::coder::prefilter::Prefilter;
 use super::coder::profile::Profile;
-use super::coder::segment::CountedSegment;
 use super::coder::standalone::{CodedBlock, Standalone};
 use super::coder::{Effort, Gain, Traits};
-use crate::Result;
 use crate::format::record::Kind;
 use packer::Packer;
 
@@ -34,10 +29,6 @@ impl Standalone for RepeatCoder {
     /// A probe has too few calls to show what their filter gains, and no copies from far back.
     const TRAITS: Traits =
         Traits { gain: Gain { after_final: 105, ..Traits::COPYING.gain }, ..Traits::COPYING };
-
-    fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(groups(run, segment.effort.blocks).collect())
-    }
 
     fn code_group(
         &self,

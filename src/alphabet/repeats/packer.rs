@@ -1,11 +1,8 @@
 //! Parsing some data into repeats, and coding those.
 
-use std::cell::Cell;
-use std::iter::once;
-
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::Effort;
-use crate::alphabet::coder::smallest;
+use crate::alphabet::coder::keep_smaller;
 use crate::code::ByteCost;
 use crate::format::repeats;
 use crate::kernel::{BitBuffer, Finder, MAX_LOW_BITS, Repeats, Search};
@@ -33,22 +30,22 @@ impl Packer {
     ) {
         let low_bits = (data.len() / BYTES_PER_LOW_VALUE).checked_ilog2().unwrap_or(0) as u8;
         self.repeats.lanes.low_bits = low_bits.min(MAX_LOW_BITS);
-        // A deep search finds longer repeats from further back, and so strays from the record
-        // before. With differences, the usual search may then be the better one.
-        let usual = effort.usual_search_if_deeper();
-        // At the best level, the parse before gives a last one its prices.
+        let start = output.len();
+        self.pack_with(effort.search, data, cost, output);
+
+        let second = effort.second_search.filter(|_| self.repeats.lanes.has_differences);
+        // This one comes last, since it takes its prices from the parse before it.
         let cheapest = effort.is_exhaustive.then_some(Search::Cheapest);
-        let has_differences = Cell::new(false);
-        let if_differences = usual.into_iter().filter(|_| has_differences.get());
-        smallest(
-            once(effort.search).chain(if_differences).chain(cheapest),
-            output,
-            |search, output| {
-                self.finder.parse(data, search, cost, &mut self.repeats);
-                self.repeats.try_differences(data);
-                has_differences.set(self.repeats.lanes.has_differences);
-                repeats::write(&self.repeats, spans::count, &mut self.bits, output);
-            },
-        );
+        for search in second.into_iter().chain(cheapest) {
+            let middle = output.len();
+            self.pack_with(search, data, cost, output);
+            keep_smaller(output, start, middle);
+        }
+    }
+
+    fn pack_with(&mut self, search: Search, data: &[u8], cost: ByteCost, output: &mut Vec<u8>) {
+        self.finder.parse(data, search, cost, &mut self.repeats);
+        self.repeats.try_differences(data);
+        repeats::write(&self.repeats, spans::count, &mut self.bits, output);
     }
 }

@@ -14,16 +14,12 @@ mod log;
 mod statistics;
 
 use std::io;
-use std::ops::Range;
 
-use super::coder::blocks::groups;
-use super::coder::segment::CountedSegment;
 use super::coder::standalone::{self, CodedBlock, Standalone};
 use super::coder::{Admission, Effort, Probe, Traits, Visit};
 use super::columns::ColumnCoder;
 use super::repeats::packer::Packer;
 use super::repeats::packing::Packing;
-use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::MARK;
 use lines::{LineKind, Lines};
@@ -47,10 +43,6 @@ impl Standalone for TemplateCoder {
     /// Binary data would be one value, and that is coded as repeats.
     fn admission(&self, probe: &Probe<'_>) -> Admission {
         Admission::unless(2 * binary::length_in(probe.data) > probe.data.len())
-    }
-
-    fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(groups(run, segment.effort.blocks).collect())
     }
 
     fn code_group(
