@@ -23,24 +23,49 @@
 //! Streams are the same as those of the `huff` command; `huff(5)` specifies them,
 //! and `huff(7)` explains the method. Everything that can fail returns [`Error`].
 //!
-//! # A trail through the source
+//! # Two trails through the source
 //!
-//! Start at `encode` in `alphabet/bytes/mod.rs`. It is plain Huffman coding on one page, as
-//! `huff -1` runs it, and each of its steps has a file:
+//! Each trail goes from the input to the stream and back. Its steps are numbered in comments where
+//! the work is done, so a search for `Bytes 1.` or `Words 1.` finds the first.
 //!
-//! | Step | File |
-//! |---|---|
-//! | count | `kernel/bits/count.rs`, for each span that `alphabet/bytes/spans.rs` cuts |
-//! | tree, lengths | `code/tree.rs`, and `code/limit.rs` if the tree is too deep |
-//! | codewords | `code/canonical.rs` |
-//! | header | `format/code_table.rs` |
-//! | payload | `format/span.rs`, through the bit buffer in `kernel/bits/buffer.rs` |
+//! Both begin in `compress/mod.rs`, which spools the input and has it read twice.
 //!
-//! Its mirror is `parse` in `format/lane.rs`, with the table of `kernel/bits/byte_decoder.rs`.
+//! ## Bytes, as `huff -1` codes them
 //!
-//! All else is around those two. `compress/mod.rs` spools the input, hands it over a segment at a
-//! time, and keeps the threads busy. The other alphabets turn data into lanes of bytes or entries
-//! of a vocabulary, and code those in the same way.
+//! This is Huffman coding as a textbook has it. The input is cut into *spans*, and each gets a code
+//! of its own.
+//!
+//! | Step | Function | File | It calls on |
+//! |---|---|---|---|
+//! | 1. count the bytes | `count` | `alphabet/bytes/spans.rs` | `kernel/bits/count.rs` |
+//! | 2. build the tree | `new` | `code/bytes.rs` | `code/tree.rs` |
+//! | 3. take the lengths | `new` | `code/bytes.rs` | `code/tree.rs`, `code/limit.rs` |
+//! | 4. assign the codewords | `new` | `code/bytes.rs` | `code/canonical.rs` |
+//! | 5. write the lengths | `write` | `format/span.rs` | `format/code_table.rs` |
+//! | 6. write the payload | `write` | `format/span.rs` | `kernel/bits/buffer.rs` |
+//! | 7. read the lengths | `parse` | `format/lane.rs` | `format/code_table.rs` |
+//! | 8. build a table | `parse` | `format/lane.rs` | `kernel/bits/byte_decoder.rs` |
+//! | 9. read the payload | `parse` | `format/lane.rs` | `kernel/bits/byte_decoder.rs` |
+//!
+//! ## Words, as `cat book.txt | huff` codes them
+//!
+//! First `alphabet/chooser/` has the alphabets race on a probe, and on a book words win. Then a
+//! whole segment gets one code, whose symbols are the entries of a *vocabulary*.
+//!
+//! | Step | Function | File | It calls on |
+//! |---|---|---|---|
+//! | 1. count the words | `count` | `alphabet/vocabulary/text.rs` | `kernel/words/` |
+//! | 2. sort them | `vocabulary` | `alphabet/vocabulary/spell.rs` | `alphabet/vocabulary/sorted.rs` |
+//! | 3. build their code | `new` | `alphabet/vocabulary/code.rs` | `code/`, as for bytes |
+//! | 4. write the vocabulary | `new` | `alphabet/vocabulary/code.rs` | `format/vocabulary.rs` |
+//! | 5. write the payload | `write` | `alphabet/vocabulary/code.rs` | `kernel/bits/buffer.rs` |
+//! | 6. read the lengths, and build a table | `parse` | `format/vocabulary.rs` | `kernel/bits/entry_decoder.rs` |
+//! | 7. read the words | `parse` | `format/vocabulary.rs` | `format/lane.rs` |
+//! | 8. read the payload | `decode_entries` | `format/block/mod.rs` | `kernel/bits/entry_decoder.rs` |
+//!
+//! Every other alphabet ends on one of the two trails. It turns data into *lanes* of bytes, which
+//! take the first, or into entries of a vocabulary, which take the second. Only input too short for
+//! any header goes another way, in `alphabet/history/`.
 //!
 //! # A map of the source
 //!

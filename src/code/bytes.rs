@@ -1,6 +1,8 @@
 //! A code for bytes: from the count of each value to its codeword.
 
-use super::{coded_bits, codewords, lengths};
+use super::canonical::codewords;
+use super::cost::coded_bits;
+use super::tree::Tree;
 
 /// The longest codeword of a byte code. A table indexed by 12 bits fits the
 /// first-level cache, and four codewords fit one 64-bit load or store.
@@ -20,16 +22,18 @@ pub(crate) struct ByteCode {
 impl ByteCode {
     /// The best code for `counts`, which are not all zero.
     pub(crate) fn new(counts: &Counts) -> Self {
-        Self::with_canonical_codewords(&lengths(counts, MAX_BYTE_CODEWORD))
-    }
+        // Bytes 2. Join the two rarest again and again, which makes a tree.
+        let tree = Tree::new(counts);
 
-    /// The code whose codewords have the 256 `lengths` that a tree has given.
-    pub(crate) fn with_canonical_codewords(lengths: &[u8]) -> Self {
+        // Bytes 3. The depth of each byte in the tree is the length of its codeword.
+        let lengths = tree.lengths(MAX_BYTE_CODEWORD);
         let mut lengths: [u8; 256] = lengths.try_into().expect("there is one for each byte");
         if let Some(lone) = lone_symbol(&lengths) {
             // Its neighbour takes the other codeword, to complete the code.
             lengths[lone ^ 1] = 1;
         }
+
+        // Bytes 4. The codewords follow from their lengths alone.
         Self { lengths, codewords: codewords(&lengths) }
     }
 

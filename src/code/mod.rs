@@ -16,7 +16,7 @@ pub(crate) use bytes::{ByteCode, Counts, MAX_BYTE_CODEWORD, lone_symbol};
 pub(crate) use canonical::{Canonical, MAX_LENGTH, codewords, is_complete};
 pub(crate) use cost::{BIT, ByteCost, coded_bits, estimate_bits, log2, weighted_log2};
 pub(crate) use in_use::in_use;
-pub(crate) use tree::Tree;
+use tree::Tree;
 
 /// The codeword lengths of the best prefix code for `counts` that has none longer than `limit`
 /// bits.

@@ -55,8 +55,7 @@ pub(super) enum Context<'a> {
     Vocabulary,
 }
 
-/// Decodes spans until `lane` is full. This is the mirror of `alphabet::bytes::encode`, and all
-/// that it takes to read a block of `huff -1`.
+/// Decodes spans until `lane` is full. This is all that it takes to read a block of `huff -1`.
 pub(super) fn parse(
     unread: &mut Unread<'_>,
     context: Context<'_>,
@@ -71,9 +70,9 @@ pub(super) fn parse(
         let own_code;
         let code = match (field % (1 << MODE_BITS), context) {
             (OWN_CODE, _) => {
-                // 1. The header holds the length of each byte's codeword.
+                // Bytes 7. The header holds the length of each byte's codeword.
                 let lengths = code_table::parse(unread)?;
-                // 2. The codewords follow from those, and go into a table. No tree is needed.
+                // Bytes 8. The codewords follow from those, and go into a table. No tree is needed.
                 own_code = decoder_for(&lengths)?;
                 &own_code
             }
@@ -91,7 +90,7 @@ pub(super) fn parse(
             }
             _ => return Err(Fault::Damaged("a span's mode is not allowed here")),
         };
-        // 3. The next bits of the payload are looked up in the table, again and again.
+        // Bytes 9. The next bits of the payload are looked up in the table, again and again.
         parse_payload(code, unread, span)?;
     }
     Ok(())

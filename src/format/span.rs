@@ -114,7 +114,9 @@ impl Span {
             }
             (_, Mode::OwnCode(code, table)) => {
                 begin(OWN_CODE);
+                // Bytes 5. The header is a table of the codewords' lengths, and nothing else.
                 output.extend_from_slice(table);
+                // Bytes 6. The payload is the codeword of each byte.
                 write_payload(code, bytes, buffer, output);
             }
             (_, Mode::Run) => {

@@ -144,6 +144,7 @@ pub(super) fn parse(
         room -= letters[letters.len() - 1].len();
     }
 
+    // Words 6. The codewords follow from their lengths, and go into a table.
     let mut builder =
         EntryDecoderBuilder::new(&code_lengths, &lengths).ok_or(Fault::Damaged(MALFORMED))?;
     let mut speller = Speller {
@@ -154,6 +155,7 @@ pub(super) fn parse(
         lane_after: lanes_by_context(contexts),
     };
     for ((&prefix, &length), &code_length) in prefixes.iter().zip(&lengths).zip(&code_lengths) {
+        // Words 7. Each word is the start of the one before, and some more letters.
         speller.advance(prefix.into(), length.into()).ok_or(Fault::Damaged(MALFORMED))?;
         builder.push(&speller.entry);
         visit(&speller.entry[..speller.length], code_length);

@@ -1,7 +1,7 @@
 //! Bytes as symbols: all that level 1 does, and what any other alphabet falls back on.
 //!
-//! A block is counted, and cut into [`spans`] where its bytes change in kind. Each span gets its
-//! own code, or the one that the segment's blocks share if that is smaller.
+//! A block is counted, and cut into [`spans`] where its bytes change in kind. Most spans get a
+//! code of their own. Where they are much alike, they can share one from the segment's header.
 
 pub(crate) mod spans;
 
@@ -14,46 +14,31 @@ use super::coder::segment::CountedSegment;
 use super::coder::workers::{Scratch, ThreadBuffers, Workers};
 use super::coder::{Coded, Coder, Effort, Probe, Record, Visit};
 use crate::Result;
-use crate::code::{ByteCode, MAX_BYTE_CODEWORD, Tree};
+use crate::code::ByteCode;
 use crate::format::block::Content;
 use crate::format::record::{Draft, Kind};
 use crate::format::span::{self, Span};
 use crate::format::{CHECKSUM_SIZE, lane};
 use crate::kernel::BitBuffer;
 
-/// Huffman-codes a `run` of `blocks`, of which the first may have been `counted` already.
-///
-/// This is all that `huff -1` does to a segment. `format::lane::parse` undoes it.
+/// Turns a `run` of `blocks` into records. The first of them may have been `counted` already.
 pub(crate) fn encode(
     blocks: &dyn Blocks,
     run: Range<usize>,
     mut counted: Vec<ByteBlock>,
     workers: &Workers,
 ) -> Result<Coded> {
-    // 1. Count how often each byte occurs.
+    // Counting a block also builds a code for each of its spans.
     let uncounted = run.start + counted.len()..run.end;
     counted.extend(workers.read_each(blocks, uncounted, ByteBlock::count)?);
-    let lanes = || counted.iter().map(|block| &block.spans[..]);
 
-    // A span that is better off with a code of its own has got one by the same three steps.
-    let code = spans::shared_counts(lanes()).map(|counts| {
-        // 2. Join the two rarest again and again, which makes a tree.
-        let tree = Tree::new(&counts);
-        // 3. The depth of each byte in that is the length of its codeword.
-        let lengths = tree.lengths(MAX_BYTE_CODEWORD);
-        // 4. The codewords follow from their lengths alone.
-        ByteCode::with_canonical_codewords(&lengths)
-    });
-    let code = code.filter(|code| spans::is_worth_sharing(code, lanes())).map(Arc::new);
-
-    // 5. So the header holds only the lengths.
+    let code = spans::shared_code(counted.iter().map(|block| &block.spans[..])).map(Arc::new);
     let mut coded = Coded::default();
     if let Some(code) = &code {
         coded.push_header(Some(code), None);
     }
 
-    // 6. The payload is the codeword of each byte. It is put off until its block is due, and then
-    // goes out through the bit buffer.
+    // No payload is written yet. That happens in the second pass, when each block is due.
     for (index, block) in run.zip(counted) {
         block.add_to(&mut coded, index, code.clone());
     }

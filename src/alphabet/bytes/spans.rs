@@ -16,12 +16,14 @@ const CELL: usize = 16 << 10;
 const SPAN_BITS: u64 = 300;
 const TABLE_BITS_PER_SYMBOL: u64 = 3;
 
-/// Counts `lane` and cuts it into spans. A cell joins the span before it unless
-/// a code of its own would pay.
+/// Counts `lane`, cuts it into spans, and builds a code for each.
+///
+/// A cell joins the span before it, unless a code of its own would pay.
 pub(crate) fn count(lane: &[u8]) -> Vec<Span> {
     if (1..=CELL).contains(&lane.len()) {
         return vec![Span::new(&count_bytes(lane))];
     }
+    // Bytes 1. Count how often each byte occurs.
     let mut cells = lane.chunks(CELL).map(count_bytes);
     let Some(mut current) = cells.next() else { return Vec::new() };
     let mut current_bits = estimate_bits(&current);
@@ -49,19 +51,13 @@ pub(crate) fn sum<'a>(parts: impl IntoIterator<Item = &'a Counts>) -> Counts {
     total
 }
 
-/// The counts of all spans of `lanes` that could share a code, if there are several.
-pub(super) fn shared_counts<'a>(lanes: impl Iterator<Item = &'a [Span]> + Clone) -> Option<Counts> {
-    let coded = lanes.flatten().filter(|span| span.has_code());
+/// One code for all spans of some `lanes`, if it saves more than a segment header costs.
+pub(super) fn shared_code<'a>(lanes: impl Iterator<Item = &'a [Span]> + Clone) -> Option<ByteCode> {
+    let coded = lanes.clone().flatten().filter(|span| span.has_code());
+    // It takes two to share.
     coded.clone().nth(1)?;
-    Some(sum(coded.map(Span::counts)))
-}
-
-/// Whether sharing `code` among `lanes` pays for a segment header.
-pub(super) fn is_worth_sharing<'a>(
-    code: &ByteCode,
-    lanes: impl Iterator<Item = &'a [Span]>,
-) -> bool {
-    let saving = |spans| lane::size(spans, None) - lane::size(spans, Some(code));
-    lanes.map(saving).sum::<usize>()
-        > code_table::to_bytes(code.lengths()).len() + Draft::MAX_OVERHEAD
+    let code = ByteCode::new(&sum(coded.map(Span::counts)));
+    let saving = |spans| lane::size(spans, None) - lane::size(spans, Some(&code));
+    let cost = code_table::to_bytes(code.lengths()).len() + Draft::MAX_OVERHEAD;
+    (lanes.map(saving).sum::<usize>() > cost).then_some(code)
 }

@@ -63,11 +63,12 @@ impl Vocabulary {
         let counts = &*counts;
         let used =
             || entries.iter().zip(counts).filter(|&(_, &count)| count > 0).map(|(entry, _)| entry);
-        // The two halves of the work take about as long.
+        // Another thread may prepare the entries for the header while this one builds the code.
         let front_coded = OnceLock::new();
         let front_code = || _ = front_coded.get_or_init(|| vocabulary::front_code(used()));
         let helpers = usize::from(threads_for(entries.len(), pool) > 1);
         let (mut lengths, codewords) = pool.together(helpers, front_code, || {
+            // Words 3. The counts give a tree, its depths the lengths, and those the codewords.
             let lengths = lengths(counts, MAX_ENTRY_CODEWORD);
             let codewords = packed_codewords(&lengths);
             front_code();
@@ -78,6 +79,7 @@ impl Vocabulary {
 
         lengths.retain(|&length| length > 0);
         let mut written = Vec::new();
+        // Words 4. The header has each word, and the length of its codeword.
         front_coded.write(&lengths, &mut written);
         Self { written, bits, codewords: vec![codewords], ..Self::default() }
     }
@@ -147,6 +149,7 @@ impl Record for TokenBlock {
     ) -> Result<()> {
         let ThreadBuffers { codewords, bits, input, .. } = buffers;
         let content = self.tokens.content;
+        // Words 5. The payload is the codeword of each token.
         self.look_up(codewords);
         content.write(self.kind, draft, |body| {
             block::write_entries(content.length, codewords, bits, body);

@@ -72,6 +72,7 @@ pub(super) fn vocabulary(
     renumberings: &[Vec<u32>],
     pool: &ThreadPool,
 ) -> Vocabulary {
+    // Words 2. Sort the words. Neighbours then begin alike, which makes the header small.
     let Sorted { words, mut counts, numbers } = Sorted::new(table, pool);
     let mut positions = vec![0; numbers.len()];
     (0..).zip(numbers).for_each(|(position, number)| positions[number as usize] = position);

@@ -237,6 +237,7 @@ fn decode_entries(
     data: &mut [u8],
 ) -> Parsed<()> {
     let vocabulary = vocabulary.ok_or(Fault::Damaged("its vocabulary is missing"))?;
+    // Words 8. The next bits of the payload are looked up in the table, which gives a whole word.
     let is_exact = if data.len() < SEVERAL_STREAMS_FROM {
         vocabulary.decode::<1>(unread.sized()?, data)
     } else {
