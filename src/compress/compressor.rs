@@ -101,10 +101,16 @@ impl Compressor {
         }
     }
 
-    /// Sets how hard to try. Level 1 codes bytes. Levels 2 and 3 also try numbers, words, chars and
-    /// repeats, and from 4 on fields and templates; each searches harder for repeats. Level 8 adds
-    /// ranks, which are slower to decompress too. Level 9 finds the cheapest repeats.
-    /// Lower levels count as 1, and higher ones as 9.
+    /// Sets how hard to try. A level below 1 counts as 1, and one above 9 as 9.
+    ///
+    /// | Level | What it adds to the one before |
+    /// |---|---|
+    /// | 1 | bytes; it leaves about 60% of a text |
+    /// | 2 | repeats, words, chars and numbers |
+    /// | 4 | fields and templates, for tables and logs; copies from far back |
+    /// | 3, 5, 6, 7 | a harder search for repeats |
+    /// | 8 | ranks, which are slower to decompress too |
+    /// | 9 | the cheapest choice of repeats |
     #[must_use]
     pub fn level(self, level: u32) -> Self {
         Self { level, ..self }
@@ -311,7 +317,8 @@ impl Compressor {
         SegmentCoder::new(counter, pool)
     }
 
-    /// Whether the segments suit copies. The others are to be small, or to depend on nothing far.
+    /// Whether there may be copies. Short segments are meant to take little memory, and rsyncable
+    /// ones to depend on no others, so neither kind has any.
     fn may_copy(&self) -> bool {
         matches!(self.segments(), Segmenting::Long)
     }

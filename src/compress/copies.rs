@@ -1,5 +1,8 @@
-//! The layer of copies, as the compressor uses it: which segments to search, and how to put the
-//! copies back among the blocks that their literals have become.
+//! The layer of copies, as the compressor uses it.
+//!
+//! It decides which segments to search, and takes their copies out. The bytes that are left, the
+//! *literals*, are coded as any input is. Then it adds to each of their blocks the copies that
+//! belong there.
 
 use super::counter::Counter;
 use super::segment::{Cuts, SegmentReader};
@@ -15,21 +18,21 @@ use crate::format::copies::{self, FarCopy, Reach};
 use crate::format::record::{Draft, Kind};
 use crate::{Base, Error, Result};
 
-/// Within a segment, copies have to take out one part in this many. Fewer would not repay counting
-/// the rest again, and the decoder's memory.
+/// Without a long reach, copies have to make up one part in this many of a segment. Fewer would not
+/// be worth counting the literals again, nor the memory that the decoder needs for them.
 const WORTH_COPYING: usize = 256;
 
-/// With a long reach, a segment without copies is kept as a source only if it is longer than this.
-/// A shorter one comes from a flush, and does better as pieces.
+/// With a long reach, even a segment without copies is kept, for later ones to copy from. But it has
+/// to be longer than this. A shorter one comes from a flush, and is coded smaller as pieces.
 const SHORT_SEGMENT: usize = 64 << 10;
 
 /// Where a stream's copies come from.
 #[derive(Clone)]
 pub(super) struct CopySettings {
-    /// `None` if from the same segment only.
+    /// `None` if copies come only from their own segment.
     pub(super) long: Option<Reach>,
     pub(super) base: Option<Base>,
-    /// What the level codes as one long block.
+    /// The length of a long block at this level.
     pub(super) block_length: usize,
     /// How many bytes of earlier segments may be kept in memory.
     pub(super) in_memory: usize,
@@ -48,7 +51,7 @@ pub(super) struct Split {
     reach: Reach,
     /// Of the segment as it was read.
     content: Content,
-    /// The literals and the copies that have been put into blocks.
+    /// How many of the literals, and of the copies, have been put into blocks so far.
     wrapped_literals: usize,
     wrapped_copies: usize,
 }
@@ -58,7 +61,7 @@ impl CopyLayer {
         Self { settings, finder: None }
     }
 
-    /// Whether it looks beyond the segment, and so at every one.
+    /// Whether copies may come from earlier segments, or from a base.
     pub(super) fn is_long(&self) -> bool {
         self.settings.long.is_some()
     }
@@ -120,7 +123,7 @@ impl CopyLayer {
         Ok(Some(Split { found, reach, content, wrapped_literals: 0, wrapped_copies: 0 }))
     }
 
-    /// Has to pass before the stream is ended.
+    /// Fails if the base has changed. A stream must not be ended then, since it could not be read.
     pub(super) fn check_base(&self) -> Result<()> {
         self.settings.base.iter().try_for_each(Base::check_unchanged)
     }
@@ -144,7 +147,8 @@ impl Split {
         records
     }
 
-    /// Takes the blame for an `error` off huff if the `segment` has changed since it was read.
+    /// Finds the cause of an `error`. A block may have failed its verification only because the
+    /// `segment` has changed since it was read. Then that is the error to report.
     pub(super) fn explain(&self, error: Error, segment: Source<'_>) -> Error {
         if !matches!(error, Error::NotVerified { .. }) {
             return error;

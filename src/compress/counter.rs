@@ -13,7 +13,9 @@ use crate::format::block::Content;
 
 /// What is counted, and what has been found in each block so far.
 pub(super) enum Counter {
+    /// At level 1, where there is nothing to choose.
     Bytes(Vec<ByteBlock>),
+    /// The blocks are only sampled at first. The alphabets that are chosen count their own symbols.
     Alphabets(Chooser, Vec<BlockStatistics>),
 }
 
@@ -33,7 +35,7 @@ impl Counter {
         Ok(())
     }
 
-    /// What each block held that has been counted.
+    /// The length and the checksum of each block that has been counted.
     pub(super) fn contents(&self) -> Vec<Content> {
         match self {
             Self::Bytes(counted) => counted.iter().map(|block| block.content).collect(),
@@ -41,8 +43,10 @@ impl Counter {
         }
     }
 
-    /// Counts the rest of a `segment`. Returns about how many of its bytes repeat from before their
-    /// long block, which has this `block_length`. Level 1 takes no fingerprints, and finds none.
+    /// Counts the rest of a `segment`, and estimates how many of its bytes are far repeats. A repeat
+    /// is far if its source is in an earlier long block, each of which has this `block_length`.
+    ///
+    /// The estimate comes from fingerprints. Level 1 takes none, so there it is 0.
     pub(super) fn far_repeats(
         &mut self,
         segment: &SegmentReader<'_>,
@@ -58,7 +62,7 @@ impl Counter {
         Ok(far_repeated_length(counted, block_length))
     }
 
-    /// Forgets the counts of a segment, of which only the literals are to be coded.
+    /// Forgets the counts of a segment. Its copies have been taken out, so they are void.
     pub(super) fn start_over(&mut self) {
         match self {
             Self::Bytes(counted) => counted.clear(),

@@ -10,17 +10,16 @@ use crate::Result;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::kernel::{Encoding, SCATTER};
 
-/// A segment's tokens are kept from one pass to the other, so its length sets the
-/// encoder's memory. A longer one would spread its vocabulary over more text, but
-/// that is down to a thirtieth of a book's coded size already.
+/// The length of a usual segment. Its tokens are kept from one pass to the other, so this sets the
+/// encoder's memory. A longer segment would spread the cost of a vocabulary over more text. But at
+/// this length that cost is only a thirtieth of a coded book.
 const SEGMENT: usize = 16 << 20;
 
 /// The segment when there is no spool, and so it has to stay in memory.
 const SEGMENT_IN_MEMORY: usize = 2 << 20;
 
-/// The lengths of an rsyncable segment. A change to the data changes the whole of
-/// its segment, so they are short; and the wider the range, the likelier a cut is
-/// to stay where it was.
+/// The lengths of an rsyncable segment. They are short, because a change to the data changes all
+/// the output of its segment. The range is wide, so that a cut is likely to stay where it was.
 const RSYNCABLE_SEGMENT: Range<usize> = 512 << 10..2 << 20;
 
 /// How far back a cut moves to follow a line end.
@@ -38,7 +37,7 @@ pub(super) enum Segmenting {
 }
 
 impl Segmenting {
-    /// The input that it takes to place a cut.
+    /// How much input has to be there before a cut can be placed. It is also the longest segment.
     pub(super) fn window(self) -> usize {
         match self {
             Self::Long => SEGMENT,
@@ -47,7 +46,7 @@ impl Segmenting {
         }
     }
 
-    /// What the first segment of a whole window has at least.
+    /// The least length of a segment that is cut from a whole window.
     pub(super) fn shortest(self) -> usize {
         match self {
             Self::Rsyncable => RSYNCABLE_SEGMENT.start,
@@ -85,8 +84,10 @@ pub(super) fn full_block_end(segment: Source<'_>, start: usize) -> Result<Option
     (limit < segment.len()).then(|| line_end(segment, limit)).transpose()
 }
 
-/// The last line end near `limit`, so that losing a block loses whole lines.
-/// Failing that, the last position where no UTF-8 character is cut in two.
+/// Where to cut, at `limit` or a little before.
+///
+/// That is the last line end, so that losing a block loses whole lines. If none is near, it is the
+/// last position that cuts no UTF-8 character in two.
 fn line_end(source: Source<'_>, limit: usize) -> Result<usize> {
     let mut buffer = Vec::new();
     let near = source.read(limit - NEAR..limit, &mut buffer)?;
@@ -107,8 +108,11 @@ fn line_end(source: Source<'_>, limit: usize) -> Result<usize> {
     Ok(limit - back)
 }
 
-/// The position in `data` with the lowest fingerprint: among line ends, or if there
-/// are none, among all. The same bytes win again when they have moved.
+/// Where to end an rsyncable segment: at the position in `data` with the lowest fingerprint. Only
+/// line ends count, if there are any.
+///
+/// A fingerprint depends on the bytes before its position alone. So the cut falls after the same
+/// bytes even when those have moved.
 fn landmark(data: &[u8]) -> usize {
     let line_ends = memchr::memchr_iter(b'\n', &data[FINGERPRINT..]).map(|at| FINGERPRINT + at + 1);
     let by_lines = line_ends.min_by_key(|&end| crc32fast::hash(&data[end - FINGERPRINT..end]));

@@ -144,8 +144,8 @@ impl<W: Write> Encoder<W> {
         AutoFinishEncoder { encoder: self, made_in_panic: panicking_thread() }
     }
 
-    /// Codes the spool's first segment: all of it, unless it is full. The output of the one before
-    /// has to have gone first.
+    /// Codes what is in the spool as a segment. If the spool is full, a little may be left for the
+    /// next one. The writer first has to take all output of the segment before.
     fn write_segment(&mut self, is_last: bool) -> Result<()> {
         self.writer.output.catch_up().map_err(Error::Write)?;
         let rest = self.spool.cut()?;
@@ -156,8 +156,10 @@ impl<W: Write> Encoder<W> {
         self.spool.restart(&rest)
     }
 
-    /// Runs `step`, unless the stream is broken. An error breaks it, but for a writer that would
-    /// block: the backlog lets that happen only between segments.
+    /// Runs `step`, unless the stream is broken. An error or a panic in `step` breaks it.
+    ///
+    /// A writer that would block does not. The backlog reports that only between segments, so the
+    /// step can be taken again.
     fn guarded<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let before = std::mem::replace(&mut self.state, State::Broken);
         if before == State::Broken {
@@ -270,7 +272,8 @@ fn panicking_thread() -> Option<ThreadId> {
 }
 
 impl<W: Write> AutoFinishEncoder<W> {
-    /// The encoder, for use. A use outside of the panic that it was made in shows that to be over.
+    /// Gives out the encoder. If it was made during a panic that has ended since, that panic is
+    /// forgotten, so that a later one is not taken for it.
     fn in_use(&mut self) -> &mut Encoder<W> {
         self.made_in_panic.take_if(|&mut maker| panicking_thread() != Some(maker));
         &mut self.encoder

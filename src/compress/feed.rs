@@ -15,8 +15,8 @@ pub(super) trait Feed: Send {
 
     fn new_input(&self) -> Self::Input;
 
-    /// Puts the start of the next segment into `input`, and returns its length. That is the length
-    /// of the whole if it is one block or less.
+    /// Puts the start of the next segment into `input`, and returns how long that start is. If it is
+    /// no longer than a block, it is all that is left of the input.
     fn begin(&mut self, input: &mut Self::Input) -> Result<usize>;
 
     /// Reads the rest, and yields those blocks that can be counted before it is all there.
@@ -30,7 +30,7 @@ pub(super) trait Feed: Send {
     /// Whether that segment was the last.
     fn has_ended(&self) -> bool;
 
-    /// What makes the input end early, so that after a failure no more of a slow one is waited for.
+    /// A handle that makes the input end early. After a failure, it stops the wait for a slow pipe.
     fn stopper(&self) -> Stopper {
         Stopper::default()
     }

@@ -1,4 +1,7 @@
 //! A segment as blocks, for both passes to read.
+//!
+//! A file may change between the passes, and a code is only good for the bytes that were counted. So
+//! the first reading of a block notes its checksum, and every later reading is compared with that.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -9,6 +12,7 @@ use crate::alphabet::coder::blocks::Blocks;
 use crate::format::block::Content;
 use crate::{Error, Result};
 
+/// Reads the blocks of a segment.
 pub(super) struct SegmentReader<'a> {
     pub(super) source: Source<'a>,
     pub(super) cuts: &'a Cuts,
@@ -32,7 +36,8 @@ impl Cuts {
 }
 
 impl SegmentReader<'_> {
-    /// Takes the blame for an `error` off huff if the input has changed since it was counted.
+    /// Finds the cause of an `error`. A block may have failed its verification only because the
+    /// input has changed since it was counted. Then that is the error to report.
     pub(super) fn explain(&self, error: Error) -> Error {
         let mut buffer = Vec::new();
         let mut read_again = |block| self.read(block, &mut buffer).err();
@@ -62,7 +67,6 @@ impl Blocks for SegmentReader<'_> {
         self.source.read(bytes, buffer)
     }
 
-    /// A code made for other bytes could not be trusted with these.
     fn read_all<'a>(&'a self, blocks: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         let range = self.cuts.ranges[blocks.start].start..self.cuts.ranges[blocks.end - 1].end;
         let data = self.source.read(range, buffer)?;

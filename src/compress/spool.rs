@@ -27,7 +27,7 @@ pub(super) type Fallback = Arc<dyn Fn(Error) + Send + Sync>;
 /// Holds up to one window of input.
 pub(super) struct Spool {
     segments: Segmenting,
-    /// What `buffer` may grow to. A spool that needs no file has room for all.
+    /// What `buffer` may grow to. Without a file, that is a whole window.
     buffer_limit: usize,
     /// The first `in_file` bytes are in `file`, and the rest in `buffer`.
     file: Option<Arc<File>>,
@@ -61,7 +61,7 @@ impl Spool {
         self.room() == 0
     }
 
-    /// Reads until the spool is full, and returns true, or until `input` ends.
+    /// Reads until the spool is full or `input` ends. Returns whether there may be more input.
     pub(super) fn fill(&mut self, input: &mut impl Read) -> Result<bool> {
         while !self.is_full() {
             if !self.fill_buffer(input)? {
@@ -71,8 +71,8 @@ impl Spool {
         Ok(true)
     }
 
-    /// Empties the buffer into the file if it is full. Then reads until it or the spool is full,
-    /// and returns true, or until `input` ends.
+    /// Reads one bufferful, or less if the spool gets full or `input` ends. A full buffer is first
+    /// emptied into the file. Returns whether there may be more input.
     pub(super) fn fill_buffer(&mut self, input: &mut impl Read) -> Result<bool> {
         if self.in_buffer >= self.bufferful() && !self.is_full() {
             self.drain_buffer()?;
@@ -90,7 +90,7 @@ impl Spool {
         Ok(true)
     }
 
-    /// Once there is a file, the data passes through the buffer in pieces that stay in the cache.
+    /// Once there is a file, the data passes through the buffer a block at a time, in the cache.
     fn bufferful(&self) -> usize {
         if self.file.is_some() { MAX_BLOCK_LENGTH } else { self.buffer_limit }
     }
@@ -103,7 +103,8 @@ impl Spool {
         Ok(end.map(|end| SpooledBlock { file: Arc::clone(file), range: start..end }))
     }
 
-    /// Fresh zeros cost nothing until they are touched, unlike those of `resize`.
+    /// Replaces the buffer by a larger one. `resize` would write all its zeros, whereas those of a
+    /// new allocation cost nothing until they are touched.
     fn grow_buffer(&mut self) {
         let mut larger =
             vec![0; if self.buffer.is_empty() { FIRST_BUFFER } else { self.buffer_limit }];

@@ -17,8 +17,8 @@ pub(super) type OnProgress = Arc<dyn Fn(u64) + Send + Sync>;
 /// Writes one stream.
 pub(super) struct Writer<W> {
     pub(super) output: W,
-    /// The start of the stream, held back until there is a record to follow it:
-    /// a run that fails early then writes nothing.
+    /// The start of the stream. It is held back until there is a record to follow it, so that a run
+    /// that fails early writes nothing.
     opening: Vec<u8>,
     chain: Chain,
     is_blank: bool,
@@ -45,7 +45,7 @@ impl<W: Write> Writer<W> {
             draft.fill(Kind::Origin, 0, |body| origin.write(body));
             opening.extend_from_slice(chain.seal(&mut draft));
         }
-        // A decoder is to miss the base before it gives out any data.
+        // The base is named first, so that a decoder without it fails before it gives out any data.
         if let Some(base) = base {
             let mut draft = Draft::default();
             draft.fill(Kind::Base, 0, |body| base.write(body));
@@ -57,8 +57,8 @@ impl<W: Write> Writer<W> {
         Self { output, opening, chain, is_blank, summary, progress, verifier, original: Vec::new() }
     }
 
-    /// Writes the next record or piece. If that has data, it holds the start of the `unwritten`
-    /// input, which moves on past that.
+    /// Writes the next record or piece. Its data, if it has any, is the start of the `unwritten`
+    /// input. That start is then taken off `unwritten`.
     pub(super) fn write(&mut self, draft: &mut Draft, unwritten: &mut Source<'_>) -> Result<()> {
         let position = self.summary.original_size;
         let (kind, length) = (draft.kind(), draft.length());
@@ -87,7 +87,7 @@ impl<W: Write> Writer<W> {
         self.is_blank
     }
 
-    /// Writes a `record` or a piece, which is to hold the `original`.
+    /// Writes a `record` or a piece. A verifier first decodes it, and compares it with the `original`.
     fn put_out(&mut self, record: &[u8], original: Source<'_>) -> Result<()> {
         let opening = std::mem::take(&mut self.opening);
         if let Some(verifier) = &mut self.verifier {

@@ -1,16 +1,22 @@
 //! The choice of alphabet. Nothing outside this folder has a say in it.
 //!
-//! 1. A segment is cut into units, and each unit gets one alphabet. See [`sampling`].
-//! 2. In a [`race`], the real coders code a probe of each unit. The smallest is its favourite.
-//! 3. Neighbours with the same favourite make a run, which is coded as one: in long blocks, or
-//!    under one vocabulary.
-//! 4. Where a race leaves doubt, several alphabets code the run, and the smallest is written.
-//! 5. A probe can mislead. Repeats suit any data, so they are the *floor*: they code the run too if
-//!    a sample from all over it shows that they may do better.
-//! 6. The best level does all this as the one below does. Then those that have come near try
-//!    again, in every way.
+//! The alphabets that a level tries are its *contenders*. Nothing is estimated: they code real data,
+//! and their sizes are compared.
 //!
-//! No other alphabet is known here by name. Each states its [`Traits`](super::coder::Traits).
+//! 1. A segment is cut into *units* of about 2 MiB or more. See [`sampling`].
+//! 2. In a [`race`], the contenders code a small part of each unit, its *probe*. The one that codes
+//!    it smallest is the unit's *favourite*.
+//! 3. Neighbouring units with the same favourite are joined into a *run*. A run is coded as a whole,
+//!    in long blocks or under one vocabulary.
+//! 4. The favourite codes the run. If the race was close, its nearest rivals do too.
+//! 5. A probe can mislead, so the result is checked against repeats, which suit any data. They are
+//!    the *floor*. If a sample from all over the run shows that they may do better, they code it too.
+//! 6. At level 9, all this is done with the effort of level 8. Then the contenders that have come
+//!    near the smallest code the run again, with all effort.
+//!
+//! The smallest coding of each run is written.
+//!
+//! The chooser knows no alphabet by name. Each states its own [`Traits`](super::coder::Traits).
 
 mod race;
 mod sampling;
@@ -29,14 +35,15 @@ use crate::{Dictionary, Result};
 use race::{Outcome, Race};
 use sampling::Unit;
 
-/// The floor challenges an alphabet that cannot copy if one part in this many is long repeats.
+/// A run has many repeats if long ones make up one part in this many of it.
 const MANY_REPEATS: usize = 10;
 
-/// A winner has to stay within this percentage of the floor's rate on a sample. The floor does
-/// better on all the data, where it has more to copy from.
+/// The floor stays out only if a run has come down to this percentage of what the floor's sample
+/// predicts. It is under 100 because the floor does better on all the data than on a sample, since
+/// it has more to copy from.
 const BELOW_THE_FLOOR: u64 = 92;
 
-/// An alphabet may win by trying every way if it has come within this percentage of the smallest.
+/// At level 9, a contender codes a run again if its size is at most this percentage of the smallest.
 const WORTH_EXHAUSTING: u64 = 120;
 
 /// Chooses how to code each segment of a stream.
@@ -52,7 +59,7 @@ pub(crate) struct Chooser {
 struct Run {
     blocks: Range<usize>,
     outcome: Outcome,
-    /// The smallest that it has been coded in so far, and the index of the contender that did.
+    /// Its smallest coding so far, and the index of the contender that made it.
     best: Option<(Coded, usize)>,
     /// The index of each contender that has coded it, and the size that it has reached.
     sizes: Vec<(usize, usize)>,
@@ -71,8 +78,8 @@ impl Run {
 }
 
 impl Chooser {
-    /// Makes a chooser among the alphabets of a `level` or the one that is `asked` for, and a
-    /// `dictionary`. `None` if there is nothing to choose but bytes.
+    /// Makes a chooser among the alphabets of a `level`. One that is `asked` for takes their place.
+    /// A `dictionary` contends too. Returns `None` if the only contender would be bytes.
     pub(crate) fn new(
         level: u32,
         asked: Option<Alphabet>,
@@ -84,7 +91,9 @@ impl Chooser {
         (!contenders.is_empty()).then_some(Self { level, last_round, contenders })
     }
 
-    /// Codes the `blocks` of a segment with this `place`. The first have `statistics` already.
+    /// Codes the `blocks` of a segment that has this `place` in its stream.
+    ///
+    /// `statistics` are those of the first blocks, as far as they have been read already.
     pub(crate) fn code(
         &mut self,
         blocks: &dyn Blocks,
@@ -94,6 +103,7 @@ impl Chooser {
     ) -> Result<Coded> {
         let length = blocks.length();
         let contends = |&index: &usize| self.contenders[index].contends(length, place);
+        // As in a horse race, the *field* is all who take part. It holds their indices.
         let field: Vec<usize> = (0..self.contenders.len()).filter(contends).collect();
         let has_choice = field.len() > 1 || blocks.len() > 1;
         let count = if has_choice { BlockStatistics::of } else { BlockStatistics::unsampled };
@@ -105,18 +115,24 @@ impl Chooser {
         let statistics = &statistics[..];
         let mut segment =
             CountedSegment { blocks, statistics, place, effort: first_effort, workers };
+        // Steps 1 to 3.
         let mut runs = self.find_runs(&field, &segment)?;
+
+        // Step 4.
         segment.effort = first_effort.for_length(length);
         for &index in &field {
             self.code_with(index, &mut runs, &segment, |run| run.outcome.includes(index))?;
         }
+
+        // Step 5.
         if let Some(&floor) = field.iter().find(|&&index| self.contenders[index].is_floor) {
             let misled = self.misled_runs(floor, &runs, &segment)?;
             self.code_with(floor, &mut runs, &segment, |run| misled.contains(&run.blocks))?;
         }
+
+        // Step 6. More effort changes only the search for repeats, so it helps only those that copy.
         segment.effort = effort.for_length(length);
         for index in field {
-            // Only those that copy have several ways.
             if tries_twice && self.can_copy(index) {
                 self.code_with(index, &mut runs, &segment, |run| run.is_nearly_won_by(index))?;
             }
@@ -127,7 +143,7 @@ impl Chooser {
         Ok(coded.into_iter().collect())
     }
 
-    /// Tells the contenders which of them, by their indices, have won any of a segment.
+    /// Tells each contender whether it has won any of a segment. The `winners` are indices.
     pub(crate) fn note_winners(&mut self, winners: &[usize]) {
         for (index, contender) in self.contenders.iter_mut().enumerate() {
             contender.coder.note_outcome(winners.contains(&index));
@@ -164,8 +180,8 @@ impl Chooser {
         Ok(runs)
     }
 
-    /// Has the contender with this `index` code the `runs` that it `may_win`, and keeps the smallest
-    /// for each.
+    /// Has the contender with this `index` code those `runs` that it `may_win`. Each run keeps the
+    /// result if that is its smallest so far.
     fn code_with(
         &mut self,
         index: usize,
@@ -177,6 +193,7 @@ impl Chooser {
         if runs.is_empty() {
             return Ok(());
         }
+        // A whole stream of one block can have a shorter frame, and that counts in the comparison.
         let is_one_block = segment.place == Place::Alone && segment.statistics.len() == 1;
         let may_be_short = is_one_block && self.last_round.is_some();
         let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
@@ -206,8 +223,10 @@ impl Chooser {
         Ok(misled.into_iter().flatten().collect())
     }
 
-    /// Whether a `run` has not come out clearly below the `floor`'s rate on a spread sample,
-    /// or has long repeats that none of its coders could copy.
+    /// Whether the `floor` may code a `run` smaller. There are two signs of that:
+    ///
+    /// - The run has many long repeats, and none of those that have coded it can copy.
+    /// - The run is not clearly smaller than the floor's size on a spread sample predicts.
     fn is_misled(
         &self,
         floor: usize,

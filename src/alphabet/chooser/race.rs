@@ -1,8 +1,20 @@
 //! The race for a unit: the real coders code a probe of it, and their true sizes are compared.
 //!
-//! In the heat, every alphabet codes a little of the probe, and those near the smallest stay in. In
-//! the final, they code all of it. A short unit has no final, since it is hardly more work to code
-//! the unit itself.
+//! A race has up to two rounds. In the *heat*, every contender codes a small part of the probe.
+//! Those that come near the smallest size survive. In the *final*, they code all of the probe.
+//!
+//! The race ends with a list of those that code the whole unit. The leader always does. Which
+//! rivals do too depends on the level's last round and on the length of the unit:
+//!
+//! | Last round | Unit | The rivals that code it too |
+//! |---|---|---|
+//! | heat | any | none |
+//! | final | under [`SHORT_UNIT`] | all that survive the heat |
+//! | final | under [`CHEAP_UNIT`] | those that are [`CLOSE`] in the final |
+//! | final | any | those whose gain with length may close the gap, unless the floor leads |
+//! | full | any | all that survive the heat |
+//!
+//! A contender with a *bye* skips the race, and codes the unit in any case.
 
 use std::cmp::Reverse;
 
@@ -13,23 +25,24 @@ use crate::alphabet::coder::workers::Scratch;
 use crate::alphabet::coder::{Admission, Effort, Probe, Traits};
 use crate::alphabet::levels::{Contender, LastRound};
 
-/// A shorter unit has no final.
+/// A shorter unit has no final, since it is hardly more work to code the unit itself.
 const SHORT_UNIT: usize = 2 * PROBE;
 
-/// In a unit that is shorter than this, and so takes a few milliseconds to code, a close final is
-/// settled by coding all of it. A final is close up to this percentage of the smallest size.
+/// A shorter unit takes only a few milliseconds to code. So a close final is settled by coding it.
 const CHEAP_UNIT: usize = 1 << 20;
+
+/// A rival is close if its size is at most this percentage of the leader's.
 const CLOSE: u64 = 105;
 
-/// No more alphabets survive the heat, unless all code in full. A fourth hardly ever wins.
+/// At most so many survive the heat, since a fourth hardly ever wins. Levels 8 and 9 have no limit.
 const MOST_SURVIVORS: usize = 3;
 
 /// What a race has shown.
 pub(super) struct Outcome {
-    /// The indices of those that have done well enough to code the unit, the favourite first. After
-    /// a join, each is listed once for every unit in which it has.
+    /// The indices of those that have done well enough to code the unit, the favourite first. When
+    /// units are joined, so are their lists. An index then occurs once for each unit that has it.
     finalists: Vec<usize>,
-    /// The indices of those that have not raced, and code it too.
+    /// The indices of those that code the unit without having raced.
     byes: Vec<usize>,
     /// How many units it is for.
     units: usize,
@@ -41,8 +54,8 @@ impl Outcome {
         Self { finalists: Vec::new(), byes: field.to_vec(), units: 1 }
     }
 
-    /// Whether the contender with this `index` is to code the units in full. One that has fallen
-    /// behind in most of them would not win them together.
+    /// Whether the contender with this `index` is to code the units. It has to be a finalist in at
+    /// least half of them, or it would hardly win them together.
     pub(super) fn includes(&self, index: usize) -> bool {
         let finals = self.finalists.iter().filter(|&&finalist| finalist == index).count();
         2 * finals >= self.units || self.byes.contains(&index)
@@ -66,10 +79,11 @@ pub(super) struct Race<'a> {
     pub(super) last_round: LastRound,
 }
 
-/// A contender, by its index, and the size of a unit at the rate that it has reached in a round.
+/// How a contender has done in a round.
 #[derive(Clone, Copy)]
 struct Placing {
     index: usize,
+    /// What the whole unit would take at that rate.
     size: usize,
 }
 
@@ -85,13 +99,15 @@ impl Race<'_> {
     ) -> Outcome {
         let probe = Probe::new(whole_lines(data), length);
         let [field, _, mut byes] = self.sort_by_admission(field, &probe);
+        // A unit that is no longer than the heat's part is simply coded by all.
         if length <= PART || field.len() == 1 {
             return Outcome { finalists: field, byes, units: 1 };
         }
 
         let part = Probe::new(whole_lines(unit.typical_part(data)), length);
         let [field, refusing, heat_byes] = self.sort_by_admission(&field, &part);
-        // The part may be untypical, so whoever has taken the whole probe stays in.
+        // The part may be untypical. So those that do not race on it stay in, since they have
+        // accepted the whole probe.
         let untried = [refusing, heat_byes].concat();
         let heat = self.round(&field, &part, scratch);
         let mut last_round = self.survivors(&heat, length);
@@ -134,8 +150,8 @@ impl Race<'_> {
         placings
     }
 
-    /// Those that stay in after the `heat` for a unit of this `length`: the smallest, and those
-    /// near it that have shrunk the probe at all.
+    /// Those that stay in after the `heat` for a unit of this `length`. The leader always does. A
+    /// rival has to be near it, and to have shrunk the data at all.
     fn survivors(&self, heat: &[Placing], length: usize) -> Vec<Placing> {
         let stays_in = |rival: &&Placing| {
             rival.size < length
@@ -151,10 +167,12 @@ impl Race<'_> {
         self.last_round != LastRound::Heat && survivors.len() + untried.len() > 1
     }
 
-    /// Which of those with these `placings` code a unit of this `length` in full.
+    /// Which of those with these `placings` code a unit of this `length`. The table at the top of
+    /// this file has the cases.
     fn finalists(&self, placings: &[Placing], length: usize) -> Vec<usize> {
         let is_near = |percent, rival: &Placing| is_within(percent, rival.size, placings[0].size);
-        // Those that copy fall back on the floor, so on a long unit none outgrows it by much.
+        // If repeats lead, no rival overtakes them by much with length. Those that gain most do so
+        // by using repeats themselves.
         let may_be_outgrown = !self.contenders[placings[0].index].is_floor;
         let may_win = |rival: &&Placing| match (self.last_round, length) {
             (LastRound::Heat, _) => false,
@@ -178,10 +196,10 @@ pub(super) fn is_within(percent: u64, size: usize, smallest: usize) -> bool {
     100 * size as u64 <= percent * smallest as u64
 }
 
-/// `piece` without the parts of lines at its ends, unless they are much of it.
-fn whole_lines(piece: &[u8]) -> &[u8] {
-    match (memchr(b'\n', piece), memrchr(b'\n', piece)) {
-        (Some(first), Some(last)) if last - first > piece.len() / 2 => &piece[first + 1..=last],
-        _ => piece,
+/// `data` without the broken lines at its two ends. They stay if they are half of it or more.
+fn whole_lines(data: &[u8]) -> &[u8] {
+    match (memchr(b'\n', data), memrchr(b'\n', data)) {
+        (Some(first), Some(last)) if last - first > data.len() / 2 => &data[first + 1..=last],
+        _ => data,
     }
 }

@@ -1,6 +1,7 @@
 //! What the chooser looks at: the units of a segment, a typical probe of each, and a spread sample.
 //!
-//! Two stretches of data count as alike to the degree that their bytes can be paired off by value.
+//! To find what is typical, byte counts are compared. Two stretches of data have much *in common* if
+//! each byte value has about the same share in both.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -12,16 +13,17 @@ use crate::alphabet::coder::sample::count_sample;
 use crate::alphabet::coder::segment::CountedSegment;
 use crate::kernel::Counts;
 
-/// The blocks in a unit, 2 MiB. A race on less would take too much of the time, and a change of
-/// alphabet would cost more than it gains.
+/// The blocks in a usual unit, 2 MiB. With shorter units, the races would take too much of the time.
+/// A change of alphabet would also cost more than it gains.
 const UNIT_BLOCKS: usize = 8;
 
-/// Units are alike if they have so many thousandths in common. Those of one book, log or table have
-/// that much, and those of different ones seldom 800.
+/// Units are alike if they have so many thousandths in common. Two parts of one book, log or table
+/// do. Parts of different ones seldom reach 800.
 const ALIKE: u64 = 900;
 
 /// The bytes of a probe, and of the part of it that the heat codes. Fewer would underrate the
-/// alphabets that have most to learn. They are in a row, since a joint would break a table's rows.
+/// alphabets that have most to learn. Each is one stretch, since joining several would break the
+/// rows of a table.
 pub(super) const PROBE: usize = 128 << 10;
 pub(super) const PART: usize = 16 << 10;
 
@@ -60,8 +62,10 @@ pub(super) fn units(statistics: &[BlockStatistics]) -> Vec<Unit> {
     units
 }
 
-/// Where the data changes between two unlike units in a row. The blocks on either side of their
-/// border go to the unit that they are more like, up to half of a usual unit.
+/// The block at which the data changes, between two unlike units in a row.
+///
+/// Blocks next to their border change sides for as long as they are more like the other unit. The
+/// border moves by half of a usual unit at most.
 fn border(first: &Unit, second: &Unit, statistics: &[BlockStatistics]) -> usize {
     let is_more_like = |block: usize, other: &Unit, own: &Unit| {
         let counts = &statistics[block].counts;
@@ -107,7 +111,8 @@ pub(super) fn spread(blocks: Range<usize>, segment: &CountedSegment<'_>) -> Resu
     Ok(sample)
 }
 
-/// The thousandths in which two distributions overlap.
+/// How much two distributions have in common, in thousandths. For each byte value that is the
+/// smaller of its two shares.
 fn in_common(one: &Counts, other: &Counts) -> u64 {
     let [in_one, in_other] = [one, other].map(|counts| u64::from(counts.iter().sum::<u32>()));
     let lesser = |(&a, &b): (&u32, &u32)| (u64::from(a) * in_other).min(u64::from(b) * in_one);

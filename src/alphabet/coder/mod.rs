@@ -3,9 +3,13 @@
 //! An alphabet has no estimator and knows no rival. It gives true sizes, and the
 //! [`chooser`](super::chooser) compares them.
 //!
-//! A coder is given a [`segment`] and [`workers`] to code it with. Most are [`standalone`], and
-//! have only to code one group of blocks at a time. A [`profile`] tells whether some data is text,
-//! and a [`prefilter`] whether it is machine code.
+//! | Module | What it gives a coder |
+//! |---|---|
+//! | [`segment`], [`blocks`] | the data to code |
+//! | [`effort`], [`workers`] | how hard to try, and the threads to do it on |
+//! | [`standalone`] | most of this interface, if it codes one group of blocks at a time |
+//! | [`sample`], [`profile`] | a quick look at some data, and whether that is text |
+//! | [`prefilter`] | whether some data is machine code, and a filter for that |
 
 pub(crate) mod blocks;
 mod effort;
@@ -76,8 +80,8 @@ impl Traits {
         Self { can_copy: true, gain: Gain { after_heat: 140, ..Gain::LITTLE }, ..Self::PLAIN };
 }
 
-/// How much more an alphabet may gain with length than others do. For each round of a race, it is
-/// the percentage of the leader's size from which the alphabet may still win a long unit.
+/// How far an alphabet may trail in each round of a race, and still win a long unit. Each figure is
+/// a percentage of the leader's size. It is high for an alphabet that gains much with length.
 #[derive(Clone, Copy)]
 pub(super) struct Gain {
     pub(super) after_heat: u64,
@@ -85,7 +89,7 @@ pub(super) struct Gain {
 }
 
 impl Gain {
-    /// No more than the chance of a small probe explains.
+    /// That of an alphabet that trails only as far as chance explains, on so small a probe.
     pub(super) const LITTLE: Self = Self { after_heat: 120, after_final: 100 };
 }
 
@@ -166,8 +170,8 @@ impl Coded {
         self.size += Draft::USUAL_OVERHEAD + size;
     }
 
-    /// Takes it to be all of a stream. One short record then needs no other frame than that of a
-    /// piece, and anything else needs an end record.
+    /// Adjusts it to being all of its stream. A single short record then gets the small frame of a
+    /// piece. Several records need an end record after them, which adds to their size.
     pub(super) fn alone(mut self) -> Self {
         match self.records.pop() {
             Some(only) if self.records.is_empty() => self.records.push(Box::new(Alone(only))),
