@@ -1,4 +1,4 @@
-//! A block that has been read and checked, with all that it takes to decode it on any thread.
+//! A block that has been read and checked, with all that any thread needs to decode it.
 
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -16,7 +16,7 @@ pub(super) struct Block {
     pub(super) length: usize,
     pub(super) offset: u64,
     pub(super) number: u64,
-    /// Of its data, or of its literals if it has copies.
+    /// How its data is coded. If it has copies, this is how its literals are coded.
     pub(super) coding: Coding,
     pub(super) copies: Option<(Outline, Scope)>,
 }
@@ -27,7 +27,8 @@ pub(super) enum Coding {
         segment: Arc<SegmentHeader>,
         dictionary: Option<Dictionary>,
     },
-    /// It has no body: its `series` has kept it, and has its data from `start` on.
+    /// A piece comes without a body, since the decoder of its `series` holds its bytes. Its data
+    /// begins at `start` in the data of the series.
     Piece {
         series: Arc<Mutex<SeriesDecoder>>,
         start: usize,
@@ -40,7 +41,7 @@ pub(super) struct Scope {
     /// The offset at which the stream begins, which tells it from all others.
     pub(super) stream: u64,
     pub(super) base: Option<Base>,
-    /// Whether that base is a guess, since the record that names it has been lost.
+    /// Whether `base` is only a guess: damage may have hit the record that names the stream's base.
     pub(super) is_guessed: bool,
 }
 
@@ -55,7 +56,8 @@ pub(super) struct Plan {
 }
 
 impl Block {
-    /// How many bytes [`decode`](Self::decode) fills: all its data, but for any copies.
+    /// How many bytes [`decode`](Self::decode) writes: all its data, or if it has copies only its
+    /// literals.
     pub(super) fn decoded_length(&self) -> usize {
         self.copies.as_ref().map_or(self.length, |(outline, _)| outline.literals)
     }
@@ -108,7 +110,8 @@ impl SegmentHeader {
         Self { offset: None, body: Ok(Vec::new()), tables: Ok(tables).into() }
     }
 
-    /// A fault in place of the `body` counts only if the tables are asked for.
+    /// A segment header that is parsed only when a block needs its tables. If `body` is a fault,
+    /// that too is reported only then.
     pub(super) fn deferred(offset: u64, body: Parsed<Vec<u8>>) -> Self {
         Self { offset: Some(offset), body, tables: OnceLock::new() }
     }

@@ -1,6 +1,6 @@
 //! A cursor over compressed input: a buffer in which a whole record can be looked at and checked.
 //!
-//! It knows nothing of streams. Its offset is all that it takes to come back to a place.
+//! The cursor knows nothing of streams. So an offset is all that it needs to return to a place.
 
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -16,19 +16,19 @@ use crate::{Error, Result};
 /// The least that a read asks for, so that short records do not take a read each.
 const LEAST_READ: usize = 16 << 10;
 
-/// What a read asks for beyond a long record: enough for the fields that begin the
-/// next, and so little that the record's buffer can be given away.
+/// How many bytes a read asks for beyond a long record. They are enough for the first fields of the
+/// next record. They are also few enough to copy when the buffer is handed over with the record.
 const LOOKAHEAD: usize = 48;
 
-/// The room for a short block, and for the reads before and after it. A buffer that is
-/// traded in for one is replaced if it has outgrown this, or each would in time grow to
-/// hold a vocabulary or a long block.
+/// The capacity of a buffer for a block that is not a long one, with room for the reads before and
+/// after it. For such a block, `trade_buffer` replaces a buffer of any other capacity. Otherwise
+/// every buffer would in time grow large enough for a vocabulary or a long block.
 pub(super) const BLOCK_BUFFER: usize = MAX_BLOCK_LENGTH + 2 * LEAST_READ;
 
 /// The input from some offset on, as far as it has been read.
 pub(super) struct Cursor<R> {
     input: R,
-    /// Whether no byte may be read before it is needed.
+    /// Whether to read only the bytes that are needed, and none ahead.
     is_exact: bool,
     buffer: Vec<u8>,
     start: usize,
@@ -37,13 +37,15 @@ pub(super) struct Cursor<R> {
     /// Whether the last read got less than it asked for.
     is_dry: bool,
     has_ended: bool,
-    /// Another jump is likely then, so a long read would be wasted.
+    /// Whether the cursor has just jumped. Another jump is then likely, so the next read is kept
+    /// short.
     has_jumped: bool,
-    /// The input's own position at offset 0, once a jump has needed it.
+    /// The position in the input that offset 0 stands for, once `find_base` has noted it.
     base: Option<u64>,
-    /// Whether it can seek backward, once that has been tried.
+    /// Whether the input can seek backward, once that has been tried.
     can_go_back: Option<bool>,
-    /// Kept once records come to be verified that overlap.
+    /// Running checksums. They are kept only after damage, when the search verifies many would-be
+    /// records that overlap.
     sums: Option<Sums>,
 }
 
@@ -91,14 +93,15 @@ impl<R: Read> Cursor<R> {
         self.is_dry
     }
 
-    /// Whether all the input so far would not fill one read. It waits for the next byte.
+    /// Whether the input has so far given less than `LEAST_READ` bytes in all. If the cursor holds
+    /// no byte, this waits for one.
     pub(super) fn is_short(&mut self) -> Result<bool> {
         self.extend_to(1)?;
         Ok(self.offset + (self.bytes().len() as u64) < LEAST_READ as u64)
     }
 
-    /// Reads until there are `count` bytes, and returns true, or the input ends.
-    /// It never waits for more than that, which keeps a live stream flowing.
+    /// Reads until the cursor holds `count` bytes. Returns false if the input ends first. It never
+    /// waits for more than `count`, which keeps a live stream flowing.
     pub(super) fn extend_to(&mut self, count: usize) -> Result<bool> {
         while self.end - self.start < count && !self.has_ended {
             let wanted = match count - self.bytes().len() {
@@ -117,18 +120,19 @@ impl<R: Read> Cursor<R> {
         Ok(self.end - self.start >= count)
     }
 
-    /// Reads at least one more byte, and returns true, unless the input ends.
+    /// Reads at least one more byte. Returns false if the input has ended.
     pub(super) fn extend(&mut self) -> Result<bool> {
         self.extend_to(self.end - self.start + 1)
     }
 
-    /// Takes the input to end here, if it is exact.
+    /// If the cursor is exact, treats the input as ending here.
     pub(super) fn end_if_exact(&mut self) {
         self.has_ended |= self.is_exact;
     }
 
     fn make_room(&mut self, wanted: usize) {
-        // Moving no more than was passed keeps the time linear.
+        // Move the bytes to the front only if at least as many have been taken before them. That
+        // keeps the time linear.
         if self.start >= self.bytes().len() {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
@@ -136,8 +140,8 @@ impl<R: Read> Cursor<R> {
         self.buffer.resize(self.buffer.len().max(self.end + wanted), 0);
     }
 
-    /// Trades the cursor's buffer for `other`, which spares copying what was last
-    /// taken. Returns the index in `other` at which that ends.
+    /// Swaps the cursor's buffer with `other`. So the caller gets the bytes that were last taken
+    /// without copying them. Returns the index in `other` at which those bytes end.
     pub(super) fn trade_buffer(&mut self, other: &mut Vec<u8>, is_long: bool) -> usize {
         let ahead = self.bytes().len();
         if !is_long && other.capacity() != BLOCK_BUFFER {
@@ -164,7 +168,8 @@ impl<R: Read> Cursor<R> {
     }
 }
 
-/// Looking at what begins `at` an index of the bytes. This may read more input, but passes none.
+/// Looking at what begins at index `at` of the cursor's bytes. These methods may read more input,
+/// but do not move the cursor.
 impl<R: Read> Cursor<R> {
     /// Parses what begins there, and reads as much as that takes.
     pub(super) fn parse_at<T>(
@@ -180,7 +185,7 @@ impl<R: Read> Cursor<R> {
         }
     }
 
-    /// Gets all of a record. It is not yet verified.
+    /// Reads until the cursor holds the whole record. Does not verify it.
     pub(super) fn load_record(&mut self, at: usize) -> Result<Parsed<Head>> {
         Ok(match self.parse_at(at, Head::parse)? {
             Ok(head) if !self.extend_to(at + head.record_size())? => Err(Fault::Short),
@@ -199,7 +204,8 @@ impl<R: Read> Cursor<R> {
         Ok(self.load_record(at)?.and_then(|head| self.verify(at, head)).ok())
     }
 
-    /// Gets a piece, and verifies it by the checksum `before` it. Returns its frame and its check.
+    /// Reads a whole piece and verifies it. Its check continues the checksum `before`. Returns its
+    /// frame and its check.
     pub(super) fn load_piece(&mut self, at: usize, before: u32) -> Result<Parsed<(Frame, u32)>> {
         let frame = match self.parse_at(at, Frame::parse)? {
             Ok(frame) if self.extend_to(at + frame.size())? => frame,
@@ -218,7 +224,8 @@ impl<R: Read> Cursor<R> {
         }
     }
 
-    /// From now on, the checksum of a long range takes no longer than that of a short one.
+    /// Starts to keep running sums, so that the checksum of a long range takes no longer than that
+    /// of a short one.
     pub(super) fn expect_overlaps(&mut self) {
         self.sums.get_or_insert_default();
     }
@@ -256,9 +263,10 @@ impl<R: Read + Seek> Cursor<R> {
             self.take(ahead as usize);
             return Ok(());
         }
-        // A seek beyond the end succeeds, so only the byte before `offset` shows that it is there.
+        // A seek beyond the end succeeds too. So seek to the byte before `offset` and read it,
+        // which shows whether the input is that long.
         let before = offset.saturating_sub(1);
-        // After a failed read, the input is there already.
+        // If this call repeats one whose read has failed, the input is at that byte already.
         if self.offset != before || !self.bytes().is_empty() || self.has_ended {
             self.input.seek(SeekFrom::Start(base + before)).map_err(Error::Read)?;
             (self.start, self.end) = (0, 0);

@@ -12,9 +12,9 @@ use crate::{Error, Origin, Result};
 
 /// Decompresses what it reads: one stream, or several joined ones.
 ///
-/// It buffers its input and gives out only verified blocks. Its errors hold an
-/// [`Error`], as described there. After a failed read of the input, such as `WouldBlock`, it can be
-/// called again; after any other error, every later call fails with the same.
+/// It buffers its input and gives out only verified blocks. Each `io::Error` that it returns holds
+/// an [`Error`], as described there. If a read of the input fails, as with `WouldBlock`, the call
+/// can be repeated. After any other error, every later call fails with the same error.
 ///
 /// ```
 /// use std::io::BufRead;
@@ -62,13 +62,13 @@ impl<R: Read> Decoder<R> {
         self.reader.cursor().input()
     }
 
-    /// The same, to be changed. Bytes that are read from it are missing from the stream.
+    /// The same reader, mutably. Any bytes that you read from it are lost to the decoder.
     pub fn get_mut(&mut self) -> &mut R {
         self.reader.input_mut()
     }
 
-    /// Gives back the reader. What was read ahead is lost, unless
-    /// [`Decompressor::single_stream`] has kept the decoder from that.
+    /// Gives back the reader. Bytes that the decoder has read ahead are lost. With
+    /// [`Decompressor::single_stream`] it reads none ahead.
     pub fn into_inner(self) -> R {
         self.reader.into_input()
     }
@@ -105,7 +105,7 @@ impl<R: Read> Decoder<R> {
         self.batch.data(&self.expander)
     }
 
-    /// Runs `step`, unless damage was met before: what follows would have a hole.
+    /// Runs `step`, unless an earlier one has met damage. Going on would leave a hole in the data.
     fn guarded(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         if let Some(again) = self.failure.as_ref().and_then(Error::of_the_stream) {
             return Err(again);

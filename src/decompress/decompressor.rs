@@ -25,8 +25,8 @@ pub fn decompress(data: &[u8]) -> Result<Vec<u8>> {
     Decompressor::new().decompress(data)
 }
 
-/// Sums up the streams in `input` without decoding them. It verifies the checksum
-/// of every record, and needs no dictionary.
+/// Summarizes the streams in `input` without decoding them. It verifies the checksum of every
+/// record, and needs no dictionary.
 ///
 /// ```
 /// let summary = huff::list(&huff::compress(&[7; 1_000_000])[..])?;
@@ -82,7 +82,7 @@ impl Decompressor {
         Self { threads, ..self }
     }
 
-    /// Uses `dictionary` for streams that need one. Others decode as ever.
+    /// Uses `dictionary` for streams that need one. It has no effect on other streams.
     #[must_use]
     pub fn dictionary(self, dictionary: &Dictionary) -> Self {
         Self {
@@ -91,14 +91,14 @@ impl Decompressor {
         }
     }
 
-    /// Uses `base` for streams that are patches. Others decode as ever.
+    /// Uses `base` for streams that are patches. It has no effect on other streams.
     #[must_use]
     pub fn patch_from(self, base: &Base) -> Self {
         Self { settings: Settings { base: Some(base.clone()), ..self.settings }, ..self }
     }
 
-    /// Fails with [`Error::OutputLimit`] rather than put out more than `limit`
-    /// bytes. The block that would pass it is not decoded.
+    /// Fails with [`Error::OutputLimit`] rather than put out more than `limit` bytes. The block
+    /// that would exceed the limit is not decoded.
     #[must_use]
     pub fn limit(self, limit: u64) -> Self {
         Self { settings: Settings { limit, ..self.settings }, ..self }
@@ -113,9 +113,9 @@ impl Decompressor {
     }
 
     /// Decodes only the first stream, and reads no byte beyond it. When [`copy`](Self::copy)
-    /// returns, or a [`Decoder`](crate::Decoder) reports the end, the reader is just behind the
-    /// stream. Some reads are tiny, so give it a buffered one. [`recover`](Self::recover) ignores
-    /// this.
+    /// returns, or a [`Decoder`](crate::Decoder) reports the end, the reader stands right after the
+    /// stream. Some reads are tiny, so use a buffered reader. [`recover`](Self::recover) ignores
+    /// this setting.
     ///
     /// ```
     /// let file = [&b"before"[..], &huff::compress(b"inside"), b"after"].concat();
@@ -146,25 +146,29 @@ impl Decompressor {
     /// Zero bytes after the last stream are ignored. Other bytes there are not an
     /// error, but show in [`Summary::trailing_data`].
     ///
-    /// What copies from far back may take from is kept in up to 16 MiB of memory. For a stream that
-    /// was made with [`long`](crate::Compressor::long), the rest goes to an unnamed temp file. That is
-    /// never longer than the output or the stream's reach.
+    /// A stream may copy from far back in its own data. Up to 16 MiB of that data is kept in
+    /// memory. If the stream was made with [`long`](crate::Compressor::long), the rest goes to an
+    /// unnamed temp file. That file is never longer than the output, nor than the stream's reach.
     ///
     /// # Errors
     /// Those of [`list`], and [`Error::Write`], [`Error::OutputLimit`],
-    /// [`Error::MissingDictionary`] and [`Error::WrongDictionary`]. With copies also [`Error::Spool`],
-    /// [`Error::MissingBase`], [`Error::WrongBase`], [`Error::ReadBase`] and [`Error::BaseChanged`].
+    /// [`Error::MissingDictionary`] and [`Error::WrongDictionary`]. With copies also
+    /// [`Error::Spool`], [`Error::MissingBase`], [`Error::WrongBase`], [`Error::ReadBase`] and
+    /// [`Error::BaseChanged`].
     pub fn copy(&self, input: impl Read + Send, mut output: impl Write) -> Result<Summary> {
         let mut reader = Reader::new(Stoppable::new(input), Some(self.settings.clone()));
         super::copy(&mut reader, self.threads, &mut output)?;
         Ok(reader.summary().clone())
     }
 
-    /// Like [`copy`](Self::copy), but goes on after damage with the next block that
-    /// is sound, and tells `on_loss` what is missing. Nothing takes its place in
-    /// the output. Each loss is told before any data after it is written. Damage to a short piece
-    /// of a flushed stream also loses the pieces after it, up to 1 MiB. A lost block also loses the
-    /// copies from it, each of which is told.
+    /// Like [`copy`](Self::copy), but after damage it goes on with the next undamaged block.
+    ///
+    /// It calls `on_loss` for each stretch that is lost, before it writes any data after that
+    /// stretch. Nothing takes the place of the lost bytes in the output.
+    ///
+    /// Damage can lose more than the block that it hits. In a flushed stream, damage to a short
+    /// piece also loses the pieces after it, up to 1 MiB. A lost block also loses all later copies
+    /// of its bytes, and those are reported too.
     ///
     /// ```
     /// let mut packed = huff::compress(&[b'a'; 600_000]);
@@ -178,7 +182,7 @@ impl Decompressor {
     /// ```
     ///
     /// # Errors
-    /// Those of [`copy`](Self::copy) that are not damage or a cut.
+    /// Those of [`copy`](Self::copy) other than damage and a stream that is cut short.
     pub fn recover(
         &self,
         input: impl Read,

@@ -13,13 +13,14 @@ use crate::format::limits::USUAL_REACH;
 use crate::format::{Fault, checksums_agree};
 use crate::{Error, Result};
 
-/// A run of literals this long is given out from where it is, and not moved in front of a copy.
+/// A run of at least this many literals is a stretch of its own, given out from where it lies. A
+/// shorter run is copied into the buffer, together with the copies after it.
 const WORTH_A_STRETCH: usize = 32 << 10;
 
 /// Keeps the sources of the current stream, and expands one block after another.
 pub(super) struct Expander {
     sources: Sources,
-    /// Whose they are.
+    /// The stream that the sources belong to: its offset in the input, and its reach.
     stream: Option<(u64, Reach)>,
     /// Where the last stretch was put together.
     buffer: Vec<u8>,
@@ -28,9 +29,10 @@ pub(super) struct Expander {
 /// Some data of a block.
 #[derive(Clone)]
 pub(super) enum Stretch {
-    /// These of its literals.
+    /// This range of the block's literals.
     Literals(Range<usize>),
-    /// So many bytes in the expander, of which those in `holes` could not be had.
+    /// The first `length` bytes of the expander's buffer. Those in `holes` are invalid, since their
+    /// source is lost or wrong.
     Assembled { length: usize, holes: Vec<Range<usize>> },
 }
 
@@ -60,7 +62,7 @@ impl Default for Expander {
 }
 
 impl Expander {
-    /// An expander that keeps so many bytes of sources `in_memory`.
+    /// Makes an expander that keeps up to `in_memory` bytes of sources in memory.
     pub(super) fn new(in_memory: usize) -> Self {
         Self { sources: Sources::new(in_memory), stream: None, buffer: Vec::new() }
     }
@@ -74,7 +76,8 @@ impl Expander {
         &mut self.sources
     }
 
-    /// The bytes of the `stretch` that was last made, of a block with these `literals`.
+    /// The bytes of a `stretch`, which must be the last one made. `literals` are those of its
+    /// block.
     pub(super) fn bytes<'a>(&'a self, stretch: &Stretch, literals: &'a [u8]) -> &'a [u8] {
         match stretch {
             Stretch::Literals(range) => &literals[range.clone()],
@@ -82,8 +85,9 @@ impl Expander {
         }
     }
 
-    /// Makes the next stretch of a block with these `literals`, which must be whole. After the last,
-    /// the literals become sources. A call that has failed can be made again.
+    /// Makes the next stretch of a `block` with these `literals`. Fails if a copy in it cannot be
+    /// made; a call that has failed can be repeated. After the last stretch, adds the literals to
+    /// the sources and returns `None`.
     pub(super) fn next(
         &mut self,
         block: &mut Expansion,
@@ -99,7 +103,7 @@ impl Expander {
         }
     }
 
-    /// The same, but a copy whose source is lost or wrong makes a hole.
+    /// Like [`next`](Self::next), but a copy whose source is lost or wrong leaves a hole.
     pub(super) fn next_with_holes(
         &mut self,
         block: &mut Expansion,
@@ -125,13 +129,13 @@ impl Expander {
         }
     }
 
-    /// Makes the `literals` of the block with this `plan` sources.
+    /// Adds the `literals` of the block with this `plan` to the sources.
     pub(super) fn keep(&mut self, plan: &Plan, literals: &[u8]) -> Result<()> {
         self.sources(plan).insert(plan.outline.position, literals)
     }
 
-    /// Puts together the copies of a `group` and the `literals` before each, from the `first` of those
-    /// on, and verifies them.
+    /// Puts the copies of a `group` into the buffer, each after the literals that precede it, and
+    /// verifies the copies. The stretch begins with `literals[first]`.
     pub(super) fn assemble(
         &mut self,
         plan: &Plan,
@@ -154,7 +158,9 @@ impl Expander {
             done = copy.literals;
         }
         let checksums = copies.iter().map(|copy| crc32fast::hash(&self.buffer[place(copy)]));
-        // With a hole there is no check. The other copies are then as sound as their sources.
+        // The check covers the whole group, so it is of no use if there is a hole. The other copies
+        // are then trusted, as their sources have been verified. A base that is only a guess has
+        // not been.
         let is_doubtful = match holes.is_empty() {
             true => !checksums_agree(check_of(checksums), *check),
             false => plan.scope.is_guessed && plan.takes_from_base(group),
@@ -165,7 +171,8 @@ impl Expander {
         Ok(Stretch::Assembled { length, holes })
     }
 
-    /// Makes one `copy` of literals, which have been verified with their block.
+    /// Makes a single `copy`, whose source must be literals. It needs no check, since those have
+    /// been verified with their block.
     pub(super) fn assemble_one(
         &mut self,
         plan: &Plan,
@@ -178,7 +185,8 @@ impl Expander {
         Ok(Stretch::Assembled { length: copy.length, holes })
     }
 
-    /// Puts the bytes of a `copy` into the buffer from `at` on, and adds to `holes` where it cannot.
+    /// Puts the bytes of a `copy` into the buffer, from index `at` on. Any range whose source is
+    /// missing is added to `holes`.
     fn fetch(
         &mut self,
         plan: &Plan,
@@ -216,7 +224,8 @@ impl Plan {
         copies.iter().any(|copy| copy.source < self.outline.reach.base)
     }
 
-    /// The error for a `group` of copies that has not come out right.
+    /// The error for a `group` of copies that has a hole or fails its check. If the base has
+    /// changed, that is the error.
     pub(super) fn error_for(&self, group: usize) -> Error {
         let base = self.scope.base.as_ref().filter(|_| self.takes_from_base(group));
         base.and_then(|base| base.check_unchanged().err()).unwrap_or_else(|| self.lost_copy())

@@ -10,20 +10,24 @@ use crate::{Error, Result, Summary};
 
 /// A stretch of the original data that could not be recovered.
 ///
-/// Offsets count bytes of the original, so they are true as long as every loss
-/// before has a known length.
+/// The offsets count bytes of the original. They are exact only if every earlier loss has a known
+/// length.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Loss {
     /// The offset of the first byte that is lost.
     pub start: u64,
-    /// The offset after the last, which is `start` if the damage hit no data.
-    /// `None` if the input does not tell: when a stream is cut short or rsyncable, or the damage
-    /// may reach from one stream into another.
+    /// The offset after the last byte that is lost. It equals `start` if the damage hit no data.
+    ///
+    /// `None` if the input does not tell the length of the loss. That happens if the stream is cut
+    /// short or rsyncable, if bytes are missing from its first record, or if the damage may reach
+    /// from one stream into another.
     pub end: Option<u64>,
-    /// The bytes of compressed input that were passed over, or for a copy whose source is lost those
-    /// of its block. `end` rests on what the stream claims,
-    /// so hold it against these before filling the gap.
+    /// How many bytes of compressed input were skipped. A copy whose source is lost adds the size
+    /// of the block that holds the copy.
+    ///
+    /// `end` comes from what the stream claims, and a forged stream can claim any length. So before
+    /// you fill the gap, check that so few bytes could have held so much data.
     pub skipped: u64,
     /// The first thing that was found wrong there.
     pub cause: Error,
@@ -34,10 +38,11 @@ struct Losses<F> {
     report: F,
     offset: u64,
     open: Option<Loss>,
-    /// Where in the input the current step began, and where the open loss did.
+    /// The offsets in the input at which the current step and the `open` loss began.
     step_began: u64,
     loss_began: u64,
-    /// Whether the current stream has had a loss. Its end record will not add up.
+    /// Whether the current stream has had a loss. If so, its end record cannot match, and that is
+    /// not reported as a further loss.
     is_stream_hurt: bool,
 }
 
@@ -52,14 +57,15 @@ impl<F: FnMut(Loss)> Losses<F> {
         self.is_stream_hurt = true;
     }
 
-    /// Adds a copy of this `length` whose source is lost. The sound block that has it vouches for
-    /// that length, so its `size` counts as skipped.
+    /// Adds the loss of a copy of this `length`, whose source is lost. No input was skipped for it.
+    /// But the block that holds the copy is sound and so vouches for the length, so the `size` of
+    /// that block counts as skipped.
     fn add_copy(&mut self, length: usize, size: u64, cause: Error) {
         self.add(Some(length as u64), cause);
         self.open.iter_mut().for_each(|loss| loss.skipped += size);
     }
 
-    /// Writes sound `data`, after the report of any loss before it. Returns its length.
+    /// Reports any open loss, and then writes sound `data`. Returns the length of the data.
     fn write(&mut self, data: &[u8], output: &mut impl Write) -> Result<u64> {
         if data.is_empty() {
             return Ok(0);
@@ -80,7 +86,7 @@ impl<F: FnMut(Loss)> Losses<F> {
     }
 }
 
-/// Writes all that is sound. If it `passes_text`, that includes plain text behind a stream.
+/// Writes all that is sound. With `passes_text`, that includes plain text that follows a stream.
 pub(super) fn recover(
     mut reader: Reader<impl Read>,
     passes_text: bool,
@@ -99,7 +105,8 @@ pub(super) fn recover(
     let mut expander = Expander::default();
     let mut data = Vec::new();
     let mut written = 0;
-    // A header that names another dictionary may be damaged. It is, if the blocks decode.
+    // If a header names another dictionary than the given one, the name may just be damaged. So the
+    // error waits here, and is returned only if a block then fails to decode.
     let mut doubt = None;
     loop {
         if reader.is_between_streams() {
@@ -150,8 +157,8 @@ pub(super) fn recover(
     Ok(summary)
 }
 
-/// Writes what can be had of a block with copies, which has this `plan`, `size` and these `literals`.
-/// Returns how much that is.
+/// Writes a block with copies, and reports each copy whose source is lost. `size` is that of the
+/// block's body. Returns the number of bytes written.
 fn expand(
     plan: Plan,
     size: u64,
@@ -174,7 +181,8 @@ fn expand(
     Ok(written)
 }
 
-/// Gets past a step that has failed, if `cause` is damage.
+/// Moves the reader past a step that has failed, and notes the loss. Returns `cause` if it is not
+/// damage, or if the input holds no stream at all.
 fn go_on(
     reader: &mut Reader<impl Read>,
     cause: Error,
@@ -186,7 +194,7 @@ fn go_on(
         _ => return Err(cause),
     }
     if reader.cursor().offset() > losses.step_began {
-        // The record was sound and has been passed; what it held was not.
+        // The record's check was right, so the reader has passed it. Only its body was invalid.
         if !(losses.is_stream_hurt && reader.is_between_streams()) {
             let is_block = matches!(cause, Error::Damaged { block: Some(_), .. });
             losses.add((!is_block).then_some(0), cause);
@@ -201,8 +209,8 @@ fn go_on(
     Ok(())
 }
 
-/// What follows the last stream may be another with a damaged header. Returns
-/// whether it is.
+/// Searches the trailing data, which may be another stream with a damaged header. Returns whether
+/// there is more to read.
 fn look_past_the_end(
     reader: &mut Reader<impl Read>,
     losses: &mut Losses<impl FnMut(Loss)>,

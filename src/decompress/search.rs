@@ -1,28 +1,30 @@
-//! The search after damage: where to go on, and how much data was lost on the way.
+//! The search after damage: where to go on reading, and how much data was lost on the way.
 //!
-//! A record is *sound* if its check is right. A step of the reader has failed at the cursor, and
-//! [`Search::resync`] tells these cases apart, in this order:
+//! A record is *sound* if its check is right. When a step of the reader fails, [`Search::resync`]
+//! looks at what is at the cursor. It tells four cases apart, in this order:
 //!
-//! | at the cursor is | because | so |
-//! |---|---|---|
-//! | 1. the expected record, sound | the header is damaged | read it again |
-//! | 2. a sound record that is past | it is repeated or moved | drop it |
-//! | 3. any other sound record | records or a header are missing | resume at it |
-//! | 4. no sound record | these bytes are damaged | skip them, and resume |
+//! | Case | At the cursor is | That means | So the search |
+//! |---|---|---|---|
+//! | 1 | the expected record, sound | the stream header is damaged | lets the reader retry |
+//! | 2 | a sound record from earlier on | it is repeated or moved | drops it |
+//! | 3 | any other sound record | records or a header are missing | resumes at it |
+//! | 4 | no sound record | these bytes are damaged | skips them, and resumes |
 //!
-//! In case 4 the next sound record may be the wrong one: a block can hold another huff stream as
-//! its data, with records that are just as sound. So the end of the damaged record is looked for
-//! first, and the surest way comes first:
+//! In case 4, the next sound record may be the wrong one to resume at. A block can hold another
+//! huff stream as its data, and the records of that are just as sound. So the search first tries to
+//! find where the damaged record ends. It has three ways, and tries the surest first:
 //!
-//! - by its check, which finds the size if only the fields before the body are damaged;
-//! - by its size field, which is believed if a record that fits the stream follows there;
-//! - failing both, by a scan for the first sound record or short stream.
+//! 1. It looks for the size at which the record's check comes out right. That works if only the
+//!    fields before the body are damaged.
+//! 2. It believes the record's size field, if a record that fits the stream follows there.
+//! 3. It scans for the first sound record, or the first sound start of a stream.
 //!
-//! A piece has no marker and needs those before it, so damage costs the rest of its series.
+//! A piece has no marker to scan for, and cannot be decoded without the pieces before it. So damage
+//! to a piece loses the rest of its series.
 //!
-//! The position of the record that is found tells the length of the loss, but only if the record
-//! belongs to the same stream. Its tag says whether it does. Without a tag, the position is believed
-//! unless the skipped bytes contradict it.
+//! The record that is found states its position in the data. That gives the length of the loss, but
+//! only if the record belongs to the same stream. Its tag says whether it does. If it has no tag,
+//! the position is believed unless the skipped bytes contradict it.
 
 use std::io::Read;
 
@@ -37,14 +39,14 @@ use crate::format::header::{Header, MAGIC};
 use crate::format::limits::MAX_DATA_WITH_COPIES;
 use crate::format::record::{Draft, Head, Kind, MARKER, Record};
 
-/// How many bytes of the original are lost, if the input tells.
+/// How many bytes of the original are lost. `None` if the input does not tell.
 pub(super) type Gap = Option<u64>;
 
 /// What the cursor is at after a search.
 pub(super) enum Found {
     /// The next record of the stream that was being read.
     SameStream,
-    /// The first record that is left of a stream whose header is lost.
+    /// The first surviving record of a stream whose header is lost.
     HeadlessStream(Chain),
     /// A stream header, or the end of the input.
     Boundary,
@@ -54,26 +56,29 @@ pub(super) enum Found {
 pub(super) struct Search {
     /// The offset at which the last search began.
     last_start: Option<u64>,
-    /// The offset up to which the end of a damaged block has been looked for in vain.
+    /// Up to this offset, `size_by_check` has already searched and found nothing.
     searched_until: u64,
 }
 
-/// The bytes between the last sound part and the record that has been found.
+/// What is known of the skipped bytes: those between the last sound record or piece and the record
+/// that the search has found.
 #[derive(Default)]
 struct Passage {
     skipped: u64,
-    /// Whether they are known to be just one record.
+    /// Whether they are known to be exactly one damaged record.
     is_one_record: bool,
-    /// The length and the size of the block that they begin as, if its first fields are in place.
+    /// If they begin like the expected block: the length of the data and the size of the record
+    /// that this block claims.
     claim: Option<(u64, u64)>,
-    /// Whether they may be a segment header, as far as the records before them tell.
+    /// Whether they may be a segment header, which holds no data. They may not right after another.
     may_be_segment_header: bool,
-    /// Whether they end where the header of their stream could.
+    /// Whether they end at an offset in the stream at which its header could end.
     is_rest_of_header: bool,
 }
 
 impl Passage {
-    /// Whether these bytes speak against a `gap` of this length before a `record`.
+    /// Whether the skipped bytes make it unlikely that exactly `gap` bytes of data are lost before
+    /// `record`.
     fn contradicts(&self, gap: u64, record: &Record) -> bool {
         let is_more_than_claimed = self
             .claim
@@ -81,7 +86,7 @@ impl Passage {
         let is_explained = match gap {
             0 if self.may_be_segment_header && record.kind.needs_segment() => true,
             0 => self.is_rest_of_header,
-            // Coded data is no larger than the data and its frames.
+            // Records are hardly larger than their data, so many skipped bytes mean a long gap.
             _ => self.skipped <= gap.saturating_add(gap / 64 + 2 * Draft::MAX_OVERHEAD as u64),
         };
         match self.is_one_record {
@@ -93,13 +98,14 @@ impl Passage {
 
 /// The four cases.
 impl Search {
-    /// Whether there has been any damage to get past.
+    /// Whether any search has been made, which means that there has been damage.
     pub(super) fn has_begun(&self) -> bool {
         self.last_start.is_some()
     }
 
-    /// Moves the `cursor` on from a step that has failed, within a `stream` or between two. The last
-    /// sound part has ended at the offset `sound_until`.
+    /// Moves the `cursor` on from a step that has failed. `stream` is the one being read, or `None`
+    /// between two streams. `sound_until` is the offset at which the last sound record or piece
+    /// ends.
     pub(super) fn resync(
         &mut self,
         cursor: &mut Cursor<impl Read>,
@@ -107,7 +113,8 @@ impl Search {
         sound_until: u64,
     ) -> Result<(Found, Gap)> {
         cursor.expect_overlaps();
-        // Only the first search at an offset may stay there. So no input makes recovery stand still.
+        // Only the first search at an offset may leave the cursor there. A second one has to move
+        // it, so no input can make recovery loop forever.
         let may_stay = self.last_start.replace(cursor.offset()) != Some(cursor.offset());
         let lacks_its_start = cursor.offset() == 0 && !cursor.bytes().starts_with(&MAGIC[..1]);
         let is_at_segment_start = stream.as_ref().is_some_and(|it| it.is_at_segment_start());
@@ -116,11 +123,11 @@ impl Search {
         let mut chain = stream.as_mut().map(|stream| stream.skip());
         let record = match (cursor.sound_record(0)?.filter(|_| may_stay), &mut chain) {
             (Some(record), Some(chain)) => {
-                // 1. Only the version or a flag stood in its way.
+                // Case 1: the reader refused it only for the version or a flag in the header.
                 if chain.expect(&record).is_ok() || chain.mend_flag(&record) {
                     return Ok((Found::SameStream, Some(0)));
                 }
-                // 2. Its data has been written, or counted as lost.
+                // Case 2: its data has already been written, or counted as lost.
                 let is_behind = chain.is_counted() && chain.distance_to(&record).is_none();
                 if chain.is_repeated(&record)
                     || is_behind && chain.owner(&record, 0) != Owner::AnotherStream
@@ -130,9 +137,9 @@ impl Search {
                 }
                 record
             }
-            // 3. What should have come before it is missing.
+            // Case 3: what should have come before it is missing.
             (Some(record), None) => record,
-            // 4. The damage is here.
+            // Case 4: the bytes at the cursor are damaged.
             (None, chain) => {
                 let end_size = damaged_end_size(cursor, chain.as_deref())?;
                 self.skip_damage(cursor, chain.as_deref(), may_stay, &mut passage)?;
@@ -164,7 +171,8 @@ impl Search {
         may_stay: bool,
         passage: &mut Passage,
     ) -> Result<()> {
-        // A stream may begin right where the end of another is missing, or after padding.
+        // Nothing needs skipping if a stream begins right here. That happens where the end record
+        // of the last stream is missing, or after padding.
         if may_stay && begins_stream(cursor, 0)? {
             return Ok(());
         }
@@ -183,8 +191,8 @@ impl Search {
         Ok(())
     }
 
-    /// The size of the block at the cursor, if only the fields before its body are damaged. It ends
-    /// at the marker before which its check comes out right.
+    /// Finds the size of the damaged record at the cursor, if only the fields before its body are
+    /// damaged. Each later marker is tried as its end, until its check comes out right.
     fn size_by_check(
         &mut self,
         cursor: &mut Cursor<impl Read>,
@@ -209,7 +217,8 @@ impl Search {
     }
 }
 
-/// Goes on at the `record` at the cursor, which was found while reading the stream of a `chain`.
+/// Resumes at `record`, which is at the cursor. Decides whether it belongs to the stream that was
+/// being read, whose state is `chain`, or to a later stream.
 fn resume(
     cursor: &mut Cursor<impl Read>,
     chain: &mut Chain,
@@ -220,7 +229,8 @@ fn resume(
     let is_plausible = gap.is_some_and(|gap| !passage.contradicts(gap, record));
     let is_own = match chain.owner(record, passage.skipped) {
         Owner::ThisStream => gap.is_some(),
-        // The end of a single record has no tag to show that it belongs here.
+        // In a stream of just one record, the end record has no tag. So it may belong to this
+        // stream even though it looks foreign.
         Owner::AnotherStream => {
             let is_bare_end = record.kind == Kind::End && record.tag.is_none();
             is_bare_end && passage.is_one_record && is_plausible
@@ -232,12 +242,16 @@ fn resume(
         chain.resume_at(record);
         return Ok((Found::SameStream, gap));
     }
-    // The end of this stream is lost too, and it may have had any length.
+    // The record is another stream's. So the rest of this stream is lost, and nothing tells how
+    // long that was.
     Ok((Found::HeadlessStream(headless_stream(cursor, record, passage, false)?.0), None))
 }
 
-/// Takes the `record` at the cursor to be the first that is left of a stream whose header is lost.
-/// Returns that stream's chain, and the gap. An input that `lacks_its_start` may begin within it.
+/// Takes `record`, which is at the cursor, as the first surviving record of a stream whose header
+/// is lost. Returns a chain for that stream, and the gap before the record.
+///
+/// `lacks_its_start` says that the input does not begin like a stream. Its first bytes may have
+/// been cut off, so more of the stream may be missing than was skipped.
 fn headless_stream(
     cursor: &mut Cursor<impl Read>,
     record: &Record,
@@ -245,11 +259,13 @@ fn headless_stream(
     lacks_its_start: bool,
 ) -> Result<(Chain, Gap)> {
     let length = block::length(record.kind, &cursor.bytes()[record.body.clone()]).unwrap_or(0);
-    // The next record tells whether positions count data or are checksums.
+    // A position counts the data, except in a chained stream, where it is a checksum. The header
+    // would say which; without it, the next record tells.
     let next = cursor.sound_record(record.size())?;
     let step = next.as_ref().and_then(|next| next.position.checked_sub(record.position));
     let chained = next.as_ref().is_some_and(|next| next.is_chained_to(record));
-    // The skipped bytes have to be the start of this stream, and hold no other before that.
+    // The gap is known only if the skipped bytes are the start of this stream and nothing else. If
+    // they held another stream too, its data would be missing from the count.
     let offset = match (record.tag, next.and_then(|next| next.tag)) {
         (Some(tag), _) => Some(tag.offset),
         (None, next) => next.map(|tag| tag.offset.saturating_sub(record.size() as u64)),
@@ -266,7 +282,8 @@ fn headless_stream(
     Ok((chain, is_known.then_some(record.position)))
 }
 
-/// The size that the record at the cursor claims, if a record follows there that fits.
+/// The size that the damaged record at the cursor claims. It is believed only if a sound record
+/// follows there, with a position that fits the stream.
 fn size_as_claimed(cursor: &mut Cursor<impl Read>, chain: &Chain) -> Result<Option<usize>> {
     let Ok(head) = cursor.load_record(0)? else { return Ok(None) };
     let Some(next) = cursor.sound_record(head.record_size())? else { return Ok(None) };
@@ -275,7 +292,8 @@ fn size_as_claimed(cursor: &mut Cursor<impl Read>, chain: &Chain) -> Result<Opti
     Ok(chain.may_follow(&next, lengths).then_some(head.record_size()))
 }
 
-/// The length and the size that the block at the cursor claims, if it claims to come next.
+/// The length of the data and the size of the record that the block at the cursor claims. `None`
+/// unless its first fields are those of the next block of the stream.
 fn claimed_block(cursor: &mut Cursor<impl Read>, chain: &Chain) -> Result<Option<(u64, u64)>> {
     let Ok(head) = cursor.load_record(0)? else { return Ok(None) };
     let kind = chain.expected_kind(head).filter(|kind| kind.is_block());
@@ -283,7 +301,8 @@ fn claimed_block(cursor: &mut Cursor<impl Read>, chain: &Chain) -> Result<Option
     Ok(length.map(|length| (length as u64, head.record_size() as u64)))
 }
 
-/// Skips to the first sound record, or to the first stream that begins soundly.
+/// Skips to the first sound record, or to the first stream header that a sound record or piece
+/// follows.
 fn skip_to_record(cursor: &mut Cursor<impl Read>) -> Result<()> {
     while cursor.extend_to(1)? {
         let found = memchr2(MARKER[0], MAGIC[0], cursor.bytes());
@@ -298,16 +317,16 @@ fn skip_to_record(cursor: &mut Cursor<impl Read>) -> Result<()> {
     Ok(())
 }
 
-/// The kind of the record that the next `size` bytes would be, if the fields before their body were
-/// not damaged.
+/// Takes the next `size` bytes as one record, and puts the fields that `chain` expects in place of
+/// those before its body. Returns the kind with which its check is right, if there is one.
 fn kind_by_check(cursor: &mut Cursor<impl Read>, chain: &Chain, size: usize) -> Option<Kind> {
     let head = chain.head_for(size).filter(|_| size <= cursor.bytes().len())?;
     let body = cursor.checksum(head.body());
     head.kind_by_check(cursor.bytes(), body)
 }
 
-/// The size of the end record, if that is what is damaged at the cursor: its check or else its
-/// first fields are still right.
+/// The size of the end record, if the damaged bytes at the cursor are that record. It is recognized
+/// by its check or by its first fields, whichever is still right.
 fn damaged_end_size(cursor: &mut Cursor<impl Read>, chain: Option<&Chain>) -> Result<Option<u64>> {
     let Some(chain) = chain else { return Ok(None) };
     let size = chain.end_size();
@@ -317,7 +336,7 @@ fn damaged_end_size(cursor: &mut Cursor<impl Read>, chain: Option<&Chain>) -> Re
     Ok(is_end.then_some(size as u64))
 }
 
-/// Whether the cursor, which holds the last of the input, has the end of a stream.
+/// Whether the input ends with an end record. The cursor must hold all the rest of the input.
 pub(super) fn reaches_an_end(cursor: &mut Cursor<impl Read>, chain: &Chain) -> Result<bool> {
     let last = cursor.bytes().len().saturating_sub(Head::MAX_END_RECORD);
     let markers: Vec<usize> = memmem::find_iter(&cursor.bytes()[last..], &MARKER).collect();
@@ -329,8 +348,8 @@ pub(super) fn reaches_an_end(cursor: &mut Cursor<impl Read>, chain: &Chain) -> R
     Ok(kind_by_check(cursor, chain, chain.end_size()) == Some(Kind::End))
 }
 
-/// Whether another stream begins within the part at the cursor, which claims this `size` and is not
-/// sound. That is what a writer leaves who is killed and started again.
+/// Whether another stream begins inside the damaged record or piece at the cursor, which claims
+/// this `size`. That happens when a writer is killed, and a new one appends to the same file.
 pub(super) fn is_cut_by_another_stream(
     cursor: &mut Cursor<impl Read>,
     chain: &Chain,
@@ -341,17 +360,18 @@ pub(super) fn is_cut_by_another_stream(
     let starts: Vec<usize> = memchr::memchr_iter(MAGIC[0], within).collect();
     for at in starts {
         if begins_stream(cursor, at)? {
-            // A whole block may hold a stream as its data.
+            // If the block has its full size, it was not cut: the stream is just its data.
             return Ok(size_as_claimed(cursor, chain)?.is_none());
         }
     }
     Ok(false)
 }
 
-/// Whether a stream header and a sound record or piece begin `at` an index.
+/// Whether a stream header begins at index `at` of the cursor's bytes, and a sound record or piece
+/// follows it.
 fn begins_stream(cursor: &mut Cursor<impl Read>, at: usize) -> Result<bool> {
     let is_magic = |bytes: &[u8]| bytes.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic);
-    // Input is waited for only if what has come so far could be a stream.
+    // Wait for more input only if the bytes so far could be the start of the magic.
     if !is_magic(&cursor.bytes()[at..])
         || !cursor.extend_to(at + MAGIC.len())?
         || !is_magic(&cursor.bytes()[at..])

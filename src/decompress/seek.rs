@@ -14,15 +14,20 @@ use crate::{Error, Result};
 
 /// Reads any part of what a compressed file holds: one stream, or several joined ones.
 ///
-/// It needs no index. It seeks from record to record, remembers the positions that it has passed,
-/// and decodes and verifies only the blocks that are read. Damage elsewhere mostly does not show,
-/// and never leads to wrong bytes. After an error, other parts can still be read. After a failed
-/// read of the input, such as `WouldBlock`, the same call goes on where it stopped.
+/// It needs no index. It seeks from record to record, and remembers the positions that it has
+/// passed. Only the blocks that are read are decoded and verified. Damage in other blocks mostly
+/// goes unnoticed, and never leads to wrong bytes.
 ///
-/// The input counts from where it is at first. As long as this decoder only moves forward, and
-/// meets no error, the input need not be able to seek backward. If it can, the decoder goes back for
-/// the blocks that copies from far back take from. If not, it decodes such blocks on its way. It keeps
-/// them as [`Decompressor::copy`] does.
+/// After an error, other parts can still be read. If a read of the input fails, as with
+/// `WouldBlock`, repeat the call: it goes on where it stopped.
+///
+/// The compressed file is taken to begin at the position that the input has at first. The input
+/// need not be able to seek backward, as long as this decoder only moves forward and meets no
+/// error.
+///
+/// A block may copy from blocks far before it. If the input can seek backward, the decoder goes
+/// back for those when it needs them. If not, it decodes every such block as it passes. Either way
+/// it keeps their bytes as [`Decompressor::copy`] does.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -38,8 +43,8 @@ pub struct SeekDecoder<R> {
     skipper: Skipper<R>,
     blocks: BlockDecoder,
     expander: Expander,
-    /// The block that was last decoded, and its position in the data. If it has a plan for copies,
-    /// `decoded` is its literals.
+    /// The block that was last decoded, which is at `start` in the data. If it has copies, `plan`
+    /// lists them, and `decoded` holds only its literals.
     decoded: Vec<u8>,
     plan: Option<Plan>,
     start: u64,
@@ -79,18 +84,20 @@ impl<R: Read + Seek> SeekDecoder<R> {
         self.skipper.into_input()
     }
 
-    /// Gets the byte at `target` ready, or else goes to the end of the input.
+    /// Makes the byte at `target` ready to be read. If there is none, goes to the end of the input.
     fn find(&mut self, target: u64) -> Result<()> {
         self.ready = None;
         let found = self.find_block(target).and_then(|()| self.find_among_copies(target));
-        // A step whose read has failed can be taken again.
+        // After a failed read the step can be repeated. After any other error the reader has to
+        // return to a checkpoint.
         if found.as_ref().is_err_and(|error| !matches!(error, Error::Read(_))) {
             self.skipper.lose_track();
         }
         found
     }
 
-    /// Decodes the block that has the byte at `target`, unless that is a block with copies in hand.
+    /// Decodes the block that holds the byte at `target`. Does nothing if that is the block of the
+    /// current `plan`.
     fn find_block(&mut self, target: u64) -> Result<()> {
         if let Some(plan) = &self.plan {
             if (self.start..self.start + plan.outline.length as u64).contains(&target) {
@@ -108,7 +115,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
                         self.decoded.resize(block.decoded_length(), 0);
                         let plan = block.decode(body, &mut self.blocks, &mut self.decoded)?;
                         match plan {
-                            // It could not be skipped, so there may be no coming back for it.
+                            // The input may not be able to seek back to this block, so keep its
+                            // literals for later copies.
                             Some(plan) if !is_wanted => self.expander.keep(&plan, &self.decoded)?,
                             Some(plan) => (self.start, self.plan) = (start, Some(plan)),
                             None => self.ready = Some((start, Stretch::Literals(0..block.length))),
@@ -126,7 +134,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Ok(())
     }
 
-    /// If the block in hand has copies, gets the run of literals or the copy at `target` ready.
+    /// If the current block has copies, makes the run of literals or the copy at `target` ready.
     fn find_among_copies(&mut self, target: u64) -> Result<()> {
         let Some(plan) = self.plan.take() else { return Ok(()) };
         let ready = self.stretch_at(&plan, (target - self.start) as usize);
@@ -135,7 +143,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Ok(())
     }
 
-    /// The stretch of the block in hand that has the byte `at` an index, and where it begins.
+    /// The stretch of the current block that holds the byte at index `at`. Also returns the index
+    /// at which that stretch begins.
     fn stretch_at(&mut self, plan: &Plan, at: usize) -> Result<(usize, Stretch)> {
         let CopyList { copies, groups } = &plan.list;
         let index = copies.partition_point(|copy| copy.end() <= at);
@@ -145,7 +154,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
             return Ok((last.0, Stretch::Literals(last.1..end)));
         };
         let group = groups.partition_point(|(group, _)| group.end <= index);
-        // Literals are verified with their block, but a base only by the check of a whole group.
+        // A copy of literals can be made alone, since they are verified with their block. Bytes
+        // from the base are verified only by the check of a group, so all of that group is made.
         let is_from_base = copy.source < plan.outline.reach.base;
         let needed =
             if is_from_base { &copies[groups[group].0.clone()] } else { slice::from_ref(copy) };
@@ -161,7 +171,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         }
     }
 
-    /// Decodes the blocks that a `copy` takes from, unless their literals are at hand.
+    /// Decodes the blocks that hold the source of a `copy`, unless the expander has their literals.
     fn find_sources(&mut self, plan: &Plan, copy: &FarCopy) -> Result<()> {
         let mut position = copy.source;
         while position < copy.source_end().min(plan.outline.position) {
@@ -173,8 +183,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Ok(())
     }
 
-    /// Decodes the block with the literal at a `position`, for the copies of a `plan`. Returns where
-    /// its literals end.
+    /// Decodes the block that holds the literal at `position` among the sources, and keeps its
+    /// literals for the copies of `plan`. Returns the position at which those literals end.
     fn find_source(&mut self, plan: &Plan, position: u64) -> Result<u64> {
         let target = Target::Source((plan.scope.stream, position));
         if !self.skipper.can_go_back()? {
@@ -191,7 +201,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
             if scope.stream == plan.scope.stream && outline.sources().contains(&position) {
                 let mut literals = vec![0; outline.literals];
                 block.decode(body, &mut self.blocks, &mut literals)?;
-                // Those before the reach of the plan would take the place of others that it needs.
+                // Keep only the literals that `plan` can reach. In the ring, earlier ones would
+                // overwrite literals that it needs.
                 let first = plan.outline.first_in_reach().max(outline.position);
                 let in_reach = &literals[(first - outline.position) as usize..];
                 self.expander.sources(plan).insert(first, in_reach)?;
@@ -201,7 +212,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Err(plan.lost_copy())
     }
 
-    /// What is ready from the position of the next read on.
+    /// The bytes that are ready, from the position of the next read on.
     fn at_hand(&self) -> &[u8] {
         let Some((start, stretch)) = &self.ready else { return &[] };
         let index = self.position.checked_sub(*start).and_then(|at| usize::try_from(at).ok());

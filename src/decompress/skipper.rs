@@ -1,4 +1,6 @@
-//! Getting to the block with a given byte of the data or the sources, from the nearest place that has been passed.
+//! Getting to the block that holds a given byte of the data, or of the sources of copies.
+//!
+//! The skipper notes checkpoints as it goes, and starts each search from the nearest one.
 
 use std::io::{Read, Seek};
 
@@ -6,23 +8,25 @@ use super::reader::{Checkpoint, Reader, Step, Target};
 use crate::Result;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 
-/// The data between checkpoints, or else the input. It keeps tiny blocks from filling the memory.
+/// A new checkpoint is noted only after this many bytes of data or of input. Otherwise the
+/// checkpoints of tiny blocks could fill the memory.
 const SPACING: u64 = MAX_BLOCK_LENGTH as u64 / 2;
 
 pub(super) struct Skipper<R> {
     reader: Reader<R>,
-    /// In order. The first is the start.
+    /// In the order of the input. The first is at its start.
     checkpoints: Vec<Checkpoint>,
     due: Due,
 }
 
-/// What has to be done before the reader's next step. It outlasts a failed read.
+/// What has to be done before the reader's next step. It stays due until it has succeeded, so a
+/// call can be repeated after a failed read.
 #[derive(Clone, Copy)]
 enum Due {
     Nothing,
-    /// To this offset, after a record that has been skipped.
+    /// Jump to this offset, which is the end of a skipped record.
     Jump(u64),
-    /// To any checkpoint. The reader may be anywhere.
+    /// Restore any checkpoint, since the reader's state is unknown.
     Restore,
 }
 
@@ -74,8 +78,8 @@ impl<R: Read + Seek> Skipper<R> {
         Ok(())
     }
 
-    /// Skips the records that end by `target`, and takes the step after them. Returns the position
-    /// at which that begins too.
+    /// Skips the records that lie wholly before `target`, and takes the next step. Returns the
+    /// position in the data at which that step begins, and the step.
     pub(super) fn step_toward(&mut self, target: Target) -> Result<(u64, Step<'_>)> {
         loop {
             if let Due::Jump(offset) = self.due {

@@ -1,4 +1,5 @@
-//! The state of the stream that is being read: what the parts so far mean for the next.
+//! The state of the stream that is being read: what its records and pieces so far mean for the
+//! next.
 //!
 //! It does no I/O. It is given each record or piece once that has been found sound.
 
@@ -15,17 +16,19 @@ use crate::format::{Fault, Parsed, block, require};
 use crate::threads::lock;
 use crate::{Base, Dictionary};
 
-/// The offset of a stream, and a position among its sources. These only grow along the input.
+/// A place among the sources of all streams: the offset of a stream in the input, and a position
+/// among that stream's sources. Marks never decrease along the input, so they can be compared.
 pub(super) type SourceMark = (u64, u64);
 
 pub(super) struct Stream {
     chain: Chain,
     segment: Arc<SegmentHeader>,
     series: Option<Series>,
-    /// The caller's, if the stream may use it.
+    /// The caller's dictionary, if the stream may use it.
     dictionary: Option<Dictionary>,
     scope: Scope,
-    /// The length of the base that it has named, and the outline of its last block with copies.
+    /// The length of the base that the stream has named, and the outline of its last block with
+    /// copies.
     base_length: Option<u64>,
     last_outline: Option<Outline>,
     /// Whether the last record was a segment header.
@@ -36,7 +39,7 @@ pub(super) struct Stream {
 struct Series {
     decoder: Arc<Mutex<SeriesDecoder>>,
     start: Start,
-    /// The data in its pieces so far.
+    /// The bytes of data in its pieces so far.
     length: usize,
 }
 
@@ -48,7 +51,7 @@ pub(super) struct SavedStream {
     scope: Scope,
     base_length: Option<u64>,
     last_outline: Option<Outline>,
-    /// Where the segment header is that was in force.
+    /// The offset of the segment header that was in force.
     pub(super) segment_offset: Option<u64>,
 }
 
@@ -71,7 +74,7 @@ impl Stream {
         &self.chain
     }
 
-    /// The chain, to move it past records that are not read. That ends any series.
+    /// Ends any series, and returns the chain, so that the caller can move it past unread records.
     pub(super) fn skip(&mut self) -> &mut Chain {
         self.series = None;
         &mut self.chain
@@ -85,7 +88,7 @@ impl Stream {
         self.is_at_segment_start
     }
 
-    /// Whether a piece comes next, if `bytes` are the first two of whatever does.
+    /// Whether a piece comes next. `bytes` are the next input: at least two bytes, unless it ends.
     pub(super) fn is_at_piece(&self, bytes: &[u8]) -> bool {
         self.header().is_short() || self.is_within_series(bytes)
     }
@@ -162,7 +165,7 @@ impl Stream {
         Series { decoder: Arc::new(Mutex::new(SeriesDecoder::new(primer))), start, length: 0 }
     }
 
-    /// Takes in the `name` of its base, and that `base` if it is at hand.
+    /// Notes the `name` of the stream's base, and the `base` itself if the caller has given it.
     pub(super) fn set_base(&mut self, name: BaseName, base: Option<Base>) -> Parsed<()> {
         let is_in_time = self.base_length.is_none() && self.last_outline.is_none();
         require(is_in_time, "its base is named too late")?;
@@ -171,7 +174,8 @@ impl Stream {
         Ok(())
     }
 
-    /// Takes in a block with copies that has this `outline`, and returns where those come from.
+    /// Takes in the `outline` of a block with copies, and checks that it follows on the last one.
+    /// Returns where the block's copies come from.
     pub(super) fn take_outline(&mut self, outline: Outline) -> Parsed<Scope> {
         let base = self.base_length.unwrap_or(0);
         let goes_on = match self.last_outline.replace(outline) {
@@ -183,18 +187,19 @@ impl Stream {
         Ok(Scope { base, ..self.scope })
     }
 
-    /// The same for a block that is not verified.
+    /// Takes in the `outline` of a block that is skipped, without any check.
     pub(super) fn pass_outline(&mut self, outline: Outline) {
         self.last_outline = Some(outline);
     }
 
-    /// How far the sources have come: in which stream, and to which position.
+    /// The mark at the end of the sources so far.
     pub(super) fn source_mark(&self) -> SourceMark {
         (self.scope.stream, self.last_outline.map_or(0, |last| last.sources().end))
     }
 
-    /// After damage, which may have hit the start of the stream: admits all that any start could.
-    /// That takes in the caller's `dictionary` and `base`.
+    /// Stops trusting the stream's header and base record, since damage may have hit them. From
+    /// here on the stream may have any kind of record, and may use the caller's `dictionary`. If it
+    /// has named no base, the caller's `base` is taken as a guess.
     pub(super) fn distrust_start(&mut self, dictionary: Option<Dictionary>, base: Option<Base>) {
         self.dictionary = dictionary;
         self.skip().distrust_header();
@@ -203,7 +208,7 @@ impl Stream {
         }
     }
 
-    /// Saves it, which must not be within a series.
+    /// Saves the state. The stream must not be within a series.
     pub(super) fn save(&self) -> SavedStream {
         SavedStream {
             chain: self.chain.clone(),
@@ -217,7 +222,7 @@ impl Stream {
 }
 
 impl SavedStream {
-    /// The stream as it was, but for its segment header.
+    /// The stream as it was saved, but without a segment header. The caller has to set that.
     pub(super) fn restore(self) -> Stream {
         let Self { chain, dictionary, scope, base_length, last_outline, .. } = self;
         let (segment, series, is_at_segment_start) = (Arc::default(), None, false);

@@ -1,8 +1,8 @@
 //! The checksum of any stretch of the input, in a time that does not depend on its length.
 //!
-//! After damage, every few bytes may be a false marker that claims megabytes. To sum each claim
-//! afresh would take the square of the time. But a CRC is linear, so that of a stretch follows from
-//! the running sums at its two ends.
+//! After damage, the search may meet a false marker every few bytes, and each may claim a record of
+//! megabytes. Summing each of those afresh would take quadratic time. But a CRC is linear, so the
+//! CRC of a stretch can be computed from the running sums at its two ends.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -15,13 +15,14 @@ const STEP: u64 = 256;
 /// Running sums of the input, one at each multiple of `STEP`.
 #[derive(Default)]
 pub(super) struct Sums {
-    /// The multiple at which the first of `running` was taken.
+    /// The first sum in `running` is the one at the offset `first * STEP`.
     first: u64,
     running: VecDeque<u32>,
 }
 
 impl Sums {
-    /// The checksum of `bytes[range]`. The `bytes` begin at this `offset`, which never goes back.
+    /// The checksum of `bytes[range]`. `offset` is where `bytes` begin in the input, and must not
+    /// decrease from one call to the next.
     pub(super) fn checksum(&mut self, bytes: &[u8], offset: u64, range: Range<usize>) -> u32 {
         let from = (offset + range.start as u64).div_ceil(STEP);
         let to = (offset + range.end as u64) / STEP;
@@ -32,7 +33,8 @@ impl Sums {
         let running = |step: u64| self.running[(step - self.first) as usize];
         let index = |step: u64| (step * STEP - offset) as usize;
 
-        // The sum of the first bytes takes the place of the sum of all before them.
+        // The running sum at `to` includes all input before `from`. The XOR cancels that input, and
+        // puts the bytes of the range before `from` in its place.
         let start = crc32fast::hash(&bytes[range.start..index(from)]);
         let mut sum = Hasher::new_with_initial(start ^ running(from));
         sum.combine(&Hasher::new_with_initial_len(running(to), (to - from) * STEP));
@@ -40,7 +42,7 @@ impl Sums {
         sum.finalize()
     }
 
-    /// Keeps the sums from the start of `bytes` on, and takes more up to step `last`.
+    /// Drops the sums from before `bytes`, and adds those that are missing up to step `last`.
     fn cover(&mut self, bytes: &[u8], offset: u64, last: u64) {
         let first = offset.div_ceil(STEP);
         self.running.drain(..(first - self.first).min(self.running.len() as u64) as usize);

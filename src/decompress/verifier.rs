@@ -1,4 +1,4 @@
-//! Reading a stream back while it is written, with the code that reads any other.
+//! Reading a stream back while it is being written, with the same code that decompresses.
 
 use std::collections::VecDeque;
 
@@ -17,7 +17,8 @@ pub(crate) struct Verifier {
 }
 
 impl Verifier {
-    /// A verifier that keeps its own sources for copies, so many bytes of them `in_memory`.
+    /// Makes a verifier. It keeps its own sources for copies, and up to `in_memory` bytes of them
+    /// in memory.
     pub(crate) fn new(
         dictionary: Option<Dictionary>,
         base: Option<Base>,
@@ -32,14 +33,15 @@ impl Verifier {
         }
     }
 
-    /// Reads `bytes`, which are whole parts of the stream, and shows `visit` the data in them.
+    /// Reads `bytes`, which must be whole headers, records or pieces. Calls `visit` with their
+    /// data.
     pub(crate) fn read(
         &mut self,
         bytes: &[u8],
         mut visit: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         self.reader.input_mut().extend(bytes);
-        // One step more would find no input, and take the stream to have ended.
+        // Stop when the input is used up. One more step would take the stream to be cut short.
         while !self.reader.cursor().input().is_empty() || !self.reader.cursor().bytes().is_empty() {
             let (block, body) = match self.reader.step()? {
                 Step::Block(block, body) => (block, body),

@@ -15,8 +15,8 @@ impl<R: Read> Reader<R> {
         Error::Truncated { offset: self.cursor.offset() + self.cursor.bytes().len() as u64 }
     }
 
-    /// The error for the part at the cursor, which has this `fault`, may claim a `size` and may be a
-    /// `block`.
+    /// Works out the most helpful error for a `fault` in the record or piece at the cursor. `size`
+    /// is the size that it claims, if that can be read. `block` is its number, if it is a block.
     pub(super) fn explain(
         &mut self,
         fault: Fault,
@@ -24,7 +24,8 @@ impl<R: Read> Reader<R> {
         block: Option<u64>,
     ) -> Result<Error> {
         let offset = self.cursor.offset();
-        // Only the first fault is looked into, which keeps the time of recovering linear.
+        // Only at the first fault is a second stream looked for. Doing so at every fault would make
+        // recovery take more than linear time.
         let size = size.unwrap_or(Draft::MAX_OVERHEAD);
         if !self.search.has_begun()
             && search::is_cut_by_another_stream(
@@ -36,7 +37,8 @@ impl<R: Read> Reader<R> {
             return Ok(Fault::Damaged("it is cut short, and more follows").at(offset, None));
         }
         Ok(match fault {
-            // Input that ends as a stream does was not cut.
+            // The record claims more bytes than are left. But if the input ends with an end record,
+            // it was not cut short, and the claim is wrong.
             Fault::Short
                 if search::reaches_an_end(&mut self.cursor, self.state.stream().chain())? =>
             {
@@ -47,7 +49,8 @@ impl<R: Read> Reader<R> {
         })
     }
 
-    /// Moves on from a step that has failed, or from trailing data, to where the next can succeed.
+    /// Moves on from a failed step, or from trailing data, to where the next step can succeed.
+    /// Returns how much data is lost on the way.
     pub(in crate::decompress) fn resync(&mut self) -> Result<Gap> {
         let sound_until = self.summary.trailing_data.unwrap_or(self.cursor.offset());
         let (dictionary, base) = (self.dictionary(), self.base());
@@ -65,7 +68,8 @@ impl<R: Read> Reader<R> {
         match found {
             Found::SameStream => {}
             Found::HeadlessStream(chain) => {
-                // It may be the same stream after all. If not, the checksums of its blocks tell.
+                // It may be the same stream after all, so it keeps the segment header. If that is
+                // the wrong one, the blocks that use it fail their checksums.
                 let mut stream = Stream::new(chain, self.cursor.offset(), None);
                 stream.distrust_start(dictionary, base);
                 stream.set_segment(segment.unwrap_or_default());
@@ -82,8 +86,9 @@ impl<R: Read> Reader<R> {
 
     /// Between two streams, gives out the plain text that comes next, if any does.
     ///
-    /// Other bytes may be a stream whose header is damaged, so they are left to the search. So are
-    /// the few before them, which may look like text by chance.
+    /// Bytes that are not text may be a stream with a damaged header, so they are left to the
+    /// search. So are the last few bytes of text before them: those may belong to that stream, and
+    /// look like text only by chance.
     pub(in crate::decompress) fn pass_text(&mut self) -> Result<&[u8]> {
         const BY_CHANCE: usize = 16;
         if !self.is_between_streams() {
@@ -97,7 +102,8 @@ impl<R: Read> Reader<R> {
                 [] if text.ends_with(b"\n") => text.len(),
                 _ => text.len().saturating_sub(BY_CHANCE),
             };
-            // What stands at the end of the bytes so far may be the start of a character or a stream.
+            // A short `rest` may be the start of a character or of the magic. If there is no text
+            // to give out before it, read more input to find out.
             if length > 0 || rest.len() >= MAGIC.len() {
                 return self.pass_through(length);
             }
@@ -109,7 +115,8 @@ impl<R: Read> Reader<R> {
     }
 }
 
-/// How many of `bytes` are UTF-8, up to the first control that text does not have.
+/// The length of the text at the start of `bytes`: valid UTF-8, with no control characters but
+/// those that are usual in text.
 fn text_length(bytes: &[u8]) -> usize {
     let text = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
     let is_binary = |byte| matches!(byte, 0..=6 | 0x0e..=0x1a | 0x1c..=0x1f);

@@ -24,8 +24,8 @@ impl<R: Read> Reader<R> {
             self.state = State::PassingThrough;
             return Ok(());
         }
-        // A part of the magic is a stream cut short. So is no input at all, but not the end after a
-        // stream.
+        // Input that ends within the magic is a stream that is cut short. Empty input counts as
+        // that too. But input that ends right after a stream is whole.
         if !is_whole && MAGIC.starts_with(start) && (offset == 0 || !start.is_empty()) {
             return Err(self.truncated());
         }
@@ -37,7 +37,8 @@ impl<R: Read> Reader<R> {
         Ok(())
     }
 
-    /// Tapes and tar pad with zeros. Anything else after the `end` may be somebody's data.
+    /// Skips the zeros after the last stream, which ends at the offset `end`. Tapes and tar pad
+    /// with zeros. Any other byte may be somebody's data, so it is noted as trailing data.
     pub(super) fn skip_padding(&mut self, end: u64) -> Result<()> {
         while self.cursor.extend_to(1)? && self.summary.trailing_data.is_none() {
             let zeros = self.cursor.bytes().iter().take_while(|&&byte| byte == 0).count();
@@ -57,7 +58,8 @@ impl<R: Read> Reader<R> {
             parsed => parsed.map_err(|fault| fault.at(offset, None))?,
         };
         let objection = self.object_to(header);
-        // A damaged flag must not be reported as a missing dictionary.
+        // The dictionary flag may be set only through damage. So before asking for a dictionary,
+        // check that a piece or a record follows where this header says.
         if objection.is_some() && header.is_short() {
             match self.cursor.load_piece(size, Chain::new(header).last_check())? {
                 Err(Fault::Short) => return Err(self.truncated()),
@@ -77,7 +79,7 @@ impl<R: Read> Reader<R> {
         objection.map_or(Ok(()), Err)
     }
 
-    /// The error for a stream with this `header`, if its dictionary is not at hand.
+    /// The error to report if `header` names a dictionary that the caller has not given.
     fn object_to(&self, header: Header) -> Option<Error> {
         let needed = header.dictionary?;
         match self.settings.as_ref()?.dictionary.as_ref().map(Dictionary::checksum) {
@@ -87,7 +89,8 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    /// Takes in the `name` of the stream's base. Returns the error for one that is not at hand.
+    /// Notes the `name` of the stream's base. Returns the error to report if the caller has given
+    /// no base, or another.
     pub(super) fn take_base(&mut self, name: BaseName) -> Parsed<Option<Error>> {
         let (base, BaseName { length, checksum }) = (self.base(), name);
         let objection = match base.as_ref().map(Base::name) {

@@ -1,4 +1,5 @@
-//! Walking through joined streams part by part, checking all but the payloads.
+//! Reading joined streams one *part* at a time: a header, a record or a piece. The reader checks
+//! each part, but decodes no payload.
 //!
 //! The reader has a [`Cursor`] over the input and the state of the current [`Stream`]. This file
 //! reads the records and pieces inside a stream.
@@ -53,7 +54,7 @@ impl Default for Settings {
 
 /// What one step through the input came upon.
 pub(super) enum Step<'a> {
-    /// A block whose record is sound, and its body after its length.
+    /// A block whose record is sound, and its body without the leading length field.
     Block(Block, &'a [u8]),
     /// Data that is not huff's, to be passed through.
     Foreign(&'a [u8]),
@@ -62,13 +63,13 @@ pub(super) enum Step<'a> {
     Finished,
 }
 
-/// Where the reader is. `S` is the state of a stream, live or saved.
+/// Where the reader is. `S` is the state of a stream: a `Stream`, or in a checkpoint a saved one.
 #[derive(Clone, Copy)]
 enum State<S> {
     /// Before the first stream, or after the end of one.
     Between,
     Inside(S),
-    /// Past the last stream, which ends at this offset, with only zeros so far.
+    /// Past the last stream, which ends at this offset. Only zeros have followed it so far.
     Padding(u64),
     PassingThrough,
     Finished,
@@ -124,7 +125,7 @@ impl<R: Read> Reader<R> {
         matches!(self.state, State::Finished)
     }
 
-    /// Whether all the input so far would not fill one read. It waits for the next byte.
+    /// As [`Cursor::is_short`].
     pub(super) fn is_short(&mut self) -> Result<bool> {
         self.cursor.is_short()
     }
@@ -168,7 +169,8 @@ impl<R: Read> Reader<R> {
         if self.cursor.offset() == 0 && self.is_between_streams() {
             self.step()?;
         }
-        // No record is so short that it could end this early.
+        // The origin has to be the first record. No record ends within the size of a header, so an
+        // offset this low means that none has been read yet.
         if self.cursor.offset() <= Header::MAX_SIZE as u64
             && matches!(self.state, State::Inside(_))
             && self.cursor.parse_at(0, Head::parse)?.is_ok_and(|head| head.claims(Kind::Origin))
@@ -178,8 +180,8 @@ impl<R: Read> Reader<R> {
         Ok(())
     }
 
-    /// Puts the body of `size` bytes that the last step gave into `buffer`, without a
-    /// copy. Returns where it is there.
+    /// Hands the body of the last step's block to the caller without copying it, by swapping
+    /// `buffer` with the cursor's. The body has `size` bytes. Returns its range in `buffer`.
     pub(super) fn keep_body(
         &mut self,
         size: usize,
@@ -226,8 +228,10 @@ impl State<Stream> {
 
 /// Records and pieces.
 impl<R: Read> Reader<R> {
-    /// Gets the record at the cursor, if it is sound and the one that is expected. Only what
-    /// [`resync`](Self::resync) can get past may be refused here.
+    /// Gets the record at the cursor, if it is sound and the one that is expected.
+    ///
+    /// An error leaves the cursor at the record. So only faults that [`resync`](Self::resync) can
+    /// get past may be reported here.
     fn expected_record(&mut self) -> Result<Record> {
         let loaded = self.cursor.load_record(0)?;
         let number = Head::claims_block(self.cursor.bytes()).then_some(self.blocks + 1);
@@ -247,7 +251,8 @@ impl<R: Read> Reader<R> {
         let record = self.expected_record()?;
         let number = record.kind.is_block().then_some(self.blocks + 1);
         let damaged = |fault: Fault| fault.at(offset, number);
-        // Its body is judged only once it has been passed, or recovering would stay at it.
+        // Pass the record before its body is checked. If the body is invalid, recovery then goes on
+        // after the record, and does not find the same one again.
         self.pass(record.size());
         if record.kind == Kind::End {
             let stream = self.leave();

@@ -1,8 +1,8 @@
-//! What the reader can do on input that can seek: pass records unread, and come back to a place.
+//! What the reader can do on input that can seek: skip records unread, and return to a checkpoint.
 //!
-//! Only the first fields of a block on the way are read. If its length is damaged, the position
-//! in the next record gives that away. A chained stream has no such positions, so there each
-//! record is verified.
+//! To skip a block, the reader reads only its first fields, and so cannot verify its length. If
+//! that length is damaged, the position in the next record will not match. The positions of a
+//! chained stream do not count the data, so there every record is read and verified.
 
 use std::io::{Read, Seek};
 use std::sync::Arc;
@@ -15,10 +15,10 @@ use crate::format::copies::Outline;
 use crate::format::record::{Head, Kind, MARKER, Record};
 use crate::format::{Fault, MAX_VARINT, Parsed, block};
 
-/// All that it takes to go on from the start of a record or a stream.
+/// The state that the reader needs to resume at the start of a record or a stream.
 #[derive(Clone)]
 pub(in crate::decompress) struct Checkpoint {
-    /// In the data, and in the input.
+    /// `position` counts bytes of the data, and `offset` bytes of the compressed input.
     pub(in crate::decompress) position: u64,
     pub(in crate::decompress) offset: u64,
     pub(in crate::decompress) sources: SourceMark,
@@ -26,7 +26,7 @@ pub(in crate::decompress) struct Checkpoint {
     blocks: u64,
 }
 
-/// What is looked for: a byte of the data, or one of the sources of copies.
+/// The byte to skip to: one of the data, or one among the sources of copies.
 #[derive(Clone, Copy)]
 pub(in crate::decompress) enum Target {
     Data(u64),
@@ -34,7 +34,8 @@ pub(in crate::decompress) enum Target {
 }
 
 impl Target {
-    /// Whether it lies before a place with this `position` in the data and this mark in the `sources`.
+    /// Whether the target lies before a place in the input. The place is given both ways: by its
+    /// `position` in the data, and by its mark among the `sources`.
     pub(in crate::decompress) fn is_before(self, position: u64, sources: SourceMark) -> bool {
         match self {
             Self::Data(wanted) => wanted < position,
@@ -62,8 +63,8 @@ impl<R: Read + Seek> Reader<R> {
         self.cursor.find_base()
     }
 
-    /// Whether it is at a record, or at the piece of a short stream. Another piece needs those
-    /// before it, so within a series there is no coming back.
+    /// Whether the reader could return to where it is: at a record, or at the piece of a short
+    /// stream. It cannot return into a series, since a piece needs those before it.
     pub(in crate::decompress) fn is_at_checkpoint(&mut self) -> Result<bool> {
         let State::Inside(stream) = &self.state else { return Ok(false) };
         self.cursor.extend_to(MARKER.len())?;
@@ -79,7 +80,7 @@ impl<R: Read + Seek> Reader<R> {
         Checkpoint { position, offset, sources: self.source_mark(), state, blocks: self.blocks }
     }
 
-    /// Goes to a `checkpoint`. After a failed read, only another call of this mends the reader.
+    /// Goes to a `checkpoint`. If that fails, the reader is unusable until another call succeeds.
     pub(in crate::decompress) fn restore(&mut self, checkpoint: &Checkpoint) -> Result<()> {
         self.summary.original_size = checkpoint.position;
         self.summary.trailing_data = None;
@@ -103,10 +104,11 @@ impl<R: Read + Seek> Reader<R> {
         self.cursor.jump(checkpoint.offset)
     }
 
-    /// Passes the record at a checkpoint, if it is a segment header or a block that ends by the
-    /// `target`. Anything else, and anything amiss, is left for the next step.
+    /// Skips the record at the cursor, if it is a segment header or a block that lies wholly before
+    /// `target`. Any other record, and any that looks wrong, is left for the next step. The reader
+    /// must be at a checkpoint.
     ///
-    /// Returns the offset after it. The reader has to [`jump`](Self::jump) there.
+    /// Returns the offset after a skipped record. The caller has to [`jump`](Self::jump) there.
     pub(in crate::decompress) fn skip_record(&mut self, target: Target) -> Result<Option<u64>> {
         let Ok(head) = self.cursor.parse_at(0, Head::parse)? else { return Ok(None) };
         let chain = self.state.stream().chain();
@@ -118,7 +120,7 @@ impl<R: Read + Seek> Reader<R> {
         Ok(is_skipped.then(|| self.cursor.offset() + head.record_size() as u64))
     }
 
-    /// After a failed read, it can be called again.
+    /// Moves the cursor to `offset`. If a read fails, the call can be repeated.
     pub(in crate::decompress) fn jump(&mut self, offset: u64) -> Result<()> {
         self.cursor.jump(offset)
     }
@@ -140,7 +142,8 @@ impl<R: Read + Seek> Reader<R> {
         Ok(true)
     }
 
-    /// The segment header with this `head` at the cursor, and its record if that is sound.
+    /// Keeps the segment header at the cursor without parsing it. Also returns its record, or the
+    /// fault in that.
     fn defer_segment(&mut self, head: Head) -> (Arc<SegmentHeader>, Parsed<Record>) {
         let record = self.cursor.verify(0, head);
         let body = record.as_ref().map(|_| self.cursor.bytes()[head.body()].to_vec());
@@ -165,7 +168,8 @@ impl<R: Read + Seek> Reader<R> {
         let end = self.summary.original_size.saturating_add(length as u64);
         let (own, before) = stream.source_mark();
         let sources = (own, outline.map_or(before, |(outline, _)| outline.sources().end));
-        // The length is not verified. Only a position that counts the data can bear it out.
+        // The length is not verified. The next record's position confirms it, but only in a stream
+        // whose positions count the data.
         if !stream.chain().is_counted() || target.is_before(end, sources) {
             return Ok(false);
         }
