@@ -12,7 +12,7 @@ use crate::format::copies::BaseName;
 use crate::system::FileExt;
 use crate::{Error, Result};
 
-/// A base is read through in parts of this size, which stay in the cache.
+/// A base is read in parts of this size, which fit in the cache.
 const PART: usize = 256 << 10;
 
 /// A base from a reader needs no temp file up to this length.
@@ -49,16 +49,16 @@ enum Bytes {
 }
 
 impl Base {
-    /// Takes all of a `file` as a base, and reads it through for its checksum.
+    /// Makes a base of the whole `file`, and reads it once to compute its checksum.
     ///
-    /// A regular file is used in place, and must stay as it is. Any other is treated as by
-    /// [`from_reader`](Self::from_reader).
+    /// A regular file of 1 MiB or more is used in place, and must not change while the base is in
+    /// use. Any other file is read as by [`from_reader`](Self::from_reader).
     ///
     /// # Errors
     /// Those of `from_reader`, and [`Error::BaseChanged`] if the file shrinks meanwhile.
     pub fn from_file(file: File) -> Result<Self> {
         let metadata = file.metadata().map_err(Error::ReadBase)?;
-        // The files of /proc and /sys are short, and their sizes mean nothing.
+        // A short file is read to its end too, since those of /proc and /sys state false sizes.
         if !metadata.is_file() || metadata.len() < IN_MEMORY as u64 {
             return Self::from_reader(file);
         }
@@ -68,8 +68,8 @@ impl Base {
         Ok(base)
     }
 
-    /// Reads a base to its end, and keeps it. From 1 MiB on that takes an unnamed file in `TMPDIR`,
-    /// or else in `/var/tmp`.
+    /// Reads a base to its end, and keeps a copy. All beyond the first MiB goes to an unnamed file
+    /// in `TMPDIR`, or else in `/var/tmp`.
     ///
     /// # Errors
     /// [`Error::ReadBase`] and [`Error::Spool`].
@@ -90,7 +90,7 @@ impl Base {
         self.name
     }
 
-    /// Reads `bytes` from a `position` on. They must lie within its length.
+    /// Fills `bytes` from a `position` on. They must lie within the base.
     pub(super) fn read(&self, position: u64, bytes: &mut [u8]) -> Result<()> {
         match &*self.bytes {
             Bytes::Kept(shelf) => shelf.read(position, bytes),
@@ -103,7 +103,7 @@ impl Base {
         }
     }
 
-    /// Shows `visit` each part in order, with its position.
+    /// Reads the whole base, and calls `visit` with the position and the bytes of each part.
     pub(super) fn read_through(&self, mut visit: impl FnMut(u64, &[u8])) -> Result<()> {
         let mut buffer = vec![0; self.name.length.min(PART as u64) as usize];
         for position in (0..self.name.length).step_by(PART) {
@@ -120,7 +120,8 @@ impl Base {
         Ok(hasher.finalize())
     }
 
-    /// Fails if it is no longer what its name says. A patch of it could then never be opened.
+    /// Fails if the file's length or checksum has changed. A patch made from it would then name a
+    /// base that does not exist, and could never be decompressed.
     pub(crate) fn check_unchanged(&self) -> Result<()> {
         let Bytes::InPlace(file) = &*self.bytes else { return Ok(()) };
         let length = file.metadata().map_err(Error::ReadBase)?.len();

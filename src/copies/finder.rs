@@ -1,13 +1,18 @@
 //! Finding the long copies in a segment, and taking them out.
 //!
-//! 1. A table has the last position among the sources for the key of each anchor.
-//! 2. A hit is compared with the real bytes, and extended both ways. If it is long, it is a copy.
-//! 3. A source that is near is left to the block, which codes short and changed copies better.
-//! 4. A copy mostly ends at a small change. So the next bytes of the input are looked for among the
-//!    next of the source, and even a short stretch of them is a copy.
+//! An *anchor* is a place that the content picks, so equal data has equal anchors. Its *key* is a
+//! hash of the bytes there.
 //!
-//! The literals move to the front of the segment's buffer as they are passed. Each byte is compared
-//! a fixed number of times, so the time is linear.
+//! 1. A hash table gives, for each key, the last position among the sources that had it.
+//! 2. A hit in the table is ignored if its source is near. The block's own repeats do better there,
+//!    above all on copies that are short or slightly changed.
+//! 3. Any other hit is compared with the real bytes, and extended in both directions. If the match
+//!    is long enough, it becomes a copy.
+//! 4. A copy usually ends at a small change. So the finder then tries to *resume*: it looks for the
+//!    next bytes of the input just after the copy's source. There even a short match is a copy.
+//!
+//! As the search passes literals, it moves them to the front of the segment's buffer. Each byte is
+//! compared a bounded number of times, so the time is linear.
 
 use std::ops::Range;
 
@@ -20,35 +25,38 @@ use crate::format::copies::{FarCopy, Reach};
 use crate::format::limits::{MAX_COPIES, MAX_COPY_LENGTH};
 use crate::kernel::{anchor_keys, common_length};
 
-/// The shortest copy that a hit makes. A shorter one would save little, and cuts a row or a word.
-/// Within the segment it has to be longer, since a block might have found the same bytes.
+/// The shortest copy that a hit in the table may make. A shorter one would save little, and would
+/// cut a row or a word in two. A copy from the same segment has to be longer, since the block's own
+/// repeats might have found the same bytes.
 const SHORTEST: usize = 384;
 const SHORTEST_IN_SEGMENT: usize = 1024;
 
-/// A source among so many last literals of the segment is near.
+/// A source counts as near if it is in the same segment, and fewer than this many literals back.
 const NEAR: u64 = 256 << 10;
 
-/// After a copy, so many bytes of the input are looked for among so many of the source, in needles
-/// of this length. Any stretch of the shortest length has a whole needle in it.
+/// To resume after a copy, the next `RESUME_INPUT` bytes of the input are cut into needles. Each is
+/// looked for in the `RESUME_SOURCE` bytes that follow the copy's source. A resumed copy is at
+/// least two needles long, so it always contains a whole one.
 const RESUME_INPUT: usize = 256;
 const RESUME_SOURCE: usize = 512;
 const NEEDLE: usize = 16;
 const SHORTEST_RESUMED: usize = 2 * NEEDLE;
 
-/// The places of one needle that are compared.
+/// The most occurrences of one needle that are compared.
 const MOST_PLACES: usize = 8;
 
-/// An entry of the table has the low bits of a position, and more of the key above them.
+/// An entry of the table holds this many low bits of a position. The bits above them are from the
+/// key, and weed out most false hits.
 const POSITION_BITS: u32 = 44;
 const POSITION_MASK: u64 = (1 << POSITION_BITS) - 1;
 
-/// The largest table takes 32 MiB. A smaller one has a slot for so many bytes of the sources, which
-/// is two for each anchor.
+/// The largest table takes 32 MiB. A smaller one has a slot for every `BYTES_PER_SLOT` bytes of
+/// sources, which makes about two for each anchor.
 const MOST_SLOTS: u64 = 1 << 22;
 const BYTES_PER_SLOT: u64 = 128;
 
-/// Sources that are not in the segment are read at least so many at a time, and from a little
-/// before what is asked for.
+/// Sources from before the segment may be on disk. So a read takes at least `LEAST_READ` bytes, and
+/// begins `LOOK_BACK` bytes early, since a match is extended backward too.
 const LEAST_READ: usize = 2 << 10;
 const LOOK_BACK: u64 = 512;
 
@@ -66,17 +74,19 @@ pub(crate) struct SegmentCopies {
 pub(crate) struct CopyFinder {
     reach: Reach,
     table: Vec<u64>,
-    /// What there is to copy from before the segment.
+    /// The sources from before the current segment.
     earlier: Sources,
-    /// The position of the next literal.
+    /// The position of the next literal among the sources.
     position: u64,
-    /// Where the source of the last copy has ended. The start of a base counts as such.
+    /// Where the source of the last copy ends. At first it is 0, so that a patch begins by trying
+    /// the start of its base.
     resume_at: u64,
 }
 
 impl CopyFinder {
-    /// Makes a finder for about so many bytes of `literals`, and enters the anchors of a `base`. It
-    /// keeps the literals of earlier segments on a shelf with so many bytes `in_memory`.
+    /// Makes a finder, and enters the anchors of a `base` into its table. `literals` is about how
+    /// many bytes the stream will have, which sizes the table. Of the literals of earlier segments,
+    /// up to `in_memory` bytes are kept in memory.
     pub(crate) fn new(
         reach: Reach,
         base: Option<&Base>,
@@ -98,8 +108,8 @@ impl CopyFinder {
         Ok(finder)
     }
 
-    /// Takes the copies out of the `data` of a segment, whose long blocks have this `block_length`.
-    /// The literals are then at the front of `data`.
+    /// Takes the copies out of the `data` of a segment, and leaves the literals at the front of
+    /// `data`. `block_length` is the length of a long block at this level.
     pub(crate) fn take_out(
         &mut self,
         data: &mut [u8],
@@ -119,8 +129,8 @@ impl CopyFinder {
         Ok(search.found)
     }
 
-    /// Makes the `literals` of the last segment sources. If they are to be `kept`, those of later
-    /// segments too.
+    /// Counts the `literals` of the last segment among the sources. If they are `kept`, later
+    /// segments can copy from them.
     pub(crate) fn add_sources(&mut self, literals: &[u8], kept: bool) -> Result<()> {
         if kept {
             self.earlier.insert(self.position, literals)?;
@@ -133,7 +143,7 @@ impl CopyFinder {
         (key >> (u64::BITS - self.table.len().ilog2())) as usize
     }
 
-    /// The bits of a `key` that an entry has. They are from below those that choose its slot.
+    /// The bits of a `key` that its entry stores. They lie below the bits that choose the slot.
     fn mark(key: u64) -> u64 {
         key << MOST_SLOTS.ilog2() & !POSITION_MASK
     }
@@ -157,10 +167,10 @@ struct Search<'a> {
     /// The literals so far, a gap, and from `passed` on the input that is still to come.
     data: &'a mut [u8],
     passed: usize,
-    /// Whether one long block will hold all of it, and so find its repeats.
+    /// Whether the whole segment fits in one long block, which then finds all repeats within it.
     is_one_block: bool,
     found: SegmentCopies,
-    /// The earlier sources that were last read, and their position.
+    /// A cache of the last read from the earlier sources: its position and its bytes.
     read: (u64, Vec<u8>),
 }
 
@@ -170,7 +180,8 @@ impl Search<'_> {
         self.found.position + self.found.literals as u64
     }
 
-    /// Whether one more copy would keep within the limit, into however many it has to be cut.
+    /// Whether the format's limit on copies has room for one more. A long copy is cut into several,
+    /// so this allows for one as long as the segment.
     fn has_room(&self) -> bool {
         self.found.copies.len() + self.data.len().div_ceil(MAX_COPY_LENGTH) <= MAX_COPIES
     }
@@ -214,8 +225,9 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// The first needle of the next input that stands in a long enough stretch of the next sources.
-    /// Returns where it is in both, and how many bytes are equal from there on.
+    /// Finds the first needle of the next input that is part of a long enough match just after the
+    /// last copy's source. Returns the needle's index in the input, its position among the sources,
+    /// and how many bytes match from there on.
     fn find_resumption(&mut self) -> Result<Option<(usize, u64, usize)>> {
         let start = self.finder.resume_at;
         let window = self.sources(start, RESUME_SOURCE)?.0.to_vec();
@@ -237,8 +249,12 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// Takes the last literals `before` and the next bytes `after` as a copy, if they are still one
-    /// without those literals among the sources. The first of those bytes is at this `source`.
+    /// Makes a copy of a match, and returns whether it has. The match consists of the last `before`
+    /// literals and the next `after` bytes of the input. `source` is the position that matches the
+    /// first of those `after` bytes.
+    ///
+    /// The `before` literals become part of the copy, and so stop being sources. The copy is
+    /// shortened if its source would reach into them, and refused if it is then too short.
     fn take_copy(&mut self, source: u64, before: usize, after: usize) -> bool {
         let source = source - before as u64;
         let available = (self.position() - before as u64).saturating_sub(source);
@@ -260,7 +276,7 @@ impl Search<'_> {
         true
     }
 
-    /// How many bytes of the input from `at` on are those of the sources from `source` on.
+    /// The length of the match between the input from `at` on and the sources from `source` on.
     fn equal_from(&mut self, source: u64, at: usize) -> Result<usize> {
         /// Longer and longer stretches are compared, up to this length.
         const MOST_AT_ONCE: usize = 64 << 10;
@@ -278,7 +294,8 @@ impl Search<'_> {
         Ok(length)
     }
 
-    /// How many of the literals since the last copy end as the sources before `source` do.
+    /// How far a match extends backward: how many of the last literals equal the bytes before
+    /// `source`. Only literals since the last copy count.
     fn equal_before(&mut self, source: u64) -> Result<usize> {
         let run = self.found.copies.last().map_or(0, |last| last.literals)..self.found.literals;
         let most = (source - self.stretch_at(source).start).min(run.len() as u64) as usize;
@@ -295,7 +312,8 @@ impl Search<'_> {
         Ok(length)
     }
 
-    /// The sources within reach that lie in a row with this `position`. They may be none.
+    /// The unbroken stretch of sources that includes `position` and is within reach. It is empty if
+    /// that position cannot be copied from.
     fn stretch_at(&self, position: u64) -> Range<u64> {
         let stretch = match position >= self.found.position {
             true => self.found.position..self.position(),
@@ -311,7 +329,8 @@ impl Search<'_> {
         if stretch.contains(&position) { stretch } else { position..position }
     }
 
-    /// Up to so many `wanted` sources from a `position` on, and the segment's buffer.
+    /// Up to `wanted` bytes of the sources from a `position` on. Also returns the segment's buffer,
+    /// which the caller could not borrow beside them.
     fn sources(&mut self, position: u64, wanted: usize) -> Result<(&[u8], &[u8])> {
         let stretch = self.stretch_at(position);
         let end = stretch.end.min(position + wanted as u64);
@@ -333,7 +352,7 @@ impl Search<'_> {
     }
 }
 
-/// How many bytes `one` and `other` end with in common.
+/// The length of the common suffix of `one` and `other`.
 fn common_tail(one: &[u8], other: &[u8]) -> usize {
     one.iter().rev().zip(other.iter().rev()).take_while(|(one, other)| one == other).count()
 }

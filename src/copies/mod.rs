@@ -1,8 +1,9 @@
-//! Copies from far back: a layer above the blocks, of which no alphabet knows.
+//! Copies from far back: a layer above the blocks. No alphabet knows of it.
 //!
-//! The [`finder`] takes long copies out of a segment. What is left, the literals, is coded as any
-//! input is. A copy is always of earlier literals or of a [`base`], never of another copy. So both
-//! directions have to keep only those [`sources`], and any byte is one step away.
+//! The [`finder`] takes long copies out of a segment. What is left, the *literals*, is coded like
+//! any other input. A copy takes its bytes from earlier literals or from a [`base`], never from
+//! another copy. Those are the [`sources`], and they are all that the compressor and the
+//! decompressor have to keep. To get any byte, a decoder follows at most one copy.
 //!
 //! | Setting | A copy comes from | The sources are kept |
 //! |---|---|---|

@@ -1,7 +1,7 @@
-//! Room for more bytes than memory should hold: the first are in memory, and the rest in a temp file.
+//! Storage for more bytes than memory should hold: the first in memory, the rest in a temp file.
 //!
-//! The file has no name, so nothing is left behind however the process ends. Both parts grow only as
-//! they are written to.
+//! The file has no name, so nothing is left behind however the process ends. Both parts grow only
+//! as they are written to.
 
 use std::fs::File;
 use std::io;
@@ -9,8 +9,9 @@ use std::io;
 use crate::system::{self, FileExt};
 use crate::{Error, Result};
 
-/// Up to this size the memory grows step by step. Then all of it is reserved, since each step would
-/// leave a hole in the heap. Reserved pages cost nothing until they are written.
+/// Up to `SMALL` bytes, the memory grows step by step. Beyond that it is reserved at once, up to
+/// `MOST_RESERVED`, since each step would leave a hole in the heap. Reserved pages cost nothing
+/// until they are written.
 const SMALL: usize = 1 << 20;
 const MOST_RESERVED: usize = 16 << 20;
 

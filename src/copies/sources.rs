@@ -1,7 +1,8 @@
 //! What copies are taken from: a base, and the last literals of a stream.
 //!
-//! The literals are in a ring that is as long as the stream's reach. Usually it holds all the last
-//! ones. After damage or a seek some are missing, so it knows which positions it has.
+//! The stream's *reach* says how far back among the literals a copy may begin. They are kept in a
+//! ring buffer of that length. After damage or a seek some of them are missing, so a list records
+//! which positions the ring holds.
 
 use std::ops::Range;
 
@@ -10,21 +11,21 @@ use super::shelf::Shelf;
 use crate::Result;
 use crate::format::copies::Reach;
 
-/// The most stretches of literals with gaps between them. Beyond that the oldest is forgotten, so
-/// that no input can make the list grow.
+/// The most separate stretches of literals that are tracked. Beyond that the earliest is forgotten,
+/// so that no input can make the list grow without bound.
 const MOST_STRETCHES: usize = 1 << 12;
 
 pub(crate) struct Sources {
     reach: Reach,
-    /// The one that `reach` names, if it is at hand.
+    /// The stream's base, if it has one and the caller has given it.
     base: Option<Base>,
     ring: Shelf,
-    /// The positions of the literals in the ring, in order and with gaps between them.
+    /// The stretches of positions whose literals the ring holds, in order. No two of them touch.
     held: Vec<Range<u64>>,
 }
 
 impl Sources {
-    /// Sources that keep so many bytes `in_memory`, and the others in a temp file.
+    /// Makes sources that keep up to `in_memory` bytes in memory, and the rest in a temp file.
     pub(crate) fn new(in_memory: usize) -> Self {
         Self { reach: Reach::USUAL, base: None, ring: Shelf::new(in_memory), held: Vec::new() }
     }
@@ -35,7 +36,8 @@ impl Sources {
         self.held.clear();
     }
 
-    /// Takes in the `literals` from a `position` on, in place of those that are a reach away.
+    /// Stores `literals`, which begin at `position`. They overwrite the literals that share their
+    /// slots in the ring: those a whole reach before or after them.
     pub(crate) fn insert(&mut self, position: u64, literals: &[u8]) -> Result<()> {
         let end = position + literals.len() as u64;
         let start = position.max(end.saturating_sub(self.reach.literals));
@@ -66,14 +68,16 @@ impl Sources {
         }
     }
 
-    /// Where `length` literals from a `position` on are in the ring: before its end, and after that.
+    /// Where the ring has `length` literals from a `position` on. They may wrap around its end, so
+    /// there are two parts. Each is an offset in the ring, and a range of those literals.
     fn slots(&self, position: u64, length: usize) -> [(u64, Range<usize>); 2] {
         let offset = (position - self.reach.base) % self.reach.literals;
         let first = (self.reach.literals - offset).min(length as u64) as usize;
         [(offset, 0..first), (0, first..length)]
     }
 
-    /// The stretch of sources at hand that has a `position`, or else the start of the next one.
+    /// The stretch of available sources that includes `position`. If that position is missing, the
+    /// error is where the next stretch begins, or `u64::MAX` if there is none.
     pub(crate) fn stretch_at(&self, position: u64) -> std::result::Result<Range<u64>, u64> {
         if position < self.reach.base {
             let all = 0..self.reach.base;
@@ -85,7 +89,7 @@ impl Sources {
         }
     }
 
-    /// Reads `bytes` from a `position` on. They must lie within one stretch that is at hand.
+    /// Fills `bytes` from a `position` on. They must lie within one available stretch.
     pub(crate) fn read(&self, position: u64, bytes: &mut [u8]) -> Result<()> {
         if let Some(base) = self.base.as_ref().filter(|_| position < self.reach.base) {
             return base.read(position, bytes);
