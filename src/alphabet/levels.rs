@@ -30,7 +30,8 @@ struct Level {
 enum ShortInput {
     /// Only repeats, up to `UNRACED` bytes. So a call takes little time.
     Unraced,
-    /// Those for which the segment is long enough, as each states of itself. None for a flushed line.
+    /// Those for which the segment is long enough, as each states of itself. None for a flushed
+    /// line.
     Selective,
     /// All, at any length.
     Open,

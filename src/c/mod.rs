@@ -87,8 +87,8 @@ unsafe fn giving(
     outcome
 }
 
-/// Runs the `body` of a function, unless its context has failed before. An error or a panic stays in
-/// the context.
+/// Runs the `body` of a function, unless its context has failed before. An error or a panic stays
+/// in the context.
 fn guarded(context: Option<&mut Context>, body: impl FnOnce(&mut Context) -> Outcome) -> Status {
     let Some(context) = context.filter(|context| context.failure.is_none()) else {
         return Status::Usage;

@@ -153,12 +153,12 @@ impl Compressor {
         Self { verify, ..self }
     }
 
-    /// Finds copies among the last `reach` bytes that were not copies themselves, at any level. That
-    /// suits archives and backups. Without this, levels 4 and up find them within 16 MiB.
+    /// Finds copies among the last `reach` bytes that were not copies themselves, at any level.
+    /// That suits archives and backups. Without this, levels 4 and up find them within 16 MiB.
     ///
-    /// A reach of 4 GiB is usual. One of 0 counts as 1, and one above 1 TiB as that. Compressing and
-    /// decompressing keep those bytes in an unnamed file in `TMPDIR`, or else in `/var/tmp`. It grows
-    /// as needed, and an input of up to 16 MiB needs none.
+    /// A reach of 4 GiB is usual. One of 0 counts as 1, and one above 1 TiB as that. Compressing
+    /// and decompressing keep those bytes in an unnamed file in `TMPDIR`, or else in `/var/tmp`. It
+    /// grows as needed, and an input of up to 16 MiB needs none.
     ///
     /// With [`rsyncable`](Self::rsyncable) or [`one_pass`](Self::one_pass) there are no copies, and
     /// this has no effect.
@@ -167,8 +167,9 @@ impl Compressor {
         Self { long: Some(reach.clamp(1, MAX_REACH)), ..self }
     }
 
-    /// Finds copies in a `base` too, which decompressing then needs. It implies [`long`](Self::long),
-    /// with a reach of 4 GiB unless that sets another. Where `long` has no effect, neither has this.
+    /// Finds copies in a `base` too, which decompressing then needs. It implies
+    /// [`long`](Self::long), with a reach of 4 GiB unless that sets another. Where `long` has no
+    /// effect, neither has this.
     ///
     /// Before a stream is ended, a base in a file is read once more. If it has changed, that is an
     /// [`Error::BaseChanged`].

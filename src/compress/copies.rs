@@ -22,8 +22,8 @@ use crate::{Base, Error, Result};
 /// be worth counting the literals again, nor the memory that the decoder needs for them.
 const WORTH_COPYING: usize = 256;
 
-/// With a long reach, even a segment without copies is kept, for later ones to copy from. But it has
-/// to be longer than this. A shorter one comes from a flush, and is coded smaller as pieces.
+/// With a long reach, even a segment without copies is kept, for later ones to copy from. But it
+/// has to be longer than this. A shorter one comes from a flush, and is coded smaller as pieces.
 const SHORT_SEGMENT: usize = 64 << 10;
 
 /// Where a stream's copies come from.

@@ -43,8 +43,9 @@ impl Counter {
         }
     }
 
-    /// Counts the rest of a `segment`, and estimates how many of its bytes are far repeats. A repeat
-    /// is far if its source is in an earlier long block, each of which has this `block_length`.
+    /// Counts the rest of a `segment`, and estimates how many of its bytes are far repeats. A
+    /// repeat is far if its source is in an earlier long block, each of which has this
+    /// `block_length`.
     ///
     /// The estimate comes from fingerprints. Level 1 takes none, so there it is 0.
     pub(super) fn far_repeats(

@@ -15,8 +15,8 @@ pub(super) trait Feed: Send {
 
     fn new_input(&self) -> Self::Input;
 
-    /// Puts the start of the next segment into `input`, and returns how long that start is. If it is
-    /// no longer than a block, it is all that is left of the input.
+    /// Puts the start of the next segment into `input`, and returns how long that start is. If it
+    /// is no longer than a block, it is all that is left of the input.
     fn begin(&mut self, input: &mut Self::Input) -> Result<usize>;
 
     /// Reads the rest, and yields those blocks that can be counted before it is all there.

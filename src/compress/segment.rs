@@ -1,7 +1,8 @@
 //! A segment as blocks, for both passes to read.
 //!
-//! A file may change between the passes, and a code is only good for the bytes that were counted. So
-//! the first reading of a block notes its checksum, and every later reading is compared with that.
+//! A file may change between the passes, and a code is only good for the bytes that were counted.
+//! So the first reading of a block notes its checksum, and every later reading is compared with
+//! that.
 
 use std::ops::Range;
 use std::sync::OnceLock;

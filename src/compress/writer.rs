@@ -87,7 +87,8 @@ impl<W: Write> Writer<W> {
         self.is_blank
     }
 
-    /// Writes a `record` or a piece. A verifier first decodes it, and compares it with the `original`.
+    /// Writes a `record` or a piece. A verifier first decodes it, and compares it with the
+    /// `original`.
     fn put_out(&mut self, record: &[u8], original: Source<'_>) -> Result<()> {
         let opening = std::mem::take(&mut self.opening);
         if let Some(verifier) = &mut self.verifier {

@@ -98,5 +98,6 @@ pub(crate) fn max_template_text(length: usize) -> usize {
     4 * length
 }
 
-/// The widest record of numbers. With more lanes, a block has too few records to pay for their codes.
+/// The widest record of numbers. With more lanes, a block has too few records to pay for their
+/// codes.
 pub(crate) const MAX_RECORD_WIDTH: usize = 1024;

@@ -85,8 +85,8 @@ pub(crate) fn join_lanes(fields: &[Field], lanes: &[u8], records: &mut [u8]) {
 /// The bytes that [`count_alike`] compares in one step.
 pub(crate) const ALIKE_STEP: usize = 32;
 
-/// For each distance from 1 to the `widest`, how many bytes of `data` are like the one so much later.
-/// It looks at one step from each of up to 255 `starts`.
+/// For each distance from 1 to the `widest`, how many bytes of `data` are like the one so much
+/// later. It looks at one step from each of up to 255 `starts`.
 ///
 /// Bytes are alike if they differ by little, whatever their top bits. That holds for the high bytes
 /// of most numbers, with or without a sign.

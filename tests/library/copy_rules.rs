@@ -94,7 +94,8 @@ fn judge(records: &[Record]) -> Result<Vec<u8>, Fault> {
     verdict(&stream_with(VERSION_5, records), THE_BASE)
 }
 
-/// Copies from a block's own literals, and from those of an earlier one, with a plain block between.
+/// Copies from a block's own literals, and from those of an earlier one, with a plain block
+/// between.
 fn echoes() -> Vec<Record> {
     let call = b"is anybody there? ";
     vec![

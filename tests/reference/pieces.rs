@@ -154,7 +154,8 @@ impl Series {
     }
 }
 
-/// Reads the length, the payload and the check of a piece, and adds to what that check has `covered`.
+/// Reads the length, the payload and the check of a piece, and adds to what that check has
+/// `covered`.
 pub fn read_frame<'a>(
     input: &mut Fields<'a>,
     covered: &mut Vec<u8>,

@@ -1,16 +1,17 @@
 //! The choice of alphabet. Nothing outside this folder has a say in it.
 //!
-//! The alphabets that a level tries are its *contenders*. Nothing is estimated: they code real data,
-//! and their sizes are compared.
+//! The alphabets that a level tries are its *contenders*. Nothing is estimated: they code real
+//! data, and their sizes are compared.
 //!
 //! 1. A segment is cut into *units* of about 2 MiB or more. See [`sampling`].
 //! 2. In a [`race`], the contenders code a small part of each unit, its *probe*. The one that codes
 //!    it smallest is the unit's *favourite*.
-//! 3. Neighbouring units with the same favourite are joined into a *run*. A run is coded as a whole,
-//!    in long blocks or under one vocabulary.
+//! 3. Neighbouring units with the same favourite are joined into a *run*. A run is coded as a
+//!    whole, in long blocks or under one vocabulary.
 //! 4. The favourite codes the run. If the race was close, its nearest rivals do too.
 //! 5. A probe can mislead, so the result is checked against repeats, which suit any data. They are
-//!    the *floor*. If a sample from all over the run shows that they may do better, they code it too.
+//!    the *floor*. If a sample from all over the run shows that they may do better, they code it
+//!    too.
 //! 6. At level 9, all this is done with the effort of level 8. Then the contenders that have come
 //!    near the smallest code the run again, with all effort.
 //!
@@ -43,7 +44,8 @@ const MANY_REPEATS: usize = 10;
 /// it has more to copy from.
 const BELOW_THE_FLOOR: u64 = 92;
 
-/// At level 9, a contender codes a run again if its size is at most this percentage of the smallest.
+/// At level 9, a contender codes a run again if its size is at most this percentage of the
+/// smallest.
 const WORTH_EXHAUSTING: u64 = 120;
 
 /// Chooses how to code each segment of a stream.
@@ -130,7 +132,8 @@ impl Chooser {
             self.code_with(floor, &mut runs, &segment, |run| misled.contains(&run.blocks))?;
         }
 
-        // Step 6. More effort changes only the search for repeats, so it helps only those that copy.
+        // Step 6. More effort changes only the search for repeats, so it helps only those that
+        // copy.
         segment.effort = effort.for_length(length);
         for index in field {
             if tries_twice && self.can_copy(index) {
@@ -154,7 +157,8 @@ impl Chooser {
         self.contenders[index].coder.traits().can_copy
     }
 
-    /// Has a `field` of contenders race for each unit, and joins neighbours with the same favourite.
+    /// Has a `field` of contenders race for each unit, and joins neighbours with the same
+    /// favourite.
     fn find_runs(&self, field: &[usize], segment: &CountedSegment<'_>) -> Result<Vec<Run>> {
         let run = |blocks, outcome| Run { blocks, outcome, best: None, sizes: Vec::new() };
         let Some(last_round) = self.last_round.filter(|_| field.len() > 1) else {

@@ -1,7 +1,7 @@
 //! What the chooser looks at: the units of a segment, a typical probe of each, and a spread sample.
 //!
-//! To find what is typical, byte counts are compared. Two stretches of data have much *in common* if
-//! each byte value has about the same share in both.
+//! To find what is typical, byte counts are compared. Two stretches of data have much *in common*
+//! if each byte value has about the same share in both.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -13,8 +13,8 @@ use crate::alphabet::coder::sample::count_sample;
 use crate::alphabet::coder::segment::CountedSegment;
 use crate::kernel::Counts;
 
-/// The blocks in a usual unit, 2 MiB. With shorter units, the races would take too much of the time.
-/// A change of alphabet would also cost more than it gains.
+/// The blocks in a usual unit, 2 MiB. With shorter units, the races would take too much of the
+/// time. A change of alphabet would also cost more than it gains.
 const UNIT_BLOCKS: usize = 8;
 
 /// Units are alike if they have so many thousandths in common. Two parts of one book, log or table

@@ -49,8 +49,8 @@ pub(in crate::alphabet) fn count_sample(data: &[u8]) -> Counts {
 /// So many long stretches are enough to pass over a file's header, and to see more than one place.
 const LONG_STRETCHES: usize = 4;
 
-/// A few stretches of about `length` bytes, each from the middle of its share of `data`. Each begins
-/// at a multiple of eight, so that numbers are aligned alike in all of them.
+/// A few stretches of about `length` bytes, each from the middle of its share of `data`. Each
+/// begins at a multiple of eight, so that numbers are aligned alike in all of them.
 pub(in crate::alphabet) fn stretches(
     data: &[u8],
     length: usize,

@@ -45,8 +45,8 @@ const MESSAGE: usize = 1000;
 const MOST_SET_ASIDE: usize = 64 << 10;
 const MOST_FOR_TRIAL: usize = 2 << 20;
 
-/// What a message takes as a record beyond the frame of a piece. With a vocabulary, each flush makes
-/// such a record.
+/// What a message takes as a record beyond the frame of a piece. With a vocabulary, each flush
+/// makes such a record.
 const RECORD_BYTES: usize = 22;
 
 /// Trains a [`Dictionary`] on samples of the data that it is meant for.

@@ -1,8 +1,8 @@
 //! Cutting records into fields, in the way that leaves the least entropy in a sample.
 //!
 //! What a lane holds depends almost only on its own byte and on the next less significant one. So
-//! each byte of the record is counted in a few [`View`]s, and the cost of any field is a sum of those.
-//! The cheapest cut then follows by dynamic programming.
+//! each byte of the record is counted in a few [`View`]s, and the cost of any field is a sum of
+//! those. The cheapest cut then follows by dynamic programming.
 
 use std::ops::Range;
 
@@ -10,8 +10,8 @@ use crate::code::{BIT, weighted_log2};
 use crate::format::block::numbers::Layout;
 use crate::kernel::{Field, FieldSize, Transform, split_lanes};
 
-/// The sample has up to so many records, in so many stretches. Of wide records it has fewer, to stay
-/// near a number of bytes.
+/// The sample has up to so many records, in so many stretches. Of wide records it has fewer, to
+/// stay near a number of bytes.
 const MOST_SAMPLED: usize = 1024;
 const FEWEST_SAMPLED: usize = 256;
 const SAMPLE_BYTES: usize = 16 << 10;

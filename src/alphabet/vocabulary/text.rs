@@ -81,8 +81,8 @@ impl TextCoder {
         }
         buffer.clear();
         let splitter = profile.splitter(self.alphabet.symbol);
-        // Words 1. Cut the text into words, and count each in a hash table. The block is kept as the
-        // numbers of its words, its *tokens*, so that the second pass need not hash them again.
+        // Words 1. Cut the text into words, and count each in a hash table. The block is kept as
+        // the numbers of its words, its *tokens*, so that the second pass need not hash them again.
         lock(&self.tables[table]).get_or_insert_with(new_table).count(data, splitter, buffer);
         // Those of a whole segment are kept, so they get no room to spare.
         Counted::Tokens(Tokens { content, numbering: table, tokens: buffer.clone() })

@@ -15,8 +15,8 @@ use crate::format::wire::{Unread, put_varint};
 use crate::format::{Fault, Parsed, packed, require};
 use crate::kernel::{Field, FieldSize, Transform, join_lanes, record_width};
 
-/// The byte for a field has its size in the low four bits, its transform in the next three, and this
-/// bit on top.
+/// The byte for a field has its size in the low four bits, its transform in the next three, and
+/// this bit on top.
 const BIG_ENDIAN: u8 = 0x80;
 const TRANSFORM_SHIFT: u8 = 4;
 

@@ -141,8 +141,8 @@ impl Draft {
         self.framing = if is_alone { Framing::ShortStream(start) } else { Framing::Piece };
     }
 
-    /// Makes a block, or an empty draft, one with copies. That has `length` bytes of data, and these
-    /// `fields` before the kind of the block inside.
+    /// Makes a block, or an empty draft, one with copies. That has `length` bytes of data, and
+    /// these `fields` before the kind of the block inside.
     pub(super) fn wrap(&mut self, length: usize, mut fields: Vec<u8>) {
         if self.length == 0 {
             return self.fill(Kind::Copies, length, |body| body.extend(fields));
@@ -205,8 +205,8 @@ impl Draft {
         self.kind.has_room(self.length, self.body_size())
     }
 
-    /// Frames the body: a record under the `next` head, or a piece that carries on the `last_check`.
-    /// Returns all of its bytes, and its checksums.
+    /// Frames the body: a record under the `next` head, or a piece that carries on the
+    /// `last_check`. Returns all of its bytes, and its checksums.
     pub(super) fn seal(&mut self, next: Head, last_check: u32) -> (&[u8], Checksums) {
         let head = match self.framing {
             Framing::Record => next.to_bytes(),

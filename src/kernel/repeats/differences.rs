@@ -1,7 +1,7 @@
 //! Literals as differences: each less the byte that lies the last distance back.
 //!
-//! In binary records, what follows a repeat is often a number that is nearly as in the record before.
-//! In text and programs it is not. A small sample, taken while parsing, tells which.
+//! In binary records, what follows a repeat is often a number that is nearly as in the record
+//! before. In text and programs it is not. A small sample, taken while parsing, tells which.
 
 use super::copy::read_number;
 use super::lanes::{LiteralSample, Repeats};

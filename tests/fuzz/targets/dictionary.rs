@@ -19,7 +19,8 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
             (real, plain) => panic!("{real:?}, but the reference decoder has {:?}", plain.err()),
         };
 
-    // One input for one bit stream or a short stream, and one for four, with bytes that have long codewords.
+    // One input for one bit stream or a short stream, and one for four, with bytes that have long
+    // codewords.
     for length in [600, 4200] {
         let data = [&TEXT[..length], &file[file.len().saturating_sub(40)..]].concat();
         let stream = Compressor::new().dictionary(&dictionary).compress(&data);

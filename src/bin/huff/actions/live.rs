@@ -21,8 +21,8 @@ const SILENCE: Duration = Duration::from_millis(250);
 /// the cache.
 const READ_SIZE: usize = 256 << 10;
 
-/// Compresses a `pipe` so that no byte waits longer than `FLUSH_DELAY`. Returns the original and the
-/// compressed size.
+/// Compresses a `pipe` so that no byte waits longer than `FLUSH_DELAY`. Returns the original and
+/// the compressed size.
 ///
 /// If the output `is_lasting`, a signal to stop ends the stream first. Any other output is an
 /// unfinished file, which the signal removes.

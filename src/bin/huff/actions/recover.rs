@@ -8,8 +8,10 @@ use huff::{Decompressor, Error, Loss, Summary};
 use crate::message::Severity;
 use crate::options::settings::Gaps;
 
-/// No record takes under 12 bytes or holds over 4 MiB, so a damaged byte stands for at most this
-/// many. A forged position can then claim no more than a sound stream of that size could hold.
+/// The most data that a damaged byte is taken to stand for. No record takes under 12 bytes, and no
+/// plain block holds over 4 MiB. A block with copies holds more, but needs a check of 4 bytes for
+/// every 512 KiB at least. So a forged position can claim no more than a sound stream of that size
+/// could hold.
 const MOST_PER_DAMAGED_BYTE: u64 = (4 << 20) / 12;
 
 /// What all losses together may have beyond that, for records that are missing outright.

@@ -110,8 +110,8 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::Verify, "", &["verify"], "decode the output even if the input is kept"),
 ];
 
-/// Abbreviations that a newer option would make ambiguous, each with the name that it has always
-/// stood for. Scripts may rely on them.
+/// Abbreviations that fit several options, each with the one that it stands for. In some release
+/// they fit only that one, so scripts may rely on them.
 const KEPT_ABBREVIATIONS: &[(&str, &str)] =
     &[("l", "list"), ("no-s", "no-sync"), ("p", "progress")];
 
