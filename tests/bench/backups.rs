@@ -1,61 +1,69 @@
-//! The targets for archives and patches. Their files are in the folder `backups` of the corpus.
+//! The sizes of archives and patches. Their files are in the folder `backups` of the corpus.
+//!
+//! Most are made from the local system, so their ceilings are ratios to the size that zstd leaves.
 
-use crate::codec::Direction::{Compress, Decompress};
-use crate::codec::{Codec, HUFF, HUFF_LONG, ZSTD_3, ZSTD_5, ZSTD_LONG};
-use crate::everyday::within;
-use crate::outcome::Target::{AtLeast, AtMost};
-use crate::outcome::{Outcome, Result, TIMES};
-use crate::runner::{Job, ONE_CORE, TWO_CORES};
-use crate::speed::{Subject, duel};
+use crate::codec::{GZIP, HUFF, HUFF_LONG, ZSTD, ZSTD_LONG};
+use crate::inputs::Source::{self, Corpus, Programs};
+use crate::inputs::{INCLUDE, PYTHONS};
+use crate::report::{Outcome, Result};
+use crate::runner::{Job, TWO_CORES};
+use crate::sizes::percentages;
 use crate::{Bench, Case};
 
-pub const HEADERS: Subject = ("include", |inputs| inputs.system_header_archive());
-pub const PYTHONS: Subject = ("pythons", |inputs| inputs.corpus("backups/pythons.tar"));
-const LIBRARIES: Subject = ("libraries", |inputs| inputs.corpus("backups/libraries.tar"));
-
-/// The name of an old and a new file, the option that names the old one, and how many times the
-/// size of zstd's patch huff's may have.
-const PAIRS: [(&str, &[&str], f64); 4] = [
-    ("table", &["--patch-from=table.old"], 0.6),
-    ("busy-table", &["--patch-from=busy-table.old"], 0.5),
-    ("database", &["--patch-from=database.old"], 0.9),
-    ("tree", &["--patch-from=tree.old"], 1.0),
+const ARCHIVES: [(&str, Source); 4] = [
+    ("include", INCLUDE),
+    ("pythons", PYTHONS),
+    ("libraries", Corpus("backups/libraries.tar")),
+    ("programs", Programs),
 ];
 
+const ARCHIVE_TABLE: &str = "Archives, in percent of the input
+                              MB  huff  huff  gzip  zstd  zstd
+                                      --long             --long=31";
+
+/// The name of an old and a new file, and the option that names the old one.
+const PAIRS: [(&str, &[&str]); 4] = [
+    ("table", &["--patch-from=table.old"]),
+    ("busy-table", &["--patch-from=busy-table.old"]),
+    ("database", &["--patch-from=database.old"]),
+    ("tree", &["--patch-from=tree.old"]),
+];
+
+const PATCH_TABLE: &str = "Patches with --patch-from, in percent of the new file
+                huff    zstd   ratio";
+
 pub fn cases() -> Vec<Case> {
-    let mut cases = vec![Case::size("backups/default/include", |bench| {
-        within(bench, &HEADERS.1(&bench.inputs)?, HUFF, 1.0, &[ZSTD_5])
-    })];
-    for archive @ (name, make) in [HEADERS, PYTHONS, LIBRARIES] {
-        cases.push(Case::size(format!("backups/long/{name}"), move |bench| {
-            within(bench, &make(&bench.inputs)?, HUFF_LONG, 0.98, &[ZSTD_LONG])
-        }));
-        cases.push(Case::new(format!("backups/speed/{name}"), move |bench| speed(bench, archive)));
-    }
-    for (name, option, factor) in PAIRS {
-        cases.push(Case::size(format!("backups/patch/{name}"), move |bench| {
-            let file = |suffix| bench.inputs.corpus(&format!("backups/{name}.{suffix}"));
-            // Commands run in the scratch folder, so the base has to be there.
-            bench.inputs.one_file(&format!("{name}.old"), &file("old")?)?;
-            let input = file("new")?;
-            // zstd makes other patches with --single-thread than as people run it.
-            let [own, peer] = [HUFF, ZSTD_3].map(|codec| -> Result<f64> {
-                let job = Job::new(codec.both_ways(option), TWO_CORES, &input);
-                Ok(bench.runner.round_trip(&job)?.compressed.size as f64)
-            });
-            Ok(Outcome::default().check(own? / peer?, AtMost(factor), TIMES, "zstd --patch-from"))
-        }));
-    }
-    cases
+    let archives =
+        ARCHIVES.map(|it| Case::new(format!("backups/{}", it.0), move |b| archive(b, it)));
+    let patches = PAIRS.map(|it| Case::new(format!("patch/{}", it.0), move |b| patch(b, it)));
+    archives.into_iter().chain(patches).collect()
 }
 
-fn speed(bench: &Bench, (_, make): Subject) -> Result<Outcome> {
-    let input = make(&bench.inputs)?;
-    let against = |rival: Codec, direction, least| -> Result<Outcome> {
-        let jobs = [HUFF_LONG, rival].map(|codec| Job::new(codec, ONE_CORE, &input));
-        let (ratio, outcome) = duel(bench, &jobs, direction)?;
-        let note = format!("{} to {}", rival.name, direction.name());
-        Ok(outcome.check(ratio, AtLeast(least), TIMES, &note))
-    };
-    Ok(against(HUFF, Compress, 0.85)?.and(against(ZSTD_LONG, Decompress, 1.0)?))
+fn archive(bench: &Bench, (name, source): (&str, Source)) -> Result<Outcome> {
+    let (input, mut outcome) = (bench.inputs.get(source)?, Outcome::default());
+    // `--long` keeps the default level, so its size goes in that column of a row of its own.
+    for (suffix, codec, peer) in [("", HUFF, ZSTD), ("/long", HUFF_LONG, ZSTD_LONG)] {
+        let (size, scale) = (bench.runner.size(codec, &input)?, bench.runner.size(peer, &input)?);
+        outcome.check(bench.ceilings.check(&format!("backups/{name}{suffix}"), HUFF, size, scale));
+    }
+    let cells = percentages(bench, &input, &[HUFF, HUFF_LONG, GZIP, ZSTD, ZSTD_LONG])?;
+    outcome.row(ARCHIVE_TABLE, format!("{name:<26}{:>6.0}{cells}", input.megabytes()));
+    Ok(outcome)
+}
+
+fn patch(bench: &Bench, (name, option): (&str, &'static [&str])) -> Result<Outcome> {
+    let file = |suffix| bench.inputs.corpus(&format!("backups/{name}.{suffix}"));
+    // Commands run in the scratch folder, so the old file has to be there.
+    bench.inputs.one_file(&format!("{name}.old"), &file("old")?)?;
+    let new = file("new")?;
+    // zstd makes other patches with --single-thread than as people run it.
+    let size = |job| bench.runner.round_trip(&job).map(|done| done.compressed.size);
+    let own = size(Job::new(HUFF.both_ways(option), TWO_CORES, &new))?;
+    let peer = size(Job::new(ZSTD.both_ways(option), TWO_CORES, &new))?;
+
+    let mut outcome =
+        Outcome::of([bench.ceilings.check(&format!("patch/{name}"), HUFF, own, peer)]);
+    let (own, peer) = (new.percent(own), new.percent(peer));
+    outcome.row(PATCH_TABLE, format!("{name:<12}{own:>8.2}{peer:>8.2}{:>8.2}", own / peer));
+    Ok(outcome)
 }

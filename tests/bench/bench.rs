@@ -1,39 +1,34 @@
-//! The benchmark: each of huff's targets, measured on whole processes.
+//! The benchmark. It guards huff's sizes, speed and memory, and prints the manual's figures.
 //!
 //!     cargo bench --bench bench -- [--sizes] DIR [FILTER...]
 //!
-//! DIR holds the corpus. A case runs if its name contains any FILTER, so
-//! `speed-1`, `-9/` and `books/compress` each pick a few. A case that lacks a
-//! file or a program is skipped. The exit status is 1 if a size is missed, or
-//! if a command or a round trip fails. Speed and memory vary with the machine,
-//! so a miss there is only reported.
+//! DIR holds the corpus. A case runs if its name contains any FILTER, such as `speed/` or
+//! `auth.log`. A case that lacks a file or a program is skipped. `--sizes` leaves out speed and
+//! memory.
 //!
-//! `--sizes` runs only the cases that check sizes, two at a time.
+//! Sizes are exact, so one that is too large fails the run. So does a failed round trip. Speed and
+//! memory vary with the machine, so a loss there is only marked.
 
+// The cases.
 mod backups;
+mod calls;
 mod ceilings;
-mod choice;
+mod memory;
+mod same_size;
+mod sizes;
+mod small;
+mod speed;
+
+// What they are built from.
 mod codec;
-mod cores;
-mod daily;
-mod dictionary;
-mod encodings;
-mod everyday;
+mod floors;
+#[expect(dead_code, reason = "the tests of the library use the rest")]
 mod forms;
 mod inputs;
-mod logs;
-mod measurements;
-mod memory;
-mod outcome;
-mod pieces;
-mod programs;
-mod ranks;
+mod records;
+mod report;
 mod runner;
-mod same_size;
-mod size;
-mod speed;
-mod tables;
-mod verify;
+mod statistics;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -42,16 +37,18 @@ use std::thread;
 use std::time::Instant;
 
 use ceilings::Ceilings;
+use floors::Floors;
 use inputs::Inputs;
-use outcome::{Outcome, Result, Stop, Tally};
+use report::{Outcome, Report, Result, Stop};
 use runner::Runner;
 
-/// How many cases run at once if nothing is timed. Most keep only one core busy.
+/// How many cases of size run at once. Each keeps one core busy.
 const SIZE_WORKERS: usize = 2;
 
 /// What every case works with.
 struct Bench {
     ceilings: Ceilings,
+    floors: Floors,
     inputs: Inputs,
     runner: Runner,
 }
@@ -61,26 +58,15 @@ type Measure = Box<dyn Fn(&Bench) -> Result<Outcome> + Send>;
 /// One measurement. Its name is a path that begins with its group.
 struct Case {
     name: String,
-    /// Whether its targets are all of size. Sizes are exact, so missing one fails the run.
-    is_size: bool,
     measure: Measure,
 }
 
 impl Case {
-    /// A case that is only reported: a speed, a peak of memory, or figures without a target.
     fn new(
         name: impl Into<String>,
         measure: impl Fn(&Bench) -> Result<Outcome> + Send + 'static,
     ) -> Self {
-        Self { name: name.into(), is_size: false, measure: Box::new(measure) }
-    }
-
-    /// A case that checks sizes and times nothing.
-    fn size(
-        name: impl Into<String>,
-        measure: impl Fn(&Bench) -> Result<Outcome> + Send + 'static,
-    ) -> Self {
-        Self { is_size: true, ..Self::new(name, measure) }
+        Self { name: name.into(), measure: Box::new(measure) }
     }
 }
 
@@ -104,56 +90,49 @@ fn main() -> ExitCode {
 }
 
 fn run(corpus: &Path, filters: &[String], sizes_only: bool) -> Result<ExitCode> {
-    // Gigabytes go here; if a run is interrupted, `cargo clean` removes them.
+    // Gigabytes go here. If a run is interrupted, `cargo clean` removes them.
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    let inputs = Inputs::new(corpus, scratch.path())?;
-    let ceilings = Ceilings::load()?;
-    let files = inputs.file_names(ceilings.corpus_files())?;
-    let groups = [
-        ceilings::cases(&files),
-        size::cases(&files),
-        everyday::cases(),
-        tables::cases(),
-        logs::cases(),
-        programs::cases(),
-        ranks::cases(&files),
-        choice::cases(&files),
-        encodings::cases(),
-        measurements::cases(),
-        backups::cases(),
-        same_size::cases(),
-        speed::cases(),
-        cores::cases(),
-        daily::cases(),
-        verify::cases(),
-        dictionary::cases(),
-        pieces::cases(),
-        memory::cases(),
-    ];
-    let cases = groups.into_iter().flatten().filter(|case| case.is_size || !sizes_only);
-    let cases = select(cases.collect(), filters)?;
-    // Pinned commands of different workers would all wait for the first core.
-    let (runner, workers) = if sizes_only {
-        (Runner::unpinned(scratch.path()), SIZE_WORKERS)
-    } else {
-        (Runner::new(scratch.path()), 1)
+    let bench = Bench {
+        ceilings: Ceilings::load()?,
+        floors: Floors::load()?,
+        inputs: Inputs::new(corpus, scratch.path())?,
+        runner: Runner::new(scratch.path()),
     };
-    let bench = Bench { ceilings, inputs, runner };
+    // The longest cases come first, so that the workers end at about the same time.
+    let sizes = [backups::cases(), ceilings::cases(&bench)?, sizes::cases(), small::cases()];
+    let timed = [memory::cases(), speed::cases(), same_size::cases(), calls::cases()];
+    let mut sizes: Vec<Case> = sizes.into_iter().flatten().collect();
+    let mut timed: Vec<Case> = timed.into_iter().flatten().filter(|_| !sizes_only).collect();
+    select([&mut sizes, &mut timed], filters)?;
 
-    let start = Instant::now();
-    let tally = measure_all(&bench, cases, workers);
-    tally.summarize(start.elapsed());
-    bench.ceilings.offer_update(&Path::new(env!("CARGO_TARGET_TMPDIR")).join("ceilings.txt"))?;
-    Ok(if tally.has_failures() { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    let (mut report, start) = (Report::default(), Instant::now());
+    measure_all(&bench, sizes, SIZE_WORKERS, &mut report);
+    measure_all(&bench, timed, 1, &mut report);
+    report.summarize(start.elapsed());
+    bench.ceilings.offer_update()?;
+    bench.floors.offer_update()?;
+    Ok(if report.has_failures() { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+/// Keeps the cases that match a filter, or all if there is none.
+fn select(groups: [&mut Vec<Case>; 2], filters: &[String]) -> Result<()> {
+    let names: Vec<&str> = groups.iter().flat_map(|it| it.iter()).map(|it| &*it.name).collect();
+    if let Some(filter) = filters.iter().find(|&part| !names.iter().any(|it| it.contains(part))) {
+        return Err(Stop::Failed(format!("'{filter}' is in none of:\n{}", names.join("\n"))));
+    }
+    for cases in groups {
+        cases.retain(|case| filters.is_empty() || filters.iter().any(|it| case.name.contains(it)));
+    }
+    Ok(())
 }
 
 /// Measures the cases on so many threads, and reports them in their order.
-fn measure_all(bench: &Bench, cases: Vec<Case>, workers: usize) -> Tally {
-    let (mut queue, mut reports) = (Vec::new(), Vec::new());
-    for Case { name, is_size, measure } in cases {
+fn measure_all(bench: &Bench, cases: Vec<Case>, workers: usize, report: &mut Report) {
+    let (mut queue, mut results) = (Vec::new(), Vec::new());
+    for Case { name, measure } in cases {
         let (sender, receiver) = mpsc::channel();
         queue.push((measure, sender));
-        reports.push((name, is_size, receiver));
+        results.push((name, receiver));
     }
     let queue = Mutex::new(queue.into_iter());
     let next = || queue.lock().unwrap().next();
@@ -165,20 +144,8 @@ fn measure_all(bench: &Bench, cases: Vec<Case>, workers: usize) -> Tally {
                 }
             });
         }
-        let mut tally = Tally::default();
-        for (name, is_size, receiver) in reports {
-            tally.report(&name, is_size, receiver.recv().expect("a case has panicked"));
+        for (name, receiver) in results {
+            report.add(&name, receiver.recv().expect("a case has panicked"));
         }
-        tally
-    })
-}
-
-fn select(mut cases: Vec<Case>, filters: &[String]) -> Result<Vec<Case>> {
-    let matches_nothing = |filter: &&String| !cases.iter().any(|case| case.name.contains(*filter));
-    if let Some(filter) = filters.iter().find(matches_nothing) {
-        let names: Vec<&str> = cases.iter().map(|case| case.name.as_str()).collect();
-        return Err(Stop::Failed(format!("'{filter}' is in none of:\n{}", names.join("\n"))));
-    }
-    cases.retain(|case| filters.is_empty() || filters.iter().any(|part| case.name.contains(part)));
-    Ok(cases)
+    });
 }

@@ -1,168 +1,141 @@
 //! The ceilings of size, which follow from the figures in `ceilings.txt`.
 //!
-//! Sizes are exact, so the table holds what huff was measured to make, and a ceiling is a fixed
-//! margin above that. The sizes that a run finds go into a copy of the table, ready to replace it.
+//! Sizes are exact, so the file holds what huff was measured to make. A ceiling is a fixed margin
+//! above that.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
-use std::path::Path;
-use std::sync::Mutex;
-
-use crate::codec::{Codec, HUFF, HUFF_1, HUFF_9};
-use crate::inputs::Input;
-use crate::outcome::Target::AtMost;
-use crate::outcome::{BYTES, Outcome, Result, Stop, optional};
-use crate::size::compressed_size;
+use crate::codec::{Codec, HUFF, HUFF_1, HUFF_8, HUFF_9};
+use crate::inputs::Source::{self, Empty, Random, Zeros};
+use crate::records::Records;
+use crate::report::{Check, Outcome, Result, Stop, optional};
 use crate::{Bench, Case};
 
-const TABLE: &str = include_str!("ceilings.txt");
-
-/// The levels that the table has a column for.
-const COLUMNS: [Codec; 3] = [HUFF_1, HUFF, HUFF_9];
+/// The levels that have a column. They follow the column of the scale.
+const LEVELS: [Codec; 4] = [HUFF_1, HUFF, HUFF_8, HUFF_9];
+const SCALE: usize = 0;
 
 /// Lets a change trade a little on one file for more on others. The sum has no margin.
-const MARGIN_PERCENT: u64 = 3;
+const MARGIN: f64 = 0.03;
 
-pub fn cases(files: &BTreeSet<String>) -> Vec<Case> {
-    let each = files
-        .iter()
-        .cloned()
-        .map(|file| Case::size(format!("ceiling/{file}"), move |bench| one_file(bench, &file)));
-    each.chain([Case::size("ceiling/sum", sum)]).collect()
+/// Inputs that show the overhead of the format.
+const EXTREMES: [(&str, Source); 3] = [("empty", Empty), ("zeros", Zeros), ("random", Random)];
+
+/// A way in which people save a table, and what it makes of the text of `weather.csv`.
+type Saving = (&'static str, fn(&str) -> String);
+
+const SAVINGS: [Saving; 5] = [
+    ("crlf-bom-title", |table| format!("\u{feff}Weather, 2013\n\n{table}").replace('\n', "\r\n")),
+    ("decimal-commas", |table| table.replace(',', ";").replace('.', ",")),
+    ("quoted", |table| table.replace("JFK", "\"Queens,\nNew York\"")),
+    ("empty-rows", |table| table.replace("T12:00:00Z\n", "T12:00:00Z\n\n,,,,,,,,,,,,,,\n")),
+    ("ragged", |table| {
+        table.replace("T03:00:00Z", "T03:00:00Z,x").replace(",10,2013-05", "\n2013-05")
+    }),
+];
+
+pub fn cases(bench: &Bench) -> Result<Vec<Case>> {
+    let mut files = bench.inputs.file_names()?;
+    files.extend(bench.ceilings.corpus_files().map(String::from));
+    let mut cases = Vec::new();
+    for file in files {
+        cases.push(Case::new(format!("ceiling/{file}"), move |bench| one_file(bench, &file)));
+    }
+    for it in EXTREMES {
+        cases.push(Case::new(format!("ceiling/overhead/{}", it.0), move |b| overhead(b, it)));
+    }
+    for it in SAVINGS {
+        cases.push(Case::new(format!("ceiling/weather/{}", it.0), move |b| saved_table(b, it)));
+    }
+    cases.push(Case::new("ceiling/sum", sum));
+    Ok(cases)
 }
 
 fn one_file(bench: &Bench, file: &str) -> Result<Outcome> {
-    let input = bench.inputs.corpus(file)?;
-    [HUFF, HUFF_9].into_iter().try_fold(Outcome::default(), |outcome, level| {
-        let size = compressed_size(bench, level, &input)?;
-        Ok(outcome.and(bench.ceilings.check(file, &input, level, size)))
-    })
+    let (input, mut outcome) = (bench.inputs.corpus(file)?, Outcome::default());
+    for level in [HUFF, HUFF_8, HUFF_9] {
+        let size = bench.runner.size(level, &input)?;
+        outcome.check(bench.ceilings.check(file, level, size, input.size));
+    }
+    Ok(outcome)
 }
 
-/// Keeps the margins of the files from adding up.
+fn overhead(bench: &Bench, (name, source): (&str, Source)) -> Result<Outcome> {
+    let (input, mut outcome) = (bench.inputs.get(source)?, Outcome::default());
+    // Only the growth of noise counts, since a margin on its whole size would hide any overhead.
+    let unavoidable = if source == Random { input.size } else { 0 };
+    for level in [HUFF_1, HUFF] {
+        let size = bench.runner.size(level, &input)?.saturating_sub(unavoidable);
+        outcome.check(bench.ceilings.check(&format!("overhead/{name}"), level, size, input.size));
+        if level == HUFF {
+            outcome.row("Overhead in bytes; for random, the growth", format!("{name:<8}{size:>6}"));
+        }
+    }
+    Ok(outcome)
+}
+
+fn saved_table(bench: &Bench, (name, save): Saving) -> Result<Outcome> {
+    let saved = save(&String::from_utf8_lossy(&bench.inputs.corpus("weather.csv")?.read()?));
+    let input = bench.inputs.bytes(name, saved.as_bytes())?;
+    let size = bench.runner.size(HUFF, &input)?;
+    Ok(Outcome::of([bench.ceilings.check(&format!("weather/{name}"), HUFF, size, input.size)]))
+}
+
+/// Keeps the margins of the files from adding up. A file counts only if it has its recorded length.
 fn sum(bench: &Bench) -> Result<Outcome> {
-    let (mut total, mut limit, mut files) = (0, 0, 0);
-    let mut left_out = Vec::new();
-    for (file, row) in bench.ceilings.corpus_rows() {
-        let input = optional(bench.inputs.corpus(file))?.filter(|input| input.size == row.length);
-        let (Some(input), Some(recorded)) = (input, row.sizes[column(HUFF)]) else {
-            left_out.push(format!("without {file}, which is missing or not the one in the table"));
-            continue;
-        };
-        total += compressed_size(bench, HUFF, &input)?;
-        limit += recorded;
-        files += 1;
+    let (mut total, mut limit, mut files) = (0.0, 0.0, 0);
+    for file in bench.ceilings.corpus_files() {
+        let row = bench.ceilings.0.get(file);
+        if let Some(input) = optional(bench.inputs.corpus(file))?
+            && row[SCALE] == Some(input.size as f64)
+            && let Some(recorded) = row[column(HUFF)]
+        {
+            total += bench.runner.size(HUFF, &input)? as f64;
+            limit += recorded;
+            files += 1;
+        }
     }
     if files == 0 {
         return Err(Stop::Missing("the corpus".into()));
     }
-    let note = format!("for {files} files");
-    Ok(Outcome::default().check(total as f64, AtMost(limit as f64), BYTES, &note).details(left_out))
+    let name = format!("ceiling/sum of {files} of {} files", bench.ceilings.corpus_files().count());
+    Ok(Outcome::of([Check::at_most(name, total, limit, 0)]))
 }
 
-pub struct Ceilings {
-    recorded: BTreeMap<String, Row>,
-    /// The same rows, overwritten with what this run has found.
-    updated: Mutex<BTreeMap<String, Row>>,
-}
+pub struct Ceilings(Records<{ 1 + LEVELS.len() }>);
 
 impl Ceilings {
     pub fn load() -> Result<Self> {
-        let lines = TABLE.lines().filter(|line| !line.is_empty() && !is_comment(line));
-        let rows = lines.map(|line| {
-            Row::parse(line).ok_or_else(|| Stop::Failed(format!("ceilings.txt: bad row '{line}'")))
+        Records::load("ceilings.txt").map(Self)
+    }
+
+    fn corpus_files(&self) -> impl Iterator<Item = &str> {
+        self.0.names().filter(|name| !name.contains('/'))
+    }
+
+    /// Holds the `size` that `level` has made to the ceiling in the row `name`.
+    ///
+    /// The ceiling is in proportion to the `scale`, which is the input's length or a peer's size.
+    pub fn check(&self, name: &str, level: Codec, size: u64, scale: u64) -> Check {
+        let (size, scale) = (size as f64, scale as f64);
+        self.0.update(name, |row| {
+            // The other sizes in the row are of another input.
+            if row[SCALE] != Some(scale) {
+                row.fill(None);
+            }
+            (row[SCALE], row[column(level)]) = (Some(scale), Some(size));
         });
-        let recorded: BTreeMap<_, _> = rows.collect::<Result<_>>()?;
-        Ok(Self { updated: Mutex::new(recorded.clone()), recorded })
+        let (row, label) = (self.0.get(name), format!("ceiling/{name}, {}", level.name));
+        let (Some(recorded_scale), Some(recorded)) = (row[SCALE], row[column(level)]) else {
+            return Check::unrecorded(label, size.to_string());
+        };
+        let growth = if recorded_scale == 0.0 { 1.0 } else { scale / recorded_scale };
+        Check::at_most(label, size, (recorded * growth * (1.0 + MARGIN)).floor(), 0)
     }
 
-    /// The files that the corpus should hold.
-    pub fn corpus_files(&self) -> impl Iterator<Item = &str> {
-        self.corpus_rows().map(|(name, _)| name.as_str())
-    }
-
-    fn corpus_rows(&self) -> impl Iterator<Item = (&String, &Row)> {
-        self.recorded.iter().filter(|(name, _)| !name.contains('/'))
-    }
-
-    /// Holds the `size` that `level` has made of `input` to the ceiling in the row `name`.
-    pub fn check(&self, name: &str, input: &Input, level: Codec, size: u64) -> Outcome {
-        self.update(name, input, level, size);
-        match self.recorded.get(name).and_then(|row| row.ceiling(level, input.size)) {
-            Some(ceiling) => {
-                let note = match input.size {
-                    0 => format!("with {}", level.name),
-                    _ => format!("with {} ({:.2}%)", level.name, input.percent(size)),
-                };
-                Outcome::default().check(size as f64, AtMost(ceiling as f64), BYTES, &note)
-            }
-            None => Outcome::default().details([format!("no ceiling yet with {}", level.name)]),
-        }
-    }
-
-    fn update(&self, name: &str, input: &Input, level: Codec, size: u64) {
-        let mut rows = self.updated.lock().unwrap();
-        let row = rows.entry(name.into()).or_default();
-        if row.length != input.size {
-            *row = Row { length: input.size, ..Row::default() };
-        }
-        row.sizes[column(level)] = Some(size);
-    }
-
-    /// If the run has found other sizes, writes a table with them to `path` and says so.
-    pub fn offer_update(&self, path: &Path) -> Result<()> {
-        let updated = self.updated.lock().unwrap();
-        if *updated != self.recorded {
-            let comments = TABLE.lines().filter(|line| is_comment(line)).map(String::from);
-            let rows = updated.iter().map(|(name, row)| row.show(name));
-            fs::write(path, comments.chain(rows).map(|line| line + "\n").collect::<String>())?;
-            println!("Sizes have changed. To set the ceilings by them:");
-            println!("    cp {} tests/bench/ceilings.txt", path.display());
-        }
-        Ok(())
-    }
-}
-
-#[derive(Clone, Default, PartialEq)]
-struct Row {
-    /// Of the input that was measured.
-    length: u64,
-    sizes: [Option<u64>; COLUMNS.len()],
-}
-
-impl Row {
-    /// Reads a line of the table as a name and its row.
-    fn parse(line: &str) -> Option<(String, Self)> {
-        let cells: Vec<&str> = line.split_whitespace().collect();
-        let (cells, sizes) = cells.split_last_chunk::<{ COLUMNS.len() }>()?;
-        let (length, name) = cells.split_last().filter(|(_, name)| !name.is_empty())?;
-        let mut row = Self { length: length.parse().ok()?, ..Self::default() };
-        for (size, &cell) in row.sizes.iter_mut().zip(sizes) {
-            if cell != "-" {
-                *size = Some(cell.parse().ok()?);
-            }
-        }
-        Some((name.join(" "), row))
-    }
-
-    fn show(&self, name: &str) -> String {
-        let cells = self.sizes.map(|size| size.map_or("-".into(), |size| size.to_string()));
-        let start = format!("{name:<30} {:>10}", self.length);
-        cells.iter().fold(start, |line, cell| format!("{line} {cell:>10}"))
-    }
-
-    /// The ceiling is in proportion to the input's `length`, because a file that is taken from
-    /// the system, such as `bash.elf`, is not the same everywhere.
-    fn ceiling(&self, level: Codec, length: u64) -> Option<u64> {
-        let ceiling = self.sizes[column(level)]? * (100 + MARGIN_PERCENT) / 100;
-        Some((ceiling * length).checked_div(self.length).unwrap_or(ceiling))
+    pub fn offer_update(&self) -> Result<()> {
+        self.0.offer_update()
     }
 }
 
 fn column(level: Codec) -> usize {
-    COLUMNS.iter().position(|&column| column == level).expect("the level has a column")
-}
-
-fn is_comment(line: &str) -> bool {
-    line.starts_with('#')
+    1 + LEVELS.iter().position(|&column| column == level).expect("the level has a column")
 }

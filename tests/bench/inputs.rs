@@ -3,16 +3,15 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Mutex;
 
-use crate::outcome::{Result, Stop};
+use crate::report::{Result, Stop};
 
-pub const MB: u64 = 1_000_000;
+const MB: u64 = 1_000_000;
 
-pub const FIVE_BOOKS: [&str; 5] = [
+const FIVE_BOOKS: [&str; 5] = [
     "les-miserables.txt",
     "dickens.txt",
     "germinal-latin1.txt",
@@ -20,33 +19,57 @@ pub const FIVE_BOOKS: [&str; 5] = [
     "red-chamber-zh.txt",
 ];
 
-pub const EVERYDAY: [&str; 15] = [
-    "access.log",
-    "hdfs.log",
-    "openstack.log",
-    "spark.log",
-    "nginx-status.jsonl",
-    "citm_catalog.json",
-    "silesia.xml",
-    "nci.sdf",
-    "osdb.db",
-    "chinook.sqlite",
-    "kennedy.xls",
-    "reymont.pdf",
-    "ptt5",
-    "headers.tar",
-    "bash.elf",
+#[rustfmt::skip]
+const EVERYDAY: [&str; 15] = [
+    "access.log", "hdfs.log", "openstack.log", "spark.log", "nginx-status.jsonl",
+    "citm_catalog.json", "silesia.xml", "nci.sdf", "osdb.db", "chinook.sqlite", "kennedy.xls",
+    "reymont.pdf", "ptt5", "headers.tar", "bash.elf",
 ];
 
+#[rustfmt::skip]
 pub const TABLES: [&str; 7] = [
-    "flights.csv",
-    "weather.csv",
-    "pollution.csv",
-    "diamonds.csv",
-    "birdstrikes.csv",
-    "UnicodeData.txt",
-    "reads.fastq",
+    "flights.csv", "weather.csv", "pollution.csv", "diamonds.csv", "birdstrikes.csv",
+    "UnicodeData.txt", "reads.fastq",
 ];
+
+#[rustfmt::skip]
+pub const LOGS: [&str; 12] = [
+    "postgres.log", "auth.log", "gc.log", "kafka.log", "android.log", "hadoop.log", "healthapp.log",
+    "hpc.log", "windows.log", "hdfs.log", "openstack.log", "spark.log",
+];
+
+/// An input, as a table of cases names it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    /// A file of the corpus.
+    Corpus(&'static str),
+    /// The five books joined, which is 20 MB.
+    Books,
+    /// The everyday files joined, which is 47 MB.
+    Everyday,
+    /// The first 96 MiB of this system's `/usr/bin` as an archive.
+    Programs,
+    /// 250 MB of books, tables and everyday files, in pieces of up to 12 MB and in no order.
+    Mixed,
+    /// 500 MB of words of which no two are alike.
+    DistinctWords,
+    /// 100 MB of words of which every other one is new. The rest are a common few.
+    HalfDistinctWords,
+    Empty,
+    /// 100 MB of zeros.
+    Zeros,
+    /// 100 MB of noise.
+    Random,
+    /// Another input so many times over, in one file.
+    Repeated(&'static Source, usize),
+    /// The first so many MiB of another input.
+    Start(&'static Source, u64),
+}
+
+pub const INCLUDE: Source = Source::Corpus("backups/include.tar");
+pub const PYTHONS: Source = Source::Corpus("backups/pythons.tar");
+/// The five books five times over, which is 101 MB.
+pub const LONG_BOOKS: Source = Source::Repeated(&Source::Books, 5);
 
 /// The bytes of one or more files, in a row.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -69,12 +92,16 @@ impl Input {
         whole
     }
 
-    pub fn repeat(self, times: usize) -> Self {
-        Self::join(vec![self; times])
+    fn name(&self) -> String {
+        self.files[0].file_name().unwrap_or_default().to_string_lossy().into()
     }
 
     pub fn read(&self) -> io::Result<Vec<u8>> {
         Ok(self.files.iter().map(fs::read).collect::<io::Result<Vec<_>>>()?.concat())
+    }
+
+    pub fn megabytes(&self) -> f64 {
+        self.size as f64 / MB as f64
     }
 
     /// `size` as a percentage of this input's.
@@ -100,12 +127,9 @@ impl Inputs {
         })
     }
 
-    /// The files that the corpus is `expected` to hold, and any others that it does.
-    pub fn file_names<'a>(
-        &self,
-        expected: impl Iterator<Item = &'a str>,
-    ) -> Result<BTreeSet<String>> {
-        let mut names: BTreeSet<String> = expected.map(String::from).collect();
+    /// The names of the files at the top of the corpus.
+    pub fn file_names(&self) -> Result<BTreeSet<String>> {
+        let mut names = BTreeSet::new();
         for entry in fs::read_dir(&self.corpus)? {
             let entry = entry?;
             if entry.path().is_file() {
@@ -113,6 +137,42 @@ impl Inputs {
             }
         }
         Ok(names)
+    }
+
+    /// The input as one file.
+    pub fn get(&self, source: Source) -> Result<Input> {
+        match source {
+            Source::Corpus(name) => self.corpus(name),
+            Source::Books => self.one_file("books", &self.each_of(&FIVE_BOOKS)?),
+            Source::Everyday => self.one_file("everyday", &self.each_of(&EVERYDAY)?),
+            Source::Programs => {
+                let script = "tar --sort=name -c -C /usr bin | head -c 100663296";
+                self.bytes("programs", &output_of("sh", &["-c", script])?)
+            }
+            Source::Mixed => self.mixed(250 * MB),
+            Source::DistinctWords => self.generate("distinct", 500 * MB, word),
+            Source::HalfDistinctWords => {
+                let word_at = |at| word(if at % 2 == 0 { at } else { at % 64 });
+                self.generate("half-distinct", 100 * MB, word_at)
+            }
+            Source::Empty => self.bytes("empty", b""),
+            Source::Zeros => self.generate("zeros", 100 * MB, |_| [0; 8]),
+            Source::Random => {
+                let mut state = SEED;
+                self.generate("random", 100 * MB, |_| xorshift(&mut state))
+            }
+            Source::Repeated(&source, times) => {
+                let once = self.get(source)?;
+                let name = format!("{}-times-{times}", once.name());
+                self.one_file(&name, &Input::join(vec![once; times]))
+            }
+            Source::Start(&source, mib) => {
+                let whole = self.get(source)?;
+                let mut start = File::open(&whole.files[0])?.take(mib << 20);
+                let name = format!("{}-first-{mib}", whole.name());
+                self.make(&name, |out| io::copy(&mut start, out).map(drop))
+            }
+        }
     }
 
     pub fn corpus(&self, name: &str) -> Result<Input> {
@@ -124,22 +184,11 @@ impl Inputs {
         Input::file(path.canonicalize()?)
     }
 
-    /// The five books five times over, which is 101 MB.
-    pub fn books(&self) -> Result<Input> {
-        self.one_file("books", &self.each_of(&FIVE_BOOKS)?.repeat(5))
-    }
-
-    /// The everyday files twice over, which is 95 MB.
-    pub fn everyday(&self) -> Result<Input> {
-        self.one_file("everyday", &self.each_of(&EVERYDAY)?.repeat(2))
-    }
-
-    /// Pieces of books, tables and everyday files, of up to 12 MB each and in no order.
-    pub fn mixed_pieces(&self, size: u64) -> Result<Input> {
+    fn mixed(&self, size: u64) -> Result<Input> {
         let files = self.each_of(&[&FIVE_BOOKS[..], &TABLES, &EVERYDAY].concat())?.files;
         let mut state = SEED;
         let mut below = |limit: u64| u64::from_le_bytes(xorshift(&mut state)) % limit;
-        self.make(&format!("mixed-{size}"), |out| {
+        self.make("mixed", |out| {
             let mut left = size;
             while left > 0 {
                 let file = File::open(&files[below(files.len() as u64) as usize])?;
@@ -149,8 +198,7 @@ impl Inputs {
         })
     }
 
-    /// Files of the corpus, to be compressed each by itself.
-    pub fn each_of(&self, names: &[&str]) -> Result<Input> {
+    fn each_of(&self, names: &[&str]) -> Result<Input> {
         Ok(Input::join(names.iter().map(|name| self.corpus(name)).collect::<Result<Vec<_>>>()?))
     }
 
@@ -166,47 +214,6 @@ impl Inputs {
         ))
     }
 
-    /// This system's `/usr/include` as an archive, in which repeats lie megabytes apart.
-    pub fn system_header_archive(&self) -> Result<Input> {
-        let archive = output_of("tar", &["--sort=name", "-c", "-C", "/usr", "include"])?;
-        self.bytes("include.tar", &archive)
-    }
-
-    /// The first 96 MiB of this system's `/usr/bin` as an archive.
-    pub fn system_program_archive(&self) -> Result<Input> {
-        let script = "tar --sort=name -c -C /usr bin | head -c 100663296";
-        self.bytes("bin.tar", &output_of("sh", &["-c", script])?)
-    }
-
-    /// The first 100 MiB of an `input`, under this `name`.
-    pub fn start_of(&self, name: &str, input: &Input) -> Result<Input> {
-        self.make(name, |out| {
-            io::copy(&mut File::open(&input.files[0])?.take(100 << 20), out).map(drop)
-        })
-    }
-
-    /// The paths in this system's `/usr/include`, sorted, one on each line.
-    pub fn system_header_paths(&self) -> Result<Input> {
-        let listing = output_of("find", &["/usr/include"])?;
-        let mut paths: Vec<&[u8]> = listing.split_inclusive(|&byte| byte == b'\n').collect();
-        paths.sort_unstable();
-        self.bytes("include-paths", &paths.concat())
-    }
-
-    /// What `seq` prints for these `numbers`.
-    pub fn sequence(&self, mut numbers: RangeInclusive<u32>) -> Result<Input> {
-        let name = format!("seq-{}-{}", numbers.start(), numbers.end());
-        self.make(&name, |out| numbers.try_for_each(|number| writeln!(out, "{number}")))
-    }
-
-    /// `length` random bytes, and then the same again.
-    pub fn noise_twice(&self, length: usize) -> Result<Input> {
-        let mut state = SEED;
-        let noise: Vec<u8> =
-            std::iter::repeat_with(|| xorshift(&mut state)).flatten().take(length).collect();
-        self.bytes(&format!("noise-twice-{length}"), &noise.repeat(2))
-    }
-
     pub fn one_file(&self, name: &str, parts: &Input) -> Result<Input> {
         let append = |out: &mut BufWriter<File>, path| io::copy(&mut File::open(path)?, out);
         self.make(name, |out| parts.files.iter().try_for_each(|path| append(out, path).map(drop)))
@@ -216,38 +223,6 @@ impl Inputs {
         self.make(name, |out| out.write_all(bytes))
     }
 
-    pub fn pattern(&self, name: &str, pattern: &[u8], size: u64) -> Result<Input> {
-        let mut bytes = pattern.iter().copied().cycle();
-        self.generate(name, size, |_| std::array::from_fn(|_| bytes.next().unwrap_or_default()))
-    }
-
-    pub fn random(&self, size: u64) -> Result<Input> {
-        let mut state = SEED;
-        self.generate("random", size, |_| xorshift(&mut state))
-    }
-
-    pub fn two_letters(&self, size: u64) -> Result<Input> {
-        let mut state = SEED;
-        self.generate("two-letters", size, |_| xorshift(&mut state).map(|byte| b'a' + byte % 2))
-    }
-
-    /// One block of noise, many times over.
-    pub fn one_block(&self, size: u64) -> Result<Input> {
-        let mut state = SEED;
-        let block: Vec<u8> = (0..5000).flat_map(|_| xorshift(&mut state)).collect();
-        self.pattern("one-block", &block, size)
-    }
-
-    /// Words of which no two are alike.
-    pub fn distinct_words(&self, size: u64) -> Result<Input> {
-        self.generate("distinct", size, word)
-    }
-
-    /// Words of which every other one is new, and the rest are a common few.
-    pub fn half_distinct_words(&self, size: u64) -> Result<Input> {
-        self.generate("half-distinct", size, |at| word(if at % 2 == 0 { at } else { at % 64 }))
-    }
-
     /// Makes a file of eight-byte pieces, from the index of each.
     fn generate(
         &self,
@@ -255,8 +230,7 @@ impl Inputs {
         size: u64,
         mut next: impl FnMut(u64) -> [u8; 8],
     ) -> Result<Input> {
-        let name = format!("{name}-{size}");
-        self.make(&name, |out| (0..size / 8).try_for_each(|index| out.write_all(&next(index))))
+        self.make(name, |out| (0..size / 8).try_for_each(|index| out.write_all(&next(index))))
     }
 
     /// Returns the scratch file `name`, which `fill` writes if it is new.

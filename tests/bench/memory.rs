@@ -1,72 +1,97 @@
-//! The targets for peak memory with two threads.
+//! The peaks of memory of the command with two threads, and what an open encoder holds.
 
-use crate::Case;
-use crate::codec::{Codec, Direction, HUFF, HUFF_1, HUFF_8, HUFF_9, HUFF_LONG};
-use crate::inputs::{Input, Inputs, MB};
-use crate::outcome::{MIB, Outcome, Result, Target};
+use std::fs;
+use std::io::{self, Write};
+
+use crate::codec::{Codec, Direction, HUFF, HUFF_1, HUFF_8, HUFF_LONG};
+use crate::inputs::LONG_BOOKS;
+use crate::inputs::Source::{self, Corpus, DistinctWords, HalfDistinctWords, Mixed, Repeated};
+use crate::report::{Check, Outcome, Result};
 use crate::runner::{Job, PIPED, Setup, TWO_CORES};
+use crate::small::first_lines;
+use crate::statistics::highest;
+use crate::{Bench, Case};
 
-/// An input's name in a case, how it is fed, and how to get it. The small ones
-/// are files and the large ones pipes, so both ways in are seen.
-type Load = (&'static str, Setup, fn(&Inputs) -> Result<Input>);
+/// An input and how it is fed. Some are files and some pipes, so that both ways in are seen.
+type Load = (Source, Setup);
 
-const BOOKS: Load = ("books/100MB", TWO_CORES, Inputs::books);
-const BOOKS_1GB: Load = ("books/1GB", PIPED, |inputs| Ok(inputs.books()?.repeat(10)));
-const EVERYDAY: Load = ("everyday/100MB", TWO_CORES, Inputs::everyday);
-const EVERYDAY_1GB: Load = ("everyday/1GB", PIPED, |inputs| Ok(inputs.everyday()?.repeat(11)));
-/// Enough segments to fill the pipeline; a gigabyte would take `-9` many minutes.
-const EVERYDAY_200MB: Load = ("everyday/200MB", PIPED, |inputs| Ok(inputs.everyday()?.repeat(2)));
-const DISTINCT: Load = ("distinct/100MB", TWO_CORES, |inputs| inputs.distinct_words(100 * MB));
-const DISTINCT_1GB: Load = ("distinct/1GB", PIPED, |inputs| inputs.distinct_words(1000 * MB));
-/// `auto` soon gives up on words that never repeat, but has to count these.
-const HALF_DISTINCT: Load =
-    ("half-distinct/100MB", TWO_CORES, |inputs| inputs.half_distinct_words(100 * MB));
-
-const LOG: Load = ("log/200MB", PIPED, |inputs| Ok(inputs.corpus("postgres.log")?.repeat(22)));
-const TABLE: Load = ("table/200MB", PIPED, |inputs| Ok(inputs.corpus("nyc.sql")?.repeat(13)));
+const BOOKS: Load = (LONG_BOOKS, TWO_CORES);
+const LOG: Load = (Repeated(&Corpus("postgres.log"), 22), PIPED);
+const TABLE: Load = (Repeated(&Corpus("nyc.sql"), 13), PIPED);
 /// Each kind of block has buffers of its own, which must not add up.
-const MIXED: Load = ("mixed/1GB", PIPED, |inputs| Ok(inputs.mixed_pieces(250 * MB)?.repeat(4)));
+const MIXED: Load = (Mixed, PIPED);
+/// huff soon gives up on words that never repeat, but has to count these.
+const HALF_DISTINCT: Load = (HalfDistinctWords, TWO_CORES);
+/// Nothing in it is a copy, so `--long` has to remember all of it.
+const DISTINCT: Load = (DistinctWords, PIPED);
 
-/// Each level's group, the MiB that it may take to compress and to decompress, and its inputs.
-const LEVELS: [(&str, Codec, [f64; 2], &[Load]); 5] = [
-    ("memory-1", HUFF_1, [32.0, 32.0], &[BOOKS, BOOKS_1GB]),
-    (
-        "memory-6",
-        HUFF,
-        [176.0, 64.0],
-        &[
-            BOOKS,
-            BOOKS_1GB,
-            EVERYDAY,
-            EVERYDAY_1GB,
-            DISTINCT,
-            DISTINCT_1GB,
-            HALF_DISTINCT,
-            LOG,
-            TABLE,
-            MIXED,
-        ],
-    ),
-    ("memory-long", HUFF_LONG, [208.0, 72.0], &[EVERYDAY, DISTINCT_1GB, MIXED]),
-    ("memory-8", HUFF_8, [192.0, 96.0], &[BOOKS, EVERYDAY_200MB, HALF_DISTINCT]),
-    ("memory-9", HUFF_9, [192.0, 96.0], &[BOOKS_1GB, EVERYDAY_200MB, HALF_DISTINCT]),
+/// A name, a setting, and the loads over which its highest peak is taken.
+type Setting = (&'static str, Codec, &'static [Load]);
+
+const SETTINGS: [Setting; 4] = [
+    ("level-1", HUFF_1, &[BOOKS, MIXED]),
+    ("default", HUFF, &[BOOKS, MIXED, LOG, TABLE, HALF_DISTINCT]),
+    ("level-8", HUFF_8, &[BOOKS, MIXED]),
+    ("long", HUFF_LONG, &[MIXED, DISTINCT]),
 ];
 
+const PEAK_TABLE: &str = "The highest peak of memory with two threads, in MiB
+            compress    decompress";
+
 pub fn cases() -> Vec<Case> {
-    let mut cases = Vec::new();
-    for (group, codec, limits, loads) in LEVELS {
-        cases.extend(loads.iter().map(|&load| case(group, codec, limits, load)));
-    }
-    cases
+    let peaks = SETTINGS.map(|it| Case::new(format!("memory/{}", it.0), move |b| peaks(b, it)));
+    peaks.into_iter().chain([Case::new("memory/open-encoder", open_encoder)]).collect()
 }
 
-fn case(group: &str, codec: Codec, limits: [f64; 2], (name, setup, make): Load) -> Case {
-    Case::new(format!("{group}/{name}"), move |bench| {
-        let round_trip = bench.runner.round_trip(&Job::new(codec, setup, &make(&bench.inputs)?))?;
-        let mut limits = [Direction::Compress, Direction::Decompress].into_iter().zip(limits);
-        limits.try_fold(Outcome::default(), |outcome, (direction, limit)| {
-            let (peak, note) = (round_trip.usage(direction)?.peak_mib, direction.name());
-            Ok(outcome.check(peak, Target::AtMost(limit), MIB, &format!("to {note}")))
-        })
-    })
+fn peaks(bench: &Bench, (name, codec, loads): Setting) -> Result<Outcome> {
+    let round_trip = |&(source, setup): &Load| {
+        bench.runner.round_trip(&Job::new(codec, setup, &bench.inputs.get(source)?))
+    };
+    let round_trips = loads.iter().map(round_trip).collect::<Result<Vec<_>>>()?;
+    let (mut outcome, mut row) = (Outcome::default(), format!("{:<12}", codec.name));
+    for (direction, width) in Direction::BOTH.into_iter().zip([8, 14]) {
+        let peaks = round_trips.iter().map(|it| it.peak_mib(direction));
+        let peak = highest(&peaks.collect::<Result<Vec<_>>>()?);
+        outcome.check(bench.floors.memory(&format!("memory/{name}/{}", direction.name()), peak));
+        row += &format!("{peak:>width$.0}");
+    }
+    outcome.row(PEAK_TABLE, row);
+    Ok(outcome)
+}
+
+/// The most that an encoder holds between two flushed lines of a long log.
+fn open_encoder(bench: &Bench) -> Result<Outcome> {
+    let lines = first_lines(bench, "postgres.log", 30_000)?;
+    let descriptors = || fs::read_dir("/proc/self/fd").map(Iterator::count);
+    let (bytes_before, descriptors_before) = (bytes_allocated()?, descriptors()?);
+    let (mut most_bytes, mut most_descriptors) = (bytes_before, descriptors_before);
+    let mut encoder = huff::Encoder::new(io::sink());
+    for line in &lines {
+        encoder.write_all(line)?;
+        encoder.flush()?;
+        most_bytes = most_bytes.max(bytes_allocated()?);
+        most_descriptors = most_descriptors.max(descriptors()?);
+    }
+    let mib = (most_bytes - bytes_before) as f64 / f64::from(1 << 20);
+    let opened = (most_descriptors - descriptors_before) as f64;
+    let mut outcome = Outcome::of([
+        bench.floors.memory("memory/open-encoder", mib),
+        Check::at_most("memory/open-encoder, file descriptors", opened, 0.0, 0),
+    ]);
+    outcome.row("What an Encoder holds that is flushed after each line", format!("{mib:.1} MiB"));
+    Ok(outcome)
+}
+
+/// The bytes that this process has from `malloc`.
+#[cfg(target_env = "gnu")]
+#[allow(unsafe_code)]
+fn bytes_allocated() -> Result<usize> {
+    // SAFETY: it takes nothing, and only reads the allocator's counts.
+    let counts = unsafe { libc::mallinfo2() };
+    Ok(counts.uordblks + counts.hblkhd)
+}
+
+#[cfg(not(target_env = "gnu"))]
+fn bytes_allocated() -> Result<usize> {
+    Err(crate::report::Stop::Missing("glibc".into()))
 }

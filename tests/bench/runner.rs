@@ -1,10 +1,10 @@
-//! Running the commands: pinned to cores, checked, metered and timed.
+//! Running the commands: checked, metered and timed.
 //!
-//! Each command first runs once under GNU time, as part of a checked round
-//! trip. That gives its size, CPU time and peak memory, and warms the caches.
-//! The peak is the command's own, because a child inherits the peak of its
-//! parent and `time` is tiny. Timed runs then go without `time`, and discard
-//! their output; the CPU time includes writing it.
+//! Each command first runs once in a checked round trip, which all cases share. That gives its
+//! size and its peak of memory, and warms the caches. Timed runs are then pinned to cores, and
+//! discard their output.
+//!
+//! GNU time reads the peak. A child inherits the peak of its parent, and `time` is tiny.
 
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -18,16 +18,14 @@ use std::time::Instant;
 
 use crate::codec::{Codec, Direction};
 use crate::inputs::Input;
-use crate::outcome::{Result, Stop};
+use crate::report::{Result, Stop};
 
-/// After its least number of rounds, a race goes on until it has taken this long...
-const SECONDS_PER_RACE: f64 = 5.0;
-/// ...or has had this many.
+/// The fewest rounds with a median that one disturbed run cannot move far.
+const MIN_ROUNDS: usize = 3;
+/// A quick race is the noisiest, so it goes on until it has taken this long...
+const SECONDS_PER_RACE: f64 = 2.0;
+/// ...or has had this many rounds.
 const MAX_ROUNDS: usize = 41;
-
-/// A job that takes this long to compress averages the noise out by itself. It is timed once, in
-/// its round trip.
-const SLOW: f64 = 15.0;
 
 /// How many cores and threads a command gets, and how it gets its input.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -40,21 +38,11 @@ pub const ONE_CORE: Setup = Setup { cores: 1, piped: false };
 pub const TWO_CORES: Setup = Setup { cores: 2, piped: false };
 pub const PIPED: Setup = Setup { cores: 2, piped: true };
 
-impl Setup {
-    pub fn name(self) -> &'static str {
-        match self {
-            ONE_CORE => "one-core",
-            TWO_CORES => "two-cores",
-            _ => "pipe",
-        }
-    }
-}
-
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Job {
-    pub codec: Codec,
-    pub setup: Setup,
-    pub input: Input,
+    codec: Codec,
+    setup: Setup,
+    input: Input,
 }
 
 impl Job {
@@ -63,39 +51,18 @@ impl Job {
     }
 }
 
-#[derive(Clone, Copy)]
-pub struct Usage {
-    pub cpu_seconds: f64,
-    pub peak_mib: f64,
-    pub page_faults: f64,
-}
-
-impl Usage {
-    /// Reads the figures that GNU time has left in `file`.
-    fn read(file: &Path) -> Option<Self> {
-        let text = fs::read_to_string(file).ok()?;
-        let mut figures = text.split_whitespace().map(|figure| figure.parse::<f64>().ok());
-        let (user, system, peak_kib) = (figures.next()??, figures.next()??, figures.next()??);
-        Some(Self {
-            cpu_seconds: user + system,
-            peak_mib: peak_kib / 1024.0,
-            page_faults: figures.next()??,
-        })
-    }
-}
-
 /// A job whose output has been decompressed and compared with its input.
 #[derive(Clone)]
 pub struct RoundTrip {
+    job: Job,
     pub compressed: Input,
-    seconds_to_compress: f64,
     /// By direction; `None` without GNU time.
-    usage: [Option<Usage>; 2],
+    peak_mib: [Option<f64>; 2],
 }
 
 impl RoundTrip {
-    pub fn usage(&self, direction: Direction) -> Result<Usage> {
-        self.usage[direction as usize].ok_or(Stop::Missing("GNU time".into()))
+    pub fn peak_mib(&self, direction: Direction) -> Result<f64> {
+        self.peak_mib[direction as usize].ok_or(Stop::Missing("GNU time".into()))
     }
 }
 
@@ -104,7 +71,7 @@ type SharedRoundTrip = Arc<OnceLock<Result<RoundTrip>>>;
 
 pub struct Runner {
     scratch: PathBuf,
-    /// The CPUs to pin commands to; `None` if they are not pinned.
+    /// The CPUs to pin timed commands to; `None` without taskset.
     cpus: Option<Vec<String>>,
     has_time: bool,
     round_trips: Mutex<HashMap<Job, SharedRoundTrip>>,
@@ -114,32 +81,29 @@ pub struct Runner {
 
 impl Runner {
     pub fn new(scratch: &Path) -> Self {
-        let runner = Self {
-            scratch: scratch.into(),
-            cpus: allowed_cpus(),
-            has_time: succeeds(&["time", "-f", "%M", "true"]),
-            round_trips: Mutex::default(),
-            next_number: AtomicUsize::new(0),
-        };
-        for peer in
-            ["zstd", "pigz", "gzip", "xz", "lz4"].into_iter().filter(|peer| !is_installed(peer))
-        {
-            println!("{peer} is missing");
-        }
-        if !runner.has_time {
-            println!("GNU time is missing: no CPU time or peak memory");
-        }
-        match &runner.cpus {
+        let cpus = allowed_cpus();
+        match &cpus {
             None => println!("taskset is missing: commands are not pinned to cores"),
             Some(cpus) if cpus.len() < 2 => println!("a second core is missing: all runs get one"),
             Some(_) => {}
         }
-        runner
+        Self {
+            scratch: scratch.into(),
+            cpus,
+            has_time: succeeds(&["time", "-f", "%M", "true"]),
+            round_trips: Mutex::default(),
+            next_number: AtomicUsize::new(0),
+        }
     }
 
-    /// A runner that leaves it to the system where commands run, for when nothing is timed.
-    pub fn unpinned(scratch: &Path) -> Self {
-        Self { cpus: None, ..Self::new(scratch) }
+    /// The size that `codec` makes of `input`. Given many files, it compresses each by itself.
+    pub fn size(&self, codec: Codec, input: &Input) -> Result<u64> {
+        Ok(self.round_trip(&Job::new(codec, ONE_CORE, input))?.compressed.size)
+    }
+
+    /// The size that `codec` makes of `input`, as a multiple of the size that a `peer` makes.
+    pub fn size_ratio(&self, codec: Codec, peer: Codec, input: &Input) -> Result<f64> {
+        Ok(self.size(codec, input)? as f64 / self.size(peer, input)? as f64)
     }
 
     /// Compresses, decompresses and compares, unless that has been done already.
@@ -147,21 +111,29 @@ impl Runner {
         let mut round_trips = self.round_trips.lock().unwrap();
         let shared = Arc::clone(round_trips.entry(job.clone()).or_default());
         drop(round_trips);
-        shared.get_or_init(|| self.make_round_trip(job)).clone()
+        // Pinned commands of different workers would all wait for the first core.
+        shared.get_or_init(|| Ok(self.make_round_trip(job, None)?.0)).clone()
     }
 
-    fn make_round_trip(&self, job: &Job) -> Result<RoundTrip> {
+    /// A round trip and its seconds to compress, for a job that is too slow to run again.
+    pub fn timed_round_trip(&self, job: &Job) -> Result<(RoundTrip, f64)> {
+        self.make_round_trip(job, Some(job.setup.cores))
+    }
+
+    fn make_round_trip(&self, job: &Job, pin_to: Option<usize>) -> Result<(RoundTrip, f64)> {
         require(job.codec.program)?;
         let number = self.next_number.fetch_add(1, Ordering::Relaxed);
         let path = self.scratch.join(format!("compressed-{number}"));
-        let usage_file = self.scratch.join(format!("usage-{number}"));
+        let peak_file = self.scratch.join(format!("peak-{number}"));
+        let watch = Watch { pin_to, peak_file: self.has_time.then_some(&peak_file) };
+
         let (output, began) = (File::create(&path)?.into(), Instant::now());
-        self.start(job, Direction::Compress, &job.input, Some(&usage_file), output)?.finish()?;
-        let seconds_to_compress = began.elapsed().as_secs_f64();
-        let (compressed, compress_usage) = (Input::file(path)?, Usage::read(&usage_file));
+        self.start(job, Direction::Compress, &job.input, watch, output)?.finish()?;
+        let seconds = began.elapsed().as_secs_f64();
+        let (compressed, peak_to_compress) = (Input::file(path)?, read_peak(&peak_file));
 
         let mut running =
-            self.start(job, Direction::Decompress, &compressed, Some(&usage_file), Stdio::piped())?;
+            self.start(job, Direction::Decompress, &compressed, watch, Stdio::piped())?;
         let is_same = running.child.stdout.take().map(|output| matches(output, &job.input));
         let finished = running.finish();
         if is_same.transpose()? != Some(true) {
@@ -169,78 +141,42 @@ impl Runner {
         }
         finished?;
 
-        let usage = [compress_usage, Usage::read(&usage_file)];
-        Ok(RoundTrip { compressed, seconds_to_compress, usage })
+        let peak_mib = [peak_to_compress, read_peak(&peak_file)];
+        Ok((RoundTrip { job: job.clone(), compressed, peak_mib }, seconds))
     }
 
-    /// Runs the jobs in turn, for at least `rounds`, with their output
-    /// discarded. Returns each job's wall times in seconds, round by round.
-    pub fn race(&self, jobs: &[Job], direction: Direction, rounds: usize) -> Result<Vec<Vec<f64>>> {
-        let (mut sources, mut times) = (Vec::new(), Vec::new());
-        for job in jobs {
-            let RoundTrip { compressed, seconds_to_compress, .. } = self.round_trip(job)?;
-            let is_slow = direction == Direction::Compress && seconds_to_compress > SLOW;
-            times.push(Vec::from_iter(is_slow.then_some(seconds_to_compress)));
-            let source = if direction == Direction::Compress { &job.input } else { &compressed };
-            // Or the kernel would write the file out in the middle of the race.
-            for path in [&compressed.files[0], &job.input.files[0]] {
-                _ = File::open(path)?.sync_data();
-            }
-            sources.push((!is_slow).then(|| source.clone()));
-        }
-        let began = Instant::now();
+    /// Runs the jobs of these round trips in turn, for some rounds.
+    /// Returns each job's wall times in seconds, round by round.
+    pub fn race(&self, entrants: &[RoundTrip], direction: Direction) -> Result<Vec<Vec<f64>>> {
+        self.sync()?;
+        let (mut times, began) = (vec![Vec::new(); entrants.len()], Instant::now());
         for round in 0..MAX_ROUNDS {
-            // Every job runs in every round, so that all meet the same noise.
-            let seconds = began.elapsed().as_secs_f64();
-            if round >= rounds && seconds > SECONDS_PER_RACE {
+            if round >= MIN_ROUNDS && began.elapsed().as_secs_f64() > SECONDS_PER_RACE {
                 break;
             }
-            for ((job, source), times) in jobs.iter().zip(&sources).zip(&mut times) {
-                let Some(source) = source else { continue };
+            for (RoundTrip { job, compressed, .. }, times) in entrants.iter().zip(&mut times) {
+                let source = if direction == Direction::Compress { &job.input } else { compressed };
+                let watch = Watch { pin_to: Some(job.setup.cores), peak_file: None };
                 let start = Instant::now();
-                self.start(job, direction, source, None, Stdio::null())?.finish()?;
+                self.start(job, direction, source, watch, Stdio::null())?.finish()?;
                 times.push(start.elapsed().as_secs_f64());
             }
         }
         Ok(times)
     }
 
-    /// Compresses once with the output discarded. Returns the wall time and the CPU time.
-    pub fn wall_and_cpu(&self, job: &Job) -> Result<(f64, f64)> {
-        require("bash")?;
-        // GNU time counts in hundredths of a second, which is too coarse.
-        let script = "TIMEFORMAT='%3R %3U %3S'; time \"$@\" >/dev/null";
-        let mut words = Vec::from(["bash", "-c", script, "bash"].map(OsString::from));
-        words.extend(job.codec.command(Direction::Compress, job.setup.cores));
-        let mut command = self.pinned(job.setup.cores, words);
-        let report = command.args(&job.input.files).env("LC_ALL", "C").output()?.stderr;
-        let report = String::from_utf8_lossy(&report);
-        match report.split_whitespace().map(str::parse::<f64>).collect::<Vec<_>>()[..] {
-            [Ok(wall), Ok(user), Ok(system)] => Ok((wall, user + system)),
-            _ => Err(Stop::Failed(report.into())),
-        }
+    /// Writes out what earlier commands have left, or the kernel would do so during a timed one.
+    pub fn sync(&self) -> Result<()> {
+        self.run("sync", &[]).map(drop)
     }
 
-    /// The seconds that so many `copies` of a job take at the same time, on two cores.
-    pub fn side_by_side(&self, job: &Job, direction: Direction, copies: usize) -> Result<f64> {
-        let compressed = self.round_trip(job)?.compressed;
-        let source = if direction == Direction::Compress { &job.input } else { &compressed };
-        let start = |_| {
-            let mut command = self.pinned(2, job.codec.command(direction, job.setup.cores));
-            let child = command.args(&source.files).stdout(Stdio::null()).spawn()?;
-            Ok(Running { child, feeder: None, name: job.codec.name.into() })
-        };
-        let began = Instant::now();
-        let running = (0..copies).map(start).collect::<Result<Vec<_>>>()?;
-        running.into_iter().try_for_each(Running::finish)?;
-        Ok(began.elapsed().as_secs_f64())
-    }
-
-    /// Runs a command in the scratch folder, on two cores.
-    pub fn run(&self, program: &str, arguments: &[&str]) -> Result<()> {
+    /// Runs a command in the scratch folder, on two cores. Returns its wall time in seconds.
+    pub fn run(&self, program: &str, arguments: &[&str]) -> Result<f64> {
         let words = [program].into_iter().chain(arguments.iter().copied()).map(OsString::from);
-        let child = self.pinned(2, words.collect()).spawn()?;
-        Running { child, feeder: None, name: program.into() }.finish()
+        let start = Instant::now();
+        let child = self.command(words.collect(), Some(2)).spawn()?;
+        Running { child, feeder: None, name: program.into() }.finish()?;
+        Ok(start.elapsed().as_secs_f64())
     }
 
     fn start(
@@ -248,19 +184,18 @@ impl Runner {
         Job { codec, setup, .. }: &Job,
         direction: Direction,
         source: &Input,
-        usage_file: Option<&Path>,
+        watch: Watch<'_>,
         output: Stdio,
     ) -> Result<Running> {
         let mut words = codec.command(direction, setup.cores);
-        if let Some(file) = usage_file.filter(|_| self.has_time) {
-            let time = ["time", "-f", "%U %S %M %R", "-o"].map(OsString::from);
+        if let Some(file) = watch.peak_file {
+            let time = ["time", "-f", "%M", "-o"].map(OsString::from);
             words.splice(..0, time.into_iter().chain([file.into()]));
         }
-        let mut command = self.pinned(setup.cores, words);
-        command.env("HUFF_CPU", codec.cpu);
+        let mut command = self.command(words, watch.pin_to);
         let mut feeder = None;
         if setup.piped {
-            let mut cat = self.pinned(setup.cores, vec!["cat".into()]);
+            let mut cat = self.command(vec!["cat".into()], watch.pin_to);
             let cat = feeder.insert(cat.args(&source.files).stdout(Stdio::piped()).spawn()?);
             command.stdin(cat.stdout.take().map_or_else(Stdio::null, Stdio::from));
         } else {
@@ -270,8 +205,8 @@ impl Runner {
         Ok(Running { child: command.stdout(output).spawn()?, feeder, name })
     }
 
-    fn pinned(&self, cores: usize, mut words: Vec<OsString>) -> Command {
-        if let Some(cpus) = &self.cpus {
+    fn command(&self, mut words: Vec<OsString>, pin_to: Option<usize>) -> Command {
+        if let (Some(cpus), Some(cores)) = (&self.cpus, pin_to) {
             let list = cpus[..cores.min(cpus.len())].join(",");
             words.splice(..0, ["taskset", "-c", &list].map(OsString::from));
         }
@@ -281,6 +216,20 @@ impl Runner {
         command.env_remove("LD_LIBRARY_PATH");
         command
     }
+}
+
+/// How a command is measured.
+#[derive(Clone, Copy)]
+struct Watch<'a> {
+    /// How many cores it is pinned to.
+    pin_to: Option<usize>,
+    /// Where GNU time writes its peak of memory.
+    peak_file: Option<&'a Path>,
+}
+
+/// The peak in MiB. GNU time gives it in KiB.
+fn read_peak(file: &Path) -> Option<f64> {
+    Some(fs::read_to_string(file).ok()?.trim().parse::<f64>().ok()? / 1024.0)
 }
 
 /// A command, and the `cat` that feeds it if it reads a pipe.
@@ -330,11 +279,7 @@ fn allowed_cpus() -> Option<Vec<String>> {
 }
 
 pub fn require(program: &str) -> Result<()> {
-    if is_installed(program) { Ok(()) } else { Err(Stop::Missing(program.into())) }
-}
-
-fn is_installed(program: &str) -> bool {
-    succeeds(&[program, "--version"])
+    if succeeds(&[program, "--version"]) { Ok(()) } else { Err(Stop::Missing(program.into())) }
 }
 
 fn succeeds(words: &[&str]) -> bool {
