@@ -12,7 +12,7 @@ use std::process::Command;
 use crate::data::{self, MIB};
 
 /// The parts of their names that pick the tests.
-const TESTS: [&str; 10] = [
+const TESTS: [&str; 17] = [
     "damage::every_",
     "forgery::",
     "golden::",
@@ -23,6 +23,14 @@ const TESTS: [&str; 10] = [
     "pieces::both_decoders_agree",
     "pieces::every_",
     "ranks::forged",
+    "copies::a_lost_block",
+    "copies::a_missing_or_wrong_base",
+    "copies::a_base_that_changes",
+    "numbers::a_layout_must",
+    "numbers::a_difference_may",
+    "recover::",
+    // This picks `copy_rules` too.
+    "rules::",
 ];
 
 #[test]
