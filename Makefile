@@ -24,7 +24,8 @@ SOURCES = Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 LINKS = unhuff huffcat
 SECTIONS = $(patsubst man/huff.%,%,$(wildcard man/huff.[1-9]))
 
-.PHONY: all test lint bench bench-sizes fuzz test-cross test-languages test-large install uninstall
+.PHONY: all test lint bench bench-sizes fuzz test-cross test-languages test-large test-slow \
+	install uninstall
 
 all: $(HUFF) $(LIBRARY)/libhuff.so
 
@@ -39,7 +40,12 @@ $(LIBRARY)/libhuff.so: $(SOURCES)
 	touch "$@"
 
 test:
-	$(CARGO) test --locked
+	$(CARGO) test --locked --profile suite
+
+# Every ignored test, except that of `test-large` and the one that another test starts.
+test-slow:
+	$(CARGO) test --locked --profile suite --tests -- --ignored \
+		--skip gigabytes_come_back --skip fork_and_finish
 
 lint:
 	$(CARGO) fmt --check

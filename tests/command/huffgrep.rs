@@ -159,6 +159,7 @@ fn devices_are_skipped_on_request() {
 }
 
 #[test]
+#[ignore = "starts many processes; run by `make test-slow`"]
 fn groups_of_context_are_separated_between_files_too() {
     let sandbox = with_texts();
     for options in [
@@ -213,6 +214,7 @@ fn a_label_names_standard_input_alone() {
 }
 
 #[test]
+#[ignore = "starts many processes; run by `make test-slow`"]
 fn files_of_other_compressors_are_searched_whatever_their_names() {
     for (program, suffix) in OTHER_FORMATS {
         let sandbox = with_texts();
@@ -351,6 +353,7 @@ fn named_files_are_included_and_excluded_as_by_grep() {
 }
 
 #[test]
+#[ignore = "starts many processes; run by `make test-slow`"]
 fn long_options_may_be_cut_as_short_as_grep_allows() {
     let sandbox = with_texts();
     for (name, value) in [

@@ -3,6 +3,7 @@
 use crate::sandbox::{IS_NATIVE, LARGE, Sandbox, text};
 
 #[test]
+#[ignore = "compresses a large input many times; run by `make test-slow`"]
 fn without_room_for_the_spool_the_output_is_the_same() {
     let sandbox = Sandbox::with(&text(4 * LARGE));
     sandbox.ok("huff -k f");

@@ -76,6 +76,7 @@ fn frames_as_runs() -> (Vec<u8>, Vec<u8>) {
 }
 
 #[test]
+#[ignore = "compresses a large input many times; run by `make test-slow`"]
 fn a_wide_table_is_compressed_on_many_threads_wherever_it_is_on_one() {
     assert_threads_fit(&Sandbox::with(&wide_table(34_000_000)), "-c f", &[150, 240]);
 }

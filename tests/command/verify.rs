@@ -39,6 +39,7 @@ fn run_broken(sandbox: &Sandbox, script: &str) -> Run {
 }
 
 #[test]
+#[ignore = "builds huff again; run by `make test-slow`"]
 fn a_source_survives_a_broken_encoder_and_the_output_goes() {
     for options in ["", "-1", "-8", "-q", "--stream", "--rsyncable", "--no-verify --verify"] {
         let Some(sandbox) = native_sandbox() else { return };
@@ -49,6 +50,7 @@ fn a_source_survives_a_broken_encoder_and_the_output_goes() {
 }
 
 #[test]
+#[ignore = "builds huff again; run by `make test-slow`"]
 fn every_source_of_a_batch_survives_a_broken_encoder() {
     for operands in ["f g h", "-r ."] {
         let Some(sandbox) = native_sandbox() else { return };
@@ -62,6 +64,7 @@ fn every_source_of_a_batch_survives_a_broken_encoder() {
 }
 
 #[test]
+#[ignore = "builds huff again; run by `make test-slow`"]
 fn an_older_output_survives_a_broken_encoder() {
     let Some(sandbox) = native_sandbox() else { return };
     run_broken(&sandbox, "echo old > f.huf; broken -f f").exits(1).saying(BUG);
@@ -70,6 +73,7 @@ fn an_older_output_survives_a_broken_encoder() {
 }
 
 #[test]
+#[ignore = "builds huff again; run by `make test-slow`"]
 fn what_is_coded_with_a_dictionary_is_verified_too() {
     let Some(sandbox) = native_sandbox() else { return };
     sandbox.ok("huff --train --symbols=words f -o d");
@@ -78,6 +82,7 @@ fn what_is_coded_with_a_dictionary_is_verified_too() {
 }
 
 #[test]
+#[ignore = "builds huff again; run by `make test-slow`"]
 fn verify_makes_broken_data_on_stdout_an_error() {
     for script in [
         "cat f | broken --verify",
@@ -92,6 +97,7 @@ fn verify_makes_broken_data_on_stdout_an_error() {
 }
 
 #[test]
+#[ignore = "builds huff again; run by `make test-slow`"]
 fn verify_discards_a_broken_output_whose_source_would_stay() {
     for options in ["-k f", "f -o out", "-o out < f"] {
         let Some(sandbox) = native_sandbox() else { return };
@@ -101,6 +107,7 @@ fn verify_discards_a_broken_output_whose_source_would_stay() {
 }
 
 #[test]
+#[ignore = "builds huff again; run by `make test-slow`"]
 fn without_verifying_the_broken_encoder_writes_what_cannot_be_restored() {
     for (script, left) in [
         ("broken --no-verify f", &["f.huf"][..]),

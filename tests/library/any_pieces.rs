@@ -95,6 +95,7 @@ impl Case {
 static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| (0..SEEDS).map(Case::new).collect());
 
 #[test]
+#[ignore = "compresses many cases; run by `make test-slow`"]
 fn it_is_read_back_as_a_stream() {
     for case in &*CASES {
         let input = Stuttering::non_blocking(&case.stream[..], 1 << 14);
@@ -109,6 +110,7 @@ fn it_is_read_back_as_a_stream() {
 }
 
 #[test]
+#[ignore = "compresses many cases; run by `make test-slow`"]
 fn all_before_a_flush_is_read_from_what_had_been_written_by_then() {
     for case in &*CASES {
         for &(length, cut) in case.flushes.iter().step_by(1 + case.flushes.len() / 4) {
@@ -121,6 +123,7 @@ fn all_before_a_flush_is_read_from_what_had_been_written_by_then() {
 }
 
 #[test]
+#[ignore = "compresses many cases; run by `make test-slow`"]
 fn it_is_read_back_by_range() {
     let mut rng = Rng(1);
     for case in &*CASES {
@@ -137,6 +140,7 @@ fn it_is_read_back_by_range() {
 }
 
 #[test]
+#[ignore = "compresses many cases; run by `make test-slow`"]
 fn damage_is_reported_and_all_that_is_recovered_is_right() {
     let mut rng = Rng(1);
     for case in &*CASES {

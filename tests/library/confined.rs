@@ -34,11 +34,13 @@ const TESTS: [&str; 17] = [
 ];
 
 #[test]
+#[ignore = "runs other tests again; run by `make test-slow`"]
 fn damage_is_refused_on_the_portable_path_within_512_mib() {
     run_within_512_mib("portable");
 }
 
 #[test]
+#[ignore = "runs other tests again; run by `make test-slow`"]
 fn damage_is_refused_on_the_fastest_path_within_512_mib() {
     run_within_512_mib("avx2");
 }
