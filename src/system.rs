@@ -55,12 +55,17 @@ pub(crate) use std::os::unix::fs::FileExt;
 /// What Unix has for reading and writing at an offset, from several threads at once.
 #[cfg(not(unix))]
 pub(crate) trait FileExt {
+    fn read_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<usize>;
     fn read_exact_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<()>;
     fn write_all_at(&self, bytes: &[u8], offset: u64) -> io::Result<()>;
 }
 
 #[cfg(not(unix))]
 impl FileExt for File {
+    fn read_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<usize> {
+        at_offset(self, offset, |mut file| io::Read::read(&mut file, bytes))
+    }
+
     fn read_exact_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
         at_offset(self, offset, |mut file| io::Read::read_exact(&mut file, bytes))
     }
@@ -73,11 +78,11 @@ impl FileExt for File {
 /// Seeks to an `offset` for one `access`, and back. Threads share the position of a file, so they
 /// take turns.
 #[cfg(not(unix))]
-fn at_offset(
+fn at_offset<T>(
     mut file: &File,
     offset: u64,
-    access: impl FnOnce(&File) -> io::Result<()>,
-) -> io::Result<()> {
+    access: impl FnOnce(&File) -> io::Result<T>,
+) -> io::Result<T> {
     use std::io::{Seek, SeekFrom};
     use std::sync::{Mutex, PoisonError};
 

@@ -51,21 +51,16 @@ enum Bytes {
 impl Base {
     /// Makes a base of the whole `file`, and reads it once to compute its checksum.
     ///
-    /// A regular file of 1 MiB or more is used in place, and must not change while the base is in
-    /// use. Any other file is read as by [`from_reader`](Self::from_reader).
+    /// A regular file is used in place, and must not change while the base is in use. Any other
+    /// file, such as a pipe, is read as by [`from_reader`](Self::from_reader).
     ///
     /// # Errors
-    /// Those of `from_reader`, and [`Error::BaseChanged`] if the file shrinks meanwhile.
+    /// Those of `from_reader`.
     pub fn from_file(file: File) -> Result<Self> {
-        let metadata = file.metadata().map_err(Error::ReadBase)?;
-        // A short file is read to its end too, since those of /proc and /sys state false sizes.
-        if !metadata.is_file() || metadata.len() < IN_MEMORY as u64 {
+        if !file.metadata().map_err(Error::ReadBase)?.is_file() {
             return Self::from_reader(file);
         }
-        let name = BaseName { length: metadata.len(), checksum: 0 };
-        let mut base = Self { bytes: Arc::new(Bytes::InPlace(file)), name };
-        base.name.checksum = base.checksum_now()?;
-        Ok(base)
+        Ok(Self { name: name_of(&file)?, bytes: Arc::new(Bytes::InPlace(file)) })
     }
 
     /// Reads a base to its end, and keeps a copy. All beyond the first MiB goes to an unnamed file
@@ -114,19 +109,28 @@ impl Base {
         Ok(())
     }
 
-    fn checksum_now(&self) -> Result<u32> {
-        let mut hasher = Hasher::new();
-        self.read_through(|_, part| hasher.update(part))?;
-        Ok(hasher.finalize())
-    }
-
     /// Fails if the file's length or checksum has changed. A patch made from it would then name a
     /// base that does not exist, and could never be decompressed.
     pub(crate) fn check_unchanged(&self) -> Result<()> {
         let Bytes::InPlace(file) = &*self.bytes else { return Ok(()) };
-        let length = file.metadata().map_err(Error::ReadBase)?.len();
-        let is_same = length == self.name.length && self.checksum_now()? == self.name.checksum;
-        if is_same { Ok(()) } else { Err(Error::BaseChanged) }
+        if name_of(file)? == self.name { Ok(()) } else { Err(Error::BaseChanged) }
+    }
+}
+
+/// The length and checksum that a regular `file` has now. Its length is found by reading, since the
+/// files of /proc and /sys state false sizes.
+fn name_of(file: &File) -> Result<BaseName> {
+    let (mut hasher, mut length, mut part) = (Hasher::new(), 0, vec![0; PART]);
+    loop {
+        match file.read_at(&mut part, length) {
+            Ok(0) => return Ok(BaseName { length, checksum: hasher.finalize() }),
+            Ok(count) => {
+                hasher.update(&part[..count]);
+                length += count as u64;
+            }
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            Err(cause) => return Err(Error::ReadBase(cause)),
+        }
     }
 }
 

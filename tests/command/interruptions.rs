@@ -17,14 +17,21 @@ fn start_on_open_pipe(sandbox: &Sandbox, script: &str) -> Child {
 
 /// Starts `huff` on a large text `f`, and stops it with its output unfinished.
 fn pause_midway(options: &str) -> (Sandbox, Child) {
+    pause_midway_after("true", options)
+}
+
+/// The same, in a sandbox that a script has prepared.
+fn pause_midway_after(preparation: &str, options: &str) -> (Sandbox, Child) {
     /// A busy machine may let huff get too far, but not this often in a row.
     const ATTEMPTS: usize = 100;
     for _ in 0..ATTEMPTS {
         let sandbox = Sandbox::with(&text(LARGE));
+        sandbox.ok(preparation);
+        let names = sandbox.names();
         let mut child = sandbox.spawn(&format!("exec huff -T1 {options} f"));
         // The shell that stops it waits in advance, so that it acts at once.
         let stopper = sandbox.spawn(&format!("read go || kill -s STOP {}", child.id()));
-        wait_until("the output is begun", || sandbox.names() != ["f"]);
+        wait_until("the output is begun", || sandbox.names() != names);
         Run::finish(stopper).exits(0);
         let is_empty = |name| sandbox.path(name).metadata().is_ok_and(|file| file.len() == 0);
         if sandbox.temporary().is_some_and(is_empty) {
@@ -174,6 +181,42 @@ fn a_new_file_under_the_name_of_the_source_is_not_removed() {
     sandbox.signal(&child, "CONT");
     Run::finish(child).exits(1).saying("f: file changed");
     sandbox.assert_holds("f", b"new\n");
+}
+
+#[test]
+fn the_source_is_kept_if_its_base_or_dictionary_is_changed_replaced_or_removed() {
+    for (preparation, option) in [
+        ("tail -c 9000 f > needed", "--patch-from=needed"),
+        ("tail -c 2000000 f > needed", "--patch-from=needed"),
+        ("tail -c 9000 f | huff --train -o needed", "-D needed"),
+    ] {
+        for change in ["echo more >> needed", "echo new > new; mv new needed", "rm needed"] {
+            let (sandbox, child) = pause_midway_after(preparation, option);
+            sandbox.ok(change);
+            sandbox.signal(&child, "CONT");
+            Run::finish(child).exits(1).saying("has changed while it was in use");
+            sandbox.ok("rm -f needed");
+            assert_eq!(sandbox.names(), ["f"], "{option}; {change}");
+            sandbox.assert_holds("f", &text(LARGE));
+        }
+    }
+}
+
+#[test]
+fn a_signal_during_a_patch_leaves_source_and_base_and_no_temp_file() {
+    for (name, number) in [("TERM", libc::SIGTERM), ("KILL", libc::SIGKILL)] {
+        let sandbox = Sandbox::with(&noise(LARGE));
+        let script = "mkdir t; TMPDIR=t exec huff -1 --patch-from=f -o out";
+        let mut child = sandbox.spawn(script);
+        let mut open_pipe = child.stdin.take().unwrap();
+        // Past the first segments, their literals are in a temp file.
+        (0..8).for_each(|_| open_pipe.write_all(&text(LARGE)).unwrap());
+        sandbox.signal(&child, name);
+        assert_eq!(Run::finish(child).output.status.signal(), Some(number));
+        assert_eq!(sandbox.ok("ls -A t; ls"), "f\nt\n");
+        assert_eq!(sandbox.temporary().is_some(), number == libc::SIGKILL);
+        sandbox.assert_holds("f", &noise(LARGE));
+    }
 }
 
 /// Runs `change` while `script` is held up by a full pipe, and checks the stream.

@@ -217,17 +217,49 @@ fn a_missing_or_wrong_base_is_an_error_before_any_output() {
 }
 
 #[test]
+fn a_base_is_the_whole_of_its_file_wherever_that_stands() {
+    for length in [5000, 2 * MIB] {
+        let old = data::random(1, length);
+        let mut file = file_of(&old);
+        file.seek(SeekFrom::Start(100)).unwrap();
+        let patch = level(6).patch_from(&Base::from_file(file).unwrap()).compress(&old);
+        assert_eq!(patch, level(6).patch_from(&base_of(&old)).compress(&old), "{length} bytes");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_base_may_state_a_false_size() {
+    const EMPTY_BY_ITS_SIZE: &str = "/proc/version";
+    let old = std::fs::read(EMPTY_BY_ITS_SIZE).unwrap();
+    let base = Base::from_file(File::open(EMPTY_BY_ITS_SIZE).unwrap()).unwrap();
+    let patch = level(6).patch_from(&base).compress(&old);
+    assert_eq!(Decompressor::new().patch_from(&base_of(&old)).decompress(&patch).unwrap(), old);
+}
+
+#[test]
+fn a_base_that_grows_while_in_use_ends_no_patch() {
+    for length in [0, 5000, 2 * MIB] {
+        let file = file_of(&data::random(1, length));
+        let base = Base::from_file(file.try_clone().unwrap()).unwrap();
+        file.write_all_at(b"more", length as u64).unwrap();
+        let result = level(6).patch_from(&base).copy(&b"news"[..], Vec::new());
+        assert!(matches!(result, Err(Error::BaseChanged)), "{length} bytes: {result:?}");
+    }
+}
+
+#[test]
 fn a_base_that_changes_or_shrinks_while_in_use_gives_no_wrong_byte() {
-    let old = data::random(1, 2 * MIB);
-    let changes: [fn(&File); 2] = [
-        |file| file.write_all_at(b"changed", MIB as u64).unwrap(),
-        |file| file.set_len(MIB as u64).unwrap(),
+    let changes: [fn(&File, u64); 2] = [
+        |file, middle| file.write_all_at(b"changed", middle).unwrap(),
+        |file, middle| file.set_len(middle).unwrap(),
     ];
-    for change in changes {
+    for (change, length) in changes.into_iter().flat_map(|it| [(it, 5000), (it, 2 * MIB)]) {
+        let old = data::random(1, length);
         let file = file_of(&old);
         let base = Base::from_file(file.try_clone().unwrap()).unwrap();
         let patch = level(6).patch_from(&base).compress(&old);
-        change(&file);
+        change(&file, length as u64 / 2);
 
         let mut output = Vec::new();
         let result = Decompressor::new().patch_from(&base).copy(&patch[..], &mut output);

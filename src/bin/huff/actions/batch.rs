@@ -124,7 +124,7 @@ impl Batch<'_> {
         let written =
             parallel::map(self.coding_threads, sources.iter().zip(sinks), |(source, sink)| {
                 let coded = job.write(source, &sink, 1, &Arc::default())?;
-                Ok(Written { source, sink, coded })
+                Ok(Written { source, sink, coded, coder: &job.coder })
             });
         let mut outcomes = commit::all(written, job.settings, self.disk_threads);
         outcomes.pop_if(|last| last.as_ref().is_err_and(Problem::is_lack_of_room));

@@ -9,7 +9,7 @@ use std::time::SystemTime;
 use huff::{Base, Compressor, Decompressor, Dictionary, Error, Origin, Summary};
 
 use crate::actions::{live, range, recover};
-use crate::files::source::{FileId, Source};
+use crate::files::source::Source;
 use crate::message::{self, Log, Outcome, Problem, Verbosity};
 use crate::options::settings::{Action, Gaps, Settings, Verifying};
 use crate::pipe::{Counted, Counter, Patient, Wakeful, Widening};
@@ -42,8 +42,8 @@ impl From<Summary> for Coded {
 pub struct Coder<'a> {
     settings: &'a Settings,
     log: &'a Log,
-    dictionary: Option<(Dictionary, FileId)>,
-    base: Option<(Base, FileId)>,
+    dictionary: Option<(Dictionary, Source)>,
+    base: Option<(Base, Source)>,
 }
 
 impl<'a> Coder<'a> {
@@ -54,9 +54,24 @@ impl<'a> Coder<'a> {
     }
 
     /// The files that `-D` and `--patch-from` name, each with what it is called.
-    pub fn needed_files(&self) -> impl Iterator<Item = (FileId, &'static str)> {
-        let dictionary = self.dictionary.iter().map(|&(_, id)| (id, "dictionary"));
-        dictionary.chain(self.base.iter().map(|&(_, id)| (id, "base")))
+    pub fn needed_files(&self) -> impl Iterator<Item = (&Source, &'static str)> {
+        let dictionary = self.dictionary.iter().map(|(_, file)| (file, "dictionary"));
+        dictionary.chain(self.base.iter().map(|(_, file)| (file, "base")))
+    }
+
+    /// Fails if the output of `source` needs a file that has changed since it was read. The output
+    /// might never be decompressed then, so the source has to stay.
+    pub fn check_needed_files(&self, source: &Source) -> Outcome {
+        if self.settings.reads_compressed() {
+            return Ok(());
+        }
+        match self.needed_files().find(|(file, _)| file.is_changed_or_gone()) {
+            Some((file, role)) => Err(Problem::about(
+                &source.name,
+                format!("the {role} {} has changed while it was in use -- kept", file.name),
+            )),
+            None => Ok(()),
+        }
     }
 
     /// Codes `source` to `output`, on so many `threads`, and keeps `done` at the input bytes
@@ -184,24 +199,23 @@ fn tell_of_spool_in_memory(name: &str, error: Error) {
     message::say(&format!("huff: {}; going on in memory\n", Problem::from_library(name, error)));
 }
 
-fn load_base(path: &Path) -> Outcome<(Base, FileId)> {
+fn load_base(path: &Path) -> Outcome<(Base, Source)> {
     let source = Source::open(path, 0)?;
-    let (id, name) = (source.id(), source.name);
     let base = match source.metadata.is_file() {
-        true => Base::from_file(source.file),
+        true => source.file.try_clone().map_err(Error::ReadBase).and_then(Base::from_file),
         false => Base::from_reader(Widening::new(&source.file)),
     };
-    Ok((base.map_err(|error| Problem::from_library(&name, error))?, id))
+    Ok((base.map_err(|error| Problem::from_library(&source.name, error))?, source))
 }
 
-fn load_dictionary(path: &Path) -> Outcome<(Dictionary, FileId)> {
+fn load_dictionary(path: &Path) -> Outcome<(Dictionary, Source)> {
     let source = Source::open(path, 0)?;
     // One byte too many lets the library refuse a file of any length.
     let limit = Dictionary::MAX_SIZE as u64 + 1;
     let mut bytes = Vec::with_capacity(source.metadata.len().min(limit) as usize);
     let read = Patient(&source.file).take(limit).read_to_end(&mut bytes).map_err(Error::Read);
     match read.and_then(|_| Dictionary::from_bytes(&bytes)) {
-        Ok(dictionary) => Ok((dictionary, source.id())),
+        Ok(dictionary) => Ok((dictionary, source)),
         Err(error) => Err(Problem::from_library(&source.name, error)),
     }
 }

@@ -6,7 +6,7 @@
 //!
 //! Verifying is no step here: the compressor decodes each record before it is written.
 
-use crate::actions::coder::Coded;
+use crate::actions::coder::{Coded, Coder};
 use crate::actions::parallel;
 use crate::files::sink::{Sink, SyncedFolders};
 use crate::files::source::Source;
@@ -19,6 +19,8 @@ pub struct Written<'a> {
     pub source: &'a Source,
     pub sink: Sink,
     pub coded: Coded,
+    /// What has coded it, and knows which other files it needs.
+    pub coder: &'a Coder<'a>,
 }
 
 /// What there is to tell of an output that is complete.
@@ -34,6 +36,7 @@ pub struct Committed {
 /// A file between the first step and the last.
 struct Checked<'a> {
     source: &'a Source,
+    coder: &'a Coder<'a>,
     replaces_source: bool,
     must_sync: bool,
     report: Committed,
@@ -86,11 +89,12 @@ fn until_no_room<T>(outcomes: impl IntoIterator<Item = Outcome<T>>) -> Vec<Outco
 /// Looks for changes in the source, gives the output its attributes, and sends it on its way to
 /// the disk.
 fn check<'a>(output: Written<'a>, settings: &Settings) -> Outcome<(Sink, Checked<'a>)> {
-    let Written { source, sink, coded } = output;
+    let Written { source, sink, coded, coder } = output;
     let replaces_source = source.is_to_be_removed(settings) && coded.trailing_data.is_none();
     let mut warnings = Vec::new();
     if replaces_source {
         source.check_unchanged()?;
+        coder.check_needed_files(source)?;
     } else {
         warnings.extend(source.notice_of_writes());
     }
@@ -112,10 +116,15 @@ fn check<'a>(output: Written<'a>, settings: &Settings) -> Outcome<(Sink, Checked
     };
     let result = format!("{verb} {}", sink.name);
     let report = Committed { coded, result, warnings, removal: Ok(()) };
-    Ok((sink, Checked { source, replaces_source, must_sync, report }))
+    Ok((sink, Checked { source, coder, replaces_source, must_sync, report }))
 }
 
+/// Removes the source if that is to go. Syncing has taken time, so it looks for changes once more.
 fn remove_source(file: Checked) -> Committed {
-    let removal = if file.replaces_source { file.source.remove() } else { Ok(()) };
+    let Checked { source, coder, .. } = file;
+    let removal = match file.replaces_source {
+        true => coder.check_needed_files(source).and_then(|()| source.remove()),
+        false => Ok(()),
+    };
     Committed { removal, ..file.report }
 }

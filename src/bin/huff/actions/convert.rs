@@ -47,7 +47,8 @@ impl Job<'_> {
 
     /// The steps after writing.
     pub fn complete(&self, source: &Source, sink: Sink, coded: Coded) -> Outcome {
-        self.conclude(source, commit::one(Written { source, sink, coded }, self.settings)?)
+        let output = Written { source, sink, coded, coder: &self.coder };
+        self.conclude(source, commit::one(output, self.settings)?)
     }
 
     pub fn write(
@@ -86,7 +87,8 @@ impl Job<'_> {
     pub fn open_sink(&self, source: &Source) -> Outcome<Sink> {
         // After `huff -D d *`, nothing could be decompressed without `d`. A pipe that has been read
         // as a base has nothing left.
-        if let Some((_, role)) = self.coder.needed_files().find(|&(id, _)| id == source.id())
+        if let Some((_, role)) =
+            self.coder.needed_files().find(|(file, _)| file.id() == source.id())
             && (source.is_to_be_removed(self.settings) || source.metadata.file_type().is_fifo())
         {
             return Err(Problem::warning(format!("{} is the {role} -- ignored", source.name)));
@@ -96,7 +98,7 @@ impl Job<'_> {
             _ => Target::from_options(self.settings),
         };
         let inputs: Vec<_> =
-            self.coder.needed_files().map(|(id, _)| id).chain([source.id()]).collect();
+            self.coder.needed_files().map(|(file, _)| file.id()).chain([source.id()]).collect();
         let sink = Sink::open(target, &inputs, self.settings)?;
         if !self.settings.reads_compressed() {
             sink.check_takes_binary(self.settings)?;

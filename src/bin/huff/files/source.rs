@@ -87,6 +87,13 @@ impl Source {
         Ok(())
     }
 
+    /// Whether this is a regular file whose name no longer leads to the bytes that were read.
+    pub fn is_changed_or_gone(&self) -> bool {
+        let is_same = |now: Metadata| version(&now) == version(&self.metadata);
+        let path = self.path.as_ref().filter(|_| self.metadata.is_file());
+        path.is_some_and(|path| !fs::metadata(path).is_ok_and(is_same))
+    }
+
     /// For a source that stays: tells if it is a regular file that has been written to.
     /// That is no failure, as the output holds the bytes that were read. A program like
     /// logrotate would throw away an output that came with any status but 0.
