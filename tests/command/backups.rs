@@ -46,9 +46,29 @@ fn a_full_temp_folder_is_an_error_and_nothing_is_lost() {
     if !sandbox.has_mount_tools() || !sandbox.offers("mkdir t; unshare -rm mount -t tmpfs none t") {
         return;
     }
-    let script = "unshare -rm sh -ec 'mount -t tmpfs -o size=1M none t; TMPDIR=t huff -1 --long f'";
-    sandbox.run(script).exits(1).saying("No space").saying("TMPDIR");
+    let with_little_room = |command: &str| {
+        let script = format!("mount -t tmpfs -o size=1M none t; export TMPDIR=t; {command}");
+        let run = sandbox.run(&format!("unshare -rm sh -ec '{script}'"));
+        run.exits(1).saying("No space").saying("TMPDIR");
+    };
+    with_little_room("huff -1 --long f");
+    with_little_room("cat f | huff --patch-from=/dev/stdin f");
     assert_eq!(sandbox.names(), ["f", "t"]);
+    sandbox.ok("huff -1 --long f");
+    with_little_room("huff -d f.huf");
+    with_little_room("huff -d --recover f.huf");
+    assert_eq!(sandbox.names(), ["f.huf", "t"]);
+}
+
+#[test]
+fn a_piped_base_without_a_temp_folder_is_an_error_and_nothing_is_lost() {
+    let sandbox = with_base();
+    let from_pipe = "cat old | TMPDIR=none huff --patch-from=/dev/stdin";
+    sandbox.run(&format!("{from_pipe} f")).exits(1).saying("none").saying("TMPDIR");
+    assert_eq!(sandbox.names(), ["f", "old"]);
+    sandbox.ok("TMPDIR=none huff --patch-from=old f");
+    sandbox.run(&format!("{from_pipe} -d f.huf")).exits(1).saying("none").saying("TMPDIR");
+    assert_eq!(sandbox.names(), ["f.huf", "old"]);
 }
 
 #[test]

@@ -13,6 +13,7 @@ use crate::data::{self, MIB};
 
 /// The parts of their names that pick the tests.
 const TESTS: [&str; 17] = [
+    // This picks those of `copy_damage` too.
     "damage::every_",
     "forgery::",
     "golden::",

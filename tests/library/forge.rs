@@ -54,6 +54,12 @@ fn read_varint(bytes: &[u8]) -> (usize, usize) {
     (digits.fold(0, |value, &byte| value << 7 | usize::from(byte & 0x7f)), size)
 }
 
+/// Takes a varint off the front of `bytes`.
+pub fn take_varint(bytes: &mut &[u8]) -> u64 {
+    let byte = u64::from(*bytes.split_off_first().unwrap());
+    if byte < 0x80 { byte } else { byte - 0x80 + (take_varint(bytes) << 7) }
+}
+
 /// `bytes` after a varint that gives their number.
 pub fn sized(bytes: &[u8]) -> Vec<u8> {
     join![varint(bytes.len()), bytes]

@@ -19,6 +19,8 @@ mod any_pieces;
 mod choice;
 mod confined;
 mod copies;
+mod copy_damage;
+mod copy_limits;
 mod copy_rules;
 mod damage;
 mod decoding;

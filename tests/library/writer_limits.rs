@@ -13,7 +13,7 @@ use huff::{Alphabet, Compressor, Dictionary, Origin};
 use crate::awkward::file_of;
 use crate::check::{assert_same, level, only, round_trip};
 use crate::data::{self, BLOCK, KIB, MIB, Processor};
-use crate::forge::{self, FIELDS, FILTERED_REPEATS, REPEATS, Record, join};
+use crate::forge::{self, FIELDS, FILTERED_REPEATS, REPEATS, Record, join, take_varint};
 use crate::reference::{self, Decoded};
 use crate::samples::{self, DICTIONARY, Sample};
 
@@ -251,11 +251,6 @@ struct Table {
     values: Option<usize>,
 }
 
-fn take_varint(bytes: &mut &[u8]) -> usize {
-    let byte = usize::from(*bytes.split_off_first().unwrap());
-    if byte < 0x80 { byte } else { byte - 0x80 + (take_varint(bytes) << 7) }
-}
-
 /// Checks that `data` comes back, and returns its table if it was written as one.
 #[track_caller]
 fn as_table(data: &[u8]) -> Option<Table> {
@@ -266,9 +261,9 @@ fn as_table(data: &[u8]) -> Option<Table> {
     let mut rest = &body[..];
     let _length = take_varint(&mut rest);
     rest = &rest[CHECKSUM_SIZE..];
-    let columns = take_varint(&mut rest);
-    let rows = take_varint(&mut rest);
-    let values = (rest[0] == VALUES).then(|| take_varint(&mut &rest[1..]));
+    let columns = take_varint(&mut rest) as usize;
+    let rows = take_varint(&mut rest) as usize;
+    let values = (rest[0] == VALUES).then(|| take_varint(&mut &rest[1..]) as usize);
     Some(Table { columns, rows, values })
 }
 
