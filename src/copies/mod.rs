@@ -12,6 +12,8 @@
 //! | `patch_from` | the base too | in the base's own file |
 
 pub(crate) mod base;
+mod chain;
 pub(crate) mod finder;
+pub(crate) mod matcher;
 mod shelf;
 pub(crate) mod sources;

@@ -204,7 +204,8 @@ fn any_input_can_be_a_patch_of_any_base() {
 #[test]
 fn a_missing_or_wrong_base_is_an_error_before_any_output() {
     let old = data::prose(1, 50_000);
-    let patch = level(6).patch_from(&base_of(&old)).compress(&join![data::log(1, MIB), old]);
+    let new = join![data::log(1, MIB), b"\n", old];
+    let patch = level(6).patch_from(&base_of(&old)).compress(&new);
     let mut output = Vec::new();
     let missing = Decompressor::new().copy(&patch[..], &mut output);
     assert!(matches!(missing, Err(Error::MissingBase { length: 50_000, .. })), "{missing:?}");
@@ -268,4 +269,60 @@ fn a_base_that_changes_or_shrinks_while_in_use_gives_no_wrong_byte() {
         let result = level(6).patch_from(&base).copy(&old[..], Vec::new());
         assert!(matches!(result, Err(Error::BaseChanged)), "{result:?}");
     }
+}
+
+/// The `lines`, with a `passage` put in after every `every` bytes of them. The function gets the
+/// number of the passage.
+fn with_passages(lines: &[u8], every: usize, passage: impl Fn(usize) -> String) -> Vec<u8> {
+    let (mut joined, mut passages) = (Vec::new(), 0);
+    for line in lines.split_inclusive(|&byte| byte == b'\n') {
+        joined.extend(line);
+        if joined.len() / every > passages {
+            passages += 1;
+            joined.extend(passage(passages).bytes());
+        }
+    }
+    joined
+}
+
+/// Checks that the passages in `longer` become copies, and then add little to the size of `plain`.
+#[track_caller]
+fn assert_passages_cost_little(plain: &[u8], longer: &[u8]) {
+    let compressor = level(6).long(GIB);
+    let (before, after) = (compressor.compress(plain), round_trip(&compressor, longer));
+    assert!(copied(&after) as usize > (longer.len() - plain.len()) / 2);
+    assert!(after.len() < before.len() * 103 / 100, "{} against {}", after.len(), before.len());
+}
+
+#[test]
+fn a_copy_in_a_log_does_not_cut_up_the_lines_after_it() {
+    let mut rng = Rng(1);
+    let line = |_| {
+        let (item, size, micros) = (rng.below(90_000), rng.below(9000), rng.below(900_000));
+        format!(
+            "the front server has answered a request for /items/{item} with {size} bytes, \
+             and the whole of that has taken {micros} microseconds\n"
+        )
+    };
+    let log: String = (0..40_000).map(line).collect();
+    let first_lines = |_| log.split_inclusive('\n').take(30).collect();
+    assert_passages_cost_little(log.as_bytes(), &with_passages(log.as_bytes(), MIB, first_lines));
+}
+
+#[test]
+fn a_copy_in_utf16_does_not_split_a_character() {
+    let text = data::cyrillic(1, 5 * MIB);
+    let passage = String::from_utf8_lossy(&data::cyrillic(2, 10_000)).replace('\n', " ");
+    // The characters that end the passage in turn have the same first byte.
+    let passage = |number: usize| format!("{passage}{}", ['\u{31}', '\u{431}'][number % 2]);
+    let longer = with_passages(&text, MIB / 3, passage);
+    assert_passages_cost_little(&data::utf16(&text, false), &data::utf16(&longer, false));
+}
+
+#[test]
+fn a_patch_is_small_even_if_every_line_has_changed() {
+    let old = data::table(1, MIB);
+    let new = data::with_crlf(&old);
+    let patch = level(6).patch_from(&base_of(&old)).compress(&new);
+    assert!(2 * patch.len() < level(6).compress(&new).len(), "{}", patch.len());
 }

@@ -90,9 +90,7 @@ fn a_copy_reaches_no_further_than_the_stream_says() {
         assert_same(&reference::decode(&stream, None).unwrap().data, &data, "reference");
         outlines(&stream).iter().map(|block| block.length - block.literals).sum::<usize>()
     };
-    // The finder stays a few hundred bytes short of the reach.
-    let copied: Vec<usize> = (PART - 2..PART + 300).map(copied_with).collect();
-    assert_eq!((copied[0], copied[copied.len() - 1]), (0, PART));
+    assert_eq!([PART - 1, PART, PART + 1].map(copied_with), [0, PART, PART]);
 }
 
 #[test]

@@ -1,0 +1,237 @@
+//! Comparing a segment with the sources, and taking copies out of it.
+//!
+//! A [`Matcher`] moves through a segment from front to back. It measures the matches that it is
+//! asked about, and passes each byte either as a literal or as part of a copy. It keeps to the
+//! limits of the format, but does not judge whether a copy is worth taking.
+//!
+//! As it passes literals, it moves them to the front of the segment's buffer:
+//!
+//! ```text
+//! | the literals so far | a gap, as long as the copies so far | the input still to come |
+//! 0                     found.literals                        passed
+//! ```
+
+use std::ops::Range;
+
+use super::sources::Sources;
+use crate::Result;
+use crate::format::copies::{FarCopy, Reach};
+use crate::format::limits::{MAX_COPIES, MAX_COPY_LENGTH};
+use crate::kernel::common_length;
+
+/// Sources from before the segment may be on disk. So a read takes at least `LEAST_READ` bytes, and
+/// begins `LOOK_BACK` bytes early, since a match is extended backward too.
+const LEAST_READ: usize = 2 << 10;
+const LOOK_BACK: u64 = 512;
+
+/// The copies of a segment, each with the checksum of its bytes.
+#[derive(Default)]
+pub(crate) struct SegmentCopies {
+    pub(crate) copies: Vec<FarCopy>,
+    pub(crate) checksums: Vec<u32>,
+    /// How many literals are left, and the position of the first among the sources.
+    pub(crate) literals: usize,
+    pub(crate) position: u64,
+}
+
+/// The `length` bytes of the input from `at` on equal the sources from `source` on.
+#[derive(Clone, Copy)]
+pub(super) struct FarMatch {
+    pub(super) at: usize,
+    pub(super) source: u64,
+    pub(super) length: usize,
+}
+
+impl FarMatch {
+    pub(super) fn end(self) -> usize {
+        self.at + self.length
+    }
+
+    pub(super) fn source_end(self) -> u64 {
+        self.source + self.length as u64
+    }
+
+    pub(super) fn without_first(self, count: usize) -> Self {
+        let Self { at, source, length } = self;
+        Self { at: at + count, source: source + count as u64, length: length - count }
+    }
+
+    pub(super) fn without_last(self, count: usize) -> Self {
+        Self { length: self.length.saturating_sub(count), ..self }
+    }
+}
+
+/// A place in a segment, with the literals and copies before it.
+pub(super) struct Matcher<'a> {
+    data: &'a mut [u8],
+    passed: usize,
+    found: SegmentCopies,
+    reach: Reach,
+    /// The sources from before the segment.
+    earlier: &'a Sources,
+    /// A cache of the last read from the earlier sources: its position and its bytes.
+    read: (u64, Vec<u8>),
+}
+
+impl<'a> Matcher<'a> {
+    /// Begins a segment whose first literal will have this `position` among the sources.
+    pub(super) fn new(
+        data: &'a mut [u8],
+        position: u64,
+        reach: Reach,
+        earlier: &'a Sources,
+    ) -> Self {
+        let found = SegmentCopies { position, ..SegmentCopies::default() };
+        Self { data, passed: 0, found, reach, earlier, read: (0, Vec::new()) }
+    }
+
+    /// Takes the rest of the segment as literals.
+    pub(super) fn finish(mut self) -> SegmentCopies {
+        self.pass_literals(self.data.len());
+        self.found
+    }
+
+    /// The segment's buffer. It holds the input only from [`passed`](Self::passed) on.
+    pub(super) fn input(&self) -> &[u8] {
+        self.data
+    }
+
+    /// How many bytes of the input have been passed.
+    pub(super) fn passed(&self) -> usize {
+        self.passed
+    }
+
+    /// The segment's literals so far.
+    pub(super) fn literals(&self) -> &[u8] {
+        &self.data[..self.found.literals]
+    }
+
+    /// The position that the next literal would have.
+    pub(super) fn position(&self) -> u64 {
+        self.found.position + self.found.literals as u64
+    }
+
+    pub(super) fn is_in_base(&self, position: u64) -> bool {
+        position < self.reach.base
+    }
+
+    /// Whether the format's limit on copies has room for one more. A long copy is cut into several,
+    /// so this allows for one as long as the segment.
+    pub(super) fn has_room(&self) -> bool {
+        self.found.copies.len() + self.data.len().div_ceil(MAX_COPY_LENGTH) <= MAX_COPIES
+    }
+
+    /// Takes the input up to `end` as literals.
+    pub(super) fn pass_literals(&mut self, end: usize) {
+        if self.passed > self.found.literals {
+            self.data.copy_within(self.passed..end, self.found.literals);
+        }
+        self.found.literals += end - self.passed;
+        self.passed = end;
+    }
+
+    /// Makes the last `count` literals input again. No copy may have been taken since they were
+    /// passed.
+    pub(super) fn take_back_literals(&mut self, count: usize) {
+        let literals = self.found.literals - count;
+        self.data.copy_within(literals..self.found.literals, self.passed - count);
+        (self.found.literals, self.passed) = (literals, self.passed - count);
+    }
+
+    /// Takes the input before a match as literals, and then the match as a copy.
+    ///
+    /// Those literals may push the source out of reach. Then the match stays input, and so it does
+    /// if the block has no room for more copies.
+    pub(super) fn take_copy(&mut self, copy: FarMatch) {
+        self.pass_literals(copy.at);
+        if !self.has_room() || self.stretch_at(copy.source).is_empty() {
+            return;
+        }
+        let (literals, mut source) = (self.found.literals, copy.source);
+        for part in self.data[copy.at..copy.end()].chunks(MAX_COPY_LENGTH) {
+            let (at, length) = (self.passed, part.len());
+            self.found.copies.push(FarCopy { at, literals, length, source });
+            self.found.checksums.push(crc32fast::hash(part));
+            self.passed += length;
+            source += length as u64;
+        }
+    }
+
+    /// The length of the match between the input from `at` on and the sources from `source` on.
+    pub(super) fn equal_from(&mut self, source: u64, at: usize) -> Result<usize> {
+        /// Longer and longer stretches are compared, up to this length.
+        const MOST_AT_ONCE: usize = 64 << 10;
+        let end = self.stretch_at(source).end;
+        let mut length = 0;
+        while source + (length as u64) < end {
+            let wanted = length.clamp(LEAST_READ / 2, MOST_AT_ONCE);
+            let (sources, data) = self.sources(source + length as u64, wanted)?;
+            let equal = common_length(sources, &data[at + length..]);
+            length += equal;
+            if equal < sources.len() {
+                break;
+            }
+        }
+        Ok(length)
+    }
+
+    /// How far a match extends backward: how many of the last literals equal the bytes before
+    /// `source`. Only literals since the last copy count.
+    pub(super) fn equal_before(&mut self, source: u64) -> Result<usize> {
+        let run = self.found.copies.last().map_or(0, |last| last.literals)..self.found.literals;
+        let most = (source - self.stretch_at(source).start).min(run.len() as u64) as usize;
+        let mut length = 0;
+        while length < most {
+            let wanted = (most - length).min(LOOK_BACK as usize);
+            let (sources, data) = self.sources(source - (length + wanted) as u64, wanted)?;
+            let equal = common_tail(sources, &data[..run.end - length]);
+            length += equal;
+            if equal < wanted {
+                break;
+            }
+        }
+        Ok(length)
+    }
+
+    /// The unbroken stretch of sources that includes `position` and is within reach. It is empty if
+    /// that position cannot be copied from.
+    fn stretch_at(&self, position: u64) -> Range<u64> {
+        let stretch = match position >= self.found.position {
+            true => self.found.position..self.position(),
+            false => self.earlier.stretch_at(position).unwrap_or_default(),
+        };
+        let first = match self.is_in_base(position) {
+            true => 0,
+            false => self.position().saturating_sub(self.reach.literals),
+        };
+        let stretch = stretch.start.max(first)..stretch.end;
+        if stretch.contains(&position) { stretch } else { position..position }
+    }
+
+    /// Up to `wanted` bytes of the sources from a `position` on. Also returns the segment's buffer,
+    /// which the caller could not borrow beside them.
+    pub(super) fn sources(&mut self, position: u64, wanted: usize) -> Result<(&[u8], &[u8])> {
+        let stretch = self.stretch_at(position);
+        let end = stretch.end.min(position + wanted as u64);
+        let length = (end - position) as usize;
+        if length == 0 {
+            return Ok((&[], self.data));
+        }
+        if let Some(index) = position.checked_sub(self.found.position) {
+            return Ok((&self.data[index as usize..][..length], self.data));
+        }
+        let (start, bytes) = &mut self.read;
+        if position < *start || end > *start + bytes.len() as u64 {
+            *start = stretch.start.max(position.saturating_sub(LOOK_BACK));
+            let end = stretch.end.min(position + wanted.max(LEAST_READ) as u64);
+            bytes.resize((end - *start) as usize, 0);
+            self.earlier.read(*start, bytes)?;
+        }
+        Ok((&bytes[(position - *start) as usize..][..length], self.data))
+    }
+}
+
+/// The length of the common suffix of `one` and `other`.
+pub(super) fn common_tail(one: &[u8], other: &[u8]) -> usize {
+    one.iter().rev().zip(other.iter().rev()).take_while(|(one, other)| one == other).count()
+}
