@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::words::boundaries::MAX_WORD;
 use super::*;
-use crate::code::{MAX_BYTE_CODEWORD, codewords, lengths};
+use crate::code::{ByteCode, codewords, lengths};
 use crate::kernel::arch::on_every_path;
 
 /// A seeded xorshift generator.
@@ -70,9 +70,8 @@ fn pack_bit_by_bit(lengths: &[u8], symbols: impl Iterator<Item = usize>) -> Vec<
         .collect()
 }
 
-fn byte_code(bytes: &[u8]) -> [u8; 256] {
-    let counts = count_bytes(&[bytes, &[0, 1]].concat());
-    lengths(&counts, MAX_BYTE_CODEWORD).try_into().unwrap()
+fn byte_code(bytes: &[u8]) -> ByteCode {
+    ByteCode::new(&count_bytes(&[bytes, &[0, 1]].concat()))
 }
 
 #[test]
@@ -92,19 +91,18 @@ fn bytes_are_packed_bit_for_bit_and_decoded_again() {
         let (length, skew) = (4 * random.length(), random.below(9));
         let sample = random.bytes(length, skew);
         let code = byte_code(&sample);
+        let lengths = code.lengths();
         // Half of the time, the rarest byte and its long codeword fill the buffer.
-        let rarest = (0..=u8::MAX).max_by_key(|&byte| code[usize::from(byte)]).unwrap();
+        let rarest = (0..=u8::MAX).max_by_key(|&byte| lengths[usize::from(byte)]).unwrap();
         let bytes = if random.below(2) == 0 { sample } else { vec![rarest; length] };
 
         let streams: [Vec<u8>; 4] = std::array::from_fn(|n| {
             let (part, mut packed) = (&bytes[n * length / 4..][..length / 4], Vec::new());
-            BitBuffer::default()
-                .byte_packer(&crate::code::ByteCode::with_canonical_codewords(&code), length)
-                .pack(part, &mut packed);
-            assert_eq!(packed, pack_bit_by_bit(&code, part.iter().map(|&byte| byte.into())));
+            BitBuffer::default().byte_packer(&code, length).pack(part, &mut packed);
+            assert_eq!(packed, pack_bit_by_bit(lengths, part.iter().map(|&byte| byte.into())));
             packed
         });
-        let decoder = ByteDecoder::new(&code).unwrap();
+        let decoder = ByteDecoder::new(lengths).unwrap();
         let mut parts = [(); 4].map(|()| vec![0; length / 4]);
         assert!(
             decoder
