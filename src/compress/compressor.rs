@@ -139,7 +139,8 @@ impl Compressor {
     }
 
     /// Uses no temp file. The segments are then 2 MiB long and held in memory,
-    /// which costs size.
+    /// which costs size. An [`Encoder`](crate::Encoder) then holds back only that
+    /// much, so no `write` takes long.
     #[must_use]
     pub fn one_pass(self, one_pass: bool) -> Self {
         Self { one_pass, ..self }

@@ -21,11 +21,23 @@ use crate::{Error, Result};
 /// short, the output must not pass for whole. Where nobody can call `finish`, as on a
 /// `Box<dyn Write>`, [`auto_finish`](Self::auto_finish) gives up that protection.
 ///
-/// Input waits in a spool until there is a segment of it, as described at
-/// [`Compressor::copy`]. [`flush`](Write::flush) ends the segment early, so that
-/// a reader can decode all that was written; a short one may then copy from those before it.
-/// A flush after every line of a log leaves about an eighth of it. An encoder that is only given
-/// such short pieces holds under 2 MiB, and no file.
+/// # Delay
+///
+/// An encoder holds input back until it has a whole segment. The `write` that completes the segment
+/// then codes all of it, which can take a tenth of a second or more. A server will want one of the
+/// other two rows:
+///
+/// | With | Held back, and coded in one call | Kept in |
+/// |---|---|---|
+/// | the default settings | up to 16 MiB | a temp file, from 1 MiB on |
+/// | [`Compressor::one_pass`] | up to 2 MiB | memory |
+/// | calls of [`flush`](Write::flush) | what was written since the last | the same as without them |
+///
+/// After a flush, a reader can decode all that was written. Flushes are cheap, since a short
+/// segment may copy from those before it. A flush after every line of a log leaves about an eighth
+/// of it. An encoder that is only given such short pieces holds under 2 MiB, and no file.
+///
+/// # Blocking and forking
 ///
 /// If the writer would block, so do `write`, `flush` and [`try_finish`](Self::try_finish), and they
 /// can be called again. Up to a segment of output waits in memory meanwhile. After any other error,
@@ -33,6 +45,8 @@ use crate::{Error, Result};
 ///
 /// After `fork`, the child can go on with an encoder that has threads, but works without them. Only
 /// one of the two processes may use it, since they share its temp file.
+///
+/// # Example
 ///
 /// ```
 /// use std::io::Write;
