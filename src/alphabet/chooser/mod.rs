@@ -162,7 +162,8 @@ impl Chooser {
     fn find_runs(&self, field: &[usize], segment: &CountedSegment<'_>) -> Result<Vec<Run>> {
         let run = |blocks, outcome| Run { blocks, outcome, best: None, sizes: Vec::new() };
         let Some(last_round) = self.last_round.filter(|_| field.len() > 1) else {
-            return Ok(vec![run(0..segment.statistics.len(), Outcome::open_to(field))]);
+            let outcome = Outcome::open_to(field, segment.blocks.length());
+            return Ok(vec![run(0..segment.statistics.len(), outcome)]);
         };
         let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
         let units = sampling::units(segment.statistics);

@@ -37,39 +37,56 @@ const CLOSE: u64 = 105;
 /// At most so many survive the heat, since a fourth hardly ever wins. Levels 8 and 9 have no limit.
 const MOST_SURVIVORS: usize = 3;
 
-/// What a race has shown.
+/// What a race has shown, for one unit or for a run of them.
 pub(super) struct Outcome {
-    /// The indices of those that have done well enough to code the unit, the favourite first. When
-    /// units are joined, so are their lists. An index then occurs once for each unit that has it.
-    finalists: Vec<usize>,
-    /// The indices of those that code the unit without having raced.
+    /// Those that have done well enough to code a unit, the favourite first. When units are joined,
+    /// so are their lists. A contender then occurs once for each unit that has it.
+    finalists: Vec<Finalist>,
+    /// The indices of those that code the units without having raced.
     byes: Vec<usize>,
-    /// How many units it is for.
-    units: usize,
+    /// The bytes of all its units.
+    length: usize,
+}
+
+struct Finalist {
+    index: usize,
+    /// The length of the unit that it has raced for.
+    length: usize,
 }
 
 impl Outcome {
-    /// The outcome without a race: the whole `field` codes the unit.
-    pub(super) fn open_to(field: &[usize]) -> Self {
-        Self { finalists: Vec::new(), byes: field.to_vec(), units: 1 }
+    /// The outcome for one unit of this `length`. Both lists hold indices.
+    fn new(finalists: Vec<usize>, byes: Vec<usize>, length: usize) -> Self {
+        let finalists = finalists.into_iter().map(|index| Finalist { index, length }).collect();
+        Self { finalists, byes, length }
     }
 
-    /// Whether the contender with this `index` is to code the units. It has to be a finalist in at
-    /// least half of them, or it would hardly win them together.
+    /// The outcome without a race: the whole `field` codes a unit of this `length`.
+    pub(super) fn open_to(field: &[usize], length: usize) -> Self {
+        Self::new(Vec::new(), field.to_vec(), length)
+    }
+
+    /// Whether the contender with this `index` is to code the units. It has to be a finalist for at
+    /// least half of their bytes, or it would hardly win them together.
     pub(super) fn includes(&self, index: usize) -> bool {
-        let finals = self.finalists.iter().filter(|&&finalist| finalist == index).count();
-        2 * finals >= self.units || self.byes.contains(&index)
+        let finals = self.finalists.iter().filter(|finalist| finalist.index == index);
+        let length: usize = finals.map(|finalist| finalist.length).sum();
+        2 * length >= self.length || self.byes.contains(&index)
     }
 
     /// Whether the `next` unit has the same favourite and the same byes.
     pub(super) fn agrees_with(&self, next: &Self) -> bool {
-        self.finalists.first() == next.finalists.first() && self.byes == next.byes
+        self.favourite() == next.favourite() && self.byes == next.byes
     }
 
     /// Takes in the outcome for the `next` unit, which agrees with it.
     pub(super) fn join(&mut self, next: Self) {
         self.finalists.extend(next.finalists);
-        self.units += next.units;
+        self.length += next.length;
+    }
+
+    fn favourite(&self) -> Option<usize> {
+        self.finalists.first().map(|finalist| finalist.index)
     }
 }
 
@@ -101,7 +118,7 @@ impl Race<'_> {
         let [field, _, mut byes] = self.sort_by_admission(field, &probe);
         // A unit that is no longer than the heat's part is simply coded by all.
         if length <= PART || field.len() == 1 {
-            return Outcome { finalists: field, byes, units: 1 };
+            return Outcome::new(field, byes, length);
         }
 
         let part = Probe::new(whole_lines(unit.typical_part(data)), length);
@@ -118,7 +135,7 @@ impl Race<'_> {
         } else if self.has_final(&last_round, &untried) {
             last_round = self.round(&[indices(&last_round), untried].concat(), &probe, scratch);
         }
-        Outcome { finalists: self.finalists(&last_round, length), byes, units: 1 }
+        Outcome::new(self.finalists(&last_round, length), byes, length)
     }
 
     /// Those of a `field` that race on this `probe`, those that refuse it, and those with a bye.
@@ -201,5 +218,36 @@ fn whole_lines(data: &[u8]) -> &[u8] {
     match (memchr(b'\n', data), memrchr(b'\n', data)) {
         (Some(first), Some(last)) if last - first > data.len() / 2 => &data[first + 1..=last],
         _ => data,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FAVOURITE: usize = 0;
+    const RIVAL: usize = 1;
+
+    /// The outcome for a run of units, each with its length and whether the rival is a finalist.
+    fn run_of(units: &[(usize, bool)]) -> Outcome {
+        let outcome = |&(length, has_rival): &(usize, bool)| {
+            let finalists = if has_rival { vec![FAVOURITE, RIVAL] } else { vec![FAVOURITE] };
+            Outcome::new(finalists, Vec::new(), length)
+        };
+        let mut run = outcome(&units[0]);
+        units[1..].iter().for_each(|unit| run.join(outcome(unit)));
+        run
+    }
+
+    #[test]
+    fn a_rival_in_a_short_unit_does_not_code_a_long_one() {
+        let run = run_of(&[(15 << 20, false), (100 << 10, true)]);
+        assert!(run.includes(FAVOURITE));
+        assert!(!run.includes(RIVAL));
+    }
+
+    #[test]
+    fn short_units_do_not_keep_the_rival_of_a_long_one_out() {
+        assert!(run_of(&[(1 << 20, false), (10 << 20, true), (1 << 20, false)]).includes(RIVAL));
     }
 }
