@@ -140,7 +140,7 @@ impl Compressor {
 
     /// Uses no temp file. The segments are then 2 MiB long and held in memory,
     /// which costs size. An [`Encoder`](crate::Encoder) then holds back only that
-    /// much, so no `write` takes long.
+    /// much, which shortens its longest `write`.
     #[must_use]
     pub fn one_pass(self, one_pass: bool) -> Self {
         Self { one_pass, ..self }
