@@ -12,8 +12,8 @@ use crate::sandbox::{IS_NATIVE, LARGE, Run, Sandbox, noise, wait_until};
 fn start_log(sandbox: &Sandbox) -> Child {
     let mut child = sandbox.spawn("exec huff --stream > log.huf");
     child.stdin.as_mut().unwrap().write_all(b"one\n").unwrap();
-    let has_data = || sandbox.path("log.huf").metadata().is_ok_and(|file| file.len() > 0);
-    wait_until("the line is written", has_data);
+    // The stream's header is written first, so a file that is not empty may still lack the line.
+    wait_until("the line is written", || sandbox.run("huff -dc log.huf").stdout() == "one\n");
     child
 }
 
