@@ -11,7 +11,7 @@
 //! | heat | any | none |
 //! | final | under [`SHORT_UNIT`] | all that survive the heat |
 //! | final | under [`CHEAP_UNIT`] | those that are [`CLOSE`] in the final |
-//! | final | any | those whose gain with length may close the gap, unless the floor leads |
+//! | final | any | those whose gain with length may close the gap; behind the floor, only if they are [`CLOSE`] |
 //! | full | any | all that survive the heat |
 //!
 //! A contender with a *bye* skips the race, and codes the unit in any case.
@@ -188,14 +188,13 @@ impl Race<'_> {
     /// this file has the cases.
     fn finalists(&self, placings: &[Placing], length: usize) -> Vec<usize> {
         let is_near = |percent, rival: &Placing| is_within(percent, rival.size, placings[0].size);
-        // If repeats lead, no rival overtakes them by much with length. Those that gain most do so
-        // by using repeats themselves.
-        let may_be_outgrown = !self.contenders[placings[0].index].is_floor;
+        // The floor gains with length too, so only a close rival is likely to overtake it.
+        let widest_gap = if self.contenders[placings[0].index].is_floor { CLOSE } else { u64::MAX };
         let may_win = |rival: &&Placing| match (self.last_round, length) {
             (LastRound::Heat, _) => false,
             (LastRound::Full, _) | (LastRound::Final, ..SHORT_UNIT) => true,
             (LastRound::Final, _) => {
-                may_be_outgrown && is_near(self.traits(rival).gain.after_final, rival)
+                is_near(self.traits(rival).gain.after_final.min(widest_gap), rival)
                     || length < CHEAP_UNIT && is_near(CLOSE, rival)
             }
         };
@@ -224,6 +223,7 @@ fn whole_lines(data: &[u8]) -> &[u8] {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::alphabet::levels;
 
     const FAVOURITE: usize = 0;
     const RIVAL: usize = 1;
@@ -249,5 +249,22 @@ mod tests {
     #[test]
     fn short_units_do_not_keep_the_rival_of_a_long_one_out() {
         assert!(run_of(&[(1 << 20, false), (10 << 20, true), (1 << 20, false)]).includes(RIVAL));
+    }
+
+    /// A table in UTF-16 can tie with repeats on the probe, and be a third smaller in full.
+    #[test]
+    fn a_rival_that_gains_with_length_codes_a_long_unit_if_it_is_close_behind_the_floor() {
+        let contenders = levels::contenders(6, None, None, 1);
+        let gain = |index: &usize| contenders[*index].coder.traits().gain.after_final;
+        let rival = (0..contenders.len()).max_by_key(gain).unwrap();
+        let floor = contenders.iter().position(|contender| contender.is_floor).unwrap();
+        let (effort, last_round) = (levels::effort(6), LastRound::Final);
+        let race = Race { contenders: &contenders, effort, last_round };
+        let finalists = |size| {
+            let placings = [Placing { index: floor, size: 1000 }, Placing { index: rival, size }];
+            race.finalists(&placings, 4 << 20)
+        };
+        assert_eq!(finalists(1020), [floor, rival]);
+        assert_eq!(finalists(1200), [floor]);
     }
 }
