@@ -29,8 +29,8 @@ struct Case {
 }
 
 const MIXED: Case =
-    Case { level: "-6", kinds: 8, writer_memory: 160 * MIB, reader_memory: 48 * MIB };
-const BYTES: Case = Case { level: "-1", writer_memory: 32 * MIB, ..MIXED };
+    Case { level: "-6", kinds: 8, writer_memory: 176 * MIB, reader_memory: 64 * MIB };
+const BYTES: Case = Case { level: "-1", writer_memory: 32 * MIB, reader_memory: 48 * MIB, ..MIXED };
 const FAR_NOISE: Case =
     Case { kinds: 9, writer_memory: 192 * MIB, reader_memory: 72 * MIB, ..MIXED };
 
