@@ -41,7 +41,7 @@ fn records_of_any_width_are_found_behind_any_header() {
             assert_eq!(kinds(&stream), [Coded(Numbers)], "{sizes:?}");
             // A step has three bits for each byte of its field, and about two more.
             let bits: usize = sizes.iter().map(|size| 3 * size + 3).sum();
-            let most = data.len() * (bits + 1) / (8 * sizes.iter().sum::<usize>());
+            let most = data.len() / sizes.iter().sum::<usize>() * (bits + 1) / 8;
             assert!(stream.len() < most + most / 10, "{sizes:?}: {} for {most}", stream.len());
             assert_same(&reference::decode(&stream, None).unwrap().data, &data, "reference");
         }
