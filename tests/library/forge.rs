@@ -48,16 +48,17 @@ pub fn wide_varint(value: u64) -> Vec<u8> {
 }
 
 /// The varint that `bytes` begin with, as far as it is there, and its size.
-fn read_varint(bytes: &[u8]) -> (usize, usize) {
+fn read_varint(bytes: &[u8]) -> (u64, usize) {
     let size = bytes.iter().take_while(|&&byte| byte >= 0x80).count() + 1;
     let digits = bytes.iter().take(size).rev();
-    (digits.fold(0, |value, &byte| value << 7 | usize::from(byte & 0x7f)), size)
+    (digits.fold(0, |value, &byte| value << 7 | u64::from(byte & 0x7f)), size)
 }
 
 /// Takes a varint off the front of `bytes`.
 pub fn take_varint(bytes: &mut &[u8]) -> u64 {
-    let byte = u64::from(*bytes.split_off_first().unwrap());
-    if byte < 0x80 { byte } else { byte - 0x80 + (take_varint(bytes) << 7) }
+    let (value, size) = read_varint(bytes);
+    *bytes = &bytes[size..];
+    value
 }
 
 /// `bytes` after a varint that gives their number.
@@ -100,7 +101,7 @@ impl Record {
 
     /// The length of the data that it claims.
     pub fn length(&self) -> usize {
-        if self.kind >= STORED { read_varint(&self.body).0 } else { 0 }
+        if self.kind >= STORED { read_varint(&self.body).0 as usize } else { 0 }
     }
 
     pub fn frame(&self, position: u64) -> Vec<u8> {
@@ -175,6 +176,7 @@ pub fn dissect(file: &[u8]) -> Vec<Found> {
             size_field += 2 + read_varint(&file[size_field + 2..]).1;
         }
         let (size, width) = read_varint(&file[size_field..]);
+        let size = size as usize;
         let record = Record::new(file[start + 2] & !TAGGED, &file[size_field + width..][..size]);
         let (at, data) = (start..size_field + width + size + 4, offset..offset + record.length());
         (start, offset) = (at.end, data.end);
