@@ -18,7 +18,8 @@ const MIB: u64 = 1 << 20;
 /// Beyond what 32 bits can count.
 const DEFAULT_MIB: u64 = 5 << 10;
 
-/// A level, an input, and the memory that the manual promises for those with two threads.
+/// A level, an input, and the most memory for those with two threads. None is more than the manual
+/// promises.
 #[derive(Clone, Copy)]
 struct Case {
     level: &'static str,
@@ -29,8 +30,8 @@ struct Case {
 }
 
 const MIXED: Case =
-    Case { level: "-6", kinds: 8, writer_memory: 176 * MIB, reader_memory: 64 * MIB };
-const BYTES: Case = Case { level: "-1", writer_memory: 32 * MIB, reader_memory: 48 * MIB, ..MIXED };
+    Case { level: "-6", kinds: 8, writer_memory: 176 * MIB, reader_memory: 48 * MIB };
+const BYTES: Case = Case { level: "-1", writer_memory: 32 * MIB, ..MIXED };
 const FAR_NOISE: Case =
     Case { kinds: 9, writer_memory: 192 * MIB, reader_memory: 72 * MIB, ..MIXED };
 
