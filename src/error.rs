@@ -106,6 +106,8 @@ pub enum Error {
         length: u64,
         /// The CRC-32 of that base.
         checksum: u32,
+        /// Its XXH3-128. A patch of format version 5 has none.
+        hash: Option<u128>,
     },
     /// The stream is a patch of another base than the one given.
     #[non_exhaustive]
@@ -114,6 +116,8 @@ pub enum Error {
         length: u64,
         /// The CRC-32 of that base.
         checksum: u32,
+        /// Its XXH3-128. A patch of format version 5 has none.
+        hash: Option<u128>,
     },
     /// The file of a [`Base`](crate::Base) could not be read.
     ReadBase(io::Error),
@@ -178,8 +182,12 @@ impl Error {
             Self::OutputLimit { limit } => Self::OutputLimit { limit },
             Self::MissingDictionary { needed } => Self::MissingDictionary { needed },
             Self::WrongDictionary { needed, given } => Self::WrongDictionary { needed, given },
-            Self::MissingBase { length, checksum } => Self::MissingBase { length, checksum },
-            Self::WrongBase { length, checksum } => Self::WrongBase { length, checksum },
+            Self::MissingBase { length, checksum, hash } => {
+                Self::MissingBase { length, checksum, hash }
+            }
+            Self::WrongBase { length, checksum, hash } => {
+                Self::WrongBase { length, checksum, hash }
+            }
             Self::BaseChanged => Self::BaseChanged,
             _ => return None,
         })
@@ -226,11 +234,13 @@ impl fmt::Display for Error {
             Self::WrongDictionary { needed, given } => {
                 write!(f, "wrong dictionary: needs checksum {needed:08x}, not {given:08x}")
             }
-            Self::MissingBase { length, checksum } => {
-                write!(f, "needs its base, a file of {length} bytes with checksum {checksum:08x}")
+            &Self::MissingBase { length, checksum, hash } => {
+                write!(f, "needs its base, ")?;
+                describe_base(f, length, checksum, hash)
             }
-            Self::WrongBase { length, checksum } => {
-                write!(f, "wrong base: needs a file of {length} bytes with checksum {checksum:08x}")
+            &Self::WrongBase { length, checksum, hash } => {
+                write!(f, "wrong base: needs ")?;
+                describe_base(f, length, checksum, hash)
             }
             Self::ReadBase(cause) => write!(f, "cannot read the base: {cause}"),
             Self::BaseChanged => write!(f, "the base has changed while it was in use"),
@@ -246,6 +256,18 @@ impl fmt::Display for Error {
             }
             Self::UnknownAlphabet { name } => write!(f, "no alphabet is named {name:?}"),
         }
+    }
+}
+
+fn describe_base(
+    f: &mut fmt::Formatter<'_>,
+    length: u64,
+    checksum: u32,
+    hash: Option<u128>,
+) -> fmt::Result {
+    match hash {
+        Some(hash) => write!(f, "a file of {length} bytes with XXH3-128 {hash:032x}"),
+        None => write!(f, "a file of {length} bytes with checksum {checksum:08x}"),
     }
 }
 

@@ -113,5 +113,5 @@ pub use copies::base::Base;
 pub use decompress::decompressor::{Decompressor, decompress, list};
 pub use decompress::{decoder::Decoder, recover::Loss, seek::SeekDecoder};
 pub use error::{Error, Result};
-pub use format::origin::Origin;
+pub use format::{base::BaseName, origin::Origin};
 pub use summary::{BlockKind, BlockTotals, Summary};

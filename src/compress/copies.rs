@@ -167,7 +167,7 @@ impl Split {
         if draft.kind() == Kind::Segment {
             return draft;
         }
-        let SegmentCopies { copies, checksums, position, .. } = &self.found;
+        let SegmentCopies { copies, checking, digests, position, .. } = &self.found;
         let (first_literal, first_copy) = (self.wrapped_literals, self.wrapped_copies);
         self.wrapped_literals += draft.length();
         self.wrapped_copies = copies.partition_point(|copy| copy.literals <= self.wrapped_literals);
@@ -181,7 +181,8 @@ impl Split {
         let own = first_copy..self.wrapped_copies;
         let own_copies: Vec<FarCopy> = copies[own.clone()].iter().map(in_block).collect();
         let position = position + first_literal as u64;
-        copies::wrap(draft, (position, self.reach), &own_copies, &checksums[own], spans::count);
+        let checks = (*checking, &digests[own]);
+        copies::wrap(draft, (position, self.reach), &own_copies, checks, spans::count);
         draft
     }
 }

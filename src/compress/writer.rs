@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::source::Source;
 use crate::decompress::verifier::Verifier;
+use crate::format::base::{BaseName, HASH_SINCE};
 use crate::format::chain::Chain;
-use crate::format::copies::{self, BaseName};
+use crate::format::copies;
 use crate::format::header::Header;
 use crate::format::record::{Draft, Kind};
 use crate::{Error, Origin, Result, Summary};
@@ -39,6 +40,7 @@ impl<W: Write> Writer<W> {
         progress: Option<OnProgress>,
         verifier: Option<Verifier>,
     ) -> Self {
+        let header = if base.is_some() { Header { version: HASH_SINCE, ..header } } else { header };
         let (mut opening, mut chain) = (header.to_bytes(), Chain::new(header));
         if let Some(origin) = origin {
             let mut draft = Draft::default();
@@ -70,7 +72,7 @@ impl<W: Write> Writer<W> {
             (self.opening, self.chain) = (header.to_bytes(), Chain::new(header));
         }
         self.is_blank = false;
-        let copies = (kind == Kind::Copies).then(|| copies::summarize(draft.body()));
+        let copies = kind.has_copies().then(|| copies::summarize(draft.body()));
         let record = self.chain.seal(draft);
         self.put_out(record, unwritten.prefix(length))?;
         *unwritten = unwritten.after(length);

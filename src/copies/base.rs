@@ -5,10 +5,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use crc32fast::Hasher;
-
 use super::shelf::Shelf;
-use crate::format::copies::BaseName;
+use crate::format::base::{BaseName, Namer};
 use crate::system::FileExt;
 use crate::{Error, Result};
 
@@ -20,7 +18,7 @@ const IN_MEMORY: usize = 1 << 20;
 
 /// An earlier version of some data, so that only what has changed since has to be stored.
 ///
-/// A stream that is made with a base is a *patch*. It names its base by length and checksum, and
+/// A stream that is made with a base is a *patch*. It names its base by length and hash, and
 /// cannot be decompressed without it. A base is only ever read.
 ///
 /// Clones share the data, and can be used from several threads.
@@ -49,7 +47,7 @@ enum Bytes {
 }
 
 impl Base {
-    /// Makes a base of the whole `file`, and reads it once to compute its checksum.
+    /// Makes a base of the whole `file`, and reads it once to compute its hash.
     ///
     /// A regular file is used in place, and must not change while the base is in use. Any other
     /// file, such as a pipe, is read as by [`from_reader`](Self::from_reader).
@@ -69,16 +67,14 @@ impl Base {
     /// # Errors
     /// [`Error::ReadBase`] and [`Error::Spool`].
     pub fn from_reader(mut reader: impl Read) -> Result<Self> {
-        let (mut shelf, mut hasher, mut length) = (Shelf::new(IN_MEMORY), Hasher::new(), 0);
+        let (mut shelf, mut namer) = (Shelf::new(IN_MEMORY), Namer::default());
         let mut part = Vec::new();
         while (&mut reader).take(PART as u64).read_to_end(&mut part).map_err(Error::ReadBase)? > 0 {
-            shelf.write(length, &part)?;
-            hasher.update(&part);
-            length += part.len() as u64;
+            shelf.write(namer.length(), &part)?;
+            namer.add(&part);
             part.clear();
         }
-        let name = BaseName { length, checksum: hasher.finalize() };
-        Ok(Self { bytes: Arc::new(Bytes::Kept(shelf)), name })
+        Ok(Self { bytes: Arc::new(Bytes::Kept(shelf)), name: namer.name() })
     }
 
     pub(crate) fn name(&self) -> BaseName {
@@ -109,25 +105,22 @@ impl Base {
         Ok(())
     }
 
-    /// Fails if the file's length or checksum has changed. A patch made from it would then name a
-    /// base that does not exist, and could never be decompressed.
+    /// Fails if the file has changed. A patch made from it would then name a base that does not
+    /// exist, and could never be decompressed.
     pub(crate) fn check_unchanged(&self) -> Result<()> {
         let Bytes::InPlace(file) = &*self.bytes else { return Ok(()) };
         if name_of(file)? == self.name { Ok(()) } else { Err(Error::BaseChanged) }
     }
 }
 
-/// The length and checksum that a regular `file` has now. Its length is found by reading, since the
-/// files of /proc and /sys state false sizes.
+/// The name that a regular `file` has now. Its length is found by reading, since the files of /proc
+/// and /sys state false sizes.
 fn name_of(file: &File) -> Result<BaseName> {
-    let (mut hasher, mut length, mut part) = (Hasher::new(), 0, vec![0; PART]);
+    let (mut namer, mut part) = (Namer::default(), vec![0; PART]);
     loop {
-        match file.read_at(&mut part, length) {
-            Ok(0) => return Ok(BaseName { length, checksum: hasher.finalize() }),
-            Ok(count) => {
-                hasher.update(&part[..count]);
-                length += count as u64;
-            }
+        match file.read_at(&mut part, namer.length()) {
+            Ok(0) => return Ok(namer.name()),
+            Ok(count) => namer.add(&part[..count]),
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
             Err(cause) => return Err(Error::ReadBase(cause)),
         }
@@ -136,9 +129,6 @@ fn name_of(file: &File) -> Result<BaseName> {
 
 impl fmt::Debug for Base {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Base")
-            .field("length", &self.name.length)
-            .field("checksum", &format_args!("{:08x}", self.name.checksum))
-            .finish()
+        f.debug_tuple("Base").field(&self.name).finish()
     }
 }

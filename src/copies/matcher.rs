@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use super::sources::Sources;
 use crate::Result;
-use crate::format::copies::{FarCopy, Reach};
+use crate::format::copies::{Checking, FarCopy, Reach};
 use crate::format::limits::{MAX_COPIES, MAX_COPY_LENGTH};
 use crate::kernel::common_length;
 
@@ -24,11 +24,11 @@ use crate::kernel::common_length;
 const LEAST_READ: usize = 2 << 10;
 const LOOK_BACK: u64 = 512;
 
-/// The copies of a segment, each with the checksum of its bytes.
-#[derive(Default)]
+/// The copies of a segment, each with the digest of its bytes.
 pub(crate) struct SegmentCopies {
     pub(crate) copies: Vec<FarCopy>,
-    pub(crate) checksums: Vec<u32>,
+    pub(crate) checking: Checking,
+    pub(crate) digests: Vec<u64>,
     /// How many literals are left, and the position of the first among the sources.
     pub(crate) literals: usize,
     pub(crate) position: u64,
@@ -81,7 +81,9 @@ impl<'a> Matcher<'a> {
         reach: Reach,
         earlier: &'a Sources,
     ) -> Self {
-        let found = SegmentCopies { position, ..SegmentCopies::default() };
+        let checking = if reach.base > 0 { Checking::Hashes } else { Checking::Checksums };
+        let (copies, digests) = (Vec::new(), Vec::new());
+        let found = SegmentCopies { copies, checking, digests, literals: 0, position };
         Self { data, passed: 0, found, reach, earlier, read: (0, Vec::new()) }
     }
 
@@ -151,7 +153,7 @@ impl<'a> Matcher<'a> {
         for part in self.data[copy.at..copy.end()].chunks(MAX_COPY_LENGTH) {
             let (at, length) = (self.passed, part.len());
             self.found.copies.push(FarCopy { at, literals, length, source });
-            self.found.checksums.push(crc32fast::hash(part));
+            self.found.digests.push(self.found.checking.digest(part));
             self.passed += length;
             source += length as u64;
         }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::format::block::BlockDecoder;
-use crate::format::copies::{CopyList, Outline};
+use crate::format::copies::{Checking, CopyList, Outline};
 use crate::format::piece::SeriesDecoder;
 use crate::format::record::Kind;
 use crate::format::segment::Tables;
@@ -18,7 +18,7 @@ pub(super) struct Block {
     pub(super) number: u64,
     /// How its data is coded. If it has copies, this is how its literals are coded.
     pub(super) coding: Coding,
-    pub(super) copies: Option<(Outline, Scope)>,
+    pub(super) copies: Option<(Outline, Checking, Scope)>,
 }
 
 pub(super) enum Coding {
@@ -59,7 +59,7 @@ impl Block {
     /// How many bytes [`decode`](Self::decode) writes: all its data, or if it has copies only its
     /// literals.
     pub(super) fn decoded_length(&self) -> usize {
-        self.copies.as_ref().map_or(self.length, |(outline, _)| outline.literals)
+        self.copies.as_ref().map_or(self.length, |(outline, ..)| outline.literals)
     }
 
     /// Decodes and verifies the block into `data`. If it has copies, that gives only its literals,
@@ -73,9 +73,9 @@ impl Block {
         let &Self { offset, number, .. } = self;
         let damaged = |fault: Fault| fault.at(offset, Some(number));
         let mut plan = None;
-        if let Some((outline, scope)) = self.copies.clone() {
+        if let Some((outline, checking, scope)) = self.copies.clone() {
             let (list, inner) = outline.split(body).map_err(damaged)?;
-            let list = CopyList::parse(list, outline).map_err(damaged)?;
+            let list = CopyList::parse(list, outline, checking).map_err(damaged)?;
             plan = Some(Plan { outline, list, scope, offset, number });
             let Some((_, inner_body)) = inner else { return Ok(plan) };
             body = inner_body;

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::block::Plan;
 use crate::copies::sources::Sources;
 use crate::format::buffer::room;
-use crate::format::copies::{FarCopy, Reach, check_of};
+use crate::format::copies::{FarCopy, Reach};
 use crate::format::limits::USUAL_REACH;
 use crate::format::{Fault, checksums_agree};
 use crate::{Error, Result};
@@ -157,12 +157,13 @@ impl Expander {
             self.fetch(plan, copy, literals, place(copy).start, &mut holes)?;
             done = copy.literals;
         }
-        let checksums = copies.iter().map(|copy| crc32fast::hash(&self.buffer[place(copy)]));
+        let checking = plan.list.checking;
+        let digests = copies.iter().map(|copy| checking.digest(&self.buffer[place(copy)]));
         // The check covers the whole group, so it is of no use if there is a hole. The other copies
         // are then trusted, as their sources have been verified. A base that is only a guess has
         // not been.
         let is_doubtful = match holes.is_empty() {
-            true => !checksums_agree(check_of(checksums), *check),
+            true => !checksums_agree(checking.check(digests), *check),
             false => plan.scope.is_guessed && plan.takes_from_base(group),
         };
         if is_doubtful {

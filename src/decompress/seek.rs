@@ -146,7 +146,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
     /// The stretch of the current block that holds the byte at index `at`. Also returns the index
     /// at which that stretch begins.
     fn stretch_at(&mut self, plan: &Plan, at: usize) -> Result<(usize, Stretch)> {
-        let CopyList { copies, groups } = &plan.list;
+        let CopyList { copies, groups, .. } = &plan.list;
         let index = copies.partition_point(|copy| copy.end() <= at);
         let Some(copy) = copies.get(index).filter(|copy| copy.at <= at) else {
             let last = copies[..index].last().map_or((0, 0), |last| (last.end(), last.literals));
@@ -197,7 +197,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
                 Step::Finished => break,
                 Step::Framing | Step::Foreign(_) => continue,
             };
-            let Some((outline, scope)) = &block.copies else { continue };
+            let Some((outline, _, scope)) = &block.copies else { continue };
             if scope.stream == plan.scope.stream && outline.sources().contains(&position) {
                 let mut literals = vec![0; outline.literals];
                 block.decode(body, &mut self.blocks, &mut literals)?;

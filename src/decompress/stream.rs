@@ -6,8 +6,9 @@
 use std::sync::{Arc, Mutex};
 
 use super::block::{Coding, Scope, SegmentHeader};
+use crate::format::base::BaseName;
 use crate::format::chain::Chain;
-use crate::format::copies::{BaseName, Outline};
+use crate::format::copies::Outline;
 use crate::format::header::Header;
 use crate::format::piece::{self, Frame, Primer, SeriesDecoder, Start};
 use crate::format::record::{Kind, MARKER, Record};

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use crc32fast::Hasher;
 
-use super::header::{Contents, Header};
+use super::header::{Contents, Header, LATEST_VERSION};
 use super::record::{Checksums, Draft, Head, Kind, Record, Tag};
 use super::wire::varint_size;
 use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
@@ -176,7 +176,7 @@ impl Chain {
     /// Takes the stream to be of the latest version and to have records, as its header may be
     /// damaged.
     pub(crate) fn distrust_header(&mut self) {
-        self.header.version = Header::default().version;
+        self.header.version = LATEST_VERSION;
         self.header.contents = Contents::Records;
     }
 

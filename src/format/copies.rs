@@ -1,4 +1,4 @@
-//! Copies from far back: the block that has them, and the record that names a base.
+//! The block that has copies from far back.
 //!
 //! ```text
 //! length  literals  position  reach  base  list of copies  kind  body
@@ -9,6 +9,8 @@
 //! literals of all such blocks in a row. So no copy is of another copy.
 
 use std::ops::Range;
+
+use twox_hash::XxHash3_64;
 
 use super::limits::{
     BYTES_PER_COPY, MAX_COPIES, MAX_COPY_LENGTH, MAX_DATA_WITH_COPIES, MAX_LONG_BLOCK, MAX_REACH,
@@ -22,26 +24,6 @@ use crate::kernel::{BitBuffer, Zigzag};
 
 /// The copies that begin within so many bytes of a first one share a check with it.
 const GROUP_SPAN: usize = 256 << 10;
-
-/// What names the file that a stream is a patch of.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct BaseName {
-    pub(crate) length: u64,
-    pub(crate) checksum: u32,
-}
-
-impl BaseName {
-    pub(crate) fn write(self, body: &mut Vec<u8>) {
-        put_varint(body, self.length);
-        body.extend(self.checksum.to_le_bytes());
-    }
-
-    pub(crate) fn parse(body: &[u8]) -> Parsed<Self> {
-        let mut unread = Unread(body);
-        let name = Self { length: unread.varint()?, checksum: unread.checksum()? };
-        unread.finish().map(|()| name)
-    }
-}
 
 /// Where the copies of a stream may come from. Each block states it, so that damage cannot hide it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -87,9 +69,52 @@ fn groups(copies: &[FarCopy]) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-/// The check of a group whose copies have these `checksums`.
-pub(crate) fn check_of(checksums: impl IntoIterator<Item = u32>) -> u32 {
-    checksums.into_iter().fold(0, u32::wrapping_add)
+/// How the copies of a block are checked. Each copy has a *digest*, and each group a check that is
+/// made from the digests of its copies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Checking {
+    /// By CRC-32. That will do where the sources are literals, which have been verified.
+    Checksums,
+    /// By XXH3-64. The checks of a patch have to tell its base from any other file, and all
+    /// stretches that hold their own CRC-32 have the same one.
+    Hashes,
+}
+
+impl Checking {
+    pub(crate) fn of(kind: Kind) -> Self {
+        if kind == Kind::HashedCopies { Self::Hashes } else { Self::Checksums }
+    }
+
+    /// The kind of block that is checked in this way.
+    pub(crate) fn kind(self) -> Kind {
+        match self {
+            Self::Checksums => Kind::Copies,
+            Self::Hashes => Kind::HashedCopies,
+        }
+    }
+
+    pub(crate) fn digest(self, copy: &[u8]) -> u64 {
+        match self {
+            Self::Checksums => crc32fast::hash(copy).into(),
+            Self::Hashes => XxHash3_64::oneshot(copy),
+        }
+    }
+
+    /// The check of a group whose copies have these `digests`.
+    pub(crate) fn check(self, digests: impl Iterator<Item = u64>) -> u64 {
+        match self {
+            Self::Checksums => digests.map(|crc| crc as u32).fold(0, u32::wrapping_add).into(),
+            Self::Hashes => self.digest(&digests.flat_map(u64::to_le_bytes).collect::<Vec<_>>()),
+        }
+    }
+
+    /// The bytes that a check takes.
+    fn size(self) -> usize {
+        match self {
+            Self::Checksums => CHECKSUM_SIZE,
+            Self::Hashes => size_of::<u64>(),
+        }
+    }
 }
 
 /// The kind of the block with the literals, and its body without the length.
@@ -151,13 +176,13 @@ pub(crate) fn summarize(body: &[u8]) -> Parsed<(Outline, Option<Kind>)> {
     Ok((outline, outline.split(rest)?.1.map(|(kind, _)| kind)))
 }
 
-/// Makes the block in a `draft` one with these `copies`, each of which has its checksum beside it.
+/// Makes the block in a `draft` one with these `copies`, each of which has its digest beside it.
 /// An empty draft stands for no literals. `count` cuts a lane into spans.
 pub(crate) fn wrap(
     draft: &mut Draft,
     (position, reach): (u64, Reach),
     copies: &[FarCopy],
-    checksums: &[u32],
+    (checking, digests): (Checking, &[u64]),
     count: fn(&[u8]) -> Vec<Span>,
 ) {
     let literals = draft.length();
@@ -170,7 +195,8 @@ pub(crate) fn wrap(
             lane::write_sized(&count(&lane), &lane, &mut bits, &mut list);
         }
         for group in groups(copies) {
-            list.extend(check_of(checksums[group].iter().copied()).to_le_bytes());
+            let check = checking.check(digests[group].iter().copied());
+            list.extend(&check.to_le_bytes()[..checking.size()]);
         }
     }
     let mut fields = Vec::new();
@@ -180,7 +206,7 @@ pub(crate) fn wrap(
         put_varint(&mut fields, number);
     }
     fields.extend(list);
-    draft.wrap(length, fields);
+    draft.wrap(checking.kind(), length, fields);
 }
 
 /// The literals before each of `copies`, their lengths, and their sources, as varints.
@@ -201,17 +227,17 @@ fn lanes(copies: &[FarCopy]) -> [Vec<u8>; 3] {
 }
 
 /// The copies of a block, parsed.
-#[derive(Default)]
 pub(crate) struct CopyList {
     pub(crate) copies: Vec<FarCopy>,
     /// Which copies each group has, and its check.
-    pub(crate) groups: Vec<(Range<usize>, u32)>,
+    pub(crate) groups: Vec<(Range<usize>, u64)>,
+    pub(crate) checking: Checking,
 }
 
 impl CopyList {
     /// Parses the `list` of a block with this `outline`.
-    pub(crate) fn parse(list: &[u8], outline: Outline) -> Parsed<Self> {
-        let mut parsed = Self::default();
+    pub(crate) fn parse(list: &[u8], outline: Outline, checking: Checking) -> Parsed<Self> {
+        let mut parsed = Self { copies: Vec::new(), groups: Vec::new(), checking };
         let mut unread = Unread(list);
         if !list.is_empty() {
             let count = unread.size(MAX_COPIES.min(outline.length / BYTES_PER_COPY))?;
@@ -220,7 +246,9 @@ impl CopyList {
             let lanes = lane::parse_sized(&mut unread, most, 3 * most, &mut buffer)?;
             parsed.copies = parse_copies(lanes, count, outline)?;
             for group in groups(&parsed.copies) {
-                parsed.groups.push((group, u32::from_le_bytes(unread.array::<CHECKSUM_SIZE>()?)));
+                let mut check = [0; size_of::<u64>()];
+                check[..checking.size()].copy_from_slice(unread.bytes(checking.size())?);
+                parsed.groups.push((group, u64::from_le_bytes(check)));
             }
         }
         let copied = parsed.copies.last().map_or(0, |last| last.end() - last.literals);

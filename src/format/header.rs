@@ -7,8 +7,11 @@ use super::{Fault, Parsed, require};
 /// The top bit of the first byte keeps any text from passing for a stream.
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
 
-/// The version that is written. All before it are read too.
-const VERSION: u8 = 5;
+/// The latest version. All before it are read too.
+pub(crate) const LATEST_VERSION: u8 = 6;
+
+/// The version of a stream that needs nothing from a later one. Older releases can then read it.
+const USUAL_VERSION: u8 = 5;
 
 const HAS_DICTIONARY: u8 = 1;
 const CHAINED: u8 = 2;
@@ -67,7 +70,8 @@ pub(crate) struct Header {
 
 impl Default for Header {
     fn default() -> Self {
-        Self { version: VERSION, dictionary: None, chained: false, contents: Contents::Records }
+        let contents = Contents::Records;
+        Self { version: USUAL_VERSION, dictionary: None, chained: false, contents }
     }
 }
 
@@ -114,7 +118,7 @@ impl Header {
         let mut unread = Unread(bytes);
         unread.bytes(MAGIC.len())?;
         let version = unread.byte()?;
-        if !(1..=VERSION).contains(&version) {
+        if !(1..=LATEST_VERSION).contains(&version) {
             return Err(Fault::Unknown("format version", version));
         }
         let flags = unread.byte()?;

@@ -4,12 +4,13 @@
 //! Most records are [`block`]s, which hold the data
 //! as [`lane`]s of [`span`]s or as entries of a [`vocabulary`]; what blocks share stands in a
 //! [`segment`] header before them. The [`columns`] of a table are lists of strings. Short data
-//! makes [`piece`]s. A block may have [`copies`] from far back around its data.
+//! makes [`piece`]s. A block may have [`copies`] from far back, or from a [`base`].
 //! [`limits`] bounds every size.
 //!
 //! Each module has the writer and the parser of its part side by side. None
 //! does I/O, and none chooses among codings beyond the cheapest for one span.
 
+pub(crate) mod base;
 pub(crate) mod block;
 pub(crate) mod buffer;
 pub(crate) mod chain;

@@ -34,11 +34,11 @@ fn copied(stream: &[u8]) -> u64 {
     summary.blocks().find(|&(kind, _)| kind == BlockKind::Copied).map_or(0, |it| it.1.original_size)
 }
 
-fn base_of(data: &[u8]) -> Base {
+pub fn base_of(data: &[u8]) -> Base {
     Base::from_reader(data).unwrap()
 }
 
-fn file_of(data: &[u8]) -> File {
+pub fn file_of(data: &[u8]) -> File {
     let file = tempfile::tempfile().unwrap();
     file.write_all_at(data, 0).unwrap();
     file

@@ -6,7 +6,7 @@ use huff::{Base, Decompressor, Loss};
 
 use crate::check::{assert_same, level};
 use crate::data::{self, Rng};
-use crate::forge::{self, BASE, COPIES, flipped, join};
+use crate::forge::{self, BASE, HASHED_COPIES, flipped, join};
 use crate::reference;
 use crate::samples::Sample;
 
@@ -26,7 +26,10 @@ impl Patch {
         let sample = Sample::in_pieces("patch", &level(6).patch_from(&base), new, PART);
         let kinds: Vec<u8> =
             forge::dissect(&sample.stream).iter().map(|it| it.record.kind).collect();
-        assert!(kinds.starts_with(&[BASE, COPIES, COPIES, COPIES]), "{kinds:?}");
+        assert!(
+            kinds.starts_with(&[BASE, HASHED_COPIES, HASHED_COPIES, HASHED_COPIES]),
+            "{kinds:?}"
+        );
         Self { old, sample, decompressor: Decompressor::new().patch_from(&base) }
     }
 

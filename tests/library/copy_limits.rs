@@ -6,7 +6,7 @@ use huff::{Alphabet, Base, Compressor, Decompressor};
 
 use crate::check::{assert_same, level};
 use crate::data::{self, KIB, MIB, SEGMENT};
-use crate::forge::{self, COPIES, join, take_varint};
+use crate::forge::{self, COPIES, HASHED_COPIES, join, take_varint};
 use crate::reference;
 use crate::samples::Sample;
 
@@ -24,7 +24,8 @@ struct Outline {
 }
 
 fn outlines(stream: &[u8]) -> Vec<Outline> {
-    let with_copies = forge::blocks(stream).into_iter().filter(|it| it.record.kind == COPIES);
+    let has_copies = |found: &forge::Found| [COPIES, HASHED_COPIES].contains(&found.record.kind);
+    let with_copies = forge::blocks(stream).into_iter().filter(has_copies);
     let outline = |found: forge::Found| {
         let rest = &mut &found.record.body[..];
         let [length, literals, _position, reach, _base, list_size] =

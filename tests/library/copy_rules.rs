@@ -181,6 +181,19 @@ fn a_version_before_copies_reserves_their_kinds() {
 }
 
 #[test]
+fn version_5_has_no_hashes() {
+    let patch = level(6).patch_from(&Base::from_reader(THE_BASE).unwrap()).compress(THE_BASE);
+    let [base, block] = [0, 1].map(|index| dissect(&patch).swap_remove(index).record);
+    let of_version = |header, base: &Record| {
+        verdict(&stream_with(header, &[base.clone(), block.clone()]), THE_BASE)
+    };
+    assert_eq!(of_version(VERSION_6, &base).unwrap(), THE_BASE);
+    assert_eq!(of_version(VERSION_6, &base_record()).unwrap(), THE_BASE);
+    assert_eq!(of_version(VERSION_5, &base), Err(Fault::Damaged("nothing is left over")));
+    assert_eq!(of_version(VERSION_5, &base_record()), Err(Fault::Newer("record kind")));
+}
+
+#[test]
 fn a_huge_reach_costs_nothing_until_it_is_used() {
     let file = stream_with(VERSION_5, &[Block { reach: 1 << 40, ..Block::new(0, b"a") }.record()]);
     assert_eq!(Decompressor::new().limit(MIB as u64).decompress(&file).unwrap(), b"a");

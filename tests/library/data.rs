@@ -391,3 +391,11 @@ pub fn journal(length: usize) -> Vec<u8> {
         data.extend(if rng.below(20) == 0 { &b"rolled back"[..] } else { b"committed" });
     })
 }
+
+/// Noise in pages of this size, each of which ends in its own CRC-32, as in many databases. All
+/// runs of equally many such pages have the same CRC-32.
+pub fn checksummed_pages(seed: u64, size: usize, count: usize) -> Vec<u8> {
+    let noise = random(seed, (size - 4) * count);
+    let page = |body: &[u8]| [body, &crc32fast::hash(body).to_le_bytes()].concat();
+    noise.chunks(size - 4).flat_map(page).collect()
+}

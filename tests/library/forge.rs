@@ -7,6 +7,7 @@ use crc32fast::hash;
 pub const HEADER: &[u8] = b"\x89HUF\x03\x00";
 pub const VERSION_4: &[u8] = b"\x89HUF\x04\x00";
 pub const VERSION_5: &[u8] = b"\x89HUF\x05\x00";
+pub const VERSION_6: &[u8] = b"\x89HUF\x06\x00";
 pub const MARKER: &[u8] = b"\xf9\xc1";
 
 /// Added to the kind of a record that has a tag.
@@ -29,6 +30,7 @@ pub const RANKS: u8 = 27;
 pub const FILTERED_REPEATS: u8 = 28;
 pub const COPIES: u8 = 30;
 pub const NUMBERS: u8 = 31;
+pub const HASHED_COPIES: u8 = 32;
 
 /// Joins anything that can be seen as bytes.
 macro_rules! join {

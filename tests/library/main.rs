@@ -16,6 +16,7 @@ mod samples;
 mod adapters;
 mod alphabets;
 mod any_pieces;
+mod bases;
 mod choice;
 mod confined;
 mod copies;

@@ -64,7 +64,7 @@ fn the_example_in_the_manual_is_what_the_compressor_writes() {
 
 #[test]
 fn reserved_values_mean_a_newer_huff() {
-    for version in [0, 6, 255] {
+    for version in [0, 7, 255] {
         assert_newer(&stream_with(&join![HEADER[..4], [version, 0]], &[]));
     }
     for bit in 2..8 {
@@ -77,7 +77,7 @@ fn reserved_values_mean_a_newer_huff() {
     for [width, transform] in [[0, 0], [1, 0], [3, 0], [16, 0], [2, 4], [2, 127], [2, 132]] {
         assert_newer(&stream(&[Record::coded(SINGLE_VALUES, &[0; 16], &[width, transform, 0])]));
     }
-    assert_newer(&join![stream(&[]), HEADER[..4], [6]]);
+    assert_newer(&join![stream(&[]), HEADER[..4], [7]]);
 }
 
 #[test]

@@ -12,7 +12,7 @@ use super::{
 };
 
 /// The kinds of block. All are plain but that with copies.
-pub const KINDS: RangeInclusive<u8> = 16..=31;
+pub const KINDS: RangeInclusive<u8> = 16..=32;
 const NAMES: [&str; 16] = [
     "stored",
     "run",
@@ -33,7 +33,7 @@ const NAMES: [&str; 16] = [
 ];
 
 /// The kinds that have their own limits.
-pub const LONG_KINDS: RangeInclusive<u8> = 24..=31;
+pub const LONG_KINDS: RangeInclusive<u8> = 24..=32;
 
 const MAX_LENGTH: u64 = 256 << 10;
 const MAX_LONG_LENGTH: u64 = 4 << 20;
@@ -63,7 +63,7 @@ pub fn read_inner(
     features: &mut Features,
 ) -> Result<Vec<u8>> {
     let kind = body.byte()?;
-    require(kind > BASE && kind != copies::KIND, "an inner block is a plain one")?;
+    require(kind > BASE && !copies::KINDS.contains(&kind), "an inner block is a plain one")?;
     require_known(KINDS.contains(&kind), "record kind")?;
     require(length as u64 <= max_length(kind), "a block is within its limit")?;
     read_data(kind, length, body, segment, dictionary, features)

@@ -1,10 +1,14 @@
 //! Copies from far back: the base of a stream, and the blocks that have copies.
 
+use twox_hash::{XxHash3_64, XxHash3_128};
+
 use super::fields::{Fields, add_difference, crc32};
 use super::lane::{self, Context};
 use super::{Fault, Features, Result, note, require};
 
-pub const KIND: u8 = 30;
+const WITH_CHECKSUMS: u8 = 30;
+const WITH_HASHES: u8 = 32;
+pub const KINDS: [u8; 2] = [WITH_CHECKSUMS, WITH_HASHES];
 pub const MAX_BODY: u64 = 8 << 20;
 
 const MAX_LENGTH: u64 = 16 << 20;
@@ -32,21 +36,35 @@ struct Copy {
 }
 
 impl Sources {
-    /// Reads the `body` of a base record, which has to name the file that is `given`.
-    pub fn read_base(&mut self, body: &mut Fields, given: Option<&[u8]>) -> Result<()> {
+    /// Reads the `body` of a base record, which has to name the start of the file that is `given`.
+    pub fn read_base(
+        &mut self,
+        body: &mut Fields,
+        version: u8,
+        given: Option<&[u8]>,
+        features: &mut Features,
+    ) -> Result<()> {
         let (length, checksum) = (body.varint()?, body.checksum()?);
+        let has_hash = version >= 6 && !body.rest().is_empty();
+        note(features, if has_hash { "base with a hash" } else { "base without a hash" });
+        let hash = if has_hash { Some(body.bytes(16)?) } else { None };
         body.finish()?;
         require(self.base.is_none() && self.reach.is_none(), "a base is named once, and early")?;
-        let base = given.filter(|base| (base.len() as u64, crc32(base)) == (length, checksum));
+        let start = given.and_then(|given| given.get(..usize::try_from(length).ok()?));
+        let base = start.filter(|start| {
+            crc32(start) == checksum
+                && hash.is_none_or(|hash| hash == XxHash3_128::oneshot(start).to_le_bytes())
+        });
         self.bytes = base.ok_or(Fault::NeedsBase)?.to_vec();
         self.base = Some(self.bytes.len());
         Ok(())
     }
 
-    /// Returns the data of a block with copies. `read_inner` reads the block within it, given its
-    /// length.
+    /// Returns the data of a block of a `kind` with copies. `read_inner` reads the block within it,
+    /// given its length.
     pub fn read_block(
         &mut self,
+        kind: u8,
         body: &mut Fields,
         features: &mut Features,
         read_inner: impl FnOnce(usize, &mut Fields, &mut Features) -> Result<Vec<u8>>,
@@ -74,24 +92,30 @@ impl Sources {
         let copies = if size > 0 { read_list(&mut list, length, features)? } else { Vec::new() };
 
         let (mut data, mut literals) = (Vec::new(), Fields::new(&literals));
-        // Where each group begins in the data, and the sum of its checksums.
-        let mut groups: Vec<(usize, u32)> = Vec::new();
+        // Where each group begins in the data, and the bytes of its copies.
+        let mut groups: Vec<(usize, Vec<&[u8]>)> = Vec::new();
         for copy in copies {
             data.extend(literals.bytes(copy.literals)?);
             let bytes = self.take(&copy, position, features)?;
             if groups.last().is_none_or(|&(start, _)| data.len() >= start + GROUP) {
-                groups.push((data.len(), 0));
+                groups.push((data.len(), Vec::new()));
             }
-            let (_, sum) = groups.last_mut().unwrap();
-            *sum = sum.wrapping_add(crc32(bytes));
+            groups.last_mut().unwrap().1.push(bytes);
             data.extend(bytes);
             require(data.len() <= length, "the copies fit the block")?;
         }
         data.extend(literals.rest());
         require(data.len() == length, "literals and copies fill the block")?;
         note(features, format!("groups of copies: {}", groups.len().min(2)));
-        for (_, sum) in groups {
-            require(list.checksum()? == sum || cfg!(fuzzing), "copies match their check")?;
+        for (_, group) in groups {
+            let is_right = if kind == WITH_HASHES {
+                note(features, "copies with hashes");
+                let hashes = group.iter().flat_map(|copy| XxHash3_64::oneshot(copy).to_le_bytes());
+                list.little_endian(8)? == XxHash3_64::oneshot(&hashes.collect::<Vec<u8>>())
+            } else {
+                list.checksum()? == group.iter().map(|copy| crc32(copy)).fold(0, u32::wrapping_add)
+            };
+            require(is_right || cfg!(fuzzing), "copies match their check")?;
         }
         list.finish().map(|()| data)
     }

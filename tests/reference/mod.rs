@@ -1,8 +1,8 @@
 //! A plain decoder of the huff format, written from `man/huff.5` and meant to be read beside it.
 //!
-//! It shares no code with the library, reads one bit at a time and checks every rule on the page.
-//! The tests hold the real decoder to it. This file has streams, records and dictionaries; the
-//! other sections of the page have a file each.
+//! It reads one bit at a time and checks every rule on the page. It shares no code with the library
+//! but XXH3, which has a specification of its own. The tests hold the real decoder to it. This file
+//! has streams, records and dictionaries; the other sections of the page have a file each.
 
 mod block;
 mod code;
@@ -223,7 +223,7 @@ fn read_stream(
         series = None;
         let offset = input.taken_since(start).len() as u64;
         let record = read_record(input)?;
-        let since = if record.tag.is_some() { 5 } else { first_version(record.kind) };
+        let since = first_version(record.kind).max(if record.tag.is_some() { 5 } else { 1 });
         require_known(header.version >= since, "record kind")?;
         let position = if header.chained { link.into() } else { length };
         require(record.position == position, "a record is in its place")?;
@@ -262,18 +262,21 @@ fn read_stream(
                 let primer = read_primer(&mut body, &header, &mut decoded.features)?;
                 series = Some(Series::new(&primer, record.covered));
             }
-            BASE => sources.read_base(&mut body, base)?,
+            BASE => sources.read_base(&mut body, header.version, base, &mut decoded.features)?,
             kind => {
                 let none = Segment::default();
                 let segment = segment.as_ref().unwrap_or(&none);
                 let features = &mut decoded.features;
                 let vocabulary = header.dictionary.and_then(|it| it.vocabulary.as_ref());
                 let data = match kind {
-                    copies::KIND => {
-                        sources.read_block(&mut body, features, |length, body, features| {
+                    _ if copies::KINDS.contains(&kind) => sources.read_block(
+                        kind,
+                        &mut body,
+                        features,
+                        |length, body, features| {
                             block::read_inner(length, body, segment, vocabulary, features)
-                        })?
-                    }
+                        },
+                    )?,
                     _ => block::read(kind, &mut body, segment, vocabulary, features)?,
                 };
                 length += data.len() as u64;
@@ -293,6 +296,7 @@ fn first_version(kind: u8) -> u8 {
         26 => 3,
         SERIES | 27..=29 => 4,
         BASE | 30 | 31 => 5,
+        32 => 6,
         _ => 1,
     }
 }
@@ -343,7 +347,7 @@ fn read_primer(body: &mut Fields, header: &Header, features: &mut Features) -> R
 fn read_header<'a>(input: &mut Fields, dictionary: Option<&'a Dictionary>) -> Result<Header<'a>> {
     require(input.bytes(4)? == STREAM_MAGIC, "a stream begins with its magic")?;
     let version = input.byte()?;
-    require_known(matches!(version, 1..=5), "version")?;
+    require_known(matches!(version, 1..=6), "version")?;
     let flags = input.byte()?;
     let contents = flags & !3;
     let is_known = contents == 0
@@ -373,7 +377,7 @@ fn read_record<'a>(input: &mut Fields<'a>) -> Result<Record<'a>> {
 
     let is_block = block::KINDS.contains(&kind);
     let limit = match is_block {
-        true if kind == copies::KIND => copies::MAX_BODY,
+        true if copies::KINDS.contains(&kind) => copies::MAX_BODY,
         true if block::LONG_KINDS.contains(&kind) => MAX_LONG_BODY,
         true => MAX_BLOCK_BODY,
         false => MAX_OTHER_BODY,

@@ -4,8 +4,8 @@ use std::io::Read;
 
 use super::{Reader, State};
 use crate::decompress::stream::Stream;
+use crate::format::base::BaseName;
 use crate::format::chain::Chain;
-use crate::format::copies::BaseName;
 use crate::format::header::{Header, MAGIC, foreign_format};
 use crate::format::record::MARKER;
 use crate::format::{Fault, Parsed, require};
@@ -92,11 +92,12 @@ impl<R: Read> Reader<R> {
     /// Notes the `name` of the stream's base. Returns the error to report if the caller has given
     /// no base, or another.
     pub(super) fn take_base(&mut self, name: BaseName) -> Parsed<Option<Error>> {
-        let (base, BaseName { length, checksum }) = (self.base(), name);
+        let (base, BaseName { length, checksum, hash }) = (self.base(), name);
         let objection = match base.as_ref().map(Base::name) {
             _ if self.settings.is_none() => None,
-            None => Some(Error::MissingBase { length, checksum }),
-            Some(given) => (given != name).then_some(Error::WrongBase { length, checksum }),
+            None => Some(Error::MissingBase { length, checksum, hash }),
+            Some(given) if name.fits(given) => None,
+            Some(_) => Some(Error::WrongBase { length, checksum, hash }),
         };
         self.state.stream().set_base(name, base.filter(|_| objection.is_none()))?;
         Ok(objection)

@@ -23,7 +23,8 @@ use super::block::{Block, Coding};
 use super::cursor::Cursor;
 use super::search::Search;
 use super::stream::Stream;
-use crate::format::copies::{self, BaseName, Outline};
+use crate::format::base::BaseName;
+use crate::format::copies::{self, Checking, Outline};
 use crate::format::header::{Contents, Header, MAGIC};
 use crate::format::piece::Frame;
 use crate::format::record::{Head, Kind, MARKER, Record};
@@ -274,13 +275,14 @@ impl<R: Read> Reader<R> {
                 stream.parse_segment(body).map_err(damaged)?
             }
             Kind::Base => {
-                let name = BaseName::parse(body).map_err(damaged)?;
+                let name = BaseName::parse(body, stream.header().version).map_err(damaged)?;
                 self.take_base(name).map_err(damaged)?.map_or(Ok(()), Err)?;
             }
-            Kind::Copies => {
+            kind if kind.has_copies() => {
                 let (outline, inner) = copies::summarize(body).map_err(damaged)?;
-                let copies = Some((outline, stream.take_outline(outline).map_err(damaged)?));
-                let coding = stream.coding(inner.unwrap_or(Kind::Copies));
+                let scope = stream.take_outline(outline).map_err(damaged)?;
+                let copies = Some((outline, Checking::of(kind), scope));
+                let coding = stream.coding(inner.unwrap_or(kind));
                 self.admit(length)?;
                 self.summary.count_copies(outline, inner);
                 self.blocks += 1;

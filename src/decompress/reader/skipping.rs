@@ -152,15 +152,15 @@ impl<R: Read + Seek> Reader<R> {
     }
 
     fn skip_block(&mut self, head: Head, kind: Kind, target: Target) -> Result<bool> {
-        if kind == Kind::Copies && !self.can_go_back()? {
+        if kind.has_copies() && !self.can_go_back()? {
             return Ok(false);
         }
         let body = head.body();
-        let most = if kind == Kind::Copies { Outline::MAX_SIZE } else { MAX_VARINT };
+        let most = if kind.has_copies() { Outline::MAX_SIZE } else { MAX_VARINT };
         let first_fields = body.start..body.end.min(body.start + most);
         self.cursor.extend_to(first_fields.end)?;
         let first_fields = self.cursor.bytes().get(first_fields).unwrap_or_default();
-        let outline = (kind == Kind::Copies).then(|| Outline::parse(first_fields)).transpose();
+        let outline = kind.has_copies().then(|| Outline::parse(first_fields)).transpose();
         let (Ok(length), Ok(outline)) = (block::length(kind, first_fields), outline) else {
             return Ok(false);
         };

@@ -197,9 +197,7 @@ impl BlockDecoder {
                 decode_entries(&mut unread, tables.vocabulary.as_ref(), data)?;
             }
             Kind::Dictionary => decode_entries(&mut unread, dictionary, data)?,
-            Kind::End | Kind::Origin | Kind::Segment | Kind::Series | Kind::Base | Kind::Copies => {
-                return Err(Fault::Damaged("not a plain block"));
-            }
+            _ => return Err(Fault::Damaged("not a plain block")),
         }
         unread.finish()?;
         if let Some(filter) = filter {

@@ -32,15 +32,17 @@ pub(crate) enum Kind {
     FilteredRanks = 29,
     Copies = 30,
     Numbers = 31,
+    /// A block with copies that are checked by hashes, as those of a patch are.
+    HashedCopies = 32,
 }
 
 impl Kind {
     #[rustfmt::skip]
-    pub(super) const ALL: [Self; 21] = [
+    pub(super) const ALL: [Self; 22] = [
         Self::End, Self::Origin, Self::Segment, Self::Series, Self::Stored, Self::Run, Self::Bytes,
         Self::Numbers, Self::Chars, Self::Words, Self::Phrases, Self::Dictionary, Self::Repeats,
         Self::Fields, Self::Templates, Self::Ranks, Self::FilteredRepeats, Self::FilteredRanks,
-        Self::Base, Self::Copies, Self::SingleValues,
+        Self::Base, Self::Copies, Self::HashedCopies, Self::SingleValues,
     ];
 
     pub(super) fn parse(byte: u8) -> Parsed<Self> {
@@ -53,12 +55,17 @@ impl Kind {
     pub(crate) fn of_inner_block(bytes: &[u8]) -> Parsed<(Self, &[u8])> {
         let (&kind, rest) = bytes.split_first().ok_or(Fault::Short)?;
         let kind = Self::parse(kind)?;
-        require(kind.is_block() && kind != Self::Copies, "not a plain block")?;
+        require(kind.is_block() && !kind.has_copies(), "not a plain block")?;
         Ok((kind, rest))
     }
 
     pub(crate) fn is_block(self) -> bool {
         self as u8 >= Self::Stored as u8
+    }
+
+    /// Whether it is a block that wraps a plain one, and adds copies from far back.
+    pub(crate) fn has_copies(self) -> bool {
+        matches!(self, Self::Copies | Self::HashedCopies)
     }
 
     /// The kind of block that a piece is most like, in a series with this `start`.
@@ -102,8 +109,9 @@ impl Kind {
     }
 
     /// The first version of the format that has it.
-    pub(in crate::format) fn since_version(self) -> u8 {
+    pub(crate) fn since_version(self) -> u8 {
         match self {
+            Self::HashedCopies => 6,
             Self::Series | Self::Ranks | Self::FilteredRepeats | Self::FilteredRanks => 4,
             Self::Base | Self::Copies | Self::Numbers => 5,
             Self::Templates => 3,
@@ -115,7 +123,7 @@ impl Kind {
     /// The most data in a block of this kind.
     pub(crate) fn max_length(self) -> usize {
         match self {
-            Self::Copies => MAX_DATA_WITH_COPIES,
+            _ if self.has_copies() => MAX_DATA_WITH_COPIES,
             _ if self.is_long() => MAX_LONG_BLOCK,
             _ => MAX_BLOCK_LENGTH,
         }
@@ -124,7 +132,7 @@ impl Kind {
     /// The largest body that is written.
     pub(super) fn max_body(self) -> usize {
         match self {
-            Self::Copies => MAX_BODY_WITH_COPIES,
+            _ if self.has_copies() => MAX_BODY_WITH_COPIES,
             _ if self.is_long() => MAX_LONG_BLOCK,
             _ if self.is_block() => MAX_BLOCK_BODY,
             _ => MAX_BODY,

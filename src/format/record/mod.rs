@@ -141,16 +141,16 @@ impl Draft {
         self.framing = if is_alone { Framing::ShortStream(start) } else { Framing::Piece };
     }
 
-    /// Makes a block, or an empty draft, one with copies. That has `length` bytes of data, and
-    /// these `fields` before the kind of the block inside.
-    pub(super) fn wrap(&mut self, length: usize, mut fields: Vec<u8>) {
+    /// Makes a block, or an empty draft, one of a `kind` with copies. That has `length` bytes of
+    /// data, and these `fields` before the kind of the block inside.
+    pub(super) fn wrap(&mut self, kind: Kind, length: usize, mut fields: Vec<u8>) {
         if self.length == 0 {
-            return self.fill(Kind::Copies, length, |body| body.extend(fields));
+            return self.fill(kind, length, |body| body.extend(fields));
         }
         fields.push(self.kind as u8);
         self.bytes.reserve_exact(fields.len() + CHECKSUM_SIZE);
         self.bytes.splice(MAX_HEAD..MAX_HEAD + varint_size(self.length), fields);
-        (self.kind, self.length) = (Kind::Copies, length);
+        (self.kind, self.length) = (kind, length);
         self.body_checksum = crc32fast::hash(&self.bytes[MAX_HEAD..]);
     }
 
