@@ -52,7 +52,7 @@ lint:
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	$(CARGO) fmt --check --manifest-path tests/fuzz/.crate/Cargo.toml
 	$(CARGO) clippy --locked --manifest-path tests/fuzz/.crate/Cargo.toml -- -D warnings
-	mandoc -T lint man/*
+	mandoc -T lint man/huff.*
 
 # make bench CORPUS=DIR [ONLY=NAME]
 bench:

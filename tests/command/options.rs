@@ -79,6 +79,34 @@ fn levels_and_alphabets_give_what_the_library_gives() {
 }
 
 #[test]
+fn a_run_of_digits_is_one_level() {
+    let sandbox = Sandbox::new();
+    for (options, level) in [
+        ("-12", 9),
+        ("-11", 9),
+        ("-10", 9),
+        ("-k19f", 9),
+        ("-99999999999999999999991", 9),
+        ("-1 -2", 2),
+        ("-1k2", 2),
+    ] {
+        sandbox.ok(&format!("huff {options} < f > out"));
+        let expected = Compressor::new().level(level).compress(&text(SMALL));
+        assert!(sandbox.read("out") == expected, "{options}");
+    }
+}
+
+#[test]
+fn a_bare_reach_from_10_to_40_is_a_power_of_two() {
+    let sandbox = Sandbox::new();
+    for (bare, size) in [("10", "1K"), ("27", "128M"), ("40", "1T"), ("1024", "1K")] {
+        // A patch states its reach.
+        sandbox.ok(&format!("huff --patch-from=f --long={bare} < f > out"));
+        sandbox.ok(&format!("huff --patch-from=f --long={size} < f | cmp - out"));
+    }
+}
+
+#[test]
 fn rsyncable_output_ends_alike_after_an_insertion_at_the_start() {
     let sandbox = Sandbox::with(&text(4 * LARGE));
     sandbox.ok("huff --rsyncable < f > a; { echo more; cat f; } | huff --rsyncable > b");

@@ -21,7 +21,8 @@ pub fn usage() -> String {
     format!(
         "{INTRODUCTION}\n{options}\n{values}\
          RANGE is START, START:LENGTH, or -N for the last N bytes; K, M or G may follow.\n\
-         SIZE is a number of bytes, up to 1T; K, M, G or T may follow.\n\n\
+         SIZE is a number of bytes, up to 1T; K, M, G or T may follow.\n\
+         A bare SIZE from 10 to 40 is a power of two.\n\n\
          The exit status is 0, 1 after an error, or 2 after a warning. See huff(1).\n"
     )
 }

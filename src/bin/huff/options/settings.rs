@@ -1,6 +1,7 @@
 //! The command line, parsed and checked.
 
 use std::ffi::{OsStr, OsString};
+use std::ops::RangeInclusive;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,9 @@ const BEST_LEVEL: u32 = 9;
 /// The reach of `--long` without a value, and the greatest.
 const USUAL_REACH: u64 = 4 << 30;
 const MAX_REACH: u64 = 1 << 40;
+
+/// After `--long`, these bare numbers are powers of two, as zstd has them.
+const REACH_EXPONENTS: RangeInclusive<u32> = 10..=MAX_REACH.ilog2();
 
 /// The value of `--range`: a part of the original.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,6 +56,24 @@ fn parse_size(text: &str) -> Option<u64> {
         .position(|unit| unit.eq_ignore_ascii_case(&text[digits.len()..]))?;
     let number: u64 = digits.parse().ok().filter(|_| !digits.starts_with('+'))?;
     number.checked_mul(1 << (10 * power))
+}
+
+fn parse_reach(text: &str) -> Option<u64> {
+    let size = parse_size(text).filter(|size| (1..=MAX_REACH).contains(size))?;
+    let exponent = text.parse().ok().filter(|number| REACH_EXPONENTS.contains(number));
+    Some(exponent.map_or(size, |exponent| 1 << exponent))
+}
+
+/// Takes the run of digits that a `first` one begins, as in `-12`. It is one number, and any that
+/// is too high stands for the best level.
+fn parse_level(first: u32, parser: &mut Parser) -> Outcome<u32> {
+    let rest_of_bundle = parser.clone().optional_value().unwrap_or_default();
+    let mut level = first;
+    for digit in rest_of_bundle.as_bytes().iter().map_while(|&byte| char::from(byte).to_digit(10)) {
+        parser.next().map_err(misuse_found_by_parser)?;
+        level = (10 * level + digit).min(BEST_LEVEL);
+    }
+    if level < FASTEST_LEVEL { Err(invalid_letter('0')) } else { Ok(level) }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -147,10 +169,10 @@ impl Settings {
         while let Some(argument) = parser.next().map_err(misuse_found_by_parser)? {
             match argument {
                 Arg::Value(operand) => settings.operands.push(operand.into()),
-                Arg::Short(letter) => {
-                    settings.apply(find_short(letter)?, &mut parser)?;
-                    settings.level = letter.to_digit(10).unwrap_or(settings.level);
+                Arg::Short(letter) if let Some(digit) = letter.to_digit(10) => {
+                    settings.level = parse_level(digit, &mut parser)?;
                 }
+                Arg::Short(letter) => settings.apply(find_short(letter)?, &mut parser)?,
                 Arg::Long(prefix) => settings.apply(find_long(prefix)?, &mut parser)?,
             }
             if matches!(settings.action, Action::Help | Action::Version | Action::Completions(_)) {
@@ -194,14 +216,13 @@ impl Settings {
             Id::Force => self.force = true,
             Id::Help => self.action = Action::Help,
             Id::Keep => self.keep = true,
-            // The caller has the digit.
+            // It has no long name, and the caller parses digits.
             Id::Level => {}
             Id::List => self.ask_for(Action::List)?,
             Id::Long => {
                 self.long = Some(match parser.optional_value() {
                     None => USUAL_REACH,
-                    Some(value) => (value.to_str().and_then(parse_size))
-                        .filter(|size| (1..=MAX_REACH).contains(size))
+                    Some(value) => (value.to_str().and_then(parse_reach))
                         .ok_or_else(|| invalid_value(spec, &value))?,
                 });
             }
@@ -349,8 +370,11 @@ impl Symbols {
 }
 
 fn find_short(letter: char) -> Outcome<&'static Spec> {
-    table::by_short(letter)
-        .ok_or_else(|| misuse(format!("invalid option -- '{}'", escape(letter.to_string()))))
+    table::by_short(letter).ok_or_else(|| invalid_letter(letter))
+}
+
+fn invalid_letter(letter: char) -> Problem {
+    misuse(format!("invalid option -- '{}'", escape(letter.to_string())))
 }
 
 fn find_long(prefix: &str) -> Outcome<&'static Spec> {
