@@ -30,7 +30,8 @@ pub enum Error {
         /// What the system reported.
         cause: io::Error,
     },
-    /// A file that is read twice was not the same the second time.
+    /// A file changed while it was being read. The command keeps such a source. The library reads
+    /// each byte only once, and so never fails in this way.
     InputChanged,
     /// What was about to be written would not decode to the input. That is a bug in huff, which
     /// [`Compressor::verify`](crate::Compressor::verify) has caught.

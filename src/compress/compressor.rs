@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom, Write};
+use std::io::{Read, Write};
 use std::sync::Arc;
 
 use super::copies::{CopyLayer, CopySettings};
@@ -242,27 +242,20 @@ impl Compressor {
 
     /// Compresses `input`, from its current position to its end, to `output`.
     ///
-    /// A regular file needs no spool, as it can be read twice. Any other is
-    /// treated as by [`copy`](Self::copy).
+    /// A regular file needs no temp file: each segment is read once, into memory. If the file
+    /// changes meanwhile, the stream holds the bytes that were read. Any other file is treated as
+    /// by [`copy`](Self::copy).
     ///
     /// # Errors
-    /// Those of [`copy`](Self::copy), and [`Error::InputChanged`] if the two
-    /// readings differ. A stream that is finished holds bytes that were read.
-    pub fn copy_file(&self, mut input: &File, output: impl Write) -> Result<Summary> {
-        let metadata = input.metadata().map_err(Error::Read)?;
-        // The files of /proc and /sys are short, and their sizes mean nothing.
-        if !metadata.is_file() || metadata.len() < spool::IN_MEMORY as u64 || self.one_pass {
+    /// Those of [`copy`](Self::copy).
+    pub fn copy_file(&self, input: &File, output: impl Write) -> Result<Summary> {
+        if !input.metadata().map_err(Error::Read)?.is_file() {
             return self.copy(input, output);
         }
-        let first = input.stream_position().map_err(Error::Read)?;
-        let window = |start: u64| {
-            let (start, end) = (first + start, input.metadata().map_err(Error::Read)?.len());
-            let length = end.saturating_sub(start).min(self.segments().window() as u64);
-            Ok(Source::input_file(input, start, length as usize))
-        };
-        let (_, summary) = self.copy_windows(window, output)?;
-        input.seek(SeekFrom::Start(first + summary.original_size)).map_err(Error::Read)?;
-        Ok(summary)
+        let mut writer = self.writer(output);
+        let in_memory = || Spool::new(self.segments(), false, None);
+        self.code_all(Spooler::new(input, in_memory), &mut writer)?;
+        writer.finish()
     }
 
     /// Compresses input that can be read in place. `window` gives the input from

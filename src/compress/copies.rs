@@ -13,11 +13,10 @@ use crate::alphabet::coder::blocks::Blocks;
 use crate::alphabet::coder::workers::{ThreadBuffers, Workers};
 use crate::copies::finder::CopyFinder;
 use crate::copies::matcher::SegmentCopies;
-use crate::format::block::Content;
 use crate::format::buffer::fresh_room;
 use crate::format::copies::{self, FarCopy, Reach};
 use crate::format::record::{Draft, Kind};
-use crate::{Base, Error, Result};
+use crate::{Base, Result};
 
 /// Without a long reach, copies have to make up one part in this many of a segment. Fewer would not
 /// be worth counting the literals again, nor the memory that the decoder needs for them.
@@ -50,8 +49,6 @@ pub(super) struct CopyLayer {
 pub(super) struct Split {
     found: SegmentCopies,
     reach: Reach,
-    /// Of the segment as it was read.
-    content: Content,
     /// How many of the literals, and of the copies, have been put into blocks so far.
     wrapped_literals: usize,
     wrapped_copies: usize,
@@ -109,7 +106,6 @@ impl CopyLayer {
         };
         let data = fresh_room(buffer, segment.len());
         segment.read_into(data)?;
-        let content = Content::of(data);
         let found = finder.take_out(data, block_length)?;
 
         let is_kept = long.is_some() && !is_last;
@@ -121,7 +117,7 @@ impl CopyLayer {
             return Ok(None);
         }
         finder.add_sources(&data[..found.literals], is_kept)?;
-        Ok(Some(Split { found, reach, content, wrapped_literals: 0, wrapped_copies: 0 }))
+        Ok(Some(Split { found, reach, wrapped_literals: 0, wrapped_copies: 0 }))
     }
 
     /// Fails if the base has changed. A stream must not be ended then, since it could not be read.
@@ -146,19 +142,6 @@ impl Split {
             records.push(Box::new(NoLiterals));
         }
         records
-    }
-
-    /// Finds the cause of an `error`. A block may have failed its verification only because the
-    /// `segment` has changed since it was read. Then that is the error to report.
-    pub(super) fn explain(&self, error: Error, segment: Source<'_>) -> Error {
-        if !matches!(error, Error::NotVerified { .. }) {
-            return error;
-        }
-        match segment.read(0..segment.len(), &mut Vec::new()) {
-            Ok(data) if Content::of(data) == self.content => error,
-            Ok(_) => Error::InputChanged,
-            Err(other) => other,
-        }
     }
 
     /// Adds to the next block of literals the copies that stand within it or right after it. A

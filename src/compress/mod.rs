@@ -157,17 +157,13 @@ impl SegmentCoder {
             None => {
                 let blocks = SegmentReader { source: segment, cuts };
                 let write = |draft: &mut _| writer.write(draft, &mut unwritten);
-                outgoing
-                    .send(&records, &blocks, workers, write)
-                    .map_err(|it| blocks.explain(it))?;
+                outgoing.send(&records, &blocks, workers, write)?;
             }
             Some(mut split) => {
                 let blocks = SegmentReader { source: split.literals_in(&self.literals), cuts };
                 let records = split.at_least_one_block(records);
                 let write = |draft: &mut _| writer.write(split.wrap(draft), &mut unwritten);
-                outgoing
-                    .send(&records, &blocks, workers, write)
-                    .map_err(|it| split.explain(it, segment))?;
+                outgoing.send(&records, &blocks, workers, write)?;
             }
         }
         writer.end_segment(unwritten)

@@ -1,17 +1,13 @@
 //! A segment as blocks, for both passes to read.
-//!
-//! A file may change between the passes, and a code is only good for the bytes that were counted.
-//! So the first reading of a block notes its checksum, and every later reading is compared with
-//! that.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::cut;
 use super::source::Source;
+use crate::Result;
 use crate::alphabet::coder::blocks::Blocks;
 use crate::format::block::Content;
-use crate::{Error, Result};
 
 /// Reads the blocks of a segment.
 pub(super) struct SegmentReader<'a> {
@@ -33,21 +29,6 @@ impl Cuts {
         let mut contents: Vec<_> = contents.into_iter().map(OnceLock::from).collect();
         contents.resize(ranges.len(), OnceLock::new());
         Ok(Self { ranges, contents })
-    }
-}
-
-impl SegmentReader<'_> {
-    /// Finds the cause of an `error`. A block may have failed its verification only because the
-    /// input has changed since it was counted. Then that is the error to report.
-    pub(super) fn explain(&self, error: Error) -> Error {
-        let mut buffer = Vec::new();
-        let mut read_again = |block| self.read(block, &mut buffer).err();
-        match error {
-            Error::NotVerified { .. } => {
-                (0..self.cuts.contents.len()).find_map(&mut read_again).unwrap_or(error)
-            }
-            _ => error,
-        }
     }
 }
 
@@ -75,10 +56,7 @@ impl Blocks for SegmentReader<'_> {
         if first.get().is_none() {
             debug_assert!(blocks.len() == 1, "blocks are first read one by one");
             first.get_or_init(|| Content::of(data));
-            return Ok(data);
         }
-        let is_same = matches!(self.source, Source::Memory(_))
-            || Content::of(data) == self.joint_content(blocks);
-        if is_same { Ok(data) } else { Err(Error::InputChanged) }
+        Ok(data)
     }
 }

@@ -33,15 +33,6 @@ pub(super) enum Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// A stretch of the caller's own file.
-    pub(super) fn input_file(file: &'a File, start: u64, length: usize) -> Self {
-        let fail = |cause: io::Error| match cause.kind() {
-            io::ErrorKind::UnexpectedEof => Error::InputChanged,
-            _ => Error::Read(cause),
-        };
-        Self::File { file, start, length, fail }
-    }
-
     pub(super) fn len(self) -> usize {
         match self {
             Self::Memory(bytes) => bytes.len(),

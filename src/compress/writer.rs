@@ -105,7 +105,6 @@ impl<W: Write> Writer<W> {
             let position = self.summary.original_size;
             for bytes in [&opening, record] {
                 verifier.read(bytes, &mut compare).map_err(|error| match error {
-                    Error::Read(_) | Error::InputChanged => error,
                     Error::Spool { .. } | Error::ReadBase(_) | Error::BaseChanged => error,
                     _ => not_verified(position, error),
                 })?;

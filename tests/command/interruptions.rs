@@ -259,7 +259,7 @@ fn a_new_name_link_or_mode_of_a_kept_file_is_not_mentioned() {
 }
 
 #[test]
-fn a_rewrite_between_the_passes_is_an_error() {
+fn a_rewrite_of_bytes_that_have_been_read_leaves_the_stream_whole() {
     let rewrite = "printf X | dd of=f bs=1 seek=5000000 conv=notrunc 2> /dev/null";
-    changed_on_its_way("huff -c f", rewrite).exits(1).saying("f: file changed");
+    changed_on_its_way("huff -c f", rewrite).exits(0).saying("f: file changed");
 }

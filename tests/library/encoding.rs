@@ -133,8 +133,7 @@ fn progress_rises_to_the_size_of_the_input() {
     assert_eq!(reports.last(), Some(&(data.len() as u64)));
 }
 
-/// Compresses a file of `data`, and calls `change` on it once the first block has been written:
-/// after the first pass, and before most of the second.
+/// Compresses a file of `data`, and calls `change` on it once the first block has been written.
 fn compress_while(compressor: Compressor, data: &[u8], change: fn(&File)) -> huff::Result<Vec<u8>> {
     let (file, mut stream) = (file_of(data), Vec::new());
     let handle = Mutex::new(Some(file.try_clone().unwrap()));
@@ -152,19 +151,16 @@ fn overwrite(file: &File) {
     file.write_all_at(b"\x01\x02 bytes without a codeword", FILE_SIZE as u64 - 100).unwrap();
 }
 
-fn shrink(file: &File) {
-    file.set_len(FILE_SIZE as u64 - 100).unwrap();
+/// Adds the polynomial of the CRC-32 to some bytes, which changes no checksum that covers them.
+fn overwrite_and_keep_the_crc(file: &File) {
+    let (mut bytes, offset) = ([0; 5], FILE_SIZE as u64 - 100);
+    file.read_exact_at(&mut bytes, offset).unwrap();
+    bytes.iter_mut().zip([0x41, 0x06, 0x71, 0xdb, 0x01]).for_each(|(byte, bits)| *byte ^= bits);
+    file.write_all_at(&bytes, offset).unwrap();
 }
 
-#[test]
-fn a_file_that_changes_before_its_second_reading_is_an_error() {
-    let data = data::skewed(1, FILE_SIZE);
-    for threads in [1, 2] {
-        for change in [overwrite, shrink] {
-            let result = compress_while(level(1).threads(threads), &data, change);
-            assert!(matches!(result, Err(Error::InputChanged)));
-        }
-    }
+fn shrink(file: &File) {
+    file.set_len(FILE_SIZE as u64 - 100).unwrap();
 }
 
 #[test]
@@ -172,10 +168,9 @@ fn a_file_that_changes_never_gives_bytes_that_it_did_not_have() {
     let grow: fn(&File) = |file| file.write_all_at(b"more", FILE_SIZE as u64).unwrap();
     let sound = data::numbers(data::Series::Mono, 2, false, FILE_SIZE);
     for data in [data::prose(1, FILE_SIZE), sound, data::random(1, FILE_SIZE), vec![0; FILE_SIZE]] {
-        for change in [overwrite, shrink, grow] {
-            match compress_while(level(6), &data, change) {
-                Ok(back) => assert_same(back.strip_suffix(b"more").unwrap_or(&back), &data, "read"),
-                Err(error) => assert!(matches!(error, Error::InputChanged), "{error}"),
+        for change in [overwrite, shrink, grow, overwrite_and_keep_the_crc] {
+            for compressor in [level(1), level(6).threads(2), level(6).verify(true)] {
+                assert_same(&compress_while(compressor, &data, change).unwrap(), &data, "read");
             }
         }
     }
