@@ -168,3 +168,24 @@ fn a_history_serves_every_kind_of_sample_in_whatever_order_they_come() {
         assert!(100 * size(&grouped) <= 110 * size(&shuffled));
     }
 }
+
+/// A dictionary is named by a CRC-32, and a piece has no checksum of its data. So the wrong
+/// dictionary of the right name would give wrong bytes.
+#[test]
+fn samples_with_the_same_crc_make_dictionaries_of_different_names() {
+    // Two orders of the same bytes give the same counts.
+    let (mut rng, mut seen) = (data::Rng(1), std::collections::HashMap::new());
+    let mut bytes: Vec<u8> = (b'A'..=b'z').collect();
+    let twins = loop {
+        rng.shuffle(&mut bytes);
+        if let Some(twin) = seen.insert(crc32fast::hash(&bytes), bytes.clone()) {
+            break [twin, bytes];
+        }
+    };
+    let [one, other] = twins.map(|sample| {
+        let mut trainer = Trainer::new();
+        trainer.add(&sample[..]).unwrap();
+        trainer.finish().unwrap()
+    });
+    assert_ne!(one.checksum(), other.checksum());
+}

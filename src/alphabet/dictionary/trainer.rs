@@ -3,6 +3,8 @@
 use std::fmt;
 use std::io::Read;
 
+use twox_hash::XxHash3_64;
+
 use super::loaded::Dictionary;
 use crate::alphabet::coder::profile::Profile;
 use crate::alphabet::coder::standalone::{self, Standalone};
@@ -174,11 +176,16 @@ fn split_off_last<'a, 'p>(
 }
 
 /// Keeps the last of the `messages`, and the counts from coding them one after another.
+///
+/// The text begins with its own hash. A dictionary is named by its CRC-32, and without the hash,
+/// samples that hold their own CRC-32 could give different dictionaries one name.
 fn train_history(messages: &[&[u8]]) -> Result<Dictionary> {
     let (_, kept) = split_off_last(messages, HISTORY_LENGTH);
     let mut series = SeriesEncoder::new(&Primer::text(), HISTORY_LENGTH);
     kept.iter().for_each(|message| drop(series.encode(message)));
-    Dictionary::from_bytes(&dictionary::write_history(&kept.concat(), series.model()))
+    let text = kept.concat();
+    let text = [&XxHash3_64::oneshot(&text).to_le_bytes()[..], &text].concat();
+    Dictionary::from_bytes(&dictionary::write_history(&text, series.model()))
 }
 
 fn train_vocabulary(chunks: &[&[u8]], alphabet: Alphabet) -> Result<Dictionary> {
