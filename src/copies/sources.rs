@@ -1,9 +1,12 @@
 //! What copies are taken from: a base, and the last literals of a stream.
 //!
 //! The stream's *reach* says how far back among the literals a copy may begin. They are kept in a
-//! ring buffer of that length. After damage or a seek some of them are missing, so a list records
+//! ring buffer of that length. After damage or a seek some of them are missing, so a map records
 //! which positions the ring holds.
+//!
+//! A reader that can go back for missing literals may do with a shorter ring. That is then a cache.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::base::Base;
@@ -11,23 +14,29 @@ use super::shelf::Shelf;
 use crate::Result;
 use crate::format::copies::Reach;
 
-/// The most separate stretches of literals that are tracked. Beyond that the earliest is forgotten,
-/// so that no input can make the list grow without bound.
+/// The most separate stretches of literals that are tracked. Beyond that one is forgotten, so that
+/// no input can make the map grow without bound.
 const MOST_STRETCHES: usize = 1 << 12;
+
+/// The length of a ring that is only a cache. It has room for sixteen of the longest blocks.
+const CACHE: usize = 64 << 20;
 
 pub(crate) struct Sources {
     reach: Reach,
     /// The stream's base, if it has one and the caller has given it.
     base: Option<Base>,
     ring: Shelf,
-    /// The stretches of positions whose literals the ring holds, in order. No two of them touch.
-    held: Vec<Range<u64>>,
+    is_cache: bool,
+    /// The stretches of positions whose literals the ring holds, each under its offset in the ring.
+    /// None goes past the end of the ring.
+    held: BTreeMap<u64, Range<u64>>,
 }
 
 impl Sources {
     /// Makes sources that keep up to `in_memory` bytes in memory, and the rest in a temp file.
     pub(crate) fn new(in_memory: usize) -> Self {
-        Self { reach: Reach::USUAL, base: None, ring: Shelf::new(in_memory), held: Vec::new() }
+        let ring = Shelf::new(in_memory);
+        Self { reach: Reach::USUAL, base: None, ring, is_cache: false, held: BTreeMap::new() }
     }
 
     /// Starts over for a stream with this `reach`, and its `base`.
@@ -36,65 +45,95 @@ impl Sources {
         self.held.clear();
     }
 
-    /// Stores `literals`, which begin at `position`. They overwrite the literals that share their
-    /// slots in the ring: those a whole reach before or after them.
-    pub(crate) fn insert(&mut self, position: u64, literals: &[u8]) -> Result<()> {
-        let end = position + literals.len() as u64;
-        let start = position.max(end.saturating_sub(self.reach.literals));
-        let spared = end.saturating_sub(self.reach.literals)..start + self.reach.literals;
-        for stretch in &mut self.held {
-            *stretch = stretch.start.max(spared.start)..stretch.end.min(spared.end);
-        }
-        self.held.retain(|stretch| !stretch.is_empty());
+    /// Forgets all literals. From now on it keeps only as many as fit in memory.
+    pub(crate) fn become_cache(&mut self) {
+        (self.ring, self.is_cache) = (Shelf::new(CACHE), true);
+        self.held.clear();
+    }
 
-        let literals = &literals[(start - position) as usize..];
-        for (offset, part) in self.slots(start, literals.len()) {
-            self.ring.write(offset, &literals[part])?;
+    pub(crate) fn is_cache(&self) -> bool {
+        self.is_cache
+    }
+
+    fn ring_length(&self) -> u64 {
+        if self.is_cache { self.reach.literals.min(CACHE as u64) } else { self.reach.literals }
+    }
+
+    /// Where in the ring the literal at a `position` belongs.
+    fn offset(&self, position: u64) -> u64 {
+        (position - self.reach.base) % self.ring_length()
+    }
+
+    /// Stores `literals`, which begin at `position`. They overwrite the literals that share their
+    /// offsets in the ring.
+    pub(crate) fn insert(&mut self, position: u64, literals: &[u8]) -> Result<()> {
+        let excess = (literals.len() as u64).saturating_sub(self.ring_length());
+        let (mut position, mut rest) = (position + excess, &literals[excess as usize..]);
+        while !rest.is_empty() {
+            let offset = self.offset(position);
+            let length = (self.ring_length() - offset).min(rest.len() as u64);
+            let (part, later) = rest.split_at(length as usize);
+            self.forget(offset..offset + length);
+            self.ring.write(offset, part)?;
+            self.note(position..position + length);
+            (position, rest) = (position + length, later);
         }
-        self.note(start..end);
         Ok(())
     }
 
-    /// Adds some `positions` to those that are held, and joins the stretches that they touch.
-    fn note(&mut self, positions: Range<u64>) {
-        let first = self.held.partition_point(|stretch| stretch.end < positions.start);
-        let after = self.held.partition_point(|stretch| stretch.start <= positions.end);
-        let join =
-            |all: Range<u64>, one: Range<u64>| all.start.min(one.start)..all.end.max(one.end);
-        let joined = self.held.drain(first..after).fold(positions, join);
-        self.held.insert(first, joined);
-        if self.held.len() > MOST_STRETCHES {
-            self.held.remove(usize::from(first == 0));
+    /// Takes whatever the ring has at these `offsets` out of the stretches.
+    fn forget(&mut self, offsets: Range<u64>) {
+        while let Some((&start, stretch)) = self.held.range(..offsets.end).next_back()
+            && start + (stretch.end - stretch.start) > offsets.start
+        {
+            let before = stretch.start..stretch.start + offsets.start.saturating_sub(start);
+            let after = stretch.start + (offsets.end - start)..stretch.end;
+            self.held.remove(&start);
+            let remains = [(start, before), (offsets.end, after)];
+            self.held.extend(remains.into_iter().filter(|(_, part)| !part.is_empty()));
         }
     }
 
-    /// Where the ring has `length` literals from a `position` on. They may wrap around its end, so
-    /// there are two parts. Each is an offset in the ring, and a range of those literals.
-    fn slots(&self, position: u64, length: usize) -> [(u64, Range<usize>); 2] {
-        let offset = (position - self.reach.base) % self.reach.literals;
-        let first = (self.reach.literals - offset).min(length as u64) as usize;
-        [(offset, 0..first), (0, first..length)]
+    /// Adds some `positions` to those that are held, and joins the stretches that they touch.
+    fn note(&mut self, mut positions: Range<u64>) {
+        if self.held.len() >= MOST_STRETCHES {
+            self.held.pop_first();
+        }
+        let offset = self.offset(positions.start);
+        let end = offset + (positions.end - positions.start);
+        if let Some(next) = self.held.get(&end).filter(|next| next.start == positions.end) {
+            positions.end = next.end;
+            self.held.remove(&end);
+        }
+        match self.held.range_mut(..offset).next_back() {
+            Some((_, last)) if last.end == positions.start => last.end = positions.end,
+            _ => _ = self.held.insert(offset, positions),
+        }
     }
 
     /// The stretch of available sources that includes `position`. If that position is missing, the
-    /// error is where the next stretch begins, or `u64::MAX` if there is none.
+    /// error is the next one at which a stretch may begin.
     pub(crate) fn stretch_at(&self, position: u64) -> std::result::Result<Range<u64>, u64> {
         if position < self.reach.base {
-            let all = 0..self.reach.base;
-            return if self.base.is_some() { Ok(all) } else { Err(all.end) };
+            let given = self.base.as_ref().map_or(0, |base| base.name().length);
+            let available = 0..given.min(self.reach.base);
+            return if position < available.end { Ok(available) } else { Err(self.reach.base) };
         }
-        match self.held.get(self.held.partition_point(|stretch| stretch.end <= position)) {
-            Some(stretch) if stretch.start <= position => Ok(stretch.clone()),
-            next => Err(next.map_or(u64::MAX, |stretch| stretch.start)),
+        let offset = self.offset(position);
+        match self.held.range(..=offset).next_back() {
+            Some((_, stretch)) if stretch.contains(&position) => Ok(stretch.clone()),
+            _ => {
+                let next = self.held.range(offset + 1..).next();
+                Err(position - offset + next.map_or(self.ring_length(), |(&start, _)| start))
+            }
         }
     }
 
     /// Fills `bytes` from a `position` on. They must lie within one available stretch.
     pub(crate) fn read(&self, position: u64, bytes: &mut [u8]) -> Result<()> {
-        if let Some(base) = self.base.as_ref().filter(|_| position < self.reach.base) {
-            return base.read(position, bytes);
+        match self.base.as_ref().filter(|_| position < self.reach.base) {
+            Some(base) => base.read(position, bytes),
+            None => self.ring.read(self.offset(position), bytes),
         }
-        let slots = self.slots(position, bytes.len());
-        slots.into_iter().try_for_each(|(offset, part)| self.ring.read(offset, &mut bytes[part]))
     }
 }

@@ -34,6 +34,8 @@ pub(super) struct Cursor<R> {
     start: usize,
     end: usize,
     offset: u64,
+    /// All that the input has given. After a jump back, bytes count again.
+    bytes_read: u64,
     /// Whether the last read got less than it asked for.
     is_dry: bool,
     has_ended: bool,
@@ -58,6 +60,7 @@ impl<R: Read> Cursor<R> {
             start: 0,
             end: 0,
             offset: 0,
+            bytes_read: 0,
             is_dry: false,
             has_ended: false,
             has_jumped: false,
@@ -88,6 +91,10 @@ impl<R: Read> Cursor<R> {
         self.offset
     }
 
+    pub(super) fn bytes_read(&self) -> u64 {
+        self.bytes_read
+    }
+
     /// Whether the input had no more to give when it was last read.
     pub(super) fn is_dry(&self) -> bool {
         self.is_dry
@@ -114,6 +121,7 @@ impl<R: Read> Cursor<R> {
             }
             let read = read_some(&mut self.input, &mut self.buffer[self.end..][..wanted])?;
             self.end += read;
+            self.bytes_read += read as u64;
             self.is_dry = read < wanted;
             self.has_ended = read == 0;
         }

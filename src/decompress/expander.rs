@@ -17,6 +17,9 @@ use crate::{Error, Result};
 /// shorter run is copied into the buffer, together with the copies after it.
 const WORTH_A_STRETCH: usize = 32 << 10;
 
+/// Is asked to add the literal at a position to the sources. If it does not, that makes a hole.
+pub(super) type Retrieve<'a> = &'a mut dyn FnMut(&mut Sources, u64) -> Result<()>;
+
 /// Keeps the sources of the current stream, and expands one block after another.
 pub(super) struct Expander {
     sources: Sources,
@@ -116,22 +119,20 @@ impl Expander {
         let run = *literals_done..run_end;
         match group {
             Some(group) if run.len() < WORTH_A_STRETCH => {
-                let stretch = self.assemble(plan, *groups_done, run.start, literals)?;
+                let stretch =
+                    self.assemble(plan, *groups_done, run.start, literals, &mut |_, _| Ok(()))?;
                 *groups_done += 1;
                 *literals_done = plan.list.copies[group.end - 1].literals;
                 Ok(Some(stretch))
             }
-            None if run.is_empty() => self.keep(plan, literals).map(|()| None),
+            None if run.is_empty() => {
+                self.sources(plan).insert(plan.outline.position, literals).map(|()| None)
+            }
             _ => {
                 *literals_done = run.end;
                 Ok(Some(Stretch::Literals(run)))
             }
         }
-    }
-
-    /// Adds the `literals` of the block with this `plan` to the sources.
-    pub(super) fn keep(&mut self, plan: &Plan, literals: &[u8]) -> Result<()> {
-        self.sources(plan).insert(plan.outline.position, literals)
     }
 
     /// Puts the copies of a `group` into the buffer, each after the literals that precede it, and
@@ -142,6 +143,7 @@ impl Expander {
         group: usize,
         first: usize,
         literals: &[u8],
+        retrieve: Retrieve<'_>,
     ) -> Result<Stretch> {
         let (range, check) = &plan.list.groups[group];
         let copies = &plan.list.copies[range.clone()];
@@ -154,7 +156,7 @@ impl Expander {
         for copy in copies {
             let run = &literals[done..copy.literals];
             self.buffer[place(copy).start - run.len()..][..run.len()].copy_from_slice(run);
-            self.fetch(plan, copy, literals, place(copy).start, &mut holes)?;
+            self.fetch(plan, copy, literals, place(copy).start, &mut holes, retrieve)?;
             done = copy.literals;
         }
         let checking = plan.list.checking;
@@ -179,10 +181,11 @@ impl Expander {
         plan: &Plan,
         copy: &FarCopy,
         literals: &[u8],
+        retrieve: Retrieve<'_>,
     ) -> Result<Stretch> {
         let mut holes = Vec::new();
         room(&mut self.buffer, copy.length);
-        self.fetch(plan, copy, literals, 0, &mut holes)?;
+        self.fetch(plan, copy, literals, 0, &mut holes, retrieve)?;
         Ok(Stretch::Assembled { length: copy.length, holes })
     }
 
@@ -195,11 +198,16 @@ impl Expander {
         literals: &[u8],
         mut at: usize,
         holes: &mut Vec<Range<usize>>,
+        retrieve: Retrieve<'_>,
     ) -> Result<()> {
         self.sources(plan);
         let mut position = copy.source;
         while position < copy.source_end().min(plan.outline.position) {
-            let stretch = self.sources.stretch_at(position);
+            let mut stretch = self.sources.stretch_at(position);
+            if stretch.is_err() && position >= plan.outline.reach.base {
+                retrieve(&mut self.sources, position)?;
+                stretch = self.sources.stretch_at(position);
+            }
             let end = stretch.as_ref().map_or_else(|&next| next, |held| held.end);
             let length =
                 (end.min(copy.source_end()).min(plan.outline.position) - position) as usize;

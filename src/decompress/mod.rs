@@ -10,7 +10,7 @@
 //! | [`batch`] | gathers what the reader gives, [`block`] by block, and decodes it |
 //! | [`expander`] | makes the copies from far back that a block has, in the order of the output |
 //! | [`recover`] | goes on after damage. The [`search`] finds the next record, with the help of [`sums`] |
-//! | [`seek`] | reads parts; its [`skipper`] passes records without decoding them |
+//! | [`seek`] | reads parts; its [`skipper`] passes records without decoding them, and its [`retriever`] goes back for the sources of copies |
 //! | [`decompressor`], [`decoder`] | hold the settings, and offer them as a `Read` |
 //! | [`verifier`] | reads back what a compressor is about to write |
 
@@ -22,6 +22,7 @@ pub(crate) mod decompressor;
 mod expander;
 mod reader;
 pub(crate) mod recover;
+mod retriever;
 mod search;
 pub(crate) mod seek;
 mod skipper;

@@ -1,15 +1,16 @@
 //! Decompressing as a [`Read`] that can [`Seek`].
 
+use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
-use std::{fmt, slice};
 
 use super::block::Plan;
 use super::decompressor::Decompressor;
 use super::expander::{Expander, Stretch};
 use super::reader::{Reader, Step, Target};
+use super::retriever::Retriever;
 use super::skipper::Skipper;
-use crate::format::block::BlockDecoder;
-use crate::format::copies::{CopyList, FarCopy};
+use crate::copies::sources::Sources;
+use crate::format::copies::CopyList;
 use crate::{Error, Result};
 
 /// Reads any part of what a compressed file holds: one stream, or several joined ones.
@@ -27,7 +28,8 @@ use crate::{Error, Result};
 ///
 /// A block may copy from blocks far before it. If the input can seek backward, the decoder goes
 /// back for those when it needs them. If not, it decodes every such block as it passes. Either way
-/// it keeps their bytes as [`Decompressor::copy`] does.
+/// it keeps their bytes as [`Decompressor::copy`] does. But input that can seek backward does not
+/// need the temp file. Without one, the decoder keeps 64 MiB in memory and goes back more often.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -40,8 +42,7 @@ use crate::{Error, Result};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct SeekDecoder<R> {
-    skipper: Skipper<R>,
-    blocks: BlockDecoder,
+    input: Retriever<R>,
     expander: Expander,
     /// The block that was last decoded, which is at `start` in the data. If it has copies, `plan`
     /// lists them, and `decoded` holds only its literals.
@@ -60,8 +61,7 @@ impl Decompressor {
     pub fn seek_decoder<R: Read + Seek>(&self, input: R) -> SeekDecoder<R> {
         let skipper = Skipper::new(Reader::new(input, Some(self.settings.clone())));
         SeekDecoder {
-            skipper,
-            blocks: BlockDecoder::default(),
+            input: Retriever::new(skipper),
             expander: Expander::default(),
             decoded: Vec::new(),
             plan: None,
@@ -81,7 +81,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
 
     /// Gives back the reader. The decoder reads ahead, so seek in the reader before using it again.
     pub fn into_inner(self) -> R {
-        self.skipper.into_input()
+        self.input.skipper.into_input()
     }
 
     /// Makes the byte at `target` ready to be read. If there is none, goes to the end of the input.
@@ -91,7 +91,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         // After a failed read the step can be repeated. After any other error the reader has to
         // return to a checkpoint.
         if found.as_ref().is_err_and(|error| !matches!(error, Error::Read(_))) {
-            self.skipper.lose_track();
+            self.input.skipper.lose_track();
         }
         found
     }
@@ -103,21 +103,24 @@ impl<R: Read + Seek> SeekDecoder<R> {
             if (self.start..self.start + plan.outline.length as u64).contains(&target) {
                 return Ok(());
             }
-            self.expander.keep(plan, &self.decoded)?;
+            self.input.keep(self.expander.sources(plan), plan.outline.position, &self.decoded)?;
             self.plan = None;
         }
-        self.skipper.approach(Target::Data(target))?;
-        while self.skipper.position() <= target {
-            match self.skipper.step_toward(Target::Data(target))? {
+        self.input.skipper.approach(Target::Data(target))?;
+        while self.input.skipper.position() <= target {
+            match self.input.skipper.step_toward(Target::Data(target))? {
                 (start, Step::Block(block, body)) => {
                     let is_wanted = block.length as u64 > target - start;
                     if is_wanted || block.copies.is_some() {
                         self.decoded.resize(block.decoded_length(), 0);
-                        let plan = block.decode(body, &mut self.blocks, &mut self.decoded)?;
+                        let plan = block.decode(body, &mut self.input.blocks, &mut self.decoded)?;
                         match plan {
                             // The input may not be able to seek back to this block, so keep its
                             // literals for later copies.
-                            Some(plan) if !is_wanted => self.expander.keep(&plan, &self.decoded)?,
+                            Some(plan) if !is_wanted => {
+                                let sources = self.expander.sources(&plan);
+                                self.input.keep(sources, plan.outline.position, &self.decoded)?;
+                            }
                             Some(plan) => (self.start, self.plan) = (start, Some(plan)),
                             None => self.ready = Some((start, Stretch::Literals(0..block.length))),
                         }
@@ -156,60 +159,20 @@ impl<R: Read + Seek> SeekDecoder<R> {
         let group = groups.partition_point(|(group, _)| group.end <= index);
         // A copy of literals can be made alone, since they are verified with their block. Bytes
         // from the base are verified only by the check of a group, so all of that group is made.
+        let retrieve =
+            &mut |sources: &mut Sources, position| self.input.retrieve(sources, plan, position);
         let is_from_base = copy.source < plan.outline.reach.base;
-        let needed =
-            if is_from_base { &copies[groups[group].0.clone()] } else { slice::from_ref(copy) };
-        needed.iter().try_for_each(|copy| self.find_sources(plan, copy))?;
-        let stretch = match is_from_base {
-            true => self.expander.assemble(plan, group, needed[0].literals, &self.decoded)?,
-            false => self.expander.assemble_one(plan, copy, &self.decoded)?,
+        let (first, stretch) = if is_from_base {
+            let first = &copies[groups[group].0.start];
+            (first, self.expander.assemble(plan, group, first.literals, &self.decoded, retrieve)?)
+        } else {
+            (copy, self.expander.assemble_one(plan, copy, &self.decoded, retrieve)?)
         };
         if stretch.holes().is_empty() {
-            Ok((needed[0].at, stretch))
+            Ok((first.at, stretch))
         } else {
             Err(plan.error_for(group))
         }
-    }
-
-    /// Decodes the blocks that hold the source of a `copy`, unless the expander has their literals.
-    fn find_sources(&mut self, plan: &Plan, copy: &FarCopy) -> Result<()> {
-        let mut position = copy.source;
-        while position < copy.source_end().min(plan.outline.position) {
-            position = match self.expander.sources(plan).stretch_at(position) {
-                Ok(held) => held.end,
-                Err(_) => self.find_source(plan, position)?,
-            };
-        }
-        Ok(())
-    }
-
-    /// Decodes the block that holds the literal at `position` among the sources, and keeps its
-    /// literals for the copies of `plan`. Returns the position at which those literals end.
-    fn find_source(&mut self, plan: &Plan, position: u64) -> Result<u64> {
-        let target = Target::Source((plan.scope.stream, position));
-        if !self.skipper.can_go_back()? {
-            return Err(plan.lost_copy());
-        }
-        self.skipper.approach(target)?;
-        while !self.skipper.has_passed(target) {
-            let (block, body) = match self.skipper.step_toward(target)?.1 {
-                Step::Block(block, body) => (block, body),
-                Step::Finished => break,
-                Step::Framing | Step::Foreign(_) => continue,
-            };
-            let Some((outline, _, scope)) = &block.copies else { continue };
-            if scope.stream == plan.scope.stream && outline.sources().contains(&position) {
-                let mut literals = vec![0; outline.literals];
-                block.decode(body, &mut self.blocks, &mut literals)?;
-                // Keep only the literals that `plan` can reach. In the ring, earlier ones would
-                // overwrite literals that it needs.
-                let first = plan.outline.first_in_reach().max(outline.position);
-                let in_reach = &literals[(first - outline.position) as usize..];
-                self.expander.sources(plan).insert(first, in_reach)?;
-                return Ok(outline.sources().end);
-            }
-        }
-        Err(plan.lost_copy())
     }
 
     /// The bytes that are ready, from the position of the next read on.
@@ -226,7 +189,7 @@ impl<R: Read + Seek> BufRead for SeekDecoder<R> {
         if self.at_hand().is_empty() {
             self.find(self.position)?;
         }
-        match (self.at_hand(), self.skipper.reader().summary().trailing_data) {
+        match (self.at_hand(), self.input.skipper.reader().summary().trailing_data) {
             ([], Some(offset)) => Err(Error::TrailingData { offset }.into()),
             (data, _) => Ok(data),
         }
@@ -253,7 +216,7 @@ impl<R: Read + Seek> Seek for SeekDecoder<R> {
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
             SeekFrom::End(distance) => {
                 self.find(u64::MAX)?;
-                self.skipper.position().checked_add_signed(distance)
+                self.input.skipper.position().checked_add_signed(distance)
             }
         };
         let cause = "a seek to a position that is negative or too large";

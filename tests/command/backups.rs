@@ -36,8 +36,22 @@ fn a_missing_temp_folder_is_named_and_nothing_is_lost() {
     sandbox.run("TMPDIR=none huff -1 --long f").exits(1).saying("none").saying("TMPDIR");
     assert_eq!(sandbox.names(), ["f"]);
     sandbox.ok("huff -1 --long f");
-    sandbox.run("TMPDIR=none huff -d f.huf").exits(1).saying("none").saying("TMPDIR");
+    sandbox.run("cat f.huf | TMPDIR=none huff -d -o f").exits(1).saying("none").saying("TMPDIR");
     assert_eq!(sandbox.names(), ["f.huf"]);
+}
+
+#[test]
+fn a_file_that_can_seek_decompresses_without_a_temp_folder() {
+    let first = noise(18 * MIB);
+    let original = [&first[..], &first[17 * MIB..], &first[..2 * MIB]].concat();
+    let sandbox = Sandbox::with(&original);
+    sandbox.ok("huff -1N --long f; export TMPDIR=none; huff -t f.huf; huff -d < f.huf > out");
+    sandbox.assert_holds("out", &original);
+    sandbox.ok("tail -c +99 out > end; TMPDIR=none huff --range=98 f.huf | cmp - end");
+    sandbox.ok("head -c $(($(wc -c < f.huf) - 5)) f.huf > cut.huf");
+    sandbox.run("TMPDIR=none huff -d cut.huf").exits(1).saying("cut short");
+    sandbox.ok("TMPDIR=none huff -d f.huf");
+    sandbox.assert_holds("f", &original);
 }
 
 #[test]
@@ -55,7 +69,7 @@ fn a_full_temp_folder_is_an_error_and_nothing_is_lost() {
     with_little_room("cat f | huff --patch-from=/dev/stdin f");
     assert_eq!(sandbox.names(), ["f", "t"]);
     sandbox.ok("huff -1 --long f");
-    with_little_room("huff -d f.huf");
+    with_little_room("cat f.huf | huff -d -o f");
     with_little_room("huff -d --recover f.huf");
     assert_eq!(sandbox.names(), ["f.huf", "t"]);
 }

@@ -115,7 +115,7 @@ fn a_reach_that_wraps_many_times_finds_only_what_is_within_it() {
 }
 
 /// Counts the bytes that are read from it.
-struct Metered<'a>(Cursor<&'a [u8]>, &'a mut usize);
+pub struct Metered<'a>(pub Cursor<&'a [u8]>, pub &'a mut usize);
 
 impl Read for Metered<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {

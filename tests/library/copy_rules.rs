@@ -1,12 +1,13 @@
 //! Blocks with copies that are put together field by field. The real decoder and the reference
 //! decoder have to judge them alike.
 
-use std::io::{Cursor, Read};
+use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use crc32fast::hash;
 use huff::{Base, Decompressor, Error};
 
 use crate::check::level;
+use crate::copies::Metered;
 use crate::data::{self, MIB};
 use crate::forge::*;
 use crate::forgery::for_each_forgery;
@@ -177,6 +178,29 @@ fn a_version_before_copies_reserves_their_kinds() {
     for record in [base_record(), Block::new(0, b"abc").record()] {
         let file = stream_with(VERSION_4, &[record]);
         assert_eq!(verdict(&file, THE_BASE), Err(Fault::Newer("record kind")));
+    }
+}
+
+#[test]
+fn a_range_that_copies_from_many_tiny_blocks_reads_the_file_only_a_few_times() {
+    const BLOCKS: usize = 20_000;
+    let byte = |position: usize| [(position % 251) as u8];
+    let sources: Vec<_> = (0..BLOCKS).map(|at| Block::new(at as u64, &byte(at)).record()).collect();
+    let mut scattered: Vec<usize> = (0..BLOCKS).collect();
+    data::Rng(1).shuffle(&mut scattered);
+    for order in [(0..BLOCKS).rev().collect(), scattered] {
+        // The literals make room for so many copies.
+        let last = Block::new(BLOCKS as u64, &vec![0; 16 * order.len()]);
+        let last = order.iter().fold(last, |block, &at| block.copying(0, at as u64, &byte(at)));
+        let file = stream_with(VERSION_5, &[&sources[..], &[last.record()]].concat());
+
+        let (mut bytes_read, mut range) = (0, vec![0; BLOCKS]);
+        let mut decoder = huff::SeekDecoder::new(Metered(Cursor::new(&file), &mut bytes_read));
+        decoder.seek(SeekFrom::Start(BLOCKS as u64)).unwrap();
+        decoder.read_exact(&mut range).unwrap();
+        drop(decoder);
+        assert!(range.into_iter().eq(order.into_iter().flat_map(byte)));
+        assert!(bytes_read < 4 * file.len(), "{bytes_read} of {}", file.len());
     }
 }
 

@@ -1,6 +1,7 @@
 //! Moves the bytes of one source through the library, in either direction.
 
-use std::io::{Read, Seek, Write};
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{Arc, Once};
@@ -11,7 +12,7 @@ use huff::{Base, Compressor, Decompressor, Dictionary, Error, Origin, Summary};
 use crate::actions::{live, range, recover};
 use crate::files::source::Source;
 use crate::message::{self, Log, Outcome, Problem, Verbosity};
-use crate::options::settings::{Action, Gaps, Settings, Verifying};
+use crate::options::settings::{Action, Gaps, Range, Settings, Verifying};
 use crate::pipe::{Counted, Counter, Patient, Wakeful, Widening};
 
 /// What is known after a source has been coded.
@@ -101,7 +102,7 @@ impl<'a> Coder<'a> {
                 self.decompressor().threads(threads).pass_through(self.acts_like_cat(source));
             let (original_size, trailing_data) = match settings.range {
                 None if source.metadata.is_file() => {
-                    return decompressor.copy(input, output).map(Coded::from);
+                    return decompress_file(&decompressor, &source.file, output, done);
                 }
                 None => return decompressor.copy(wakeful(input), output).map(Coded::from),
                 Some(part) if source.metadata.is_file() => {
@@ -193,6 +194,29 @@ impl<'a> Coder<'a> {
         }
         decompressor
     }
+}
+
+/// Decompresses a regular `file`. If there is no temp file for the sources of its copies, the rest
+/// is decompressed by seeking back for them, which is slower.
+fn decompress_file(
+    decompressor: &Decompressor,
+    mut file: &File,
+    output: &mut dyn Write,
+    done: &Counter,
+) -> huff::Result<Coded> {
+    let first = SeekFrom::Start(file.stream_position().map_err(Error::Read)?);
+    let written = Counter::default();
+    match decompressor.copy(Counted(file, done), Counted(&mut *output, &written)) {
+        Err(Error::Spool { .. }) => {}
+        result => return result.map(Coded::from),
+    }
+    let start = *written.bytes();
+    file.seek(first).map_err(Error::Read)?;
+    let rest = Range::From { start, length: u64::MAX };
+    let (length, trailing_data) = range::from_file(decompressor, file, rest, output)?;
+    // Seeking does not check that all records of a stream belong together. Listing does.
+    file.seek(first).map_err(Error::Read)?;
+    Ok(Coded { original_size: start + length, trailing_data, ..huff::list(file)?.into() })
 }
 
 fn tell_of_spool_in_memory(name: &str, error: Error) {

@@ -1,4 +1,4 @@
-//! `--range`: a part of the original, from a file by seeking or from a pipe by skipping.
+//! Decompressing a part of the original: from a file by seeking, or from a pipe by skipping.
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
