@@ -19,20 +19,14 @@ pub(crate) trait Blocks: Sync {
     /// What a block held when it was first read.
     fn content(&self, block: usize) -> Content;
 
-    /// Reads some blocks, and fails if they have been read before and are not the same.
+    /// Reads some blocks.
     fn read_all<'a>(&'a self, blocks: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]>;
 
-    /// Reads some `bytes` of the segment for a probe, which need not be checked.
+    /// Reads some `bytes` of the segment for a probe.
     fn peek<'a>(&'a self, bytes: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]>;
 
     fn read<'a>(&'a self, block: usize, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         self.read_all(block..block + 1, buffer)
-    }
-
-    /// The content of some blocks together.
-    fn joint_content(&self, blocks: Range<usize>) -> Content {
-        let each = blocks.map(|block| self.content(block));
-        each.reduce(Content::followed_by).expect("there is a block")
     }
 }
 

@@ -67,13 +67,6 @@ impl Content {
         Self { length: data.len(), checksum: crc32fast::hash(data) }
     }
 
-    /// The content of this data with `next` after it.
-    pub(crate) fn followed_by(self, next: Self) -> Self {
-        let mut both = crc32fast::Hasher::new_with_initial(self.checksum);
-        both.combine(&crc32fast::Hasher::new_with_initial_len(next.checksum, next.length as u64));
-        Self { length: self.length + next.length, checksum: both.finalize() }
-    }
-
     /// Whether a block of this `kind` has room for it, if it takes `size` bytes after its length.
     pub(crate) fn fits(self, kind: Kind, size: usize) -> bool {
         kind.has_room(self.length, varint_size(self.length) + size)
