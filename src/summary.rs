@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::format::copies::Outline;
 use crate::format::record::Kind;
-use crate::{Alphabet, Origin};
+use crate::{Alphabet, BaseName, Origin};
 
 /// The sizes and the make-up of a stream, or of several joined ones.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +18,11 @@ pub struct Summary {
     pub streams: u64,
     /// The name and time stored in the first stream, if any.
     pub origin: Option<Origin>,
+    /// The base that is needed, if any stream is a patch. Of several, this is the longest.
+    pub base: Option<BaseName>,
+    /// The [checksum](crate::Dictionary::checksum) of the dictionary that is needed, if any is. Of
+    /// several, this is the first.
+    pub dictionary: Option<u32>,
     /// The offset at which the last stream ends, if something other than zero
     /// bytes follows it.
     pub trailing_data: Option<u64>,
@@ -71,6 +76,8 @@ impl Summary {
         compressed_size: 0,
         streams: 0,
         origin: None,
+        base: None,
+        dictionary: None,
         trailing_data: None,
         totals: [BlockTotals { blocks: 0, original_size: 0 }; _],
     };
@@ -81,6 +88,10 @@ impl Summary {
             .map(|(_, kind)| kind)
             .zip(self.totals)
             .filter(|(_, totals)| totals.original_size > 0)
+    }
+
+    pub(crate) fn need_base(&mut self, name: BaseName) {
+        self.base = self.base.into_iter().chain([name]).max_by_key(|name| name.length);
     }
 
     /// Counts a record that holds `length` bytes of data, if it is a block.

@@ -55,7 +55,7 @@ impl<W: Write> Writer<W> {
         }
         let is_blank = origin.is_none() && base.is_none();
         let mut summary = Summary::EMPTY;
-        (summary.streams, summary.origin) = (1, origin.cloned());
+        (summary.streams, summary.origin, summary.base) = (1, origin.cloned(), base);
         Self { output, opening, chain, is_blank, summary, progress, verifier, original: Vec::new() }
     }
 
@@ -148,6 +148,7 @@ impl<W: Write> Writer<W> {
     pub(super) fn finish(&mut self) -> Result<Summary> {
         self.end_stream()?;
         self.flush()?;
+        self.summary.dictionary = self.chain.header().dictionary;
         Ok(self.summary.clone())
     }
 

@@ -2,12 +2,15 @@
 
 use std::fmt;
 use std::fs::File;
-use std::io::{self, Read};
-use std::sync::Arc;
+use std::io::{self, BufWriter, Read, Write};
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
 
 use super::shelf::Shelf;
 use crate::format::base::{BaseName, Namer};
+use crate::format::header::MAGIC;
 use crate::system::FileExt;
+use crate::threads::lock;
 use crate::{Error, Result};
 
 /// A base is read in parts of this size, which fit in the cache.
@@ -18,8 +21,8 @@ const IN_MEMORY: usize = 1 << 20;
 
 /// An earlier version of some data, so that only what has changed since has to be stored.
 ///
-/// A stream that is made with a base is a *patch*. It names its base by length and hash, and
-/// cannot be decompressed without it. A base is only ever read.
+/// A stream that is made with a base is a *patch*. It names its base by length and hash. To be
+/// decompressed it needs that base, or a longer one that begins with it. A base is only ever read.
 ///
 /// Clones share the data, and can be used from several threads.
 ///
@@ -37,8 +40,16 @@ const IN_MEMORY: usize = 1 << 20;
 /// ```
 #[derive(Clone)]
 pub struct Base {
-    bytes: Arc<Bytes>,
+    contents: Arc<Contents>,
+    /// What it was decoded from. A patch may have been made of those bytes themselves.
+    compressed: Option<Arc<Contents>>,
+}
+
+struct Contents {
+    bytes: Bytes,
     name: BaseName,
+    /// The last prefix whose name was asked for. The next is often the same, or a longer one.
+    last_prefix: Mutex<Namer>,
 }
 
 enum Bytes {
@@ -58,7 +69,7 @@ impl Base {
         if !file.metadata().map_err(Error::ReadBase)?.is_file() {
             return Self::from_reader(file);
         }
-        Ok(Self { name: name_of(&file)?, bytes: Arc::new(Bytes::InPlace(file)) })
+        Ok(Self::new(name_of(&file)?, Bytes::InPlace(file)))
     }
 
     /// Reads a base to its end, and keeps a copy. All beyond the first MiB goes to an unnamed file
@@ -67,23 +78,108 @@ impl Base {
     /// # Errors
     /// [`Error::ReadBase`] and [`Error::Spool`].
     pub fn from_reader(mut reader: impl Read) -> Result<Self> {
-        let (mut shelf, mut namer) = (Shelf::new(IN_MEMORY), Namer::default());
-        let mut part = Vec::new();
-        while (&mut reader).take(PART as u64).read_to_end(&mut part).map_err(Error::ReadBase)? > 0 {
-            shelf.write(namer.length(), &part)?;
-            namer.add(&part);
-            part.clear();
+        Self::kept(|output| io::copy(&mut reader, output).map(drop).map_err(Error::Read))
+    }
+
+    /// Whether it begins as a huff stream does.
+    pub fn is_compressed(&self) -> bool {
+        let mut start = [0; MAGIC.len()];
+        self.reader().read_exact(&mut start).is_ok() && start == MAGIC
+    }
+
+    /// Makes a base of the data that this one holds in compressed form. `decompress` is given this
+    /// base to read, and the new one to write. That is kept as by
+    /// [`from_reader`](Self::from_reader).
+    ///
+    /// The result also opens patches that were made of the compressed bytes.
+    ///
+    /// ```
+    /// use huff::{Base, Compressor, Decompressor};
+    ///
+    /// let sunday = b"all that there was on Sunday. ".repeat(99);
+    /// let patch = Compressor::new().patch_from(&Base::from_reader(&sunday[..])?).compress(&sunday);
+    ///
+    /// let backup = Base::from_reader(&huff::compress(&sunday)[..])?;
+    /// let base = backup.decode(|input, output| Decompressor::new().copy(input, output).map(drop))?;
+    /// assert_eq!(Decompressor::new().patch_from(&base).decompress(&patch)?, sunday);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `decompress` and of `from_reader`.
+    pub fn decode(
+        &self,
+        decompress: impl FnOnce(&mut (dyn Read + Send), &mut dyn Write) -> Result<()>,
+    ) -> Result<Self> {
+        let decoded = Self::kept(|output| decompress(&mut self.reader(), output))?;
+        Ok(Self { compressed: Some(Arc::clone(&self.contents)), ..decoded })
+    }
+
+    fn new(name: BaseName, bytes: Bytes) -> Self {
+        let contents = Contents { bytes, name, last_prefix: Mutex::default() };
+        Self { contents: Arc::new(contents), compressed: None }
+    }
+
+    /// A base of all that `fill` writes.
+    fn kept(fill: impl FnOnce(&mut BufWriter<&mut Keeper>) -> Result<()>) -> Result<Self> {
+        let mut keeper = Keeper { shelf: Shelf::new(IN_MEMORY), namer: Namer::default() };
+        let mut output = BufWriter::with_capacity(PART, &mut keeper);
+        let filled = fill(&mut output).and_then(|()| output.flush().map_err(Error::Write));
+        drop(output);
+        match filled {
+            Ok(()) => Ok(Self::new(keeper.namer.name(), Bytes::Kept(keeper.shelf))),
+            // Our own errors have passed through `Read` and `Write`, wrapped in theirs.
+            Err(Error::Read(cause) | Error::Write(cause)) => {
+                Err(cause.downcast().unwrap_or_else(Error::ReadBase))
+            }
+            Err(error) => Err(error),
         }
-        Ok(Self { bytes: Arc::new(Bytes::Kept(shelf)), name: namer.name() })
     }
 
     pub(crate) fn name(&self) -> BaseName {
-        self.name
+        self.contents.name
+    }
+
+    /// This base, and then the compressed bytes that it was decoded from, if it was.
+    fn forms(&self) -> impl Iterator<Item = Self> {
+        let forms = [&self.contents].into_iter().chain(&self.compressed);
+        forms.map(|contents| Self { contents: Arc::clone(contents), compressed: None })
+    }
+
+    /// The form of this base that begins with the one which a patch has `named`, if any does.
+    pub(crate) fn form_named(&self, named: BaseName) -> Result<Option<Self>> {
+        for form in self.forms().filter(|form| form.name().length >= named.length) {
+            if named.fits(form.name_of_prefix(named.length)?) {
+                return Ok(Some(form));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The form that a patch most likely means, if all that can be trusted is a `length`.
+    pub(crate) fn likely_form(&self, length: u64) -> Self {
+        self.forms().find(|form| form.name().length == length).unwrap_or_else(|| self.clone())
+    }
+
+    fn name_of_prefix(&self, length: u64) -> Result<BaseName> {
+        if length == self.name().length {
+            return Ok(self.name());
+        }
+        let mut namer = lock(&self.contents.last_prefix);
+        if namer.length() > length {
+            *namer = Namer::default();
+        }
+        self.read_through(namer.length()..length, |_, part| namer.add(part))?;
+        Ok(namer.name())
+    }
+
+    fn reader(&self) -> impl Read + Send {
+        Reader { base: self, position: 0 }
     }
 
     /// Fills `bytes` from a `position` on. They must lie within the base.
     pub(super) fn read(&self, position: u64, bytes: &mut [u8]) -> Result<()> {
-        match &*self.bytes {
+        match &self.contents.bytes {
             Bytes::Kept(shelf) => shelf.read(position, bytes),
             Bytes::InPlace(file) => {
                 file.read_exact_at(bytes, position).map_err(|cause| match cause.kind() {
@@ -94,11 +190,15 @@ impl Base {
         }
     }
 
-    /// Reads the whole base, and calls `visit` with the position and the bytes of each part.
-    pub(super) fn read_through(&self, mut visit: impl FnMut(u64, &[u8])) -> Result<()> {
-        let mut buffer = vec![0; self.name.length.min(PART as u64) as usize];
-        for position in (0..self.name.length).step_by(PART) {
-            let part = &mut buffer[..(self.name.length - position).min(PART as u64) as usize];
+    /// Reads a `range` of the base, and calls `visit` with the position and the bytes of each part.
+    pub(super) fn read_through(
+        &self,
+        range: Range<u64>,
+        mut visit: impl FnMut(u64, &[u8]),
+    ) -> Result<()> {
+        let mut buffer = vec![0; (range.end - range.start).min(PART as u64) as usize];
+        for position in range.clone().step_by(PART) {
+            let part = &mut buffer[..(range.end - position).min(PART as u64) as usize];
             self.read(position, part)?;
             visit(position, part);
         }
@@ -108,8 +208,8 @@ impl Base {
     /// Fails if the file has changed. A patch made from it would then name a base that does not
     /// exist, and could never be decompressed.
     pub(crate) fn check_unchanged(&self) -> Result<()> {
-        let Bytes::InPlace(file) = &*self.bytes else { return Ok(()) };
-        if name_of(file)? == self.name { Ok(()) } else { Err(Error::BaseChanged) }
+        let Bytes::InPlace(file) = &self.contents.bytes else { return Ok(()) };
+        if name_of(file)? == self.name() { Ok(()) } else { Err(Error::BaseChanged) }
     }
 }
 
@@ -127,8 +227,40 @@ fn name_of(file: &File) -> Result<BaseName> {
     }
 }
 
+/// Keeps and names what is written to it.
+struct Keeper {
+    shelf: Shelf,
+    namer: Namer,
+}
+
+impl Write for Keeper {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.shelf.write(self.namer.length(), bytes)?;
+        self.namer.add(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+struct Reader<'a> {
+    base: &'a Base,
+    position: u64,
+}
+
+impl Read for Reader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = (self.base.name().length - self.position).min(buffer.len() as u64) as usize;
+        self.base.read(self.position, &mut buffer[..count])?;
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
 impl fmt::Debug for Base {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Base").field(&self.name).finish()
+        f.debug_tuple("Base").field(&self.name()).finish()
     }
 }

@@ -63,7 +63,7 @@ impl CopyFinder {
     ) -> Result<Self> {
         let mut table = AnchorTable::new(reach.base + literals.min(reach.literals));
         if let Some(base) = base {
-            base.read_through(|position, part| {
+            base.read_through(0..reach.base, |position, part| {
                 for (at, key) in anchor_keys(part) {
                     table.enter(key, position + at as u64);
                 }

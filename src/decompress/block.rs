@@ -41,7 +41,7 @@ pub(super) struct Scope {
     /// The offset at which the stream begins, which tells it from all others.
     pub(super) stream: u64,
     pub(super) base: Option<Base>,
-    /// Whether `base` is only a guess: damage may have hit the record that names the stream's base.
+    /// Whether `base` is only a guess: it does not fit the stream's name for it, or that is lost.
     pub(super) is_guessed: bool,
 }
 

@@ -91,7 +91,8 @@ impl Decompressor {
         }
     }
 
-    /// Uses `base` for streams that are patches. It has no effect on other streams.
+    /// Uses `base` for streams that are patches. It may be longer than the base that one was made
+    /// from, if it begins with that. It has no effect on other streams.
     #[must_use]
     pub fn patch_from(self, base: &Base) -> Self {
         Self { settings: Settings { base: Some(base.clone()), ..self.settings }, ..self }
@@ -168,7 +169,8 @@ impl Decompressor {
     ///
     /// Damage can lose more than the block that it hits. In a flushed stream, damage to a short
     /// piece also loses the pieces after it, up to 1 MiB. A lost block also loses all later copies
-    /// of its bytes, and those are reported too.
+    /// of its bytes, and those are reported too. With a damaged or wrong base, the copies that fail
+    /// their check are lost.
     ///
     /// ```
     /// let mut packed = huff::compress(&[b'a'; 600_000]);
@@ -182,7 +184,8 @@ impl Decompressor {
     /// ```
     ///
     /// # Errors
-    /// Those of [`copy`](Self::copy) other than damage and a stream that is cut short.
+    /// Those of [`copy`](Self::copy) other than damage, a wrong base and a stream that is cut
+    /// short.
     pub fn recover(
         &self,
         input: impl Read,

@@ -147,6 +147,8 @@ pub(super) fn recover(
                 doubt = Some(Error::WrongDictionary { needed, given });
                 losses.add(Some(0), cause);
             }
+            // The base may be only a little damaged. The checks tell which copies are still right.
+            Err(cause @ Error::WrongBase { .. }) => losses.add(Some(0), cause),
             Err(cause) => go_on(&mut reader, cause, &mut losses)?,
         }
     }

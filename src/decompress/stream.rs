@@ -166,11 +166,17 @@ impl Stream {
         Series { decoder: Arc::new(Mutex::new(SeriesDecoder::new(primer))), start, length: 0 }
     }
 
-    /// Notes the `name` of the stream's base, and the `base` itself if the caller has given it.
-    pub(super) fn set_base(&mut self, name: BaseName, base: Option<Base>) -> Parsed<()> {
+    /// Notes the `name` of the stream's base, and the caller's `base`. That `is_guessed` if it does
+    /// not fit the name.
+    pub(super) fn set_base(
+        &mut self,
+        name: BaseName,
+        base: Option<Base>,
+        is_guessed: bool,
+    ) -> Parsed<()> {
         let is_in_time = self.base_length.is_none() && self.last_outline.is_none();
         require(is_in_time, "its base is named too late")?;
-        self.scope = Scope { base, is_guessed: false, ..self.scope };
+        self.scope = Scope { base, is_guessed, ..self.scope };
         self.base_length = Some(name.length);
         Ok(())
     }
@@ -184,7 +190,10 @@ impl Stream {
             None => (outline.position, outline.reach.base) == (base, base),
         };
         require(goes_on || self.chain.has_gaps(), "its sources do not follow on the last")?;
-        let base = self.scope.base.clone().filter(|base| base.name().length == outline.reach.base);
+        let base = match &self.scope.base {
+            Some(guess) if self.scope.is_guessed => Some(guess.likely_form(outline.reach.base)),
+            given => given.clone().filter(|_| base == outline.reach.base),
+        };
         Ok(Scope { base, ..self.scope })
     }
 

@@ -3,6 +3,7 @@
 mod sandbox;
 
 mod backups;
+mod chains;
 mod damage;
 mod dictionaries;
 mod file_types;

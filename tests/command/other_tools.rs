@@ -50,3 +50,20 @@ fn a_table_is_loaded_into_sqlite() {
         assert!(!sandbox.path("my.db").exists());
     }
 }
+
+#[test]
+fn the_backups_of_the_manual_restore_and_fail_when_tar_does() {
+    let sandbox = Sandbox::new();
+    if !sandbox.has("bash") || !sandbox.has_gnu("tar") {
+        return;
+    }
+    let [sun, mon, tue] = ["> sun.huf", "> mon.huf", "> tue.huf"].map(recipe_with);
+    let (options, restore) = (recipe_with("pipefail"), recipe_with("tue.huf | tar -x"));
+    let options = options.trim_start_matches(".Dl ");
+    let week = format!("{sun}; echo 1 > home/a; {mon}; echo 2 >> home/a; {tue}");
+    sandbox
+        .write("week", format!("{options}; mkdir home; cp f home; {week}; rm -r home; {restore}"));
+    sandbox.ok(&format!("{WITH_HUFFCAT}; bash -e week; cmp home/f f; rm -r home"));
+    sandbox.write("failing", format!("{options}; {mon}"));
+    sandbox.run("bash -e failing").exits(2).saying("tar: home");
+}

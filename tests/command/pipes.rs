@@ -204,7 +204,9 @@ fn tar_can_use_it_in_both_directions() {
 fn pieces_from_gnu_parallel_decompress_as_one() {
     let sandbox = Sandbox::with(&text(LARGE));
     if sandbox.has_gnu("parallel") {
-        sandbox.run("HOME=$PWD parallel --pipe -k huff < f | huff -d | cmp - f").exits(0);
+        sandbox
+            .run("HOME=$PWD parallel --halt now,fail=1 --pipe -k huff < f | huff -d | cmp - f")
+            .exits(0);
     }
 }
 

@@ -8,8 +8,8 @@ use crate::format::base::BaseName;
 use crate::format::chain::Chain;
 use crate::format::header::{Header, MAGIC, foreign_format};
 use crate::format::record::MARKER;
-use crate::format::{Fault, Parsed, require};
-use crate::{Base, Dictionary, Error, Result};
+use crate::format::{Fault, require};
+use crate::{Dictionary, Error, Result};
 
 impl<R: Read> Reader<R> {
     pub(super) fn begin_stream(&mut self) -> Result<()> {
@@ -89,21 +89,24 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    /// Notes the `name` of the stream's base. Returns the error to report if the caller has given
-    /// no base, or another.
-    pub(super) fn take_base(&mut self, name: BaseName) -> Parsed<Option<Error>> {
-        let (base, BaseName { length, checksum, hash }) = (self.base(), name);
-        let objection = match base.as_ref().map(Base::name) {
-            _ if self.settings.is_none() => None,
-            None => Some(Error::MissingBase { length, checksum, hash }),
-            Some(given) if name.fits(given) => None,
-            Some(_) => Some(Error::WrongBase { length, checksum, hash }),
+    /// Notes the `name` of the stream's base, from the record at this `offset`. Fails if the caller
+    /// has given no base, or another. Recovery may go on with that other, as a guess.
+    pub(super) fn take_base(&mut self, name: BaseName, offset: u64) -> Result<()> {
+        self.summary.need_base(name);
+        let (given, BaseName { length, checksum, hash }) = (self.base(), name);
+        let fitting = given.as_ref().map(|base| base.form_named(name)).transpose()?;
+        let (base, outcome) = match fitting {
+            None if self.settings.is_none() => (None, Ok(())),
+            None => (None, Err(Error::MissingBase { length, checksum, hash })),
+            Some(None) => (given, Err(Error::WrongBase { length, checksum, hash })),
+            Some(form) => (form, Ok(())),
         };
-        self.state.stream().set_base(name, base.filter(|_| objection.is_none()))?;
-        Ok(objection)
+        let noted = self.state.stream().set_base(name, base, outcome.is_err());
+        noted.map_err(|fault| fault.at(offset, None)).and(outcome)
     }
 
     pub(super) fn enter(&mut self, stream: Stream) {
+        self.summary.dictionary = self.summary.dictionary.or(stream.header().dictionary);
         self.state = State::Inside(stream);
         self.summary.streams += 1;
     }

@@ -276,7 +276,7 @@ impl<R: Read> Reader<R> {
             }
             Kind::Base => {
                 let name = BaseName::parse(body, stream.header().version).map_err(damaged)?;
-                self.take_base(name).map_err(damaged)?.map_or(Ok(()), Err)?;
+                self.take_base(name, offset)?;
             }
             kind if kind.has_copies() => {
                 let (outline, inner) = copies::summarize(body).map_err(damaged)?;

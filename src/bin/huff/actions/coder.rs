@@ -1,19 +1,20 @@
 //! Moves the bytes of one source through the library, in either direction.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom, Write};
+use std::io::{Seek, SeekFrom, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{Arc, Once};
 use std::time::SystemTime;
 
-use huff::{Base, Compressor, Decompressor, Dictionary, Error, Origin, Summary};
+use huff::{Compressor, Decompressor, Error, Origin, Summary};
 
+use crate::actions::needed::Needed;
 use crate::actions::{live, range, recover};
 use crate::files::source::Source;
 use crate::message::{self, Log, Outcome, Problem, Verbosity};
 use crate::options::settings::{Action, Gaps, Range, Settings, Verifying};
-use crate::pipe::{Counted, Counter, Patient, Wakeful, Widening};
+use crate::pipe::{Counted, Counter, Wakeful, Widening};
 
 /// What is known after a source has been coded.
 #[derive(Default)]
@@ -43,36 +44,17 @@ impl From<Summary> for Coded {
 pub struct Coder<'a> {
     settings: &'a Settings,
     log: &'a Log,
-    dictionary: Option<(Dictionary, Source)>,
-    base: Option<(Base, Source)>,
+    pub needed: Needed,
 }
 
 impl<'a> Coder<'a> {
     pub fn new(settings: &'a Settings, log: &'a Log) -> Outcome<Self> {
-        let dictionary = settings.dictionary.as_deref().map(load_dictionary).transpose()?;
-        let base = settings.base.as_deref().map(load_base).transpose()?;
-        Ok(Self { settings, log, dictionary, base })
+        Ok(Self { settings, log, needed: Needed::load(settings, log)? })
     }
 
-    /// The files that `-D` and `--patch-from` name, each with what it is called.
-    pub fn needed_files(&self) -> impl Iterator<Item = (&Source, &'static str)> {
-        let dictionary = self.dictionary.iter().map(|(_, file)| (file, "dictionary"));
-        dictionary.chain(self.base.iter().map(|(_, file)| (file, "base")))
-    }
-
-    /// Fails if the output of `source` needs a file that has changed since it was read. The output
-    /// might never be decompressed then, so the source has to stay.
+    /// Fails if the output of `source` needs a file that has changed since it was read.
     pub fn check_needed_files(&self, source: &Source) -> Outcome {
-        if self.settings.reads_compressed() {
-            return Ok(());
-        }
-        match self.needed_files().find(|(file, _)| file.is_changed_or_gone()) {
-            Some((file, role)) => Err(Problem::about(
-                &source.name,
-                format!("the {role} {} has changed while it was in use -- kept", file.name),
-            )),
-            None => Ok(()),
-        }
+        if self.settings.reads_compressed() { Ok(()) } else { self.needed.check_unchanged(source) }
     }
 
     /// Codes `source` to `output`, on so many `threads`, and keeps `done` at the input bytes
@@ -91,15 +73,16 @@ impl<'a> Coder<'a> {
         if let Some(gaps) = settings.recover {
             // Text that is passed through would shift the offsets that zeros are to keep.
             let passes_text = gaps == Gaps::LeftOut && self.acts_like_cat(source);
-            let decompressor = self.decompressor().pass_through(passes_text);
-            let tell = |severity, text: String| {
-                self.log.report(&Problem::about(&source.name, text).with_severity(severity));
-            };
-            let (summary, losses) = recover::run(&decompressor, gaps, input, output, tell)?;
+            let decompressor = self.needed.decompressor().pass_through(passes_text);
+            let (summary, losses) =
+                recover::run(&decompressor, gaps, input, output, source, self.log)?;
             Ok(Coded { losses, ..summary.into() })
         } else if settings.reads_compressed() {
-            let decompressor =
-                self.decompressor().threads(threads).pass_through(self.acts_like_cat(source));
+            let decompressor = self
+                .needed
+                .decompressor()
+                .threads(threads)
+                .pass_through(self.acts_like_cat(source));
             let (original_size, trailing_data) = match settings.range {
                 None if source.metadata.is_file() => {
                     return decompress_file(&decompressor, &source.file, output, done);
@@ -126,7 +109,7 @@ impl<'a> Coder<'a> {
 
     /// The name stored in a regular file, which is left at its start.
     pub fn stored_name(&self, source: &Source) -> Outcome<Option<Vec<u8>>> {
-        let mut decoder = self.decompressor().decoder(&source.file);
+        let mut decoder = self.needed.decompressor().decoder(&source.file);
         // Decoding will meet any damage again, and report or get past it.
         let name = decoder.origin().ok().flatten().map(|origin| origin.name.clone());
         (&source.file).rewind().map_err(|cause| Problem::about(&source.name, cause))?;
@@ -161,13 +144,13 @@ impl<'a> Coder<'a> {
         if let Some(alphabet) = settings.alphabet() {
             compressor = compressor.alphabet(alphabet);
         }
-        if let Some((dictionary, _)) = &self.dictionary {
+        if let Some(dictionary) = &self.needed.dictionary {
             compressor = compressor.dictionary(dictionary);
         }
         if let Some(reach) = settings.long {
             compressor = compressor.long(reach);
         }
-        if let Some((base, _)) = &self.base {
+        if let Some(base) = &self.needed.base {
             compressor = compressor.patch_from(base);
         }
         if settings.verbosity == Verbosity::Verbose {
@@ -182,17 +165,6 @@ impl<'a> Coder<'a> {
             compressor = compressor.origin(origin);
         }
         compressor
-    }
-
-    fn decompressor(&self) -> Decompressor {
-        let mut decompressor = Decompressor::new();
-        if let Some((dictionary, _)) = &self.dictionary {
-            decompressor = decompressor.dictionary(dictionary);
-        }
-        if let Some((base, _)) = &self.base {
-            decompressor = decompressor.patch_from(base);
-        }
-        decompressor
     }
 }
 
@@ -221,25 +193,4 @@ fn decompress_file(
 
 fn tell_of_spool_in_memory(name: &str, error: Error) {
     message::say(&format!("huff: {}; going on in memory\n", Problem::from_library(name, error)));
-}
-
-fn load_base(path: &Path) -> Outcome<(Base, Source)> {
-    let source = Source::open(path, 0)?;
-    let base = match source.metadata.is_file() {
-        true => source.file.try_clone().map_err(Error::ReadBase).and_then(Base::from_file),
-        false => Base::from_reader(Widening::new(&source.file)),
-    };
-    Ok((base.map_err(|error| Problem::from_library(&source.name, error))?, source))
-}
-
-fn load_dictionary(path: &Path) -> Outcome<(Dictionary, Source)> {
-    let source = Source::open(path, 0)?;
-    // One byte too many lets the library refuse a file of any length.
-    let limit = Dictionary::MAX_SIZE as u64 + 1;
-    let mut bytes = Vec::with_capacity(source.metadata.len().min(limit) as usize);
-    let read = Patient(&source.file).take(limit).read_to_end(&mut bytes).map_err(Error::Read);
-    match read.and_then(|_| Dictionary::from_bytes(&bytes)) {
-        Ok(dictionary) => Ok((dictionary, source)),
-        Err(error) => Err(Problem::from_library(&source.name, error)),
-    }
 }

@@ -35,7 +35,7 @@ impl Job<'_> {
             drop(progress);
             return self.conclude_test(
                 source,
-                &coded.map_err(|error| Problem::from_library(&source.name, error))?,
+                &coded.map_err(|error| self.coder.needed.explain(error, source))?,
             );
         }
         let sink = self.open_sink(source)?;
@@ -66,7 +66,10 @@ impl Job<'_> {
         } else {
             self.coder.run(source, &mut Widening::new(sink.file()), threads, done)
         };
-        coded.map_err(|error| sink.explain(error, source))
+        coded.map_err(|error| match error {
+            huff::Error::Write(cause) => sink.write_failure(cause),
+            _ => self.coder.needed.explain(error, source),
+        })
     }
 
     /// Tells what became of `source`.
@@ -88,7 +91,7 @@ impl Job<'_> {
         // After `huff -D d *`, nothing could be decompressed without `d`. A pipe that has been read
         // as a base has nothing left.
         if let Some((_, role)) =
-            self.coder.needed_files().find(|(file, _)| file.id() == source.id())
+            self.coder.needed.files.iter().find(|(file, _)| file.id() == source.id())
             && (source.is_to_be_removed(self.settings) || source.metadata.file_type().is_fifo())
         {
             return Err(Problem::warning(format!("{} is the {role} -- ignored", source.name)));
@@ -97,8 +100,14 @@ impl Job<'_> {
             Some(path) if self.settings.in_place() => Target::Derived(self.beside(source, path)?),
             _ => Target::from_options(self.settings),
         };
-        let inputs: Vec<_> =
-            self.coder.needed_files().map(|(file, _)| file.id()).chain([source.id()]).collect();
+        let inputs: Vec<_> = self
+            .coder
+            .needed
+            .files
+            .iter()
+            .map(|(file, _)| file.id())
+            .chain([source.id()])
+            .collect();
         let sink = Sink::open(target, &inputs, self.settings)?;
         if !self.settings.reads_compressed() {
             sink.check_takes_binary(self.settings)?;

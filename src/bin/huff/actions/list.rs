@@ -73,13 +73,18 @@ fn name(source: &Source, summary: &Summary, settings: &Settings) -> String {
 }
 
 /// Each kind of block with its count, as one word: `stored:1,words:12`. Copies are no blocks of
-/// their own, so they have their bytes instead.
+/// their own, so they have their bytes instead. The files that it needs come last.
 fn alphabets(summary: &Summary) -> String {
     let cell = |(kind, totals): (BlockKind, BlockTotals)| match kind {
         BlockKind::Copied => format!("{kind}:{}", totals.original_size),
         _ => format!("{kind}:{}", totals.blocks),
     };
-    let kinds: Vec<String> = summary.blocks().map(cell).collect();
+    let base = summary.base.map(|base| match base.hash {
+        Some(hash) => format!("base={}/{hash:032x}", base.length),
+        None => format!("base={}/{:08x}", base.length, base.checksum),
+    });
+    let dictionary = summary.dictionary.map(|checksum| format!("dictionary={checksum:08x}"));
+    let kinds: Vec<String> = summary.blocks().map(cell).chain(base).chain(dictionary).collect();
     if kinds.is_empty() { "-".into() } else { kinds.join(",") }
 }
 

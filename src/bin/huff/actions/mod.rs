@@ -6,6 +6,7 @@ mod commit;
 mod convert;
 pub mod list;
 mod live;
+mod needed;
 mod parallel;
 mod range;
 mod recover;

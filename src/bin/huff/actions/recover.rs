@@ -5,7 +5,8 @@ use std::io::{self, Read, Write};
 
 use huff::{Decompressor, Error, Loss, Summary};
 
-use crate::message::Severity;
+use crate::files::source::Source;
+use crate::message::{Log, Problem, Severity};
 use crate::options::settings::Gaps;
 
 /// The most data that a damaged byte is taken to stand for. No record takes under 12 bytes, and no
@@ -17,14 +18,19 @@ const MOST_PER_DAMAGED_BYTE: u64 = (4 << 20) / 12;
 /// What all losses together may have beyond that, for records that are missing outright.
 const MOST_MISSING: u64 = 64 << 20;
 
-/// Decodes what is sound in `input`, and `tell`s of each loss. Returns how many there were, too.
+/// Decodes what is sound in the `input` from a `source`, and tells of each loss. Returns how many
+/// there were, too.
 pub fn run(
     decompressor: &Decompressor,
     gaps: Gaps,
     input: impl Read,
     output: impl Write,
-    tell: impl Fn(Severity, String),
+    source: &Source,
+    log: &Log,
 ) -> huff::Result<(Summary, u64)> {
+    let tell = |severity, text: String| {
+        log.report(&Problem::about(&source.name, text).with_severity(severity));
+    };
     let zeros_due = Cell::new(0u64);
     let (mut losses, mut could_fill, mut allowance) = (0, false, MOST_MISSING);
     let output = Filling { output, zeros_due: &zeros_due, has_data: false };

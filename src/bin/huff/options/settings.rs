@@ -152,7 +152,8 @@ pub struct Settings {
     pub dictionary: Option<PathBuf>,
     /// The reach that `--long` asks for.
     pub long: Option<u64>,
-    pub base: Option<PathBuf>,
+    /// Oldest first: each is the base of the next, and the last that of the sources.
+    pub bases: Vec<PathBuf>,
     pub rsyncable: bool,
     pub stream: bool,
     pub recover: Option<Gaps>,
@@ -234,7 +235,7 @@ impl Settings {
             Id::Output if value.is_empty() => return Err(invalid()),
             Id::Output => self.output = Some(value.into()),
             Id::PatchFrom if value.is_empty() => return Err(invalid()),
-            Id::PatchFrom => self.base = Some(value.into()),
+            Id::PatchFrom => self.bases.push(value.into()),
             Id::Progress => self.progress = true,
             Id::Quiet => self.verbosity = Verbosity::Quiet,
             Id::Range => {
@@ -330,7 +331,7 @@ impl Settings {
 
     /// Whether copies are to come from beyond their segment.
     pub fn is_long(&self) -> bool {
-        self.long.is_some() || self.base.is_some()
+        self.long.is_some() || !self.bases.is_empty()
     }
 
     /// Whether the inputs are in huff's format.
