@@ -1,4 +1,7 @@
-//! An output is never open to more people than its source.
+//! An output is never open to more people than what it was made from, or what it replaces. It has
+//! the extended attributes of its source.
+
+use rustix::fs::{XattrFlags, getxattr, setxattr};
 
 use crate::sandbox::Sandbox;
 
@@ -68,4 +71,87 @@ fn the_default_list_of_the_folder_goes_even_if_the_rights_cannot_be_carried_over
             assert_eq!(list, "user::rw-\ngroup::r--\nother::---\n\n", "{setup}; {fault}");
         }
     }
+}
+
+#[test]
+fn an_output_is_as_private_as_each_file_that_it_is_made_from_or_replaces() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("cp f secret; huff --train f -o dict; huff -k --patch-from=secret f");
+    sandbox.ok("chmod 644 f f.huf; chmod 600 secret dict");
+    for script in [
+        "huff -o out < secret",
+        "huff --stream -o out < secret",
+        "huff --train secret -o out",
+        "huff --train f secret f -o out",
+        "huff --train -o out < secret",
+        "huff -d --patch-from=secret f.huf -o out",
+        "huff -D dict f -o out",
+        "cp -p secret out; huff -f f -o out",
+        "cp -p secret out; echo | huff -f -o out",
+        "cp -p secret out; echo | huff -f --stream -o out",
+        "cp -p secret out; huff -f --train f -o out",
+        "cp -p secret out; cp -p f.huf out.huf; huff -df --patch-from=f out.huf",
+    ] {
+        sandbox.ok(&format!("umask 022; rm -f out; {script}"));
+        assert_eq!(sandbox.mode("out"), 0o600, "{script}");
+    }
+}
+
+#[test]
+fn a_file_that_anybody_may_read_takes_no_right_away() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("cp f old; chmod 444 old; chmod 775 f; huff -k --patch-from=old f");
+    sandbox.ok("umask 022; huff -o out < old");
+    assert_eq!([sandbox.mode("f.huf"), sandbox.mode("out")], [0o775, 0o644]);
+}
+
+#[test]
+fn the_rights_of_one_group_do_not_go_to_another() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("umask 022; chmod 640 f; huff -o same < f");
+    assert_eq!(sandbox.mode("same"), 0o640);
+    if sandbox.offers("chgrp 34 f") {
+        sandbox.ok("umask 022; huff -o other < f");
+        assert_eq!(sandbox.mode("other"), 0o600);
+    }
+}
+
+#[test]
+fn a_list_on_an_input_or_a_replaced_file_is_heeded() {
+    let sandbox = Sandbox::new();
+    if has_acls(&sandbox) {
+        let list = sandbox.ok("chmod 644 f; setfacl -m u:13:- f; getfacl -c f");
+        sandbox.ok("umask 022; huff -o out < f; huff -k f");
+        assert_eq!(sandbox.mode("out"), 0o600);
+        assert_eq!(sandbox.ok("huff -fk f; getfacl -c f.huf"), list);
+        sandbox.ok("echo | huff -f -o f.huf");
+        assert_eq!(sandbox.mode("f.huf"), 0o600);
+    }
+}
+
+/// A sandbox in which `f` has an extended attribute, if the file system offers those.
+fn with_attribute() -> Option<Sandbox> {
+    let sandbox = Sandbox::new();
+    let result = setxattr(sandbox.path("f"), "user.origin", b"far\0away", XattrFlags::empty());
+    sandbox.offers(&format!("{} # extended attributes", result.is_ok())).then_some(sandbox)
+}
+
+#[test]
+fn extended_attributes_carry_over_both_ways() {
+    let Some(sandbox) = with_attribute() else { return };
+    for (script, output) in [("chmod 444 f; huff f", "f.huf"), ("huff -d f.huf", "f")] {
+        sandbox.ok(script);
+        let mut value = [0; 99];
+        let length = getxattr(sandbox.path(output), "user.origin", &mut value).unwrap();
+        assert_eq!(&value[..length], b"far\0away");
+    }
+}
+
+#[test]
+fn a_source_whose_attribute_cannot_be_set_is_kept() {
+    let Some(sandbox) = with_attribute().filter(Sandbox::can_trace) else { return };
+    let failing = "strace -f -o /dev/null -e inject=fsetxattr:error=EOPNOTSUPP huff";
+    sandbox.run(&format!("{failing} f")).exits(2).saying("user.origin").saying("kept");
+    assert_eq!(sandbox.names(), ["f", "f.huf"]);
+    sandbox.run(&format!("{failing} -fk f")).exits(0).saying("user.origin");
 }

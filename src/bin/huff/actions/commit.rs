@@ -10,7 +10,7 @@ use crate::actions::coder::{Coded, Coder};
 use crate::actions::parallel;
 use crate::files::sink::{Sink, SyncedFolders};
 use crate::files::source::Source;
-use crate::message::{Outcome, Problem};
+use crate::message::{Outcome, Problem, Severity};
 use crate::options::settings::Settings;
 use crate::sys::disk;
 
@@ -90,7 +90,7 @@ fn until_no_room<T>(outcomes: impl IntoIterator<Item = Outcome<T>>) -> Vec<Outco
 /// the disk.
 fn check<'a>(output: Written<'a>, settings: &Settings) -> Outcome<(Sink, Checked<'a>)> {
     let Written { source, sink, coded, coder } = output;
-    let replaces_source = source.is_to_be_removed(settings) && coded.trailing_data.is_none();
+    let mut replaces_source = source.is_to_be_removed(settings) && coded.trailing_data.is_none();
     let mut warnings = Vec::new();
     if replaces_source {
         source.check_unchanged()?;
@@ -103,6 +103,12 @@ fn check<'a>(output: Written<'a>, settings: &Settings) -> Outcome<(Sink, Checked
     }
 
     let model = source.is_named_file().then_some(source);
+    if let Err(cause) = sink.copy_own_attributes(model) {
+        warnings.push(match std::mem::take(&mut replaces_source) {
+            true => Problem::warning(format!("{}: {cause} -- {} kept", sink.name, source.name)),
+            false => Problem::about(&sink.name, cause).with_severity(Severity::Notice),
+        });
+    }
     warnings.extend(sink.set_attributes(model, coded.modified.filter(|_| settings.origin)));
     let must_sync = sink.must_sync(replaces_source, settings);
     if must_sync {

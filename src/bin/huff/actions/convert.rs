@@ -10,6 +10,7 @@ use std::sync::Arc;
 use crate::actions::coder::{Coded, Coder};
 use crate::actions::commit::{self, Committed, Written};
 use crate::files::names;
+use crate::files::rights::Access;
 use crate::files::sink::{Sink, Target};
 use crate::files::source::Source;
 use crate::files::sparse::Sparse;
@@ -108,7 +109,14 @@ impl Job<'_> {
             .map(|(file, _)| file.id())
             .chain([source.id()])
             .collect();
-        let sink = Sink::open(target, &inputs, self.settings)?;
+        let mut sink = Sink::open(target, &inputs, self.settings)?;
+        for (file, _) in &self.coder.needed.files {
+            sink.limit_to(Access::of(file).map(Access::as_if_writable));
+        }
+        // A named source is the model of its output.
+        if !source.is_named_file() {
+            sink.limit_to(Access::of(source));
+        }
         if !self.settings.reads_compressed() {
             sink.check_takes_binary(self.settings)?;
         }

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use huff::Trainer;
 
+use crate::files::rights::Access;
 use crate::files::sink::{Sink, Target};
 use crate::files::source::Source;
 use crate::files::walk;
@@ -13,7 +14,7 @@ use crate::pipe::Patient;
 
 pub fn run(settings: &Settings, log: &Log) -> Outcome {
     // The output is opened first, so that a refusal comes before the work.
-    let sink = Sink::open(Target::from_options(settings), &[], settings)?;
+    let mut sink = Sink::open(Target::from_options(settings), &[], settings)?;
     sink.check_takes_binary(settings)?;
     let mut trainer = match settings.alphabet() {
         Some(alphabet) => Trainer::new().alphabet(alphabet),
@@ -22,6 +23,8 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
     let mut samples = 0;
     walk::each_source(settings, log, &mut |source: Source| {
         sink.check_apart_from(source.id())?;
+        // A dictionary holds text from its samples.
+        sink.limit_to(Access::of(&source));
         samples += 1;
         trainer
             .add(Patient(&source.file))

@@ -1,22 +1,25 @@
-//! The owner, rights and times that an output takes over from its source.
+//! The times and the extended attributes that an output takes over from its source.
 //!
-//! An output is never open to more people than its source was.
+//! | Extended attributes | What becomes of them |
+//! |---|---|
+//! | the user's own | they are data, and a source whose output lacks one is kept |
+//! | those of the system, such as a security label | they are copied where that is allowed |
+//! | an access control list | [`rights`](super::rights) deals with it |
+//! | a signature of the contents | it is left out, since the output has other contents |
 
-use std::fs::{File, FileTimes, Permissions};
+use std::ffi::OsStr;
+use std::fs::{File, FileTimes};
 use std::io;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::os::unix::ffi::OsStrExt;
 use std::time::SystemTime;
 
 use crate::files::source::Source;
-use crate::sys::{acl, disk};
+use crate::message::{describe, escape};
+use crate::sys::xattr;
 
-/// The mode bits that carry over from a source: not set-id or sticky.
-const OWNER: u32 = 0o700;
-const GROUP: u32 = 0o070;
-const OTHERS: u32 = 0o007;
-
-/// The mode of a new file before the umask is applied, as from a shell's `>`.
-const NEW_FILE_MODE: u32 = 0o666;
+/// How the names begin that are not the user's own, and those among them that are never copied.
+const OF_THE_SYSTEM: [&str; 4] = ["btrfs.", "security.", "system.", "trusted."];
+const NEVER_COPIED: [&str; 3] = ["security.evm", "security.ima", "system."];
 
 /// Gives `file` the times of `model`, but for a `modified` that is given.
 pub fn set_times(
@@ -35,37 +38,35 @@ pub fn set_times(
     file.set_times(times)
 }
 
-/// Gives `file` the owner, group and rights of `model`, or without one the umask's mode.
-pub fn set_rights(file: &File, model: Option<&Source>) -> io::Result<()> {
-    let Some(model) = model else {
-        return file.set_permissions(Permissions::from_mode(NEW_FILE_MODE & !disk::umask()));
-    };
-    // The group comes before the mode that lets it in; the owner comes last, since only
-    // the owner can set the mode. Only root can give a file away, so failing to is normal.
-    let result = file.set_permissions(Permissions::from_mode(carry_group_over(file, model)));
-    let _ = fchown(file, Some(model.metadata.uid()), None);
-    result
+/// Gives `file` the user's own attributes of `model`. That takes the right to write, so it comes
+/// before the mode is set. The error says in words which has failed first.
+pub fn copy_own(file: &File, model: &Source) -> Result<(), String> {
+    let names = xattr::names(&model.file)
+        .map_err(|cause| format!("cannot copy extended attributes: {}", describe(cause)))?;
+    let mut outcome = Ok(());
+    for name in names.iter().filter(|name| !is_among(name, &OF_THE_SYSTEM)) {
+        outcome = outcome.and(copy(file, model, name).map_err(|cause| {
+            let name = escape(OsStr::from_bytes(name));
+            format!("cannot set the attribute {name}: {}", describe(cause))
+        }));
+    }
+    outcome
 }
 
-/// Gives `file` the group and the access control list of `model`, as far as it can have
-/// them. Returns the mode that is then safe.
-fn carry_group_over(file: &File, model: &Source) -> u32 {
-    let mode = model.metadata.mode();
-    let group = model.metadata.gid();
-    let _ = fchown(file, None, Some(group));
-    let has_group = file.metadata().is_ok_and(|file| file.gid() == group);
-    let list = acl::get(&model.file);
-    // Setting a list, or none, replaces the one that the folder has handed down.
-    if has_group && list.as_ref().is_ok_and(|list| acl::set(file, list.as_deref()).is_ok()) {
-        return mode & (OWNER | GROUP | OTHERS);
+/// Gives `file` the system's attributes of `model`. A change of owner drops capabilities, so it
+/// comes after that. Most of them only root may set, so failing is normal.
+pub fn copy_those_of_the_system(file: &File, model: &Source) {
+    for name in xattr::names(&model.file).unwrap_or_default() {
+        if is_among(&name, &OF_THE_SYSTEM) && !is_among(&name, &NEVER_COPIED) {
+            let _ = copy(file, model, &name);
+        }
     }
-    // A mode without rights for the group only masks the folder's list, until the next `chmod`.
-    // If the list cannot be removed, that mask is all that can be done.
-    let _ = acl::set(file, None);
-    match list {
-        // The source's group now counts among the others, who get no more than it had.
-        Ok(None) => mode & (OWNER | OTHERS & mode >> 3),
-        // A list can keep out anybody.
-        _ => mode & OWNER,
-    }
+}
+
+fn copy(file: &File, model: &Source, name: &[u8]) -> io::Result<()> {
+    xattr::set(file, name, xattr::get(&model.file, name)?.as_deref())
+}
+
+fn is_among(name: &[u8], prefixes: &[&str]) -> bool {
+    prefixes.iter().any(|prefix| name.starts_with(prefix.as_bytes()))
 }

@@ -3,6 +3,7 @@
 mod attributes;
 pub mod names;
 mod pending;
+pub mod rights;
 pub mod sink;
 pub mod source;
 pub mod sparse;

@@ -10,6 +10,7 @@ use std::time::SystemTime;
 
 use crate::files::attributes;
 use crate::files::pending::Pending;
+use crate::files::rights::{self, Access, Limits};
 use crate::files::source::{FileId, Source};
 use crate::message::{self, Outcome, Problem, Severity, escape};
 use crate::options::settings::{Settings, Syncing};
@@ -43,6 +44,7 @@ pub struct Sink {
     /// `None` if `existing` is written to directly.
     pending: Option<Pending>,
     may_replace: bool,
+    limits: Limits,
 }
 
 impl Sink {
@@ -79,7 +81,8 @@ impl Sink {
         let file = file.map_err(|cause| Problem::about(&name, cause))?;
         let existing = file.metadata().map_err(|cause| Problem::about(&name, cause))?;
         check_apart(&name, &existing, inputs)?;
-        Ok(Self { name, file, existing: Some(existing), pending: None, may_replace: false })
+        let (existing, limits) = (Some(existing), Limits::default());
+        Ok(Self { name, file, existing, pending: None, may_replace: false, limits })
     }
 
     fn create(
@@ -90,7 +93,14 @@ impl Sink {
     ) -> Outcome<Self> {
         let (pending, file) =
             Pending::create(path).map_err(|cause| Problem::about(&name, cause))?;
-        Ok(Self { name, file, existing, pending: Some(pending), may_replace })
+        let mut limits = Limits::default();
+        limits.add(existing.as_ref().and_then(|replaced| Access::at(path, replaced)));
+        Ok(Self { name, file, existing, pending: Some(pending), may_replace, limits })
+    }
+
+    /// Keeps a new file from being open to more people than an input that has this `access`.
+    pub fn limit_to(&mut self, access: Option<Access>) {
+        self.limits.add(access);
     }
 
     pub fn file(&self) -> &File {
@@ -132,6 +142,12 @@ impl Sink {
         write_failure(&self.name, cause, self.is_new_file())
     }
 
+    /// Gives a new file the user's own extended attributes of `model`.
+    pub fn copy_own_attributes(&self, model: Option<&Source>) -> Result<(), String> {
+        let model = model.filter(|_| self.is_new_file());
+        model.map_or(Ok(()), |model| attributes::copy_own(&self.file, model))
+    }
+
     /// Gives a new file the owner, rights and times of `model`, or without one
     /// the umask's mode. Not every file system has them, so failure only warns.
     pub fn set_attributes(&self, model: Option<&Source>, time: Option<SystemTime>) -> Vec<Problem> {
@@ -140,8 +156,9 @@ impl Sink {
         }
         let results = [
             ("times", attributes::set_times(&self.file, model, time)),
-            ("mode", attributes::set_rights(&self.file, model)),
+            ("mode", rights::set(&self.file, model, &self.limits)),
         ];
+        model.inspect(|model| attributes::copy_those_of_the_system(&self.file, model));
         let warning = |(what, result): (_, io::Result<()>)| {
             let problem =
                 Problem::about(&format!("{}: cannot set {what}", self.name), result.err()?);

@@ -5,7 +5,6 @@
 
 #![allow(unsafe_code)]
 
-pub mod acl;
 pub mod descriptors;
 pub mod disk;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -13,6 +12,7 @@ mod glibc;
 pub mod heap;
 pub mod signals;
 pub mod stopping;
+pub mod xattr;
 
 use std::ffi::{CStr, CString, OsStr, c_char, c_int};
 use std::io;
