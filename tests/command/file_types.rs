@@ -106,6 +106,6 @@ fn a_link_to_stdout_named_as_output_is_not_replaced() {
 #[test]
 fn a_new_file_made_from_stdin_gets_the_mode_of_the_umask() {
     let sandbox = Sandbox::new();
-    sandbox.ok("chmod 700 f; umask 027; huff -o a < f; umask 002; cat f | huff -o b");
+    sandbox.ok("chmod 755 f; umask 027; huff -o a < f; umask 002; cat f | huff -o b");
     assert_eq!((sandbox.mode("a"), sandbox.mode("b")), (0o640, 0o664));
 }

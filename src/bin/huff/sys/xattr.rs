@@ -11,19 +11,19 @@ mod known {
     use std::io;
     use std::path::Path;
 
+    use rustix::buffer::{SpareCapacity, spare_capacity};
     use rustix::fs::{self, XattrFlags};
     use rustix::io::Errno;
 
-    /// Has `call` fill a buffer. Given an empty one, it says how much room it needs.
-    fn fetch(call: impl Fn(&mut [u8]) -> rustix::io::Result<usize>) -> io::Result<Option<Vec<u8>>> {
-        unless_absent(call(&mut []).and_then(|size| {
-            let mut bytes = vec![0; size];
-            if size > 0 {
-                let filled = call(&mut bytes)?;
-                bytes.truncate(filled);
-            }
-            Ok(bytes)
-        }))
+    /// Linux has no larger attribute, and no longer list of names.
+    const MAX_SIZE: usize = 64 << 10;
+
+    /// The bytes that a `call` gives.
+    fn fetch(
+        call: impl FnOnce(SpareCapacity<'_, u8>) -> rustix::io::Result<usize>,
+    ) -> io::Result<Option<Vec<u8>>> {
+        let mut bytes = Vec::with_capacity(MAX_SIZE);
+        unless_absent(call(spare_capacity(&mut bytes)).map(|_| bytes.to_vec()))
     }
 
     /// Makes `None` of the errors that say that there is no such attribute, or none at all.
