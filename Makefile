@@ -11,6 +11,7 @@ FISHDIR ?= $(DATADIR)/fish/vendor_completions.d
 ZSHDIR ?= $(DATADIR)/zsh/site-functions
 
 CARGO ?= cargo
+OBJCOPY ?= objcopy
 CARGO_TARGET_DIR ?= target
 HUFF = $(CARGO_TARGET_DIR)/release/huff
 
@@ -18,6 +19,7 @@ HUFF = $(CARGO_TARGET_DIR)/release/huff
 LIBRARY = $(CARGO_TARGET_DIR)/c/release
 SONAME = libhuff.so.1
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+FUNCTIONS = $(shell sed -n '/^typedef/!s/^[a-z].*[ *]\(huff_[a-z_]*\)[^a-z_ ].*/\1/p' src/c/huff.h)
 SOURCES = Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 
 # The program's other names, and the sections that it has a manual page in.
@@ -34,9 +36,17 @@ $(HUFF): $(SOURCES)
 	$(CARGO) build --release --locked --target-dir "$(CARGO_TARGET_DIR)"
 	touch "$@"
 
+# Cargo's archive exports all of Rust's runtime, and parts of libm. So it is linked into one object,
+# in which only huff's functions stay global. Section groups would still be merged with those of
+# another Rust library, so they are dissolved.
 $(LIBRARY)/libhuff.so: $(SOURCES)
 	$(CARGO) rustc --lib --release --locked --target-dir "$(CARGO_TARGET_DIR)/c" \
 		--crate-type cdylib,staticlib -- --cfg c_interface -C link-arg=-Wl,-soname,$(SONAME)
+	$(LD) -r --gc-sections --force-group-allocation $(FUNCTIONS:%=-u %) \
+		-o "$(LIBRARY)/huff.o" "$(LIBRARY)/libhuff.a"
+	$(OBJCOPY) $(FUNCTIONS:%=-G %) -R .llvmbc -R .llvmcmd "$(LIBRARY)/huff.o"
+	rm -f "$(LIBRARY)/libhuff.a"
+	$(AR) rcs "$(LIBRARY)/libhuff.a" "$(LIBRARY)/huff.o"
 	touch "$@"
 
 test:
