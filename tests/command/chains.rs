@@ -11,7 +11,7 @@ fn with_three_days() -> Sandbox {
     sandbox.write("sun", [&all[..2 * MIB], &text(50_000)].concat());
     sandbox.write("mon", [&text(50_000), &all[MIB..], &all[..MIB / 2]].concat());
     sandbox.write("tue", [&all[2 * MIB..], b"news", &all[MIB..2 * MIB]].concat());
-    sandbox.ok("huff -k sun");
+    sandbox.ok("huff -1k sun");
     sandbox
 }
 

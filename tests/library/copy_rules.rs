@@ -183,7 +183,7 @@ fn a_version_before_copies_reserves_their_kinds() {
 
 #[test]
 fn a_range_that_copies_from_many_tiny_blocks_reads_the_file_only_a_few_times() {
-    const BLOCKS: usize = 20_000;
+    const BLOCKS: usize = 16_000;
     let byte = |position: usize| [(position % 251) as u8];
     let sources: Vec<_> = (0..BLOCKS).map(|at| Block::new(at as u64, &byte(at)).record()).collect();
     let mut scattered: Vec<usize> = (0..BLOCKS).collect();

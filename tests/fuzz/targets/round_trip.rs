@@ -147,7 +147,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     encoder.write_all(second).unwrap();
     let stream = encoder.finish().unwrap();
 
-    assert!(Decompressor::new().patch_from(&base).decompress(&stream).unwrap() == data);
+    // A patch has version 6, and accepts a base that has grown.
+    let grown = Base::from_reader(&[&old[..], b"more"].concat()[..]).unwrap();
+    assert!(Decompressor::new().patch_from(&grown).decompress(&stream).unwrap() == data);
     if asks_reference {
         assert!(reference::decode_patch(&stream, None, Some(&old)).unwrap().data == data);
     }
