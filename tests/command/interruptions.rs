@@ -81,7 +81,7 @@ fn a_signal_leaves_the_source_and_no_partial_output() {
 
 #[test]
 fn a_signal_during_a_blocked_read_leaves_the_old_target_whole() {
-    for options in ["", "--stream", "--train"] {
+    for options in ["", "--train"] {
         let sandbox = Sandbox::with(b"old");
         let mut child = start_on_open_pipe(&sandbox, &format!("exec huff {options} -f -o f"));
         let _open_pipe = child.stdin.take();

@@ -33,6 +33,56 @@ fn a_signal_ends_the_stream_with_all_that_has_come() {
     }
 }
 
+#[test]
+#[cfg(target_os = "linux")]
+fn a_signal_takes_all_that_waits_in_a_wide_pipe() {
+    let (sandbox, waiting) = (Sandbox::new(), noise(900_000));
+    let mut child = start_log(&sandbox);
+    let mut open_pipe = child.stdin.take().unwrap();
+    rustix::pipe::fcntl_setpipe_size(&open_pipe, 1 << 20).unwrap();
+    sandbox.signal(&child, "STOP");
+    open_pipe.write_all(&waiting).unwrap();
+    sandbox.signal(&child, "TERM");
+    sandbox.signal(&child, "CONT");
+    assert_eq!(Run::finish(child).output.status.signal(), Some(libc::SIGTERM));
+    sandbox.assert_decompresses_to("log.huf", &[&b"one\n"[..], &waiting].concat());
+}
+
+#[test]
+fn a_named_output_keeps_what_was_logged() {
+    // The first asks it to stop. The second ends it at once, so the stream stays cut short.
+    for (signal, status) in [("TERM", 0), ("USR1", 1)] {
+        let sandbox = Sandbox::new();
+        let mut child = sandbox.spawn("exec huff --stream -o log.huf");
+        let mut open_pipe = child.stdin.take().unwrap();
+        open_pipe.write_all(b"one\n").unwrap();
+        wait_until("the line is written", || sandbox.run("huff -dc .huff-*").stdout() == "one\n");
+        sandbox.signal(&child, signal);
+        child.wait().unwrap();
+        assert_eq!(sandbox.run("huff -dc log.huf").exits(status).stdout(), "one\n");
+        assert_eq!(sandbox.names(), ["f", "log.huf"]);
+    }
+}
+
+#[test]
+fn a_named_output_that_cannot_grow_keeps_what_was_logged() {
+    let sandbox = Sandbox::with(&noise(LARGE));
+    sandbox.run("cat f | (ulimit -f 3000; huff --stream -o log.huf)").exits(1).saying("too large");
+    let logged = sandbox.run("huff -dc log.huf").exits(1).output.stdout;
+    assert!(!logged.is_empty() && noise(LARGE).starts_with(&logged));
+}
+
+#[test]
+fn a_signal_ends_the_stream_of_a_regular_file_too() {
+    let sandbox = Sandbox::new();
+    std::fs::File::create(sandbox.path("zeros")).unwrap().set_len(1 << 40).unwrap();
+    let child = sandbox.spawn("exec huff --stream < zeros > log.huf");
+    wait_until("it has begun", || sandbox.path("log.huf").metadata().is_ok_and(|it| it.len() > 0));
+    sandbox.signal(&child, "TERM");
+    assert_eq!(Run::finish(child).output.status.signal(), Some(libc::SIGTERM));
+    sandbox.ok("huff -t log.huf");
+}
+
 /// `timeout` sends its signal twice: to the process, and to its group.
 #[test]
 fn a_log_that_timeout_has_stopped_can_be_added_to() {

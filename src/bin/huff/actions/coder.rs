@@ -10,7 +10,7 @@ use std::time::SystemTime;
 use huff::{Compressor, Decompressor, Error, Origin, Summary};
 
 use crate::actions::needed::Needed;
-use crate::actions::{live, range, recover};
+use crate::actions::{range, recover};
 use crate::files::source::Source;
 use crate::message::{self, Log, Outcome, Problem, Verbosity};
 use crate::options::settings::{Action, Gaps, Range, Settings, Verifying};
@@ -98,10 +98,6 @@ impl<'a> Coder<'a> {
             let done = Arc::clone(done);
             let report = move |bytes| *done.bytes() = bytes;
             compressor().on_progress(report).copy_file(&source.file, output).map(Coded::from)
-        } else if settings.stream {
-            let is_to_stdout = self.writes_to_stdout(source);
-            let sizes = live::compress(&compressor(), &source.file, output, done, is_to_stdout)?;
-            Ok(Coded { original_size: sizes.0, compressed_size: sizes.1, ..Coded::default() })
         } else {
             compressor().copy(wakeful(input), output).map(Coded::from)
         }
@@ -134,7 +130,7 @@ impl<'a> Coder<'a> {
         }
     }
 
-    fn compressor(&self, source: &Source) -> Compressor {
+    pub fn compressor(&self, source: &Source) -> Compressor {
         let settings = self.settings;
         let mut compressor = Compressor::new()
             .level(settings.level)

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use crate::actions::coder::{Coded, Coder};
 use crate::actions::commit::{self, Committed, Written};
+use crate::actions::live;
 use crate::files::names;
 use crate::files::rights::Access;
 use crate::files::sink::{Sink, Target};
@@ -18,6 +19,7 @@ use crate::message::{self, Log, Outcome, Problem, Verbosity};
 use crate::options::settings::{Action, Settings};
 use crate::pipe::{Counter, Widening};
 use crate::progress::Progress;
+use crate::sys::stopping::Reprieve;
 
 pub struct Job<'a> {
     pub settings: &'a Settings,
@@ -41,7 +43,18 @@ impl Job<'_> {
         }
         let sink = self.open_sink(source)?;
         let progress = Progress::start(source, sink.is_regular_file(), settings);
-        let coded = self.write(source, &sink, settings.threads, progress.counter());
+        // A named file is no live log: a signal leaves it as it is, and no output.
+        let is_live = settings.stream && !settings.reads_compressed() && !source.is_named_file();
+        // It lasts until the output is complete.
+        let reprieve = is_live.then(Reprieve::new);
+        let coded = match &reprieve {
+            None => self.write(source, &sink, settings.threads, progress.counter()),
+            Some(reprieve) => {
+                let compressor = self.coder.compressor(source).threads(settings.threads);
+                live::compress(&compressor, source, &sink, progress.counter(), reprieve)
+                    .map_err(|error| sink.explain(error, source))
+            }
+        };
         drop(progress);
         self.complete(source, sink, coded?)
     }

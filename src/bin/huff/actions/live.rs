@@ -6,6 +6,9 @@ use std::time::{Duration, Instant};
 
 use huff::{Compressor, Error};
 
+use crate::actions::coder::Coded;
+use crate::files::sink::Sink;
+use crate::files::source::Source;
 use crate::pipe::{Counted, Counter, Widening};
 use crate::sys::descriptors::{self, Ready};
 use crate::sys::stopping::Reprieve;
@@ -21,66 +24,70 @@ const SILENCE: Duration = Duration::from_millis(250);
 /// the cache.
 const READ_SIZE: usize = 256 << 10;
 
-/// Compresses a `pipe` so that no byte waits longer than `FLUSH_DELAY`. Returns the original and
-/// the compressed size.
+/// Compresses a `source` to a `sink`, so that no byte waits longer than `FLUSH_DELAY`.
 ///
-/// If the output `is_lasting`, a signal to stop ends the stream first. Any other output is an
-/// unfinished file, which the signal removes.
+/// A signal to stop ends the stream first, and takes effect when the `reprieve` is dropped. A pipe
+/// cannot be read again, so what has come from it is kept even if the stream cannot be ended.
 pub fn compress(
     compressor: &Compressor,
-    pipe: &File,
-    output: &mut dyn Write,
+    source: &Source,
+    sink: &Sink,
     done: &Counter,
-    is_lasting: bool,
-) -> huff::Result<(u64, u64)> {
-    let reprieve = is_lasting.then(Reprieve::new);
-    let written = Counter::default();
-    let output = Watched { output, reprieve: reprieve.as_ref() };
+    reprieve: &Reprieve,
+) -> huff::Result<Coded> {
+    let (pipe, written) = (&source.file, Counter::default());
+    let output = Watched { output: Widening::new(sink.file()), sink, reprieve };
     let mut encoder = compressor.encoder(Counted(output, &written));
     let mut input = Counted(Widening::new(pipe), done);
     let mut buffer = vec![0; READ_SIZE];
     let mut deadline: Option<Instant> = None;
-    loop {
+    // A regular file keeps nobody waiting, and what is not read of it stays there.
+    let is_pipe = !source.metadata.is_file();
+    while !reprieve.is_due() {
         // A steady trickle must not put off the flush.
         if deadline.take_if(|deadline| *deadline <= Instant::now()).is_some() {
             encoder.flush().map_err(encoder_error)?;
         }
-        let is_stopping = reprieve.as_ref().is_some_and(Reprieve::is_due);
-        let patience = match deadline {
-            _ if is_stopping => Duration::ZERO,
-            Some(deadline) => deadline.saturating_duration_since(Instant::now()),
-            None => SILENCE,
-        };
+        let patience = deadline.map_or(SILENCE, |it| it.saturating_duration_since(Instant::now()));
         let is_ready =
             descriptors::wait(pipe, Ready::ToRead, Some(patience)).map_err(Error::Read)?;
-        if is_ready || deadline.is_none() && !is_stopping && descriptors::ends_unseen(pipe) {
+        if is_ready || deadline.is_none() && descriptors::ends_unseen(pipe) {
             let length = input.read(&mut buffer).map_err(Error::Read)?;
             if length == 0 {
                 break;
             }
-            deadline.get_or_insert_with(|| Instant::now() + FLUSH_DELAY);
+            if is_pipe {
+                deadline.get_or_insert_with(|| Instant::now() + FLUSH_DELAY);
+            }
             encoder.write_all(&buffer[..length]).map_err(encoder_error)?;
         }
-        // One last read has taken what was waiting in the pipe.
-        if is_stopping {
-            break;
-        }
+    }
+    if is_pipe && reprieve.is_due() {
+        // Only what waits by now is taken, since the writer may never pause.
+        let mut waiting = Vec::new();
+        let length = rustix::io::ioctl_fionread(pipe).unwrap_or(0);
+        input.take(length).read_to_end(&mut waiting).map_err(Error::Read)?;
+        encoder.write_all(&waiting).map_err(encoder_error)?;
     }
     encoder.finish()?;
-    Ok((*done.bytes(), *written.bytes()))
+    let (original_size, compressed_size) = (*done.bytes(), *written.bytes());
+    Ok(Coded { original_size, compressed_size, ..Coded::default() })
 }
 
-/// An output whose writes a `reprieve` watches, so that it can tell a stalled reader.
+/// The `output` to a `sink`. The `reprieve` watches its writes, so that it can tell a stalled
+/// reader.
 struct Watched<'a> {
-    output: &'a mut dyn Write,
-    reprieve: Option<&'a Reprieve>,
+    output: Widening<&'a File>,
+    sink: &'a Sink,
+    reprieve: &'a Reprieve,
 }
 
 impl Write for Watched<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.reprieve {
-            Some(reprieve) => reprieve.watch(|| self.output.write(bytes)),
-            None => self.output.write(bytes),
+        self.sink.keep_if_unfinished();
+        match self.sink.is_regular_file() {
+            true => self.output.write(bytes),
+            false => self.reprieve.watch(|| self.output.write(bytes)),
         }
     }
 

@@ -1,5 +1,5 @@
 //! A file under a temporary name, which gets its real name only when it is
-//! whole. Until then, any failure or fatal signal removes it.
+//! whole. Until then, any failure or fatal signal removes it, unless it is spared.
 
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
@@ -34,9 +34,14 @@ impl Pending {
         let random = RandomState::new().hash_one(std::process::id());
         let temporary = names::folder_of(target).join(format!("{PREFIX}{random:0DIGITS$x}"));
         // In this order, the file never exists without the handler knowing.
-        let doomed = Some(Doomed::new(&temporary)?);
+        let doomed = Some(Doomed::new(&temporary, target)?);
         let file = File::options().write(true).create_new(true).mode(PRIVATE).open(&temporary)?;
         Ok((Self { temporary, target: target.to_owned(), doomed }, file))
+    }
+
+    /// As [`Doomed::spare`].
+    pub fn spare(&self) {
+        self.doomed.iter().for_each(Doomed::spare);
     }
 
     /// Gives the file its real name. Unless `replace` is set, a file that has
@@ -55,9 +60,7 @@ impl Pending {
 
 impl Drop for Pending {
     fn drop(&mut self) {
-        if self.doomed.is_some() {
-            let _ = fs::remove_file(&self.temporary);
-        }
+        self.doomed.iter().for_each(Doomed::clean_up);
     }
 }
 

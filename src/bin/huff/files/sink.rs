@@ -107,6 +107,11 @@ impl Sink {
         &self.file
     }
 
+    /// Has a new file outlast a failure or a signal, because it holds the only copy of its data.
+    pub fn keep_if_unfinished(&self) {
+        self.pending.iter().for_each(Pending::spare);
+    }
+
     /// Whether the output gets its name only when it is committed.
     pub fn is_new_file(&self) -> bool {
         self.pending.is_some()

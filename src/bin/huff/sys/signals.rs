@@ -1,9 +1,9 @@
 //! Ending at once, on a signal or for want of memory, without leaving an unfinished output.
 
-use std::ffi::{CString, c_char, c_int};
+use std::ffi::{CString, c_int};
 use std::path::Path;
-use std::sync::Once;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::SeqCst};
+use std::sync::{Arc, Once};
 use std::{io, mem, ptr};
 
 use super::c_path;
@@ -34,8 +34,9 @@ const KILLED: c_int = 128;
 /// The most files that a fatal signal can remove.
 pub const MOST_DOOMED: usize = 128;
 
-/// Those files. Each is null, or from `CString::into_raw`.
-static DOOMED: [AtomicPtr<c_char>; MOST_DOOMED] = [const { AtomicPtr::new(ptr::null_mut()) }; _];
+/// Those files. Each is null, or points to what a [`Doomed`] owns.
+static DOOMED: [AtomicPtr<Unfinished>; MOST_DOOMED] =
+    [const { AtomicPtr::new(ptr::null_mut()) }; _];
 
 /// Set by a handler before it reads `DOOMED`. From then on no path is freed.
 static DYING: AtomicBool = AtomicBool::new(false);
@@ -52,30 +53,65 @@ pub(super) fn set_up() {
     }
 }
 
+/// An output that is still under its temporary name.
+struct Unfinished {
+    path: CString,
+    real_name: CString,
+    is_spared: AtomicBool,
+}
+
+impl Unfinished {
+    /// It makes only async-signal-safe calls.
+    fn clean_up(&self) {
+        let (path, name) = (self.path.as_c_str(), self.real_name.as_c_str());
+        if !self.is_spared.load(SeqCst) || rustix::fs::link(path, name).is_ok() {
+            let _ = rustix::fs::unlink(path);
+        }
+    }
+}
+
 /// A file that a fatal signal removes, until this is dropped.
 ///
 /// The handler itself removes it, because the rest of the program may be
 /// blocked in a read or busy for seconds.
-pub struct Doomed(&'static AtomicPtr<c_char>);
+pub struct Doomed {
+    file: Arc<Unfinished>,
+    slot: &'static AtomicPtr<Unfinished>,
+}
 
 impl Doomed {
-    pub fn new(path: &Path) -> io::Result<Self> {
+    /// Dooms the file at `path`, which is meant to get a `real_name`.
+    pub fn new(path: &Path, real_name: &Path) -> io::Result<Self> {
         catch_all();
-        let path = c_path(path)?.into_raw();
+        let (path, real_name) = (c_path(path)?, c_path(real_name)?);
+        let file = Arc::new(Unfinished { path, real_name, is_spared: false.into() });
+        let pointer = Arc::as_ptr(&file).cast_mut();
         let take = |slot: &&AtomicPtr<_>| {
-            slot.compare_exchange(ptr::null_mut(), path, SeqCst, SeqCst).is_ok()
+            slot.compare_exchange(ptr::null_mut(), pointer, SeqCst, SeqCst).is_ok()
         };
-        Ok(Self(DOOMED.iter().find(take).expect("no batch has more outputs than there are slots")))
+        let slot =
+            DOOMED.iter().find(take).expect("no batch has more outputs than there are slots");
+        Ok(Self { file, slot })
+    }
+
+    /// From now on the file is not removed, but gets its real name. If that is taken, it stays
+    /// where it is.
+    pub fn spare(&self) {
+        self.file.is_spared.store(true, SeqCst);
+    }
+
+    /// Does now what a signal would do with the file.
+    pub fn clean_up(&self) {
+        self.file.clean_up();
     }
 }
 
 impl Drop for Doomed {
     fn drop(&mut self) {
-        let path = self.0.swap(ptr::null_mut(), SeqCst);
-        if !DYING.load(SeqCst) {
-            // SAFETY: `path` came from `into_raw`. No handler had begun when it
-            // left `DOOMED`, so none can hold it.
-            drop(unsafe { CString::from_raw(path) });
+        self.slot.store(ptr::null_mut(), SeqCst);
+        if DYING.load(SeqCst) {
+            // A handler has begun, and may be looking at it.
+            mem::forget(Arc::clone(&self.file));
         }
     }
 }
@@ -129,9 +165,9 @@ pub(super) fn install(signal: c_int, handler: Handler) -> libc::sigaction {
 /// Removes the unfinished outputs. The process must end after this.
 pub(super) fn clean_up() {
     DYING.store(true, SeqCst);
-    for path in DOOMED.iter().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
-        // SAFETY: `path` is a C string, and `DYING` keeps it alive.
-        unsafe { libc::unlink(path) };
+    for slot in &DOOMED {
+        // SAFETY: it points to what a `Doomed` owns, and `DYING` keeps that alive.
+        unsafe { slot.load(SeqCst).as_ref() }.into_iter().for_each(Unfinished::clean_up);
     }
 }
 
