@@ -124,7 +124,7 @@ impl Job<'_> {
             .collect();
         let mut sink = Sink::open(target, &inputs, self.settings)?;
         for (file, _) in &self.coder.needed.files {
-            sink.limit_to(Access::of(file).map(Access::as_if_writable));
+            sink.limit_to(Access::of(file).map(Access::writable_by_readers));
         }
         // A named source is the model of its output.
         if !source.is_named_file() {

@@ -58,7 +58,7 @@ impl Access {
 
     /// The same, but whoever may read it may write too. A dictionary or a base is often read-only,
     /// and that is no reason for an output to be.
-    pub fn as_if_writable(self) -> Self {
+    pub fn writable_by_readers(self) -> Self {
         let readers = self.mode & (READ << 3 | READ);
         Self { mode: self.mode | readers >> 1, ..self }
     }
