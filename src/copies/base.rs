@@ -92,6 +92,8 @@ impl Base {
     /// [`from_reader`](Self::from_reader).
     ///
     /// The result also opens patches that were made of the compressed bytes.
+    /// [`Decompressor::decode_base`](crate::Decompressor::decode_base) is the usual way to call
+    /// this. Another is to recover a damaged base.
     ///
     /// ```
     /// use huff::{Base, Compressor, Decompressor};

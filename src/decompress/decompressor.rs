@@ -136,10 +136,7 @@ impl Decompressor {
     /// Those of [`copy`](Self::copy), and [`Error::TrailingData`].
     pub fn decompress(&self, data: &[u8]) -> Result<Vec<u8>> {
         let mut output = Vec::new();
-        match self.copy(data, &mut output)?.trailing_data {
-            Some(offset) => Err(Error::TrailingData { offset }),
-            None => Ok(output),
-        }
+        self.copy_whole(data, &mut output).map(|()| output)
     }
 
     /// Decompresses all of `input` to `output`, which is flushed after each block.
@@ -160,6 +157,21 @@ impl Decompressor {
         let mut reader = Reader::new(Stoppable::new(input), Some(self.settings.clone()));
         super::copy(&mut reader, self.threads, &mut output)?;
         Ok(reader.summary().clone())
+    }
+
+    /// Makes a base of the data in a `base` that [is compressed](Base::is_compressed). That may be
+    /// a patch itself, of this decompressor's base.
+    ///
+    /// # Errors
+    /// Those of [`decompress`](Self::decompress) and of [`Base::from_reader`].
+    pub fn decode_base(&self, base: &Base) -> Result<Base> {
+        base.decode(|input, output| self.copy_whole(input, output))
+    }
+
+    /// Like [`copy`](Self::copy), but trailing data is an error.
+    pub(crate) fn copy_whole(&self, input: impl Read + Send, output: impl Write) -> Result<()> {
+        let trailing_data = self.copy(input, output)?.trailing_data;
+        trailing_data.map_or(Ok(()), |offset| Err(Error::TrailingData { offset }))
     }
 
     /// Like [`copy`](Self::copy), but after damage it goes on with the next undamaged block.

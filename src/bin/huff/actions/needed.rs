@@ -86,19 +86,14 @@ impl Needed {
         log: &Log,
     ) -> Outcome<Base> {
         let decompressor = self.decompressor().threads(settings.threads);
-        let mut trailing_data = None;
-        let decompress = |input: &mut (dyn Read + Send), output: &mut dyn Write| {
-            if settings.recover.is_some() {
-                recover::run(&decompressor, Gaps::Zeros, input, output, source, log)?;
-            } else {
-                trailing_data = decompressor.copy(input, output)?.trailing_data;
-            }
-            Ok(())
+        let recover = |input: &mut (dyn Read + Send), output: &mut dyn Write| {
+            recover::run(&decompressor, Gaps::Zeros, input, output, source, log).map(drop)
         };
-        let base = bytes.decode(decompress).map_err(|error| self.explain(error, source))?;
-        trailing_data.map_or(Ok(base), |offset| {
-            Err(Problem::about(&source.name, format!("trailing garbage at byte {offset}")))
-        })
+        let base = match settings.recover {
+            Some(_) => bytes.decode(recover),
+            None => decompressor.decode_base(bytes),
+        };
+        base.map_err(|error| self.explain(error, source))
     }
 
     pub fn decompressor(&self) -> Decompressor {
