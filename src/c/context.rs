@@ -9,7 +9,9 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use super::file::CallersFile;
 use super::status::{Failure, Outcome, Status, usage};
-use crate::{Compressor, Decoder, Decompressor, Dictionary, Encoder, Error, SeekDecoder};
+use crate::{
+    Base, Compressor, Decoder, Decompressor, Dictionary, Encoder, Error, SeekDecoder, Trainer,
+};
 
 /// `enum huff_parameter`.
 const LEVEL: c_int = 1;
@@ -62,6 +64,15 @@ impl Read for Queue {
 /// thousandth of it. The rest is for the last block and the ends of the stream.
 pub(super) fn compress_bound(size: usize) -> usize {
     size.saturating_add(size / 1024 + 128)
+}
+
+/// Writes a dictionary for the samples in `data`, which have these `sizes`.
+pub(super) fn train(mut data: &[u8], sizes: &[usize], room: &mut &mut [u8]) -> Outcome {
+    const { assert!(Dictionary::MAX_SIZE == 3_145_728, "it is HUFF_DICTIONARY_BOUND") };
+    let mut trainer = Trainer::new();
+    sizes.iter().try_for_each(|&size| trainer.add((&mut data).take(size as u64)))?;
+    room.write_all(trainer.finish()?.as_bytes()).map_err(Error::Write)?;
+    Ok(Status::Ok)
 }
 
 fn check_directive(directive: c_int) -> Outcome<()> {
@@ -124,6 +135,17 @@ impl Context {
         Ok(Status::Ok)
     }
 
+    pub(super) fn set_base(&mut self, bytes: &[u8]) -> Outcome {
+        self.check_idle()?;
+        let mut base = Base::from_reader(bytes)?;
+        if base.is_compressed() {
+            base = self.decompressor.decode_base(&base)?;
+        }
+        self.compressor = self.compressor.clone().patch_from(&base);
+        self.decompressor = self.decompressor.clone().patch_from(&base);
+        Ok(Status::Ok)
+    }
+
     pub(super) fn compress(&self, data: &[u8], room: &mut &mut [u8]) -> Outcome {
         let mut stream = self.compressor.compress(data);
         // This makes the bound hold for any settings.
@@ -135,10 +157,8 @@ impl Context {
     }
 
     pub(super) fn decompress(&self, data: &[u8], room: &mut &mut [u8]) -> Outcome {
-        match self.decompressor.copy(data, room)?.trailing_data {
-            Some(offset) => Err(Error::TrailingData { offset }.into()),
-            None => Ok(Status::Ok),
-        }
+        self.decompressor.copy_whole(data, room)?;
+        Ok(Status::Ok)
     }
 
     pub(super) fn original_size(&self, data: &[u8]) -> Outcome<u64> {

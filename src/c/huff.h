@@ -30,7 +30,7 @@ enum huff_status {
     HUFF_ERROR_TRUNCATED = -4,  /* the input is cut short */
     HUFF_ERROR_NEWER = -5,      /* the input was made by a newer huff */
     HUFF_ERROR_DICTIONARY = -6, /* a dictionary is missing, wrong or unusable */
-    HUFF_ERROR_BASE = -7,       /* the input is a patch, which only the command and Rust can read */
+    HUFF_ERROR_BASE = -7,       /* the input is a patch, and its base is missing or wrong */
     HUFF_ERROR_LIMIT = -8,      /* the output would pass HUFF_LIMIT */
     HUFF_ERROR_IO = -9,         /* a read function or a temp file has failed */
     HUFF_ERROR_INTERNAL = -10   /* a bug in huff */
@@ -81,9 +81,20 @@ int huff_reset(huff_context *context);
 const char *huff_message(const huff_context *context);
 
 /* Settings cannot change while a stream or file is in progress. The dictionary is one that
- * `huff --train` has made. It is copied. */
+ * huff_train or `huff --train` has made. It is copied. */
 int huff_set(huff_context *context, int parameter, uint64_t value);
 int huff_set_dictionary(huff_context *context, const void *data, size_t size);
+
+/* With a base, compressing stores only what differs from it, and decompressing needs it again. It is
+ * copied, from 1 MiB on to a temp file. A base in huff's format is decompressed, with the dictionary
+ * and the base that were set before. So a chain of patches is set oldest first. */
+int huff_set_base(huff_context *context, const void *data, size_t size);
+
+/* Makes a dictionary from `count` samples, which stand one after another at `data` and have these
+ * `sizes`. It takes at most HUFF_DICTIONARY_BOUND bytes of the output. */
+#define HUFF_DICTIONARY_BOUND 3145728
+int huff_train(huff_context *context, huff_output *output, const void *data, const size_t *sizes,
+               size_t count);
 
 /* The most bytes that huff_compress gives for so many, or SIZE_MAX if those are too many. */
 size_t huff_compress_bound(size_t size);

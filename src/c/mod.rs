@@ -27,15 +27,15 @@ struct Buffer {
 
 const NULL: &str = "a pointer is null";
 
-/// The `size` bytes at `data`.
+/// The `size` items at `data`.
 ///
 /// # Safety
 /// They must be valid, unless the pointer is null.
-unsafe fn bytes<'a>(data: *const u8, size: usize) -> Outcome<&'a [u8]> {
+unsafe fn items<'a, T>(data: *const T, size: usize) -> Outcome<&'a [T]> {
     match size {
         0 => Ok(&[]),
         _ if data.is_null() => Err(usage(NULL)),
-        _ if size > isize::MAX as usize => Err(usage("a size is too large")),
+        _ if size > isize::MAX as usize / size_of::<T>() => Err(usage("a size is too large")),
         // SAFETY: the caller vouches for them.
         _ => Ok(unsafe { slice::from_raw_parts(data, size) }),
     }
@@ -62,7 +62,7 @@ unsafe fn taking(input: Option<&mut Buffer>, work: impl FnOnce(&mut &[u8]) -> Ou
     let input = input.ok_or_else(|| usage(NULL))?;
     let (start, size) = input.rest()?;
     // SAFETY: the caller vouches for the buffer.
-    let mut rest = unsafe { bytes(start, size) }?;
+    let mut rest = unsafe { items(start, size) }?;
     let outcome = work(&mut rest);
     input.position = input.size - rest.len();
     outcome
@@ -138,7 +138,33 @@ unsafe extern "C" fn huff_set_dictionary(
     size: usize,
 ) -> Status {
     // SAFETY: the caller vouches for the buffer.
-    guarded(context, |context| context.set_dictionary(unsafe { bytes(data, size) }?))
+    guarded(context, |context| context.set_dictionary(unsafe { items(data, size) }?))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn huff_set_base(
+    context: Option<&mut Context>,
+    data: *const u8,
+    size: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffer.
+    guarded(context, |context| context.set_base(unsafe { items(data, size) }?))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn huff_train(
+    context: Option<&mut Context>,
+    output: Option<&mut Buffer>,
+    data: *const u8,
+    sizes: *const usize,
+    count: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    guarded(context, |_| unsafe {
+        let sizes = items(sizes, count)?;
+        let data = items(data, sizes.iter().copied().fold(0, usize::saturating_add))?;
+        giving(output, |room| context::train(data, sizes, room))
+    })
 }
 
 #[unsafe(no_mangle)]
@@ -154,7 +180,7 @@ unsafe extern "C" fn huff_compress(
     size: usize,
 ) -> Status {
     // SAFETY: the caller vouches for the buffers.
-    guarded(context, |it| unsafe { giving(output, |room| it.compress(bytes(data, size)?, room)) })
+    guarded(context, |it| unsafe { giving(output, |room| it.compress(items(data, size)?, room)) })
 }
 
 #[unsafe(no_mangle)]
@@ -165,7 +191,7 @@ unsafe extern "C" fn huff_decompress(
     size: usize,
 ) -> Status {
     // SAFETY: the caller vouches for the buffers.
-    guarded(context, |it| unsafe { giving(output, |room| it.decompress(bytes(data, size)?, room)) })
+    guarded(context, |it| unsafe { giving(output, |room| it.decompress(items(data, size)?, room)) })
 }
 
 #[unsafe(no_mangle)]
@@ -177,7 +203,7 @@ unsafe extern "C" fn huff_original_size(
 ) -> Status {
     guarded(context, |context| {
         // SAFETY: the caller vouches for the buffer.
-        let data = unsafe { bytes(data, size) }?;
+        let data = unsafe { items(data, size) }?;
         *original.ok_or_else(|| usage(NULL))? = context.original_size(data)?;
         Ok(Status::Ok)
     })

@@ -55,7 +55,8 @@ impl From<Error> for Failure {
             Error::MissingDictionary { .. }
             | Error::WrongDictionary { .. }
             | Error::BadDictionary { .. } => Status::Dictionary,
-            Error::MissingBase { .. } => Status::Base,
+            Error::MissingBase { .. } | Error::WrongBase { .. } => Status::Base,
+            Error::CannotTrain { .. } => Status::Usage,
             Error::OutputLimit { .. } => Status::Limit,
             Error::Read(_) | Error::Write(_) | Error::Spool { .. } => Status::Io,
             _ => Status::Internal,

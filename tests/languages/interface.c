@@ -136,6 +136,43 @@ static void dictionaries(huff_context *context, const char *path)
     huff_free(without);
 }
 
+static void training(void)
+{
+    static char dictionary[HUFF_DICTIONARY_BOUND];
+    const size_t sizes[] = {2000, 0, 3000};
+    huff_context *context = huff_new();
+    huff_output output = {dictionary, sizeof dictionary, 0}, small = {dictionary, 9, 0};
+    size_t without;
+    expect_error(context, huff_train(context, &output, data, sizes, 0), HUFF_ERROR_USAGE);
+    expect_error(context, huff_train(context, &output, data, NULL, 3), HUFF_ERROR_USAGE);
+    expect_error(context, huff_train(context, &small, data, sizes, 3), HUFF_ERROR_TOO_SMALL);
+    compress(context, 500);
+    without = packed_size;
+    assert(huff_train(context, &output, data, sizes, 3) == HUFF_OK);
+    assert(huff_set_dictionary(context, dictionary, output.position) == HUFF_OK);
+    compress(context, 500);
+    assert(packed_size < without && decompress(context, packed_size, 500) == HUFF_OK);
+    huff_free(context);
+}
+
+static void bases(void)
+{
+    huff_context *context = huff_new(), *other = huff_new();
+    assert(huff_set_base(context, data + 99, 50000) == HUFF_OK);
+    compress(context, 50000);
+    assert(packed_size < 500 && decompress(context, packed_size, 50000) == HUFF_OK);
+    expect_error(other, decompress(other, packed_size, 50000), HUFF_ERROR_BASE);
+    assert(huff_set_base(other, data, 60000) == HUFF_OK);
+    expect_error(other, decompress(other, packed_size, 50000), HUFF_ERROR_BASE);
+
+    /* The patch is the next base of a chain, and stands for the data that it holds. */
+    assert(huff_set_base(context, packed, packed_size) == HUFF_OK);
+    compress(context, 40000);
+    assert(packed_size < 500 && decompress(other, packed_size, 40000) == HUFF_OK);
+    huff_free(context);
+    huff_free(other);
+}
+
 int main(int count, char **arguments)
 {
     huff_context *context = huff_new();
@@ -151,6 +188,8 @@ int main(int count, char **arguments)
     streams(context);
     ranges(context);
     dictionaries(context, arguments[1]);
+    training();
+    bases();
     huff_free(context);
     huff_free(NULL);
     return 0;
