@@ -14,6 +14,7 @@ mod backups;
 mod calls;
 mod ceilings;
 mod memory;
+mod python;
 mod same_size;
 mod sizes;
 mod small;
@@ -100,7 +101,8 @@ fn run(corpus: &Path, filters: &[String], sizes_only: bool) -> Result<ExitCode> 
     };
     // The longest cases come first, so that the workers end at about the same time.
     let sizes = [backups::cases(), ceilings::cases(&bench)?, sizes::cases(), small::cases()];
-    let timed = [memory::cases(), speed::cases(), same_size::cases(), calls::cases()];
+    let timed =
+        [memory::cases(), speed::cases(), same_size::cases(), calls::cases(), python::cases()];
     let mut sizes: Vec<Case> = sizes.into_iter().flatten().collect();
     let mut timed: Vec<Case> = timed.into_iter().flatten().filter(|_| !sizes_only).collect();
     select([&mut sizes, &mut timed], filters)?;

@@ -88,7 +88,7 @@ fn longest_write(bench: &Bench) -> Result<Outcome> {
     Ok(outcome)
 }
 
-fn seconds_of<T>(work: impl FnOnce() -> T) -> f64 {
+pub fn seconds_of<T>(work: impl FnOnce() -> T) -> f64 {
     let start = Instant::now();
     black_box(work());
     start.elapsed().as_secs_f64()

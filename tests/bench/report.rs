@@ -45,6 +45,8 @@ pub enum Verdict {
     Passed,
     /// There is no recorded figure to compare with.
     Unrecorded,
+    /// A speed has not reached its target.
+    Missed,
     /// A speed is under its floor, or memory is over its limit.
     Worse,
     /// A size is too large, or a command went wrong. This fails the run.
@@ -68,6 +70,13 @@ impl Check {
             limit: format!("at most {limit:.decimals$}"),
             verdict: if figure <= limit { Verdict::Passed } else { Verdict::Failed },
         }
+    }
+
+    /// Sets a `figure` that varies with the machine beside the most that it is meant to be.
+    pub fn aims_below(name: impl Into<String>, figure: f64, target: f64) -> Self {
+        let verdict = if figure <= target { Verdict::Passed } else { Verdict::Missed };
+        let (figure, limit) = (format!("{figure:.3}"), format!("target: at most {target}"));
+        Self { name: name.into(), figure, limit, verdict }
     }
 
     pub fn unrecorded(name: impl Into<String>, figure: String) -> Self {
@@ -128,6 +137,7 @@ impl Report {
         let mark = match verdict {
             Verdict::Passed => "ok",
             Verdict::Unrecorded => "no recorded figure",
+            Verdict::Missed => "missed",
             Verdict::Worse => "<<< WORSE",
             Verdict::Failed => "<<< FAILED",
         };
@@ -144,18 +154,20 @@ impl Report {
     }
 
     pub fn summarize(&self, elapsed: Duration) {
-        use Verdict::{Failed, Passed, Unrecorded, Worse};
+        use Verdict::{Failed, Missed, Passed, Unrecorded, Worse};
         for (heading, rows) in &self.tables {
             println!("\n{heading}\n{}", rows.join("\n"));
         }
-        let [passed, unrecorded, worse, failed] =
-            [Passed, Unrecorded, Worse, Failed].map(|verdict| self.lines_with(verdict).count());
+        let [passed, unrecorded, missed, worse, failed] =
+            [Passed, Unrecorded, Missed, Worse, Failed].map(|it| self.lines_with(it).count());
         println!(
-            "\n{passed} ok, {unrecorded} with no recorded figure, {worse} worse, {failed} failed, \
-             in {} s",
+            "\n{passed} ok, {unrecorded} with no recorded figure, {missed} missed, {worse} worse, \
+             {failed} failed, in {} s",
             elapsed.as_secs()
         );
-        self.lines_with(Worse).chain(self.lines_with(Failed)).for_each(|line| println!("{line}"));
+        for verdict in [Missed, Worse, Failed] {
+            self.lines_with(verdict).for_each(|line| println!("{line}"));
+        }
         self.missing.iter().for_each(|what| println!("missing: {what}"));
     }
 
