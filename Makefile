@@ -20,7 +20,7 @@ LIBRARY = $(CARGO_TARGET_DIR)/c/release
 SONAME = libhuff.so.1
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 FUNCTIONS = $(shell sed -n '/^typedef/!s/^[a-z].*[ *]\(huff_[a-z_]*\)[^a-z_ ].*/\1/p' src/c/huff.h)
-SOURCES = Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+SOURCES = Cargo.toml Cargo.lock $(shell find src -name python -prune -o -name '*.rs' -print)
 
 # The program's other names, and the sections that it has a manual page in.
 LINKS = unhuff huffcat
@@ -62,6 +62,8 @@ lint:
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	$(CARGO) fmt --check --manifest-path tests/fuzz/.crate/Cargo.toml
 	$(CARGO) clippy --locked --manifest-path tests/fuzz/.crate/Cargo.toml -- -D warnings
+	$(CARGO) fmt --check --manifest-path src/python/Cargo.toml
+	$(CARGO) clippy --locked --manifest-path src/python/Cargo.toml -- -D warnings
 	mandoc -T lint man/huff.*
 
 # make bench CORPUS=DIR [ONLY=NAME]

@@ -73,7 +73,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `c` | the interface for C, on which Python and WebAssembly build |
+//! | `c` | the interface for C, on which WebAssembly builds |
 //! | `compress` | spool, frequency pass, header, payload; [`Compressor`], [`Encoder`] |
 //! | `decompress` | records, verifying, seeking, recovering; [`Decompressor`], [`Decoder`] |
 //! | `copies` | copies from far back, a layer above the blocks: finding them, and keeping their sources |

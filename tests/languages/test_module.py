@@ -5,17 +5,22 @@ import gc
 import gzip
 import io
 import os
+import pickle
 import random
+import subprocess
+import sys
 import tarfile
 import tempfile
 import threading
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import huff
 import pandas
 
-GOLDEN = Path(__file__).resolve().parents[1] / "golden"
+PROJECT = Path(__file__).resolve().parents[2]
+GOLDEN = PROJECT / "tests/golden"
 
 
 def table(rows):
@@ -55,7 +60,20 @@ class Buffers(unittest.TestCase):
         packed = (GOLDEN / "prose.words.huf").read_bytes()
         self.assertEqual(huff.decompress(packed), (GOLDEN / "originals/prose").read_bytes())
 
+    def test_it_has_the_version_of_the_crate(self):
+        self.assertIn(f'\nversion = "{huff.__version__}"', (PROJECT / "Cargo.toml").read_text())
+
+    def test_threads_change_no_byte(self):
+        self.assertTrue(huff.compress(DATA, 1, threads=3) == PACKED)
+        self.assertTrue(huff.decompress(PACKED, threads=0) == DATA)
+        self.assertRaises(ValueError, huff.compress, DATA, threads=-1)
+
     def test_the_limit_is_exact(self):
+        for file in [io.BytesIO, Pipe]:
+            self.assertEqual(huff.open(file(PACKED), limit=len(DATA)).read(), DATA)
+            for size in [-1, len(DATA)]:
+                short = huff.open(file(PACKED), limit=len(DATA) - 1)
+                self.assertRaises(huff.OutputLimitError, short.read, size)
         self.assertEqual(huff.decompress(PACKED, limit=len(DATA)), DATA)
         self.assertRaises(huff.OutputLimitError, huff.decompress, PACKED, limit=len(DATA) - 1)
         self.assertRaises(ValueError, huff.decompress, PACKED, limit=-1)
@@ -68,6 +86,34 @@ class Buffers(unittest.TestCase):
             worker.join(0.001)
             turns += 1
         self.assertGreater(turns, 10)
+
+
+class Dictionaries(unittest.TestCase):
+    lines = [b"order %d has left the warehouse in the north" % number for number in range(999)]
+    dictionary = huff.train(iter(lines[:900]))
+
+    def test_one_makes_messages_smaller_and_is_needed(self):
+        packed = huff.compress(self.lines[-1], dictionary=self.dictionary)
+        self.assertLess(len(packed), len(huff.compress(self.lines[-1])))
+        self.assertRaises(huff.BadHuffFile, huff.decompress, packed)
+        file = huff.open(io.BytesIO(packed), dictionary=self.dictionary)
+        self.assertEqual(file.read(), self.lines[-1])
+
+    def test_one_comes_back_from_its_bytes_and_from_a_pickle(self):
+        packed, data = huff.compress(self.lines[-1], dictionary=self.dictionary), self.lines[-1]
+        saved = bytes(self.dictionary)
+        for again in [saved, huff.Dictionary(saved), pickle.loads(pickle.dumps(self.dictionary))]:
+            self.assertEqual(huff.decompress(packed, dictionary=again), data)
+        self.assertRaises(ValueError, huff.Dictionary, saved[:-1])
+        self.assertRaises(ValueError, huff.train, [])
+
+    def test_threads_share_one(self):
+        def round_trip(line):
+            packed = huff.compress(line, dictionary=self.dictionary)
+            return huff.decompress(packed, dictionary=self.dictionary)
+
+        with ThreadPoolExecutor(4) as pool:
+            self.assertEqual(list(pool.map(round_trip, self.lines)), self.lines)
 
 
 class Damage(unittest.TestCase):
@@ -131,6 +177,9 @@ class Files(unittest.TestCase):
         self.path.write_bytes(PACKED)
         for arguments in [("wbt",), ("w+",), ("w", 0), ("w", 6, "ascii")]:
             self.assertRaises(ValueError, huff.open, self.path, *arguments)
+        self.assertRaises(LookupError, huff.open, self.path, "wt", encoding="none")
+        for keywords in [{"base": self.path}, {"dictionary": b"none"}, {"limit": 1}]:
+            self.assertRaises(ValueError, huff.open, self.path, "w", **keywords)
         self.assertEqual(self.path.read_bytes(), PACKED)
 
     def test_a_flush_makes_the_data_readable_and_a_file_object_stays_open(self):
@@ -146,6 +195,84 @@ class Files(unittest.TestCase):
         huff.open(self.path, "w").write(DATA)
         gc.collect()
         self.assertEqual(huff.decompress(self.path.read_bytes()), DATA)
+
+    def test_a_base_is_bytes_a_path_or_a_file_and_may_be_compressed(self):
+        new = DATA[:99_999] + b"news" + DATA[99_999:]
+        patch = huff.compress(new, base=DATA)
+        self.assertLess(len(patch), 500)
+        for old in [DATA, PACKED]:
+            self.path.write_bytes(old)
+            for base in [bytearray(old), self.path, str(self.path), Pipe(old)]:
+                self.assertTrue(huff.open(io.BytesIO(patch), base=base).read() == new)
+        for base in [None, new, PACKED[:-1]]:
+            self.assertRaises(huff.BadHuffFile, huff.decompress, patch, base=base)
+        self.assertRaises(FileNotFoundError, huff.compress, new, base=self.path.with_name("none"))
+
+    def test_text_is_written_as_gzip_writes_it(self):
+        for encoding in ["utf-16", "utf-32", "utf-8-sig"]:
+            for module in [gzip, huff]:
+                with module.open(self.path, "wt", encoding=encoding, newline="\r\n") as file:
+                    print("ä", "b", sep="\n", file=file)
+                data = module.decompress(self.path.read_bytes())
+                self.assertEqual(data, "ä\r\nb\r\n".encode(encoding))
+
+    def test_a_writer_tells_its_name_and_seeks_forward(self):
+        with huff.HuffFile(self.path, "x") as file:
+            self.assertEqual((file.name, file.mode), (str(self.path), "wb"))
+            self.assertTrue(os.path.samestat(os.fstat(file.fileno()), self.path.stat()))
+            file.write(b"a")
+            self.assertEqual((file.seek(3), file.seek(2, io.SEEK_CUR)), (3, 5))
+            self.assertRaises(OSError, file.seek, 4)
+            self.assertRaises(OSError, file.read)
+        self.assertEqual(huff.decompress(self.path.read_bytes()), b"a\0\0\0\0")
+
+    def test_a_reader_peeks_rewinds_and_fills_a_buffer(self):
+        file, buffer = huff.HuffFile(fileobj=io.BytesIO(PACKED)), bytearray(9)
+        self.assertTrue(file.peek(1).startswith(b"row"))
+        self.assertEqual((file.read1(4), file.readinto(buffer), buffer), (b"row,", 9, DATA[4:13]))
+        file.rewind()
+        self.assertEqual(next(file), b"row,value,name\n")
+        self.assertRaises(OSError, file.write, b"")
+
+    def test_a_reader_reads_on_when_the_file_has_grown(self):
+        self.path.write_bytes(PACKED)
+        with huff.open(self.path) as reader, huff.open(self.path, "a") as writer:
+            self.assertEqual((reader.read(), reader.read()), (DATA, b""))
+            writer.write(b"one\ntw")
+            writer.flush()
+            self.assertEqual(reader.readline(), b"one\n")
+            self.assertRaises(EOFError, reader.readline)
+            writer.write(b"o\n")
+            writer.close()
+            self.assertEqual(reader.read(), b"two\n")
+
+    def test_fsspec_knows_the_suffix_whichever_is_imported_first(self):
+        use = """
+with fsspec.open(sys.argv[1], "wt", compression="infer") as file:
+    file.write("text")
+with fsspec.open(sys.argv[1], compression="infer") as file:
+    assert file.read() == b"text"
+"""
+        for start in ["fsspec, huff", "huff; assert 'fsspec' not in sys.modules; import fsspec"]:
+            self.path.write_bytes(b"")
+            subprocess.run(
+                [sys.executable, "-c", f"import sys, {start}{use}", self.path], check=True
+            )
+            self.assertEqual(huff.decompress(self.path.read_bytes()), b"text")
+
+    def test_the_module_is_a_command_that_keeps_files_and_their_privacy(self):
+        def run(*arguments, data=b""):
+            command = [sys.executable, "-m", "huff", *arguments]
+            return subprocess.run(command, input=data, capture_output=True)
+
+        self.assertTrue(run("--fast", data=DATA).stdout == PACKED)
+        self.path.write_bytes(PACKED[:-1])
+        self.path.chmod(0o600)
+        original = self.path.with_suffix("")
+        self.assertEqual((run("-d", self.path).returncode, original.exists()), (1, False))
+        self.path.write_bytes(PACKED)
+        self.assertEqual([run("-d", self.path).returncode for _ in range(2)], [0, 1])
+        self.assertEqual((original.read_bytes(), original.stat().st_mode & 0o77), (DATA, 0))
 
     def test_pandas_reads_and_writes(self):
         self.path.write_bytes(PACKED)

@@ -6,126 +6,142 @@
 
 Damage raises `BadHuffFile`, and data that is cut short or empty raises `EOFError`. No byte is
 given out before it has been verified. Other threads run while huff works.
+
+The functions take these keywords, wherever they apply:
+
+    threads     How many threads to use; 0 is one for each core. A file is read on one.
+    dictionary  A `Dictionary` from `train`, or its bytes. It helps with small inputs.
+    base        An earlier version of the data, as bytes, a path or a binary file. Only what has
+                changed since is stored. A base that is compressed is decompressed first.
+    limit       The most bytes to decompress; more raise `OutputLimitError`. Set it for data from
+                strangers.
+
+Decompressing needs the dictionary and the base that compressing was given.
 """
 
 from __future__ import annotations
 
-import builtins
-import ctypes
 import io
 import os
-from typing import IO, TYPE_CHECKING, Any, BinaryIO, Literal, TextIO, Union, cast, overload
+from typing import TYPE_CHECKING, Any, Literal, TextIO, overload
 
-from . import _files, _library
-from ._library import BadHuffFile, Buffer, Context, OutputLimitError
+from . import _fsspec, _native
+from ._file import READ, WRITE, HuffFile, as_text
+from ._native import BadHuffFile, Dictionary, OutputLimitError, compress, decompress, train
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, StrOrBytesPath
 
-    _File = Union[StrOrBytesPath, IO[bytes]]
+    from ._native import _Base, _Readable, _Writable
 
-__all__ = ["BadHuffFile", "OutputLimitError", "compress", "decompress", "open"]
-__version__: str = _library.library.huff_version().decode()
+__all__ = [
+    "READ",
+    "WRITE",
+    "BadHuffFile",
+    "Dictionary",
+    "HuffFile",
+    "OutputLimitError",
+    "compress",
+    "decompress",
+    "open",
+    "train",
+]
+__version__: str = _native.VERSION
 
-
-def compress(data: ReadableBuffer, compresslevel: int = 6) -> bytes:
-    """Compresses any bytes-like object, at a level from 1 to 9."""
-    source = Buffer(data)
-    room = bytearray(_library.library.huff_compress_bound(source.size))
-    output = Buffer(room)
-    with Context() as context:
-        context.set(_library.LEVEL, compresslevel)
-        context.call("compress", output, source.data, source.size)
-    return bytes(memoryview(room)[: output.position])
-
-
-def decompress(data: ReadableBuffer, *, limit: int | None = None) -> bytes:
-    """Decompresses one stream, or several joined ones.
-
-    If the result would have more than `limit` bytes, that raises `OutputLimitError` before any
-    memory is taken for it. Set a limit for data from strangers.
-    """
-    source, size = Buffer(data), ctypes.c_uint64()
-    with Context() as context:
-        if limit is not None:
-            context.set(_library.LIMIT, limit)
-        context.call("original_size", size, source.data, source.size)
-        # Nobody else has seen these bytes yet, so they can be filled in place.
-        original = bytes(size.value)
-        context.call("decompress", Buffer(original), source.data, source.size)
-    return original
+_fsspec.register()
 
 
 @overload
 def open(
-    filename: _File,
+    filename: StrOrBytesPath | _Readable | _Writable,
     mode: Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"] = "rb",
     compresslevel: int = 6,
-) -> BinaryIO: ...
+    encoding: None = None,
+    errors: None = None,
+    newline: None = None,
+    *,
+    threads: int = 1,
+    dictionary: Dictionary | ReadableBuffer | None = None,
+    base: _Base | None = None,
+    limit: int | None = None,
+) -> HuffFile: ...
 
 
 @overload
 def open(
-    filename: _File,
+    filename: StrOrBytesPath | _Readable | _Writable,
     mode: Literal["rt", "wt", "at", "xt"],
     compresslevel: int = 6,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
+    *,
+    threads: int = 1,
+    dictionary: Dictionary | ReadableBuffer | None = None,
+    base: _Base | None = None,
+    limit: int | None = None,
 ) -> TextIO: ...
 
 
 @overload
 def open(
-    filename: _File,
+    filename: StrOrBytesPath | _Readable | _Writable,
     mode: str,
     compresslevel: int = 6,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-) -> IO[Any]: ...
+    *,
+    threads: int = 1,
+    dictionary: Dictionary | ReadableBuffer | None = None,
+    base: _Base | None = None,
+    limit: int | None = None,
+) -> HuffFile | TextIO: ...
 
 
 def open(
-    filename: _File,
+    filename: Any,
     mode: str = "rb",
     compresslevel: int = 6,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-) -> IO[Any]:
+    *,
+    threads: int = 1,
+    dictionary: Dictionary | ReadableBuffer | None = None,
+    base: _Base | None = None,
+    limit: int | None = None,
+) -> HuffFile | TextIO:
     """Opens a compressed file, given as a path or as a binary file object.
 
     The `mode` is "r" to read, "w" to write, "a" to append or "x" to create. It is binary unless
     "t" follows. `encoding`, `errors` and `newline` are for text, as in `io.TextIOWrapper`.
 
-    A file that is read can seek, and skips the blocks in between. If it comes from a pipe, it can
-    seek only forward. A file that is written is whole once it is closed. A file object that was
-    given stays open.
+    A binary file is a `HuffFile`. See the module's help for the keywords.
     """
     action, form = mode[:1], mode[1:]
     if action not in ("r", "w", "a", "x") or form not in ("", "b", "t"):
         raise ValueError(f"invalid mode: {mode!r}")
-    if form != "t" and (encoding, errors, newline) != (None, None, None):
+    if form == "t":
+        # A wrong argument must be found before a file is emptied.
+        io.TextIOWrapper(io.BytesIO(), encoding or "ascii", errors, newline)
+    elif (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are not supported in binary mode")
-    if action != "r" and compresslevel not in range(1, 10):
-        raise ValueError("the level is not from 1 to 9")
 
     if isinstance(filename, (str, bytes, os.PathLike)):
-        file, owns_file = builtins.open(filename, action + "b"), True
+        path, fileobj = filename, None
     elif hasattr(filename, "read" if action == "r" else "write"):
-        file, owns_file = filename, False
+        path, fileobj = None, filename
     else:
         raise TypeError("filename must be a path or a file object")
-
-    binary: io.BufferedIOBase
-    if action == "r":
-        can_seek = hasattr(file, "seekable") and file.seekable()
-        reader = _files.SeekingReader if can_seek else _files.PipeReader
-        binary = io.BufferedReader(reader(file, owns_file), 64 << 10)
-    else:
-        context = Context()
-        context.set(_library.LEVEL, compresslevel)
-        binary = _files.Writer(file, owns_file, context)
-    opened = cast(BinaryIO, binary)
-    return io.TextIOWrapper(opened, encoding, errors, newline) if form == "t" else opened
+    file = HuffFile(
+        path,
+        action,
+        compresslevel,
+        fileobj,
+        threads=threads,
+        dictionary=dictionary,
+        base=base,
+        limit=limit,
+    )
+    return as_text(file, encoding, errors, newline) if form == "t" else file
