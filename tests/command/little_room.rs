@@ -34,14 +34,19 @@ fn an_empty_tmpdir_counts_as_unset() {
 }
 
 #[test]
-#[cfg(target_pointer_width = "64")]
 fn the_work_is_done_when_no_thread_can_be_started() {
-    // No system has the address space for a stack of this size.
-    let stack = isize::MAX;
-    Sandbox::with(&text(LARGE)).ok(&format!(
-        "export RUST_MIN_STACK={stack}
-        cat f | huff -T4 --progress | huff -d -T4 --progress | cmp - f"
-    ));
+    let sandbox = Sandbox::with(&text(LARGE));
+    if !sandbox.can_trace() {
+        return;
+    }
+    let huff = "strace -o trace -e inject=?clone,?clone3:error=EAGAIN huff -T4";
+    for script in [
+        format!("cat f | {huff} --progress > f.huf"),
+        format!("{huff} -d --progress < f.huf | cmp - f"),
+        format!("head -c 999 f | tee a > b; {huff} a b; huff -t a.huf b.huf"),
+    ] {
+        sandbox.ok(&format!("{script}; grep -q INJECTED trace"));
+    }
 }
 
 #[test]

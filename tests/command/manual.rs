@@ -47,9 +47,14 @@ fn the_manual_defines_exactly_the_options_of_the_help() {
 #[test]
 fn the_manual_names_every_value_that_the_help_lists() {
     let help = Sandbox::new().ok("huff --help");
+    // A long list stands on the next line.
+    let help = help.replace("one of:\n ", "one of:");
     let lists: Vec<_> = help.lines().filter_map(|line| line.split_once("one of: ")).collect();
-    assert!(!lists.is_empty());
-    let keywords = options_section().lines().filter_map(|line| line.split_once("Cm "));
+    assert!(lists.iter().any(|(_, values)| values.contains("templates")));
+    // The values are defined in items, or listed on a line of their own.
+    let is_defining = |line: &&str| line.starts_with(".It Cm") || line.starts_with(".Cm");
+    let keywords =
+        options_section().lines().filter(is_defining).filter_map(|it| it.split_once("Cm "));
     let named: BTreeSet<&str> = keywords.flat_map(|(_, words)| words.split(' ')).collect();
     for value in lists.iter().flat_map(|(_, values)| values.split(", ")) {
         assert!(named.contains(value), "{value}");
