@@ -153,10 +153,3 @@ fn bad_sizes_and_options_that_make_no_copies_are_refused() {
         sandbox.run(&format!("huff -c {options} f")).exits(1).saying("--long");
     }
 }
-
-#[test]
-fn the_shortest_abbreviations_keep_their_meaning() {
-    let sandbox = Sandbox::new();
-    sandbox.run("huff --p -k f").exits(0).saying("100%");
-    assert_eq!(sandbox.ok("huff --l f.huf"), sandbox.ok("huff --list f.huf"));
-}

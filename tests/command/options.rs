@@ -32,6 +32,7 @@ fn misuse_is_explained_and_touches_no_file() {
         ("-0", "invalid option -- '0'"),
         ("--bogus", "unrecognized option '--bogus'"),
         ("--s", "'--s' is ambiguous"),
+        ("--l", "'--list' '--long'"),
         ("-S", "'-S' requires an argument"),
         ("--keep=1", "'--keep' doesn't allow an argument"),
         ("--help=1", "'--help' doesn't allow an argument"),

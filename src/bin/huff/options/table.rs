@@ -110,11 +110,6 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::Verify, "", &["verify"], "decode the output even if the input is kept"),
 ];
 
-/// Abbreviations that fit several options, each with the one that it stands for. In some release
-/// they fit only that one, so scripts may rely on them.
-const KEPT_ABBREVIATIONS: &[(&str, &str)] =
-    &[("l", "list"), ("no-s", "no-sync"), ("p", "progress")];
-
 /// The value of `--symbols` that leaves the choice to the compressor.
 pub const AUTO: &str = "auto";
 
@@ -172,10 +167,8 @@ pub fn by_short(letter: char) -> Option<&'static Spec> {
 }
 
 /// The options that have a long name beginning with `prefix`, each with that
-/// name. No name begins another, so a name in full finds just one, as does a kept abbreviation.
+/// name. No name begins another, so a name in full finds just one.
 pub fn by_prefix(prefix: &str) -> Vec<(&'static str, &'static Spec)> {
-    let kept = KEPT_ABBREVIATIONS.iter().find(|&&(abbreviation, _)| abbreviation == prefix);
-    let prefix = kept.map_or(prefix, |&(_, name)| name);
     let name_in = |spec: &Spec| spec.longs.iter().copied().find(|long| long.starts_with(prefix));
     OPTIONS.iter().filter_map(|spec| Some((name_in(spec)?, spec))).collect()
 }
@@ -192,26 +185,6 @@ mod tests {
             }
             for long in spec.longs {
                 assert_eq!(by_prefix(long).len(), 1, "--{long}");
-            }
-        }
-    }
-
-    /// The long names of huff 1.1. No two names of one option begin alike.
-    const RELEASED_NAMES: &str = "\
-        best completions decompress dictionary fast force help keep list name no-name no-sync \
-        output progress quiet range recover recursive rsyncable show silent stdout stream suffix \
-        symbols synchronous test threads to-stdout train uncompress verbose version";
-
-    #[test]
-    fn every_abbreviation_of_a_released_version_keeps_its_meaning() {
-        let names = || RELEASED_NAMES.split(' ');
-        for name in names() {
-            let prefixes = (1..=name.len()).map(|length| &name[..length]);
-            let was_unambiguous =
-                |prefix: &&str| names().filter(|other| other.starts_with(prefix)).count() == 1;
-            for prefix in prefixes.filter(was_unambiguous) {
-                let found: Vec<_> = by_prefix(prefix).iter().map(|&(name, _)| name).collect();
-                assert_eq!(found, [name], "--{prefix}");
             }
         }
     }
