@@ -5,17 +5,16 @@ use std::io;
 use std::os::fd::IntoRawFd;
 use std::path::Path;
 
-use super::check;
+use rustix::fs::Mode;
+#[cfg(target_os = "linux")]
+use rustix::fs::{CWD, RenameFlags, renameat_with};
 
 /// The permission bits that new files must not have. It can only be read by
 /// setting it, so no other thread may be creating a file.
 pub fn umask() -> u32 {
-    // SAFETY: `umask` has no preconditions.
-    unsafe {
-        let mask = libc::umask(0o077);
-        libc::umask(mask);
-        mask as _
-    }
+    let mask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
+    rustix::process::umask(mask);
+    mask.bits() as _
 }
 
 /// Waits until `file` is on the disk, unless it is of a kind that cannot be synced.
@@ -24,8 +23,7 @@ pub fn sync(file: &File) -> io::Result<()> {
     // There `sync_all` is `F_FULLFSYNC`, which network file systems refuse.
     #[cfg(target_vendor = "apple")]
     let result = result.or_else(|error| match cannot_be_synced(file, &error) {
-        // SAFETY: `fsync` takes no pointer.
-        true => check(unsafe { libc::fsync(std::os::fd::AsRawFd::as_raw_fd(file)) }).map(drop),
+        true => Ok(rustix::fs::fsync(file)?),
         false => Err(error),
     });
     result.or_else(|error| if cannot_be_synced(file, &error) { Ok(()) } else { Err(error) })
@@ -48,7 +46,7 @@ fn cannot_be_synced(file: &File, error: &io::Error) -> bool {
 /// system may report a full disk only now.
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor was owned by `file`, and is not used again.
-    check(unsafe { libc::close(file.into_raw_fd()) }).map(drop)
+    Ok(unsafe { rustix::io::try_close(file.into_raw_fd()) }?)
 }
 
 /// Begins to write `file` to the disk, where the system can be asked to. Several files that are
@@ -73,24 +71,18 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
     match File::open(folder) {
         // A drop box can be written to, but not opened.
         Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
-            sync_everything();
+            rustix::fs::sync();
             Ok(())
         }
         folder => folder.and_then(|folder| sync(&folder).and_then(|()| close(folder))),
     }
 }
 
-/// Writes all file systems to disk.
-fn sync_everything() {
-    // SAFETY: `sync` has no preconditions.
-    unsafe { libc::sync() }
-}
-
 /// Renames a file, or fails with `AlreadyExists` if `to` is taken.
 pub fn rename_no_replace(from: &Path, to: &Path) -> io::Result<()> {
     let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AlreadyExists;
     #[cfg(target_os = "linux")]
-    match rename_exclusively(from, to) {
+    match renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE).map_err(io::Error::from) {
         // Not every kernel or file system offers it.
         Err(error) if !is_taken(&error) => {}
         result => return result,
@@ -104,32 +96,13 @@ pub fn rename_no_replace(from: &Path, to: &Path) -> io::Result<()> {
     }
 }
 
-#[cfg(target_os = "linux")]
-fn rename_exclusively(from: &Path, to: &Path) -> io::Result<()> {
-    let from = super::c_path(from)?;
-    let to = super::c_path(to)?;
-    let here = libc::AT_FDCWD;
-    let flags = libc::RENAME_NOREPLACE;
-    // SAFETY: both paths are C strings. Older C libraries have no wrapper.
-    let result = unsafe {
-        libc::syscall(libc::SYS_renameat2, here, from.as_ptr(), here, to.as_ptr(), flags)
-    };
-    check(result as libc::c_int).map(drop)
-}
-
 /// Whether the files in `folder` are held in memory, and so charged to a cgroup for good.
 pub fn is_memory(folder: &Path) -> bool {
     #[cfg(target_os = "linux")]
     {
         const TMPFS: u32 = 0x0102_1994;
         const RAMFS: u32 = 0x8584_58f6;
-        let Ok(folder) = super::c_path(folder) else { return false };
-        let mut facts = std::mem::MaybeUninit::<libc::statfs>::uninit();
-        // SAFETY: the path is a C string, and `facts` is read only once the call has filled it.
-        unsafe {
-            libc::statfs(folder.as_ptr(), facts.as_mut_ptr()) == 0
-                && matches!(facts.assume_init().f_type as u32, TMPFS | RAMFS)
-        }
+        rustix::fs::statfs(folder).is_ok_and(|facts| matches!(facts.f_type as u32, TMPFS | RAMFS))
     }
     #[cfg(not(target_os = "linux"))]
     {

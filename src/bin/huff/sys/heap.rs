@@ -3,6 +3,8 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
+use rustix::process::{Resource, getrlimit, setrlimit};
+
 use super::signals;
 
 /// The system's allocator, but a failure is an ordinary error and not an abort.
@@ -45,52 +47,25 @@ fn out_of_memory() -> ! {
     static IS_TOLD: AtomicBool = AtomicBool::new(false);
     // A second thread leaves the message, and the exit, to the first.
     while IS_TOLD.swap(true, SeqCst) {
-        // SAFETY: `pause` has no preconditions.
-        unsafe { libc::pause() };
+        rustix::event::pause();
     }
     signals::clean_up();
-    // SAFETY: the pointer and the length are those of one string.
-    unsafe {
-        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-        libc::_exit(1)
-    }
+    let _ = rustix::io::write(rustix::stdio::stderr(), MESSAGE.as_bytes());
+    // SAFETY: `_exit` has no preconditions.
+    unsafe { libc::_exit(1) }
 }
 
-/// A limit that `ulimit` sets.
-#[derive(Clone, Copy)]
-pub enum Limit {
-    AddressSpace,
-    Data,
-    OpenFiles,
+/// The limits that `ulimit` sets on the address space and on data, in bytes.
+pub fn limits() -> [Option<u64>; 2] {
+    [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current)
 }
 
-impl Limit {
-    fn read(self) -> libc::rlimit {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-        let resource = match self {
-            #[cfg(not(target_os = "openbsd"))]
-            Self::AddressSpace => libc::RLIMIT_AS,
-            Self::OpenFiles => libc::RLIMIT_NOFILE,
-            _ => libc::RLIMIT_DATA,
-        };
-        // SAFETY: `limit` is valid for writes.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit
-    }
-
-    /// The limit in bytes or files, if there is one.
-    pub fn value(self) -> Option<u64> {
-        let limit = self.read().rlim_cur;
-        (limit != libc::RLIM_INFINITY).then_some(limit as _)
-    }
-}
-
-/// Has allocations fail once they add up to `bytes`, at most 2 GiB, unless they would sooner.
+/// Has allocations fail once they add up to `bytes`, unless they would sooner.
 pub fn limit_data(bytes: u64) {
-    let mut limit = Limit::Data.read();
-    limit.rlim_cur = limit.rlim_cur.min(bytes.min(i32::MAX as u64) as _);
-    // SAFETY: `limit` is valid for reads.
-    unsafe { libc::setrlimit(libc::RLIMIT_DATA, &limit) };
+    let mut limit = getrlimit(Resource::Data);
+    limit.current = Some(limit.current.map_or(bytes, |before| before.min(bytes)));
+    // Lowering a limit cannot fail.
+    let _ = setrlimit(Resource::Data, limit);
 }
 
 /// How the allocator weighs memory against page faults. The numbers are the bytes of heap to

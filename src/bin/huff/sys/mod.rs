@@ -1,4 +1,5 @@
-//! The entry point, and the system calls that the standard library lacks.
+//! The entry point, and the system calls that the standard library lacks. They go through `rustix`,
+//! but for signals and the allocator, which belong to the C library.
 //!
 //! This is the command's only `unsafe` code. What is particular to Linux has
 //! a fallback, or is a hint that other systems do without.
@@ -14,10 +15,8 @@ pub mod signals;
 pub mod stopping;
 pub mod xattr;
 
-use std::ffi::{CStr, CString, OsStr, c_char, c_int};
-use std::io;
+use std::ffi::{CStr, OsStr, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 
 /// The entry point, in place of Rust's own. That one connects a closed stdout
 /// to `/dev/null`, so that `huff -c f >&- && rm f` would lose the file.
@@ -36,12 +35,4 @@ unsafe extern "C" fn main(argc: c_int, argv: *const *const c_char) -> c_int {
         OsStr::from_bytes(argument.to_bytes()).to_owned()
     });
     crate::run(arguments.collect())
-}
-
-fn check(result: c_int) -> io::Result<c_int> {
-    if result == -1 { Err(io::Error::last_os_error()) } else { Ok(result) }
-}
-
-fn c_path(path: &Path) -> io::Result<CString> {
-    Ok(CString::new(path.as_os_str().as_bytes())?)
 }

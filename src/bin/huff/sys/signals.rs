@@ -1,12 +1,11 @@
 //! Ending at once, on a signal or for want of memory, without leaving an unfinished output.
 
 use std::ffi::{CString, c_int};
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::SeqCst};
 use std::sync::{Arc, Once};
 use std::{io, mem, ptr};
-
-use super::c_path;
 
 /// The signals that do not end a process, and so must not clean up.
 const HARMLESS: &[c_int] = &[
@@ -83,7 +82,8 @@ impl Doomed {
     /// Dooms the file at `path`, which is meant to get a `real_name`.
     pub fn new(path: &Path, real_name: &Path) -> io::Result<Self> {
         catch_all();
-        let (path, real_name) = (c_path(path)?, c_path(real_name)?);
+        let [path, real_name] = [path, real_name].map(|it| CString::new(it.as_os_str().as_bytes()));
+        let (path, real_name) = (path?, real_name?);
         let file = Arc::new(Unfinished { path, real_name, is_spared: false.into() });
         let pointer = Arc::as_ptr(&file).cast_mut();
         let take = |slot: &&AtomicPtr<_>| {

@@ -7,7 +7,6 @@
 //! | a write that takes a second, after the first | the process dies of that signal |
 
 use std::ffi::c_int;
-use std::mem;
 use std::sync::atomic::{AtomicI32, AtomicU32, Ordering::SeqCst};
 
 use super::signals;
@@ -96,11 +95,6 @@ fn look_again_later() {
 
 /// A clock that wraps around, and may be read in a handler.
 fn milliseconds() -> u32 {
-    // SAFETY: zeros are a valid `timespec`, and the pointer is to that local.
-    let time = unsafe {
-        let mut time: libc::timespec = mem::zeroed();
-        libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut time);
-        time
-    };
+    let time = rustix::time::clock_gettime(rustix::time::ClockId::Monotonic);
     (time.tv_sec as u32).wrapping_mul(1000).wrapping_add(time.tv_nsec as u32 / 1_000_000)
 }
