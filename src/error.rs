@@ -21,8 +21,8 @@ pub enum Error {
     Read(io::Error),
     /// The output could not be written.
     Write(io::Error),
-    /// A temp file could not be used. For the spool, which holds piped input, that stops the work
-    /// only if what it holds cannot be read back. For the sources of copies it always does.
+    /// A temp file could not be used. For the sources of copies that stops the work. The spool,
+    /// which holds piped input, goes on in memory.
     #[non_exhaustive]
     Spool {
         /// The folder for temp files.

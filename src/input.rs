@@ -27,6 +27,10 @@ pub(crate) struct Stoppable<R> {
 pub(crate) struct Stopper(Arc<AtomicBool>);
 
 impl Stopper {
+    pub(crate) fn has_stopped(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+
     /// Stops the reader if `result` is an error, and passes that on.
     pub(crate) fn stop_on_error<T>(&self, result: Result<T>) -> Result<T> {
         result.inspect_err(|_| self.0.store(true, Relaxed))
@@ -45,6 +49,6 @@ impl<R> Stoppable<R> {
 
 impl<R: Read> Read for Stoppable<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.stopper.0.load(Relaxed) { Ok(0) } else { self.reader.read(buffer) }
+        if self.stopper.has_stopped() { Ok(0) } else { self.reader.read(buffer) }
     }
 }

@@ -18,6 +18,7 @@
 //! | code many small inputs | [`Trainer`], [`Dictionary`] |
 //! | store only what has changed since another file | [`Base`] |
 //! | look into a stream | [`list`] |
+//! | fit the work to a machine | [`Memory`], [`ThreadPool`] |
 //! | code your own symbols, with no framing, or in place | [`Code`] |
 //!
 //! Streams are the same as those of the `huff` command; `huff(5)` specifies them,
@@ -28,7 +29,7 @@
 //! Each trail goes from the input to the stream and back. Its steps are numbered in comments where
 //! the work is done, so a search for `Bytes 1.` or `Words 1.` finds the first.
 //!
-//! Both begin in `compress/mod.rs`, which spools the input and has it read twice.
+//! Both begin in `compress/mod.rs`, which goes over each segment of the input twice.
 //!
 //! ## Bytes, as `huff -1` codes them
 //!
@@ -38,14 +39,9 @@
 //! | Step | Function | File | It calls on |
 //! |---|---|---|---|
 //! | 1. count the bytes | `count` | `alphabet/bytes/spans.rs` | `kernel/bits/count.rs` |
-//! | 2. build the tree | `new` | `code/bytes.rs` | `code/tree.rs` |
-//! | 3. take the lengths | `new` | `code/bytes.rs` | `code/tree.rs`, `code/limit.rs` |
-//! | 4. assign the codewords | `new` | `code/bytes.rs` | `code/canonical.rs` |
-//! | 5. write the lengths | `write` | `format/span.rs` | `format/code_table.rs` |
-//! | 6. write the payload | `write` | `format/span.rs` | `kernel/bits/buffer.rs` |
-//! | 7. read the lengths | `parse` | `format/lane.rs` | `format/code_table.rs` |
-//! | 8. build a table | `parse` | `format/lane.rs` | `kernel/bits/byte_decoder.rs` |
-//! | 9. read the payload | `parse` | `format/lane.rs` | `kernel/bits/byte_decoder.rs` |
+//! | 2 to 4. build the tree, take the lengths, assign the codewords | `new` | `code/bytes.rs` | `code/` |
+//! | 5 and 6. write the lengths and the payload | `write` | `format/span.rs` | `kernel/bits/buffer.rs` |
+//! | 7 to 9. read the lengths, build a table, read the payload | `parse` | `format/lane.rs` | `kernel/bits/byte_decoder.rs` |
 //!
 //! ## Words, as `cat book.txt | huff` codes them
 //!
@@ -56,16 +52,14 @@
 //! |---|---|---|---|
 //! | 1. count the words | `count` | `alphabet/vocabulary/text.rs` | `kernel/words/` |
 //! | 2. sort them | `vocabulary` | `alphabet/vocabulary/spell.rs` | `alphabet/vocabulary/sorted.rs` |
-//! | 3. build their code | `new` | `alphabet/vocabulary/code.rs` | `code/`, as for bytes |
-//! | 4. write the vocabulary | `new` | `alphabet/vocabulary/code.rs` | `format/vocabulary.rs` |
+//! | 3 and 4. build their code, write the vocabulary | `new` | `alphabet/vocabulary/code.rs` | `code/`, `format/vocabulary.rs` |
 //! | 5. write the payload | `write` | `alphabet/vocabulary/code.rs` | `kernel/bits/buffer.rs` |
-//! | 6. read the lengths, and build a table | `parse` | `format/vocabulary.rs` | `kernel/bits/entry_decoder.rs` |
-//! | 7. read the words | `parse` | `format/vocabulary.rs` | `format/lane.rs` |
+//! | 6 and 7. read the vocabulary, build a table | `parse` | `format/vocabulary.rs` | `kernel/bits/entry_decoder.rs` |
 //! | 8. read the payload | `decode_entries` | `format/block/mod.rs` | `kernel/bits/entry_decoder.rs` |
 //!
 //! Every other alphabet ends on one of the two trails. It turns data into *lanes* of bytes, which
 //! take the first, or into entries of a vocabulary, which take the second. Only input too short for
-//! any header goes another way, in `alphabet/history/`.
+//! any header goes another way, in `alphabet/short.rs`.
 //!
 //! # A map of the source
 //!
@@ -84,7 +78,8 @@
 //! | `kernel` | hot loops by job, the bit buffer, `arch` for each CPU |
 //! | `codebook` | [`Code`]: a code for the caller's own symbols |
 //! | `code` | frequencies -> tree -> lengths -> canonical codes |
-//! | `input`, `system`, `error` | reading; temp files and what else differs by system; the error type |
+//! | `input`, `pipe`, `system` | reading; temp files and what else differs by system |
+//! | `error`, `memory` | [`Error`] and [`Memory`] |
 
 mod alphabet;
 // Only the C library has these symbols. The Makefile asks for them.
@@ -99,6 +94,9 @@ mod error;
 mod format;
 mod input;
 mod kernel;
+mod memory;
+#[cfg(target_os = "linux")]
+mod pipe;
 mod summary;
 mod system;
 mod threads;
@@ -114,4 +112,6 @@ pub use decompress::decompressor::{Decompressor, decompress, list};
 pub use decompress::{decoder::Decoder, recover::Loss, seek::SeekDecoder};
 pub use error::{Error, Result};
 pub use format::{base::BaseName, origin::Origin};
+pub use memory::Memory;
 pub use summary::{BlockKind, BlockTotals, Summary};
+pub use threads::pool::ThreadPool;

@@ -10,6 +10,8 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use memmap2::Mmap;
+
 pub(crate) const HAS_TEMP_FILES: bool = cfg!(any(unix, windows));
 pub(crate) const HAS_THREADS: bool = cfg!(any(unix, windows));
 
@@ -30,18 +32,53 @@ pub(crate) fn temp_file(folder: &Path) -> io::Result<File> {
     tempfile::tempfile_in(folder)
 }
 
+/// A temp file of a fixed length, and a mapping through which it is read.
+pub(crate) struct MappedFile {
+    file: File,
+    mapping: Mmap,
+}
+
+impl MappedFile {
+    /// Makes one in the folder for the spool, and gives it its room on the disk.
+    #[allow(unsafe_code)]
+    pub(crate) fn new(length: usize) -> io::Result<Self> {
+        check_file_size(length as u64)?;
+        let file = temp_file(&temp_folder())?;
+        #[cfg(target_os = "linux")]
+        match rustix::fs::fallocate(&file, rustix::fs::FallocateFlags::empty(), 0, length as u64) {
+            // On such a file system, a full disk shows when the file is written.
+            Ok(()) | Err(rustix::io::Errno::OPNOTSUPP) => {}
+            Err(cause) => return Err(cause.into()),
+        }
+        file.set_len(length as u64)?;
+        // SAFETY: the file has no name, so nothing else can shrink it. Its owner writes to it only
+        // while no slice of it is borrowed.
+        let mapping = unsafe { Mmap::map(&file) }?;
+        Ok(Self { file, mapping })
+    }
+
+    /// The file, to be written. It takes `&mut`, so that no slice changes while it is borrowed.
+    pub(crate) fn file(&mut self) -> &File {
+        &self.file
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.mapping
+    }
+}
+
 /// Fails if this process may not write a file of this `length`.
 ///
 /// Trying would raise `SIGXFSZ`, which kills a process that has not asked otherwise. The library
 /// must not touch the signals of the process, so it stays clear of this one.
 #[cfg(unix)]
-#[allow(unsafe_code)]
 pub(crate) fn check_file_size(length: u64) -> io::Result<()> {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-    // SAFETY: `limit` is valid for writes.
-    unsafe { libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit) };
-    let most: u64 = limit.rlim_cur as _;
-    if length > most { Err(io::Error::from_raw_os_error(libc::EFBIG)) } else { Ok(()) }
+    let most = rustix::process::getrlimit(rustix::process::Resource::Fsize).current;
+    if most.is_some_and(|most| length > most) {
+        Err(rustix::io::Errno::FBIG.into())
+    } else {
+        Ok(())
+    }
 }
 
 #[cfg(not(unix))]

@@ -2,13 +2,12 @@
 
 use std::io;
 
-use super::coder::segment::Place;
 use super::coder::{Coder, Effort, Visit};
 use super::fields::{FieldCoder, Tableless};
-use super::history::pieces::{self, PieceCoder};
 use super::name::Alphabet::{
     self, Bytes, Chars, Fields, Numbers, Phrases, Ranks, Repeats, Templates, Words,
 };
+use super::short::ShortCoder;
 use super::vocabulary::text::TextCoder;
 use super::{bytes, chars, fields, numbers, phrases, ranks, repeats, templates, words};
 use crate::Dictionary;
@@ -26,9 +25,9 @@ struct Level {
 }
 
 /// Which alphabets contend for a short segment, beside pieces and a dictionary.
-#[derive(Clone, Copy)]
-enum ShortInput {
-    /// Only repeats, up to `UNRACED` bytes. So a call takes little time.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ShortInput {
+    /// Only repeats. So a call takes little time.
     Unraced,
     /// Those for which the segment is long enough, as each states of itself. None for a flushed
     /// line.
@@ -37,35 +36,12 @@ enum ShortInput {
     Open,
 }
 
-/// The longest segment that the quick levels hold no race for.
-const UNRACED: usize = 64 << 10;
-
-/// A flush after fewer bytes is likely to be one of many. Those do best as pieces with a history,
-/// and a race for each would take several times as long as coding it.
-const FLUSHED_LINE: usize = 1 << 10;
-
 /// A coder that takes part in the choice.
 pub(super) struct Contender {
     pub(super) coder: Box<dyn Coder>,
-    short_input: ShortInput,
     /// Whether it is repeats, which suit any data.
     pub(super) is_floor: bool,
-}
-
-impl Contender {
-    /// Whether it contends for a segment with this `length` and `place`.
-    pub(super) fn contends(&self, length: usize, place: Place) -> bool {
-        let is_long_enough = match self.short_input {
-            Unraced if self.is_floor => {
-                length > pieces::LONGEST_IF_QUICK || place == Place::AmongCopies
-            }
-            Unraced => length > UNRACED,
-            Selective if place == Place::NotLast && length < FLUSHED_LINE => false,
-            Selective => length >= self.coder.traits().shortest,
-            Open => true,
-        };
-        is_long_enough && self.coder.accepts(length, place)
-    }
+    pub(super) is_dictionary: bool,
 }
 
 /// The round of a race whose sizes decide it.
@@ -187,35 +163,51 @@ pub(crate) fn takes_much_memory(level: u32, asked: Option<Alphabet>) -> bool {
     effort(level).is_exhaustive || alphabets.iter().any(|it| matches!(it, Phrases | Ranks))
 }
 
-/// The contenders at a `level`, in the order in which they code: pieces, a `dictionary`, and the
-/// level's alphabets or the one that is `asked` for. There are none if it would be just bytes.
+/// The most memory in MiB that a `level` takes, or the alphabet that is `asked` for: with one
+/// thread, and for each further one.
+pub(crate) fn memory(level: u32, asked: Option<Alphabet>) -> (u64, u64) {
+    match (asked, level) {
+        (Some(Bytes), _) | (None, ..=1) => (44, 6),
+        (Some(Phrases), _) => (240, 16),
+        (_, 9..) => (330, 96),
+        (Some(Ranks), _) | (_, 8) => (170, 80),
+        _ => (150, 56),
+    }
+}
+
+/// The contenders at a `level`, in the order in which they code: a `dictionary`, and the level's
+/// alphabets or the one that is `asked` for. There are none if it would be just bytes.
 pub(super) fn contenders(
     level: u32,
     asked: Option<Alphabet>,
     dictionary: Option<&Dictionary>,
     threads: usize,
 ) -> Vec<Contender> {
-    let Level { alphabets, short_input, .. } = *row(level);
-    let (alphabets, short_input) =
-        if asked.is_some() { (asked.as_slice(), Open) } else { (alphabets, short_input) };
+    let alphabets = if asked.is_some() { asked.as_slice() } else { row(level).alphabets };
     if alphabets == [Bytes] && dictionary.is_none() {
         return Vec::new();
     }
-    let at_any_length = |coder| Contender { coder, short_input: Open, is_floor: false };
-    let mut contenders = Vec::with_capacity(2 + alphabets.len());
-    let history = dictionary.filter(|dictionary| dictionary.primer().is_some());
-    if history.is_some() || alphabets.len() > 1 {
-        let is_quick = matches!(short_input, Unraced);
-        contenders.push(at_any_length(Box::new(PieceCoder::new(history.cloned(), is_quick))));
-    }
-    if let Some(vocabulary) = dictionary.filter(|dictionary| dictionary.decoder().is_some()) {
-        contenders.push(at_any_length(Box::new(vocabulary.clone())));
-    }
-    contenders.extend(alphabets.iter().map(|&alphabet| {
+    let vocabulary = dictionary.filter(|dictionary| dictionary.decoder().is_some()).cloned();
+    let vocabulary = vocabulary.map(|it| Contender {
+        coder: Box::new(it),
+        is_floor: false,
+        is_dictionary: true,
+    });
+    let alphabets = alphabets.iter().map(|&alphabet| {
         let coder = coder(alphabet, asked.is_some(), threads);
-        Contender { coder, short_input, is_floor: alphabet == Repeats }
-    }));
-    contenders
+        Contender { coder, is_floor: alphabet == Repeats, is_dictionary: false }
+    });
+    vocabulary.into_iter().chain(alphabets).collect()
+}
+
+/// What codes short segments at a `level`, or for the alphabet that is `asked` for.
+pub(super) fn short_coder(
+    level: u32,
+    asked: Option<Alphabet>,
+    dictionary: Option<&Dictionary>,
+) -> ShortCoder {
+    let policy = if asked.is_some() { Open } else { row(level).short_input };
+    ShortCoder::new(policy, last_round(level, asked).is_some(), dictionary)
 }
 
 /// The coder of an `alphabet` that has been asked for or else races, for so many `threads`.

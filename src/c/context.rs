@@ -9,6 +9,7 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use super::file::CallersFile;
 use super::status::{Failure, Outcome, Status, usage};
+use crate::decompress::verifier::Queue;
 use crate::{
     Base, Compressor, Decoder, Decompressor, Dictionary, Encoder, Error, SeekDecoder, Trainer,
 };
@@ -42,22 +43,6 @@ enum Task {
     Compressing(Box<Encoder<VecDeque<u8>>>),
     Decompressing(Box<Decoder<Queue>>),
     Reading(Box<SeekDecoder<CallersFile>>),
-}
-
-/// The input of a stream to decompress. Until its end, an empty queue is a reason to wait.
-#[derive(Default)]
-struct Queue {
-    bytes: VecDeque<u8>,
-    is_complete: bool,
-}
-
-impl Read for Queue {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.bytes.is_empty() && !self.is_complete {
-            return Err(ErrorKind::WouldBlock.into());
-        }
-        self.bytes.read(buffer)
-    }
 }
 
 /// Level 1 stores a block that it cannot shrink, and the frame of a block is far less than a

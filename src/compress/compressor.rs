@@ -5,24 +5,21 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::sync::Arc;
 
-use super::copies::{CopyLayer, CopySettings};
-use super::counter::Counter;
+use super::Driver;
+use super::copies::CopyLayer;
 use super::cut::Segmenting;
-use super::feed::{Feed, InPlace, Spooler};
-use super::schedule::code_in_pairs;
-use super::source::Source;
-use super::spool::{self, Fallback, Spool};
+use super::spool::{self, Fallback, Splice, Spool};
 use super::writer::{OnProgress, Writer};
-use super::{SegmentCoder, code_in_turn};
 use crate::alphabet::chooser::Chooser;
 use crate::alphabet::levels;
 use crate::decompress::verifier::Verifier;
 use crate::format::base::BaseName;
 use crate::format::copies::Reach;
 use crate::format::header::Header;
-use crate::format::limits::{MAX_BLOCK_LENGTH, MAX_REACH, USUAL_REACH};
-use crate::threads::pool::ThreadPool;
-use crate::{Alphabet, Base, Dictionary, Error, Origin, Result, Summary, threads};
+use crate::format::limits::{MAX_REACH, USUAL_REACH};
+use crate::input::{Stoppable, Stopper};
+use crate::memory::MIB;
+use crate::{Alphabet, Base, Decompressor, Dictionary, Error, Memory, Origin, Result, Summary};
 
 /// The reach of a patch among its own literals, unless another is set.
 const PATCH_REACH: u64 = 4 << 30;
@@ -62,7 +59,7 @@ pub fn compress(data: &[u8]) -> Vec<u8> {
 pub struct Compressor {
     pub(super) level: u32,
     alphabet: Option<Alphabet>,
-    threads: usize,
+    pub(super) threads: usize,
     rsyncable: bool,
     one_pass: bool,
     verify: bool,
@@ -208,19 +205,42 @@ impl Compressor {
         Self { fallback: Some(Arc::new(report)), ..self }
     }
 
+    /// The most memory that these settings take, apart from a slice that is given or returned.
+    ///
+    /// The figures are the peaks on the tables, logs and texts that take most, with the output
+    /// verified.
+    pub fn memory(&self) -> Memory {
+        let (first, further) = levels::memory(self.level, self.alphabet);
+        // Each of the two segments that are coded at a time has its literals. A long reach also has
+        // its table, and sources to verify with.
+        let for_copies = match self.copy_layer() {
+            Some(CopyLayer { long: Some(_), .. }) => (80, 16),
+            Some(_) => (16, 16),
+            None => (0, 0),
+        };
+        Memory {
+            first_thread: (first + for_copies.0) * MIB,
+            further_thread: (further + for_copies.1) * MIB,
+            spool: if self.one_pass { 0 } else { self.segments().window() as u64 },
+        }
+    }
+
     /// Compresses `data` into a new stream. It uses no temp file.
     ///
     /// # Panics
     /// If [`verify`](Self::verify) finds a fault, or the file of a [`Base`] fails or changes.
     /// [`copy`](Self::copy) returns those as errors.
-    pub fn compress(&self, data: &[u8]) -> Vec<u8> {
-        let window = |start: u64| {
-            let rest = &data[start as usize..];
-            Ok(Source::Memory(&rest[..rest.len().min(self.segments().window())]))
+    pub fn compress<'a>(&self, data: &'a [u8]) -> Vec<u8> {
+        let (segments, mut rest, mut stream) = (self.segments(), data, Vec::new());
+        let next = |segment: &mut &'a [u8]| {
+            let is_last = rest.len() < segments.window();
+            (*segment, rest) = rest.split_at(segments.first(rest));
+            Ok(Some(is_last))
         };
-        // Memory is read and written without fail, which leaves only a bug or the base.
         let in_memory = Self { shelves_sources: false, ..self.clone() };
-        in_memory.copy_windows(window, Vec::new()).unwrap_or_else(|error| panic!("{error}")).0
+        // Memory is read and written without fail, which leaves only a bug or the base.
+        let result = in_memory.code_all(|| &[][..], next, &Stopper::default(), &mut stream);
+        result.map_or_else(|error| panic!("{error}"), |_| stream)
     }
 
     /// Compresses all of `input` to `output`.
@@ -235,39 +255,61 @@ impl Compressor {
     /// threads, a read that is under way is waited for before an error is returned. A reader can
     /// end that wait by failing with [`Interrupted`](std::io::ErrorKind::Interrupted) now and then.
     pub fn copy(&self, input: impl Read + Send, output: impl Write) -> Result<Summary> {
-        let mut writer = self.writer(output);
-        self.code_all(Spooler::new(input, || self.spool()), &mut writer)?;
-        writer.finish()
+        self.spool_all(input, true, None, output)
     }
 
     /// Compresses `input`, from its current position to its end, to `output`.
     ///
     /// A regular file needs no temp file: each segment is read once, into memory. If the file
     /// changes meanwhile, the stream holds the bytes that were read. Any other file is treated as
-    /// by [`copy`](Self::copy).
+    /// by [`copy`](Self::copy). But on Linux a pipe is spliced into the spool, which saves a copy.
+    /// It is then also widened, and waited for if it is non-blocking.
     ///
     /// # Errors
     /// Those of [`copy`](Self::copy).
     pub fn copy_file(&self, input: &File, output: impl Write) -> Result<Summary> {
-        if !input.metadata().map_err(Error::Read)?.is_file() {
-            return self.copy(input, output);
+        let kind = input.metadata().map_err(Error::Read)?.file_type();
+        #[cfg(target_os = "linux")]
+        if std::os::unix::fs::FileTypeExt::is_fifo(&kind) {
+            let splice =
+                |file: &File, offset, length| crate::pipe::splice_into(input, file, offset, length);
+            return self.spool_all(crate::pipe::Pipe::new(input), true, Some(&splice), output);
         }
-        let mut writer = self.writer(output);
-        let in_memory = || Spool::new(self.segments(), false, None);
-        self.code_all(Spooler::new(input, in_memory), &mut writer)?;
-        writer.finish()
+        self.spool_all(input, !kind.is_file(), None, output)
     }
 
-    /// Compresses input that can be read in place. `window` gives the input from
-    /// an offset on: a whole window, unless it ends sooner.
-    fn copy_windows<'a, W: Write>(
+    /// Compresses `input` by way of spools, which `may_use_files`.
+    fn spool_all(
         &self,
-        window: impl Fn(u64) -> Result<Source<'a>> + Send,
-        output: W,
-    ) -> Result<(W, Summary)> {
+        input: impl Read + Send,
+        may_use_files: bool,
+        splice: Option<Splice<'_>>,
+        output: impl Write,
+    ) -> Result<Summary> {
+        let (mut input, mut rest) = (Stoppable::new(input), Vec::new());
+        let stopper = input.stopper();
+        let next = |spool: &mut Spool| {
+            spool.restart(&rest);
+            let is_last = !spool.fill(&mut input, splice.map(|splice| (splice, &stopper)))?;
+            rest = spool.cut();
+            Ok(Some(is_last))
+        };
+        self.clone().code_all(|| self.spool(may_use_files), next, &stopper, output)
+    }
+
+    /// Makes a whole stream, as [`Driver::run`] says.
+    fn code_all<S: AsRef<[u8]> + Send>(
+        self,
+        new_holder: impl Fn() -> S,
+        next: impl FnMut(&mut S) -> Result<Option<bool>> + Send,
+        stopper: &Stopper,
+        output: impl Write,
+    ) -> Result<Summary> {
+        let is_in_turn = self.threads == 1 || levels::takes_much_memory(self.level, self.alphabet);
+        let holders = std::iter::repeat_with(new_holder).take(if is_in_turn { 1 } else { 2 });
         let mut writer = self.writer(output);
-        self.code_all(InPlace::new(self.segments(), window), &mut writer)?;
-        writer.finish().map(|summary| (writer.output, summary))
+        Driver::new(self).run(holders, next, stopper, &mut writer)?;
+        writer.finish()
     }
 
     fn segments(&self) -> Segmenting {
@@ -278,39 +320,12 @@ impl Compressor {
         }
     }
 
-    pub(super) fn spool(&self) -> Spool {
-        Spool::new(self.segments(), !self.one_pass, self.fallback.clone())
+    pub(super) fn spool(&self, may_use_file: bool) -> Spool {
+        Spool::new(self.segments(), may_use_file && !self.one_pass, self.fallback.clone())
     }
 
-    fn code_all(&self, feed: impl Feed, writer: &mut Writer<impl Write>) -> Result<()> {
-        let mut layer = self.copy_layer();
-        if self.threads == 1 || levels::takes_much_memory(self.level, self.alphabet) {
-            let new_coder = |length| self.coder(&self.pool_for(length));
-            code_in_turn(feed, new_coder, layer.as_mut(), writer)?;
-        } else {
-            let new_pool = |length| self.pool_for(length);
-            code_in_pairs(feed, new_pool, |pool| self.coder(pool), layer.as_mut(), writer)?;
-        }
-        layer.iter().try_for_each(CopyLayer::check_base)
-    }
-
-    /// The threads for an input of at least this `length`. A single block is not worth the time
-    /// that it takes to count the cores.
-    fn pool_for(&self, length: usize) -> Arc<ThreadPool> {
-        if length <= MAX_BLOCK_LENGTH { Arc::new(ThreadPool::new(1)) } else { self.full_pool() }
-    }
-
-    pub(super) fn full_pool(&self) -> Arc<ThreadPool> {
-        Arc::new(ThreadPool::new(threads::count(self.threads)))
-    }
-
-    pub(super) fn coder(&self, pool: &Arc<ThreadPool>) -> SegmentCoder {
-        let dictionary = self.dictionary.as_ref();
-        let counter = match Chooser::new(self.level, self.alphabet, dictionary, pool.size()) {
-            Some(chooser) => Counter::Alphabets(chooser, Vec::new()),
-            None => Counter::Bytes(Vec::new()),
-        };
-        SegmentCoder::new(counter, pool)
+    pub(super) fn chooser(&self, threads: usize) -> Option<Chooser> {
+        Chooser::new(self.level, self.alphabet, self.dictionary.as_ref(), threads)
     }
 
     /// Whether there may be copies. Short segments are meant to take little memory, and rsyncable
@@ -337,21 +352,24 @@ impl Compressor {
 
     pub(super) fn copy_layer(&self) -> Option<CopyLayer> {
         let long = self.long_reach();
-        let settings = || CopySettings {
+        let has_copies = long.is_some() || self.may_copy() && levels::has_copies(self.level);
+        has_copies.then(|| CopyLayer {
             long,
             base: self.base.clone(),
             block_length: levels::effort(self.level).block_length(),
             in_memory: self.sources_in_memory(spool::IN_MEMORY),
-        };
-        let has_copies = long.is_some() || self.may_copy() && levels::has_copies(self.level);
-        has_copies.then(|| CopyLayer::new(settings()))
+            finder: None,
+        })
     }
 
     pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {
         let dictionary = self.dictionary.as_ref().map(Dictionary::checksum);
         let header = Header { dictionary, chained: self.rsyncable, ..Header::default() };
-        let in_memory = self.sources_in_memory(USUAL_REACH as usize);
-        let verifier = || Verifier::new(self.dictionary.clone(), self.base.clone(), in_memory);
+        let verifier = || {
+            let reader = self.dictionary.iter().fold(Decompressor::new(), Decompressor::dictionary);
+            let reader = self.base.iter().fold(reader, Decompressor::patch_from);
+            Verifier::new(&reader, self.sources_in_memory(USUAL_REACH as usize))
+        };
         let (origin, progress) = (self.origin.as_ref(), self.progress.clone());
         Writer::new(output, header, origin, self.base_name(), progress, self.verify.then(verifier))
     }

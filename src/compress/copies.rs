@@ -4,16 +4,13 @@
 //! *literals*, are coded as any input is. Then it adds to each of their blocks the copies that
 //! belong there.
 
-use super::counter::Counter;
-use super::segment::{Cuts, SegmentReader};
-use super::source::Source;
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::Record;
-use crate::alphabet::coder::blocks::Blocks;
-use crate::alphabet::coder::workers::{ThreadBuffers, Workers};
+use crate::alphabet::coder::segment::{BlockStatistics, far_repeated_length};
+use crate::alphabet::coder::workers::ThreadBuffers;
+use crate::alphabet::lengths::SHORT;
 use crate::copies::finder::CopyFinder;
 use crate::copies::matcher::SegmentCopies;
-use crate::format::buffer::fresh_room;
 use crate::format::copies::{self, FarCopy, Reach};
 use crate::format::record::{Draft, Kind};
 use crate::{Base, Result};
@@ -22,13 +19,8 @@ use crate::{Base, Result};
 /// be worth counting the literals again, nor the memory that the decoder needs for them.
 const WORTH_COPYING: usize = 256;
 
-/// With a long reach, even a segment without copies is kept, for later ones to copy from. But it
-/// has to be longer than this. A shorter one comes from a flush, and is coded smaller as pieces.
-const SHORT_SEGMENT: usize = 64 << 10;
-
-/// Where a stream's copies come from.
-#[derive(Clone)]
-pub(super) struct CopySettings {
+/// Takes the copies out of the segments of one stream, in their order.
+pub(super) struct CopyLayer {
     /// `None` if copies come only from their own segment.
     pub(super) long: Option<Reach>,
     pub(super) base: Option<Base>,
@@ -36,13 +28,8 @@ pub(super) struct CopySettings {
     pub(super) block_length: usize,
     /// How many bytes of earlier segments may be kept in memory.
     pub(super) in_memory: usize,
-}
-
-/// Takes the copies out of the segments of one stream, in their order.
-pub(super) struct CopyLayer {
-    settings: CopySettings,
     /// Made for the first segment that is searched.
-    finder: Option<CopyFinder>,
+    pub(super) finder: Option<CopyFinder>,
 }
 
 /// A segment whose copies have been taken out.
@@ -55,100 +42,72 @@ pub(super) struct Split {
 }
 
 impl CopyLayer {
-    pub(super) fn new(settings: CopySettings) -> Self {
-        Self { settings, finder: None }
+    /// Whether the statistics of a `segment` decide if it is searched. With a long reach any segment
+    /// is. And within one long block, the alphabets find all copies themselves.
+    pub(super) fn needs_statistics(&self, segment: &[u8]) -> bool {
+        self.long.is_none() && segment.len() > self.block_length
     }
 
-    /// Whether copies may come from earlier segments, or from a base.
-    pub(super) fn is_long(&self) -> bool {
-        self.settings.long.is_some()
-    }
-
-    /// Whether a `segment` may have enough copies to be worth the search.
-    ///
-    /// With a long reach any segment may. Otherwise the fingerprints of its blocks tell, which the
-    /// `counter` takes anyway.
+    /// Whether a `segment` with these `statistics` may have enough copies to be worth the search.
     pub(super) fn is_worth_searching(
         &self,
-        segment: Source<'_>,
-        counter: &mut Counter,
-        workers: &Workers,
-    ) -> Result<bool> {
-        if self.is_long() {
-            return Ok(segment.len() > 0);
+        segment: &[u8],
+        statistics: &[BlockStatistics],
+    ) -> bool {
+        match self.long {
+            Some(_) => !segment.is_empty(),
+            None if statistics.is_empty() => false,
+            None => {
+                far_repeated_length(statistics, self.block_length) > segment.len() / WORTH_COPYING
+            }
         }
-        // Within one long block, the alphabets find all copies themselves.
-        let block_length = self.settings.block_length;
-        if segment.len() <= block_length {
-            return Ok(false);
-        }
-        let cuts = Cuts::new(segment, counter.contents())?;
-        let blocks = SegmentReader { source: segment, cuts: &cuts };
-        Ok(counter.far_repeats(&blocks, block_length, workers)? > segment.len() / WORTH_COPYING)
     }
 
-    /// Reads a `segment` into a `buffer`, and takes its copies out. The literals are then at the
-    /// front of that. Returns `None` if the segment is to be coded as it is.
+    /// Takes the copies out of a `segment`, and fills `literals` with the rest. Returns `None` if
+    /// the segment is to be coded as it is.
     pub(super) fn split(
         &mut self,
-        segment: Source<'_>,
+        segment: &[u8],
         is_last: bool,
-        buffer: &mut Vec<u8>,
+        literals: &mut Vec<u8>,
     ) -> Result<Option<Split>> {
-        let CopySettings { long, ref base, block_length, in_memory } = self.settings;
+        let Self { long, ref base, block_length, in_memory, .. } = *self;
         let reach = long.unwrap_or(Reach::USUAL);
         let finder = match &mut self.finder {
             Some(finder) => finder,
             none => {
-                let literals = if is_last { segment.len() as u64 } else { u64::MAX };
-                none.insert(CopyFinder::new(reach, base.as_ref(), literals, in_memory)?)
+                let length = if is_last { segment.len() as u64 } else { u64::MAX };
+                none.insert(CopyFinder::new(reach, base.as_ref(), length, in_memory)?)
             }
         };
-        let data = fresh_room(buffer, segment.len());
-        segment.read_into(data)?;
-        let found = finder.take_out(data, block_length)?;
+        let found = finder.take_out(segment, block_length, literals)?;
 
+        // With a long reach, even a segment without copies is kept, for later ones to copy from.
+        // But a short one comes from a flush, and is coded smaller as pieces.
         let is_kept = long.is_some() && !is_last;
         let is_of_use = match long {
-            Some(_) => !found.copies.is_empty() || is_kept && data.len() > SHORT_SEGMENT,
-            None => data.len() - found.literals > data.len() / WORTH_COPYING,
+            Some(_) => !found.copies.is_empty() || is_kept && segment.len() > SHORT,
+            None => segment.len() - literals.len() > segment.len() / WORTH_COPYING,
         };
         if !is_of_use {
             return Ok(None);
         }
-        finder.add_sources(&data[..found.literals], is_kept)?;
+        finder.add_sources(literals, is_kept)?;
         Ok(Some(Split { found, reach, wrapped_literals: 0, wrapped_copies: 0 }))
     }
 
-    /// Fails if the base has changed. A stream must not be ended then, since it could not be read.
+    /// Fails if the base has changed.
     pub(super) fn check_base(&self) -> Result<()> {
-        self.settings.base.iter().try_for_each(Base::check_unchanged)
+        self.base.iter().try_for_each(Base::check_unchanged)
     }
 }
 
 impl Split {
-    /// Its literals, in the `buffer` that the segment was split in.
-    pub(super) fn literals_in<'a>(&self, buffer: &'a [u8]) -> Source<'a> {
-        Source::Memory(&buffer[..self.found.literals])
-    }
-
-    /// The `records` of its literals. If it has no literals, an empty block is added to them, so
-    /// that there is one to put the copies in.
-    pub(super) fn at_least_one_block(
-        &self,
-        mut records: Vec<Box<dyn Record>>,
-    ) -> Vec<Box<dyn Record>> {
-        if self.found.literals == 0 {
-            records.push(Box::new(NoLiterals));
-        }
-        records
-    }
-
     /// Adds to the next block of literals the copies that stand within it or right after it. A
     /// `draft` that holds a segment header stays as it is.
-    pub(super) fn wrap<'a>(&mut self, draft: &'a mut Draft) -> &'a mut Draft {
+    pub(super) fn wrap(&mut self, draft: &mut Draft) {
         if draft.kind() == Kind::Segment {
-            return draft;
+            return;
         }
         let SegmentCopies { copies, checking, digests, position, .. } = &self.found;
         let (first_literal, first_copy) = (self.wrapped_literals, self.wrapped_copies);
@@ -166,16 +125,14 @@ impl Split {
         let position = position + first_literal as u64;
         let checks = (*checking, &digests[own]);
         copies::wrap(draft, (position, self.reach), &own_copies, checks, spans::count);
-        draft
     }
 }
 
-/// The block of a segment that is all copies.
-struct NoLiterals;
+/// The empty block of a segment that is all copies, so that there is one to put them in.
+pub(super) struct NoLiterals;
 
 impl Record for NoLiterals {
-    fn write(&self, _: &dyn Blocks, _: &mut ThreadBuffers, draft: &mut Draft) -> Result<()> {
+    fn write(&self, _: &[u8], _: &mut ThreadBuffers, draft: &mut Draft) {
         *draft = Draft::default();
-        Ok(())
     }
 }

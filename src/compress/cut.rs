@@ -5,8 +5,6 @@
 
 use std::ops::Range;
 
-use super::source::Source;
-use crate::Result;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::kernel::{Encoding, SCATTER};
 
@@ -46,51 +44,36 @@ impl Segmenting {
         }
     }
 
-    /// The least length of a segment that is cut from a whole window.
-    pub(super) fn shortest(self) -> usize {
-        match self {
-            Self::Rsyncable => RSYNCABLE_SEGMENT.start,
-            _ => self.window() - NEAR,
-        }
-    }
-
-    /// The length of the first segment of `source`, which is a whole window or
-    /// else all the input that there is.
-    pub(super) fn first(self, source: Source<'_>) -> Result<usize> {
-        if source.len() < self.window() {
-            return Ok(source.len());
-        }
-        let Self::Rsyncable = self else { return line_end(source, self.window()) };
+    /// The length of the first segment of `data`, which has a whole window or else all the input
+    /// that there is.
+    pub(super) fn first(self, data: &[u8]) -> usize {
         let start = RSYNCABLE_SEGMENT.start - FINGERPRINT;
-        Ok(start + landmark(source.read(start..RSYNCABLE_SEGMENT.end, &mut Vec::new())?))
+        match self {
+            _ if data.len() < self.window() => data.len(),
+            Self::Rsyncable => start + landmark(&data[start..RSYNCABLE_SEGMENT.end]),
+            Self::Long | Self::Short => line_end(data, self.window()),
+        }
     }
 }
 
 /// Cuts a segment into blocks.
-pub(super) fn blocks(segment: Source<'_>) -> Result<Vec<Range<usize>>> {
-    let mut blocks = Vec::new();
-    let mut start = 0;
+pub(super) fn blocks(segment: &[u8]) -> Vec<Range<usize>> {
+    let (mut blocks, mut start) = (Vec::new(), 0);
     while start < segment.len() {
-        let end = full_block_end(segment, start)?.unwrap_or(segment.len());
+        let limit = start + MAX_BLOCK_LENGTH;
+        let end = if limit < segment.len() { line_end(segment, limit) } else { segment.len() };
         blocks.push(start..end);
         start = end;
     }
-    Ok(blocks)
-}
-
-/// The end of the block from `start` on, unless it is the last of the `segment`.
-pub(super) fn full_block_end(segment: Source<'_>, start: usize) -> Result<Option<usize>> {
-    let limit = start + MAX_BLOCK_LENGTH;
-    (limit < segment.len()).then(|| line_end(segment, limit)).transpose()
+    blocks
 }
 
 /// Where to cut, at `limit` or a little before.
 ///
 /// That is the last line end, so that losing a block loses whole lines. If none is near, it is the
 /// last position that cuts no UTF-8 character in two.
-fn line_end(source: Source<'_>, limit: usize) -> Result<usize> {
-    let mut buffer = Vec::new();
-    let near = source.read(limit - NEAR..limit, &mut buffer)?;
+fn line_end(data: &[u8], limit: usize) -> usize {
+    let near = &data[limit - NEAR..limit];
     let back = match (memchr::memrchr(b'\n', near), near) {
         // An even length keeps the units of UTF-16 whole, and at even offsets in the next block.
         (newline, _)
@@ -105,7 +88,7 @@ fn line_end(source: Source<'_>, limit: usize) -> Result<usize> {
         (None, [.., 0xf0..=0xf4, 0x80..=0xbf, 0x80..=0xbf]) => 3,
         (None, _) => 0,
     };
-    Ok(limit - back)
+    limit - back
 }
 
 /// Where to end an rsyncable segment: at the position in `data` with the lowest fingerprint. Only

@@ -6,12 +6,11 @@ use std::io::{self, ErrorKind, Write};
 use std::ops::{Deref, DerefMut};
 use std::thread::{self, ThreadId};
 
-use super::SegmentCoder;
+use super::Driver;
 use super::compressor::Compressor;
-use super::copies::CopyLayer;
 use super::spool::Spool;
 use super::writer::Writer;
-use crate::alphabet::coder::segment::Place;
+use crate::input::Stopper;
 use crate::{Error, Result};
 
 /// Compresses what is written to it.
@@ -61,8 +60,7 @@ use crate::{Error, Result};
 #[must_use = "a stream is not whole until `finish` is called"]
 pub struct Encoder<W> {
     spool: Spool,
-    layer: Option<CopyLayer>,
-    coder: SegmentCoder,
+    driver: Driver,
     writer: Writer<Backlog<W>>,
     state: State,
 }
@@ -81,9 +79,8 @@ impl Compressor {
     /// Makes an [`Encoder`] that compresses to `output`.
     pub fn encoder<W: Write>(&self, output: W) -> Encoder<W> {
         Encoder {
-            spool: self.spool(),
-            layer: self.copy_layer(),
-            coder: self.coder(&self.full_pool()),
+            spool: self.spool(true),
+            driver: Driver::new(self.clone()),
             writer: self.writer(Backlog { output, waiting: VecDeque::new() }),
             state: State::Open,
         }
@@ -130,7 +127,6 @@ impl<W: Write> Encoder<W> {
     pub fn try_finish(&mut self) -> Result<()> {
         if matches!(self.state, State::Open | State::Broken) {
             self.guarded(|encoder| encoder.write_segment(true))?;
-            self.guarded(|encoder| encoder.layer.iter().try_for_each(CopyLayer::check_base))?;
             self.guarded(|encoder| encoder.writer.end_stream())?;
             self.state = State::Ended;
         }
@@ -162,12 +158,11 @@ impl<W: Write> Encoder<W> {
     /// next one. The writer first has to take all output of the segment before.
     fn write_segment(&mut self, is_last: bool) -> Result<()> {
         self.writer.output.catch_up().map_err(Error::Write)?;
-        let rest = self.spool.cut()?;
-        let segment = self.spool.segment();
-        self.coder.take_out_copies(segment, is_last, self.layer.as_mut())?;
-        self.coder.count(segment, Place::new(self.writer.is_blank(), is_last))?;
-        self.coder.write(segment, &mut self.writer)?;
-        self.spool.restart(&rest)
+        let (rest, mut once) = (self.spool.cut(), Some(is_last));
+        let (segment, unstoppable) = (self.spool.as_ref(), Stopper::default());
+        self.driver.run([segment], |_| Ok(once.take()), &unstoppable, &mut self.writer)?;
+        self.spool.restart(&rest);
+        Ok(())
     }
 
     /// Runs `step`, unless the stream is broken. An error or a panic in `step` breaks it.
@@ -194,7 +189,7 @@ impl<W: Write> Encoder<W> {
     fn take(&mut self, data: &[u8]) -> Result<usize> {
         self.writer.output.catch_up().map_err(Error::Write)?;
         let mut rest = data;
-        while self.writer.output.waiting.is_empty() && self.spool.fill(&mut rest)? {
+        while self.writer.output.waiting.is_empty() && self.spool.fill(&mut rest, None)? {
             self.write_segment(false)?;
         }
         Ok(data.len() - rest.len())

@@ -4,168 +4,189 @@
 //! input -> spool -> frequency pass -> header -> payload, through the bit buffer -> output
 //! ```
 //!
-//! The input is coded one segment of up to 16 MiB at a time. [`code_in_turn`] takes each segment
-//! through four steps, which stand below it in their order.
+//! The input is coded one segment of up to 16 MiB at a time. A front end makes each segment a slice
+//! that cannot change, and [`Driver::run`] takes that through its steps.
 //!
-//! | Step | What it does | With the help of |
+//! | Front end | In | Its slice is |
 //! |---|---|---|
-//! | 1. `spool` | puts the segment where it can be read twice | [`feed`], [`spool`], [`source`], [`cut`] |
-//! | 2. `take_out_copies` | takes out what has come before, far back | [`copies`] |
-//! | 3. `count` | the frequency pass: counts symbols, and builds their codes | [`counter`], [`segment`] |
-//! | 4. `write` | the second pass: writes the header, and then the payload | [`outgoing`], [`writer`] |
-//!
-//! This file starts no thread. The [`schedule`] takes the same steps for two segments at a time,
-//! where there are threads for that. [`compressor`] holds the settings, and [`encoder`] offers them
-//! as a `Write`.
+//! | a slice | [`compressor`] | a part of it |
+//! | a regular file | [`compressor`] | a [`spool`] in memory, since the file may shrink |
+//! | a pipe, or any reader | [`compressor`] | a spool whose temp file is mapped |
+//! | a `Write` | [`encoder`] | the same |
 
 pub(crate) mod compressor;
 mod copies;
-mod counter;
 mod cut;
 pub(crate) mod encoder;
-mod feed;
 mod outgoing;
-mod schedule;
-mod segment;
 mod show;
-mod source;
 mod spool;
 mod writer;
 
 use std::io::Write;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crate::Result;
+use crate::alphabet::bytes;
+use crate::alphabet::chooser::Chooser;
 use crate::alphabet::coder::Coded;
-use crate::alphabet::coder::segment::Place;
+use crate::alphabet::coder::segment::{BlockStatistics, Place};
 use crate::alphabet::coder::workers::Workers;
-use crate::threads::pool::ThreadPool;
+use crate::format::limits::MAX_BLOCK_LENGTH;
+use crate::input::Stopper;
+use crate::threads::pipeline::{self, ReadAhead, Stages};
+use crate::{Compressor, Result, ThreadPool};
 use copies::{CopyLayer, Split};
-use counter::Counter;
-use feed::Feed;
 use outgoing::Outgoing;
-use segment::{Cuts, SegmentReader};
-use source::{Input, Source};
 use writer::Writer;
 
-/// Codes the segments of a `feed`, one after the other.
-///
-/// `new_coder` is told the length that the input has at least, since a short one needs no threads.
-fn code_in_turn(
-    mut feed: impl Feed,
-    new_coder: impl Fn(usize) -> SegmentCoder,
-    mut layer: Option<&mut CopyLayer>,
-    writer: &mut Writer<impl Write>,
-) -> Result<()> {
-    let mut input = feed.new_input();
-    let mut coder = new_coder(feed.begin(&mut input)?);
-    loop {
-        coder.spool(&mut feed, &mut input, layer.as_deref())?;
-        let (segment, is_last) = (input.source(), feed.has_ended());
-        coder.take_out_copies(segment, is_last, layer.as_deref_mut())?;
-        coder.count(segment, Place::new(writer.is_blank(), is_last))?;
-        coder.write(segment, writer)?;
-        if is_last {
-            return Ok(());
-        }
-        feed.begin(&mut input)?;
+/// Codes the segments of one stream.
+struct Driver {
+    settings: Compressor,
+    layer: Option<CopyLayer>,
+    /// It is made for the first segment, since a short input needs no threads.
+    pool: OnceLock<Arc<ThreadPool>>,
+    /// One for each segment that is under way at a time, made when that is first needed.
+    coders: [Option<SegmentCoder>; 2],
+}
+
+/// A segment on its way through the steps.
+struct Job<'a, S> {
+    segment: S,
+    place: Place,
+    coder: &'a mut Option<SegmentCoder>,
+}
+
+const BEGUN: &str = "step 1 has made it";
+
+impl Driver {
+    fn new(settings: Compressor) -> Self {
+        let layer = settings.copy_layer();
+        Self { settings, layer, pool: OnceLock::new(), coders: Default::default() }
+    }
+
+    /// Takes segments through their four steps. `next` puts a segment into one of the `holders`, and
+    /// says whether it is the last of the stream. It returns `None` if there is none for now.
+    ///
+    /// All threads share each step. But some work cannot be split, such as reading a pipe or
+    /// building a vocabulary. With two holders, the other threads work on the other segment
+    /// meanwhile. Only step 3 runs for both at once, so the output is the same. After a failure,
+    /// the `stopper` calls back a thread that waits for input.
+    fn run<S: AsRef<[u8]> + Send>(
+        &mut self,
+        holders: impl IntoIterator<Item = S>,
+        mut next: impl FnMut(&mut S) -> Result<Option<bool>> + Send,
+        stopper: &Stopper,
+        writer: &mut Writer<impl Write>,
+    ) -> Result<()> {
+        let Self { settings, layer, pool, coders } = self;
+        let new_job = |(segment, coder)| Job { segment, place: Place::NotLast, coder };
+        let mut jobs: Vec<_> = holders.into_iter().zip(coders).map(new_job).collect();
+        let (mut is_first, mut has_ended) = (writer.is_blank(), false);
+
+        let take = |job: &mut Job<S>| {
+            // Step 1: get the segment.
+            let is_last = if has_ended { None } else { next(&mut job.segment)? };
+            let Some(is_last) = is_last else { return Ok(None) };
+            (job.place, has_ended) = (Place::new(std::mem::take(&mut is_first), is_last), is_last);
+            let data = job.segment.as_ref();
+            let is_short = is_last && data.len() <= MAX_BLOCK_LENGTH;
+            let threads = if is_short { 1 } else { settings.threads };
+            let pool = pool.get_or_init(|| Arc::new(ThreadPool::new(threads)));
+            let coder = job.coder.get_or_insert_with(|| SegmentCoder::new(settings, pool));
+            // Step 2: take out what has come before, far back.
+            layer.iter_mut().try_for_each(|layer| coder.take_out_copies(data, is_last, layer))?;
+            Ok(Some(if is_last { ReadAhead::NONE } else { ReadAhead::UNLIMITED }))
+        };
+        // Step 3, the frequency pass: count the symbols, and build their codes.
+        let work = |(): &mut (), job: &mut Job<S>| {
+            job.coder.as_mut().expect(BEGUN).count(job.segment.as_ref(), job.place);
+            Ok(())
+        };
+        // Step 4, the second pass: write the header, and then the payload.
+        let put = |job: &mut Job<S>| {
+            let coder = job.coder.as_mut().expect(BEGUN);
+            stopper.stop_on_error(coder.write(job.segment.as_ref(), writer))
+        };
+        let (leaders, pool) = (&mut vec![(); jobs.len()], || &**pool.get().expect(BEGUN));
+        pipeline::run(pool, leaders, &mut jobs, Stages { take, work, put })?;
+
+        // A patch must not be ended if its base has changed, since it could never be read.
+        layer.iter().filter(|_| has_ended).try_for_each(CopyLayer::check_base)
     }
 }
 
 /// Holds what each step leaves for the next, and keeps its buffers from segment to segment.
 struct SegmentCoder {
-    counter: Counter,
+    /// `None` at level 1, where the symbols are bytes and there is nothing to choose.
+    chooser: Option<Chooser>,
     workers: Workers,
-    /// The copies that have been taken out of the segment, if any.
+    /// Those of the segment's blocks, if step 2 has needed them.
+    statistics: Vec<BlockStatistics>,
+    /// The copies that have been taken out of the segment, if any. The bytes that are left, the
+    /// *literals*, are then coded in its place.
     split: Option<Split>,
-    /// With a `split`, this begins with the bytes that are left, the *literals*.
     literals: Vec<u8>,
-    cuts: Cuts,
     coded: Coded,
     outgoing: Outgoing,
 }
 
 impl SegmentCoder {
-    fn new(counter: Counter, pool: &Arc<ThreadPool>) -> Self {
+    fn new(settings: &Compressor, pool: &Arc<ThreadPool>) -> Self {
         Self {
-            counter,
+            chooser: settings.chooser(pool.size()),
             workers: Workers::new(pool),
+            statistics: Vec::new(),
             split: None,
             literals: Vec::new(),
-            cuts: Cuts::default(),
             coded: Coded::default(),
             outgoing: Outgoing::new(pool.size()),
         }
     }
 
-    /// Step 1: has the `feed` fill `input` with a segment.
-    ///
-    /// A block that has just been spooled is still in the cache, so it is counted right away. With
-    /// a long reach that would be in vain, as only the literals will be coded.
-    fn spool<F: Feed>(
-        &mut self,
-        feed: &mut F,
-        input: &mut F::Input,
-        layer: Option<&CopyLayer>,
-    ) -> Result<()> {
-        if layer.is_some_and(CopyLayer::is_long) {
-            feed.fill(input).try_for_each(|block| block.map(drop))?;
-        } else {
-            self.counter.count(feed.fill(input), &self.workers)?;
-        }
-        feed.cut(input)
-    }
-
-    /// Step 2: has the `layer` take the copies out of a `segment`, if it may have enough of them.
+    /// Has the `layer` take the copies out of a `segment`, if it may have enough of them.
     fn take_out_copies(
         &mut self,
-        segment: Source<'_>,
+        segment: &[u8],
         is_last: bool,
-        layer: Option<&mut CopyLayer>,
+        layer: &mut CopyLayer,
     ) -> Result<()> {
-        let Some(layer) = layer else { return Ok(()) };
-        if layer.is_worth_searching(segment, &mut self.counter, &self.workers)? {
+        if self.chooser.is_some() && layer.needs_statistics(segment) {
+            self.statistics =
+                BlockStatistics::of_each(segment, &cut::blocks(segment), &self.workers);
+        }
+        if layer.is_worth_searching(segment, &self.statistics) {
             self.split = layer.split(segment, is_last, &mut self.literals)?;
         }
-        if self.split.is_some() {
-            self.counter.start_over();
-        }
         Ok(())
     }
 
-    /// Step 3: counts the blocks of a `segment`, chooses their alphabets, and builds their codes.
-    fn count(&mut self, segment: Source<'_>, place: Place) -> Result<()> {
-        let (source, place) = match &self.split {
-            Some(split) => (split.literals_in(&self.literals), Place::AmongCopies),
-            None => (segment, place),
+    /// Counts the blocks of a `segment`, chooses their alphabets, and builds their codes.
+    fn count(&mut self, segment: &[u8], place: Place) {
+        let statistics = std::mem::take(&mut self.statistics);
+        let (data, statistics, place) = match self.split {
+            Some(_) => (&self.literals[..], Vec::new(), Place::AmongCopies),
+            None => (segment, statistics, place),
         };
-        if source.len() > 0 {
-            self.cuts = Cuts::new(source, self.counter.contents())?;
-            let blocks = SegmentReader { source, cuts: &self.cuts };
-            self.coded = self.counter.code(&blocks, place, &self.workers)?;
-        }
-        Ok(())
+        let blocks = cut::blocks(data);
+        self.coded = match &mut self.chooser {
+            Some(chooser) => chooser.code(data, &blocks, statistics, place, &self.workers),
+            None => bytes::encode(data, &blocks, &self.workers),
+        };
     }
 
-    /// Step 4: writes the records of a `segment`. Those are a header with the codes that its blocks
-    /// share, and then the blocks. Their payload goes through a bit buffer of a fixed size.
-    fn write(&mut self, segment: Source<'_>, writer: &mut Writer<impl Write>) -> Result<()> {
-        let Self { outgoing, workers, cuts, .. } = self;
-        let records = std::mem::take(&mut self.coded).records;
-        let mut unwritten = segment;
-        match self.split.take() {
-            None => {
-                let blocks = SegmentReader { source: segment, cuts };
-                let write = |draft: &mut _| writer.write(draft, &mut unwritten);
-                outgoing.send(&records, &blocks, workers, write)?;
-            }
-            Some(mut split) => {
-                let blocks = SegmentReader { source: split.literals_in(&self.literals), cuts };
-                let records = split.at_least_one_block(records);
-                let write = |draft: &mut _| writer.write(split.wrap(draft), &mut unwritten);
-                outgoing.send(&records, &blocks, workers, write)?;
-            }
+    /// Writes the records of a `segment`. Those are a header with the codes that its blocks share,
+    /// and then the blocks. Their payload goes through a bit buffer of a fixed size.
+    fn write(&mut self, segment: &[u8], writer: &mut Writer<impl Write>) -> Result<()> {
+        let (mut records, mut split) = (std::mem::take(&mut self.coded).records, self.split.take());
+        let data = if split.is_some() { &self.literals[..] } else { segment };
+        if split.is_some() && data.is_empty() {
+            records.push(Box::new(copies::NoLiterals));
         }
+        let mut unwritten = segment;
+        self.outgoing.send(&records, data, &self.workers, |draft| {
+            split.iter_mut().for_each(|split| split.wrap(draft));
+            writer.write(draft, &mut unwritten)
+        })?;
         writer.end_segment(unwritten)
     }
 }

@@ -2,7 +2,6 @@
 
 use crate::Result;
 use crate::alphabet::coder::Record;
-use crate::alphabet::coder::blocks::Blocks;
 use crate::alphabet::coder::workers::{ThreadBuffers, Workers};
 use crate::format::buffer::Kept;
 use crate::format::record::Draft;
@@ -24,12 +23,12 @@ impl Outgoing {
         Self((0..threads * pipeline::JOBS_PER_THREAD).map(|_| OutgoingRecord::default()).collect())
     }
 
-    /// Fills a draft for each of the `records` of some `blocks`, on any thread. The calling thread
+    /// Fills a draft for each of the `records` of some `data`, on any thread. The calling thread
     /// hands the drafts to `write`, in their order.
     pub(super) fn send(
         &mut self,
         records: &[Box<dyn Record>],
-        blocks: &dyn Blocks,
+        data: &[u8],
         workers: &Workers,
         mut write: impl FnMut(&mut Draft) -> Result<()>,
     ) -> Result<()> {
@@ -42,7 +41,8 @@ impl Outgoing {
             Ok(Some(read_ahead))
         };
         let work = |buffers: &mut ThreadBuffers, record: &mut OutgoingRecord| {
-            records[record.index].write(blocks, buffers, &mut record.draft)
+            records[record.index].write(data, buffers, &mut record.draft);
+            Ok(())
         };
         let put = |record: &mut OutgoingRecord| {
             write(&mut record.draft)?;

@@ -80,15 +80,13 @@ fn for_each_segment(
     let mut spool = Spool::new(Segmenting::Long, false, None);
     let mut has_more = true;
     while has_more {
-        has_more = spool.fill(&mut input)?;
-        let rest = spool.cut()?;
-        let (segment, mut unused) = (spool.segment(), Vec::new());
-        let data = segment.read(0..segment.len(), &mut unused)?;
-        let blocks: Vec<_> = cut::blocks(segment)?.into_iter().map(|range| &data[range]).collect();
+        has_more = spool.fill(&mut input, None)?;
+        let (rest, data) = (spool.cut(), spool.as_ref());
+        let blocks: Vec<_> = cut::blocks(data).into_iter().map(|range| &data[range]).collect();
         if !blocks.is_empty() {
             visit(&blocks).map_err(Error::Write)?;
         }
-        spool.restart(&rest)?;
+        spool.restart(&rest);
     }
     Ok(())
 }

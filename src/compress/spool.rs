@@ -1,18 +1,17 @@
 //! The spool: where input that can be read only once waits for its second pass.
 //!
-//! Its temp file has no name, so nothing is left behind however the process ends. If
-//! the file cannot be made or fills up, the spool carries on in memory.
+//! Its temp file has no name, so nothing is left behind however the process ends. The file is
+//! written with system calls, and only read through its mapping. So a full disk is an error and
+//! never a signal. If the file cannot be made or written, the spool carries on in memory.
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::cut::{self, Segmenting};
-use super::source::{Input, Source};
+use super::cut::Segmenting;
 use crate::format::limits::MAX_BLOCK_LENGTH;
-use crate::input::read_some;
-use crate::system::{self, FileExt};
+use crate::input::{Stopper, read_some};
+use crate::system::{self, FileExt, MappedFile};
 use crate::{Error, Result};
 
 /// Input shorter than this never touches the disk.
@@ -24,13 +23,16 @@ const FIRST_BUFFER: usize = 16 << 10;
 /// Is told why a spool has to do without its file.
 pub(super) type Fallback = Arc<dyn Fn(Error) + Send + Sync>;
 
+/// Moves input straight into a file: at an offset, and up to so many bytes. Returns how many, or
+/// `None` to leave the next step to a read.
+pub(super) type Splice<'a> = &'a (dyn Fn(&File, usize, usize) -> Option<usize> + Sync);
+
 /// Holds up to one window of input.
 pub(super) struct Spool {
     segments: Segmenting,
-    /// What `buffer` may grow to. Without a file, that is a whole window.
-    buffer_limit: usize,
+    may_use_file: bool,
     /// The first `in_file` bytes are in `file`, and the rest in `buffer`.
-    file: Option<Arc<File>>,
+    file: Option<MappedFile>,
     in_file: usize,
     buffer: Vec<u8>,
     in_buffer: usize,
@@ -43,45 +45,47 @@ impl Spool {
         may_use_file: bool,
         fallback: Option<Fallback>,
     ) -> Self {
-        let may_use_file = may_use_file && system::HAS_TEMP_FILES;
-        let buffer_limit = if may_use_file { IN_MEMORY } else { segments.window() };
-        let buffer = Vec::new();
-        Self { segments, buffer_limit, file: None, in_file: 0, buffer, in_buffer: 0, fallback }
+        let (may_use_file, buffer) = (may_use_file && system::HAS_TEMP_FILES, Vec::new());
+        Self { segments, may_use_file, file: None, in_file: 0, buffer, in_buffer: 0, fallback }
     }
 
     fn room(&self) -> usize {
-        self.segments.window() - self.len()
+        self.segments.window() - self.in_file - self.in_buffer
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.in_file + self.in_buffer
+    /// What the buffer may hold. Once there is a file, the data passes through the buffer a block
+    /// at a time, in the cache.
+    fn bufferful(&self) -> usize {
+        match self.file {
+            Some(_) => MAX_BLOCK_LENGTH,
+            None if self.may_use_file => IN_MEMORY,
+            None => self.segments.window(),
+        }
     }
 
-    pub(super) fn is_full(&self) -> bool {
-        self.room() == 0
-    }
-
-    /// Reads until the spool is full or `input` ends. Returns whether there may be more input.
-    pub(super) fn fill(&mut self, input: &mut impl Read) -> Result<bool> {
-        while !self.is_full() {
-            if !self.fill_buffer(input)? {
-                return Ok(false);
+    /// Reads until the spool is full or `input` ends. Returns whether there may be more input. If
+    /// the input has a way to `splice`, it does not pass through the buffer until that is stopped.
+    pub(super) fn fill(
+        &mut self,
+        input: &mut impl Read,
+        splice: Option<(Splice<'_>, &Stopper)>,
+    ) -> Result<bool> {
+        while self.room() > 0 {
+            let splice = splice.filter(|(_, stopper)| !stopper.has_stopped());
+            if self.in_buffer == self.bufferful() || splice.is_some() && self.file.is_some() {
+                self.drain_buffer();
             }
-        }
-        Ok(true)
-    }
-
-    /// Reads one bufferful, or less if the spool gets full or `input` ends. A full buffer is first
-    /// emptied into the file. Returns whether there may be more input.
-    pub(super) fn fill_buffer(&mut self, input: &mut impl Read) -> Result<bool> {
-        if self.in_buffer >= self.bufferful() && !self.is_full() {
-            self.drain_buffer()?;
-        }
-        while self.in_buffer < self.bufferful() && !self.is_full() {
+            let room = self.room();
+            if let (Some((splice, _)), Some(file)) = (splice, &mut self.file)
+                && let Some(count) = splice(file.file(), self.in_file, room)
+            {
+                self.in_file += count;
+                continue;
+            }
             if self.in_buffer == self.buffer.len() {
                 self.grow_buffer();
             }
-            let end = self.buffer.len().min(self.bufferful()).min(self.in_buffer + self.room());
+            let end = self.buffer.len().min(self.bufferful()).min(self.in_buffer + room);
             match read_some(input, &mut self.buffer[self.in_buffer..end])? {
                 0 => return Ok(false),
                 count => self.in_buffer += count,
@@ -90,108 +94,63 @@ impl Spool {
         Ok(true)
     }
 
-    /// Once there is a file, the data passes through the buffer a block at a time, in the cache.
-    fn bufferful(&self) -> usize {
-        if self.file.is_some() { MAX_BLOCK_LENGTH } else { self.buffer_limit }
-    }
-
-    /// The block from `start` on, if it is in the file and no more input can change it.
-    pub(super) fn settled_block(&self, start: usize) -> Result<Option<SpooledBlock>> {
-        let Some(file) = &self.file else { return Ok(None) };
-        let settled = in_file(file, 0..self.in_file.min(self.segments.shortest()));
-        let end = cut::full_block_end(settled, start)?;
-        Ok(end.map(|end| SpooledBlock { file: Arc::clone(file), range: start..end }))
-    }
-
-    /// Replaces the buffer by a larger one. `resize` would write all its zeros, whereas those of a
-    /// new allocation cost nothing until they are touched.
+    /// Adds to the buffer. Its room is reserved in a few large steps, so that it is seldom moved.
+    /// But it is cleared only as far as the next reads will fill it.
     fn grow_buffer(&mut self) {
-        let mut larger =
-            vec![0; if self.buffer.is_empty() { FIRST_BUFFER } else { self.buffer_limit }];
-        larger[..self.buffer.len()].copy_from_slice(&self.buffer);
-        self.buffer = larger;
+        let length = self.buffer.len();
+        let room = [FIRST_BUFFER, IN_MEMORY].into_iter().find(|&room| room > length);
+        let room = room.unwrap_or(self.segments.window());
+        self.buffer.reserve_exact(room - length);
+        self.buffer.resize(room.min(length + length.clamp(FIRST_BUFFER, MAX_BLOCK_LENGTH)), 0);
     }
 
-    /// Makes room in the buffer: by emptying it into the file, or else by enlarging it.
-    fn drain_buffer(&mut self) -> Result<()> {
-        self.write_to_file().or_else(|cause| self.move_to_memory(cause))
+    /// Empties the buffer into the file. If that fails, the buffer takes back what is in the file,
+    /// and does without one from then on.
+    fn drain_buffer(&mut self) {
+        let Err(cause) = self.write_to_file() else { return };
+        let earlier = self.file.as_ref().map_or(&[][..], |file| &file.bytes()[..self.in_file]);
+        self.buffer = [earlier, &self.buffer[..self.in_buffer]].concat();
+        (self.file, self.may_use_file) = (None, false);
+        (self.in_file, self.in_buffer) = (0, self.buffer.len());
+        if let Some(report) = &self.fallback {
+            report(Error::Spool { folder: system::temp_folder(), cause });
+        }
     }
 
     fn write_to_file(&mut self) -> io::Result<()> {
-        system::check_file_size(self.len() as u64)?;
         let file = match &mut self.file {
             Some(file) => file,
-            none => none.insert(Arc::new(system::temp_file(&system::temp_folder())?)),
+            none => none.insert(MappedFile::new(self.segments.window())?),
         };
-        file.write_all_at(&self.buffer[..self.in_buffer], self.in_file as u64)?;
+        file.file().write_all_at(&self.buffer[..self.in_buffer], self.in_file as u64)?;
         self.in_file += std::mem::take(&mut self.in_buffer);
         Ok(())
     }
 
-    /// Takes back what is in the file, and does without one from now on.
-    fn move_to_memory(&mut self, cause: io::Error) -> Result<()> {
-        let mut all = vec![0; self.segments.window()];
-        if let Some(file) = self.file.take() {
-            file.read_exact_at(&mut all[..self.in_file], 0).map_err(failure)?;
-        }
-        all[self.in_file..][..self.in_buffer].copy_from_slice(&self.buffer[..self.in_buffer]);
-        self.in_buffer += std::mem::take(&mut self.in_file);
-        (self.buffer_limit, self.buffer) = (all.len(), all);
-        if let Some(report) = &self.fallback {
-            report(failure(cause));
-        }
-        Ok(())
-    }
-
     /// Cuts the contents after their first segment, and returns what comes after.
-    pub(super) fn cut(&mut self) -> Result<Vec<u8>> {
+    pub(super) fn cut(&mut self) -> Vec<u8> {
         if self.in_file > 0 {
-            self.drain_buffer()?;
+            self.drain_buffer();
         }
-        let all = self.segment();
-        let length = self.segments.first(all)?;
-        let rest = all.read(length..all.len(), &mut Vec::new())?.to_vec();
+        let length = self.segments.first(self.as_ref());
+        let rest = self.as_ref()[length..].to_vec();
         *(if self.in_file > 0 { &mut self.in_file } else { &mut self.in_buffer }) = length;
-        Ok(rest)
-    }
-
-    /// The contents, after a [`cut`](Self::cut).
-    pub(super) fn segment(&self) -> Source<'_> {
-        match &self.file {
-            Some(file) if self.in_file > 0 => in_file(file, 0..self.in_file),
-            _ => Source::Memory(&self.buffer[..self.in_buffer]),
-        }
+        rest
     }
 
     /// Starts over with `rest`, from a cut. The file is written over, not shrunk.
-    pub(super) fn restart(&mut self, mut rest: &[u8]) -> Result<()> {
+    pub(super) fn restart(&mut self, mut rest: &[u8]) {
         (self.in_file, self.in_buffer) = (0, 0);
-        self.fill(&mut rest).map(drop)
+        self.fill(&mut rest, None).expect("a slice is read without fail");
     }
 }
 
-impl Input for Spool {
-    fn source(&self) -> Source<'_> {
-        self.segment()
+/// The segment, after a [`cut`](Spool::cut).
+impl AsRef<[u8]> for Spool {
+    fn as_ref(&self) -> &[u8] {
+        match &self.file {
+            Some(file) if self.in_file > 0 => &file.bytes()[..self.in_file],
+            _ => &self.buffer[..self.in_buffer],
+        }
     }
-}
-
-/// A block in the file of a spool that is still being filled.
-pub(super) struct SpooledBlock {
-    file: Arc<File>,
-    pub(super) range: Range<usize>,
-}
-
-impl Input for SpooledBlock {
-    fn source(&self) -> Source<'_> {
-        in_file(&self.file, self.range.clone())
-    }
-}
-
-fn in_file(file: &File, range: Range<usize>) -> Source<'_> {
-    Source::File { file, start: range.start as u64, length: range.len(), fail: failure }
-}
-
-fn failure(cause: io::Error) -> Error {
-    Error::Spool { folder: system::temp_folder(), cause }
 }

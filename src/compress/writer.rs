@@ -3,7 +3,6 @@
 use std::io::{ErrorKind, Write};
 use std::sync::Arc;
 
-use super::source::Source;
 use crate::decompress::verifier::Verifier;
 use crate::format::base::{BaseName, HASH_SINCE};
 use crate::format::chain::Chain;
@@ -27,8 +26,6 @@ pub(super) struct Writer<W> {
     progress: Option<OnProgress>,
     /// Reads each record back before it is written, if that was asked for.
     verifier: Option<Verifier>,
-    /// The input that a block is compared with.
-    original: Vec<u8>,
 }
 
 impl<W: Write> Writer<W> {
@@ -56,12 +53,12 @@ impl<W: Write> Writer<W> {
         let is_blank = origin.is_none() && base.is_none();
         let mut summary = Summary::EMPTY;
         (summary.streams, summary.origin, summary.base) = (1, origin.cloned(), base);
-        Self { output, opening, chain, is_blank, summary, progress, verifier, original: Vec::new() }
+        Self { output, opening, chain, is_blank, summary, progress, verifier }
     }
 
     /// Writes the next record or piece. Its data, if it has any, is the start of the `unwritten`
     /// input. That start is then taken off `unwritten`.
-    pub(super) fn write(&mut self, draft: &mut Draft, unwritten: &mut Source<'_>) -> Result<()> {
+    pub(super) fn write(&mut self, draft: &mut Draft, unwritten: &mut &[u8]) -> Result<()> {
         let position = self.summary.original_size;
         let (kind, length) = (draft.kind(), draft.length());
         if !draft.is_within_limits() || length > unwritten.len() {
@@ -74,13 +71,13 @@ impl<W: Write> Writer<W> {
         self.is_blank = false;
         let copies = kind.has_copies().then(|| copies::summarize(draft.body()));
         let record = self.chain.seal(draft);
-        self.put_out(record, unwritten.prefix(length))?;
-        *unwritten = unwritten.after(length);
+        self.put_out(record, &unwritten[..length])?;
+        *unwritten = &unwritten[length..];
         match copies.transpose().expect("it has just been written") {
             Some((outline, inner)) => self.summary.count_copies(outline, inner),
             None => self.summary.count(kind, length),
         }
-        self.report_progress();
+        self.progress.iter().for_each(|report| report(self.summary.original_size));
         Ok(())
     }
 
@@ -91,27 +88,15 @@ impl<W: Write> Writer<W> {
 
     /// Writes a `record` or a piece. A verifier first decodes it, and compares it with the
     /// `original`.
-    fn put_out(&mut self, record: &[u8], original: Source<'_>) -> Result<()> {
-        let opening = std::mem::take(&mut self.opening);
-        if let Some(verifier) = &mut self.verifier {
-            let (mut rest, buffer) = (original, &mut self.original);
-            let mut is_same = true;
-            let mut compare = |decoded: &[u8]| {
-                let length = decoded.len().min(rest.len());
-                is_same &= decoded == rest.read(0..length, buffer)?;
-                rest = rest.after(length);
-                Ok(())
-            };
-            let position = self.summary.original_size;
-            for bytes in [&opening, record] {
-                verifier.read(bytes, &mut compare).map_err(|error| match error {
-                    Error::Spool { .. } | Error::ReadBase(_) | Error::BaseChanged => error,
-                    _ => not_verified(position, error),
-                })?;
+    fn put_out(&mut self, record: &[u8], original: &[u8]) -> Result<()> {
+        let (opening, position) = (std::mem::take(&mut self.opening), self.summary.original_size);
+        match self.verifier.as_mut().map(|it| it.gives([&opening, record], original)) {
+            None | Some(Ok(true)) => {}
+            Some(Ok(false)) => return Err(not_verified(position, "it decodes to other bytes")),
+            Some(Err(error @ (Error::Spool { .. } | Error::ReadBase(_) | Error::BaseChanged))) => {
+                return Err(error);
             }
-            if !is_same || rest.len() > 0 {
-                return Err(not_verified(position, "it decodes to other bytes"));
-            }
+            Some(Err(error)) => return Err(not_verified(position, error)),
         }
         for bytes in [&opening, record] {
             self.output.write_all(bytes).map_err(Error::Write)?;
@@ -120,14 +105,8 @@ impl<W: Write> Writer<W> {
         Ok(())
     }
 
-    fn report_progress(&self) {
-        if let Some(report) = &self.progress {
-            report(self.summary.original_size);
-        }
-    }
-
     /// Fails if any of a segment is still `unwritten`.
-    pub(super) fn end_segment(&self, unwritten: Source<'_>) -> Result<()> {
+    pub(super) fn end_segment(&self, unwritten: &[u8]) -> Result<()> {
         match unwritten.len() {
             0 => Ok(()),
             _ => Err(not_verified(self.summary.original_size, "a block is missing")),
@@ -158,7 +137,7 @@ impl<W: Write> Writer<W> {
         }
         let mut end = Draft::default();
         end.fill(Kind::End, 0, |body| body.extend(self.chain.digest()));
-        self.write(&mut end, &mut Source::Memory(&[]))
+        self.write(&mut end, &mut &[][..])
     }
 }
 

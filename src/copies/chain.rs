@@ -100,7 +100,7 @@ fn look_ahead(matcher: &mut Matcher, mut last: FarMatch) -> Result<Option<Vec<Fa
 /// its source. Returns that match.
 fn resume(matcher: &mut Matcher, last: FarMatch) -> Result<Option<FarMatch>> {
     let start = last.source_end();
-    let window = matcher.sources(start, RESUME_SOURCE)?.0.to_vec();
+    let window = matcher.sources(start, RESUME_SOURCE)?.to_vec();
     if window.is_empty() {
         return Ok(None);
     }

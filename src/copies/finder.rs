@@ -74,17 +74,18 @@ impl CopyFinder {
         Ok(Self { reach, table, earlier, position: reach.base, resume_at: 0 })
     }
 
-    /// Takes the copies out of the `data` of a segment, and leaves the literals at the front of
-    /// `data`. `block_length` is the length of a long block at this level.
+    /// Finds the copies in the `data` of a segment, and fills `literals` with the rest.
+    /// `block_length` is the length of a long block at this level.
     pub(crate) fn take_out(
         &mut self,
-        data: &mut [u8],
+        data: &[u8],
         block_length: usize,
+        literals: &mut Vec<u8>,
     ) -> Result<SegmentCopies> {
         let anchors = anchor_keys(data);
         // One long block finds all the repeats within it by itself.
         let is_one_block = data.len() <= block_length;
-        let mut matcher = Matcher::new(data, self.position, self.reach, &self.earlier);
+        let mut matcher = Matcher::new(data, literals, self.position, self.reach, &self.earlier);
 
         // The last chain of the segment before may go on here.
         let empty = FarMatch { at: 0, source: self.resume_at, length: 0 };

@@ -3,13 +3,6 @@
 //! A [`Matcher`] moves through a segment from front to back. It measures the matches that it is
 //! asked about, and passes each byte either as a literal or as part of a copy. It keeps to the
 //! limits of the format, but does not judge whether a copy is worth taking.
-//!
-//! As it passes literals, it moves them to the front of the segment's buffer:
-//!
-//! ```text
-//! | the literals so far | a gap, as long as the copies so far | the input still to come |
-//! 0                     found.literals                        passed
-//! ```
 
 use std::ops::Range;
 
@@ -29,8 +22,7 @@ pub(crate) struct SegmentCopies {
     pub(crate) copies: Vec<FarCopy>,
     pub(crate) checking: Checking,
     pub(crate) digests: Vec<u64>,
-    /// How many literals are left, and the position of the first among the sources.
-    pub(crate) literals: usize,
+    /// The position of the segment's first literal among the sources.
     pub(crate) position: u64,
 }
 
@@ -63,8 +55,9 @@ impl FarMatch {
 
 /// A place in a segment, with the literals and copies before it.
 pub(super) struct Matcher<'a> {
-    data: &'a mut [u8],
+    data: &'a [u8],
     passed: usize,
+    literals: &'a mut Vec<u8>,
     found: SegmentCopies,
     reach: Reach,
     /// The sources from before the segment.
@@ -76,15 +69,19 @@ pub(super) struct Matcher<'a> {
 impl<'a> Matcher<'a> {
     /// Begins a segment whose first literal will have this `position` among the sources.
     pub(super) fn new(
-        data: &'a mut [u8],
+        data: &'a [u8],
+        literals: &'a mut Vec<u8>,
         position: u64,
         reach: Reach,
         earlier: &'a Sources,
     ) -> Self {
         let checking = if reach.base > 0 { Checking::Hashes } else { Checking::Checksums };
         let (copies, digests) = (Vec::new(), Vec::new());
-        let found = SegmentCopies { copies, checking, digests, literals: 0, position };
-        Self { data, passed: 0, found, reach, earlier, read: (0, Vec::new()) }
+        let found = SegmentCopies { copies, checking, digests, position };
+        literals.clear();
+        // The next segment may be a little longer, and should not need another buffer.
+        literals.reserve_exact(data.len().next_power_of_two());
+        Self { data, passed: 0, literals, found, reach, earlier, read: (0, Vec::new()) }
     }
 
     /// Takes the rest of the segment as literals.
@@ -93,8 +90,8 @@ impl<'a> Matcher<'a> {
         self.found
     }
 
-    /// The segment's buffer. It holds the input only from [`passed`](Self::passed) on.
-    pub(super) fn input(&self) -> &[u8] {
+    /// The whole segment.
+    pub(super) fn input(&self) -> &'a [u8] {
         self.data
     }
 
@@ -105,12 +102,12 @@ impl<'a> Matcher<'a> {
 
     /// The segment's literals so far.
     pub(super) fn literals(&self) -> &[u8] {
-        &self.data[..self.found.literals]
+        self.literals
     }
 
     /// The position that the next literal would have.
     pub(super) fn position(&self) -> u64 {
-        self.found.position + self.found.literals as u64
+        self.found.position + self.literals.len() as u64
     }
 
     pub(super) fn is_in_base(&self, position: u64) -> bool {
@@ -125,19 +122,15 @@ impl<'a> Matcher<'a> {
 
     /// Takes the input up to `end` as literals.
     pub(super) fn pass_literals(&mut self, end: usize) {
-        if self.passed > self.found.literals {
-            self.data.copy_within(self.passed..end, self.found.literals);
-        }
-        self.found.literals += end - self.passed;
+        self.literals.extend_from_slice(&self.data[self.passed..end]);
         self.passed = end;
     }
 
     /// Makes the last `count` literals input again. No copy may have been taken since they were
     /// passed.
     pub(super) fn take_back_literals(&mut self, count: usize) {
-        let literals = self.found.literals - count;
-        self.data.copy_within(literals..self.found.literals, self.passed - count);
-        (self.found.literals, self.passed) = (literals, self.passed - count);
+        self.literals.truncate(self.literals.len() - count);
+        self.passed -= count;
     }
 
     /// Takes the input before a match as literals, and then the match as a copy.
@@ -149,7 +142,7 @@ impl<'a> Matcher<'a> {
         if !self.has_room() || self.stretch_at(copy.source).is_empty() {
             return;
         }
-        let (literals, mut source) = (self.found.literals, copy.source);
+        let (literals, mut source) = (self.literals.len(), copy.source);
         for part in self.data[copy.at..copy.end()].chunks(MAX_COPY_LENGTH) {
             let (at, length) = (self.passed, part.len());
             self.found.copies.push(FarCopy { at, literals, length, source });
@@ -163,12 +156,12 @@ impl<'a> Matcher<'a> {
     pub(super) fn equal_from(&mut self, source: u64, at: usize) -> Result<usize> {
         /// Longer and longer stretches are compared, up to this length.
         const MOST_AT_ONCE: usize = 64 << 10;
-        let end = self.stretch_at(source).end;
+        let (end, input) = (self.stretch_at(source).end, &self.data[at..]);
         let mut length = 0;
         while source + (length as u64) < end {
             let wanted = length.clamp(LEAST_READ / 2, MOST_AT_ONCE);
-            let (sources, data) = self.sources(source + length as u64, wanted)?;
-            let equal = common_length(sources, &data[at + length..]);
+            let sources = self.sources(source + length as u64, wanted)?;
+            let equal = common_length(sources, &input[length..]);
             length += equal;
             if equal < sources.len() {
                 break;
@@ -180,13 +173,13 @@ impl<'a> Matcher<'a> {
     /// How far a match extends backward: how many of the last literals equal the bytes before
     /// `source`. Only literals since the last copy count.
     pub(super) fn equal_before(&mut self, source: u64) -> Result<usize> {
-        let run = self.found.copies.last().map_or(0, |last| last.literals)..self.found.literals;
+        let run = &self.data[self.found.copies.last().map_or(0, FarCopy::end)..self.passed];
         let most = (source - self.stretch_at(source).start).min(run.len() as u64) as usize;
         let mut length = 0;
         while length < most {
             let wanted = (most - length).min(LOOK_BACK as usize);
-            let (sources, data) = self.sources(source - (length + wanted) as u64, wanted)?;
-            let equal = common_tail(sources, &data[..run.end - length]);
+            let sources = self.sources(source - (length + wanted) as u64, wanted)?;
+            let equal = common_tail(sources, &run[..run.len() - length]);
             length += equal;
             if equal < wanted {
                 break;
@@ -210,17 +203,16 @@ impl<'a> Matcher<'a> {
         if stretch.contains(&position) { stretch } else { position..position }
     }
 
-    /// Up to `wanted` bytes of the sources from a `position` on. Also returns the segment's buffer,
-    /// which the caller could not borrow beside them.
-    pub(super) fn sources(&mut self, position: u64, wanted: usize) -> Result<(&[u8], &[u8])> {
+    /// Up to `wanted` bytes of the sources from a `position` on.
+    pub(super) fn sources(&mut self, position: u64, wanted: usize) -> Result<&[u8]> {
         let stretch = self.stretch_at(position);
         let end = stretch.end.min(position + wanted as u64);
         let length = (end - position) as usize;
         if length == 0 {
-            return Ok((&[], self.data));
+            return Ok(&[]);
         }
         if let Some(index) = position.checked_sub(self.found.position) {
-            return Ok((&self.data[index as usize..][..length], self.data));
+            return Ok(&self.literals[index as usize..][..length]);
         }
         let (start, bytes) = &mut self.read;
         if position < *start || end > *start + bytes.len() as u64 {
@@ -229,7 +221,7 @@ impl<'a> Matcher<'a> {
             bytes.resize((end - *start) as usize, 0);
             self.earlier.read(*start, bytes)?;
         }
-        Ok((&bytes[(position - *start) as usize..][..length], self.data))
+        Ok(&bytes[(position - *start) as usize..][..length])
     }
 }
 

@@ -11,7 +11,7 @@ use super::cursor::BLOCK_BUFFER;
 use super::expander::{Expander, Expansion, Stretch};
 use super::reader::{Reader, Step};
 use crate::format::block::BlockDecoder;
-use crate::format::buffer::{BufferPool, fresh_room, is_heavy};
+use crate::format::buffer::{BufferPool, fresh_room, is_heavy, room_after};
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::{Error, Result};
 
@@ -56,11 +56,7 @@ impl Batch {
                 Step::Block(block, body)
                     if block.length < WORTH_HANDING_OVER && block.copies.is_none() =>
                 {
-                    block.decode(
-                        body,
-                        &mut decoder,
-                        part_of(&mut self.buffer, self.verified, block.length),
-                    )?;
+                    block.decode(body, &mut decoder, (&mut self.buffer, self.verified))?;
                     self.verified += block.length;
                 }
                 Step::Block(block, body) => {
@@ -70,7 +66,7 @@ impl Batch {
                     break;
                 }
                 Step::Foreign(data) => {
-                    part_of(&mut self.buffer, self.verified, data.len()).copy_from_slice(data);
+                    room_after(&mut self.buffer, self.verified, data.len()).copy_from_slice(data);
                     self.verified += data.len();
                 }
                 Step::Framing => {}
@@ -83,7 +79,6 @@ impl Batch {
     /// Decodes what `read` left for later.
     pub(super) fn decode(&mut self, decoder: &mut BlockDecoder) {
         let Some((block, body)) = self.pending.take() else { return };
-        let data = part_of(&mut self.buffer, self.verified, block.decoded_length());
         let mut for_once = BlockDecoder::default();
         // The lanes of a heavy body are about as heavy, so the thread does not keep their buffers.
         let decoder = if is_heavy(body.len()) {
@@ -92,9 +87,9 @@ impl Batch {
         } else {
             decoder
         };
-        match block.decode(&self.input[body], decoder, data) {
-            Ok(None) => self.verified += block.length,
-            Ok(Some(plan)) => self.expansion = Some(plan.into()),
+        match block.decode(&self.input[body], decoder, (&mut self.buffer, self.verified)) {
+            Ok((data, None)) => self.verified += data.len(),
+            Ok((_, Some(plan))) => self.expansion = Some(plan.into()),
             Err(error) => self.error = Some(error),
         }
         // Each batch gets a long body in its turn. If they kept those buffers, all would be long.
@@ -164,14 +159,4 @@ impl Batch {
         output.flush().map_err(Error::Write)?;
         ending.map(drop)
     }
-}
-
-/// The `length` bytes of `buffer` from `start` on. It grows by doubling, as tiny blocks are
-/// added one at a time.
-fn part_of(buffer: &mut Vec<u8>, start: usize, length: usize) -> &mut [u8] {
-    if start == 0 {
-        return fresh_room(buffer, length);
-    }
-    buffer.resize(buffer.len().max(start + length), 0);
-    &mut buffer[start..start + length]
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::format::block::BlockDecoder;
+use crate::format::buffer::room_after;
 use crate::format::copies::{Checking, CopyList, Outline};
 use crate::format::piece::SeriesDecoder;
 use crate::format::record::Kind;
@@ -62,14 +63,16 @@ impl Block {
         self.copies.as_ref().map_or(self.length, |(outline, ..)| outline.literals)
     }
 
-    /// Decodes and verifies the block into `data`. If it has copies, that gives only its literals,
-    /// and a plan for the rest.
-    pub(super) fn decode(
+    /// Decodes and verifies the block, and returns its data. That goes into a `buffer`, after the
+    /// first `kept` bytes. If the block has copies, this gives only its literals, and a plan for the
+    /// rest.
+    pub(super) fn decode<'a>(
         &self,
         mut body: &[u8],
         decoder: &mut BlockDecoder,
-        data: &mut [u8],
-    ) -> Result<Option<Plan>> {
+        (buffer, kept): (&'a mut Vec<u8>, usize),
+    ) -> Result<(&'a [u8], Option<Plan>)> {
+        let data = room_after(buffer, kept, self.decoded_length());
         let &Self { offset, number, .. } = self;
         let damaged = |fault: Fault| fault.at(offset, Some(number));
         let mut plan = None;
@@ -77,7 +80,7 @@ impl Block {
             let (list, inner) = outline.split(body).map_err(damaged)?;
             let list = CopyList::parse(list, outline, checking).map_err(damaged)?;
             plan = Some(Plan { outline, list, scope, offset, number });
-            let Some((_, inner_body)) = inner else { return Ok(plan) };
+            let Some((_, inner_body)) = inner else { return Ok((data, plan)) };
             body = inner_body;
         }
         let decoded = match &self.coding {
@@ -87,7 +90,7 @@ impl Block {
             }
             Coding::Piece { series, start } => lock(series).read(*start, data),
         };
-        decoded.map(|()| plan).map_err(damaged)
+        decoded.map(|()| (&*data, plan)).map_err(damaged)
     }
 }
 

@@ -38,12 +38,15 @@ pub struct Decoder<R> {
 impl Decompressor {
     /// Makes a [`Decoder`] that decompresses `input`.
     pub fn decoder<R: Read>(&self, input: R) -> Decoder<R> {
-        let reader = Reader::new(input, Some(self.settings.clone()));
+        self.decoder_with(input, Expander::default())
+    }
+
+    pub(super) fn decoder_with<R: Read>(&self, input: R, expander: Expander) -> Decoder<R> {
         Decoder {
-            reader,
+            reader: Reader::new(input, Some(self.settings.clone())),
             batch: Batch::default(),
             blocks: BlockDecoder::default(),
-            expander: Expander::default(),
+            expander,
             given: 0,
             failure: None,
         }
@@ -81,6 +84,19 @@ impl<R: Read> Decoder<R> {
     pub fn origin(&mut self) -> Result<Option<&Origin>> {
         self.guarded(|decoder| decoder.reader.read_origin())?;
         Ok(self.reader.summary().origin.as_ref())
+    }
+
+    /// Gives out all the data that is at hand, or else the next.
+    pub(super) fn next_data(&mut self) -> Result<&[u8]> {
+        self.guarded(Self::refill)?;
+        let length = self.data().len();
+        let start = std::mem::replace(&mut self.given, length);
+        Ok(&self.data()[start..])
+    }
+
+    /// Whether all input so far has been whole headers, records and pieces.
+    pub(super) fn is_between_parts(&self) -> bool {
+        self.reader.cursor().bytes().is_empty()
     }
 
     /// Gets data into the batch, unless the input is at its end.

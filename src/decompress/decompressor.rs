@@ -5,7 +5,8 @@ use std::io::{Read, Write};
 use super::reader::{Reader, Settings, Step};
 use super::recover::{self, Loss};
 use crate::input::Stoppable;
-use crate::{Base, Dictionary, Error, Result, Summary};
+use crate::memory::MIB;
+use crate::{Base, Dictionary, Error, Memory, Result, Summary};
 
 /// Decompresses `data`, which is one stream or several joined ones.
 ///
@@ -128,6 +129,15 @@ impl Decompressor {
     #[must_use]
     pub fn single_stream(self, single_stream: bool) -> Self {
         Self { settings: Settings { single_stream, ..self.settings }, ..self }
+    }
+
+    /// The most memory that decompressing takes, apart from the output.
+    ///
+    /// It follows from the limits of the format. A forged block can fill 80 MiB of buffers, its body
+    /// and its data included. The blocks that are read ahead take up to 48 MiB, and the sources of
+    /// copies 16 MiB. Real streams take far less.
+    pub fn memory(&self) -> Memory {
+        Memory { first_thread: 172 * MIB, further_thread: 112 * MIB, spool: 0 }
     }
 
     /// Decompresses `data` into a new vector.

@@ -12,7 +12,7 @@
 //! | [`recover`] | goes on after damage. The [`search`] finds the next record, with the help of [`sums`] |
 //! | [`seek`] | reads parts; its [`skipper`] passes records without decoding them, and its [`retriever`] goes back for the sources of copies |
 //! | [`decompressor`], [`decoder`] | hold the settings, and offer them as a `Read` |
-//! | [`verifier`] | reads back what a compressor is about to write |
+//! | [`verifier`] | has a decoder read back what a compressor is about to write |
 
 mod batch;
 mod block;
@@ -36,7 +36,6 @@ use crate::Result;
 use crate::format::block::BlockDecoder;
 use crate::format::buffer::BufferPool;
 use crate::input::Stoppable;
-use crate::threads;
 use crate::threads::pipeline::{self, ReadAhead, Stages};
 use crate::threads::pool::ThreadPool;
 use batch::Batch;
@@ -65,7 +64,8 @@ fn copy(
     }
 
     let stopper = reader.cursor().input().stopper();
-    let threads = threads::count(threads);
+    let pool = ThreadPool::new(threads);
+    let threads = pool.size();
     let mut batches: Vec<_> =
         (0..threads * pipeline::JOBS_PER_THREAD + READ_AHEAD).map(|_| Batch::default()).collect();
     let (buffers, mut has_failed) = (BufferPool::default(), false);
@@ -92,7 +92,6 @@ fn copy(
         Ok(())
     };
     let mut decoders: Vec<_> = (0..threads).map(|_| BlockDecoder::default()).collect();
-    let pool = ThreadPool::new(threads);
     let steps = Stages { take: read, work: decode, put: write };
     pipeline::run(|| &pool, &mut decoders, &mut batches, steps)
 }

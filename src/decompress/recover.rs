@@ -103,7 +103,7 @@ pub(super) fn recover(
     };
     let mut decoder = BlockDecoder::default();
     let mut expander = Expander::default();
-    let mut data = Vec::new();
+    let mut buffer = Vec::new();
     let mut written = 0;
     // If a header names another dictionary than the given one, the name may just be damaged. So the
     // error waits here, and is returned only if a block then fails to decode.
@@ -124,12 +124,11 @@ pub(super) fn recover(
         match reader.step() {
             Ok(Step::Block(block, body)) => {
                 let size = body.len() as u64;
-                data.resize(block.decoded_length(), 0);
-                match block.decode(body, &mut decoder, &mut data) {
-                    Ok(None) => written += losses.write(&data, &mut output)?,
-                    Ok(Some(plan)) => {
+                match block.decode(body, &mut decoder, (&mut buffer, 0)) {
+                    Ok((data, None)) => written += losses.write(data, &mut output)?,
+                    Ok((data, Some(plan))) => {
                         written +=
-                            expand(plan, size, &data, &mut expander, &mut losses, &mut output)?;
+                            expand(plan, size, data, &mut expander, &mut losses, &mut output)?;
                     }
                     Err(cause) => match doubt.take() {
                         Some(wrong_dictionary) => return Err(wrong_dictionary),

@@ -85,8 +85,8 @@ impl<R: Read + Seek> Retriever<R> {
             };
             let Some((outline, _, scope)) = &block.copies else { continue };
             if scope.stream == plan.scope.stream && outline.sources().contains(&position) {
-                let mut literals = vec![0; outline.literals];
-                block.decode(body, &mut self.blocks, &mut literals)?;
+                let mut buffer = Vec::new();
+                let (literals, _) = block.decode(body, &mut self.blocks, (&mut buffer, 0))?;
                 self.retrieved += literals.len() as u64;
                 // Keep only the literals that `plan` can reach. In the ring, earlier ones would
                 // overwrite literals that it needs.

@@ -45,7 +45,7 @@ pub struct SeekDecoder<R> {
     input: Retriever<R>,
     expander: Expander,
     /// The block that was last decoded, which is at `start` in the data. If it has copies, `plan`
-    /// lists them, and `decoded` holds only its literals.
+    /// lists them, and `decoded` begins with only its literals.
     decoded: Vec<u8>,
     plan: Option<Plan>,
     start: u64,
@@ -103,7 +103,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
             if (self.start..self.start + plan.outline.length as u64).contains(&target) {
                 return Ok(());
             }
-            self.input.keep(self.expander.sources(plan), plan.outline.position, &self.decoded)?;
+            let literals = &self.decoded[..plan.outline.literals];
+            self.input.keep(self.expander.sources(plan), plan.outline.position, literals)?;
             self.plan = None;
         }
         self.input.skipper.approach(Target::Data(target))?;
@@ -112,14 +113,14 @@ impl<R: Read + Seek> SeekDecoder<R> {
                 (start, Step::Block(block, body)) => {
                     let is_wanted = block.length as u64 > target - start;
                     if is_wanted || block.copies.is_some() {
-                        self.decoded.resize(block.decoded_length(), 0);
-                        let plan = block.decode(body, &mut self.input.blocks, &mut self.decoded)?;
+                        let (data, plan) =
+                            block.decode(body, &mut self.input.blocks, (&mut self.decoded, 0))?;
                         match plan {
                             // The input may not be able to seek back to this block, so keep its
                             // literals for later copies.
                             Some(plan) if !is_wanted => {
                                 let sources = self.expander.sources(&plan);
-                                self.input.keep(sources, plan.outline.position, &self.decoded)?;
+                                self.input.keep(sources, plan.outline.position, data)?;
                             }
                             Some(plan) => (self.start, self.plan) = (start, Some(plan)),
                             None => self.ready = Some((start, Stretch::Literals(0..block.length))),
@@ -153,7 +154,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         let index = copies.partition_point(|copy| copy.end() <= at);
         let Some(copy) = copies.get(index).filter(|copy| copy.at <= at) else {
             let last = copies[..index].last().map_or((0, 0), |last| (last.end(), last.literals));
-            let end = copies.get(index).map_or(self.decoded.len(), |next| next.literals);
+            let end = copies.get(index).map_or(plan.outline.literals, |next| next.literals);
             return Ok((last.0, Stretch::Literals(last.1..end)));
         };
         let group = groups.partition_point(|(group, _)| group.end <= index);

@@ -1,63 +1,49 @@
 //! Reading a stream back while it is being written, with the same code that decompresses.
 
 use std::collections::VecDeque;
+use std::io::{self, ErrorKind, Read};
 
-use super::expander::{Expander, Expansion};
-use super::reader::{Reader, Settings, Step};
-use crate::format::block::BlockDecoder;
-use crate::format::buffer::room;
-use crate::{Base, Dictionary, Result};
+use super::expander::Expander;
+use crate::{Decoder, Decompressor, Error, Result};
 
-/// Takes a stream a record at a time, and gives back its data.
-pub(crate) struct Verifier {
-    reader: Reader<VecDeque<u8>>,
-    decoder: BlockDecoder,
-    expander: Expander,
-    decoded: Vec<u8>,
+/// Takes a stream a record at a time, and compares its data with the original.
+pub(crate) struct Verifier(Decoder<Queue>);
+
+/// Compressed input that is still coming. Until its end, an empty queue is a reason to wait.
+#[derive(Default)]
+pub(crate) struct Queue {
+    pub(crate) bytes: VecDeque<u8>,
+    pub(crate) is_complete: bool,
+}
+
+impl Read for Queue {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.bytes.is_empty() && !self.is_complete {
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        self.bytes.read(buffer)
+    }
 }
 
 impl Verifier {
     /// Makes a verifier. It keeps its own sources for copies, and up to `in_memory` bytes of them
     /// in memory.
-    pub(crate) fn new(
-        dictionary: Option<Dictionary>,
-        base: Option<Base>,
-        in_memory: usize,
-    ) -> Self {
-        let settings = Settings { dictionary, base, ..Settings::default() };
-        Self {
-            reader: Reader::new(VecDeque::new(), Some(settings)),
-            decoder: BlockDecoder::default(),
-            expander: Expander::new(in_memory),
-            decoded: Vec::new(),
-        }
+    pub(crate) fn new(settings: &Decompressor, in_memory: usize) -> Self {
+        Self(settings.decoder_with(Queue::default(), Expander::new(in_memory)))
     }
 
-    /// Reads `bytes`, which must be whole headers, records or pieces. Calls `visit` with their
-    /// data.
-    pub(crate) fn read(
-        &mut self,
-        bytes: &[u8],
-        mut visit: impl FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
-        self.reader.input_mut().extend(bytes);
-        // Stop when the input is used up. One more step would take the stream to be cut short.
-        while !self.reader.cursor().input().is_empty() || !self.reader.cursor().bytes().is_empty() {
-            let (block, body) = match self.reader.step()? {
-                Step::Block(block, body) => (block, body),
-                Step::Framing | Step::Foreign(_) => continue,
-                Step::Finished => break,
-            };
-            let decoded = room(&mut self.decoded, block.decoded_length());
-            let Some(plan) = block.decode(body, &mut self.decoder, decoded)? else {
-                visit(decoded)?;
-                continue;
-            };
-            let mut expansion = Expansion::from(plan);
-            while let Some(stretch) = self.expander.next(&mut expansion, decoded)? {
-                visit(self.expander.bytes(&stretch, decoded))?;
+    /// Whether some `parts`, which end with a whole record or piece, decode to the `original`.
+    pub(crate) fn gives(&mut self, parts: [&[u8]; 2], mut original: &[u8]) -> Result<bool> {
+        parts.into_iter().for_each(|part| self.0.get_mut().bytes.extend(part));
+        loop {
+            match self.0.next_data() {
+                Ok([]) => return Ok(false),
+                Ok(data) if !original.starts_with(data) => return Ok(false),
+                Ok(data) => original = &original[data.len()..],
+                // The queue is empty.
+                Err(Error::Read(_)) => return Ok(original.is_empty() && self.0.is_between_parts()),
+                Err(error) => return Err(error),
             }
         }
-        Ok(())
     }
 }

@@ -92,3 +92,13 @@ pub(crate) fn fresh_room(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
     }
     &mut buffer[..length]
 }
+
+/// The `length` bytes of `buffer` after the first `kept`. It grows by doubling, as tiny blocks are
+/// added one at a time.
+pub(crate) fn room_after(buffer: &mut Vec<u8>, kept: usize, length: usize) -> &mut [u8] {
+    if kept == 0 {
+        return fresh_room(buffer, length);
+    }
+    buffer.resize(buffer.len().max(kept + length), 0);
+    &mut buffer[kept..kept + length]
+}

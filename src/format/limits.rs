@@ -15,10 +15,6 @@ pub(super) const MAX_BLOCK_BODY: usize = 2 * MAX_BLOCK_LENGTH;
 /// written for one.
 pub(crate) const MAX_LONG_BLOCK: usize = MAX_REPEATS_LENGTH;
 
-/// The largest body that is read for one. huff 1.1 wrote any body that was shorter than its data
-/// but for the four bytes of its length.
-pub(super) const MAX_LONG_BODY_READ: usize = MAX_LONG_BLOCK - 1 + 4;
-
 /// The most data in a block with copies: a segment may be one copy.
 pub(crate) const MAX_DATA_WITH_COPIES: usize = 16 << 20;
 

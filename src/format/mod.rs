@@ -5,7 +5,7 @@
 //! as [`lane`]s of [`span`]s or as entries of a [`vocabulary`]; what blocks share stands in a
 //! [`segment`] header before them. The [`columns`] of a table are lists of strings. Short data
 //! makes [`piece`]s. A block may have [`copies`] from far back, or from a [`base`].
-//! [`limits`] bounds every size.
+//! [`limits`] bounds every size. What only older releases wrote is in [`legacy`].
 //!
 //! Each module has the writer and the parser of its part side by side. None
 //! does I/O, and none chooses among codings beyond the cheapest for one span.
@@ -21,6 +21,7 @@ pub(crate) mod dictionary;
 pub(crate) mod entries;
 pub(crate) mod header;
 pub(crate) mod lane;
+mod legacy;
 pub(crate) mod limits;
 pub(crate) mod origin;
 pub(crate) mod packed;

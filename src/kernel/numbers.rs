@@ -35,12 +35,10 @@ pub(crate) enum Transform {
     Float = 1,
     /// The zigzag difference from the record before.
     Difference = 2,
-    /// The same from two records before. Only blocks of single values have it.
-    Stereo = 3,
 }
 
 impl Transform {
-    pub(crate) const ALL: [Self; 4] = [Self::Plain, Self::Float, Self::Difference, Self::Stereo];
+    pub(crate) const ALL: [Self; 3] = [Self::Plain, Self::Float, Self::Difference];
 }
 
 /// How some bytes of a record are read as a number.
@@ -110,9 +108,6 @@ pub(crate) fn count_alike(data: &[u8], starts: &[usize], widest: usize) -> Vec<u
 /// into vector code.
 const TILE: usize = 512;
 
-/// The values before a tile that a difference can refer to.
-const HISTORY: usize = 2;
-
 /// One field of some records in a row.
 struct Tile {
     field: Field,
@@ -158,13 +153,13 @@ impl Tile {
         self.rows.start * self.width..self.rows.end * self.width
     }
 
-    /// The last values before it. Those before the first record count as 0.
+    /// The last value before it. That before the first record counts as 0.
     #[inline(always)]
-    fn history<V: Value<W>, const W: usize>(&self, records: &[u8]) -> [V; HISTORY] {
-        std::array::from_fn(|index| match (self.rows.start + index).checked_sub(HISTORY) {
+    fn before<V: Value<W>, const W: usize>(&self, records: &[u8]) -> V {
+        match self.rows.start.checked_sub(1) {
             Some(row) => self.value_in(&records[row * self.width..]),
             None => V::default(),
-        })
+        }
     }
 
     #[inline(always)]
@@ -207,18 +202,17 @@ impl Tile {
 
 #[inline(always)]
 fn split<V: Value<W>, const W: usize>(tile: &Tile, records: &[u8], lanes: &mut [u8]) {
-    let mut read = [V::default(); HISTORY + TILE];
-    read[..HISTORY].copy_from_slice(&tile.history(records));
-    tile.gather(records, &mut read[HISTORY..]);
+    let mut read = [V::default(); 1 + TILE];
+    read[0] = tile.before(records);
+    tile.gather(records, &mut read[1..]);
 
     let mut coded = [V::default(); TILE];
-    let pairs = coded.iter_mut().zip(&read[HISTORY..]);
+    let pairs = coded.iter_mut().zip(&read[1..]);
     match tile.field.transform {
         Transform::Plain => pairs.for_each(|(coded, &value)| *coded = value),
         Transform::Float => pairs.for_each(|(coded, value)| *coded = value.gather_exponent()),
-        Transform::Difference | Transform::Stereo => {
-            let earlier = &read[usize::from(tile.field.transform == Transform::Difference)..];
-            pairs.zip(earlier).for_each(|((coded, value), &from)| *coded = value.less(from));
+        Transform::Difference => {
+            pairs.zip(&read).for_each(|((coded, value), &from)| *coded = value.less(from));
         }
     }
     for lane in 0..W {
@@ -234,25 +228,18 @@ fn join<V: Value<W>, const W: usize>(tile: &Tile, lanes: &[u8], records: &mut [u
         let bytes = &lanes[tile.in_lanes(lane)];
         coded.iter_mut().zip(bytes).for_each(|(value, &byte)| value.add_byte(lane, byte));
     }
-    let history @ [_, last] = tile.history(records);
     match tile.field.transform {
         Transform::Plain => {}
         Transform::Float => coded.iter_mut().for_each(|value| *value = value.restore_exponent()),
-        Transform::Difference => sum_up(&mut coded, [last]),
-        Transform::Stereo => sum_up(&mut coded, history),
-    }
-    tile.scatter(&coded, records);
-}
-
-/// Turns differences back into values; `last` holds each channel's latest.
-#[inline(always)]
-fn sum_up<V: Copy + Zigzag, const CHANNELS: usize>(coded: &mut [V; TILE], mut last: [V; CHANNELS]) {
-    for frame in coded.as_chunks_mut::<CHANNELS>().0 {
-        for (value, last) in frame.iter_mut().zip(&mut last) {
-            *value = value.unzigzag(*last);
-            *last = *value;
+        Transform::Difference => {
+            let mut last: V = tile.before(records);
+            for value in &mut coded {
+                last = value.unzigzag(last);
+                *value = last;
+            }
         }
     }
+    tile.scatter(&coded, records);
 }
 
 /// An unsigned integer whose low `W` bytes count.

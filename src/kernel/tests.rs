@@ -195,7 +195,6 @@ fn naive_lanes(Field { size, transform, big_endian }: Field, bytes: &[u8]) -> Ve
         Transform::Plain => values[at],
         Transform::Float => values[at] << turn | values[at] >> (bits - turn),
         Transform::Difference => zigzag(at, 1),
-        Transform::Stereo => zigzag(at, 2),
     };
     (0..width)
         .flat_map(|lane| (0..values.len()).map(move |at| (coded(at) >> (8 * lane)) as u8))

@@ -9,16 +9,29 @@
 
 use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
-use std::process;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
+use std::{fmt, process};
 
 use crate::kernel::scoped_job::{self, ScopedJob};
+use crate::system;
 
 /// The deepest step takes under a tenth of this.
 const STACK: usize = 1 << 20;
 
-pub(crate) struct ThreadPool {
+/// A segment has about this many blocks, so more threads would have no work.
+const MOST: usize = 64;
+
+/// Threads that share a job, such as compressing many small inputs.
+///
+/// They are started when they are first needed. If none can be, the caller does all the work.
+///
+/// ```
+/// let packed = huff::ThreadPool::new(2).each([b"one", b"two"], |data| huff::compress(data));
+/// assert_eq!(huff::decompress(&packed.concat())?, b"onetwo");
+/// # Ok::<(), huff::Error>(())
+/// ```
+pub struct ThreadPool {
     /// The threads that share one step, the caller included.
     size: usize,
     board: Arc<Board>,
@@ -42,7 +55,21 @@ struct State {
 }
 
 impl ThreadPool {
-    pub(crate) fn new(size: usize) -> Self {
+    /// "One thread for each core" means at most this many. Beyond that the serial parts dominate,
+    /// and more threads would only take memory.
+    pub const MOST_BY_DEFAULT: usize = 8;
+
+    /// Makes a pool of so many `threads`, the caller included, and at most 64. With 0 it has one for
+    /// each core.
+    pub fn new(threads: usize) -> Self {
+        // Asking takes dozens of system calls.
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
+        let size = match threads {
+            _ if !system::HAS_THREADS => 1,
+            0 => CORES.min(Self::MOST_BY_DEFAULT),
+            _ => threads.min(MOST),
+        };
         Self { size, board: Arc::default(), process: if size > 1 { process::id() } else { 0 } }
     }
 
@@ -51,7 +78,8 @@ impl ThreadPool {
         self.size > 1 && process::id() != self.process
     }
 
-    pub(crate) fn size(&self) -> usize {
+    /// The number of its threads.
+    pub fn size(&self) -> usize {
         self.size
     }
 
@@ -116,8 +144,8 @@ impl ThreadPool {
         results.into_iter().map(|(_, result)| result).collect()
     }
 
-    /// The same for `work` that needs no worker.
-    pub(crate) fn each<T, R: Send>(
+    /// Calls `work` on each of `items`, and returns the results in the order of the items.
+    pub fn each<T, R: Send>(
         &self,
         items: impl IntoIterator<Item = T, IntoIter: Send>,
         work: impl Fn(T) -> R + Sync,
@@ -160,6 +188,12 @@ impl Board {
             state = lock(&self.state);
             state.free += 1;
         }
+    }
+}
+
+impl fmt::Debug for ThreadPool {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ThreadPool").field("size", &self.size).finish_non_exhaustive()
     }
 }
 

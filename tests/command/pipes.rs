@@ -164,7 +164,8 @@ fn pipes_are_widened_only_after_real_volume() {
     if sandbox.can_trace() {
         assert_eq!(widenings(&sandbox, "head -c 100000 f | huff"), 0);
         assert_eq!(widenings(&sandbox, "echo idle | huff --stream"), 0);
-        assert_eq!(widenings(&sandbox, "cat f | huff"), 4);
+        // The input is widened once the spool has a file, and the output in two steps.
+        assert_eq!(widenings(&sandbox, "cat f | huff"), 3);
     }
 }
 

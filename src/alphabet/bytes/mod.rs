@@ -9,11 +9,9 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::coder::blocks::Blocks;
-use super::coder::segment::CountedSegment;
+use super::coder::segment::Segment;
 use super::coder::workers::{Scratch, ThreadBuffers, Workers};
 use super::coder::{Coded, Coder, Effort, Probe, Record, Visit};
-use crate::Result;
 use crate::code::ByteCode;
 use crate::format::block::Content;
 use crate::format::record::{Draft, Kind};
@@ -21,16 +19,10 @@ use crate::format::span::{self, Span};
 use crate::format::{CHECKSUM_SIZE, lane};
 use crate::kernel::BitBuffer;
 
-/// Turns a `run` of `blocks` into records. The first of them may have been `counted` already.
-pub(crate) fn encode(
-    blocks: &dyn Blocks,
-    run: Range<usize>,
-    mut counted: Vec<ByteBlock>,
-    workers: &Workers,
-) -> Result<Coded> {
+/// Turns some `blocks` of a segment's `data` into records.
+pub(crate) fn encode(data: &[u8], blocks: &[Range<usize>], workers: &Workers) -> Coded {
     // Counting a block also builds a code for each of its spans.
-    let uncounted = run.start + counted.len()..run.end;
-    counted.extend(workers.read_each(blocks, uncounted, ByteBlock::count)?);
+    let counted = workers.pool.each(blocks, |block| ByteBlock::count(&data[block.clone()]));
 
     let code = spans::shared_code(counted.iter().map(|block| &block.spans[..])).map(Arc::new);
     let mut coded = Coded::default();
@@ -39,10 +31,10 @@ pub(crate) fn encode(
     }
 
     // No payload is written yet. That happens in the second pass, when each block is due.
-    for (index, block) in run.zip(counted) {
-        block.add_to(&mut coded, index, code.clone());
+    for (place, block) in blocks.iter().zip(counted) {
+        block.add_to(&mut coded, place.start, code.clone());
     }
-    Ok(coded)
+    coded
 }
 
 pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
@@ -51,14 +43,14 @@ pub(super) fn symbols(block: &[u8], visit: Visit<'_>) -> io::Result<()> {
 
 /// The bytes of a block, counted.
 pub(crate) struct ByteBlock {
-    pub(crate) content: Content,
+    pub(super) content: Content,
     spans: Vec<Span>,
 }
 
 impl ByteBlock {
     /// Counts `data`, which is not empty, and builds its codes.
-    pub(crate) fn count(data: &[u8], content: Content) -> Self {
-        Self { content, spans: spans::count(data) }
+    pub(crate) fn count(data: &[u8]) -> Self {
+        Self { content: Content::of(data), spans: spans::count(data) }
     }
 
     /// The best kind of block for these bytes, and the size of its payload.
@@ -85,30 +77,24 @@ impl ByteBlock {
         }
     }
 
-    /// Adds it to `coded`, as the block with this `index` in its segment.
-    pub(super) fn add_to(self, coded: &mut Coded, index: usize, shared: Option<Arc<ByteCode>>) {
+    /// Adds it to `coded`, as the block that has this `start` in its segment.
+    pub(super) fn add_to(self, coded: &mut Coded, start: usize, shared: Option<Arc<ByteCode>>) {
         let (_, size) = self.kind(shared.as_deref());
-        coded.push(ByteRecord { index, block: self, shared }, size);
+        coded.push(ByteRecord { start, block: self, shared }, size);
     }
 }
 
-/// A block that has been counted, and is read again to be written.
+/// A block that has been counted, and is still to be coded.
 struct ByteRecord {
-    index: usize,
+    start: usize,
     block: ByteBlock,
     shared: Option<Arc<ByteCode>>,
 }
 
 impl Record for ByteRecord {
-    fn write(
-        &self,
-        blocks: &dyn Blocks,
-        buffers: &mut ThreadBuffers,
-        draft: &mut Draft,
-    ) -> Result<()> {
-        let data = blocks.read(self.index, &mut buffers.input)?;
+    fn write(&self, data: &[u8], buffers: &mut ThreadBuffers, draft: &mut Draft) {
+        let data = &data[self.start..][..self.block.content.length];
         self.block.write(data, self.shared.as_deref(), &mut buffers.bits, draft);
-        Ok(())
     }
 }
 
@@ -116,25 +102,21 @@ pub(super) struct ByteCoder;
 
 impl Coder for ByteCoder {
     fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Scratch) -> usize {
-        let (_, size) = ByteBlock::count(probe.data, Content::of(probe.data)).kind(None);
+        let (_, size) = ByteBlock::count(probe.data).kind(None);
         Draft::USUAL_OVERHEAD + size
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>> {
+    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
         runs.iter().map(|run| code_run(run.clone(), segment)).collect()
     }
 }
 
-fn code_run(run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Coded> {
-    encode(segment.blocks, run, Vec::new(), segment.workers)
+fn code_run(run: Range<usize>, segment: &Segment<'_>) -> Coded {
+    encode(segment.data, &segment.blocks[run], segment.workers)
 }
 
 /// Codes a `run` as bytes, unless the way that it has been `coded` in shrinks it.
-pub(super) fn unless_shrunk(
-    coded: Coded,
-    run: Range<usize>,
-    segment: &CountedSegment<'_>,
-) -> Result<Coded> {
+pub(super) fn unless_shrunk(coded: Coded, run: Range<usize>, segment: &Segment<'_>) -> Coded {
     let as_stored = segment.bytes(run.clone()).len() + run.len() * Draft::USUAL_OVERHEAD;
-    if coded.size < as_stored { Ok(coded) } else { code_run(run, segment) }
+    if coded.size < as_stored { coded } else { code_run(run, segment) }
 }

@@ -1,4 +1,4 @@
-//! The choice of alphabet. Nothing outside this folder has a say in it.
+//! The choice of alphabet. A [`short`](super::short) segment has a way of its own.
 //!
 //! The alphabets that a level tries are its *contenders*. Nothing is estimated: they code real
 //! data, and their sizes are compared.
@@ -24,15 +24,16 @@ mod sampling;
 
 use std::ops::Range;
 
-use super::coder::blocks::{BlockStatistics, Blocks, groups};
-use super::coder::segment::{CountedSegment, Place};
+use super::coder::segment::{BlockStatistics, Place, Segment, groups};
 use super::coder::standalone::MOST_BLOCKS;
 use super::coder::workers::{Scratch, ThreadBuffers, Workers};
 use super::coder::{Coded, Probe};
+use super::lengths::SHORT;
 use super::levels::{self, Contender, LastRound};
 use super::name::Alphabet;
+use super::short::ShortCoder;
+use crate::Dictionary;
 use crate::format::record::Draft;
-use crate::{Dictionary, Result};
 use race::{Outcome, Race};
 use sampling::Unit;
 
@@ -55,21 +56,22 @@ pub(crate) struct Chooser {
     last_round: Option<LastRound>,
     /// In the order in which they code.
     contenders: Vec<Contender>,
+    short: ShortCoder,
 }
 
 /// Units in a row that have the same favourite.
 struct Run {
     blocks: Range<usize>,
     outcome: Outcome,
-    /// Its smallest coding so far, and the index of the contender that made it.
-    best: Option<(Coded, usize)>,
+    /// Its smallest coding so far.
+    best: Option<Coded>,
     /// The index of each contender that has coded it, and the size that it has reached.
     sizes: Vec<(usize, usize)>,
 }
 
 impl Run {
     fn smallest(&self) -> usize {
-        self.best.as_ref().expect("every run has a coder").0.size
+        self.best.as_ref().expect("every run has a coder").size
     }
 
     /// Whether the contender with this `index` has coded it nearly as small as any.
@@ -90,46 +92,63 @@ impl Chooser {
     ) -> Option<Self> {
         let contenders = levels::contenders(level, asked, dictionary, threads);
         let last_round = levels::last_round(level, asked);
-        (!contenders.is_empty()).then_some(Self { level, last_round, contenders })
+        let short = levels::short_coder(level, asked, dictionary);
+        (!contenders.is_empty()).then_some(Self { level, last_round, contenders, short })
     }
 
-    /// Codes the `blocks` of a segment that has this `place` in its stream.
-    ///
-    /// `statistics` are those of the first blocks, as far as they have been read already.
+    /// Codes the `data` of a segment, which has these `blocks` and this `place` in its stream.
+    /// `statistics` are those of the blocks, if they have been taken already.
     pub(crate) fn code(
         &mut self,
-        blocks: &dyn Blocks,
+        data: &[u8],
+        blocks: &[Range<usize>],
         mut statistics: Vec<BlockStatistics>,
         place: Place,
         workers: &Workers,
-    ) -> Result<Coded> {
-        let length = blocks.length();
-        let contends = |&index: &usize| self.contenders[index].contends(length, place);
+    ) -> Coded {
+        let is_short = data.len() <= SHORT;
+        if !is_short || place == Place::AmongCopies {
+            self.short.note_outcome(false);
+        }
+        if data.is_empty() {
+            return Coded::default();
+        }
+        let contends = |&index: &usize| {
+            !is_short || self.short.tries(&self.contenders[index], data.len(), place)
+        };
         // As in a horse race, the *field* is all who take part. It holds their indices.
         let field: Vec<usize> = (0..self.contenders.len()).filter(contends).collect();
-        let has_choice = field.len() > 1 || blocks.len() > 1;
-        let count = if has_choice { BlockStatistics::of } else { BlockStatistics::unsampled };
-        statistics.extend(workers.read_each(blocks, statistics.len()..blocks.len(), count)?);
-
+        if statistics.is_empty() && field.len() > 1 {
+            statistics = BlockStatistics::of_each(data, blocks, workers);
+        }
         let effort = levels::effort(self.level);
+        let segment = Segment { data, blocks, statistics: &statistics, place, effort, workers };
+        if !is_short {
+            return self.choose(field, segment);
+        }
+        let as_blocks = (!field.is_empty()).then(|| self.choose(field, segment));
+        self.short.code(data, place, as_blocks)
+    }
+
+    /// Has the best of a `field` of contenders code each run of a `segment`.
+    fn choose(&mut self, field: Vec<usize>, mut segment: Segment<'_>) -> Coded {
+        let (effort, length) = (segment.effort, segment.data.len());
         let tries_twice = effort.is_exhaustive && self.last_round.is_some();
         let first_effort = if tries_twice { levels::effort(self.level.min(9) - 1) } else { effort };
-        let statistics = &statistics[..];
-        let mut segment =
-            CountedSegment { blocks, statistics, place, effort: first_effort, workers };
         // Steps 1 to 3.
-        let mut runs = self.find_runs(&field, &segment)?;
+        segment.effort = first_effort;
+        let mut runs = self.find_runs(&field, &segment);
 
         // Step 4.
         segment.effort = first_effort.for_length(length);
         for &index in &field {
-            self.code_with(index, &mut runs, &segment, |run| run.outcome.includes(index))?;
+            self.code_with(index, &mut runs, &segment, |run| run.outcome.includes(index));
         }
 
         // Step 5.
         if let Some(&floor) = field.iter().find(|&&index| self.contenders[index].is_floor) {
-            let misled = self.misled_runs(floor, &runs, &segment)?;
-            self.code_with(floor, &mut runs, &segment, |run| misled.contains(&run.blocks))?;
+            let misled = self.misled_runs(floor, &runs, &segment);
+            self.code_with(floor, &mut runs, &segment, |run| misled.contains(&run.blocks));
         }
 
         // Step 6. More effort changes only the search for repeats, so it helps only those that
@@ -137,20 +156,11 @@ impl Chooser {
         segment.effort = effort.for_length(length);
         for index in field {
             if tries_twice && self.can_copy(index) {
-                self.code_with(index, &mut runs, &segment, |run| run.is_nearly_won_by(index))?;
+                self.code_with(index, &mut runs, &segment, |run| run.is_nearly_won_by(index));
             }
         }
 
-        let (coded, winners): (Vec<_>, Vec<_>) = runs.into_iter().flat_map(|run| run.best).unzip();
-        self.note_winners(&winners);
-        Ok(coded.into_iter().collect())
-    }
-
-    /// Tells each contender whether it has won any of a segment. The `winners` are indices.
-    pub(crate) fn note_winners(&mut self, winners: &[usize]) {
-        for (index, contender) in self.contenders.iter_mut().enumerate() {
-            contender.coder.note_outcome(winners.contains(&index));
-        }
+        runs.into_iter().flat_map(|run| run.best).collect()
     }
 
     fn can_copy(&self, index: usize) -> bool {
@@ -159,19 +169,17 @@ impl Chooser {
 
     /// Has a `field` of contenders race for each unit, and joins neighbours with the same
     /// favourite.
-    fn find_runs(&self, field: &[usize], segment: &CountedSegment<'_>) -> Result<Vec<Run>> {
+    fn find_runs(&self, field: &[usize], segment: &Segment<'_>) -> Vec<Run> {
         let run = |blocks, outcome| Run { blocks, outcome, best: None, sizes: Vec::new() };
         let Some(last_round) = self.last_round.filter(|_| field.len() > 1) else {
-            let outcome = Outcome::open_to(field, segment.blocks.length());
-            return Ok(vec![run(0..segment.statistics.len(), outcome)]);
+            return vec![run(0..segment.blocks.len(), Outcome::open_to(field, segment.data.len()))];
         };
         let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
         let units = sampling::units(segment.statistics);
-        let outcomes =
-            segment.workers.map(units.iter(), |ThreadBuffers { input, scratch, .. }, unit| {
-                let probe = segment.blocks.peek(unit.probe(segment), input)?;
-                Ok(race.run(field, unit, probe, segment.bytes(unit.blocks.clone()).len(), scratch))
-            })?;
+        let outcomes = segment.workers.map(units.iter(), |ThreadBuffers { scratch, .. }, unit| {
+            let length = segment.bytes(unit.blocks.clone()).len();
+            race.run(field, unit, unit.probe(segment), length, scratch)
+        });
         let mut runs: Vec<Run> = Vec::new();
         for (Unit { blocks, .. }, outcome) in units.into_iter().zip(outcomes) {
             match runs.last_mut() {
@@ -182,7 +190,7 @@ impl Chooser {
                 _ => runs.push(run(blocks, outcome)),
             }
         }
-        Ok(runs)
+        runs
     }
 
     /// Has the contender with this `index` code those `runs` that it `may_win`. Each run keeps the
@@ -191,41 +199,35 @@ impl Chooser {
         &mut self,
         index: usize,
         runs: &mut [Run],
-        segment: &CountedSegment<'_>,
+        segment: &Segment<'_>,
         may_win: impl Fn(&Run) -> bool,
-    ) -> Result<()> {
+    ) {
         let runs: Vec<&mut Run> = runs.iter_mut().filter(|run| may_win(run)).collect();
         if runs.is_empty() {
-            return Ok(());
+            return;
         }
         // A whole stream of one block can have a shorter frame, and that counts in the comparison.
-        let is_one_block = segment.place == Place::Alone && segment.statistics.len() == 1;
+        let is_one_block = segment.place == Place::Alone && segment.blocks.len() == 1;
         let may_be_short = is_one_block && self.last_round.is_some();
         let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
         for (run, coded) in
-            runs.into_iter().zip(self.contenders[index].coder.code(&blocks, segment)?)
+            runs.into_iter().zip(self.contenders[index].coder.code(&blocks, segment))
         {
             let coded = if may_be_short { coded.alone() } else { coded };
             run.sizes.push((index, coded.size));
-            if run.best.as_ref().is_none_or(|(best, _)| coded.size < best.size) {
-                run.best = Some((coded, index));
+            if run.best.as_ref().is_none_or(|best| coded.size < best.size) {
+                run.best = Some(coded);
             }
         }
-        Ok(())
     }
 
     /// The blocks of those `runs` that the `floor` has not coded, and may code smaller.
-    fn misled_runs(
-        &self,
-        floor: usize,
-        runs: &[Run],
-        segment: &CountedSegment<'_>,
-    ) -> Result<Vec<Range<usize>>> {
+    fn misled_runs(&self, floor: usize, runs: &[Run], segment: &Segment<'_>) -> Vec<Range<usize>> {
         let others = runs.iter().filter(|run| !run.outcome.includes(floor));
         let misled = segment.workers.map(others, |ThreadBuffers { scratch, .. }, run| {
-            Ok(self.is_misled(floor, run, segment, scratch)?.then(|| run.blocks.clone()))
-        })?;
-        Ok(misled.into_iter().flatten().collect())
+            self.is_misled(floor, run, segment, scratch).then(|| run.blocks.clone())
+        });
+        misled.into_iter().flatten().collect()
     }
 
     /// Whether the `floor` may code a `run` smaller. There are two signs of that:
@@ -236,27 +238,27 @@ impl Chooser {
         &self,
         floor: usize,
         run: &Run,
-        segment: &CountedSegment<'_>,
+        segment: &Segment<'_>,
         scratch: &mut Scratch,
-    ) -> Result<bool> {
+    ) -> bool {
         let size = run.smallest();
         // Nothing is gained on blocks that take one byte each, as zeros do.
         if size <= run.blocks.len() * (Draft::USUAL_OVERHEAD + 1) {
-            return Ok(false);
+            return false;
         }
         let can_copy = run.sizes.iter().any(|&(index, _)| self.can_copy(index));
         if !can_copy && has_many_repeats(run.blocks.clone(), segment) {
-            return Ok(true);
+            return true;
         }
-        let sample = sampling::spread(run.blocks.clone(), segment)?;
+        let sample = sampling::spread(segment.bytes(run.blocks.clone()));
         let sample = Probe::new(&sample, segment.bytes(run.blocks.clone()).len());
         let as_floor = self.contenders[floor].coder.size(&sample, levels::FLOOR_EFFORT, scratch);
-        Ok(!race::is_within(BELOW_THE_FLOOR, size, sample.scale(as_floor)))
+        !race::is_within(BELOW_THE_FLOOR, size, sample.scale(as_floor))
     }
 }
 
 /// Whether many bytes of some `blocks` are long repeats from within the reach of a long block.
-fn has_many_repeats(blocks: Range<usize>, segment: &CountedSegment<'_>) -> bool {
+fn has_many_repeats(blocks: Range<usize>, segment: &Segment<'_>) -> bool {
     let length = segment.bytes(blocks.clone()).len();
     let long_blocks = groups(blocks, MOST_BLOCKS);
     let novel: usize = long_blocks.map(|group| segment.novel_length(group)).sum();

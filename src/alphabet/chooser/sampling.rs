@@ -6,11 +6,9 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use crate::Result;
 use crate::alphabet::bytes::spans;
-use crate::alphabet::coder::blocks::{BlockStatistics, groups};
 use crate::alphabet::coder::sample::count_sample;
-use crate::alphabet::coder::segment::CountedSegment;
+use crate::alphabet::coder::segment::{BlockStatistics, Segment, groups};
 use crate::kernel::Counts;
 
 /// The blocks in a usual unit, 2 MiB. With shorter units, the races would take too much of the
@@ -79,16 +77,15 @@ fn border(first: &Unit, second: &Unit, statistics: &[BlockStatistics]) -> usize 
 }
 
 impl Unit {
-    /// Where its probe is in the `segment`: in the middle of the block that is most like the whole.
-    pub(super) fn probe(&self, segment: &CountedSegment<'_>) -> Range<usize> {
+    /// Its probe: the middle of the block that is most like the whole.
+    pub(super) fn probe<'a>(&self, segment: &Segment<'a>) -> &'a [u8] {
         let merit = |&block: &usize| {
-            let BlockStatistics { content, counts, .. } = &segment.statistics[block];
-            (content.length >= PROBE, in_common(counts, &self.counts))
+            let counts = &segment.statistics[block].counts;
+            (segment.blocks[block].len() >= PROBE, in_common(counts, &self.counts))
         };
         let block = self.blocks.clone().max_by_key(merit).expect("a unit has a block");
         let bytes = segment.bytes(block..block + 1);
-        let start = bytes.start + bytes.len().saturating_sub(PROBE) / 2;
-        start..bytes.end.min(start + PROBE)
+        &bytes[bytes.len().saturating_sub(PROBE) / 2..][..PROBE.min(bytes.len())]
     }
 
     /// The part of its `probe` that is most like the whole.
@@ -98,17 +95,13 @@ impl Unit {
     }
 }
 
-/// Joins stretches from all over some `blocks`. If those are short, that is all of them.
-pub(super) fn spread(blocks: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<u8>> {
-    let bytes = segment.bytes(blocks);
-    let share = bytes.len().div_ceil(SPREAD_STRETCHES);
+/// Joins stretches from all over some `data`. If that is short, they are all of it.
+pub(super) fn spread(data: &[u8]) -> Vec<u8> {
+    let share = data.len().div_ceil(SPREAD_STRETCHES);
     let length = share.min(SPREAD_STRETCH);
-    let (mut sample, mut buffer) = (Vec::with_capacity(SPREAD_STRETCHES * length), Vec::new());
-    for start in (bytes.start + (share - length) / 2..bytes.end).step_by(share) {
-        let stretch = start..bytes.end.min(start + length);
-        sample.extend_from_slice(segment.blocks.peek(stretch, &mut buffer)?);
-    }
-    Ok(sample)
+    let stretches =
+        data[(share - length) / 2..].chunks(share).map(|it| &it[..length.min(it.len())]);
+    stretches.collect::<Vec<_>>().concat()
 }
 
 /// How much two distributions have in common, in thousandths. For each byte value that is the

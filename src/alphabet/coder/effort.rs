@@ -1,11 +1,8 @@
 //! How hard a coder is to try. The table of levels has an effort for each.
 
+use crate::alphabet::lengths::SEARCHED_HARD;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::kernel::Search;
-
-/// A segment under this length is searched in little time, however hard. And it needs every gain,
-/// to make up for its code tables.
-const SHORT_SEGMENT: usize = 256 << 10;
 
 /// How hard a level tries.
 #[derive(Clone, Copy)]
@@ -50,7 +47,7 @@ impl Effort {
     /// The effort for a segment of this `length`.
     pub(in crate::alphabet) fn for_length(self, length: usize) -> Self {
         match length {
-            ..SHORT_SEGMENT => {
+            ..SEARCHED_HARD => {
                 Self { search: self.short_search, numbers_search: self.short_search, ..self }
             }
             _ => self,

@@ -5,13 +5,12 @@
 //!
 //! | Module | What it gives a coder |
 //! |---|---|
-//! | [`segment`], [`blocks`] | the data to code |
+//! | [`segment`] | the data to code |
 //! | [`effort`], [`workers`] | how hard to try, and the threads to do it on |
 //! | [`standalone`] | most of this interface, if it codes one group of blocks at a time |
 //! | [`sample`], [`profile`] | a quick look at some data, and whether that is text |
 //! | [`prefilter`] | whether some data is machine code, and a filter for that |
 
-pub(crate) mod blocks;
 mod effort;
 pub(super) mod prefilter;
 pub(super) mod profile;
@@ -23,12 +22,10 @@ pub(crate) mod workers;
 use std::io;
 use std::ops::Range;
 
-use self::blocks::Blocks;
 pub(crate) use self::effort::Effort;
 use self::profile::Profile;
-use self::segment::{CountedSegment, Place};
+use self::segment::Segment;
 use self::workers::{Scratch, ThreadBuffers};
-use crate::Result;
 use crate::code::ByteCode;
 use crate::format::record::{Draft, Kind};
 
@@ -36,11 +33,6 @@ use crate::format::record::{Draft, Kind};
 pub(super) trait Coder: Send + Sync {
     fn traits(&self) -> Traits {
         Traits::PLAIN
-    }
-
-    /// Whether it takes on a segment with this `length` and this `place` in its stream.
-    fn accepts(&self, _length: usize, _place: Place) -> bool {
-        true
     }
 
     /// How it enters a round of the race on this `probe`.
@@ -52,10 +44,7 @@ pub(super) trait Coder: Send + Sync {
     fn size(&self, probe: &Probe<'_>, effort: Effort, scratch: &mut Scratch) -> usize;
 
     /// Codes each of some `runs` of blocks by itself.
-    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>>;
-
-    /// Is told after each segment whether it `has_won` any of that.
-    fn note_outcome(&mut self, _has_won: bool) {}
+    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded>;
 }
 
 /// What an alphabet states of itself, so that the chooser need not know which one it is.
@@ -205,36 +194,25 @@ impl FromIterator<Self> for Coded {
 
 /// What the frequency pass leaves for the second: all that it takes to write one record.
 pub(crate) trait Record: Send + Sync {
-    fn write(
-        &self,
-        blocks: &dyn Blocks,
-        buffers: &mut ThreadBuffers,
-        draft: &mut Draft,
-    ) -> Result<()>;
+    /// Fills a `draft`. `data` is all of the segment.
+    fn write(&self, data: &[u8], buffers: &mut ThreadBuffers, draft: &mut Draft);
 }
 
 /// The only record of its stream.
 struct Alone(Box<dyn Record>);
 
 impl Record for Alone {
-    fn write(
-        &self,
-        blocks: &dyn Blocks,
-        buffers: &mut ThreadBuffers,
-        draft: &mut Draft,
-    ) -> Result<()> {
-        self.0.write(blocks, buffers, draft)?;
+    fn write(&self, data: &[u8], buffers: &mut ThreadBuffers, draft: &mut Draft) {
+        self.0.write(data, buffers, draft);
         draft.make_short();
-        Ok(())
     }
 }
 
 struct HeaderRecord(Vec<u8>);
 
 impl Record for HeaderRecord {
-    fn write(&self, _: &dyn Blocks, _: &mut ThreadBuffers, draft: &mut Draft) -> Result<()> {
+    fn write(&self, _: &[u8], _: &mut ThreadBuffers, draft: &mut Draft) {
         draft.fill(Kind::Segment, 0, |body| body.extend_from_slice(&self.0));
-        Ok(())
     }
 }
 

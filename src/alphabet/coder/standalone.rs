@@ -5,11 +5,9 @@
 
 use std::ops::Range;
 
-use super::blocks::{Blocks, groups};
-use super::segment::CountedSegment;
+use super::segment::{Segment, groups};
 use super::workers::{Scratch, ThreadBuffers};
 use super::{Admission, Coded, Coder, Effort, Probe, Record, Traits};
-use crate::Result;
 use crate::alphabet::bytes::ByteBlock;
 use crate::format::CHECKSUM_SIZE;
 use crate::format::block::Content;
@@ -32,8 +30,8 @@ pub(in crate::alphabet) trait Standalone: Send + Sync {
     }
 
     /// Cuts a `run` of blocks into the groups that are coded as one: by default, long blocks.
-    fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(groups(run, segment.effort.blocks).collect())
+    fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Vec<Range<usize>> {
+        groups(run, segment.effort.blocks).collect()
     }
 
     /// Codes a group as one block, or as several in a row. With none, it is left to bytes.
@@ -59,17 +57,16 @@ impl<T: Standalone> Coder for T {
         if_smaller(coded, probe.data).map_or(Draft::USUAL_OVERHEAD + probe.data.len(), |it| it.size)
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>> {
-        let cuts = runs.iter().map(|run| self.cut(run.clone(), segment));
-        let cuts = cuts.collect::<Result<Vec<_>>>()?;
+    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
+        let cuts: Vec<_> = runs.iter().map(|run| self.cut(run.clone(), segment)).collect();
         // The groups of all runs are shared among the threads, since a run may have only one.
         let groups = segment.workers.map(cuts.concat().into_iter(), |buffers, group| {
-            let data = segment.blocks.read_all(group.clone(), &mut buffers.input)?;
+            let data = segment.bytes(group.clone());
             let coded = self.code_group(data, segment.effort, buffers.scratch.of());
-            Ok(if_smaller(coded, data).unwrap_or_else(|| as_bytes(group, data, segment)))
-        })?;
+            if_smaller(coded, data).unwrap_or_else(|| as_bytes(group, segment))
+        });
         let mut groups = groups.into_iter();
-        Ok(cuts.iter().map(|cut| groups.by_ref().take(cut.len()).collect()).collect())
+        cuts.iter().map(|cut| groups.by_ref().take(cut.len()).collect()).collect()
     }
 }
 
@@ -87,14 +84,11 @@ fn if_smaller(blocks: Vec<CodedBlock>, data: &[u8]) -> Option<Coded> {
     Some(coded)
 }
 
-/// Codes the blocks of a `group`, which holds `data`, as bytes.
-fn as_bytes(group: Range<usize>, mut data: &[u8], segment: &CountedSegment<'_>) -> Coded {
+/// Codes the blocks of a `group` as bytes.
+fn as_bytes(group: Range<usize>, segment: &Segment<'_>) -> Coded {
     let mut coded = Coded::default();
-    for block in group {
-        let content = segment.blocks.content(block);
-        let own;
-        (own, data) = data.split_at(content.length);
-        ByteBlock::count(own, content).add_to(&mut coded, block, None);
+    for block in &segment.blocks[group] {
+        ByteBlock::count(&segment.data[block.clone()]).add_to(&mut coded, block.start, None);
     }
     coded
 }
@@ -126,8 +120,7 @@ impl CodedBlock {
 }
 
 impl Record for CodedBlock {
-    fn write(&self, _: &dyn Blocks, _: &mut ThreadBuffers, draft: &mut Draft) -> Result<()> {
+    fn write(&self, _: &[u8], _: &mut ThreadBuffers, draft: &mut Draft) {
         self.content.write(self.kind, draft, |body| body.extend_from_slice(&self.payload));
-        Ok(())
     }
 }

@@ -1,12 +1,8 @@
 //! The threads that code a segment, each with its buffers.
 
 use std::any::Any;
-use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use super::blocks::Blocks;
-use crate::Result;
-use crate::format::block::Content;
 use crate::kernel::{BitBuffer, PackedCodeword};
 use crate::threads::lock;
 use crate::threads::pool::ThreadPool;
@@ -16,7 +12,6 @@ use crate::threads::pool::ThreadPool;
 pub(crate) struct ThreadBuffers {
     /// The thread's number, for a coder that keeps something for each.
     pub(crate) thread: usize,
-    pub(crate) input: Vec<u8>,
     pub(in crate::alphabet) codewords: Vec<PackedCodeword>,
     pub(in crate::alphabet) bits: BitBuffer,
     pub(in crate::alphabet) scratch: Scratch,
@@ -48,24 +43,12 @@ impl Workers {
         Self { pool: Arc::clone(pool), buffers: Mutex::new(buffers.collect()) }
     }
 
-    /// Reads each of a `run` of `blocks`, and returns what `count` makes of its data.
-    pub(crate) fn read_each<R: Send>(
-        &self,
-        blocks: &dyn Blocks,
-        run: Range<usize>,
-        count: impl Fn(&[u8], Content) -> R + Sync,
-    ) -> Result<Vec<R>> {
-        self.map(run, |ThreadBuffers { input, .. }, block| {
-            Ok(count(blocks.read(block, input)?, blocks.content(block)))
-        })
-    }
-
-    /// The results of `work` on each of `items`, in their order, or else the first error.
+    /// The results of `work` on each of `items`, in their order.
     pub(crate) fn map<T, R: Send>(
         &self,
         items: impl Iterator<Item = T> + Send,
-        work: impl Fn(&mut ThreadBuffers, T) -> Result<R> + Sync,
-    ) -> Result<Vec<R>> {
-        self.pool.map(&mut lock(&self.buffers), items, work).into_iter().collect()
+        work: impl Fn(&mut ThreadBuffers, T) -> R + Sync,
+    ) -> Vec<R> {
+        self.pool.map(&mut lock(&self.buffers), items, work)
     }
 }

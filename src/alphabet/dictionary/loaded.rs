@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use crate::alphabet::coder::segment::CountedSegment;
+use crate::alphabet::coder::segment::Segment;
 use crate::alphabet::coder::standalone::{CodedBlock, Standalone};
 use crate::alphabet::coder::{Admission, Effort, Probe};
 use crate::alphabet::history::SeriesEncoder;
@@ -134,8 +134,8 @@ impl Standalone for Dictionary {
     }
 
     /// Its entries know nothing of what came before, so a long block would gain nothing.
-    fn cut(&self, run: Range<usize>, _: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(run.map(|block| block..block + 1).collect())
+    fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Vec<Range<usize>> {
+        run.map(|block| block..block + 1).collect()
     }
 
     fn code_group(

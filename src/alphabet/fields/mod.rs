@@ -12,13 +12,11 @@ use std::ops::Range;
 use memchr::memchr_iter;
 pub(super) use show::symbols;
 
-use super::coder::blocks::groups;
-use super::coder::segment::CountedSegment;
+use super::coder::segment::{Segment, groups};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Admission, Effort, Gain, Probe, Traits};
 use super::grid::{self, WINDOW};
 use super::repeats;
-use crate::Result;
 use crate::format::record::Kind;
 use crate::kernel::Grid;
 pub(super) use parts::Tableless;
@@ -59,10 +57,10 @@ impl Standalone for FieldCoder {
         }
     }
 
-    fn cut(&self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
+    fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Vec<Range<usize>> {
         let usual = segment.effort.blocks;
-        let is_long = run.len() > usual && has_long_cells(run.clone(), segment)?;
-        Ok(groups(run, if is_long { MOST_BLOCKS } else { usual }).collect())
+        let is_long = run.len() > usual && has_long_cells(run.clone(), segment);
+        groups(run, if is_long { MOST_BLOCKS } else { usual }).collect()
     }
 
     fn code_group(
@@ -82,12 +80,10 @@ impl Standalone for FieldCoder {
 }
 
 /// Whether there is a table with long cells in the middle of a `run` of blocks.
-fn has_long_cells(run: Range<usize>, segment: &CountedSegment<'_>) -> Result<bool> {
+fn has_long_cells(run: Range<usize>, segment: &Segment<'_>) -> bool {
     let second_half = segment.bytes(run.start + run.len() / 2..run.end);
-    let end = second_half.end.min(second_half.start + WINDOW);
-    let mut buffer = Vec::new();
-    let window = segment.blocks.peek(second_half.start..end, &mut buffer)?;
-    Ok(grid::find(window).is_some_and(|grid| LONG_CELL * cells(window, &grid) < window.len()))
+    let window = &second_half[..WINDOW.min(second_half.len())];
+    grid::find(window).is_some_and(|grid| LONG_CELL * cells(window, &grid) < window.len())
 }
 
 /// About how many cells there are in `data`, which has this `grid`.

@@ -6,7 +6,7 @@ use super::parts::FieldBuffers;
 use super::parts::{self, Tableless, write_table};
 use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
-use crate::alphabet::coder::blocks::groups;
+use crate::alphabet::coder::segment::groups;
 use crate::alphabet::columns::{How, Written};
 use crate::format::columns::Coding;
 

@@ -2,7 +2,7 @@
 //!
 //! Each piece of a series is parsed lazily, as in zlib. But the [`matcher`] keeps what it has seen
 //! from one piece to the next, and a repeat is priced by the codes as they stand.
-//! [`pieces`] offers this to the chooser.
+//! [`pieces`] makes records of that.
 
 mod matcher;
 pub(super) mod pieces;

@@ -1,4 +1,4 @@
-//! Pieces as a contender for a short segment.
+//! Coding short segments as pieces.
 //!
 //! All of a short input makes a stream of one piece. Otherwise the pieces join the series that is
 //! open, or begin one. Any record ends a series, and its history is then lost.
@@ -6,24 +6,14 @@
 //! The first piece of a series has nothing to copy from, and may lose where later ones would win.
 //! So a series that has lost goes on unwritten, as a trial. When that wins, a real one begins.
 
-use std::ops::Range;
-
 use super::SeriesEncoder;
-use crate::alphabet::coder::blocks::Blocks;
-use crate::alphabet::coder::segment::{CountedSegment, Place};
-use crate::alphabet::coder::workers::{Scratch, ThreadBuffers};
-use crate::alphabet::coder::{Admission, Coded, Coder, Effort, Probe, Record};
+use crate::Dictionary;
+use crate::alphabet::coder::segment::Place;
+use crate::alphabet::coder::workers::ThreadBuffers;
+use crate::alphabet::coder::{Coded, Record};
 use crate::format::limits::{MAX_PIECE_LENGTH, MAX_SERIES_LENGTH};
 use crate::format::piece::{self, Primer, Start};
 use crate::format::record::{Draft, Kind};
-use crate::{Dictionary, Result};
-
-/// A longer segment gains too little from a history to be coded twice.
-const LONGEST: usize = 64 << 10;
-
-/// Pieces take several times as long as repeats. So a quick level gives them a whole input only if
-/// that is too short to repay the code tables of repeats.
-pub(in crate::alphabet) const LONGEST_IF_QUICK: usize = 2 << 10;
 
 pub(in crate::alphabet) struct PieceCoder {
     /// One that has a history.
@@ -99,39 +89,22 @@ fn is_plain_text(data: &[u8]) -> bool {
     2 * data.iter().filter(is_plain).count() > data.len()
 }
 
-impl Coder for PieceCoder {
-    fn accepts(&self, length: usize, place: Place) -> bool {
-        let has_history = place != Place::Alone || self.dictionary.is_some();
-        let longest_alone = if self.is_quick { LONGEST_IF_QUICK } else { MAX_PIECE_LENGTH };
-        place != Place::AmongCopies && length <= if has_history { LONGEST } else { longest_alone }
-    }
-
-    /// What a history is worth shows on no probe.
-    fn admission(&self, _: &Probe<'_>) -> Admission {
-        Admission::Bye
-    }
-
-    fn size(&self, _: &Probe<'_>, _: Effort, _: &mut Scratch) -> usize {
-        unreachable!("pieces have a bye in every round")
-    }
-
-    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>> {
-        debug_assert!(runs.len() == 1, "a short segment is one block");
-        let mut buffer = Vec::new();
-        let data = segment.blocks.read(0, &mut buffer)?;
+impl PieceCoder {
+    /// Codes the `data` of a segment with this `place`, in the open series or a new one.
+    pub(in crate::alphabet) fn code(&mut self, data: &[u8], place: Place) -> Coded {
         self.series.take_if(|series| !series.encoder.has_room(data.len()));
-        let coded = match self.series.as_mut().map(|series| series.code(data, false)) {
+        match self.series.as_mut().map(|series| series.code(data, false)) {
             Some(coded) if self.is_written => coded,
             // A new series is a bet that later pieces will do as well as the trial has.
-            Some(trial) if segment.place == Place::NotLast => {
-                Coded { size: trial.size, ..self.begin_series(data, segment.place) }
+            Some(trial) if place == Place::NotLast => {
+                Coded { size: trial.size, ..self.begin_series(data, place) }
             }
-            _ => self.begin_series(data, segment.place),
-        };
-        Ok(vec![coded])
+            _ => self.begin_series(data, place),
+        }
     }
 
-    fn note_outcome(&mut self, has_won: bool) {
+    /// Is told after each segment whether it `has_won` that.
+    pub(in crate::alphabet) fn note_outcome(&mut self, has_won: bool) {
         if let Some(successor) = self.successor.take()
             && (has_won || self.series.is_none())
         {
@@ -143,9 +116,8 @@ impl Coder for PieceCoder {
 
 /// The record that begins a series.
 impl Record for Start {
-    fn write(&self, _: &dyn Blocks, _: &mut ThreadBuffers, draft: &mut Draft) -> Result<()> {
+    fn write(&self, _: &[u8], _: &mut ThreadBuffers, draft: &mut Draft) {
         draft.fill(Kind::Series, 0, |body| body.extend(self.to_bytes()));
-        Ok(())
     }
 }
 
@@ -158,8 +130,7 @@ struct Piece {
 }
 
 impl Record for Piece {
-    fn write(&self, _: &dyn Blocks, _: &mut ThreadBuffers, draft: &mut Draft) -> Result<()> {
+    fn write(&self, _: &[u8], _: &mut ThreadBuffers, draft: &mut Draft) {
         draft.fill_piece(self.length, &self.payload, self.start, self.is_alone);
-        Ok(())
     }
 }

@@ -19,11 +19,10 @@ use std::ops::Range;
 
 use super::bytes;
 use super::coder::sample;
-use super::coder::segment::CountedSegment;
+use super::coder::segment::Segment;
 use super::coder::workers::Scratch;
 use super::coder::{Coded, Coder, Effort, Probe, Visit};
 use super::vocabulary::code::{Counted, Tokens, Vocabulary};
-use crate::Result;
 use crate::format::block::Content;
 use crate::format::record::Kind;
 use crate::threads::pool::ThreadPool;
@@ -73,26 +72,23 @@ impl Coder for PhraseCoder {
         code(0, &[probe.data], &ThreadPool::new(1)).size
     }
 
-    /// Learning goes over the text many times, so it is read into memory.
-    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>> {
+    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
         let code_run = |run: &Range<usize>| {
-            let mut buffers = vec![Vec::new(); run.len()];
-            let texts =
-                run.clone().zip(&mut buffers).map(|(block, to)| segment.blocks.read(block, to));
-            let coded = code(run.start, &texts.collect::<Result<Vec<_>>>()?, &segment.workers.pool);
+            let texts: Vec<_> = run.clone().map(|block| segment.bytes(block..block + 1)).collect();
+            let coded = code(segment.blocks[run.start].start, &texts, &segment.workers.pool);
             bytes::unless_shrunk(coded, run.clone(), segment)
         };
         runs.iter().map(code_run).collect()
     }
 }
 
-/// Codes `texts`, which are the blocks of a segment from the `first` on.
-fn code(first: usize, texts: &[&[u8]], pool: &ThreadPool) -> Coded {
+/// Codes `texts`, which are the blocks of a segment from a `start` on.
+fn code(start: usize, texts: &[&[u8]], pool: &ThreadPool) -> Coded {
     let mut learned = learn(texts, 1, pool);
     let counted = texts.iter().zip(learned.parses).map(|(text, tokens)| {
         let content = Content::of(text);
         Counted::Tokens(Tokens { content, numbering: 0, tokens })
     });
     let vocabulary = Vocabulary::new(&learned.entries, &mut learned.counts, pool);
-    vocabulary.code(Kind::Phrases, first, counted.collect())
+    vocabulary.code(Kind::Phrases, start, counted.collect())
 }

@@ -5,12 +5,10 @@ use std::io;
 use std::ops::Range;
 
 use super::bytes::spans;
-use super::coder::blocks::groups;
 use super::coder::prefilter::Prefilter;
-use super::coder::segment::CountedSegment;
+use super::coder::segment::{Segment, groups};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Admission, Effort, Probe, Visit};
-use crate::Result;
 use crate::format::block::ranks;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
@@ -42,8 +40,8 @@ impl Standalone for RankCoder {
         Admission::Bye
     }
 
-    fn cut(&self, run: Range<usize>, _: &CountedSegment<'_>) -> Result<Vec<Range<usize>>> {
-        Ok(groups(run, MOST_BLOCKS).collect())
+    fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Vec<Range<usize>> {
+        groups(run, MOST_BLOCKS).collect()
     }
 
     fn code_group(&self, data: &[u8], _: Effort, buffers: &mut RankBuffers) -> Vec<CodedBlock> {

@@ -5,7 +5,7 @@ use std::io;
 use crate::alphabet::coder::Effort;
 use crate::alphabet::coder::Visit;
 use crate::alphabet::coder::profile::Profile;
-use crate::alphabet::{bytes, coder::blocks::groups};
+use crate::alphabet::{bytes, coder::segment::groups};
 use crate::kernel::{
     Finder, LONG_LENGTH, MANY_LITERALS, RepeatOffsets, Repeats, SequenceToken, distances_of,
 };

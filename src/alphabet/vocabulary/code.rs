@@ -3,9 +3,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::Result;
 use crate::alphabet::bytes::ByteBlock;
-use crate::alphabet::coder::blocks::Blocks;
 use crate::alphabet::coder::workers::ThreadBuffers;
 use crate::alphabet::coder::{Coded, Record};
 use crate::code::{coded_bits, codewords, lengths};
@@ -21,6 +19,16 @@ pub(crate) enum Counted {
     Tokens(Tokens),
     /// It has no share in the vocabulary.
     Bytes(ByteBlock),
+}
+
+impl Counted {
+    fn length(&self) -> usize {
+        match self {
+            Self::Tokens(Tokens { content, .. }) | Self::Bytes(ByteBlock { content, .. }) => {
+                content.length
+            }
+        }
+    }
 }
 
 /// A block as tokens. They are kept from the frequency pass, since finding them
@@ -84,11 +92,11 @@ impl Vocabulary {
         Self { written, bits, codewords: vec![codewords], ..Self::default() }
     }
 
-    /// Codes the `counted` blocks of a segment from the `first` on, as blocks of this `kind`.
+    /// Codes the `counted` blocks of a segment from a `start` on, as blocks of this `kind`.
     pub(in crate::alphabet) fn code(
         mut self,
         kind: Kind,
-        first: usize,
+        mut start: usize,
         counted: Vec<Counted>,
     ) -> Coded {
         let mut coded = Coded::default();
@@ -97,15 +105,17 @@ impl Vocabulary {
             coded.size += (self.bits / 8) as usize;
         }
         let vocabulary = Arc::new(self);
-        for (index, block) in (first..).zip(counted) {
+        for block in counted {
+            let length = block.length();
             match block {
-                Counted::Bytes(block) => block.add_to(&mut coded, index, None),
+                Counted::Bytes(block) => block.add_to(&mut coded, start, None),
                 Counted::Tokens(tokens) => {
-                    let overhead = block::entries_overhead(tokens.content.length);
-                    let vocabulary = Arc::clone(&vocabulary);
-                    coded.push(TokenBlock { kind, index, tokens, vocabulary }, overhead);
+                    let block =
+                        TokenBlock { kind, start, tokens, vocabulary: Arc::clone(&vocabulary) };
+                    coded.push(block, block::entries_overhead(length));
                 }
             }
+            start += length;
         }
         coded
     }
@@ -114,7 +124,7 @@ impl Vocabulary {
 /// A block as tokens, and the vocabulary that has their codewords.
 struct TokenBlock {
     kind: Kind,
-    index: usize,
+    start: usize,
     tokens: Tokens,
     vocabulary: Arc<Vocabulary>,
 }
@@ -141,13 +151,8 @@ impl TokenBlock {
 }
 
 impl Record for TokenBlock {
-    fn write(
-        &self,
-        blocks: &dyn Blocks,
-        buffers: &mut ThreadBuffers,
-        draft: &mut Draft,
-    ) -> Result<()> {
-        let ThreadBuffers { codewords, bits, input, .. } = buffers;
+    fn write(&self, data: &[u8], buffers: &mut ThreadBuffers, draft: &mut Draft) {
+        let ThreadBuffers { codewords, bits, .. } = buffers;
         let content = self.tokens.content;
         // Words 5. The payload is the codeword of each token.
         self.look_up(codewords);
@@ -156,10 +161,9 @@ impl Record for TokenBlock {
         });
         // Under a code that was made for all blocks, one may grow, and pass the limit for a body.
         if block::payload_size(draft) > content.length {
-            let data = blocks.read(self.index, input)?;
-            ByteBlock::count(data, content).write(data, None, bits, draft);
+            let data = &data[self.start..][..content.length];
+            ByteBlock::count(data).write(data, None, bits, draft);
         }
-        Ok(())
     }
 }
 

@@ -9,11 +9,9 @@ use std::sync::Mutex;
 
 use super::code::{Counted, Tokens, Vocabulary};
 use super::spell::{self, new_table};
-use crate::Result;
 use crate::alphabet::bytes::{self, ByteBlock};
-use crate::alphabet::coder::blocks::Blocks;
 use crate::alphabet::coder::profile::Profile;
-use crate::alphabet::coder::segment::CountedSegment;
+use crate::alphabet::coder::segment::Segment;
 use crate::alphabet::coder::workers::{Scratch, ThreadBuffers};
 use crate::alphabet::coder::{Admission, Coded, Coder, Effort, Probe, Traits, Visit};
 use crate::format::block::Content;
@@ -68,16 +66,10 @@ impl TextCoder {
     }
 
     /// Counts the tokens of a block into the table with this index, by way of a `buffer`.
-    fn count(
-        &self,
-        table: usize,
-        data: &[u8],
-        content: Content,
-        buffer: &mut Vec<Token>,
-    ) -> Counted {
+    fn count(&self, table: usize, data: &[u8], buffer: &mut Vec<Token>) -> Counted {
         let profile = Profile::of(data);
         if data.len() > FEW_BYTES && (self.alphabet.leaves_to_bytes)(&profile) {
-            return Counted::Bytes(ByteBlock::count(data, content));
+            return Counted::Bytes(ByteBlock::count(data));
         }
         buffer.clear();
         let splitter = profile.splitter(self.alphabet.symbol);
@@ -85,7 +77,11 @@ impl TextCoder {
         // the numbers of its words, its *tokens*, so that the second pass need not hash them again.
         lock(&self.tables[table]).get_or_insert_with(new_table).count(data, splitter, buffer);
         // Those of a whole segment are kept, so they get no room to spare.
-        Counted::Tokens(Tokens { content, numbering: table, tokens: buffer.clone() })
+        Counted::Tokens(Tokens {
+            content: Content::of(data),
+            numbering: table,
+            tokens: buffer.clone(),
+        })
     }
 
     /// Counts a `run` on all threads, and joins their counts. `None` if a table has filled up:
@@ -93,21 +89,17 @@ impl TextCoder {
     fn count_on_all_threads(
         &self,
         run: Range<usize>,
-        segment: &CountedSegment<'_>,
-    ) -> Result<Option<(Vocabulary, Vec<Counted>)>> {
-        let CountedSegment { blocks, workers, .. } = segment;
+        segment: &Segment<'_>,
+    ) -> Option<(Vocabulary, Vec<Counted>)> {
         let is_void = |thread: usize| self.tables.len() > 1 && self.is_full(thread);
-        let counted = workers.map(run, |ThreadBuffers { thread, input, scratch, .. }, block| {
-            if is_void(*thread) {
-                return Ok(None);
-            }
-            let data = blocks.read(block, input)?;
-            Ok(Some(self.count(*thread, data, blocks.content(block), scratch.of())))
-        })?;
+        let counted = segment.workers.map(run, |ThreadBuffers { thread, scratch, .. }, block| {
+            let data = segment.bytes(block..block + 1);
+            (!is_void(*thread)).then(|| self.count(*thread, data, scratch.of()))
+        });
         if (0..self.tables.len()).any(is_void) {
-            return Ok(None);
+            return None;
         }
-        Ok(self.merge(&workers.pool).zip(counted.into_iter().collect()))
+        self.merge(&segment.workers.pool).zip(counted.into_iter().collect())
     }
 
     fn is_full(&self, thread: usize) -> bool {
@@ -129,37 +121,28 @@ impl TextCoder {
     fn count_in_order(
         &self,
         run: Range<usize>,
-        blocks: &dyn Blocks,
-    ) -> Result<(Vocabulary, Vec<Counted>)> {
+        segment: &Segment<'_>,
+    ) -> (Vocabulary, Vec<Counted>) {
         self.tables[1..].iter().for_each(|table| *lock(table) = None);
         lock(&self.tables[0]).iter_mut().for_each(WordTable::clear);
-        let (mut input, mut tokens) = (Vec::new(), Vec::new());
-        let count = |block| {
-            Ok(self.count(0, blocks.read(block, &mut input)?, blocks.content(block), &mut tokens))
-        };
-        let counted = run.map(count).collect::<Result<_>>()?;
+        let mut tokens = Vec::new();
+        let counted = run.map(|it| self.count(0, segment.bytes(it..it + 1), &mut tokens)).collect();
         let mut table = lock(&self.tables[0]);
         // The table may be full, and more threads would add to the peak of memory.
-        Ok((
-            spell::vocabulary(table.get_or_insert_with(new_table), &[], &ThreadPool::new(1)),
-            counted,
-        ))
+        (spell::vocabulary(table.get_or_insert_with(new_table), &[], &ThreadPool::new(1)), counted)
     }
 
-    fn code_run(&mut self, run: Range<usize>, segment: &CountedSegment<'_>) -> Result<Coded> {
+    fn code_run(&mut self, run: Range<usize>, segment: &Segment<'_>) -> Coded {
         let shared = match self.overflowed && self.tables.len() > 1 {
             true => None,
-            false => self.count_on_all_threads(run.clone(), segment)?,
+            false => self.count_on_all_threads(run.clone(), segment),
         };
         let (vocabulary, counted) =
-            shared.map_or_else(|| self.count_in_order(run.clone(), segment.blocks), Ok)?;
+            shared.unwrap_or_else(|| self.count_in_order(run.clone(), segment));
         self.overflowed = self.is_full(0);
         self.tables.iter().for_each(|table| lock(table).iter_mut().for_each(WordTable::clear));
-        bytes::unless_shrunk(
-            vocabulary.code(self.alphabet.kind(), run.start, counted),
-            run,
-            segment,
-        )
+        let coded = vocabulary.code(self.alphabet.kind(), segment.blocks[run.start].start, counted);
+        bytes::unless_shrunk(coded, run, segment)
     }
 }
 
@@ -183,7 +166,7 @@ impl Coder for TextCoder {
             .size
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &CountedSegment<'_>) -> Result<Vec<Coded>> {
+    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
         runs.iter().map(|run| self.code_run(run.clone(), segment)).collect()
     }
 }

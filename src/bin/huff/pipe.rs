@@ -74,7 +74,7 @@ const STEPS: [PipeSize; 2] =
 
 struct PipeSize {
     after: usize,
-    size: i32,
+    size: usize,
 }
 
 /// A [`Patient`] descriptor that, if it is a pipe, is widened once it is known to be busy.
@@ -119,11 +119,23 @@ impl<F: AsFd + Write> Write for Widening<F> {
 /// A number of bytes that another thread may watch. Not every processor has atomics of
 /// 64 bits.
 #[derive(Default)]
-pub struct Counter(Mutex<u64>);
+pub struct Counter {
+    bytes: Mutex<u64>,
+    is_shown: bool,
+}
 
 impl Counter {
+    /// One that the progress line shows.
+    pub fn shown() -> Self {
+        Self { is_shown: true, ..Self::default() }
+    }
+
+    pub fn is_shown(&self) -> bool {
+        self.is_shown
+    }
+
     pub fn bytes(&self) -> MutexGuard<'_, u64> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.bytes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -28,12 +28,12 @@ pub struct Progress {
 
 impl Progress {
     pub fn start(source: &Source, to_file: bool, settings: &Settings) -> Self {
-        let done = Arc::new(Counter::default());
         // The line would get in the way of someone who is typing the input.
         let helpful = || to_file && io::stderr().is_terminal() && !source.is_terminal();
         if settings.verbosity == Verbosity::Quiet || !(settings.progress || helpful()) {
-            return Self { done, painter: None };
+            return Self { done: Arc::default(), painter: None };
         }
+        let done = Arc::new(Counter::shown());
         let meter = Meter {
             name: source.name.clone(),
             total: source.remaining(),

@@ -11,6 +11,7 @@ pub(crate) mod templates;
 use super::buffer::Kept;
 use super::columns::parse::Lists;
 use super::lane::{self, Context};
+use super::legacy::single_values;
 use super::limits::MAX_BLOCK_LENGTH;
 use super::record::{Draft, Kind};
 use super::repeats;
@@ -178,7 +179,7 @@ impl BlockDecoder {
             Kind::Bytes => lane::parse(&mut unread, context, data)?,
             Kind::Numbers => numbers::parse(&mut unread, &mut self.numbers, &mut self.lanes, data)?,
             Kind::SingleValues => {
-                numbers::parse_single(&mut unread, context, &mut self.numbers, data)?
+                single_values::parse(&mut unread, context, &mut self.numbers, data)?
             }
             Kind::Repeats | Kind::FilteredRepeats => {
                 repeats::parse(&mut unread, &mut self.lanes, data)?

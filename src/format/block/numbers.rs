@@ -3,13 +3,10 @@
 //! ```text
 //! width  fields  lead  bytes before  bytes after  lanes
 //! ```
-//!
-//! Up to version 4 of the format, a record was a single value. Such blocks are only read.
 
 use std::ops::Range;
 
 use crate::format::buffer::room;
-use crate::format::lane::{self, Context};
 use crate::format::limits::MAX_RECORD_WIDTH;
 use crate::format::wire::{Unread, put_varint};
 use crate::format::{Fault, Parsed, packed, require};
@@ -17,7 +14,7 @@ use crate::kernel::{Field, FieldSize, Transform, join_lanes, record_width};
 
 /// The byte for a field has its size in the low four bits, its transform in the next three, and
 /// this bit on top.
-const BIG_ENDIAN: u8 = 0x80;
+pub(in crate::format) const BIG_ENDIAN: u8 = 0x80;
 const TRANSFORM_SHIFT: u8 = 4;
 
 /// Where the records of a block are, and how they are read.
@@ -57,7 +54,6 @@ impl Layout {
         while left > 0 {
             let byte = unread.byte()?;
             let known = field(byte & 0xf, (byte & !BIG_ENDIAN) >> TRANSFORM_SHIFT, byte)
-                .filter(|field| field.transform != Transform::Stereo)
                 .filter(|field| field.transform != Transform::Float || field.size.suits_floats());
             let field = known.ok_or(Fault::Unknown("number field", byte))?;
             require(field.size as usize <= left, "its fields do not fit its records")?;
@@ -67,18 +63,8 @@ impl Layout {
         Ok(Self { fields, lead: unread.byte()? })
     }
 
-    /// Parses the layout of a block of single values.
-    fn parse_single(unread: &mut Unread<'_>) -> Parsed<Self> {
-        let [size, transform, lead] = unread.array()?;
-        if !matches!(size, 2 | 4 | 8) {
-            return Err(Fault::Unknown("number width", size));
-        }
-        let known = field(size, transform & !BIG_ENDIAN, transform);
-        Ok(Self { fields: vec![known.ok_or(Fault::Unknown("number transform", transform))?], lead })
-    }
-
     /// Parses what follows it in a block, which fills `data`. The `lanes` are a buffer.
-    fn parse_records(
+    pub(in crate::format) fn parse_records(
         &self,
         unread: &mut Unread<'_>,
         lanes: &mut Vec<u8>,
@@ -102,7 +88,7 @@ impl Layout {
 
 /// The field with this `size` and `transform`, if both are known. The top bit of a byte gives its
 /// `order`.
-fn field(size: u8, transform: u8, order: u8) -> Option<Field> {
+pub(in crate::format) fn field(size: u8, transform: u8, order: u8) -> Option<Field> {
     Some(Field {
         size: FieldSize::ALL.into_iter().find(|&known| known as u8 == size)?,
         transform: Transform::ALL.into_iter().find(|&known| known as u8 == transform)?,
@@ -120,15 +106,4 @@ pub(super) fn parse(
     let parse_lane =
         |unread: &mut Unread<'_>, lane: &mut [u8]| packed::parse(unread, repeats, lane);
     Layout::parse(unread)?.parse_records(unread, lanes, data, parse_lane)
-}
-
-/// Parses single values that fill `data`.
-pub(super) fn parse_single(
-    unread: &mut Unread<'_>,
-    context: Context<'_>,
-    lanes: &mut Vec<u8>,
-    data: &mut [u8],
-) -> Parsed<()> {
-    let parse_lane = |unread: &mut Unread<'_>, lane: &mut [u8]| lane::parse(unread, context, lane);
-    Layout::parse_single(unread)?.parse_records(unread, lanes, data, parse_lane)
 }

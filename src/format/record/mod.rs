@@ -17,7 +17,8 @@ pub(crate) use kind::Kind;
 
 use super::buffer::Kept;
 use super::header::{Contents, Header};
-use super::limits::{MAX_BODY, MAX_BODY_WITH_COPIES, MAX_LONG_BODY_READ, MAX_PIECE_LENGTH};
+use super::legacy::MAX_LONG_BODY_READ;
+use super::limits::{MAX_BODY, MAX_BODY_WITH_COPIES, MAX_PIECE_LENGTH};
 use super::piece::{self, Start};
 use super::wire::{MAX_VARINT, Unread, put_varint, varint_size, wide_varint_size};
 use super::{CHECKSUM_SIZE, Parsed, checksums_agree, require};

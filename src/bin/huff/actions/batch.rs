@@ -7,18 +7,18 @@
 use std::io::{self, IsTerminal, Seek, Write};
 use std::sync::Arc;
 
+use huff::ThreadPool;
+use rustix::process::{Resource, getrlimit};
+
 use crate::actions::coder::{Coded, Coder};
 use crate::actions::commit::{self, Written};
 use crate::actions::convert::Job;
-use crate::actions::parallel;
 use crate::files::sink::Sink;
 use crate::files::source::{FileId, Source};
 use crate::files::walk::{self, Visitor};
 use crate::message::{Log, Outcome, Problem};
-use crate::options::memory;
 use crate::options::settings::{Action, Settings};
 use crate::pipe::Widening;
-use crate::sys::heap::Limit;
 use crate::sys::signals;
 
 /// A larger file is done alone: it has work for several threads, and takes longer than a sync.
@@ -29,9 +29,6 @@ const HELD: usize = 256 << 10;
 
 /// The input in a batch, which bounds the room that its outputs take before any source is removed.
 const MOST_BYTES: u64 = 8 << 20;
-
-/// The most that `-T` stands for, as in the library.
-const MOST_THREADS: usize = 64;
 
 /// For steps that mostly wait for the disk, which takes several requests at a time.
 const WAITING_THREADS: usize = 8;
@@ -44,12 +41,12 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
         return walk::each_source(settings, log, &mut |source| job.run(&source));
     }
     // Each file takes two descriptors, and half of them all are left for other uses.
-    let open_files = Limit::OpenFiles.value().map_or(u64::MAX, |limit| limit / 4);
+    let open_files = getrlimit(Resource::Nofile).current.map_or(u64::MAX, |limit| limit / 4);
     let most = open_files.min(signals::MOST_DOOMED as u64 - 1) as usize;
-    let threads = if settings.threads == 0 { memory::cores() } else { settings.threads };
     let may_ask = !settings.force && io::stdin().is_terminal();
-    let coding_threads = threads.min(MOST_THREADS);
-    let disk_threads = if threads == 1 { 1 } else { WAITING_THREADS };
+    let coding_threads = ThreadPool::new(settings.threads);
+    let disk_threads =
+        ThreadPool::new(if coding_threads.size() == 1 { 1 } else { WAITING_THREADS });
     let batch =
         &mut Batch { job, most, coding_threads, disk_threads, may_ask, waiting: Vec::new() };
     walk::each_source(settings, log, batch)
@@ -58,8 +55,8 @@ pub fn run(settings: &Settings, log: &Log) -> Outcome {
 struct Batch<'a> {
     job: Job<'a>,
     most: usize,
-    coding_threads: usize,
-    disk_threads: usize,
+    coding_threads: ThreadPool,
+    disk_threads: ThreadPool,
     /// Whether an output that exists leads to a question.
     may_ask: bool,
     /// Each source with its sink, if that is a file of its own.
@@ -121,12 +118,11 @@ impl Batch<'_> {
     /// from there on one at a time.
     fn replace(&self, mut sources: Vec<Source>, sinks: Vec<Sink>) -> Outcome {
         let job = &self.job;
-        let written =
-            parallel::map(self.coding_threads, sources.iter().zip(sinks), |(source, sink)| {
-                let coded = job.write(source, &sink, 1, &Arc::default())?;
-                Ok(Written { source, sink, coded, coder: &job.coder })
-            });
-        let mut outcomes = commit::all(written, job.settings, self.disk_threads);
+        let written = self.coding_threads.each(sources.iter().zip(sinks), |(source, sink)| {
+            let coded = job.write(source, &sink, 1, &Arc::default())?;
+            Ok(Written { source, sink, coded, coder: &job.coder })
+        });
+        let mut outcomes = commit::all(written, job.settings, &self.disk_threads);
         outcomes.pop_if(|last| last.as_ref().is_err_and(Problem::is_lack_of_room));
         let left_over = sources.split_off(outcomes.len());
         for (source, outcome) in sources.iter().zip(outcomes) {
@@ -134,7 +130,7 @@ impl Batch<'_> {
         }
         // A removed file keeps its blocks until it is closed, so each source is dropped before
         // another is tried again.
-        parallel::map(self.disk_threads, sources, drop);
+        self.disk_threads.each(sources, drop);
         left_over.into_iter().try_for_each(|source| job.log.go_on_after(self.again(&source)))
     }
 
@@ -142,7 +138,7 @@ impl Batch<'_> {
     fn pass_on(&self, sources: &[Source]) -> Outcome {
         let job = &self.job;
         let is_test = matches!(self.job.settings.action, Action::Test);
-        let held = parallel::map(self.coding_threads, sources.iter(), |source| {
+        let held = self.coding_threads.each(sources.iter(), |source| {
             let mut held = Held(Vec::new());
             let output: &mut dyn Write = if is_test { &mut io::sink() } else { &mut held };
             Some((job.coder.run(source, output, 1, &Arc::default()).ok()?, held))

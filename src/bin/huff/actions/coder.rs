@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 use std::sync::{Arc, Once};
 use std::time::SystemTime;
@@ -94,7 +95,7 @@ impl<'a> Coder<'a> {
                 Some(part) => range::from_pipe(&decompressor, input, part, output)?,
             };
             Ok(Coded { original_size, trailing_data, ..Coded::default() })
-        } else if source.metadata.is_file() {
+        } else if source.metadata.is_file() || can_splice(source) && !done.is_shown() {
             let done = Arc::clone(done);
             let report = move |bytes| *done.bytes() = bytes;
             compressor().on_progress(report).copy_file(&source.file, output).map(Coded::from)
@@ -132,19 +133,9 @@ impl<'a> Coder<'a> {
 
     pub fn compressor(&self, source: &Source) -> Compressor {
         let settings = self.settings;
-        let mut compressor = Compressor::new()
-            .level(settings.level)
-            .rsyncable(settings.rsyncable)
-            .one_pass(settings.stream)
-            .verify(self.must_verify(source));
-        if let Some(alphabet) = settings.alphabet() {
-            compressor = compressor.alphabet(alphabet);
-        }
+        let mut compressor = settings.compressor().verify(self.must_verify(source));
         if let Some(dictionary) = &self.needed.dictionary {
             compressor = compressor.dictionary(dictionary);
-        }
-        if let Some(reach) = settings.long {
-            compressor = compressor.long(reach);
         }
         if let Some(base) = &self.needed.base {
             compressor = compressor.patch_from(base);
@@ -162,6 +153,12 @@ impl<'a> Coder<'a> {
         }
         compressor
     }
+}
+
+/// Whether the library can move a `source` into its spool without reading it. That is quicker, but
+/// tells nothing of the bytes until they are coded, which is too late for the progress line.
+fn can_splice(source: &Source) -> bool {
+    cfg!(target_os = "linux") && source.metadata.file_type().is_fifo()
 }
 
 /// Decompresses a regular `file`. If there is no temp file for the sources of its copies, the rest

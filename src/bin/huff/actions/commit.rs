@@ -6,8 +6,9 @@
 //!
 //! Verifying is no step here: the compressor decodes each record before it is written.
 
+use huff::ThreadPool;
+
 use crate::actions::coder::{Coded, Coder};
-use crate::actions::parallel;
 use crate::files::sink::{Sink, SyncedFolders};
 use crate::files::source::Source;
 use crate::message::{Outcome, Problem, Severity};
@@ -44,7 +45,7 @@ struct Checked<'a> {
 
 /// Commits a batch of one.
 pub fn one(output: Written, settings: &Settings) -> Outcome<Committed> {
-    let mut outcomes = all(vec![Ok(output)], settings, 1);
+    let mut outcomes = all(vec![Ok(output)], settings, &ThreadPool::new(1));
     outcomes.pop().expect("the first output always has an outcome")
 }
 
@@ -53,10 +54,10 @@ pub fn one(output: Written, settings: &Settings) -> Outcome<Committed> {
 pub fn all(
     outputs: Vec<Outcome<Written>>,
     settings: &Settings,
-    threads: usize,
+    threads: &ThreadPool,
 ) -> Vec<Outcome<Committed>> {
-    let checked = parallel::map(threads, until_no_room(outputs), |output| check(output?, settings));
-    let closed = parallel::map(threads, checked, |output| {
+    let checked = threads.each(until_no_room(outputs), |output| check(output?, settings));
+    let closed = threads.each(checked, |output| {
         let (sink, file) = output?;
         Ok((sink.close(file.must_sync)?, file))
     });
@@ -69,7 +70,7 @@ pub fn all(
         let (named, file) = output?;
         folders.sync_for(named).map(|()| file)
     });
-    parallel::map(threads, lasting.collect::<Vec<_>>(), |file| file.map(remove_source))
+    threads.each(lasting.collect::<Vec<_>>(), |file| file.map(remove_source))
 }
 
 /// Takes `outcomes` up to and including the first lack of room, and drops the others, since a

@@ -7,7 +7,6 @@ mod convert;
 pub mod list;
 mod live;
 mod needed;
-mod parallel;
 mod range;
 mod recover;
 pub mod train;

@@ -3,20 +3,14 @@
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 
-use huff::Alphabet;
+use huff::{Alphabet, Decompressor, ThreadPool};
 
 use crate::files::source::Source;
 use crate::options::settings::{Action, STANDARD_STREAM, Settings};
 use crate::sys::disk;
-use crate::sys::heap::{self, Limit, Policy};
+use crate::sys::heap::{self, Policy};
 
 const MIB: u64 = 1 << 20;
-
-/// What one thread spools at a time when it compresses.
-const SEGMENT: u64 = 16 * MIB;
-
-/// The most threads that `-T0` stands for.
-const MOST_BY_DEFAULT: usize = 8;
 
 /// The heap that is reserved for each byte of input. Few runs use more, and they are only slower.
 const HEAP_PER_BYTE: u64 = 32;
@@ -32,54 +26,21 @@ const MOST_RESERVED: u64 = 192 * MIB;
 const DECODING_HEAP: u64 = 12 * MIB;
 
 /// The most address space that a run takes with one thread, and what each further one adds.
-///
-/// Both must be upper bounds, so that no number of threads fails where one would not. Those for
-/// decompressing follow from the limits of the format: a forged block can fill 80 MiB of buffers,
-/// its body and its data included, the blocks that are read ahead take up to 48 MiB, and the
-/// sources of copies 16 MiB. Those for compressing are the peaks on the tables, logs and texts that
-/// take most, with the spools in memory and the output verified.
+/// Both are upper bounds, so that no number of threads fails where one would not.
 fn needs(settings: &Settings) -> (u64, u64) {
-    let (first, further) = match settings.action {
-        _ if settings.reads_compressed() => (172, 112),
-        // A report may run every alphabet, and holds a segment to count its symbols.
+    let mut each = vec![settings.compressor().memory()];
+    match settings.action {
+        _ if settings.reads_compressed() => each = vec![Decompressor::new().memory()],
+        // A report may run every alphabet.
         Action::Show(_) => {
-            let each = Alphabet::ALL.iter().map(|&it| to_compress(Some(it), settings.level));
-            let larger =
-                |one: (u64, u64), other: (u64, u64)| (one.0.max(other.0), one.1.max(other.1));
-            each.fold(to_compress(None, settings.level), larger)
+            each.extend(
+                Alphabet::ALL.iter().map(|&it| settings.compressor().alphabet(it).memory()),
+            );
         }
-        _ => to_compress(settings.alphabet(), settings.level),
-    };
-    let for_copies = if settings.reads_compressed() { (0, 0) } else { to_copy(settings) };
-    ((first + for_copies.0) * MIB, (further + for_copies.1) * MIB)
-}
-
-/// What the search for copies adds to those two figures, in MiB. Each of the two segments that are
-/// coded at a time is held in memory. A long reach also has its table, and sources to verify with.
-fn to_copy(settings: &Settings) -> (u64, u64) {
-    match settings.level {
-        _ if settings.is_long() => (80, 16),
-        ..4 => (0, 0),
-        _ => (16, 16),
+        _ => {}
     }
-}
-
-/// Those two figures in MiB, for compressing with an `alphabet` or else the choice of a `level`.
-fn to_compress(alphabet: Option<Alphabet>, level: u32) -> (u64, u64) {
-    match alphabet {
-        Some(Alphabet::Bytes) => (44, 6),
-        None if level == 1 => (44, 6),
-        Some(Alphabet::Phrases) => (240, 16),
-        _ if level == 9 => (330, 96),
-        Some(Alphabet::Ranks) => (170, 80),
-        _ if level == 8 => (170, 80),
-        _ => (150, 56),
-    }
-}
-
-/// What `-T0` stands for.
-pub fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from).min(MOST_BY_DEFAULT)
+    each.iter()
+        .fold((0, 0), |most, it| (most.0.max(it.first_thread), most.1.max(it.further_thread)))
 }
 
 /// Fits a run to the limits of the process and its cgroup: lowers the number of threads, and sets
@@ -90,20 +51,21 @@ pub fn fit(mut settings: Settings) -> Settings {
     let spool =
         cgroup.kills_at.or(cgroup.throttles_at).map_or(0, |it| spool_in_memory(&settings, it));
     // The needs allow for the spool of a segment. A longer one leaves less room for them.
-    let beside_spool = |limit: u64| limit.saturating_sub(spool.saturating_sub(SEGMENT));
+    let beyond_needs = spool.saturating_sub(settings.compressor().memory().spool);
+    let beside_spool = |limit: u64| limit.saturating_sub(beyond_needs);
     // One thread may well fit a short input. If not, an allocation has to fail before
     // the cgroup kills the process, which could not clean up then.
     if let Some(limit) = cgroup.kills_at.filter(|&limit| beside_spool(limit) < first) {
         heap::limit_data(left_for_heap(limit, spool));
     }
-    let own_limit = lowest([Limit::AddressSpace.value(), Limit::Data.value()]);
+    let own_limit = lowest(heap::limits());
     let of_cgroup = lowest([cgroup.kills_at, cgroup.throttles_at]);
     let room = lowest([own_limit, of_cgroup.map(beside_spool)]);
     if let Some(room) = room {
         let most = usize::try_from(1 + room.saturating_sub(first) / further).unwrap_or(usize::MAX);
         settings.threads = match settings.threads {
-            0 if most >= MOST_BY_DEFAULT => 0,
-            0 => most.min(cores()),
+            0 if most >= ThreadPool::MOST_BY_DEFAULT => 0,
+            0 => most.min(ThreadPool::new(0).size()),
             wanted => wanted.min(most),
         };
     }
@@ -131,7 +93,7 @@ fn policy(settings: &Settings) -> Policy {
     let for_threads = |threads: usize| DECODING_HEAP.saturating_mul(threads.max(2) as u64);
     let most = match settings.threads {
         // A short input is decoded in less time than it takes to count the cores.
-        0 if wanted > for_threads(2) => for_threads(cores()),
+        0 if wanted > for_threads(2) => for_threads(ThreadPool::new(0).size()),
         threads => for_threads(threads),
     };
     Policy::Bounded(wanted.min(most).min(MOST_RESERVED))
@@ -172,8 +134,8 @@ fn spool_length(settings: &Settings) -> Option<u64> {
         Action::Show(report) if report.spools_input(settings.shown_alphabet()) => {
             input_length(settings)
         }
-        Action::Compress if !settings.stream && settings.operands.iter().any(is_read_once) => {
-            Some(SEGMENT)
+        Action::Compress if settings.operands.iter().any(is_read_once) => {
+            Some(settings.compressor().memory().spool)
         }
         _ => Some(0),
     }
@@ -268,8 +230,8 @@ mod tests {
     #[test]
     fn a_spool_in_memory_is_taken_from_the_heap() {
         assert_eq!(left_for_heap(40 * MIB, 0), 40 * MIB);
-        assert_eq!(left_for_heap(40 * MIB, SEGMENT), 24 * MIB);
-        assert_eq!(left_for_heap(10 * MIB, SEGMENT), 4 * MIB);
+        assert_eq!(left_for_heap(40 * MIB, 16 * MIB), 24 * MIB);
+        assert_eq!(left_for_heap(10 * MIB, 16 * MIB), 4 * MIB);
     }
 
     fn settings(arguments: &[&str]) -> Settings {

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use huff::{Alphabet, Trainer};
+use huff::{Alphabet, Compressor, Trainer};
 use lexopt::{Arg, Parser};
 
 use crate::files::names::DEFAULT_SUFFIX;
@@ -332,6 +332,14 @@ impl Settings {
     /// Whether copies are to come from beyond their segment.
     pub fn is_long(&self) -> bool {
         self.long.is_some() || !self.bases.is_empty()
+    }
+
+    /// A compressor with those settings that need no file.
+    pub fn compressor(&self) -> Compressor {
+        let compressor =
+            Compressor::new().level(self.level).rsyncable(self.rsyncable).one_pass(self.stream);
+        let compressor = self.alphabet().into_iter().fold(compressor, Compressor::alphabet);
+        if self.is_long() { compressor.long(self.long.unwrap_or(USUAL_REACH)) } else { compressor }
     }
 
     /// Whether the inputs are in huff's format.
