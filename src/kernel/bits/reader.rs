@@ -1,5 +1,7 @@
 //! A position in a bit stream.
 
+use crate::kernel::arch::Steps;
+
 /// Reads a bit stream. Past the end it reads zeros, so decoding never has to
 /// stop halfway; [`BitReader::finish`] tells afterwards whether it was so.
 #[derive(Clone, Copy, Debug)]
@@ -17,13 +19,34 @@ impl<'a> BitReader<'a> {
     /// The next 57 bits or more, in the top of the result.
     #[inline]
     pub(crate) fn peek(&self) -> u64 {
+        u64::from_be_bytes(self.next_bytes()) << (self.position % 8)
+    }
+
+    /// `N` bytes, from the one that has the next bit.
+    #[inline(always)]
+    fn next_bytes<const N: usize>(&self) -> [u8; N] {
         let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
-        let window = rest.first_chunk().copied().unwrap_or_else(|| {
-            let mut padded = [0; 8];
+        rest.first_chunk().copied().unwrap_or_else(|| {
+            let mut padded = [0; N];
             padded[..rest.len()].copy_from_slice(rest);
             padded
-        });
-        u64::from_be_bytes(window) << (self.position % 8)
+        })
+    }
+
+    /// Reads eight numbers that have these `widths`, each of up to 24 bits.
+    #[inline(always)]
+    pub(in crate::kernel) fn read_fields(
+        &mut self,
+        steps: impl Steps,
+        widths: &[u8; 8],
+    ) -> [u32; 8] {
+        // This product has the running sums in its bytes, since none reaches 256.
+        let ends = (u64::from_le_bytes(*widths) + self.position as u64 % 8)
+            .wrapping_mul(0x0101_0101_0101_0101);
+        let starts = ends - u64::from_le_bytes(*widths);
+        let fields = steps.bit_fields(&self.next_bytes(), &starts.to_le_bytes(), widths);
+        self.position = self.position / 8 * 8 + (ends >> 56) as usize;
+        fields
     }
 
     #[inline]

@@ -335,7 +335,7 @@ impl Ends {
             + if source == RepeatOffsets::NEW { prices.of_distance(found.distance) } else { 0 };
         let offsets = way.offsets.after(source, found.distance);
         for length in known + 1..(found.length as usize + 1).min(NICE_LENGTH) {
-            let token = SequenceToken::new(way.literals as usize, length, source);
+            let token = SequenceToken::new(way.literals, length as u32, source as u8);
             let price = price
                 + prices.of(TOKENS, token.0)
                 + prices.of_more(MORE_LENGTH, length, LONG_LENGTH);

@@ -1,25 +1,23 @@
 //! Turning lanes of repeats back into data.
 //!
-//! Sequences are taken a batch at a time. First their tokens are taken apart, and the numbers that
-//! some of them call for are read from the other lanes, in simple loops. Then the sequences are
-//! copied, in wide steps whatever their lengths, with hardly a branch that depends on the data.
+//! Sequences are taken a [`batch`](super::batch) at a time. First their numbers are read. Then they
+//! are copied, in wide steps whatever their lengths, with hardly a branch that depends on the data.
 
 use std::hint::select_unpredictable as select;
 
-use super::symbols::{ESCAPE, MAX_REPEATS_LENGTH, RepeatOffsets, SequenceToken};
+use super::batch::{BATCH, Batch, Numbers};
+use super::symbols::{RepeatOffsets, SequenceToken};
 use crate::kernel::arch::{Steps, dispatch};
-use crate::kernel::bits::reader::BitReader;
-
-const BATCH: usize = 512;
-
-/// So many tokens are tested at once.
-const CHUNK: usize = 64;
 
 /// The bytes that are copied in one step.
 const STEP: usize = 16;
 
 /// No copy reaches further than this beyond its end.
 const OVERSHOOT: usize = 4 * STEP;
+
+/// Nearly all literals, and most repeats, are no longer than these. They are copied without a loop.
+const FEW_LITERALS: usize = 16;
+const SHORT_REPEAT: usize = 32;
 
 /// Fills `output` from the five `lanes` and the `extra_bits` of their distances. Returns whether
 /// that took exactly all of them, and no repeat began before `output` or went beyond it.
@@ -40,15 +38,6 @@ pub(crate) fn copy_repeats(
         ))
     };
     copied.is_some()
-}
-
-/// The numbers of each sequence in a batch.
-struct Batch {
-    /// Of its literals.
-    counts: [u32; BATCH],
-    lengths: [u32; BATCH],
-    /// Only those of new distances are set.
-    distances: [u32; BATCH],
 }
 
 /// Some literals, and a repeat after them.
@@ -75,50 +64,12 @@ fn copy_all<const DIFFERENCES: bool>(
     extra_bits: &[u8],
     output: &mut [u8],
 ) -> Option<()> {
-    let [literals, tokens, mut more_literals, mut more_length, mut symbols] = lanes;
-    let widest = symbols.iter().fold(0, |most, &symbol| most.max(symbol)) >> low_bits;
-    (u32::from(widest) < MAX_REPEATS_LENGTH.ilog2()).then_some(())?;
-    let mut extra_bits = BitReader::new(extra_bits);
+    let [literals, tokens, others @ ..] = lanes;
+    let mut numbers = Numbers::new(others, low_bits, extra_bits)?;
     let mut batch = Batch { counts: [0; _], lengths: [0; _], distances: [0; _] };
     let mut cursor = Cursor { literals: 0, output: 0, offsets: RepeatOffsets::FIRST };
     for tokens in tokens.chunks(BATCH) {
-        for ((count, length), &token) in batch.counts.iter_mut().zip(&mut batch.lengths).zip(tokens)
-        {
-            *count = SequenceToken(token).literals() as u32;
-            *length = SequenceToken(token).length() as u32;
-        }
-        for_each_extended(
-            steps,
-            tokens,
-            SequenceToken::LITERALS,
-            #[inline(always)]
-            |index| {
-                batch.counts[index] += read_number(&mut more_literals)?;
-                Some(())
-            },
-        )?;
-        for_each_extended(
-            steps,
-            tokens,
-            SequenceToken::LENGTH,
-            #[inline(always)]
-            |index| {
-                batch.lengths[index] += read_number(&mut more_length)?;
-                Some(())
-            },
-        )?;
-        for_each_extended(
-            steps,
-            tokens,
-            SequenceToken::SOURCE,
-            #[inline(always)]
-            |index| {
-                let symbol = *symbols.split_off_first()?;
-                batch.distances[index] = read_distance(symbol, low_bits, &mut extra_bits);
-                Some(())
-            },
-        )?;
-
+        numbers.read(steps, tokens, &mut batch)?;
         let mut done = 0;
         while done < tokens.len() {
             done = copy_fast::<DIFFERENCES>(tokens, done, &batch, literals, output, &mut cursor);
@@ -131,9 +82,7 @@ fn copy_all<const DIFFERENCES: bool>(
         }
     }
     let last = &literals[cursor.literals..];
-    let is_exact = more_literals.len() + more_length.len() + symbols.len() == 0;
-    (is_exact && extra_bits.is_used_up() && cursor.output + last.len() == output.len())
-        .then_some(())?;
+    (numbers.are_used_up() && cursor.output + last.len() == output.len()).then_some(())?;
     put_literals(last, DIFFERENCES.then_some(cursor.offsets.last()), output, cursor.output)
 }
 
@@ -153,55 +102,6 @@ fn put_literals(
         }
     }
     Some(())
-}
-
-/// Calls `read` with the index of each of the `tokens` whose `part` calls for a number, until that
-/// fails.
-#[inline(always)]
-fn for_each_extended(
-    steps: impl Steps,
-    tokens: &[u8],
-    part: u8,
-    mut read: impl FnMut(usize) -> Option<()>,
-) -> Option<()> {
-    let (chunks, rest) = tokens.as_chunks::<CHUNK>();
-    let mut padded = [0; CHUNK];
-    padded[..rest.len()].copy_from_slice(rest);
-    for number in 0..tokens.len().div_ceil(CHUNK) {
-        let chunk = chunks.get(number).unwrap_or(&padded);
-        let mut extended = steps.between(&chunk.map(|token| token & part), part, part);
-        while extended != 0 {
-            read(CHUNK * number + extended.trailing_zeros() as usize)?;
-            extended &= extended - 1;
-        }
-    }
-    Some(())
-}
-
-/// Takes the next number from a `lane` of more literals or more length.
-#[inline(always)]
-pub(super) fn read_number(lane: &mut &[u8]) -> Option<u32> {
-    let mut byte = *lane.split_off_first()?;
-    let mut number = u32::from(byte);
-    let mut goes_on = byte == ESCAPE;
-    let mut shifts = (0..28).step_by(7);
-    while goes_on {
-        byte = *lane.split_off_first()?;
-        number += u32::from(byte & 0x7f) << shifts.next()?;
-        goes_on = byte >= 0x80;
-    }
-    Some(number)
-}
-
-/// Puts the `symbol` of a distance together with its extra `bits`.
-#[inline(always)]
-fn read_distance(symbol: u8, low_bits: u8, bits: &mut BitReader<'_>) -> u32 {
-    let extra = symbol >> low_bits;
-    let low = symbol & ((1 << low_bits) - 1);
-    // The extra bits go below a leading one, which is not stored.
-    let high = (bits.peek() >> 1 | 1 << 63) >> (63 - extra);
-    bits.skip(extra.into());
-    ((high as u32 - 1) << low_bits) + u32::from(low) + 1
 }
 
 impl Cursor {
@@ -288,11 +188,17 @@ fn copy_fast<const DIFFERENCES: bool>(
             let (from, to) = (literals.add(cursor.literals), output.add(cursor.output));
             if DIFFERENCES {
                 add_steps(from, to, back, count);
+            } else if count <= FEW_LITERALS {
+                copy_fixed::<FEW_LITERALS>(from, to);
             } else {
-                copy_steps::<1>(from, to, count);
+                copy_steps::<STEP>(from, to, count);
             }
-            if distance >= STEP {
-                copy_steps::<2>(output.add(start - distance), output.add(start), length);
+            if length <= distance.min(SHORT_REPEAT) {
+                copy_fixed::<SHORT_REPEAT>(output.add(start - distance), output.add(start));
+            } else if distance >= OVERSHOOT {
+                copy_steps::<OVERSHOOT>(output.add(start - distance), output.add(start), length);
+            } else if distance >= STEP {
+                copy_steps::<STEP>(output.add(start - distance), output.add(start), length);
             } else {
                 copy_pattern(output.add(start), distance, length);
             }
@@ -304,21 +210,29 @@ fn copy_fast<const DIFFERENCES: bool>(
     done
 }
 
-/// Copies `count` bytes or more. The `FIRST` steps take no branch.
+/// Reads `N` bytes, and then writes them.
+///
+/// # Safety
+/// They must be valid at both positions.
+#[inline(always)]
+unsafe fn copy_fixed<const N: usize>(from: *const u8, to: *mut u8) {
+    // SAFETY: the caller vouches for the bytes, and this copy allows them to overlap.
+    unsafe { from.copy_to(to, N) };
+}
+
+/// Copies `count` bytes or more, `N` at a time.
 ///
 /// # Safety
 /// `OVERSHOOT` bytes more must be valid at both positions.
 #[inline(always)]
-unsafe fn copy_steps<const FIRST: usize>(from: *const u8, to: *mut u8, count: usize) {
-    // SAFETY: no step ends more than `OVERSHOOT` bytes after `count`.
-    let step = |at| unsafe {
-        to.add(at).cast::<[u8; STEP]>().write(from.add(at).cast::<[u8; STEP]>().read())
-    };
-    (0..FIRST).for_each(|index| step(index * STEP));
-    let mut at = FIRST * STEP;
+unsafe fn copy_steps<const N: usize>(from: *const u8, to: *mut u8, count: usize) {
+    let mut at = 0;
     while at < count {
-        (0..OVERSHOOT / STEP).for_each(|index| step(at + index * STEP));
-        at += OVERSHOOT;
+        for _ in 0..OVERSHOOT / N {
+            // SAFETY: no step ends more than `OVERSHOOT` bytes after `count`.
+            unsafe { copy_fixed::<N>(from.add(at), to.add(at)) };
+            at += N;
+        }
     }
 }
 

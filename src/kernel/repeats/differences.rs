@@ -3,11 +3,16 @@
 //! In binary records, what follows a repeat is often a number that is nearly as in the record
 //! before. In text and programs it is not. A small sample, taken while parsing, tells which.
 
-use super::copy::read_number;
+use std::ops::Range;
+
+use super::batch::read_number;
 use super::lanes::{LiteralSample, Repeats};
 use super::symbols::{LONG_LENGTH, MANY_LITERALS, RepeatOffsets, SequenceToken, join_distance};
 use crate::code::estimate_bits;
 use crate::kernel::count_bytes;
+
+/// So many literals are subtracted at once.
+const STEP: usize = 16;
 
 /// With fewer literals a sample tells too little.
 const SMALLEST_SAMPLE: usize = 24;
@@ -40,10 +45,10 @@ impl Repeats {
         let (mut more_literals, mut more_length) =
             (&lanes.more_literals[..], &lanes.more_length[..]);
         let mut new_distances = lanes.distances.iter().zip(&self.extra_bits);
-        let mut differences = Vec::with_capacity(lanes.literals.len());
+        let (mut differences, mut done) = (vec![0; lanes.literals.len() + STEP], 0);
         let mut subtract = |at: usize, count: usize, offsets: RepeatOffsets| {
-            let earlier = |at: usize| at.checked_sub(offsets.last()).map_or(0, |at| data[at]);
-            differences.extend((at..at + count).map(|at| data[at].wrapping_sub(earlier(at))));
+            subtract(data, at..at + count, offsets.last(), &mut differences[done..]);
+            done += count;
         };
         let (mut at, mut offsets) = (0, RepeatOffsets::FIRST);
         for token in lanes.tokens.iter().map(|&token| SequenceToken(token)) {
@@ -66,6 +71,29 @@ impl Repeats {
             at += count + length;
         }
         subtract(at, data.len() - at, offsets);
+        differences.truncate(done);
         Some(differences)
+    }
+}
+
+/// Begins `differences` with the `literals` in `data`, each less the byte so far `back`. Before the
+/// data those are zero. Up to a [`STEP`] more may be written.
+#[inline(always)]
+fn subtract(data: &[u8], literals: Range<usize>, back: usize, differences: &mut [u8]) {
+    let mut done = 0;
+    // There is always a first step, since a branch on few literals would often be mispredicted.
+    while let Some(earlier) = (literals.start + done).checked_sub(back)
+        && let Some(bytes) = data[literals.start + done..].first_chunk::<STEP>()
+    {
+        let earlier = &data[earlier..][..STEP];
+        let step: [u8; STEP] = std::array::from_fn(|at| bytes[at].wrapping_sub(earlier[at]));
+        differences[done..][..STEP].copy_from_slice(&step);
+        done += STEP;
+        if done >= literals.len() {
+            return;
+        }
+    }
+    for (difference, at) in differences.iter_mut().zip(literals).skip(done) {
+        *difference = data[at].wrapping_sub(at.checked_sub(back).map_or(0, |at| data[at]));
     }
 }

@@ -1,14 +1,12 @@
 //! Sorting sequences into lanes.
 
+use super::batch::{BATCH, Callers, Row};
 use super::symbols::{
     ESCAPE, LONG_LENGTH, MANY_LITERALS, RepeatOffsets, SequenceToken, split_distance,
 };
-use crate::kernel::arch::dispatch;
+use crate::kernel::arch::{Steps, dispatch};
 use crate::kernel::bits::buffer::PackedCodeword;
 use crate::kernel::integers::put_varint;
-
-/// Sequences are sorted this many at a time, which keeps that work out of the parsers' loops.
-const BATCH: usize = 512;
 
 /// Literals are copied this many at a time, however few they are.
 const COPY: usize = 32;
@@ -87,24 +85,32 @@ impl LiteralSample {
     }
 
     /// Takes in the first literals among a `batch` of the repeats in `data`.
-    fn add(&mut self, data: &[u8], batch: &[Repeat]) {
-        for [last, next] in batch.array_windows().take(SAMPLED_SEQUENCES) {
-            for at in (last.end()..next.at as usize).take(SAMPLED_LITERALS) {
+    fn add(&mut self, data: &[u8], batch: &Unsorted) {
+        for next in (1..batch.count).take(SAMPLED_SEQUENCES) {
+            let (end, distance) = (batch.ends[next] as usize, batch.distances[next - 1] as usize);
+            for at in (end..batch.starts[next] as usize).take(SAMPLED_LITERALS) {
                 self.plain.push(data[at]);
-                self.differences.push(data[at].wrapping_sub(data[at - last.distance as usize]));
+                self.differences.push(data[at].wrapping_sub(data[at - distance]));
             }
         }
     }
+}
+
+/// A batch of repeats. Sorting many at a time keeps that work out of the parsers' loops, and with an
+/// array for each of their numbers it becomes vector instructions.
+struct Unsorted {
+    starts: [u32; BATCH],
+    /// These are one place further on. The first is the end of the repeat before the batch.
+    ends: [u32; BATCH + 1],
+    distances: [u32; BATCH],
+    count: usize,
 }
 
 /// Takes the repeats of some data, in order.
 pub(super) struct Sorter<'a> {
     data: &'a [u8],
     pub(super) output: &'a mut Repeats,
-    batch: [Repeat; BATCH],
-    in_batch: usize,
-    /// The end of the last repeat that was sorted.
-    end: usize,
+    batch: Unsorted,
     offsets: RepeatOffsets,
 }
 
@@ -114,116 +120,119 @@ impl<'a> Sorter<'a> {
         output.extra_bits.clear();
         output.sample.clear();
         output.lanes.has_differences = false;
-        let batch = [Repeat::default(); _];
-        Self { data, output, batch, in_batch: 0, end: 0, offsets: RepeatOffsets::FIRST }
+        let batch = Unsorted { starts: [0; _], ends: [0; _], distances: [0; _], count: 0 };
+        Self { data, output, batch, offsets: RepeatOffsets::FIRST }
     }
 
     #[inline(always)]
     pub(super) fn push(&mut self, at: usize, length: usize, distance: usize) {
-        self.batch[self.in_batch % BATCH] = Repeat::new(at, length, distance);
-        self.in_batch += 1;
-        if self.in_batch == BATCH {
+        let (index, batch) = (self.batch.count % BATCH, &mut self.batch);
+        batch.starts[index] = at as u32;
+        batch.ends[index + 1] = (at + length) as u32;
+        batch.distances[index] = distance as u32;
+        self.batch.count += 1;
+        if self.batch.count == BATCH {
             self.flush();
         }
+    }
+
+    /// Takes back the last repeat if that `is_wanted`, unless it has been sorted already. Returns
+    /// whether it did.
+    #[inline(always)]
+    pub(super) fn take_back(&mut self, is_wanted: bool) -> bool {
+        let is_taken = is_wanted & (self.batch.count > 0);
+        self.batch.count -= usize::from(is_taken);
+        is_taken
     }
 
     /// Sorts what has been pushed.
     #[inline(never)]
     pub(super) fn flush(&mut self) {
-        let batch = &self.batch[..self.in_batch];
-        self.output.sample.add(self.data, batch);
-        dispatch!(sort_sequences, || {
+        self.output.sample.add(self.data, &self.batch);
+        dispatch!(sort_sequences, |steps| {
             self.copy_literals();
-            self.sort_numbers();
+            self.sort_numbers(steps);
         });
-        self.in_batch = 0;
+        self.batch.ends[0] = self.batch.ends[std::mem::take(&mut self.batch.count)];
     }
 
     pub(super) fn finish(mut self) {
         self.flush();
-        self.output.lanes.literals.extend_from_slice(&self.data[self.end..]);
+        self.output.lanes.literals.extend_from_slice(&self.data[self.batch.ends[0] as usize..]);
     }
 
     #[inline(always)]
     fn copy_literals(&mut self) {
-        let batch = &self.batch[..self.in_batch];
+        let Unsorted { starts, ends, count, .. } = &self.batch;
         let literals = &mut self.output.lanes.literals;
-        let Some(last) = batch.last() else { return };
-        literals.reserve(last.at as usize - self.end + COPY);
+        literals.reserve((ends[*count] - ends[0]) as usize + COPY);
         let room = literals.spare_capacity_mut();
-        let mut from = self.end;
         let mut copied = 0;
-        for repeat in batch {
-            let rest = &self.data[from..];
-            let count = repeat.at as usize - from;
+        for (&from, &to) in ends.iter().zip(&starts[..*count]) {
+            let rest = &self.data[from as usize..];
+            let count = (to - from) as usize;
             match rest.first_chunk::<COPY>() {
                 Some(chunk) if count <= COPY => room[copied..][..COPY].write_copy_of_slice(chunk),
                 _ => room[copied..][..count].write_copy_of_slice(&rest[..count]),
             };
-            from = (repeat.at + repeat.length) as usize;
             copied += count;
         }
         // SAFETY: the first `copied` bytes of the room have just been written.
         unsafe { literals.set_len(literals.len() + copied) };
     }
 
-    /// Every number is stored, and counted only if it is needed: a branch on that would often
-    /// be mispredicted.
+    /// Every number is worked out, and then those are collected that their tokens call for. A branch
+    /// on that would often be mispredicted.
     #[inline(always)]
-    fn sort_numbers(&mut self) {
-        // The numbers are for more literals, more length and new distances, in that order.
-        let mut tokens = [0; BATCH];
-        let mut numbers = [[0u32; BATCH]; 3];
-        let mut counts = [0; 3];
-        let mut end = self.end;
-        let mut offsets = self.offsets;
-        for (repeat, token) in self.batch[..self.in_batch].iter().zip(&mut tokens) {
-            let literals = repeat.at as usize - end;
-            let length = repeat.length as usize;
-            let source = offsets.source_of(repeat.distance);
-            *token = SequenceToken::new(literals, length, source).0;
-            let each = [
-                (literals.wrapping_sub(MANY_LITERALS) as u32, literals >= MANY_LITERALS),
-                (length.wrapping_sub(LONG_LENGTH) as u32, length >= LONG_LENGTH),
-                (repeat.distance, source == RepeatOffsets::NEW),
-            ];
-            for (lane, (number, is_needed)) in each.into_iter().enumerate() {
-                numbers[lane][counts[lane] % BATCH] = number;
-                counts[lane] += usize::from(is_needed);
-            }
-            end = repeat.at as usize + length;
-            offsets = offsets.after(source, repeat.distance);
+    fn sort_numbers(&mut self, steps: impl Steps) {
+        let Unsorted { starts, ends, distances, count } = &self.batch;
+        let count = BATCH.min(*count);
+        let (mut sources, mut offsets) = ([0; BATCH], self.offsets);
+        for (source, &distance) in sources.iter_mut().zip(&distances[..count]) {
+            *source = offsets.take(distance) as u8;
         }
-        self.end = end;
         self.offsets = offsets;
 
-        let Repeats { lanes, extra_bits, .. } = self.output;
-        lanes.tokens.extend_from_slice(&tokens[..self.in_batch]);
-        put_numbers(&numbers[0][..counts[0]], &mut lanes.more_literals);
-        put_numbers(&numbers[1][..counts[1]], &mut lanes.more_length);
-        let low_bits = lanes.low_bits;
-        let mut symbols = [0; BATCH];
-        let mut extra = [PackedCodeword::default(); BATCH];
-        for index in 0..counts[2].min(BATCH) {
-            let split = split_distance(numbers[2][index], low_bits);
-            symbols[index] = split.symbol;
-            extra[index] = PackedCodeword::new(split.extra_bits, split.extra_count);
+        let (mut tokens, mut more_literals, mut more_length) = ([0; BATCH], [0; BATCH], [0; BATCH]);
+        for index in 0..count {
+            let (literals, length) = (starts[index] - ends[index], ends[index + 1] - starts[index]);
+            tokens[index] = SequenceToken::new(literals, length, sources[index]).0;
+            more_literals[index] = literals.wrapping_sub(MANY_LITERALS as u32);
+            more_length[index] = length.wrapping_sub(LONG_LENGTH as u32);
         }
-        extra_bits.extend_from_slice(&extra[..counts[2]]);
-        lanes.distances.extend_from_slice(&symbols[..counts[2]]);
+
+        let Repeats { lanes, extra_bits, .. } = self.output;
+        let row: &mut Row = &mut [0; _];
+        lanes.tokens.extend_from_slice(&tokens[..count]);
+        let callers = Callers::new(steps, &tokens, count, SequenceToken::LITERALS);
+        put_numbers(callers.collect(steps, &more_literals, row), &mut lanes.more_literals);
+        let callers = Callers::new(steps, &tokens, count, SequenceToken::LENGTH);
+        put_numbers(callers.collect(steps, &more_length, row), &mut lanes.more_length);
+
+        let callers = Callers::new(steps, &tokens, count, SequenceToken::SOURCE);
+        let new = callers.collect(steps, distances, row);
+        let (mut symbols, mut extra) = ([0; BATCH], [PackedCodeword::default(); BATCH]);
+        for ((symbol, extra), &distance) in symbols.iter_mut().zip(&mut extra).zip(new) {
+            let split = split_distance(distance, lanes.low_bits);
+            *symbol = split.symbol;
+            *extra = PackedCodeword::new(split.extra_bits, split.extra_count);
+        }
+        extra_bits.extend_from_slice(&extra[..new.len()]);
+        lanes.distances.extend_from_slice(&symbols[..new.len()]);
     }
 }
 
 #[inline(always)]
 fn put_numbers(numbers: &[u32], lane: &mut Vec<u8>) {
-    // Most batches need no escape, and are narrowed many numbers at a time.
-    if numbers.iter().fold(0, |most, &number| most.max(number)) < ESCAPE.into() {
-        return lane.extend(numbers.iter().map(|&number| number as u8));
+    // Most numbers need no escape, and are narrowed many at a time.
+    let mut bytes = [0; BATCH];
+    let narrow = |number: u32| number.min(ESCAPE.into()) as u8;
+    bytes.iter_mut().zip(numbers).for_each(|(byte, &number)| *byte = narrow(number));
+    let (bytes, mut written) = (&bytes[..numbers.len()], 0);
+    for escape in memchr::memchr_iter(ESCAPE, bytes) {
+        lane.extend_from_slice(&bytes[written..=escape]);
+        put_varint(lane, (numbers[escape] - u32::from(ESCAPE)).into());
+        written = escape + 1;
     }
-    for &number in numbers {
-        lane.push(number.min(ESCAPE.into()) as u8);
-        if let Some(rest) = number.checked_sub(ESCAPE.into()) {
-            put_varint(lane, rest.into());
-        }
-    }
+    lane.extend_from_slice(&bytes[written..]);
 }

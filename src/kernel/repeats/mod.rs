@@ -16,6 +16,7 @@
 //! beyond a block look only at [`anchors`].
 
 mod anchors;
+mod batch;
 mod cheapest;
 pub(super) mod copy;
 mod differences;

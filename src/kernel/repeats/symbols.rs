@@ -1,5 +1,6 @@
 //! The bytes that stand for lengths and distances.
 
+use std::hint::select_unpredictable as select;
 use std::ops::RangeInclusive;
 
 /// The most data that repeats are found in. A position in it takes 22 bits.
@@ -31,9 +32,9 @@ impl SequenceToken {
     pub(super) const SOURCE: u8 = 0xc0;
 
     #[inline(always)]
-    pub(super) fn new(literals: usize, length: usize, source: usize) -> Self {
-        let length = length.min(LONG_LENGTH) - MIN_LENGTH;
-        Self((source << 6 | length << 2 | literals.min(MANY_LITERALS)) as u8)
+    pub(super) fn new(literals: u32, length: u32, source: u8) -> Self {
+        let length = length.min(LONG_LENGTH as u32) - MIN_LENGTH as u32;
+        Self(source << 6 | (length << 2 | literals.min(MANY_LITERALS as u32)) as u8)
     }
 
     #[inline(always)]
@@ -73,10 +74,20 @@ impl RepeatOffsets {
         (first | second << 1 | third << 2 | 1 << Self::NEW).trailing_zeros() as usize
     }
 
+    /// Moves `distance` to the front, and returns its source.
+    #[inline(always)]
+    pub(super) fn take(&mut self, distance: u32) -> usize {
+        let source = self.source_of(distance);
+        // The next call need not wait for the source, since it follows from the same comparisons.
+        let [first, second, third] = self.0;
+        let third = select(distance == first, third, select(distance == second, third, second));
+        self.0 = [distance, select(distance == first, second, first), third];
+        source
+    }
+
     /// Moves `distance`, which is from `source`, to the front.
     #[inline(always)]
     pub(super) fn after(self, source: usize, distance: u32) -> Self {
-        use std::hint::select_unpredictable as select;
         let [first, second, third] = self.0;
         Self([distance, select(source == 0, second, first), select(source <= 1, third, second)])
     }
@@ -96,16 +107,19 @@ pub(super) struct SplitDistance {
 #[inline(always)]
 pub(super) fn split_distance(distance: u32, low_bits: u8) -> SplitDistance {
     let high = ((distance - 1) >> low_bits) + 1;
-    let extra = (high | 1).ilog2() as u8;
-    let low = (distance - 1) as u8 & ((1 << low_bits) - 1);
+    // The exponent of a float is the logarithm, and vectors have an instruction for that. It is
+    // exact, since no distance has more than 24 bits.
+    let extra = ((high as i32 as f32).to_bits() >> 23) - 127;
+    let low = (distance - 1) & ((1 << low_bits) - 1);
     SplitDistance {
-        symbol: extra << low_bits | low,
+        symbol: (extra << low_bits | low) as u8,
         extra_bits: high - (1 << extra),
-        extra_count: extra,
+        extra_count: extra.min(MAX_REPEATS_LENGTH.ilog2()) as u8,
     }
 }
 
 /// The inverse of [`split_distance`].
+#[inline(always)]
 pub(super) fn join_distance(symbol: u8, extra_bits: u32, low_bits: u8) -> u32 {
     let high = (1 << (symbol >> low_bits)) + extra_bits;
     ((high - 1) << low_bits) + u32::from(symbol & ((1 << low_bits) - 1)) + 1
