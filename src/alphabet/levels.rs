@@ -11,7 +11,7 @@ use super::short::ShortCoder;
 use super::vocabulary::text::TextCoder;
 use super::{bytes, chars, fields, numbers, phrases, ranks, repeats, templates, words};
 use crate::Dictionary;
-use crate::kernel::Search;
+use crate::kernel::Search::{self, Greedy, Lazy, Scored};
 use LastRound::{Final, Full, Heat};
 use ShortInput::{Open, Selective, Unraced};
 
@@ -65,38 +65,42 @@ const SLOW: &[Alphabet] = &[Ranks, Templates, Fields, Chars, Words, Numbers, Byt
 
 /// The levels from 1 to 9. The effort of level 1 serves only an alphabet that is asked for.
 const LEVELS: [Level; 9] = [
-    level(&[Bytes], Open, Heat, Effort::new(4, greedy(14, false))),
-    level(QUICK, Unraced, Heat, Effort::new(8, greedy(14, false))),
+    level(&[Bytes], Open, Heat, Effort::new(4, Greedy { bits: 14, margin: 17 })),
+    level(QUICK, Unraced, Heat, Effort::new(8, Greedy { bits: 15, margin: 10 })),
     level(QUICK, Unraced, Heat, FLOOR_EFFORT),
-    level(USUAL, Selective, Final, middling(lazy(17, 8, 0, 32, 2))),
-    level(USUAL, Selective, Final, middling(lazy(16, 8, 2, 32, 2))),
+    level(USUAL, Selective, Final, middling(Scored { bits: 16, margin: 0, entered: 2 })),
+    level(USUAL, Selective, Final, middling(Scored { bits: 16, margin: 0, entered: 4 })),
     level(USUAL, Selective, Final, DEFAULT_EFFORT),
-    level(USUAL, Open, Final, Effort::new(8, lazy(19, 16, 2, 64, 16))),
+    level(USUAL, Open, Final, Effort::new(8, THOROUGH)),
     level(SLOW, Open, Full, DEEP_EFFORT),
     level(SLOW, Open, Full, BEST_EFFORT),
 ];
 
 /// That of level 3. It is quick, and about as good as gzip, so it also sets the chooser's floor.
-pub(super) const FLOOR_EFFORT: Effort = Effort::new(8, greedy(18, true));
+pub(super) const FLOOR_EFFORT: Effort = Effort::new(8, Scored { bits: 16, margin: 8, entered: 2 });
 
-const DEFAULT_EFFORT: Effort = middling(lazy(17, 8, 2, 32, 4));
+const DEFAULT_EFFORT: Effort = middling(Scored { bits: 17, margin: 0, entered: 4 });
 
 /// A deep search finds longer repeats from further back. In a database it then strays from the
-/// record before, which is what differences need. So there the default's search is tried too.
-const DEEP_EFFORT: Effort = Effort {
-    second_search: Some(DEFAULT_EFFORT.search),
-    ..Effort::new(16, lazy(21, 32, 2, 128, 64))
-};
+/// record before, which is what differences need. So there a shallow one is tried too.
+const DEEP_EFFORT: Effort =
+    Effort { second_search: Some(SHALLOW), ..Effort::new(16, DEEP).for_size() };
 
-/// The cheapest parse takes its prices from a first one, and the default's is good enough for that.
-const BEST_EFFORT: Effort = Effort { blocks: 16, is_exhaustive: true, ..DEFAULT_EFFORT };
+/// The cheapest parse takes its prices from a first one, and a shallow one is good enough for that.
+const BEST_EFFORT: Effort =
+    Effort { blocks: 16, is_exhaustive: true, ..middling(SHALLOW).for_size() };
+
+const SHALLOW: Search = Lazy { bits: 17, margin: 8, ways: 8, nice_length: 32, entered: 4 };
+const THOROUGH: Search = Lazy { bits: 18, margin: 4, ways: 16, nice_length: 64, entered: 8 };
+const DEEP: Search = Lazy { bits: 21, margin: 8, ways: 32, nice_length: 128, entered: 64 };
+const FOR_SHORT: Search = Lazy { bits: 16, margin: 8, ways: 16, nice_length: 128, entered: 64 };
 
 /// The effort of the levels that weigh time against size. They search a short segment harder. They
 /// search numbers less hard, since the repeats in those are mostly runs, which any search finds.
 const fn middling(search: Search) -> Effort {
     Effort {
         numbers_search: FLOOR_EFFORT.search,
-        short_search: lazy(16, 16, 2, 128, 64),
+        short_search: FOR_SHORT,
         ..Effort::new(8, search)
     }
 }
@@ -108,31 +112,6 @@ const fn level(
     effort: Effort,
 ) -> Level {
     Level { alphabets, short_input, last_round, effort }
-}
-
-/// A search that takes the first repeat that it finds. Its hash table has so many `bits`, and there
-/// may be a second table for long repeats.
-const fn greedy(bits: u32, has_long_table: bool) -> Search {
-    Search::Greedy { bits, has_long_table }
-}
-
-/// A search that compares several repeats.
-///
-/// | Parameter | Meaning |
-/// |---|---|
-/// | `bits` | of the number of positions in its hash table |
-/// | `ways` | how many positions it compares for each hash |
-/// | `lazy_depth` | how many bytes it looks ahead for a better repeat |
-/// | `nice_length` | a repeat this long is taken at once |
-/// | `entered` | how many positions within a repeat go into the table |
-const fn lazy(
-    bits: u32,
-    ways: usize,
-    lazy_depth: usize,
-    nice_length: usize,
-    entered: usize,
-) -> Search {
-    Search::Lazy { bits, ways, lazy_depth, nice_length, entered }
 }
 
 fn row(level: u32) -> &'static Level {
@@ -149,11 +128,9 @@ pub(crate) fn effort(level: u32) -> Effort {
     row(level).effort
 }
 
-/// Whether a `level` looks for copies within each segment unasked.
+/// Whether a `level` looks for copies within each segment unasked. Level 1 has only bytes.
 pub(crate) fn has_copies(level: u32) -> bool {
-    /// The quick levels would spend too much of their time on that.
-    const FIRST_WITH_COPIES: u32 = 4;
-    level >= FIRST_WITH_COPIES
+    level > 1
 }
 
 /// Whether a `level`, or the alphabet that is `asked` for, takes too much memory to code two

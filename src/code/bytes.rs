@@ -2,6 +2,7 @@
 
 use super::canonical::codewords;
 use super::cost::coded_bits;
+use super::limit::Limiting;
 use super::tree::Tree;
 
 /// The longest codeword of a byte code. A table indexed by 12 bits fits the
@@ -20,13 +21,13 @@ pub(crate) struct ByteCode {
 }
 
 impl ByteCode {
-    /// The best code for `counts`, which are not all zero.
-    pub(crate) fn new(counts: &Counts) -> Self {
+    /// The code for `counts`, which are not all zero.
+    pub(crate) fn new(counts: &Counts, limiting: Limiting) -> Self {
         // Bytes 2. Join the two rarest again and again, which makes a tree.
         let tree = Tree::new(counts);
 
         // Bytes 3. The depth of each byte in the tree is the length of its codeword.
-        let lengths = tree.lengths(MAX_BYTE_CODEWORD);
+        let lengths = tree.lengths(MAX_BYTE_CODEWORD, limiting);
         let mut lengths: [u8; 256] = lengths.try_into().expect("there is one for each byte");
         if let Some(lone) = lone_symbol(&lengths) {
             // Its neighbour takes the other codeword, to complete the code.

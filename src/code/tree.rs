@@ -1,6 +1,7 @@
 //! Huffman's algorithm: join the two lightest trees until one is left.
 
-use super::{in_use, limit};
+use super::in_use;
+use super::limit::{self, Limiting};
 
 /// The Huffman tree for some counts, as far as a code needs it: the depth of each leaf.
 pub(crate) struct Tree {
@@ -14,13 +15,8 @@ pub(crate) struct Tree {
 impl Tree {
     /// Builds the tree with a leaf for each symbol whose count is not zero.
     pub(crate) fn new<C: Copy + Into<u64>>(counts: &[C]) -> Self {
-        // The first leaves end up deepest. Reversing before a stable sort puts the later of two
-        // equal symbols there.
-        let mut leaves: Vec<(usize, u64)> = Vec::with_capacity(counts.len());
-        in_use(counts).for_each(|symbol| leaves.push((symbol, counts[symbol].into())));
-        leaves.reverse();
-        leaves.sort_by_key(|&(_, count)| count);
-        let (symbols, weights): (Vec<_>, Vec<_>) = leaves.into_iter().unzip();
+        let symbols = by_count(counts);
+        let weights: Vec<u64> = symbols.iter().map(|&symbol| counts[symbol].into()).collect();
         Self { alphabet_size: counts.len(), depths: leaf_depths(&weights), symbols, weights }
     }
 
@@ -29,10 +25,13 @@ impl Tree {
     ///
     /// A symbol without a leaf gets length 0, meaning no codeword. A lone symbol gets length 1.
     /// Among symbols of equal count, an earlier one never has the longer codeword.
-    pub(crate) fn lengths(mut self, limit: u8) -> Vec<u8> {
-        // Huffman's tree is optimal outright, and cheaper than package-merge.
+    pub(crate) fn lengths(mut self, limit: u8, limiting: Limiting) -> Vec<u8> {
+        // Where Huffman's tree fits, no other is better.
         if self.depths.first().is_some_and(|&deepest| deepest > limit) {
-            self.depths = limit::leaf_depths(&self.weights, limit);
+            match limiting {
+                Limiting::Optimal => self.depths = limit::package_merge(&self.weights, limit),
+                Limiting::Quick => limit::flatten(&mut self.depths, &self.weights, limit),
+            }
         }
         let mut lengths = vec![0; self.alphabet_size];
         for (symbol, depth) in self.symbols.into_iter().zip(self.depths) {
@@ -40,6 +39,22 @@ impl Tree {
         }
         lengths
     }
+}
+
+/// The symbols whose count is not zero, the rarest first. Of two equal ones the later comes first,
+/// since the first leaves end up deepest.
+fn by_count<C: Copy + Into<u64>>(counts: &[C]) -> Vec<usize> {
+    const LARGE: u64 = u32::MAX as u64;
+    let count = |symbol: usize| counts[symbol].into();
+    // Plain integers sort several times as fast as pairs, so a key has both count and symbol.
+    let mut keys = Vec::with_capacity(counts.len());
+    in_use(counts).for_each(|at| keys.push(count(at).min(LARGE) << 32 | u64::from(!(at as u32))));
+    keys.sort_unstable();
+    let mut symbols: Vec<usize> = keys.into_iter().map(|key| !(key as u32) as usize).collect();
+    // Counts that are too large for a key are still to be told apart.
+    let first_large = symbols.partition_point(|&symbol| count(symbol) < LARGE);
+    symbols[first_large..].sort_by_key(|&symbol| count(symbol));
+    symbols
 }
 
 /// Returns the depth of each leaf in the Huffman tree over `weights`, which

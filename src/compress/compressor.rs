@@ -104,8 +104,8 @@ impl Compressor {
     /// | Level | What it adds to the one before |
     /// |---|---|
     /// | 1 | bytes; it leaves about 60% of a text |
-    /// | 2 | repeats, words, chars and numbers |
-    /// | 4 | fields and templates, for tables and logs; copies from far back |
+    /// | 2 | repeats, words, chars and numbers; copies from far back |
+    /// | 4 | fields and templates, for tables and logs |
     /// | 3, 5, 6, 7 | a harder search for repeats |
     /// | 8 | ranks, which are slower to decompress too |
     /// | 9 | the cheapest choice of repeats |
@@ -153,7 +153,7 @@ impl Compressor {
     }
 
     /// Finds copies among the last `reach` bytes that were not copies themselves, at any level.
-    /// That suits archives and backups. Without this, levels 4 and up find them within 16 MiB.
+    /// That suits archives and backups. Without this, levels 2 and up find them within 16 MiB.
     ///
     /// A reach of 4 GiB is usual. One of 0 counts as 1, and one above 1 TiB as that. Compressing
     /// and decompressing keep those bytes in an unnamed file in `TMPDIR`, or else in `/var/tmp`. It

@@ -9,6 +9,7 @@ use crate::alphabet::coder::Record;
 use crate::alphabet::coder::segment::{BlockStatistics, far_repeated_length};
 use crate::alphabet::coder::workers::ThreadBuffers;
 use crate::alphabet::lengths::SHORT;
+use crate::code::Limiting;
 use crate::copies::finder::CopyFinder;
 use crate::copies::matcher::SegmentCopies;
 use crate::format::copies::{self, FarCopy, Reach};
@@ -124,7 +125,9 @@ impl Split {
         let own_copies: Vec<FarCopy> = copies[own.clone()].iter().map(in_block).collect();
         let position = position + first_literal as u64;
         let checks = (*checking, &digests[own]);
-        copies::wrap(draft, (position, self.reach), &own_copies, checks, spans::count);
+        copies::wrap(draft, (position, self.reach), &own_copies, checks, |lane| {
+            spans::count(lane, Limiting::Optimal)
+        });
     }
 }
 

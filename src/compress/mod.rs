@@ -31,6 +31,7 @@ use crate::alphabet::chooser::Chooser;
 use crate::alphabet::coder::Coded;
 use crate::alphabet::coder::segment::{BlockStatistics, Place};
 use crate::alphabet::coder::workers::Workers;
+use crate::code::Limiting;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::input::Stopper;
 use crate::threads::pipeline::{self, ReadAhead, Stages};
@@ -170,7 +171,7 @@ impl SegmentCoder {
         let blocks = cut::blocks(data);
         self.coded = match &mut self.chooser {
             Some(chooser) => chooser.code(data, &blocks, statistics, place, &self.workers),
-            None => bytes::encode(data, &blocks, &self.workers),
+            None => bytes::encode(data, &blocks, Limiting::Quick, &self.workers),
         };
     }
 

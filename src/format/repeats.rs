@@ -13,7 +13,7 @@ const DIFFERENCES: u8 = 0x80;
 /// Appends `repeats` to `output`. `count` cuts a lane into spans.
 pub(crate) fn write(
     repeats: &Repeats,
-    count: fn(&[u8]) -> Vec<Span>,
+    count: impl Fn(&[u8]) -> Vec<Span>,
     buffer: &mut BitBuffer,
     output: &mut Vec<u8>,
 ) {

@@ -3,7 +3,7 @@
 use super::code_table::{self, Lengths};
 use super::wire::{Unread, put_sized, put_varint, varint_size};
 use super::{Fault, Parsed, require};
-use crate::code::{ByteCode, Counts, estimate_bits, lone_symbol};
+use crate::code::{ByteCode, Counts, Limiting, estimate_bits, lone_symbol};
 use crate::kernel::{BIT_STREAMS, BitBuffer, ByteDecoder};
 
 /// A span begins with its length and, in the low two bits, one of these modes.
@@ -44,22 +44,22 @@ pub(crate) struct Span {
 
 impl Span {
     /// Finds the cheapest mode for bytes with these `counts`, not all zero.
-    pub(crate) fn new(counts: &Counts) -> Self {
+    pub(crate) fn new(counts: &Counts, limiting: Limiting) -> Self {
         if lone_symbol(counts).is_none() {
-            return Self::without_run(counts);
+            return Self::without_run(counts, limiting);
         }
         let length = counts.iter().sum::<u32>() as usize;
         Self { counts: *counts, length, mode: Mode::Run, size: 1 }
     }
 
     /// Like `new`, for lanes in which every byte must take at least a bit.
-    pub(super) fn without_run(counts: &Counts) -> Self {
+    pub(super) fn without_run(counts: &Counts, limiting: Limiting) -> Self {
         let length = counts.iter().sum::<u32>() as usize;
         let mut span = Self { counts: *counts, length, mode: Mode::Stored, size: length };
         let to_beat = length - length / LEAST_SAVING;
         // No code beats the entropy, so one is built only if that is low enough.
         if (estimate_bits(counts) as usize / 8) < to_beat {
-            let code = ByteCode::new(counts);
+            let code = ByteCode::new(counts, limiting);
             let table = code_table::to_bytes(code.lengths());
             let size = span.payload_size(&code).map(|size| table.len() + size);
             if let Some(size) = size.filter(|&size| size < to_beat) {

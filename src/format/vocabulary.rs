@@ -11,7 +11,7 @@ use super::limits::{MAX_ENTRIES, MAX_ENTRY_LENGTH, MAX_VOCABULARY_TEXT};
 use super::span::Span;
 use super::wire::Unread;
 use super::{Fault, Parsed, require};
-use crate::code::{MAX_BYTE_CODEWORD, coded_bits, estimate_bits, lengths};
+use crate::code::{Limiting, MAX_BYTE_CODEWORD, coded_bits, estimate_bits, lengths};
 use crate::kernel::{BitBuffer, EntryDecoder, EntryDecoderBuilder, count_bytes};
 
 /// About what a lane costs before its first byte, in bits: a byte that the
@@ -85,7 +85,7 @@ pub(crate) fn front_code<'a>(entries: impl Iterator<Item = &'a [u8]>) -> FrontCo
 }
 
 fn write_lane(lane: &[u8], buffer: &mut BitBuffer, output: &mut Vec<u8>) {
-    let span = (!lane.is_empty()).then(|| Span::without_run(&count_bytes(lane)));
+    let span = (!lane.is_empty()).then(|| Span::without_run(&count_bytes(lane), Limiting::Optimal));
     lane::write_sized(span.as_slice(), lane, buffer, output);
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::words::boundaries::MAX_WORD;
 use super::*;
-use crate::code::{ByteCode, codewords, lengths};
+use crate::code::{ByteCode, Limiting, codewords, lengths};
 use crate::kernel::arch::on_every_path;
 
 /// A seeded xorshift generator.
@@ -71,7 +71,7 @@ fn pack_bit_by_bit(lengths: &[u8], symbols: impl Iterator<Item = usize>) -> Vec<
 }
 
 fn byte_code(bytes: &[u8]) -> ByteCode {
-    ByteCode::new(&count_bytes(&[bytes, &[0, 1]].concat()))
+    ByteCode::new(&count_bytes(&[bytes, &[0, 1]].concat()), Limiting::Quick)
 }
 
 #[test]
@@ -206,8 +206,10 @@ fn numbers_are_split_into_lanes_and_joined_again() {
     check(300, |random| {
         let count = [1, 1, 2, 9][random.below(4)];
         let field = |_| {
-            let (size, transform) =
-                (FieldSize::ALL[random.below(5)], Transform::ALL[random.below(4)]);
+            let (size, transform) = (
+                FieldSize::ALL[random.below(5)],
+                Transform::ALL[random.below(Transform::ALL.len())],
+            );
             let is_valid = transform != Transform::Float || size.suits_floats();
             let transform = if is_valid { transform } else { Transform::Difference };
             Field { size, transform, big_endian: random.below(2) == 0 }

@@ -45,11 +45,13 @@ pub fn file_of(data: &[u8]) -> File {
 }
 
 #[test]
-fn from_level_4_on_copies_within_a_segment_are_found_unasked() {
+fn from_level_2_on_copies_within_a_segment_are_found_unasked() {
     let first = data::random(1, 5 * MIB);
     let data = join![first, edited(&first, 100_000)];
-    assert!(round_trip(&level(4), &data).len() < first.len() + MIB / 50);
-    for without in [level(3), level(4).rsyncable(true), level(4).one_pass(true).long(GIB)] {
+    for n in [2, 6] {
+        assert!(round_trip(&level(n), &data).len() < first.len() + MIB / 50);
+    }
+    for without in [level(1), level(4).rsyncable(true), level(4).one_pass(true).long(GIB)] {
         assert_eq!(copied(&round_trip(&without, &data)), 0);
     }
 }

@@ -126,7 +126,7 @@ fn one_bad_byte_in_a_long_stream_costs_one_block() {
         for block in forge::blocks(&sample.stream) {
             assert!(
                 block.data.len()
-                    <= if block.record.kind < forge::REPEATS { BLOCK } else { 8 * BLOCK }
+                    <= if block.record.kind < forge::REPEATS { BLOCK } else { 16 * BLOCK }
             );
             for part in [block.at.start..block.body_start(), block.at.clone()] {
                 let (mut damaged, at) = (sample.stream.clone(), part.start + rng.below(part.len()));

@@ -106,11 +106,10 @@ fn long_runs_inside_numbers_and_noise_are_found() {
 }
 
 #[test]
-fn blocks_are_as_long_as_the_level_allows() {
+fn blocks_are_as_long_as_the_format_allows() {
     let data = data::records(1, 8 * MIB - 100_000);
-    for (n, most) in [(2, 2 * MIB), (6, 2 * MIB), (8, 4 * MIB)] {
-        let blocks = forge::blocks(&level(n).compress(&data));
-        assert!(blocks.iter().all(|block| (most / 2..=most).contains(&block.data.len())));
+    for n in [2, 6, 8] {
+        assert_eq!(forge::blocks(&level(n).compress(&data)).len(), 2);
     }
 }
 

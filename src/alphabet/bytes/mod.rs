@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::coder::segment::Segment;
 use super::coder::workers::{Scratch, ThreadBuffers, Workers};
 use super::coder::{Coded, Coder, Effort, Probe, Record, Visit};
-use crate::code::ByteCode;
+use crate::code::{ByteCode, Limiting};
 use crate::format::block::Content;
 use crate::format::record::{Draft, Kind};
 use crate::format::span::{self, Span};
@@ -20,9 +20,15 @@ use crate::format::{CHECKSUM_SIZE, lane};
 use crate::kernel::BitBuffer;
 
 /// Turns some `blocks` of a segment's `data` into records.
-pub(crate) fn encode(data: &[u8], blocks: &[Range<usize>], workers: &Workers) -> Coded {
+pub(crate) fn encode(
+    data: &[u8],
+    blocks: &[Range<usize>],
+    limiting: Limiting,
+    workers: &Workers,
+) -> Coded {
     // Counting a block also builds a code for each of its spans.
-    let counted = workers.pool.each(blocks, |block| ByteBlock::count(&data[block.clone()]));
+    let counted =
+        workers.pool.each(blocks, |block| ByteBlock::count(&data[block.clone()], limiting));
 
     let code = spans::shared_code(counted.iter().map(|block| &block.spans[..])).map(Arc::new);
     let mut coded = Coded::default();
@@ -49,8 +55,8 @@ pub(crate) struct ByteBlock {
 
 impl ByteBlock {
     /// Counts `data`, which is not empty, and builds its codes.
-    pub(crate) fn count(data: &[u8]) -> Self {
-        Self { content: Content::of(data), spans: spans::count(data) }
+    pub(crate) fn count(data: &[u8], limiting: Limiting) -> Self {
+        Self { content: Content::of(data), spans: spans::count(data, limiting) }
     }
 
     /// The best kind of block for these bytes, and the size of its payload.
@@ -101,8 +107,8 @@ impl Record for ByteRecord {
 pub(super) struct ByteCoder;
 
 impl Coder for ByteCoder {
-    fn size(&self, probe: &Probe<'_>, _: Effort, _: &mut Scratch) -> usize {
-        let (_, size) = ByteBlock::count(probe.data).kind(None);
+    fn size(&self, probe: &Probe<'_>, effort: Effort, _: &mut Scratch) -> usize {
+        let (_, size) = ByteBlock::count(probe.data, effort.limiting).kind(None);
         Draft::USUAL_OVERHEAD + size
     }
 
@@ -112,7 +118,7 @@ impl Coder for ByteCoder {
 }
 
 fn code_run(run: Range<usize>, segment: &Segment<'_>) -> Coded {
-    encode(segment.data, &segment.blocks[run], segment.workers)
+    encode(segment.data, &segment.blocks[run], segment.effort.limiting, segment.workers)
 }
 
 /// Codes a `run` as bytes, unless the way that it has been `coded` in shrinks it.

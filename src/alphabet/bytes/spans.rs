@@ -1,6 +1,6 @@
 //! Where a lane should change its code, and which code a segment's blocks should share.
 
-use crate::code::{ByteCode, estimate_bits};
+use crate::code::{ByteCode, Limiting, estimate_bits};
 use crate::format::code_table;
 use crate::format::lane;
 use crate::format::record::Draft;
@@ -19,9 +19,9 @@ const TABLE_BITS_PER_SYMBOL: u64 = 3;
 /// Counts `lane`, cuts it into spans, and builds a code for each.
 ///
 /// A cell joins the span before it, unless a code of its own would pay.
-pub(crate) fn count(lane: &[u8]) -> Vec<Span> {
+pub(crate) fn count(lane: &[u8], limiting: Limiting) -> Vec<Span> {
     if (1..=CELL).contains(&lane.len()) {
-        return vec![Span::new(&count_bytes(lane))];
+        return vec![Span::new(&count_bytes(lane), limiting)];
     }
     // Bytes 1. Count how often each byte occurs.
     let mut cells = lane.chunks(CELL).map(count_bytes);
@@ -35,11 +35,11 @@ pub(crate) fn count(lane: &[u8]) -> Vec<Span> {
         if joined_bits <= current_bits + cell_bits + SPAN_BITS + symbols * TABLE_BITS_PER_SYMBOL {
             (current, current_bits) = (joined, joined_bits);
         } else {
-            spans.push(Span::new(&current));
+            spans.push(Span::new(&current, limiting));
             (current, current_bits) = (cell, cell_bits);
         }
     }
-    spans.push(Span::new(&current));
+    spans.push(Span::new(&current, limiting));
     spans
 }
 
@@ -56,7 +56,7 @@ pub(super) fn shared_code<'a>(lanes: impl Iterator<Item = &'a [Span]> + Clone) -
     let coded = lanes.clone().flatten().filter(|span| span.has_code());
     // It takes two to share.
     coded.clone().nth(1)?;
-    let code = ByteCode::new(&sum(coded.map(Span::counts)));
+    let code = ByteCode::new(&sum(coded.map(Span::counts)), Limiting::Optimal);
     let saving = |spans| lane::size(spans, None) - lane::size(spans, Some(&code));
     let cost = code_table::to_bytes(code.lengths()).len() + Draft::MAX_OVERHEAD;
     (lanes.map(saving).sum::<usize>() > cost).then_some(code)

@@ -1,13 +1,15 @@
 //! How hard a coder is to try. The table of levels has an effort for each.
 
 use crate::alphabet::lengths::SEARCHED_HARD;
+use crate::code::Limiting;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::kernel::Search;
 
 /// How hard a level tries.
 #[derive(Clone, Copy)]
 pub(crate) struct Effort {
-    /// How many blocks are usually joined into one long block.
+    /// How many blocks are usually joined into one long block. Repeats always join all that they
+    /// can, since that costs them neither time nor much memory.
     pub(in crate::alphabet) blocks: usize,
     /// How repeats are found.
     pub(in crate::alphabet) search: Search,
@@ -17,6 +19,10 @@ pub(crate) struct Effort {
     pub(in crate::alphabet) short_search: Search,
     /// Is tried too on a block whose literals have become differences.
     pub(in crate::alphabet) second_search: Option<Search>,
+    /// Whether an alphabet that is slow to decode has to win by its margin.
+    pub(in crate::alphabet) minds_decoding: bool,
+    /// How byte codes are brought under their limit.
+    pub(crate) limiting: Limiting,
     /// Whether to write in every way where there are several, rather than in the likeliest.
     pub(in crate::alphabet) is_exhaustive: bool,
 }
@@ -30,8 +36,15 @@ impl Effort {
             numbers_search: search,
             short_search: search,
             second_search: None,
+            minds_decoding: true,
+            limiting: Limiting::Quick,
             is_exhaustive: false,
         }
+    }
+
+    /// The same effort where only size counts.
+    pub(in crate::alphabet) const fn for_size(self) -> Self {
+        Self { minds_decoding: false, limiting: Limiting::Optimal, ..self }
     }
 
     /// The bytes of a usual long block.
@@ -48,7 +61,8 @@ impl Effort {
     pub(in crate::alphabet) fn for_length(self, length: usize) -> Self {
         match length {
             ..SEARCHED_HARD => {
-                Self { search: self.short_search, numbers_search: self.short_search, ..self }
+                let search = self.short_search;
+                Self { search, numbers_search: search, minds_decoding: false, ..self }
             }
             _ => self,
         }

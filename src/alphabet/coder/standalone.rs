@@ -88,7 +88,11 @@ fn if_smaller(blocks: Vec<CodedBlock>, data: &[u8]) -> Option<Coded> {
 fn as_bytes(group: Range<usize>, segment: &Segment<'_>) -> Coded {
     let mut coded = Coded::default();
     for block in &segment.blocks[group] {
-        ByteBlock::count(&segment.data[block.clone()]).add_to(&mut coded, block.start, None);
+        ByteBlock::count(&segment.data[block.clone()], segment.effort.limiting).add_to(
+            &mut coded,
+            block.start,
+            None,
+        );
     }
     coded
 }

@@ -9,6 +9,7 @@ use super::coder::prefilter::Prefilter;
 use super::coder::segment::{Segment, groups};
 use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Admission, Effort, Probe, Visit};
+use crate::code::Limiting;
 use crate::format::block::ranks;
 use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::format::record::Kind;
@@ -52,7 +53,13 @@ impl Standalone for RankCoder {
         vec![prefilter.code(Kind::Ranks, data, |data, payload| {
             let starts = sorter.sort(data, sorted);
             lanes.fill(sorted, drop);
-            ranks::write(&starts, lanes, spans::count, bits, payload);
+            ranks::write(
+                &starts,
+                lanes,
+                |lane| spans::count(lane, Limiting::Optimal),
+                bits,
+                payload,
+            );
         })]
     }
 }

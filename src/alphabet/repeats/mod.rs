@@ -8,9 +8,12 @@ mod show;
 
 pub(super) use show::symbols;
 
+use std::ops::Range;
+
 use super::coder::prefilter::Prefilter;
 use super::coder::profile::Profile;
-use super::coder::standalone::{CodedBlock, Standalone};
+use super::coder::segment::{Segment, groups};
+use super::coder::standalone::{CodedBlock, MOST_BLOCKS, Standalone};
 use super::coder::{Effort, Gain, Traits};
 use crate::format::record::Kind;
 use packer::Packer;
@@ -29,6 +32,10 @@ impl Standalone for RepeatCoder {
     /// A probe has too few calls to show what their filter gains, and no copies from far back.
     const TRAITS: Traits =
         Traits { gain: Gain { after_final: 105, ..Traits::COPYING.gain }, ..Traits::COPYING };
+
+    fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Vec<Range<usize>> {
+        groups(run, MOST_BLOCKS).collect()
+    }
 
     fn code_group(
         &self,

@@ -31,21 +31,22 @@ impl Packer {
         let low_bits = (data.len() / BYTES_PER_LOW_VALUE).checked_ilog2().unwrap_or(0) as u8;
         self.repeats.lanes.low_bits = low_bits.min(MAX_LOW_BITS);
         let start = output.len();
-        self.pack_with(effort.search, data, cost, output);
+        self.pack_with(effort, data, cost, output);
 
         let second = effort.second_search.filter(|_| self.repeats.lanes.has_differences);
         // This one comes last, since it takes its prices from the parse before it.
         let cheapest = effort.is_exhaustive.then_some(Search::Cheapest);
         for search in second.into_iter().chain(cheapest) {
             let middle = output.len();
-            self.pack_with(search, data, cost, output);
+            self.pack_with(Effort { search, ..effort }, data, cost, output);
             keep_smaller(output, start, middle);
         }
     }
 
-    fn pack_with(&mut self, search: Search, data: &[u8], cost: ByteCost, output: &mut Vec<u8>) {
-        self.finder.parse(data, search, cost, &mut self.repeats);
+    fn pack_with(&mut self, effort: Effort, data: &[u8], cost: ByteCost, output: &mut Vec<u8>) {
+        self.finder.parse(data, effort.search, cost, &mut self.repeats);
         self.repeats.try_differences(data);
-        repeats::write(&self.repeats, spans::count, &mut self.bits, output);
+        let count = |lane: &[u8]| spans::count(lane, effort.limiting);
+        repeats::write(&self.repeats, count, &mut self.bits, output);
     }
 }

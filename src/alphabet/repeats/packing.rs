@@ -40,7 +40,7 @@ impl Packing<'_> {
 
     fn gains_on_sample(&mut self, bytes: &[u8]) -> bool {
         let sample = stretches(bytes, TRIAL / 4).collect::<Vec<_>>().concat();
-        let size = lane::size(&spans::count(&sample), None);
+        let size = lane::size(&spans::count(&sample, self.effort.limiting), None);
         let cost = ByteCost::new(8 * size as u64, sample.len() as u64).min(ByteCost::STORED);
         let mut as_repeats = Vec::new();
         self.packer.pack(&sample, cost, self.effort, &mut as_repeats);
@@ -57,7 +57,7 @@ impl Packing<'_> {
         if packed::write_without_code(bytes, output) {
             return;
         }
-        let spans = spans::count(bytes);
+        let spans = spans::count(bytes, self.effort.limiting);
         let size = lane::size(&spans, None);
         let cost = ByteCost::new(8 * size as u64, bytes.len() as u64).min(ByteCost::STORED);
         // With its enders, the text of a column can be longer than its block.

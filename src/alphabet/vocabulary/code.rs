@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use crate::alphabet::bytes::ByteBlock;
 use crate::alphabet::coder::workers::ThreadBuffers;
 use crate::alphabet::coder::{Coded, Record};
+use crate::code::Limiting;
 use crate::code::{coded_bits, codewords, lengths};
 use crate::format::block::{self, Content};
 use crate::format::entries::Entries;
@@ -162,7 +163,7 @@ impl Record for TokenBlock {
         // Under a code that was made for all blocks, one may grow, and pass the limit for a body.
         if block::payload_size(draft) > content.length {
             let data = &data[self.start..][..content.length];
-            ByteBlock::count(data).write(data, None, bits, draft);
+            ByteBlock::count(data, Limiting::Optimal).write(data, None, bits, draft);
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::alphabet::coder::profile::Profile;
 use crate::alphabet::coder::segment::Segment;
 use crate::alphabet::coder::workers::{Scratch, ThreadBuffers};
 use crate::alphabet::coder::{Admission, Coded, Coder, Effort, Probe, Traits, Visit};
+use crate::code::Limiting;
 use crate::format::block::Content;
 use crate::format::record::Kind;
 use crate::kernel::{Symbol, Token, WordTable, for_each_symbol};
@@ -69,7 +70,7 @@ impl TextCoder {
     fn count(&self, table: usize, data: &[u8], buffer: &mut Vec<Token>) -> Counted {
         let profile = Profile::of(data);
         if data.len() > FEW_BYTES && (self.alphabet.leaves_to_bytes)(&profile) {
-            return Counted::Bytes(ByteBlock::count(data));
+            return Counted::Bytes(ByteBlock::count(data, Limiting::Optimal));
         }
         buffer.clear();
         let splitter = profile.splitter(self.alphabet.symbol);

@@ -1,4 +1,4 @@
-//! The parser for the middle levels: it takes the best repeat at a position, unless deferring it by
+//! The parser for the higher levels: it takes the best repeat at a position, unless deferring it by
 //! a byte or two gives a better one. This is known as lazy matching.
 //!
 //! The candidates are the repeat offsets, one row of a table, and the long repeats that
@@ -35,6 +35,9 @@ const NEW_DISTANCE_BITS: i32 = 2;
 /// With fewer bytes left than this, a far repeat would hardly pay for its distance.
 const LEAST_FAR_LENGTH: usize = 8;
 
+/// How many times in a row a repeat may be deferred.
+const LAZY_DEPTH: usize = 2;
+
 /// By how many bits a repeat at the next position must be better, to make up for one more literal.
 const LAZY_STEP_BITS: i32 = 3;
 
@@ -49,8 +52,6 @@ const RECORD: usize = 16;
 /// How hard the lazy parser tries.
 #[derive(Clone, Copy)]
 pub(crate) struct SearchParameters {
-    /// How many times in a row it may defer. With 0 it takes the first repeat that it finds.
-    pub(crate) lazy_depth: usize,
     /// A repeat this long ends the search of a row. Deferring goes on to twice the length.
     pub(crate) nice_length: usize,
     /// How many positions are entered at either end of a repeat.
@@ -175,14 +176,14 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
     /// It tries the repeat offsets at the next position, and then the row across the repeat's end.
     #[inline(always)]
     fn defer(&self, mut best: Candidate) -> Candidate {
-        let SearchParameters { lazy_depth, nice_length, .. } = self.parameters;
-        if lazy_depth > 0 && best.length < nice_length {
+        let nice_length = self.parameters.nice_length;
+        if best.length < nice_length {
             let later = self.best_at_repeat_offsets(best.at + 1);
             if later.repays_deferring(best) {
                 best = later;
             }
         }
-        for _ in 0..lazy_depth {
+        for _ in 0..LAZY_DEPTH {
             if best.length >= 2 * nice_length || best.end() >= self.text.limit() {
                 break;
             }
@@ -227,10 +228,10 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
     /// Enters the first and the last few of the `positions` inside a repeat.
     #[inline(always)]
     fn enter_ends(&mut self, positions: Range<usize>) {
-        let SearchParameters { lazy_depth, entered, .. } = self.parameters;
+        let entered = self.parameters.entered;
         // Deferring finds only what has been entered, and a string that reaches across the
         // end of a repeat is likely to be new.
-        let last = if lazy_depth > 0 { entered.max(self.rows.hashed) } else { entered };
+        let last = entered.max(self.rows.hashed);
         let head = positions.start..positions.end.min(positions.start + entered);
         let tail = head.end.max(positions.end.saturating_sub(last))..positions.end;
         for positions in [head, tail] {
@@ -273,8 +274,7 @@ pub(super) fn parse<const WAYS: usize>(
         let start = text.start(best.at, best.distance, last_end);
         last_end = best.end();
         sorter.push(start, last_end - start, best.distance);
-        let source = searcher.offsets.source_of(best.distance as u32);
-        searcher.offsets = searcher.offsets.after(source, best.distance as u32);
+        searcher.offsets.take(best.distance as u32);
         if last_end >= text.limit() {
             return;
         }

@@ -1,7 +1,11 @@
-//! The data that a parser searches: loading, hashing and comparing it eight bytes at a time.
+//! The data that a parser searches: loading, hashing and comparing it many bytes at a time.
 
 use super::symbols::MAX_REPEATS_LENGTH;
 use crate::kernel::SCATTER;
+use crate::kernel::arch::{Steps, Wide};
+
+/// The bytes that one wide step compares.
+pub(super) const WIDE: usize = size_of::<Wide>();
 
 /// An entry of a hash table has a position in its low bits, and more of the hash above them.
 /// That rules out nearly every false candidate without a look at its bytes, which are seldom
@@ -39,6 +43,14 @@ impl<'a> Text<'a> {
         u64::from_le_bytes(unsafe { self.bytes.as_ptr().add(at).cast::<[u8; 8]>().read() })
     }
 
+    /// The words of the `N` positions from the `first` on, each with its position.
+    #[inline(always)]
+    pub(super) fn words<const N: usize>(self, first: usize) -> [(u64, usize); N] {
+        let bytes = &self.bytes[first..first + N + 7];
+        let word = |step: usize| u64::from_le_bytes(*bytes[step..].first_chunk().expect("it fits"));
+        std::array::from_fn(|step| (word(step), first + step))
+    }
+
     /// Whether the four bytes `at` a position are those `distance` before it, which is no more.
     #[inline(always)]
     pub(super) fn repeats_four(self, at: usize, distance: usize) -> bool {
@@ -67,6 +79,59 @@ impl<'a> Text<'a> {
         }
         at
     }
+
+    /// A bit for each of the [`WIDE`] bytes from `at` on, the first lowest. It is set if that byte
+    /// is the one `distance` before it. Those beyond the end are not.
+    #[inline(always)]
+    pub(super) fn agreement(self, steps: impl Steps, at: usize, distance: usize) -> u32 {
+        if at + WIDE > self.bytes.len() || distance > at {
+            std::hint::cold_path();
+            return agreement_at_end(&self.bytes[at..], &self.bytes[at - distance..]);
+        }
+        // SAFETY: both begin within the text, and the later one has just been seen to end in it.
+        let [here, before] =
+            [at, at - distance].map(|at| unsafe { &*self.bytes.as_ptr().add(at).cast() });
+        steps.agree(here, before)
+    }
+
+    /// Where the bytes from `at` on stop being those `distance` before them. It takes wide steps,
+    /// so that most repeats need no loop, whose end would be mispredicted.
+    #[inline(always)]
+    pub(super) fn wide_end(self, steps: impl Steps, mut at: usize, distance: usize) -> usize {
+        loop {
+            let length = self.agreement(steps, at, distance).trailing_ones() as usize;
+            if length < WIDE {
+                return at + length;
+            }
+            at += WIDE;
+        }
+    }
+
+    /// Like [`start`](Self::start), in wide steps.
+    #[inline(always)]
+    pub(super) fn wide_start(
+        self,
+        steps: impl Steps,
+        mut at: usize,
+        distance: usize,
+        floor: usize,
+    ) -> usize {
+        while at >= distance + WIDE {
+            let length = self.agreement(steps, at - WIDE, distance).leading_ones() as usize;
+            at -= length;
+            if length < WIDE || at <= floor {
+                return at.max(floor);
+            }
+        }
+        self.start(at, distance, floor)
+    }
+}
+
+/// The plain twin of [`Text::agreement`], for fewer bytes than a wide step has. A call, however
+/// rare, would cost a parser's loop some of its registers.
+#[inline(always)]
+fn agreement_at_end(here: &[u8], before: &[u8]) -> u32 {
+    here.iter().zip(before).rfold(0, |mask, (one, other)| mask << 1 | u32::from(one == other))
 }
 
 /// A hash of the first few bytes of a word, for a table of some size.
