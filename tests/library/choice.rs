@@ -116,7 +116,7 @@ fn each_long_member_of_an_archive_gets_its_own_alphabet() {
     let members = [
         (Coded(Repeats), data::records(1, each)),
         (Coded(Words), data::prose(1, each)),
-        (BlockKind::Stored, data::random(2, each)),
+        (BlockKind::Stored, data::random(2, 2 * each)),
         (Coded(Numbers), data::numbers(Series::Mono, 2, false, each)),
     ];
     let archive: Vec<u8> = members.iter().flat_map(|(_, data)| data).copied().collect();
@@ -184,4 +184,18 @@ fn an_archive_of_unlike_members_is_never_far_above_quick_repeats() {
             assert!(100 * size <= 110 * floor, "archive {number} at {n}: {size} against {floor}");
         }
     }
+}
+
+#[test]
+fn up_to_level_7_an_alphabet_that_is_slow_to_decode_has_to_win_by_its_margin() {
+    // Fields gain on the number that begins each line, but not on the long text after it.
+    let letters: Vec<u8> = data::random(1, MIB).iter().map(|byte| b'a' + byte % 26).collect();
+    let line = |(number, text): (usize, &[u8])| {
+        [format!("{},", 1000 + 7 * number).as_bytes(), text, b"\n"].concat()
+    };
+    let table: Vec<u8> = letters.chunks(700).enumerate().flat_map(line).collect();
+    let (as_fields, chosen) = (only(Fields).compress(&table).len(), round_trip(&level(7), &table));
+    assert!((as_fields + as_fields / 200..as_fields * 103 / 100).contains(&chosen.len()));
+    assert!(!kinds(&chosen).contains(&Coded(Fields)));
+    assert!(level(8).compress(&table).len() <= as_fields);
 }

@@ -8,14 +8,15 @@
 //!    it smallest is the unit's *favourite*.
 //! 3. Neighbouring units with the same favourite are joined into a *run*. A run is coded as a
 //!    whole, in long blocks or under one vocabulary.
-//! 4. The favourite codes the run. If the race was close, its nearest rivals do too.
+//! 4. The favourite codes the run. So does a rival that may overtake it at that length.
 //! 5. A probe can mislead, so the result is checked against repeats, which suit any data. They are
 //!    the *floor*. If a sample from all over the run shows that they may do better, they code it
 //!    too.
 //! 6. At level 9, all this is done with the effort of level 8. Then the contenders that have come
 //!    near the smallest code the run again, with all effort.
 //!
-//! The smallest coding of each run is written.
+//! The smallest coding of each run is written. Up to level 7, an alphabet that is slow to decode has
+//! a margin added to its size there.
 //!
 //! The chooser knows no alphabet by name. Each states its own [`Traits`](super::coder::Traits).
 
@@ -65,13 +66,13 @@ struct Run {
     outcome: Outcome,
     /// Its smallest coding so far.
     best: Option<Coded>,
-    /// The index of each contender that has coded it, and the size that it has reached.
+    /// The index of each contender that has coded it, and its size with its margin.
     sizes: Vec<(usize, usize)>,
 }
 
 impl Run {
     fn smallest(&self) -> usize {
-        self.best.as_ref().expect("every run has a coder").size
+        self.sizes.iter().map(|&(_, size)| size).min().expect("every run has a coder")
     }
 
     /// Whether the contender with this `index` has coded it nearly as small as any.
@@ -177,8 +178,7 @@ impl Chooser {
         let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
         let units = sampling::units(segment.statistics);
         let outcomes = segment.workers.map(units.iter(), |ThreadBuffers { scratch, .. }, unit| {
-            let length = segment.bytes(unit.blocks.clone()).len();
-            race.run(field, unit, unit.probe(segment), length, scratch)
+            race.run(field, unit, segment, scratch)
         });
         let mut runs: Vec<Run> = Vec::new();
         for (Unit { blocks, .. }, outcome) in units.into_iter().zip(outcomes) {
@@ -210,14 +210,16 @@ impl Chooser {
         let is_one_block = segment.place == Place::Alone && segment.blocks.len() == 1;
         let may_be_short = is_one_block && self.last_round.is_some();
         let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
+        let traits = self.contenders[index].coder.traits();
         for (run, coded) in
             runs.into_iter().zip(self.contenders[index].coder.code(&blocks, segment))
         {
             let coded = if may_be_short { coded.alone() } else { coded };
-            run.sizes.push((index, coded.size));
-            if run.best.as_ref().is_none_or(|best| coded.size < best.size) {
+            let size = traits.weigh(coded.size, segment.effort);
+            if run.best.is_none() || size < run.smallest() {
                 run.best = Some(coded);
             }
+            run.sizes.push((index, size));
         }
     }
 

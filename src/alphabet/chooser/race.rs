@@ -10,26 +10,29 @@
 //! |---|---|---|
 //! | heat | any | none |
 //! | final | under [`SHORT_UNIT`] | all that survive the heat |
-//! | final | under [`CHEAP_UNIT`] | those that are [`CLOSE`] in the final |
 //! | final | any | those whose gain with length may close the gap; behind the floor, only if they are [`CLOSE`] |
 //! | full | any | all that survive the heat |
 //!
-//! A contender with a *bye* skips the race, and codes the unit in any case.
+//! A contender with a *bye* skips the rounds, since a probe is too short to show its worth. It codes
+//! the unit too. Up to level 7 it first has to beat the leader on one long block, if the
+//! unit has several.
 
 use std::cmp::Reverse;
 
 use memchr::{memchr, memrchr};
 
 use super::sampling::{PART, PROBE, Unit};
+use crate::alphabet::coder::segment::Segment;
 use crate::alphabet::coder::workers::Scratch;
 use crate::alphabet::coder::{Admission, Effort, Probe, Traits};
 use crate::alphabet::levels::{Contender, LastRound};
+use crate::format::limits::MAX_BLOCK_LENGTH;
 
 /// A shorter unit has no final, since it is hardly more work to code the unit itself.
 const SHORT_UNIT: usize = 2 * PROBE;
 
-/// A shorter unit takes only a few milliseconds to code. So a close final is settled by coding it.
-const CHEAP_UNIT: usize = 1 << 20;
+/// A contender with a bye has a trial on one long block, if the unit has so many.
+const WORTH_A_TRIAL: usize = 3;
 
 /// A rival is close if its size is at most this percentage of the leader's.
 const CLOSE: u64 = 105;
@@ -105,15 +108,16 @@ struct Placing {
 }
 
 impl Race<'_> {
-    /// Has a `field` of contenders race for a `unit` of this `length`, on the `data` of its probe.
+    /// Has a `field` of contenders race for a `unit` of a `segment`.
     pub(super) fn run(
         &self,
         field: &[usize],
         unit: &Unit,
-        data: &[u8],
-        length: usize,
+        segment: &Segment<'_>,
         scratch: &mut Scratch,
     ) -> Outcome {
+        let (data, all) = (unit.probe(segment), segment.bytes(unit.blocks.clone()));
+        let length = all.len();
         let probe = Probe::new(whole_lines(data), length);
         let [field, _, mut byes] = self.sort_by_admission(field, &probe);
         // A unit that is no longer than the heat's part is simply coded by all.
@@ -135,7 +139,31 @@ impl Race<'_> {
         } else if self.has_final(&last_round, &untried) {
             last_round = self.round(&[indices(&last_round), untried].concat(), &probe, scratch);
         }
+        byes.retain(|&index| self.passes_trial([index, last_round[0].index], all, scratch));
         Outcome::new(self.finalists(&last_round, length), byes, length)
+    }
+
+    /// Whether a `rival` with a bye may beat the `leader` on a `unit`. Both are indices.
+    fn passes_trial(
+        &self,
+        [rival, leader]: [usize; 2],
+        unit: &[u8],
+        scratch: &mut Scratch,
+    ) -> bool {
+        let length = self.effort.block_length();
+        if self.last_round == LastRound::Full || unit.len() < WORTH_A_TRIAL * length {
+            return true;
+        }
+        let long_block = whole_lines(&unit[(unit.len() - length) / 2..][..length]);
+        let mut size = |index: usize, data| {
+            let coder = &self.contenders[index].coder;
+            let size = coder.size(&Probe::new(data, unit.len()), self.effort, scratch);
+            coder.traits().weigh(size, self.effort)
+        };
+        // The leader codes it a block at a time. If that is an error, it is in the rival's favour.
+        let to_beat: usize =
+            long_block.chunks(MAX_BLOCK_LENGTH).map(|block| size(leader, block)).sum();
+        size(rival, long_block) < to_beat
     }
 
     /// Those of a `field` that race on this `probe`, those that refuse it, and those with a bye.
@@ -195,7 +223,6 @@ impl Race<'_> {
             (LastRound::Full, _) | (LastRound::Final, ..SHORT_UNIT) => true,
             (LastRound::Final, _) => {
                 is_near(self.traits(rival).gain.after_final.min(widest_gap), rival)
-                    || length < CHEAP_UNIT && is_near(CLOSE, rival)
             }
         };
         let rivals = placings[1..].iter().filter(may_win);

@@ -57,16 +57,25 @@ pub(super) struct Traits {
     pub(super) keeps_its_lead: bool,
     /// On a shorter segment it hardly ever repays its code tables.
     pub(super) shortest: usize,
+    /// If it is slow to decode, the percentage of its size by which it has to win. It is no more than
+    /// the floor may trail after a final, so that the floor codes all that it could win.
+    pub(super) margin: u64,
 }
 
 impl Traits {
     /// Those of an alphabet that codes each symbol by itself.
     pub(super) const PLAIN: Self =
-        Self { can_copy: false, gain: Gain::LITTLE, keeps_its_lead: false, shortest: 0 };
+        Self { can_copy: false, gain: Gain::LITTLE, keeps_its_lead: false, shortest: 0, margin: 0 };
 
     /// Those of one that copies. The longer the data, the more there is to copy from.
     pub(super) const COPYING: Self =
         Self { can_copy: true, gain: Gain { after_heat: 140, ..Gain::LITTLE }, ..Self::PLAIN };
+
+    /// What a coding of this `size` counts as against its rivals, at an `effort`.
+    pub(super) fn weigh(self, size: usize, effort: Effort) -> usize {
+        let margin = if effort.minds_decoding { self.margin } else { 0 };
+        size + (size as u64 * margin / 100) as usize
+    }
 }
 
 /// How far an alphabet may trail in each round of a race, and still win a long unit. Each figure is
@@ -98,7 +107,7 @@ impl Admission {
     }
 }
 
-/// A little of the input: at most a block.
+/// A little of the input: at most a block, or a long block for a contender with a bye.
 pub(super) struct Probe<'a> {
     pub(super) data: &'a [u8],
     pub(super) profile: Profile,

@@ -44,7 +44,7 @@ fn some_integers(count: usize, integer: impl Fn(usize) -> Option<u64>) -> Cost {
         plain.add(current);
         differences.add(difference(before, current));
     }
-    let [plain, differences] = [plain, differences].map(|tally| tally.bits(sample.len(), count));
+    let [plain, differences] = [&plain, &differences].map(|tally| tally.bits(sample.len(), count));
     Cost { bits: plain.min(differences), as_differences: differences < plain }
 }
 
@@ -70,14 +70,9 @@ impl Tally {
     }
 
     /// What `count` positions take, if so many `sampled` ones had these integers.
-    fn bits(mut self, sampled: usize, count: usize) -> u64 {
-        // Few values occur in most series, so those that do are moved to the front.
-        let mut symbols = 0;
-        for first in 0..self.firsts.len() {
-            self.firsts[symbols] = self.firsts[first];
-            symbols += usize::from(self.firsts[first] > 0);
-        }
-        let sample = estimate_bits(&self.firsts[..symbols]) + self.further;
+    fn bits(&self, sampled: usize, count: usize) -> u64 {
+        let symbols = self.firsts.iter().filter(|&&count| count > 0).count();
+        let sample = estimate_bits(&self.firsts) + self.further;
         LANE_BITS + TABLE_BITS * symbols as u64 + sample * count as u64 / sampled.max(1) as u64
     }
 }

@@ -42,6 +42,7 @@ impl Standalone for FieldCoder {
     const TRAITS: Traits = Traits {
         gain: Gain { after_heat: 200, after_final: 125 },
         shortest: 1 << 10,
+        margin: 3,
         ..Traits::COPYING
     };
 

@@ -38,7 +38,8 @@ pub(super) struct TemplateBuffers {
 impl Standalone for TemplateCoder {
     type Scratch = TemplateBuffers;
 
-    const TRAITS: Traits = Traits { shortest: 4 << 10, ..Traits::COPYING };
+    /// Text that is no log has many templates, and decodes at a third of the speed of repeats.
+    const TRAITS: Traits = Traits { shortest: 4 << 10, margin: 5, ..Traits::COPYING };
 
     /// Binary data would be one value, and that is coded as repeats.
     fn admission(&self, probe: &Probe<'_>) -> Admission {
