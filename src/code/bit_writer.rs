@@ -1,6 +1,6 @@
 //! The plain way to turn codewords into bytes.
 //!
-//! It serves code tables and the public `Code`. A payload goes through the kernel's bit buffer,
+//! It serves code tables, pieces and the public `Code`. A block goes through the kernel's bit buffer,
 //! which does the same without a branch, but needs room to store past its end.
 
 /// Gathers bits, most significant first, until they are taken out as whole bytes.

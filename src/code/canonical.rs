@@ -48,6 +48,21 @@ impl Canonical {
         self.first_rank[usize::from(length)]
     }
 
+    /// The rank of a `codeword` of `length` bits.
+    pub(crate) fn rank(&self, codeword: u32, length: u8) -> u32 {
+        self.first_rank(length) + (u64::from(codeword) - self.codewords_of(length).start) as u32
+    }
+
+    /// Shows `visit` each symbol that has a codeword, with that. The code has these `lengths`.
+    pub(crate) fn for_each_codeword(&self, lengths: &[u8], mut visit: impl FnMut(usize, u32)) {
+        let mut next = self.first_codeword;
+        in_use(lengths).for_each(|symbol| {
+            let next = &mut next[usize::from(lengths[symbol])];
+            visit(symbol, *next as u32);
+            *next += 1;
+        });
+    }
+
     /// Returns the symbols of the code with these `lengths`, in order of rank.
     pub(crate) fn symbols_by_rank(&self, lengths: &[u8]) -> Vec<u32> {
         let mut symbols = vec![0; self.counts.iter().sum::<u32>() as usize];
@@ -63,12 +78,17 @@ impl Canonical {
     /// Decodes the codeword in the top bits of `window` into its rank and its
     /// length. Only a code that is not complete can fail to match.
     pub(crate) fn decode(&self, window: u64) -> Option<(u32, u8)> {
-        for length in 1..=MAX_LENGTH {
+        self.decode_from(1, window)
+    }
+
+    /// The same for a codeword that is known to have at least the `shortest` length.
+    #[inline]
+    pub(crate) fn decode_from(&self, shortest: u8, window: u64) -> Option<(u32, u8)> {
+        for length in shortest..=MAX_LENGTH {
             let codeword = window >> (64 - length);
-            let range = self.codewords_of(length);
             // No shorter codeword has matched, so this one is not below the range.
-            if codeword < range.end {
-                return Some((self.first_rank(length) + (codeword - range.start) as u32, length));
+            if codeword < self.codewords_of(length).end {
+                return Some((self.rank(codeword as u32, length), length));
             }
         }
         None
@@ -77,13 +97,8 @@ impl Canonical {
 
 /// Returns each symbol's codeword, in the low bits; 0 where it has none.
 pub(crate) fn codewords(lengths: &[u8]) -> Vec<u32> {
-    let mut next = Canonical::new(lengths).first_codeword;
     let mut codewords = vec![0; lengths.len()];
-    in_use(lengths).for_each(|symbol| {
-        let next = &mut next[usize::from(lengths[symbol])];
-        codewords[symbol] = *next as u32;
-        *next += 1;
-    });
+    Canonical::new(lengths).for_each_codeword(lengths, |symbol, it| codewords[symbol] = it);
     codewords
 }
 

@@ -17,7 +17,7 @@ pub(crate) use canonical::{Canonical, MAX_LENGTH, codewords, is_complete};
 pub(crate) use cost::{BIT, ByteCost, coded_bits, estimate_bits, log2, weighted_log2};
 pub(crate) use in_use::in_use;
 pub(crate) use limit::Limiting;
-use tree::Tree;
+pub(crate) use tree::Tree;
 
 /// The codeword lengths of the best prefix code for `counts` that has none longer than `limit`
 /// bits.

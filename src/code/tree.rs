@@ -4,20 +4,113 @@ use super::in_use;
 use super::limit::{self, Limiting};
 
 /// The Huffman tree for some counts, as far as a code needs it: the depth of each leaf.
+///
+/// Its nodes are numbered: first the leaves, the lightest first, and then the joined trees in the
+/// order in which they are made. So the root is last.
+#[derive(Default)]
 pub(crate) struct Tree {
     alphabet_size: usize,
-    /// For each leaf, the lightest first: its symbol, its count, and its depth.
-    symbols: Vec<usize>,
+    leaves: Vec<Leaf>,
+    /// For each node.
     weights: Vec<u64>,
+    parents: Vec<u32>,
     depths: Vec<u8>,
+}
+
+/// A count above a symbol. Plain integers sort several times as fast as pairs do.
+///
+/// The symbol is inverted. So of two with equal counts the later comes first, and ends up deeper.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Leaf(u64);
+
+impl Leaf {
+    /// Counts from this one on are not told apart.
+    const LARGE: u64 = u32::MAX as u64;
+
+    fn new(symbol: usize, count: u64) -> Self {
+        Self(count.min(Self::LARGE) << u32::BITS | u64::from(!(symbol as u32)))
+    }
+
+    fn symbol(self) -> usize {
+        !(self.0 as u32) as usize
+    }
 }
 
 impl Tree {
     /// Builds the tree with a leaf for each symbol whose count is not zero.
     pub(crate) fn new<C: Copy + Into<u64>>(counts: &[C]) -> Self {
-        let symbols = by_count(counts);
-        let weights: Vec<u64> = symbols.iter().map(|&symbol| counts[symbol].into()).collect();
-        Self { alphabet_size: counts.len(), depths: leaf_depths(&weights), symbols, weights }
+        let mut tree = Self::default();
+        tree.grow(counts);
+        tree
+    }
+
+    /// The same, in the buffers of an earlier tree.
+    pub(crate) fn grow<C: Copy + Into<u64>>(&mut self, counts: &[C]) {
+        self.sort_leaves(counts);
+        self.join();
+        self.measure_depths();
+    }
+
+    fn sort_leaves<C: Copy + Into<u64>>(&mut self, counts: &[C]) {
+        let count = |leaf: &Leaf| counts[leaf.symbol()].into();
+        self.alphabet_size = counts.len();
+        self.leaves.clear();
+        self.leaves.reserve(counts.len());
+        in_use(counts)
+            .for_each(|symbol| self.leaves.push(Leaf::new(symbol, counts[symbol].into())));
+        self.leaves.sort_unstable();
+        let first_large = self.leaves.partition_point(|leaf| count(leaf) < Leaf::LARGE);
+        self.leaves[first_large..].sort_by_key(count);
+
+        self.weights.clear();
+        self.weights.reserve(2 * self.leaves.len());
+        self.weights.extend(self.leaves.iter().map(count));
+    }
+
+    /// Joins the two lightest trees until one is left.
+    ///
+    /// Joined trees are made in ascending order of weight too. So the lightest tree is always at the
+    /// front of one of two queues, the leaves or the joined trees, and no heap is needed (van
+    /// Leeuwen, 1976).
+    fn join(&mut self) {
+        let leaves = self.leaves.len();
+        let nodes = (2 * leaves).saturating_sub(1);
+        self.weights.resize(nodes, 0);
+        self.parents.resize(nodes, 0);
+        let (weights, parents) = (&mut self.weights[..], &mut self.parents[..]);
+        let (mut next_leaf, mut next_joined) = (0, leaves);
+        for parent in leaves..nodes {
+            let mut weight = 0u64;
+            for _child in 0..2 {
+                // Taking the leaf on a tie gives the shallowest of the best trees.
+                let is_leaf = next_leaf < leaves
+                    && (next_joined == parent || weights[next_leaf] <= weights[next_joined]);
+                let child = if is_leaf { next_leaf } else { next_joined };
+                next_leaf += usize::from(is_leaf);
+                next_joined += usize::from(!is_leaf);
+                parents[child] = parent as u32;
+                weight = weight.saturating_add(weights[child]);
+            }
+            weights[parent] = weight;
+        }
+    }
+
+    /// Leaves just the depths of the leaves, which descend. A lone leaf gets depth 1.
+    fn measure_depths(&mut self) {
+        self.depths.clear();
+        self.depths.resize(self.parents.len(), u8::from(self.leaves.len() == 1));
+        // A parent is numbered after its children, so one backward sweep will do.
+        for (node, &parent) in self.parents.iter().enumerate().rev().skip(1) {
+            self.depths[node] = self.depths[parent as usize].saturating_add(1);
+        }
+        self.depths.truncate(self.leaves.len());
+    }
+
+    /// Sets the item of `depths` for each symbol that has a leaf.
+    pub(crate) fn write_depths(&self, depths: &mut [u8]) {
+        for (leaf, &depth) in self.leaves.iter().zip(&self.depths) {
+            depths[leaf.symbol()] = depth;
+        }
     }
 
     /// The length of each symbol's codeword, none above `limit`. There must be at most `2^limit`
@@ -28,77 +121,14 @@ impl Tree {
     pub(crate) fn lengths(mut self, limit: u8, limiting: Limiting) -> Vec<u8> {
         // Where Huffman's tree fits, no other is better.
         if self.depths.first().is_some_and(|&deepest| deepest > limit) {
+            let weights = &self.weights[..self.leaves.len()];
             match limiting {
-                Limiting::Optimal => self.depths = limit::package_merge(&self.weights, limit),
-                Limiting::Quick => limit::flatten(&mut self.depths, &self.weights, limit),
+                Limiting::Optimal => self.depths = limit::package_merge(weights, limit),
+                Limiting::Quick => limit::flatten(&mut self.depths, weights, limit),
             }
         }
         let mut lengths = vec![0; self.alphabet_size];
-        for (symbol, depth) in self.symbols.into_iter().zip(self.depths) {
-            lengths[symbol] = depth;
-        }
+        self.write_depths(&mut lengths);
         lengths
     }
-}
-
-/// The symbols whose count is not zero, the rarest first. Of two equal ones the later comes first,
-/// since the first leaves end up deepest.
-fn by_count<C: Copy + Into<u64>>(counts: &[C]) -> Vec<usize> {
-    const LARGE: u64 = u32::MAX as u64;
-    let count = |symbol: usize| counts[symbol].into();
-    // Plain integers sort several times as fast as pairs, so a key has both count and symbol.
-    let mut keys = Vec::with_capacity(counts.len());
-    in_use(counts).for_each(|at| keys.push(count(at).min(LARGE) << 32 | u64::from(!(at as u32))));
-    keys.sort_unstable();
-    let mut symbols: Vec<usize> = keys.into_iter().map(|key| !(key as u32) as usize).collect();
-    // Counts that are too large for a key are still to be told apart.
-    let first_large = symbols.partition_point(|&symbol| count(symbol) < LARGE);
-    symbols[first_large..].sort_by_key(|&symbol| count(symbol));
-    symbols
-}
-
-/// Returns the depth of each leaf in the Huffman tree over `weights`, which
-/// must be in ascending order. The depths come out in descending order.
-///
-/// Joined trees are made in ascending order of weight too. So the lightest tree
-/// is always at the front of one of two queues, the leaves or the joined trees,
-/// and no heap is needed (van Leeuwen, 1976).
-fn leaf_depths(weights: &[u64]) -> Vec<u8> {
-    let leaves = weights.len();
-    if leaves < 2 {
-        return vec![1; leaves];
-    }
-
-    // Nodes are numbered leaves first, then joined trees; the root is last.
-    let nodes = 2 * leaves - 1;
-    let mut parents = vec![0; nodes];
-    let mut joined: Vec<u64> = Vec::with_capacity(leaves - 1);
-    let mut next_leaf = 0;
-    let mut next_joined = 0;
-    for parent in leaves..nodes {
-        let mut weight = 0u64;
-        for _child in 0..2 {
-            // Taking the leaf on a tie gives the shallowest of the best trees.
-            let take_leaf = next_leaf < leaves
-                && joined.get(next_joined).is_none_or(|&tree| weights[next_leaf] <= tree);
-            if take_leaf {
-                weight = weight.saturating_add(weights[next_leaf]);
-                parents[next_leaf] = parent;
-                next_leaf += 1;
-            } else {
-                weight = weight.saturating_add(joined[next_joined]);
-                parents[leaves + next_joined] = parent;
-                next_joined += 1;
-            }
-        }
-        joined.push(weight);
-    }
-
-    // A parent is numbered after its children, so one backward sweep will do.
-    let mut depths = vec![0u8; nodes];
-    for node in (0..nodes - 1).rev() {
-        depths[node] = depths[parents[node]].saturating_add(1);
-    }
-    depths.truncate(leaves);
-    depths
 }

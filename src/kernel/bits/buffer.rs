@@ -80,16 +80,16 @@ impl PackedCodeword {
 type Pairs = [PackedCodeword; 1 << 16];
 
 /// Packs codewords into bit streams, a bufferful at a time.
+#[derive(Default)]
 pub(crate) struct BitBuffer {
-    bytes: Box<[u8; BUFFER_SIZE]>,
+    /// It is made on first use, since a short input may need none.
+    bytes: Option<Box<[u8; BUFFER_SIZE]>>,
     /// Empty until a code needs it.
     pairs: Vec<PackedCodeword>,
 }
 
-impl Default for BitBuffer {
-    fn default() -> Self {
-        Self { bytes: Box::new([0; _]), pairs: Vec::new() }
-    }
+fn new_buffer() -> Box<[u8; BUFFER_SIZE]> {
+    Box::new([0; _])
 }
 
 impl BitBuffer {
@@ -115,7 +115,7 @@ impl BitBuffer {
             fill_pairs(&singles, &mut self.pairs);
         }
         let pairs = self.pairs.first_chunk().filter(|_| pairs_pay);
-        BytePacker { buffer: &mut self.bytes, singles, pairs }
+        BytePacker { buffer: self.bytes.get_or_insert_with(new_buffer), singles, pairs }
     }
 
     /// Appends to `output` the bit stream of every `STRIDE`th of `codewords`, padded
@@ -125,7 +125,8 @@ impl BitBuffer {
         codewords: &[PackedCodeword],
         output: &mut Vec<u8>,
     ) {
-        let mut stream = BitStream { buffer: &mut self.bytes, output, pending: LowBits::NONE };
+        let buffer = self.bytes.get_or_insert_with(new_buffer);
+        let mut stream = BitStream { buffer, output, pending: LowBits::NONE };
         // SAFETY: no packed codeword is longer than `MAX_ENTRY_CODEWORD`.
         unsafe {
             stream.pack::<_, ENTRIES_PER_GROUP, STRIDE, false>(codewords, PackedCodeword::bits)

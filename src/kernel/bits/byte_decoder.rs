@@ -89,8 +89,10 @@ impl ByteDecoder {
 
     /// The plain twin of `decode_fast`: one symbol at a time, to the very end.
     fn decode_plain(&self, mut reader: BitReader<'_>, output: &mut [u8]) -> bool {
+        let shortest = self.symbols[0].length;
         for byte in output {
-            let Some((rank, length)) = self.code.decode(reader.peek()) else { return false };
+            let decoded = self.code.decode_from(shortest, reader.peek());
+            let Some((rank, length)) = decoded else { return false };
             *byte = self.symbols[rank as usize].byte;
             reader.skip(length.into());
         }

@@ -1,6 +1,6 @@
 //! A position in a bit stream.
 
-use crate::kernel::arch::Steps;
+use crate::kernel::arch::{Steps, Wide};
 
 /// Reads a bit stream. Past the end it reads zeros, so decoding never has to
 /// stop halfway; [`BitReader::finish`] tells afterwards whether it was so.
@@ -19,15 +19,26 @@ impl<'a> BitReader<'a> {
     /// The next 57 bits or more, in the top of the result.
     #[inline]
     pub(crate) fn peek(&self) -> u64 {
-        u64::from_be_bytes(self.next_bytes()) << (self.position % 8)
+        let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
+        // Much of a short stream is near its end, so that takes no copy either.
+        let window = match (rest.first_chunk(), self.bytes.last_chunk()) {
+            (Some(&next), _) => u64::from_be_bytes(next),
+            (None, Some(&last)) => {
+                u64::from_be_bytes(last).unbounded_shl(64 - 8 * rest.len() as u32)
+            }
+            (None, None) => {
+                rest.iter().rfold(0, |window, &byte| window >> 8 | u64::from(byte) << 56)
+            }
+        };
+        window << (self.position % 8)
     }
 
-    /// `N` bytes, from the one that has the next bit.
+    /// The bytes from the one that has the next bit on.
     #[inline(always)]
-    fn next_bytes<const N: usize>(&self) -> [u8; N] {
+    fn next_bytes(&self) -> Wide {
         let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
         rest.first_chunk().copied().unwrap_or_else(|| {
-            let mut padded = [0; N];
+            let mut padded = Wide::default();
             padded[..rest.len()].copy_from_slice(rest);
             padded
         })
