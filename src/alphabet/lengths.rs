@@ -2,19 +2,23 @@
 //!
 //! | Up to | What happens |
 //! |---|---|
-//! | [`FLUSHED_LINE`] | after a flush it becomes a piece, and no alphabet is tried below level 7 |
+//! | [`LINE`] | if it is text or flushed, it becomes a piece, and no alphabet is tried below level 7 |
 //! | [`QUICK_PIECE`] | levels 2 and 3 make a whole input a piece, and try nothing else |
-//! | the longest piece | the other levels try a whole input as a piece |
+//! | [`USUAL_PIECE`] | levels 4 to 6 make a whole input a piece, and try at most one alphabet |
+//! | the longest piece | the higher levels try a whole input as a piece |
 //! | [`SHORT`] | it takes the [`short`](super::short) way, and is no source for later copies |
 //! | [`SEARCHED_HARD`] | levels 4 to 6 search it harder |
 
-/// A flush after fewer bytes is likely to be one of many. Those do best as pieces with a history,
-/// and a race for each would take several times as long as coding it.
-pub(super) const FLUSHED_LINE: usize = 1 << 10;
+/// Fewer bytes are likely to be one of many lines or messages. Those do best as pieces, and trying an
+/// alphabet on each would take several times as long as coding it.
+pub(super) const LINE: usize = 1 << 10;
 
 /// Pieces take several times as long as repeats. So a quick level gives them a whole input only if
 /// that is too short to repay the code tables of repeats.
 pub(super) const QUICK_PIECE: usize = 2 << 10;
+
+/// Beyond this, pieces save too little over repeats to be worth their time at the default level.
+pub(super) const USUAL_PIECE: usize = 8 << 10;
 
 /// A longer segment gains too little from a history to be coded as pieces too.
 pub(crate) const SHORT: usize = 64 << 10;

@@ -29,19 +29,27 @@ struct Level {
 pub(super) enum ShortInput {
     /// Only repeats. So a call takes little time.
     Unraced,
-    /// Those for which the segment is long enough, as each states of itself. None for a flushed
-    /// line.
+    /// Repeats, and one rival whose sign the data shows. None for a flushed line.
     Selective,
-    /// All, at any length.
+    /// All race, at any length.
     Open,
 }
 
 /// A coder that takes part in the choice.
 pub(super) struct Contender {
     pub(super) coder: Box<dyn Coder>,
-    /// Whether it is repeats, which suit any data.
-    pub(super) is_floor: bool,
-    pub(super) is_dictionary: bool,
+    pub(super) role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// Repeats, which suit any data.
+    Floor,
+    /// What level 1 has, and no other level should lose to.
+    Bytes,
+    Dictionary,
+    /// Any other alphabet.
+    Rival,
 }
 
 /// The round of a race whose sizes decide it.
@@ -93,7 +101,7 @@ const BEST_EFFORT: Effort =
 const SHALLOW: Search = Lazy { bits: 17, margin: 8, ways: 8, nice_length: 32, entered: 4 };
 const THOROUGH: Search = Lazy { bits: 18, margin: 4, ways: 16, nice_length: 64, entered: 8 };
 const DEEP: Search = Lazy { bits: 21, margin: 8, ways: 32, nice_length: 128, entered: 64 };
-const FOR_SHORT: Search = Lazy { bits: 16, margin: 8, ways: 16, nice_length: 128, entered: 64 };
+const FOR_SHORT: Search = Lazy { bits: 16, margin: 8, ways: 16, nice_length: 64, entered: 16 };
 
 /// The effort of the levels that weigh time against size. They search a short segment harder. They
 /// search numbers less hard, since the repeats in those are mostly runs, which any search finds.
@@ -165,14 +173,15 @@ pub(super) fn contenders(
         return Vec::new();
     }
     let vocabulary = dictionary.filter(|dictionary| dictionary.decoder().is_some()).cloned();
-    let vocabulary = vocabulary.map(|it| Contender {
-        coder: Box::new(it),
-        is_floor: false,
-        is_dictionary: true,
-    });
+    let vocabulary = vocabulary.map(|it| Contender { coder: Box::new(it), role: Role::Dictionary });
     let alphabets = alphabets.iter().map(|&alphabet| {
         let coder = coder(alphabet, asked.is_some(), threads);
-        Contender { coder, is_floor: alphabet == Repeats, is_dictionary: false }
+        let role = match alphabet {
+            Repeats => Role::Floor,
+            Bytes => Role::Bytes,
+            _ => Role::Rival,
+        };
+        Contender { coder, role }
     });
     vocabulary.into_iter().chain(alphabets).collect()
 }

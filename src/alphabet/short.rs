@@ -1,14 +1,15 @@
 //! The way of a short segment: a small file, a message, or what has come between two flushes.
 //!
 //! Code tables are a large part of such a segment's size, and choosing an alphabet would be most of
-//! its time. So it turns off before the race. It is coded as [`pieces`](super::history::pieces),
-//! which need no tables, and only some of the level's alphabets are tried beside those.
+//! its time. So up to the default level it has no race. It is coded as repeats, or else as
+//! [`pieces`](super::history::pieces), which need no tables. From level 4 on, one rival codes it
+//! too, if the data shows the sign which that has stated. So do bytes, which take next to no time.
 
-use super::coder::Coded;
 use super::coder::segment::Place;
-use super::history::pieces::PieceCoder;
-use super::lengths::{FLUSHED_LINE, QUICK_PIECE};
-use super::levels::{Contender, ShortInput};
+use super::coder::{Coded, Effort, Probe};
+use super::history::pieces::{self, PieceCoder};
+use super::lengths::{LINE, QUICK_PIECE, USUAL_PIECE};
+use super::levels::{self, Contender, Role, ShortInput};
 use crate::Dictionary;
 use crate::format::limits::MAX_PIECE_LENGTH;
 
@@ -27,32 +28,64 @@ impl ShortCoder {
         dictionary: Option<&Dictionary>,
     ) -> Self {
         let history = dictionary.filter(|dictionary| dictionary.primer().is_some());
-        let (has_history, is_quick) = (history.is_some(), policy == ShortInput::Unraced);
-        let pieces =
-            (has_history || has_choice).then(|| PieceCoder::new(history.cloned(), is_quick));
+        let has_history = history.is_some();
+        let pieces = (has_history || has_choice).then(|| PieceCoder::new(history.cloned(), policy));
         Self { policy, pieces, has_history }
     }
 
-    /// Whether a `contender` is tried on a short segment with this `length` and `place`.
-    pub(super) fn tries(&self, contender: &Contender, length: usize, place: Place) -> bool {
+    /// What becomes of the `usual` effort of the level. A quick level takes the quickest search.
+    pub(super) fn effort(&self, usual: Effort) -> Effort {
+        if self.policy == ShortInput::Unraced { levels::effort(2) } else { usual }
+    }
+
+    /// Whether those that are tried have a race.
+    pub(super) fn has_race(&self) -> bool {
+        self.policy == ShortInput::Open
+    }
+
+    /// The indices of the `contenders` that are tried on the `data` of a segment with this `place`.
+    pub(super) fn field(&self, contenders: &[Contender], data: &[u8], place: Place) -> Vec<usize> {
+        let is_selective = self.policy == ShortInput::Selective;
+        let is_flushed_line = place == Place::NotLast && data.len() < LINE;
+        // Pieces begin with what they know of text. On other data, code tables may soon do better.
+        let is_unlike_text = is_selective && !is_flushed_line && pieces::is_unlike_text(data);
+        let is_line = place == Place::Alone && data.len() < LINE && !is_unlike_text;
+        let has_rivals = is_selective && !is_flushed_line && !is_line;
+        let probe = has_rivals.then(|| Probe::new(data, data.len()));
+        let has_sign = |it: &Contender| {
+            let is_long_enough = data.len() >= it.coder.traits().shortest;
+            is_long_enough && probe.as_ref().is_some_and(|probe| it.coder.has_sign(probe))
+        };
+        // The later ones have the surer signs.
+        let rival = contenders.iter().rposition(has_sign);
+
+        let needs_floor = data.len() > self.longest_piece()
+            || data.len() >= LINE && is_unlike_text
+            || place == Place::AmongCopies;
+        let is_tried = |&index: &usize| match contenders[index].role {
+            _ if self.has_race() => true,
+            Role::Dictionary => true,
+            Role::Floor => needs_floor,
+            Role::Bytes => has_rivals,
+            Role::Rival => rival == Some(index),
+        };
+        (0..contenders.len()).filter(is_tried).collect()
+    }
+
+    /// The longest whole input that is tried as a piece, unless there is a history to copy from.
+    fn longest_piece(&self) -> usize {
         match self.policy {
-            _ if contender.is_dictionary => true,
-            ShortInput::Unraced => {
-                contender.is_floor && (length > QUICK_PIECE || place == Place::AmongCopies)
-            }
-            ShortInput::Selective if place == Place::NotLast && length < FLUSHED_LINE => false,
-            ShortInput::Selective => length >= contender.coder.traits().shortest,
-            ShortInput::Open => true,
+            ShortInput::Unraced => QUICK_PIECE,
+            ShortInput::Selective => USUAL_PIECE,
+            ShortInput::Open => MAX_PIECE_LENGTH,
         }
     }
 
     /// Codes `data` as pieces, unless it is smaller as the `blocks` that an alphabet has made of it.
     pub(super) fn code(&mut self, data: &[u8], place: Place, blocks: Option<Coded>) -> Coded {
-        let longest_alone =
-            if self.policy == ShortInput::Unraced { QUICK_PIECE } else { MAX_PIECE_LENGTH };
         let may_be_pieces = match place {
             Place::AmongCopies => false,
-            Place::Alone => self.has_history || data.len() <= longest_alone,
+            Place::Alone => self.has_history || data.len() <= self.longest_piece(),
             Place::Last | Place::NotLast => true,
         };
         let pieces = self.pieces.as_mut().filter(|_| may_be_pieces).map(|it| it.code(data, place));

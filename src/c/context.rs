@@ -142,7 +142,10 @@ impl Context {
     }
 
     pub(super) fn decompress(&self, data: &[u8], room: &mut &mut [u8]) -> Outcome {
-        self.decompressor.copy_whole(data, room)?;
+        match self.decompressor.decode_message(data).filter(|message| message.len() <= room.len()) {
+            Some(message) => room.write_all(&message).expect("it fits"),
+            None => self.decompressor.copy_whole(data, room)?,
+        }
         Ok(Status::Ok)
     }
 

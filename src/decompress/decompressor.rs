@@ -145,8 +145,16 @@ impl Decompressor {
     /// # Errors
     /// Those of [`copy`](Self::copy), and [`Error::TrailingData`].
     pub fn decompress(&self, data: &[u8]) -> Result<Vec<u8>> {
+        if let Some(output) = self.decode_message(data) {
+            return Ok(output);
+        }
         let mut output = Vec::new();
         self.copy_whole(data, &mut output).map(|()| output)
+    }
+
+    /// The same, if `data` is short and plain enough for a shortcut.
+    pub(crate) fn decode_message(&self, data: &[u8]) -> Option<Vec<u8>> {
+        super::message::decode(data, &self.settings)
     }
 
     /// Decompresses all of `input` to `output`, which is flushed after each block.

@@ -20,6 +20,7 @@ mod cursor;
 pub(crate) mod decoder;
 pub(crate) mod decompressor;
 mod expander;
+mod message;
 mod reader;
 pub(crate) mod recover;
 mod retriever;

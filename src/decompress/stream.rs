@@ -105,7 +105,7 @@ impl Stream {
         let length = block::length(record.kind, body)?;
         self.chain.advance_by_record(record, length);
         if record.kind == Kind::Series {
-            self.series = Some(self.begin_series(Start::parse(body, self.header().version)?));
+            self.series = Some(self.begin_series(Start::parse(body, self.header().version)?, true));
         }
         Ok(length)
     }
@@ -145,7 +145,9 @@ impl Stream {
         check: u32,
         bytes: Option<&[u8]>,
     ) -> (Kind, Coding) {
-        let open = self.series.take().unwrap_or_else(|| self.begin_series(self.header().start()));
+        // Only in a short stream does a piece come without an open series.
+        let (start, adapts) = (self.header().start(), !self.header().is_message(frame.length));
+        let open = self.series.take().unwrap_or_else(|| self.begin_series(start, adapts));
         let series = self.series.insert(open);
         bytes.into_iter().for_each(|bytes| lock(&series.decoder).add(bytes));
         let coding = Coding::Piece { series: Arc::clone(&series.decoder), start: series.length };
@@ -154,16 +156,13 @@ impl Stream {
         (Kind::of_piece(frame.is_stored(), series.start), coding)
     }
 
-    fn begin_series(&self, start: Start) -> Series {
-        let primer = match start {
-            Start::Text => Ok(Arc::new(Primer::text())),
-            Start::Flat => Ok(Arc::new(Primer::flat())),
-            Start::Dictionary(checksum) => (self.dictionary.as_ref())
-                .filter(|given| given.checksum() == checksum)
-                .and_then(|it| it.primer().cloned())
-                .ok_or(Fault::Damaged("its history is missing")),
-        };
-        Series { decoder: Arc::new(Mutex::new(SeriesDecoder::new(primer))), start, length: 0 }
+    fn begin_series(&self, start: Start, adapts: bool) -> Series {
+        let primer = primer_for(start, self.dictionary.as_ref()).cloned();
+        Series {
+            decoder: Arc::new(Mutex::new(SeriesDecoder::new(primer, adapts))),
+            start,
+            length: 0,
+        }
     }
 
     /// Notes the `name` of the stream's base, and the caller's `base`. That `is_guessed` if it does
@@ -228,6 +227,18 @@ impl Stream {
             last_outline: self.last_outline,
             segment_offset: self.segment.offset(),
         }
+    }
+}
+
+/// What a series with this `start` begins with, given the caller's `dictionary`.
+pub(super) fn primer_for(start: Start, dictionary: Option<&Dictionary>) -> Parsed<&Arc<Primer>> {
+    match start {
+        Start::Text => Ok(Primer::text()),
+        Start::Flat => Ok(Primer::flat()),
+        Start::Dictionary(checksum) => dictionary
+            .filter(|given| given.checksum() == checksum)
+            .and_then(Dictionary::primer)
+            .ok_or(Fault::Damaged("its history is missing")),
     }
 }
 

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::entries::Entries;
 use super::limits::{MAX_BODY, MAX_PRIMER_TEXT};
 use super::piece::Primer;
-use super::piece::model::{CODE_SIZES, MAX_TOTAL, Model};
+use super::piece::code::MAX_TOTAL;
+use super::piece::model::CODE_SIZES;
 use super::vocabulary;
 use super::wire::{Unread, put_varint};
 use super::{Fault, Parsed, checksums_agree, require};
@@ -37,9 +38,9 @@ pub(crate) fn write_vocabulary(entries: &Entries, code_lengths: &[u8]) -> Vec<u8
     write(VOCABULARY, |file| vocabulary::front_code(entries.iter()).write(code_lengths, file))
 }
 
-pub(crate) fn write_history(text: &[u8], model: &Model) -> Vec<u8> {
+pub(crate) fn write_history(text: &[u8], counts: &[Vec<u32>; 3]) -> Vec<u8> {
     write(HISTORY, |file| {
-        model.counts().into_iter().flatten().for_each(|count| put_varint(file, count.into()));
+        counts.iter().flatten().for_each(|&count| put_varint(file, count.into()));
         put_varint(file, text.len() as u64);
         file.extend_from_slice(text);
     })
@@ -95,5 +96,5 @@ fn parse_history(unread: &mut Unread<'_>) -> Parsed<Primer> {
         }
     }
     let length = unread.size(MAX_PRIMER_TEXT)?;
-    Ok(Primer { text: unread.bytes(length)?.to_vec(), model: Model::new(codes) })
+    Ok(Primer::new(unread.bytes(length)?.to_vec(), codes))
 }

@@ -1,6 +1,6 @@
 //! The first bytes of a stream.
 
-use super::piece::Start;
+use super::piece::{MESSAGES_SINCE, Start};
 use super::wire::Unread;
 use super::{Fault, Parsed, require};
 
@@ -80,9 +80,15 @@ impl Header {
     pub(crate) const MAX_SIZE: usize = Self::MIN_SIZE + size_of::<u32>();
 
     /// The header of a short stream whose piece has this `start`.
-    pub(crate) fn short(start: Start) -> Self {
+    pub(crate) fn short(start: Start, is_message: bool) -> Self {
+        let version = if is_message { MESSAGES_SINCE } else { USUAL_VERSION };
         let contents = if start == Start::Flat { Contents::FlatPiece } else { Contents::Piece };
-        Self { dictionary: start.dictionary(), contents, ..Self::default() }
+        Self { version, dictionary: start.dictionary(), contents, chained: false }
+    }
+
+    /// Whether its stream is a message, if that is short and has this `length`.
+    pub(crate) fn is_message(self, length: usize) -> bool {
+        self.version >= MESSAGES_SINCE && self.start().makes_a_message(length)
     }
 
     /// Whether a header can have this `size`.

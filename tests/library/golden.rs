@@ -33,6 +33,7 @@ const FEATURES: &[&str] = &[
     "groups of copies: 1",
     "groups of copies: 2",
     "short stream",
+    "message",
     "short stream with a block",
     "flat counts in a short stream",
     "flat counts in a series",

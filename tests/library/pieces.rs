@@ -297,7 +297,8 @@ fn short_input_that_is_unlike_english_is_no_larger_than_with_code_tables() {
         let with_tables =
             [Alphabet::Bytes, Alphabet::Repeats].map(|it| only(it).compress(&data).len());
         let stream = round_trip(&level(6), &data);
-        assert!(with_tables.iter().all(|&size| stream.len() < size), "{length}: {with_tables:?}");
+        let is_no_larger = with_tables.iter().all(|&size| stream.len() < size);
+        assert!(is_no_larger, "{length}: {} against {with_tables:?}", stream.len());
         assert_same(&reference::decode(&stream, None).unwrap().data, &data, "by reference");
     }
 }
@@ -316,7 +317,7 @@ fn one_byte_more_makes_no_jump_in_size_at_the_top_levels() {
 fn the_quick_levels_code_short_input_as_repeats_in_a_short_frame() {
     for data in [data::server_log(1, 4000), data::prose(1, 16_000), data::random(1, 3000)] {
         let stream = round_trip(&level(3).verify(true), &data);
-        let as_records = level(3).alphabet(Alphabet::Repeats).compress(&data);
+        let as_records = level(2).alphabet(Alphabet::Repeats).compress(&data);
         assert_eq!(kinds(&stream), kinds(&as_records));
         assert!(stream.len() + 16 <= as_records.len(), "{}", stream.len());
         assert_same(&reference::decode(&stream, None).unwrap().data, &data, "by reference");
@@ -343,5 +344,49 @@ fn a_foreign_history_costs_only_its_name() {
                 assert!(with <= without + 4, "{length} bytes: {with} against {without}");
             }
         }
+    }
+}
+
+#[test]
+fn a_message_of_up_to_512_bytes_keeps_its_first_codes_and_needs_version_6() {
+    let prose = data::prose(1, 513);
+    for (length, version) in [(200, 6), (512, 6), (513, 5)] {
+        for n in [3, 6, 9] {
+            let stream = round_trip(&level(n), &prose[..length]);
+            if stream[5] == FLAT {
+                continue;
+            }
+            assert_eq!(stream[4..6], [version, SHORT]);
+            let decoded = reference::decode(&stream, None).unwrap();
+            assert_eq!(decoded.features.contains("message"), version == 6);
+            assert_same(&decoded.data, &prose[..length], "by reference");
+        }
+        assert_eq!(level(3).compress(&prose[..length])[5], SHORT);
+    }
+}
+
+#[test]
+fn a_whole_message_meets_the_same_checks_as_one_that_is_read_in_parts() {
+    let dictionary = Dictionary::from_bytes(include_bytes!("../golden/server.dict")).unwrap();
+    let line = &include_bytes!("../golden/originals/entry")[..];
+    let stream = level(3).dictionary(&dictionary).compress(line);
+    let with = Decompressor::new().dictionary(&dictionary);
+    assert_eq!(with.decompress(&stream).unwrap(), line);
+    assert!(matches!(huff::decompress(&stream), Err(Error::MissingDictionary { .. })));
+    let limited = with.clone().limit(line.len() as u64 - 1).decompress(&stream);
+    assert!(matches!(limited, Err(Error::OutputLimit { .. })));
+    assert!(matches!(with.decompress(&join![stream, b"x"]), Err(Error::TrailingData { .. })));
+    assert_eq!(with.decompress(&stream.repeat(2)).unwrap(), line.repeat(2));
+    assert!((0..8 * stream.len()).all(|bit| with.decompress(&flipped(&stream, bit)).is_err()));
+}
+
+#[test]
+fn a_short_table_log_or_series_of_numbers_still_finds_its_alphabet() {
+    for (data, alphabet) in [
+        (data::table(1, 12_000), Alphabet::Fields),
+        (data::server_log(1, 40_000), Alphabet::Templates),
+        (data::numbers(Series::Mono, 2, false, 6000), Alphabet::Numbers),
+    ] {
+        assert_eq!(kinds(&round_trip(&level(6), &data)), [Coded(alphabet)]);
     }
 }

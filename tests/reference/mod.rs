@@ -324,7 +324,11 @@ fn read_short_stream(
         None if header.contents == SHORT | FLAT => Primer::flat(features, "short stream"),
         None => Primer::for_text(features),
     };
-    decoded.data.extend(Series::new(&primer, bytes).read(input, features)?.0);
+    let mut series = Series::new(&primer, bytes);
+    if header.version >= 6 && header.contents == SHORT {
+        series = series.allow_message();
+    }
+    decoded.data.extend(series.read(input, features)?.0);
     Ok(())
 }
 

@@ -7,6 +7,7 @@ use super::fields::{Bits, Fields};
 use super::{Features, Result, note, require};
 
 const MAX_LENGTH: u64 = 16_383;
+const MAX_MESSAGE: usize = 512;
 const MAX_SERIES: usize = 1 << 20;
 const MAX_TEXT: u64 = 512 << 10;
 const MAX_TOTAL: u64 = 65_535;
@@ -80,6 +81,7 @@ pub struct Series {
     history: Vec<u8>,
     length: usize,
     codes: [AdaptiveCode; 3],
+    may_be_message: bool,
     last_was_repeat: bool,
     repeat_offsets: Vec<usize>,
     /// All that the check before the next piece covers.
@@ -96,10 +98,17 @@ impl Series {
                 .counts
                 .clone()
                 .map(|counts| AdaptiveCode::new(counts, primer.first_interval)),
+            may_be_message: false,
             last_was_repeat: false,
             repeat_offsets: vec![1, 2, 3],
             covered,
         }
+    }
+
+    /// Makes it the series of a short stream that may be a message.
+    pub fn allow_message(mut self) -> Self {
+        self.may_be_message = true;
+        self
     }
 
     /// Reads a piece. Returns its data and its check.
@@ -113,6 +122,10 @@ impl Series {
             note(features, "stored piece");
             self.history.extend(payload);
         } else {
+            if self.may_be_message && length <= MAX_MESSAGE {
+                note(features, "message");
+                self.codes.iter_mut().for_each(|code| code.interval = usize::MAX);
+            }
             let mut bits = Bits::new(payload);
             while self.history.len() < first + length {
                 self.read_symbol(&mut bits, first, features)?;

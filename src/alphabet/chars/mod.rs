@@ -11,6 +11,7 @@ pub(super) const CHARS: TextAlphabet = TextAlphabet {
     symbol: Symbol::Char,
     traits: Traits::PLAIN,
     refuses,
+    sign: Profile::has_wide_chars,
     leaves_to_bytes: Profile::is_noise,
 };
 

@@ -30,7 +30,7 @@ use super::coder::standalone::MOST_BLOCKS;
 use super::coder::workers::{Scratch, ThreadBuffers, Workers};
 use super::coder::{Coded, Probe};
 use super::lengths::SHORT;
-use super::levels::{self, Contender, LastRound};
+use super::levels::{self, Contender, LastRound, Role};
 use super::name::Alphabet;
 use super::short::ShortCoder;
 use crate::Dictionary;
@@ -114,12 +114,12 @@ impl Chooser {
         if data.is_empty() {
             return Coded::default();
         }
-        let contends = |&index: &usize| {
-            !is_short || self.short.tries(&self.contenders[index], data.len(), place)
-        };
         // As in a horse race, the *field* is all who take part. It holds their indices.
-        let field: Vec<usize> = (0..self.contenders.len()).filter(contends).collect();
-        if statistics.is_empty() && field.len() > 1 {
+        let field: Vec<usize> = match is_short {
+            true => self.short.field(&self.contenders, data, place),
+            false => (0..self.contenders.len()).collect(),
+        };
+        if statistics.is_empty() && field.len() > 1 && (!is_short || self.short.has_race()) {
             statistics = BlockStatistics::of_each(data, blocks, workers);
         }
         let effort = levels::effort(self.level);
@@ -127,6 +127,7 @@ impl Chooser {
         if !is_short {
             return self.choose(field, segment);
         }
+        let segment = Segment { effort: self.short.effort(effort), ..segment };
         let as_blocks = (!field.is_empty()).then(|| self.choose(field, segment));
         self.short.code(data, place, as_blocks)
     }
@@ -147,7 +148,9 @@ impl Chooser {
         }
 
         // Step 5.
-        if let Some(&floor) = field.iter().find(|&&index| self.contenders[index].is_floor) {
+        if let Some(&floor) =
+            field.iter().find(|&&index| self.contenders[index].role == Role::Floor)
+        {
             let misled = self.misled_runs(floor, &runs, &segment);
             self.code_with(floor, &mut runs, &segment, |run| misled.contains(&run.blocks));
         }
@@ -171,8 +174,9 @@ impl Chooser {
     /// Has a `field` of contenders race for each unit, and joins neighbours with the same
     /// favourite.
     fn find_runs(&self, field: &[usize], segment: &Segment<'_>) -> Vec<Run> {
+        let has_race = field.len() > 1 && !segment.statistics.is_empty();
         let run = |blocks, outcome| Run { blocks, outcome, best: None, sizes: Vec::new() };
-        let Some(last_round) = self.last_round.filter(|_| field.len() > 1) else {
+        let Some(last_round) = self.last_round.filter(|_| has_race) else {
             return vec![run(0..segment.blocks.len(), Outcome::open_to(field, segment.data.len()))];
         };
         let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };

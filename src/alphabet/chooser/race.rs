@@ -25,7 +25,7 @@ use super::sampling::{PART, PROBE, Unit};
 use crate::alphabet::coder::segment::Segment;
 use crate::alphabet::coder::workers::Scratch;
 use crate::alphabet::coder::{Admission, Effort, Probe, Traits};
-use crate::alphabet::levels::{Contender, LastRound};
+use crate::alphabet::levels::{Contender, LastRound, Role};
 use crate::format::limits::MAX_BLOCK_LENGTH;
 
 /// A shorter unit has no final, since it is hardly more work to code the unit itself.
@@ -217,7 +217,8 @@ impl Race<'_> {
     fn finalists(&self, placings: &[Placing], length: usize) -> Vec<usize> {
         let is_near = |percent, rival: &Placing| is_within(percent, rival.size, placings[0].size);
         // The floor gains with length too, so only a close rival is likely to overtake it.
-        let widest_gap = if self.contenders[placings[0].index].is_floor { CLOSE } else { u64::MAX };
+        let widest_gap =
+            if self.contenders[placings[0].index].role == Role::Floor { CLOSE } else { u64::MAX };
         let may_win = |rival: &&Placing| match (self.last_round, length) {
             (LastRound::Heat, _) => false,
             (LastRound::Full, _) | (LastRound::Final, ..SHORT_UNIT) => true,
@@ -284,7 +285,7 @@ mod tests {
         let contenders = levels::contenders(6, None, None, 1);
         let gain = |index: &usize| contenders[*index].coder.traits().gain.after_final;
         let rival = (0..contenders.len()).max_by_key(gain).unwrap();
-        let floor = contenders.iter().position(|contender| contender.is_floor).unwrap();
+        let floor = contenders.iter().position(|contender| contender.role == Role::Floor).unwrap();
         let (effort, last_round) = (levels::effort(6), LastRound::Final);
         let race = Race { contenders: &contenders, effort, last_round };
         let finalists = |size| {

@@ -40,6 +40,12 @@ pub(super) trait Coder: Send + Sync {
         Admission::Races
     }
 
+    /// Whether a short segment, which is all in this `probe`, looks so much like its kind of data that
+    /// it is worth coding.
+    fn has_sign(&self, _probe: &Probe<'_>) -> bool {
+        false
+    }
+
     /// Codes `probe` as if it were all the input, and returns the size of that.
     fn size(&self, probe: &Probe<'_>, effort: Effort, scratch: &mut Scratch) -> usize;
 
@@ -64,8 +70,13 @@ pub(super) struct Traits {
 
 impl Traits {
     /// Those of an alphabet that codes each symbol by itself.
-    pub(super) const PLAIN: Self =
-        Self { can_copy: false, gain: Gain::LITTLE, keeps_its_lead: false, shortest: 0, margin: 0 };
+    pub(super) const PLAIN: Self = Self {
+        can_copy: false,
+        gain: Gain::LITTLE,
+        keeps_its_lead: false,
+        shortest: 1 << 10,
+        margin: 0,
+    };
 
     /// Those of one that copies. The longer the data, the more there is to copy from.
     pub(super) const COPYING: Self =

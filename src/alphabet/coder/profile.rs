@@ -63,6 +63,23 @@ impl Profile {
         100 * (letters + sum(&self.chars, b' ', b' ').min(letters / 3)) / sum(&self.chars, 0, 0xff)
     }
 
+    /// Whether it has the spaces, commas or tabs that part the words or values of a text.
+    pub(in crate::alphabet) fn has_separators(&self) -> bool {
+        let separators: u32 = b" ,;\t".iter().map(|&it| self.chars[usize::from(it)]).sum();
+        32 * separators >= sum(&self.chars, 0, 0xff)
+    }
+
+    /// The percentage of its characters that are digits.
+    pub(in crate::alphabet) fn digits(&self) -> u32 {
+        100 * sum(&self.chars, b'0', b'9') / sum(&self.chars, 0, 0xff)
+    }
+
+    /// How many digits a line has on average.
+    pub(in crate::alphabet) fn digits_per_line(&self) -> u32 {
+        let line_ends = self.chars[usize::from(b'\n')].max(self.chars[usize::from(b'\r')]);
+        sum(&self.chars, b'0', b'9') / line_ends.max(1)
+    }
+
     /// Whether it is text in which one character in eight or so is beyond ASCII, and takes
     /// several bytes.
     pub(in crate::alphabet) fn has_wide_chars(&self) -> bool {

@@ -29,6 +29,11 @@ pub(in crate::alphabet) trait Standalone: Send + Sync {
         Admission::Races
     }
 
+    /// As [`Coder::has_sign`].
+    fn has_sign(&self, _probe: &Probe<'_>) -> bool {
+        false
+    }
+
     /// Cuts a `run` of blocks into the groups that are coded as one: by default, long blocks.
     fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Vec<Range<usize>> {
         groups(run, segment.effort.blocks).collect()
@@ -50,6 +55,10 @@ impl<T: Standalone> Coder for T {
 
     fn admission(&self, probe: &Probe<'_>) -> Admission {
         Standalone::admission(self, probe)
+    }
+
+    fn has_sign(&self, probe: &Probe<'_>) -> bool {
+        Standalone::has_sign(self, probe)
     }
 
     fn size(&self, probe: &Probe<'_>, effort: Effort, scratch: &mut Scratch) -> usize {

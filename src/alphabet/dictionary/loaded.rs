@@ -7,12 +7,11 @@ use std::sync::{Arc, OnceLock};
 use crate::alphabet::coder::segment::Segment;
 use crate::alphabet::coder::standalone::{CodedBlock, Standalone};
 use crate::alphabet::coder::{Admission, Effort, Probe};
-use crate::alphabet::history::SeriesEncoder;
+use crate::alphabet::history::Indexed;
 use crate::alphabet::vocabulary::code::packed_codewords;
 use crate::format::Fault;
 use crate::format::block;
 use crate::format::dictionary::{self, Contents, Vocabulary};
-use crate::format::limits::MAX_PIECE_LENGTH;
 use crate::format::piece::Primer;
 use crate::format::record::Kind;
 use crate::kernel::{BitBuffer, EntryDecoder, PackedCodeword, Parser, SIXTEENTHS_PER_BIT, Trail};
@@ -51,7 +50,7 @@ struct Loaded {
     checksum: u32,
     /// What compresses with either kind. It is built on first use, as decompressing does without.
     entry_encoder: OnceLock<(Parser, Vec<PackedCodeword>)>,
-    series_encoder: OnceLock<SeriesEncoder>,
+    indexed: OnceLock<Arc<Indexed>>,
 }
 
 impl Dictionary {
@@ -74,7 +73,7 @@ impl Dictionary {
             contents,
             checksum,
             entry_encoder: OnceLock::new(),
-            series_encoder: OnceLock::new(),
+            indexed: OnceLock::new(),
         })))
     }
 
@@ -106,15 +105,10 @@ impl Dictionary {
         if let Contents::History(primer) = &self.0.contents { Some(primer) } else { None }
     }
 
-    /// An encoder for a series that it has primed, if it is a history.
-    pub(crate) fn begin_series(&self) -> Option<SeriesEncoder> {
+    /// That with an index of its text, to compress with.
+    pub(in crate::alphabet) fn indexed(&self) -> Option<&Arc<Indexed>> {
         let primer = self.primer()?;
-        Some(
-            self.0
-                .series_encoder
-                .get_or_init(|| SeriesEncoder::new(primer, MAX_PIECE_LENGTH))
-                .clone(),
-        )
+        Some(self.0.indexed.get_or_init(|| Indexed::new(primer).into()))
     }
 }
 

@@ -8,7 +8,7 @@ use twox_hash::XxHash3_64;
 use super::loaded::Dictionary;
 use crate::alphabet::coder::profile::Profile;
 use crate::alphabet::coder::standalone::{self, Standalone};
-use crate::alphabet::history::SeriesEncoder;
+use crate::alphabet::history::{Diligence, Priming, SeriesEncoder};
 use crate::alphabet::levels;
 use crate::alphabet::name::Alphabet;
 use crate::alphabet::phrases;
@@ -157,7 +157,9 @@ fn phrases_do_better(messages: &[&[u8]]) -> Result<bool> {
     for message in set_aside {
         let blocks = phrases.code_group(message, levels::effort(1), &mut buffers);
         with_phrases += RECORD_BYTES + standalone::size(&blocks);
-        with_history += history.begin_series().map_or(0, |mut series| series.encode(message).len());
+        let priming = Priming::Dictionary(history.indexed().expect("it is a history"));
+        let mut series = SeriesEncoder::new(priming, message.len(), true, Diligence::THOROUGH);
+        with_history += series.encode(message).len();
     }
     Ok(with_phrases < with_history)
 }
@@ -181,11 +183,12 @@ fn split_off_last<'a, 'p>(
 /// samples that hold their own CRC-32 could give different dictionaries one name.
 fn train_history(messages: &[&[u8]]) -> Result<Dictionary> {
     let (_, kept) = split_off_last(messages, HISTORY_LENGTH);
-    let mut series = SeriesEncoder::new(&Primer::text(), HISTORY_LENGTH);
+    let priming = Priming::BuiltIn(Primer::text());
+    let mut series = SeriesEncoder::new(priming, HISTORY_LENGTH, true, Diligence::THOROUGH);
     kept.iter().for_each(|message| drop(series.encode(message)));
     let text = kept.concat();
     let text = [&XxHash3_64::oneshot(&text).to_le_bytes()[..], &text].concat();
-    Dictionary::from_bytes(&dictionary::write_history(&text, series.model()))
+    Dictionary::from_bytes(&dictionary::write_history(&text, &series.counts()))
 }
 
 fn train_vocabulary(chunks: &[&[u8]], alphabet: Alphabet) -> Result<Dictionary> {

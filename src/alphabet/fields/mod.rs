@@ -25,6 +25,10 @@ use parts::{FieldBuffers, write_table};
 /// Fewer rows hardly repay what their columns cost to begin with.
 const FEWEST_ROWS: usize = 64;
 
+/// Short text is tried as a table if it has this percentage of digits, and so many rows.
+const DIGITS: u32 = 3;
+const FEWEST_SHORT_ROWS: usize = 24;
+
 /// A column that has markup in each cell costs more, and takes so many rows to repay.
 const ROWS_PER_COLUMN_OF_MARKUP: usize = 16;
 
@@ -39,12 +43,8 @@ impl Standalone for FieldCoder {
 
     /// Each column has its own codes and values to pay for, which takes many rows. A probe of a
     /// table with much markup has few, so tables gain most with length.
-    const TRAITS: Traits = Traits {
-        gain: Gain { after_heat: 200, after_final: 125 },
-        shortest: 1 << 10,
-        margin: 3,
-        ..Traits::COPYING
-    };
+    const TRAITS: Traits =
+        Traits { gain: Gain { after_heat: 200, after_final: 125 }, margin: 3, ..Traits::COPYING };
 
     /// A probe with few rows for its columns shows little but what the columns cost to begin with.
     fn admission(&self, probe: &Probe<'_>) -> Admission {
@@ -56,6 +56,21 @@ impl Standalone for FieldCoder {
             true if grid.columns >= FEWEST_ROWS => Admission::Refuses,
             _ => Admission::Races,
         }
+    }
+
+    fn has_sign(&self, probe: &Probe<'_>) -> bool {
+        let (data, profile) = (probe.data, &probe.profile);
+        let is_table = |grid: Grid| {
+            let cells = cells(data, &grid);
+            // The lines of a log may keep to a grid too. But they have no markup, and their cells are
+            // long or parted by spaces.
+            let is_no_log = match grid.opener.as_deref().map(<[u8]>::trim_ascii_start) {
+                Some(opener) => matches!(opener.first(), Some(b'{' | b'(' | b'<' | b'"' | b'@')),
+                None => grid.punctuation.separator != b' ' && LONG_CELL * cells >= data.len(),
+            };
+            is_no_log && cells >= FEWEST_SHORT_ROWS * grid.columns
+        };
+        profile.is_text() && profile.digits() >= DIGITS && grid::find(data).is_some_and(is_table)
     }
 
     fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Vec<Range<usize>> {

@@ -1,56 +1,124 @@
 //! Finding repeats in a history that grows, by hash chains.
 //!
 //! Each position is entered once, and a search follows a fixed number of links. So a piece takes
-//! time in proportion to its own length, however long the history is. Chains are by four bytes. A
-//! repeat of three pays only if it is near, so just the last position is kept for those.
+//! time in proportion to its own length, however long the history is.
+//!
+//! The text of a dictionary comes before the history. It has an index of its own, which is made once
+//! and then only read, so that any number of series can share it.
 
+use std::sync::Arc;
+
+use crate::format::piece::Primer;
 use crate::format::piece::model::MIN_LENGTH;
 use crate::kernel::{SCATTER, common_length};
 
 /// How far back the chains reach. At four bytes for each, they stay at half of the longest history.
 const WINDOW: usize = 128 << 10;
 
-/// The most links that a search follows, and the length that ends it sooner.
-const SEARCH_DEPTH: usize = 16;
+/// The length that ends a search sooner.
 const NICE_LENGTH: usize = 192;
 
 /// The bits of a hash. Short input gets a small table, which is quick to clear.
-const FEWEST_BITS: u32 = 8;
+const FEWEST_BITS: u32 = 7;
 const MOST_BITS: u32 = 14;
+const DICTIONARY_BITS: u32 = 16;
 
-#[derive(Clone)]
-pub(super) struct Matcher {
-    history: Vec<u8>,
-    /// For each hash of three and of four bytes, the last position that had it, or else 0.
-    last_of_three: Vec<u32>,
-    last_of_four: Vec<u32>,
+/// Hash chains over some text, by four bytes.
+///
+/// Beside them is a table of just the last position, for a hash of another length:
+///
+/// | Text | Bytes | Why |
+/// |---|---|---|
+/// | a history | 3 | so short a repeat pays only if it is near |
+/// | a dictionary | 12 | its chains are long, and the best repeat may be far down one |
+struct Index {
+    /// For each of the two hashes, the last position that had it, or else 0. The first begins a chain.
+    last: Vec<[u32; 2]>,
     /// For each position in the window, the one before it with the same hash of four bytes.
     links: Vec<u32>,
-    hash_bits: u32,
     /// The positions before this one have been entered.
     entered: usize,
 }
 
+impl Index {
+    fn new(bits: u32) -> Self {
+        Self { last: vec![[0; 2]; 1 << bits], links: Vec::new(), entered: 0 }
+    }
+
+    #[inline(always)]
+    fn slot(&self, key: u64) -> usize {
+        (key.wrapping_mul(SCATTER) >> 40) as usize & (self.last.len() - 1)
+    }
+
+    /// Enters the next position, which has these `keys`. Returns the last ones that had their hashes.
+    #[inline(always)]
+    fn enter(&mut self, keys: [u64; 2]) -> [usize; 2] {
+        let (position, slots) = (self.entered, keys.map(|key| self.slot(key)));
+        let last =
+            [0, 1].map(|it| std::mem::replace(&mut self.last[slots[it]][it], position as u32));
+        self.links[position % WINDOW] = last[0];
+        self.entered += 1;
+        last.map(|position| position as usize)
+    }
+
+    #[inline(always)]
+    fn look_up(&self, keys: [u64; 2]) -> [usize; 2] {
+        [0, 1].map(|which| self.last[self.slot(keys[which])][which] as usize)
+    }
+}
+
+/// The keys for a history's index of the bytes `ahead`, unless those are too few.
+#[inline(always)]
+fn near_keys(ahead: &[u8]) -> Option<[u64; 2]> {
+    let four = u32::from_le_bytes(*ahead.first_chunk()?);
+    Some([four.into(), (four << 8).into()])
+}
+
+/// Those for a dictionary's.
+#[inline(always)]
+fn far_keys(ahead: &[u8]) -> Option<[u64; 2]> {
+    let four = u64::from(u32::from_le_bytes(*ahead.first_chunk()?));
+    let rest = ahead[4..].first_chunk().map_or(0, |&rest| u64::from_le_bytes(rest));
+    Some([four, rest.wrapping_mul(SCATTER).rotate_left(32) ^ four])
+}
+
+/// The primer of a dictionary, with the index of its text.
+pub(crate) struct Indexed {
+    pub(super) primer: Arc<Primer>,
+    index: Index,
+}
+
+impl Indexed {
+    pub(crate) fn new(primer: &Arc<Primer>) -> Self {
+        let mut index = Index::new(DICTIONARY_BITS);
+        index.links.resize(primer.text.len().min(WINDOW), 0);
+        while let Some(keys) = far_keys(&primer.text[index.entered..]) {
+            index.enter(keys);
+        }
+        Self { primer: Arc::clone(primer), index }
+    }
+}
+
+pub(super) struct Matcher {
+    dictionary: Option<Arc<Indexed>>,
+    history: Vec<u8>,
+    index: Index,
+}
+
 impl Matcher {
-    /// A matcher whose history begins with `text`, and will grow by about `expected_length`.
-    pub(super) fn new(text: &[u8], expected_length: usize) -> Self {
-        let hash_bits =
-            (2 * (text.len() + expected_length) + 1).ilog2().clamp(FEWEST_BITS, MOST_BITS);
-        let mut matcher = Self {
-            history: text.to_vec(),
-            last_of_three: vec![0; 1 << hash_bits],
-            last_of_four: vec![0; 1 << hash_bits],
-            links: Vec::new(),
-            hash_bits,
-            entered: 0,
-        };
-        matcher.append(&[]);
-        matcher.enter_up_to(text.len());
-        matcher
+    /// A matcher whose history will grow to about `expected_length`.
+    pub(super) fn new(dictionary: Option<Arc<Indexed>>, expected_length: usize) -> Self {
+        let bits = (2 * expected_length + 1).ilog2().clamp(FEWEST_BITS, MOST_BITS);
+        Self { dictionary, history: Vec::new(), index: Index::new(bits) }
     }
 
     pub(super) fn history(&self) -> &[u8] {
         &self.history
+    }
+
+    /// The text of the dictionary, if there is one.
+    pub(super) fn text(&self) -> &[u8] {
+        self.dictionary.as_ref().map_or(&[], |it| &it.primer.text)
     }
 
     pub(super) fn append(&mut self, data: &[u8]) {
@@ -58,75 +126,95 @@ impl Matcher {
         let room = (self.history.len() + data.len()).next_power_of_two();
         self.history.reserve_exact(room - self.history.len());
         self.history.extend_from_slice(data);
-        self.links.reserve_exact(room.min(WINDOW) - self.links.len());
-        self.links.resize(self.history.len().min(WINDOW), 0);
+        let links = &mut self.index.links;
+        links.reserve_exact(room.min(WINDOW) - links.len());
+        links.resize(self.history.len().min(WINDOW), 0);
     }
 
-    /// The hashes of the three and the four bytes at `position`, unless the history ends sooner.
-    #[inline(always)]
-    fn hashes(&self, position: usize) -> Option<(usize, usize)> {
-        let four = u32::from_le_bytes(*self.history.get(position..)?.first_chunk()?);
-        let hash =
-            |key: u32| (u64::from(key).wrapping_mul(SCATTER) >> (64 - self.hash_bits)) as usize;
-        Some((hash(four << 8), hash(four)))
-    }
-
-    fn enter_up_to(&mut self, end: usize) {
-        while self.entered < end
-            && let Some((three, four)) = self.hashes(self.entered)
-        {
-            let position = self.entered as u32;
-            self.last_of_three[three] = position;
-            self.links[self.entered % WINDOW] =
-                std::mem::replace(&mut self.last_of_four[four], position);
-            self.entered += 1;
-        }
-    }
-
-    /// Shows `visit` the bytes and the distance of repeats at `position`: those at the
-    /// `repeat_offsets`, and then ever longer ones from ever further back.
+    /// Shows `visit` the bytes and the distance of ever longer repeats at `position`, which is later
+    /// than any before. It tries some `repeat_offsets`, and then follows up to so many `links`.
     #[inline(always)]
     pub(super) fn search(
         &mut self,
         position: usize,
-        repeat_offsets: impl IntoIterator<Item = usize>,
-        mut visit: impl FnMut(&[u8], usize),
+        repeat_offsets: &[usize],
+        links: usize,
+        visit: impl FnMut(&[u8], usize),
     ) {
-        self.enter_up_to(position);
-        let ahead = self.history.get(position..).unwrap_or_default();
-        let Some(start) = ahead.first_chunk::<MIN_LENGTH>() else { return };
-        // Shows the repeat from an `earlier` position if it is longer than `to_beat`.
-        let mut try_at = std::convert::identity(
-            #[inline(always)]
-            |earlier: usize, to_beat: usize| {
-                let source = &self.history[earlier..];
-                if source.get(to_beat) != ahead.get(to_beat) || source.first_chunk() != Some(start)
-                {
-                    return to_beat;
-                }
-                let length = common_length(source, ahead);
-                if length > to_beat {
-                    visit(&ahead[..length], position - earlier);
-                }
-                length.max(to_beat)
-            },
-        );
-
-        let mut longest = MIN_LENGTH - 1;
-        for earlier in repeat_offsets.into_iter().filter_map(|offset| position.checked_sub(offset))
+        let Self { dictionary, history, index } = self;
+        while index.entered < position
+            && let Some(keys) = near_keys(&history[index.entered..])
         {
-            longest = try_at(earlier, longest);
+            index.enter(keys);
         }
-        let Some((three, four)) = self.hashes(position).filter(|_| position > 0) else { return };
-        longest = try_at(self.last_of_three[three] as usize, longest);
-        let mut earlier = self.last_of_four[four] as usize;
-        for _ in 0..SEARCH_DEPTH {
-            longest = try_at(earlier, longest);
-            let is_last = earlier == 0 || position - earlier >= WINDOW;
-            if is_last || longest >= NICE_LENGTH.min(ahead.len()) {
-                break;
+        let ahead = history.get(position..).unwrap_or_default();
+        if ahead.len() < MIN_LENGTH {
+            return;
+        }
+        let mut search = Search { ahead, longest: MIN_LENGTH - 1, links, visit };
+        let text = dictionary.as_ref().map_or(&[][..], |it| &it.primer.text);
+        for &offset in repeat_offsets {
+            if let Some(earlier) = position.checked_sub(offset) {
+                search.compare(&history[earlier..], offset);
+            } else if let Some(earlier) = (position + text.len()).checked_sub(offset) {
+                search.compare(&text[earlier..], offset);
             }
-            earlier = self.links[earlier % WINDOW] as usize;
+        }
+        if let Some(keys) = near_keys(ahead).filter(|_| position > 0) {
+            let last = index.enter(keys);
+            search.follow(index, last, history, position);
+        }
+        if let Some(dictionary) =
+            dictionary.as_ref().filter(|_| position < WINDOW && !text.is_empty())
+            && let Some(keys) = far_keys(ahead)
+        {
+            let index = &dictionary.index;
+            search.follow(index, index.look_up(keys), text, text.len() + position);
+        }
+    }
+}
+
+/// The search at one position.
+struct Search<'a, V> {
+    ahead: &'a [u8],
+    longest: usize,
+    /// How many more it may follow.
+    links: usize,
+    visit: V,
+}
+
+impl<V: FnMut(&[u8], usize)> Search<'_, V> {
+    /// Shows the repeat from a `source` that lies this `distance` back, if it is the longest so far.
+    #[inline(always)]
+    fn compare(&mut self, source: &[u8], distance: usize) {
+        // Only a repeat that has the last of these bytes can be longer.
+        let last = |bytes: &[u8]| bytes.get(self.longest - 2..)?.first_chunk::<3>().copied();
+        if last(source).is_some_and(|bytes| Some(bytes) == last(self.ahead)) {
+            let length = common_length(source, self.ahead);
+            if length > self.longest {
+                self.longest = length;
+                (self.visit)(&self.ahead[..length], distance);
+            }
+        }
+    }
+
+    /// Tries the `last` positions from the `index` of some `text`, and the chain of the first. Counted
+    /// from the start of that text, the search is at this `position`.
+    #[inline(always)]
+    fn follow(&mut self, index: &Index, last: [usize; 2], text: &[u8], position: usize) {
+        let [mut earlier, other] = last;
+        // Most positions of a short input are new in both tables.
+        if earlier | other == 0 && text.first() != self.ahead.first() {
+            return;
+        }
+        self.compare(&text[other..], position - other);
+        loop {
+            self.compare(&text[earlier..], position - earlier);
+            let is_last = earlier == 0 || index.entered - earlier > WINDOW;
+            if is_last || self.links == 0 || self.longest >= NICE_LENGTH.min(self.ahead.len()) {
+                return;
+            }
+            (earlier, self.links) = (index.links[earlier % WINDOW] as usize, self.links - 1);
         }
     }
 }

@@ -6,25 +6,41 @@
 //! The first piece of a series has nothing to copy from, and may lose where later ones would win.
 //! So a series that has lost goes on unwritten, as a trial. When that wins, a real one begins.
 
-use super::SeriesEncoder;
+use super::{Diligence, Priming, SeriesEncoder};
 use crate::Dictionary;
 use crate::alphabet::coder::segment::Place;
 use crate::alphabet::coder::workers::ThreadBuffers;
 use crate::alphabet::coder::{Coded, Record};
+use crate::alphabet::levels::ShortInput;
+use crate::code::{estimate_bits, in_use};
 use crate::format::limits::{MAX_PIECE_LENGTH, MAX_SERIES_LENGTH};
 use crate::format::piece::{self, Primer, Start};
 use crate::format::record::{Draft, Kind};
+use crate::kernel::count_bytes;
+
+/// A dictionary plainly suits some data if it supplies one byte in this many.
+const FROM_DICTIONARY: usize = 4;
+
+/// The first counts matter for about so many bytes. Then the codes have adapted.
+const UNADAPTED: usize = 512;
+
+/// About the bits that flat counts take to learn of a byte value.
+const LEARNING_BITS: u64 = 8;
+
+/// Flat counts are likely to be better if their estimate is below this percentage of that for text.
+/// Within so many points of it, the default level tries both.
+const EVEN: u64 = 92;
+const DOUBT: u64 = 10;
 
 pub(in crate::alphabet) struct PieceCoder {
     /// One that has a history.
     dictionary: Option<Dictionary>,
-    /// Whether time counts for more than size.
-    is_quick: bool,
+    policy: ShortInput,
     /// The series that has coded the last segments, and whether it has been written too.
-    series: Option<Series>,
+    series: Option<Box<Series>>,
     is_written: bool,
     /// The series that begins if the segment in hand is won.
-    successor: Option<Series>,
+    successor: Option<Box<Series>>,
 }
 
 struct Series {
@@ -34,10 +50,10 @@ struct Series {
 
 impl Series {
     /// Codes the first `data` of the series, which has this `place` in its stream.
-    fn begin(mut self, data: &[u8], place: Place) -> (Self, Coded) {
-        let is_alone = place == Place::Alone && data.len() <= MAX_PIECE_LENGTH;
+    fn begin(mut self: Box<Self>, data: &[u8], place: Place) -> (Box<Self>, Coded) {
+        let is_alone = is_alone(data, place);
         let mut coded = self.code(data, is_alone);
-        let name = self.start.to_bytes().len();
+        let name = self.start.size();
         if is_alone {
             // The header of a short stream has a flag for flat counts, but must name a dictionary.
             coded.size += self.start.dictionary().map_or(0, |_| name);
@@ -60,36 +76,70 @@ impl Series {
     }
 }
 
+/// Whether `data` at this `place` makes a short stream.
+fn is_alone(data: &[u8], place: Place) -> bool {
+    place == Place::Alone && data.len() <= MAX_PIECE_LENGTH
+}
+
+/// What the first bytes of `data` would take as literals with flat counts, as a percentage of what
+/// they would with those for text.
+fn flat_over_text(data: &[u8]) -> u64 {
+    let counts = count_bytes(&data[..data.len().min(UNADAPTED)]);
+    let (text, mut text_bits, mut flat_bits) = (Primer::text().writing(false), 0, 0);
+    in_use(&counts).for_each(|byte| {
+        text_bits += u64::from(counts[byte] * text.literal_bits(byte as u8));
+        flat_bits += LEARNING_BITS;
+    });
+    100 * (flat_bits + estimate_bits(&counts)) / text_bits
+}
+
+/// Whether `data` is binary, or else flat counts are likely to suit it better than those for text.
+pub(in crate::alphabet) fn is_unlike_text(data: &[u8]) -> bool {
+    data.contains(&0) || str::from_utf8(data).is_err() || flat_over_text(data) < EVEN
+}
+
 impl PieceCoder {
-    pub(in crate::alphabet) fn new(dictionary: Option<Dictionary>, is_quick: bool) -> Self {
-        Self { dictionary, is_quick, series: None, is_written: false, successor: None }
+    pub(in crate::alphabet) fn new(dictionary: Option<Dictionary>, policy: ShortInput) -> Self {
+        Self { dictionary, policy, series: None, is_written: false, successor: None }
     }
 
     /// Codes `data` in a new series, with the start that makes it smallest.
     fn begin_series(&mut self, data: &[u8], place: Place) -> Coded {
-        let length = if place == Place::NotLast { MAX_SERIES_LENGTH } else { data.len() };
-        // A quick level tries only the counts that are likely to suit.
-        let likely = if is_plain_text(data) { Start::Text } else { Start::Flat };
-        let built_in = [(Start::Text, Primer::text as fn() -> Primer), (Start::Flat, Primer::flat)];
-        let built_in = (built_in.into_iter())
-            .filter(|&(start, _)| !self.is_quick || start == likely)
-            .map(|(start, primer)| (start, SeriesEncoder::new(&primer(), length)));
-        let primed = |it: &Dictionary| Some((Start::Dictionary(it.checksum()), it.begin_series()?));
-        let starts = self.dictionary.iter().filter_map(primed).chain(built_in);
-        let trials = starts.map(|(start, encoder)| Series { start, encoder }.begin(data, place));
+        let is_alone = is_alone(data, place);
+        // The start of a long series is chosen only once, so that may take its time.
+        let is_hurried = is_alone && self.policy != ShortInput::Open;
+        let is_quick = is_alone && self.policy == ShortInput::Unraced;
+        let begin = |start: Start, priming| {
+            let length = if place == Place::NotLast { MAX_SERIES_LENGTH } else { data.len() };
+            let adapts = !(is_alone && start.makes_a_message(data.len()));
+            let diligence = if is_quick { Diligence::QUICK } else { Diligence::THOROUGH };
+            let encoder = SeriesEncoder::new(priming, length, adapts, diligence);
+            Box::new(Series { start, encoder }).begin(data, place)
+        };
+
+        let primed = self.dictionary.as_ref().and_then(|dictionary| {
+            let priming = Priming::Dictionary(dictionary.indexed()?);
+            Some(begin(Start::Dictionary(dictionary.checksum()), priming))
+        });
+        let suits =
+            |series: &Series| FROM_DICTIONARY * series.encoder.from_dictionary >= data.len();
+        let [tries_text, tries_flat] = match &primed {
+            _ if !is_hurried => [true; 2],
+            Some((series, _)) if suits(series) => [false; 2],
+            _ => {
+                let (ratio, doubt) = (flat_over_text(data), if is_quick { 0 } else { DOUBT });
+                [ratio >= EVEN - doubt, ratio < EVEN + doubt]
+            }
+        };
+        let text = tries_text.then(|| begin(Start::Text, Priming::BuiltIn(Primer::text())));
+        let flat = tries_flat.then(|| begin(Start::Flat, Priming::BuiltIn(Primer::flat())));
+
+        let trials = [primed, text, flat].into_iter().flatten();
         let (series, coded) = trials.min_by_key(|(_, coded)| coded.size).expect("there is a start");
         self.successor = Some(series);
         coded
     }
-}
 
-/// Whether most of `data` is letters, spaces and punctuation in ASCII.
-fn is_plain_text(data: &[u8]) -> bool {
-    let is_plain = |byte: &&u8| matches!(byte, b' '..=b'~') && !byte.is_ascii_digit();
-    2 * data.iter().filter(is_plain).count() > data.len()
-}
-
-impl PieceCoder {
     /// Codes the `data` of a segment with this `place`, in the open series or a new one.
     pub(in crate::alphabet) fn code(&mut self, data: &[u8], place: Place) -> Coded {
         self.series.take_if(|series| !series.encoder.has_room(data.len()));

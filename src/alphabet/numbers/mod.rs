@@ -11,7 +11,7 @@ use std::io;
 
 use super::bytes;
 use super::coder::standalone::{CodedBlock, Standalone};
-use super::coder::{Admission, Effort, Probe, Visit};
+use super::coder::{Admission, Effort, Probe, Traits, Visit};
 use super::repeats::packer::Packer;
 use super::repeats::packing::Packing;
 use crate::format::block::numbers::Layout;
@@ -81,6 +81,8 @@ pub(super) struct NumberBuffers {
 impl Standalone for NumberCoder {
     type Scratch = NumberBuffers;
 
+    const TRAITS: Traits = Traits { shortest: FEWEST_RECORDS, ..Traits::PLAIN };
+
     fn admission(&self, probe: &Probe<'_>) -> Admission {
         let (data, is_text) = (probe.data, probe.profile.is_text());
         let widest = if is_text { NARROW } else { MAX_RECORD_WIDTH.min(data.len() / 8) };
@@ -97,6 +99,15 @@ impl Standalone for NumberCoder {
             }
             Some(_) => false,
         })
+    }
+
+    fn has_sign(&self, probe: &Probe<'_>) -> bool {
+        // Few values of a picture are those of controls, so it can pass for text.
+        // A cut may break a character at either end.
+        let is_utf8 = probe.data.utf8_chunks().nth(2 * size_of::<char>()).is_none();
+        let has_script = probe.profile.is_utf16() || is_utf8 && !probe.data.is_ascii();
+        let is_text = probe.profile.is_text() && (probe.profile.has_separators() || has_script);
+        !is_text && Standalone::admission(self, probe) == Admission::Races
     }
 
     fn code_group(

@@ -25,6 +25,14 @@ use crate::kernel::MARK;
 use lines::{LineKind, Lines};
 use log::LogCoder;
 
+/// Short text is tried as a log if it has this percentage of digits.
+const DIGITS: u32 = 5;
+
+/// A line with a time has at least so many digits. Lines with fewer, such as constants in source
+/// code, take this many bytes to repay their columns.
+const MANY_DIGITS: u32 = 6;
+const WITH_FEW_DIGITS: usize = 16 << 10;
+
 pub(super) struct TemplateCoder;
 
 #[derive(Default)]
@@ -44,6 +52,13 @@ impl Standalone for TemplateCoder {
     /// Binary data would be one value, and that is coded as repeats.
     fn admission(&self, probe: &Probe<'_>) -> Admission {
         Admission::unless(2 * binary::length_in(probe.data) > probe.data.len())
+    }
+
+    fn has_sign(&self, probe: &Probe<'_>) -> bool {
+        let profile = &probe.profile;
+        let repays =
+            profile.digits_per_line() >= MANY_DIGITS || probe.data.len() >= WITH_FEW_DIGITS;
+        profile.is_text() && profile.digits() >= DIGITS && repays
     }
 
     fn code_group(

@@ -41,6 +41,8 @@ pub(in crate::alphabet) struct TextAlphabet {
     pub(in crate::alphabet) traits: Traits,
     /// Whether the data that a probe is from is certainly not its kind.
     pub(in crate::alphabet) refuses: fn(&Profile) -> bool,
+    /// Whether a short segment is worth trying.
+    pub(in crate::alphabet) sign: fn(&Profile) -> bool,
     /// Whether a block would only fill the vocabulary with noise.
     pub(in crate::alphabet) leaves_to_bytes: fn(&Profile) -> bool,
 }
@@ -150,6 +152,10 @@ impl TextCoder {
 impl Coder for TextCoder {
     fn traits(&self) -> Traits {
         self.alphabet.traits
+    }
+
+    fn has_sign(&self, probe: &Probe<'_>) -> bool {
+        (self.alphabet.sign)(&probe.profile)
     }
 
     fn admission(&self, probe: &Probe<'_>) -> Admission {

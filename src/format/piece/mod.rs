@@ -5,9 +5,12 @@
 //! ```
 //!
 //! Pieces come in a *series*. Its history is the pieces so far, after the text of a dictionary if
-//! it has one. No code is written down: both sides keep the same [`model`].
+//! it has one. No code is written down: both sides begin with the same [`primer`], and keep the same
+//! [`model`]. A *message* is a short stream so short that its codes are not worth adapting.
 
+pub(crate) mod code;
 pub(crate) mod model;
+mod primer;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,7 +21,13 @@ use super::limits::{MAX_PIECE_LENGTH, MAX_SERIES_LENGTH};
 use super::wire::{Unread, put_varint, varint_size};
 use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 use crate::kernel::BitReader;
+use code::Lookup;
 use model::{Model, Symbol};
+pub(crate) use primer::Primer;
+
+/// The first version of the format that has messages, and the length of the longest.
+pub(super) const MESSAGES_SINCE: u8 = 6;
+const MAX_MESSAGE_LENGTH: usize = 512;
 
 /// The first version of the format that has flat counts, and the byte that names them in the body
 /// of a series record.
@@ -46,6 +55,20 @@ impl Start {
         }
     }
 
+    /// The size of that body.
+    pub(crate) fn size(self) -> usize {
+        match self {
+            Self::Text => 0,
+            Self::Flat => size_of_val(&FLAT),
+            Self::Dictionary(checksum) => size_of_val(&checksum),
+        }
+    }
+
+    /// Whether a short stream with this start and `length` is a message, if its version has those.
+    pub(crate) fn makes_a_message(self, length: usize) -> bool {
+        self != Self::Flat && length <= MAX_MESSAGE_LENGTH
+    }
+
     /// Parses the `body` of a series record, in a stream of this `version`.
     pub(crate) fn parse(body: &[u8], version: u8) -> Parsed<Self> {
         match *body {
@@ -60,22 +83,6 @@ impl Start {
     /// The checksum of the dictionary that it needs.
     pub(crate) fn dictionary(self) -> Option<u32> {
         if let Self::Dictionary(checksum) = self { Some(checksum) } else { None }
-    }
-}
-
-/// What a series begins with: a text to copy from, which may be empty, and the counts of its codes.
-pub(crate) struct Primer {
-    pub(crate) text: Vec<u8>,
-    pub(crate) model: Model,
-}
-
-impl Primer {
-    pub(crate) fn text() -> Self {
-        Self { text: Vec::new(), model: Model::for_text() }
-    }
-
-    pub(crate) fn flat() -> Self {
-        Self { text: Vec::new(), model: Model::flat() }
     }
 }
 
@@ -144,14 +151,16 @@ pub(crate) struct SeriesDecoder {
     primer: Parsed<Arc<Primer>>,
     /// The pieces that have been added and not decoded, in their frames.
     waiting: Vec<u8>,
-    /// The text of the primer and the data so far, and the model after that.
-    decoded: Option<(Vec<u8>, Model)>,
+    adapts: bool,
+    /// The data so far, and the model after that.
+    decoded: Option<(Vec<u8>, Model<Lookup>)>,
 }
 
 impl SeriesDecoder {
-    /// A fault in place of the `primer` counts only if data is asked for.
-    pub(crate) fn new(primer: Parsed<Arc<Primer>>) -> Self {
-        Self { primer, waiting: Vec::new(), decoded: None }
+    /// A fault in place of the `primer` counts only if data is asked for. The series keeps its first
+    /// codes unless it `adapts`.
+    pub(crate) fn new(primer: Parsed<Arc<Primer>>, adapts: bool) -> Self {
+        Self { primer, waiting: Vec::new(), adapts, decoded: None }
     }
 
     /// Takes the next `piece`, which has been verified.
@@ -163,16 +172,16 @@ impl SeriesDecoder {
     pub(crate) fn read(&mut self, start: usize, data: &mut [u8]) -> Parsed<()> {
         let primer = self.primer.clone()?;
         let (history, model) =
-            self.decoded.get_or_insert_with(|| (primer.text.clone(), primer.model.clone()));
+            self.decoded.get_or_insert_with(|| (Vec::new(), primer.reading(self.adapts)));
         let mut waiting = &self.waiting[..];
         while !waiting.is_empty() {
             let frame = Frame::parse(waiting)?;
-            decode(&frame, &waiting[frame.payload.clone()], history, model)
+            decode(&frame, &waiting[frame.payload.clone()], &primer.text, history, model)
                 .inspect_err(|&fault| self.primer = Err(fault))?;
             waiting = &waiting[frame.size()..];
         }
         self.waiting.clear();
-        data.copy_from_slice(&history[primer.text.len() + start..][..data.len()]);
+        data.copy_from_slice(&history[start..][..data.len()]);
         Ok(())
     }
 }
@@ -182,29 +191,58 @@ pub(crate) fn require_room(length: usize, frame: &Frame) -> Parsed<()> {
     require(length + frame.length <= MAX_SERIES_LENGTH, "its series is too long")
 }
 
-/// Appends the data of a piece to the `history`.
-fn decode(frame: &Frame, payload: &[u8], history: &mut Vec<u8>, model: &mut Model) -> Parsed<()> {
+/// The data of a verified `piece` that is a series by itself.
+pub(crate) fn decode_alone(
+    frame: &Frame,
+    piece: &[u8],
+    primer: &Primer,
+    adapts: bool,
+) -> Parsed<Vec<u8>> {
+    let (payload, mut data) = (&piece[frame.payload.clone()], Vec::with_capacity(frame.length));
+    decode(frame, payload, &primer.text, &mut data, &mut primer.reading(adapts)).map(|()| data)
+}
+
+/// Appends the data of a piece to the `history`, before which comes the `text` of its primer.
+fn decode(
+    frame: &Frame,
+    payload: &[u8],
+    text: &[u8],
+    history: &mut Vec<u8>,
+    model: &mut Model<Lookup>,
+) -> Parsed<()> {
     if frame.is_stored() {
         history.extend_from_slice(payload);
         return Ok(());
     }
-    let end = history.len() + frame.length;
-    let mut bits = BitReader::new(payload);
-    while history.len() < end {
+    let mut at = history.len();
+    history.resize(at + frame.length, 0);
+    let (history, mut bits) = (&mut history[..], BitReader::new(payload));
+    while at < history.len() {
         match model.decode(&mut bits) {
-            Symbol::Literal(byte) => history.push(byte),
+            Symbol::Literal(byte) => (history[at], at) = (byte, at + 1),
             Symbol::Repeat { length, distance } => {
-                require(length <= end - history.len(), "a repeat goes beyond its piece")?;
-                let start = history.len().checked_sub(distance);
-                let start = start.ok_or(Fault::Damaged("a repeat begins before its history"))?;
-                // A repeat may overlap itself. Then each copy doubles what there is to copy from.
-                let repeat_end = history.len() + length;
-                while history.len() < repeat_end {
-                    let count = (history.len() - start).min(repeat_end - history.len());
-                    history.extend_from_within(start..start + count);
-                }
+                require(length <= history.len() - at, "a repeat goes beyond its piece")?;
+                require(distance <= text.len() + at, "a repeat begins before its history")?;
+                repeat(text, &mut history[..at + length], at, distance);
+                at += length;
             }
         }
     }
     require(bits.is_used_up(), "a bit stream does not match its size")
+}
+
+/// Fills `history` from `at` on with the bytes this `distance` back, which may begin in `text`.
+fn repeat(text: &[u8], history: &mut [u8], mut at: usize, distance: usize) {
+    if let Some(before @ 1..) = distance.checked_sub(at) {
+        let count = before.min(history.len() - at);
+        history[at..][..count].copy_from_slice(&text[text.len() - before..][..count]);
+        at += count;
+    }
+    // A repeat may overlap itself. Then each copy doubles what there is to copy from.
+    let start = at.saturating_sub(distance);
+    while at < history.len() {
+        let count = (at - start).min(history.len() - at);
+        history.copy_within(start..start + count, at);
+        at += count;
+    }
 }

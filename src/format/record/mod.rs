@@ -177,7 +177,13 @@ impl Draft {
     pub(crate) fn own_header(&self, usual: Header) -> Option<Header> {
         match self.framing {
             Framing::Record | Framing::Piece => None,
-            Framing::ShortStream(start) => Some(Header::short(start)),
+            // A stored piece needs no codes and no dictionary, so older releases can read it too.
+            Framing::ShortStream(_) if self.body_size() == self.length => {
+                Some(Header::short(Start::Text, false))
+            }
+            Framing::ShortStream(start) => {
+                Some(Header::short(start, start.makes_a_message(self.length)))
+            }
             Framing::ShortBlock => Some(Header {
                 dictionary: usual.dictionary.filter(|_| self.kind == Kind::Dictionary),
                 contents: Contents::Block,

@@ -50,6 +50,10 @@ fn compress<'py>(
     Ok(PyBytes::new(py, &stream.map_err(exception)?))
 }
 
+/// A stream is decompressed at once if it has up to so many bytes, and its data up to so many.
+const SHORT_MESSAGE: usize = 1 << 10;
+const SHORT_DATA: u64 = 16 << 10;
+
 /// Decompresses one stream, or several joined ones.
 ///
 /// If the result would have more than `limit` bytes, that raises `OutputLimitError` before any
@@ -66,6 +70,15 @@ fn decompress<'py>(
     let settings = Decompression::new(limit, threads, dictionary, base)?;
     let (py, data) = (data.py(), bytes_of(data)?);
     let data = data.as_bytes();
+    // Listing a short message first, to spare a copy of its data, would take longer than the copy.
+    // An error is left to the general way, which has the exceptions for each case.
+    if data.len() <= SHORT_MESSAGE
+        && let Ok(message) = py.detach(|| {
+            settings.decompressor.clone().limit(settings.at_most(SHORT_DATA)).decompress(data)
+        })
+    {
+        return Ok(PyBytes::new(py, &message));
+    }
     let summary = py.detach(|| huff::list(data)).map_err(exception)?;
     if let Some(offset) = summary.trailing_data {
         return Err(error::BadHuffFile::new_err(format!("trailing garbage at byte {offset}")));

@@ -122,6 +122,11 @@ impl Decompression {
         }
         Ok(Self { decompressor, limit })
     }
+
+    /// The caller's limit on the output, or `most` if that is less.
+    pub fn at_most(&self, most: u64) -> u64 {
+        self.limit.min(most)
+    }
 }
 
 impl Decompression {
