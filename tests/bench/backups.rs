@@ -3,8 +3,8 @@
 //! Most are made from the local system, so their ceilings are ratios to the size that zstd leaves.
 
 use crate::codec::{GZIP, HUFF, HUFF_LONG, ZSTD, ZSTD_LONG};
-use crate::inputs::Source::{self, Corpus, Programs};
-use crate::inputs::{INCLUDE, PYTHONS};
+use crate::inputs::Source::{self, Corpus};
+use crate::inputs::{INCLUDE, PROGRAMS, PYTHONS};
 use crate::report::{Outcome, Result};
 use crate::runner::{Job, TWO_CORES};
 use crate::sizes::percentages;
@@ -14,7 +14,7 @@ const ARCHIVES: [(&str, Source); 4] = [
     ("include", INCLUDE),
     ("pythons", PYTHONS),
     ("libraries", Corpus("backups/libraries.tar")),
-    ("programs", Programs),
+    ("programs", PROGRAMS),
 ];
 
 const ARCHIVE_TABLE: &str = "Archives, in percent of the input

@@ -13,6 +13,7 @@
 mod backups;
 mod calls;
 mod ceilings;
+mod libzstd;
 mod memory;
 mod python;
 mod same_size;

@@ -1,11 +1,15 @@
-//! The time that calls of the library take, against `ZSTD_compress` at zstd's default level.
+//! The time that calls of the library take, against zstd's default level with a kept context.
 
 use std::hint::black_box;
 use std::io::{self, Write};
 use std::time::Instant;
 
-use crate::inputs::Source;
-use crate::report::{Outcome, Result, Stop};
+use huff::{Compressor, Decompressor, Trainer};
+
+use crate::inputs::{LOGS, Source};
+use crate::libzstd::Zstd;
+use crate::report::{Check, Outcome, Result, Stop};
+use crate::small::first_lines;
 use crate::statistics::{geometric_mean, highest, median, times_as_fast};
 use crate::{Bench, Case};
 
@@ -18,8 +22,17 @@ const LENGTHS: [usize; 4] = [500, 4000, 16_000, 64_000];
 const VALUES: usize = 50;
 const ROUNDS: usize = 9;
 
-const CALL_TABLE: &str = "One call of compress, in microseconds; geometric means over three files
-level    bytes    huff    zstd   times   size as a multiple of zstd's";
+/// Of each log, so many lines train a dictionary, and so many after them are timed.
+const SAMPLES: usize = 1000;
+const LINES: usize = 500;
+
+/// A level, whether it has a dictionary, and its targets to compress and to decompress lines.
+const LINE_TARGETS: [(u32, bool, [f64; 2]); 4] =
+    [(3, false, [1.0, 1.0]), (6, false, [0.4, 1.0]), (3, true, [0.5, 0.5]), (6, true, [0.25, 0.5])];
+
+const CALL_TABLE: &str = "One call, in microseconds; geometric means over the files
+                                    compress              decompress
+                               huff    zstd   times    huff    zstd   times    size";
 
 /// The length of each `write`, as from a buffered reader.
 const WRITE_LENGTH: usize = 64 << 10;
@@ -33,43 +46,108 @@ pub fn cases() -> Vec<Case> {
             cases.push(Case::new(name.clone(), move |bench| call(bench, &name, level, length)));
         }
     }
+    for it @ (level, has_dictionary, _) in LINE_TARGETS {
+        let name = format!("call/level-{level}/lines{}", if has_dictionary { "-D" } else { "" });
+        cases.push(Case::new(name.clone(), move |bench| lines(bench, &name, it)));
+    }
     cases.push(Case::new("call/longest-write", longest_write));
     cases
 }
 
 fn call(bench: &Bench, name: &str, level: u32, length: usize) -> Result<Outcome> {
-    let zstd = load_zstd()?;
-    let huff = |value: &[u8]| huff::Compressor::new().level(level).compress(value);
     let mut by_file = Vec::new();
     for file in FILES {
         let data = bench.inputs.corpus(file)?.read()?;
-        let values: Vec<&[u8]> = data.chunks_exact(length).take(VALUES).collect();
-        if values.iter().any(|&value| huff::decompress(&huff(value)).ok().as_deref() != Some(value))
-        {
-            return Err(Stop::Failed(format!("a value from {file} does not come back")));
-        }
-        let size_with = |compress: &dyn Fn(&[u8]) -> Vec<u8>| -> f64 {
-            values.iter().map(|value| compress(value).len() as f64).sum()
-        };
-        let size_ratio = size_with(&huff) / size_with(&zstd);
-        let round = |_| (seconds_of(|| size_with(&huff)), seconds_of(|| size_with(&zstd)));
-        let (own, peer): (Vec<f64>, Vec<f64>) = (0..ROUNDS).map(round).unzip();
-        let per_call = |seconds| 1e6 * median(seconds) / values.len() as f64;
-        by_file.push([per_call(&own), per_call(&peer), times_as_fast(&own, &peer), size_ratio]);
+        let values: Vec<_> = data.chunks_exact(length).take(VALUES).map(Vec::from).collect();
+        by_file.push(measure(&values, level, &[])?);
     }
+    let target = match (level, length) {
+        (3, _) => &[0.8][..],
+        (_, 16_000) => &[0.2],
+        _ => &[],
+    };
+    Ok(report(bench, name, &by_file, target))
+}
+
+fn lines(
+    bench: &Bench,
+    name: &str,
+    (level, trains, targets): (u32, bool, [f64; 2]),
+) -> Result<Outcome> {
+    let mut by_file = Vec::new();
+    for log in LOGS {
+        let lines = first_lines(bench, log, SAMPLES + LINES)?;
+        let (samples, values) = lines.split_at(SAMPLES);
+        by_file.push(measure(values, level, if trains { samples } else { &[] })?);
+    }
+    Ok(report(bench, name, &by_file, &targets))
+}
+
+/// For each direction: huff's microseconds, zstd's, and the ratio of speeds. Then that of sizes.
+type Figures = [f64; 7];
+
+/// Codes each of the `values` by itself, with a dictionary if there are `samples` to train one on.
+fn measure(values: &[Vec<u8>], level: u32, samples: &[Vec<u8>]) -> Result<Figures> {
+    let failed = |error: huff::Error| Stop::Failed(error.to_string());
+    let zstd = Zstd::load(samples)?;
+    let (mut compressor, mut decompressor) = (Compressor::new().level(level), Decompressor::new());
+    if !samples.is_empty() {
+        let mut trainer = Trainer::new();
+        samples.iter().try_for_each(|sample| trainer.add(&sample[..])).map_err(failed)?;
+        let dictionary = trainer.finish().map_err(failed)?;
+        compressor = compressor.dictionary(&dictionary);
+        decompressor = decompressor.dictionary(&dictionary);
+    }
+
+    let own: Vec<_> = values.iter().map(|value| compressor.compress(value)).collect();
+    let peer: Vec<_> = values.iter().map(|value| zstd.compress(value)).collect();
+    for ((value, own), peer) in values.iter().zip(&own).zip(&peer) {
+        if decompressor.decompress(own).map_err(failed)? != *value
+            || zstd.decompress(peer) != *value
+        {
+            return Err(Stop::Failed("a value does not come back".into()));
+        }
+    }
+    let there = race([(values, &|it| compressor.compress(it)), (values, &|it| zstd.compress(it))]);
+    let decompress = |stream: &[u8]| decompressor.decompress(stream).unwrap_or_default();
+    let back = race([(&own, &decompress), (&peer, &|it| zstd.decompress(it))]);
+    let size = own.concat().len() as f64 / peer.concat().len() as f64;
+    Ok([there[0], there[1], there[2], back[0], back[1], back[2], size])
+}
+
+/// Some inputs, and the call to make with each.
+type Calls<'a> = (&'a [Vec<u8>], &'a dyn Fn(&[u8]) -> Vec<u8>);
+
+/// The microseconds for a call of huff and of its peer, and the ratio of their speeds.
+fn race(both: [Calls<'_>; 2]) -> [f64; 3] {
+    let per_call = |(inputs, call): Calls<'_>| {
+        let seconds = seconds_of(|| inputs.iter().map(|input| call(input).len()).sum::<usize>());
+        1e6 * seconds / inputs.len() as f64
+    };
+    let (own, peer): (Vec<f64>, Vec<f64>) = (0..ROUNDS).map(|_| both.map(per_call).into()).unzip();
+    [median(&own), median(&peer), times_as_fast(&own, &peer)]
+}
+
+/// Sums up the figures `by_file`. The first directions may have `targets`.
+fn report(bench: &Bench, name: &str, by_file: &[Figures], targets: &[f64]) -> Outcome {
     let mean = |column: usize| geometric_mean(&Vec::from_iter(by_file.iter().map(|it| it[column])));
-    let [own, peer, times, size] = std::array::from_fn(mean);
-    let mut outcome = Outcome::of([bench.floors.speed(name, times)]);
-    let row = format!("-{level}{length:>12}{own:>8.0}{peer:>8.0}{times:>8.2}{size:>7.2}");
-    outcome.row(CALL_TABLE, row);
-    Ok(outcome)
+    let figures: Figures = std::array::from_fn(mean);
+    let speeds = [(name.to_string(), figures[2]), (format!("{name}/decompress"), figures[5])];
+    let mut outcome =
+        Outcome::of(speeds.iter().map(|(name, times)| bench.floors.speed(name, *times)));
+    for ((name, times), &target) in speeds.into_iter().zip(targets) {
+        outcome.check(Check::aims_above(name, times, target));
+    }
+    let columns = figures.map(|figure| format!("{figure:>8.2}")).concat();
+    outcome.row(CALL_TABLE, format!("{name:<27}{columns}"));
+    outcome
 }
 
 /// The longest that one `write` to an encoder holds up its caller, at the default level.
 ///
 /// Its floor is relative to the time that zstd takes for the whole input.
 fn longest_write(bench: &Bench) -> Result<Outcome> {
-    let (zstd, data) = (load_zstd()?, bench.inputs.get(Source::Everyday)?.read()?);
+    let (zstd, data) = (Zstd::load(&[])?, bench.inputs.get(Source::Everyday)?.read()?);
     let (mut own, mut peer) = (Vec::new(), Vec::new());
     for _ in 0..WRITE_ROUNDS {
         let (mut encoder, mut seconds) = (huff::Encoder::new(io::sink()), Vec::new());
@@ -79,7 +157,7 @@ fn longest_write(bench: &Bench) -> Result<Outcome> {
             seconds.push(start.elapsed().as_secs_f64());
         }
         own.push(highest(&seconds));
-        peer.push(seconds_of(|| zstd(&data)));
+        peer.push(seconds_of(|| zstd.compress(&data)));
     }
     let check = bench.floors.speed("call/longest-write", times_as_fast(&own, &peer));
     let mut outcome = Outcome::of([check]);
@@ -92,24 +170,4 @@ pub fn seconds_of<T>(work: impl FnOnce() -> T) -> f64 {
     let start = Instant::now();
     black_box(work());
     start.elapsed().as_secs_f64()
-}
-
-/// `ZSTD_compress` at level 3 from the system's library, which is what the zstd crate calls.
-#[allow(unsafe_code)]
-fn load_zstd() -> Result<impl Fn(&[u8]) -> Vec<u8>> {
-    type ZstdCompress = unsafe extern "C" fn(*mut u8, usize, *const u8, usize, i32) -> usize;
-    // SAFETY: both names are C strings, and the symbol has this signature in every release.
-    let function: Option<ZstdCompress> = unsafe {
-        let library = libc::dlopen(c"libzstd.so.1".as_ptr(), libc::RTLD_NOW);
-        std::mem::transmute(libc::dlsym(library, c"ZSTD_compress".as_ptr()))
-    };
-    let function = function.ok_or_else(|| Stop::Missing("libzstd".into()))?;
-    Ok(move |data: &[u8]| {
-        let mut output = vec![0; 2 * data.len()];
-        // SAFETY: each pointer comes with the length of its slice.
-        let size =
-            unsafe { function(output.as_mut_ptr(), output.len(), data.as_ptr(), data.len(), 3) };
-        output.truncate(size);
-        output
-    })
 }

@@ -47,8 +47,8 @@ pub enum Source {
     Books,
     /// The everyday files joined, which is 47 MB.
     Everyday,
-    /// The first 96 MiB of this system's `/usr/bin` as an archive.
-    Programs,
+    /// A name, and some folders of this system's `/usr`. It is the first 96 MiB of their archive.
+    Folders(&'static str, &'static str),
     /// 250 MB of books, tables and everyday files, in pieces of up to 12 MB and in no order.
     Mixed,
     /// 500 MB of words of which no two are alike.
@@ -66,6 +66,7 @@ pub enum Source {
     Start(&'static Source, u64),
 }
 
+pub const PROGRAMS: Source = Source::Folders("programs", "bin");
 pub const INCLUDE: Source = Source::Corpus("backups/include.tar");
 pub const PYTHONS: Source = Source::Corpus("backups/pythons.tar");
 /// The five books five times over, which is 101 MB.
@@ -145,9 +146,12 @@ impl Inputs {
             Source::Corpus(name) => self.corpus(name),
             Source::Books => self.one_file("books", &self.each_of(&FIVE_BOOKS)?),
             Source::Everyday => self.one_file("everyday", &self.each_of(&EVERYDAY)?),
-            Source::Programs => {
-                let script = "tar --sort=name -c -C /usr bin | head -c 100663296";
-                self.bytes("programs", &output_of("sh", &["-c", script])?)
+            Source::Folders(name, folders) => {
+                let script = format!("tar --sort=name -c -C /usr {folders} | head -c 100663296");
+                match output_of("sh", &["-c", &script])? {
+                    archive if archive.len() < 10 << 20 => Err(Stop::Missing(folders.into())),
+                    archive => self.bytes(name, &archive),
+                }
             }
             Source::Mixed => self.mixed(250 * MB),
             Source::DistinctWords => self.generate("distinct", 500 * MB, word),

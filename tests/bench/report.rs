@@ -79,6 +79,13 @@ impl Check {
         Self { name: name.into(), figure, limit, verdict }
     }
 
+    /// The same for the least that a figure is meant to be.
+    pub fn aims_above(name: impl Into<String>, figure: f64, target: f64) -> Self {
+        let verdict = if figure >= target { Verdict::Passed } else { Verdict::Missed };
+        let (figure, limit) = (format!("{figure:.3}"), format!("target: at least {target}"));
+        Self { name: name.into(), figure, limit, verdict }
+    }
+
     pub fn unrecorded(name: impl Into<String>, figure: String) -> Self {
         Self { name: name.into(), figure, limit: String::new(), verdict: Verdict::Unrecorded }
     }

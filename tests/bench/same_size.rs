@@ -1,14 +1,15 @@
 //! The speed at which levels 2 to 7 compress, against that of zstd when it reaches the same size.
 //!
-//! The goal is 1.0 times zstd's speed. The floors guard what has been reached.
+//! Each has a target, and the floors guard what has been reached. Beside them are the speed of level
+//! 1 against huff0, and that of decoding the default against zstd's default.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::codec::Direction::Compress;
-use crate::codec::{Codec, HUFF_2_TO_7, ZSTD_LADDER};
-use crate::inputs::Source::{self, Books, Everyday, Programs, Start};
-use crate::inputs::{INCLUDE, PYTHONS};
-use crate::report::{Outcome, Result};
+use crate::codec::Direction::{Compress, Decompress};
+use crate::codec::{Codec, HUFF, HUFF_1, HUFF_2_TO_7, HUFF0, ZSTD, ZSTD_LADDER};
+use crate::inputs::Source::{self, Books, Corpus, Everyday, Folders, Start};
+use crate::inputs::{INCLUDE, PROGRAMS, PYTHONS};
+use crate::report::{Check, Outcome, Result};
 use crate::runner::{Job, ONE_CORE, RoundTrip};
 use crate::statistics::times_as_fast;
 use crate::{Bench, Case};
@@ -16,17 +17,24 @@ use crate::{Bench, Case};
 /// Fifteen settings are run on each input, so only the start of an archive is used.
 const ARCHIVE_MIB: u64 = 32;
 
-const INPUTS: [(&str, Source); 5] = [
+/// The least that any figure is meant to be.
+const TARGET: f64 = 1.1;
+
+/// The last two are kept as a check on the others. Do not tune on them.
+const INPUTS: [(&str, Source); 8] = [
     ("books", Books),
     ("everyday", Everyday),
-    ("programs", Start(&Programs, ARCHIVE_MIB)),
+    ("libraries", Start(&Corpus("backups/libraries.tar"), ARCHIVE_MIB)),
+    ("catalogues", Start(&Folders("catalogues", "share/perl share/locale"), ARCHIVE_MIB)),
     ("include", Start(&INCLUDE, ARCHIVE_MIB)),
     ("pythons", Start(&PYTHONS, ARCHIVE_MIB)),
+    ("programs", Start(&PROGRAMS, ARCHIVE_MIB)),
+    ("scripts", Start(&Folders("scripts", "share/vim share/zsh share/i18n"), ARCHIVE_MIB)),
 ];
 
 const TABLE: &str = "Speed to compress on one core, as a multiple of zstd's at the same size
 (< is against zstd -1, which is smaller; > is against zstd -12, which is larger)
-                -2      -3      -4      -5      -6      -7";
+                -2      -3      -4      -5      -6      -7      -1      -d";
 
 pub fn cases() -> Vec<Case> {
     INPUTS.map(|it| Case::new(format!("same-size/{}", it.0), move |bench| levels(bench, it))).into()
@@ -49,10 +57,20 @@ fn levels(bench: &Bench, (name, source): (&str, Source)) -> Result<Outcome> {
     let zstd = steps.into_iter().zip(own.split_off(places.len())).collect();
 
     let (mut outcome, mut row) = (Outcome::default(), format!("{name:<10}"));
+    let mut note = |column: String, mark: &str, times: f64| {
+        let name = format!("same-size/{name}/{column}");
+        outcome.check(bench.floors.speed(&name, times));
+        outcome.check(Check::aims_above(name, times, TARGET));
+        row += &format!("{:>8}", format!("{mark}{times:.2}"));
+    };
     for ((level, place), own) in (2..).zip(places).zip(own) {
         let times = times_as_fast(&own, &place.seconds(&zstd));
-        outcome.check(bench.floors.speed(&format!("same-size/{name}/level-{level}"), times));
-        row += &format!("{:>8}", format!("{}{times:.2}", place.mark));
+        note(format!("level-{level}"), place.mark, times);
+    }
+    let duels = [("level-1", [HUFF_1, HUFF0], Compress), ("decode", [HUFF, ZSTD], Decompress)];
+    for (column, codecs, direction) in duels {
+        let seconds = bench.runner.race(&round_trips(&codecs)?, direction)?;
+        note(column.into(), "", times_as_fast(&seconds[0], &seconds[1]));
     }
     outcome.row(TABLE, row);
     Ok(outcome)
