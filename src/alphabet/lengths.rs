@@ -2,12 +2,16 @@
 //!
 //! | Up to | What happens |
 //! |---|---|
+//! | [`REPAYS_TABLES`] | it is not tried as repeats below level 7 |
 //! | [`LINE`] | if it is text or flushed, it becomes a piece, and no alphabet is tried below level 7 |
 //! | [`QUICK_PIECE`] | levels 2 and 3 make a whole input a piece, and try nothing else |
 //! | [`USUAL_PIECE`] | levels 4 to 6 make a whole input a piece, and try at most one alphabet |
 //! | the longest piece | the higher levels try a whole input as a piece |
 //! | [`SHORT`] | it takes the [`short`](super::short) way, and is no source for later copies |
 //! | [`SEARCHED_HARD`] | levels 4 to 6 search it harder |
+
+/// Fewer bytes cannot repay the five code tables of repeats.
+pub(super) const REPAYS_TABLES: usize = 256;
 
 /// Fewer bytes are likely to be one of many lines or messages. Those do best as pieces, and trying an
 /// alphabet on each would take several times as long as coding it.

@@ -8,7 +8,7 @@
 use super::coder::segment::Place;
 use super::coder::{Coded, Effort, Probe};
 use super::history::pieces::{self, PieceCoder};
-use super::lengths::{LINE, QUICK_PIECE, USUAL_PIECE};
+use super::lengths::{LINE, QUICK_PIECE, REPAYS_TABLES, USUAL_PIECE};
 use super::levels::{self, Contender, Role, ShortInput};
 use crate::Dictionary;
 use crate::format::limits::MAX_PIECE_LENGTH;
@@ -60,7 +60,7 @@ impl ShortCoder {
         let rival = contenders.iter().rposition(has_sign);
 
         let needs_floor = data.len() > self.longest_piece()
-            || data.len() >= LINE && is_unlike_text
+            || data.len() >= REPAYS_TABLES && is_unlike_text
             || place == Place::AmongCopies;
         let is_tried = |&index: &usize| match contenders[index].role {
             _ if self.has_race() => true,

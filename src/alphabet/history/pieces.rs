@@ -84,18 +84,22 @@ fn is_alone(data: &[u8], place: Place) -> bool {
 /// What the first bytes of `data` would take as literals with flat counts, as a percentage of what
 /// they would with those for text.
 fn flat_over_text(data: &[u8]) -> u64 {
-    let counts = count_bytes(&data[..data.len().min(UNADAPTED)]);
+    let data = &data[..data.len().min(UNADAPTED)];
+    let counts = count_bytes(data);
     let (text, mut text_bits, mut flat_bits) = (Primer::text().writing(false), 0, 0);
     in_use(&counts).for_each(|byte| {
         text_bits += u64::from(counts[byte] * text.literal_bits(byte as u8));
         flat_bits += LEARNING_BITS;
     });
-    100 * (flat_bits + estimate_bits(&counts)) / text_bits
+    let estimate = 100 * (flat_bits + estimate_bits(&counts)) / text_bits;
+    // Binary data has many values to learn, but the counts for text know none of them either.
+    let is_binary = counts[0] > 0 || data.utf8_chunks().nth(2 * size_of::<char>()).is_some();
+    if is_binary { estimate.min(EVEN - 1) } else { estimate }
 }
 
-/// Whether `data` is binary, or else flat counts are likely to suit it better than those for text.
+/// Whether flat counts are likely to suit `data` better than those for text.
 pub(in crate::alphabet) fn is_unlike_text(data: &[u8]) -> bool {
-    data.contains(&0) || str::from_utf8(data).is_err() || flat_over_text(data) < EVEN
+    flat_over_text(data) < EVEN
 }
 
 impl PieceCoder {
