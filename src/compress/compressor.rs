@@ -212,8 +212,10 @@ impl Compressor {
     pub fn memory(&self) -> Memory {
         let (first, further) = levels::memory(self.level, self.alphabet);
         // Each of the two segments that are coded at a time has its literals. A long reach also has
-        // its table, and sources to verify with.
+        // its table, and sources to verify with. A patch has those, an index, a cache and the
+        // literals of a rival, but codes one segment at a time.
         let for_copies = match self.copy_layer() {
+            Some(CopyLayer { base: Some(_), .. }) => (136, 0),
             Some(CopyLayer { long: Some(_), .. }) => (80, 16),
             Some(_) => (16, 16),
             None => (0, 0),
@@ -305,7 +307,10 @@ impl Compressor {
         stopper: &Stopper,
         output: impl Write,
     ) -> Result<Summary> {
-        let is_in_turn = self.threads == 1 || levels::takes_much_memory(self.level, self.alphabet);
+        // A patch is coded while its copies are taken out, which is done in turn anyway.
+        let is_in_turn = self.threads == 1
+            || self.base.is_some()
+            || levels::takes_much_memory(self.level, self.alphabet);
         let holders = std::iter::repeat_with(new_holder).take(if is_in_turn { 1 } else { 2 });
         let mut writer = self.writer(output);
         Driver::new(self).run(holders, next, stopper, &mut writer)?;
@@ -359,6 +364,7 @@ impl Compressor {
             block_length: levels::effort(self.level).block_length(),
             in_memory: self.sources_in_memory(spool::IN_MEMORY),
             finder: None,
+            patcher: None,
         })
     }
 

@@ -4,16 +4,22 @@
 //! *literals*, are coded as any input is. Then it adds to each of their blocks the copies that
 //! belong there.
 
+use super::patch::{Code, Patcher};
 use crate::alphabet::bytes::spans;
+use crate::alphabet::coder::Coded;
 use crate::alphabet::coder::Record;
+use crate::alphabet::coder::segment::Place;
 use crate::alphabet::coder::segment::{BlockStatistics, far_repeated_length};
 use crate::alphabet::coder::workers::ThreadBuffers;
 use crate::alphabet::lengths::SHORT;
 use crate::code::Limiting;
 use crate::copies::finder::CopyFinder;
 use crate::copies::matcher::SegmentCopies;
+use crate::copies::patch::BaseFinder;
 use crate::format::copies::{self, FarCopy, Reach};
+use crate::format::lane;
 use crate::format::record::{Draft, Kind};
+use crate::format::span::Span;
 use crate::{Base, Result};
 
 /// Without a long reach, copies have to make up one part in this many of a segment. Fewer would not
@@ -29,12 +35,15 @@ pub(super) struct CopyLayer {
     pub(super) block_length: usize,
     /// How many bytes of earlier segments may be kept in memory.
     pub(super) in_memory: usize,
-    /// Made for the first segment that is searched.
+    /// Both are made for the first segment that is searched, the second only if there is a base.
     pub(super) finder: Option<CopyFinder>,
+    pub(super) patcher: Option<Patcher>,
 }
 
 /// A segment whose copies have been taken out.
 pub(super) struct Split {
+    /// Its literals, if they have been coded on the way.
+    pub(super) coded: Option<Coded>,
     found: SegmentCopies,
     reach: Reach,
     /// How many of the literals, and of the copies, have been put into blocks so far.
@@ -64,37 +73,43 @@ impl CopyLayer {
         }
     }
 
-    /// Takes the copies out of a `segment`, and fills `literals` with the rest. Returns `None` if
-    /// the segment is to be coded as it is.
+    /// Takes the copies out of a `segment` with this `place`, and fills `literals` with the rest.
+    /// Returns `None` if the segment is to be coded as it is. A patch has to `code` some trials.
     pub(super) fn split(
         &mut self,
-        segment: &[u8],
-        is_last: bool,
+        (segment, place): (&[u8], Place),
         literals: &mut Vec<u8>,
+        code: Code<'_>,
     ) -> Result<Option<Split>> {
         let Self { long, ref base, block_length, in_memory, .. } = *self;
-        let reach = long.unwrap_or(Reach::USUAL);
-        let finder = match &mut self.finder {
-            Some(finder) => finder,
-            none => {
-                let length = if is_last { segment.len() as u64 } else { u64::MAX };
-                none.insert(CopyFinder::new(reach, base.as_ref(), length, in_memory)?)
-            }
+        let (reach, is_last) = (long.unwrap_or(Reach::USUAL), place != Place::NotLast);
+        let length = if is_last { segment.len() as u64 } else { u64::MAX };
+        let finder = self
+            .finder
+            .get_or_insert_with(|| CopyFinder::new(reach, block_length, length, in_memory));
+        if let (Some(base), None) = (base, &self.patcher) {
+            self.patcher = Some(Patcher::new(BaseFinder::new(base)?));
+        }
+        let (attempt, coded) = match &mut self.patcher {
+            Some(patcher) => match patcher.take_out(finder, (segment, place), literals, code)? {
+                Some((attempt, coded)) => (attempt, Some(coded)),
+                None => return Ok(None),
+            },
+            None => (finder.attempt(segment, &[], literals)?, None),
         };
-        let found = finder.take_out(segment, block_length, literals)?;
 
         // With a long reach, even a segment without copies is kept, for later ones to copy from.
         // But a short one comes from a flush, and is coded smaller as pieces.
         let is_kept = long.is_some() && !is_last;
         let is_of_use = match long {
-            Some(_) => !found.copies.is_empty() || is_kept && segment.len() > SHORT,
+            Some(_) => !attempt.found.copies.is_empty() || is_kept && segment.len() > SHORT,
             None => segment.len() - literals.len() > segment.len() / WORTH_COPYING,
         };
         if !is_of_use {
             return Ok(None);
         }
-        finder.add_sources(literals, is_kept)?;
-        Ok(Some(Split { found, reach, wrapped_literals: 0, wrapped_copies: 0 }))
+        let found = finder.adopt(attempt, literals, is_kept)?;
+        Ok(Some(Split { coded, found, reach, wrapped_literals: 0, wrapped_copies: 0 }))
     }
 
     /// Fails if the base has changed.
@@ -125,10 +140,18 @@ impl Split {
         let own_copies: Vec<FarCopy> = copies[own.clone()].iter().map(in_block).collect();
         let position = position + first_literal as u64;
         let checks = (*checking, &digests[own]);
-        copies::wrap(draft, (position, self.reach), &own_copies, checks, |lane| {
-            spans::count(lane, Limiting::Optimal)
-        });
+        copies::wrap(draft, (position, self.reach), &own_copies, checks, count_list);
     }
+}
+
+/// Cuts a `lane` of a list of copies into spans. Its first number has no copy before it to go by, so
+/// it gets a span of its own if that pays. The others may then be all the same.
+pub(super) fn count_list(lane: &[u8]) -> Vec<Span> {
+    let count = |bytes| spans::count(bytes, Limiting::Optimal);
+    let first_length = lane.iter().position(|&byte| byte < 0x80).map_or(0, |last| last + 1);
+    let (first, rest) = lane.split_at(first_length);
+    let ways = [count(lane), [count(first), count(rest)].concat()];
+    ways.into_iter().min_by_key(|spans| lane::size(spans, None)).expect("there are two")
 }
 
 /// The empty block of a segment that is all copies, so that there is one to put them in.

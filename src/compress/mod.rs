@@ -19,6 +19,7 @@ mod copies;
 mod cut;
 pub(crate) mod encoder;
 mod outgoing;
+mod patch;
 mod show;
 mod spool;
 mod writer;
@@ -95,7 +96,7 @@ impl Driver {
             let pool = pool.get_or_init(|| Arc::new(ThreadPool::new(threads)));
             let coder = job.coder.get_or_insert_with(|| SegmentCoder::new(settings, pool));
             // Step 2: take out what has come before, far back.
-            layer.iter_mut().try_for_each(|layer| coder.take_out_copies(data, is_last, layer))?;
+            layer.iter_mut().try_for_each(|layer| coder.take_out_copies(data, job.place, layer))?;
             Ok(Some(if is_last { ReadAhead::NONE } else { ReadAhead::UNLIMITED }))
         };
         // Step 3, the frequency pass: count the symbols, and build their codes.
@@ -148,7 +149,7 @@ impl SegmentCoder {
     fn take_out_copies(
         &mut self,
         segment: &[u8],
-        is_last: bool,
+        place: Place,
         layer: &mut CopyLayer,
     ) -> Result<()> {
         if self.chooser.is_some() && layer.needs_statistics(segment) {
@@ -156,7 +157,10 @@ impl SegmentCoder {
                 BlockStatistics::of_each(segment, &cut::blocks(segment), &self.workers);
         }
         if layer.is_worth_searching(segment, &self.statistics) {
-            self.split = layer.split(segment, is_last, &mut self.literals)?;
+            let mut trial = |data: &[u8], place| {
+                code(&mut self.chooser, data, Vec::new(), place, &self.workers)
+            };
+            self.split = layer.split((segment, place), &mut self.literals, &mut trial)?;
         }
         Ok(())
     }
@@ -164,14 +168,11 @@ impl SegmentCoder {
     /// Counts the blocks of a `segment`, chooses their alphabets, and builds their codes.
     fn count(&mut self, segment: &[u8], place: Place) {
         let statistics = std::mem::take(&mut self.statistics);
-        let (data, statistics, place) = match self.split {
-            Some(_) => (&self.literals[..], Vec::new(), Place::AmongCopies),
-            None => (segment, statistics, place),
-        };
-        let blocks = cut::blocks(data);
-        self.coded = match &mut self.chooser {
-            Some(chooser) => chooser.code(data, &blocks, statistics, place, &self.workers),
-            None => bytes::encode(data, &blocks, Limiting::Quick, &self.workers),
+        let (chooser, workers) = (&mut self.chooser, &self.workers);
+        self.coded = match self.split.as_mut().map(|split| split.coded.take()) {
+            None => code(chooser, segment, statistics, place, workers),
+            Some(None) => code(chooser, &self.literals, Vec::new(), Place::AmongCopies, workers),
+            Some(Some(on_the_way)) => on_the_way,
         };
     }
 
@@ -189,5 +190,20 @@ impl SegmentCoder {
             writer.write(draft, &mut unwritten)
         })?;
         writer.end_segment(unwritten)
+    }
+}
+
+/// Has a `chooser` code some `data`, or without one codes it as bytes.
+fn code(
+    chooser: &mut Option<Chooser>,
+    data: &[u8],
+    statistics: Vec<BlockStatistics>,
+    place: Place,
+    workers: &Workers,
+) -> Coded {
+    let blocks = cut::blocks(data);
+    match chooser {
+        Some(chooser) => chooser.code(data, &blocks, statistics, place, workers),
+        None => bytes::encode(data, &blocks, Limiting::Quick, workers),
     }
 }

@@ -65,7 +65,8 @@ pub(super) fn take_chain(matcher: &mut Matcher, first: FarMatch) -> Result<u64> 
             chain_length += next.length;
         }
     }
-    // At the end of the segment the chain is not over, since the next segment may resume it.
+    // At the end of the input the chain is not over: a copy from the base follows, or a segment that
+    // may resume it.
     if last.end() < matcher.input().len() {
         let begun_line = distance_to_line_end(matcher.input()[last.at..last.end()].iter().rev());
         last = last.without_last(begun_line.unwrap_or(chain_length % ALIGNMENT));
@@ -77,11 +78,6 @@ pub(super) fn take_chain(matcher: &mut Matcher, first: FarMatch) -> Result<u64> 
 /// Resumes after the `last` match, again and again, until the new matches are long enough on
 /// average. Returns them, or `None` if the chain should end.
 fn look_ahead(matcher: &mut Matcher, mut last: FarMatch) -> Result<Option<Vec<FarMatch>>> {
-    // A base is an earlier version of the input. So even its short matches are more than chance,
-    // as in a table where every row has changed a little.
-    let is_patch = matcher.is_in_base(last.source);
-    let least_average = if is_patch { SHORTEST_IN_CHAIN } else { LEAST_AVERAGE };
-
     let (mut matches, mut total_length) = (Vec::new(), 0);
     while matches.len() < MOST_AHEAD
         && let Some(next) = resume(matcher, last)?
@@ -89,7 +85,7 @@ fn look_ahead(matcher: &mut Matcher, mut last: FarMatch) -> Result<Option<Vec<Fa
         matches.push(next);
         last = next;
         total_length += next.length;
-        if total_length >= least_average * matches.len() {
+        if total_length >= LEAST_AVERAGE * matches.len() {
             return Ok(Some(matches));
         }
     }

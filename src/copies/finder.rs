@@ -1,4 +1,4 @@
-//! Finding the long copies in a segment.
+//! Finding the long copies that a segment can take from the literals of its own stream.
 //!
 //! An *anchor* is a place that the content picks, so equal data has equal anchors. Its *key* is a
 //! hash of the bytes there.
@@ -9,9 +9,9 @@
 //! 3. Any other hit is compared with the real bytes, and extended in both directions.
 //! 4. If the match is long enough, it begins a [`chain`](super::chain) of copies.
 //!
-//! Each byte is compared a bounded number of times, so the time is linear.
+//! Each byte is compared a bounded number of times, so the time is linear. In a [`patch`](super::patch),
+//! the copies from the base are given, and the search covers what lies between them.
 
-use super::base::Base;
 use super::chain::{SHORTEST_IN_CHAIN, from_line_start, take_chain};
 use super::matcher::{FarMatch, Matcher, SegmentCopies};
 use super::sources::Sources;
@@ -41,83 +41,97 @@ const BYTES_PER_SLOT: u64 = 128;
 /// Finds the copies of one stream.
 pub(crate) struct CopyFinder {
     reach: Reach,
+    /// The length of a long block at this level.
+    block_length: usize,
     table: AnchorTable,
     /// The sources from before the current segment.
     earlier: Sources,
     /// The position of the next literal among the sources.
     position: u64,
-    /// Where the source of the last chain ends. At first it is 0, so that a patch begins by trying
-    /// the start of its base.
+    /// Where the source of the last chain ends.
     resume_at: u64,
 }
 
+/// One way to take the copies out of a segment. It leaves no trace in the finder until it is adopted.
+pub(crate) struct Attempt {
+    pub(crate) found: SegmentCopies,
+    resume_at: u64,
+    /// What it would change in the table.
+    changes: Changes,
+}
+
 impl CopyFinder {
-    /// Makes a finder, and enters the anchors of a `base` into its table. `literals` is about how
+    /// Makes a finder for a level whose long blocks have this `block_length`. `literals` is about how
     /// many bytes the stream will have, which sizes the table. Of the literals of earlier segments,
     /// up to `in_memory` bytes are kept in memory.
-    pub(crate) fn new(
-        reach: Reach,
-        base: Option<&Base>,
-        literals: u64,
-        in_memory: usize,
-    ) -> Result<Self> {
-        let mut table = AnchorTable::new(reach.base + literals.min(reach.literals));
-        if let Some(base) = base {
-            base.read_through(0..reach.base, |position, part| {
-                for (at, key) in anchor_keys(part) {
-                    table.enter(key, position + at as u64);
-                }
-            })?;
-        }
+    pub(crate) fn new(reach: Reach, block_length: usize, literals: u64, in_memory: usize) -> Self {
+        let table = AnchorTable::new(literals.min(reach.literals));
         let mut earlier = Sources::new(in_memory);
-        earlier.restart(reach, base.cloned());
-        Ok(Self { reach, table, earlier, position: reach.base, resume_at: 0 })
+        earlier.restart(reach, None);
+        Self { reach, block_length, table, earlier, position: reach.base, resume_at: reach.base }
     }
 
-    /// Finds the copies in the `data` of a segment, and fills `literals` with the rest.
-    /// `block_length` is the length of a long block at this level.
-    pub(crate) fn take_out(
+    /// Finds the copies in the `data` of a segment, beside those that are given `from_base`. Fills
+    /// `literals` with the rest.
+    pub(crate) fn attempt(
         &mut self,
         data: &[u8],
-        block_length: usize,
+        from_base: &[FarMatch],
         literals: &mut Vec<u8>,
-    ) -> Result<SegmentCopies> {
-        let anchors = anchor_keys(data);
+    ) -> Result<Attempt> {
+        let mut anchors = anchor_keys(data).into_iter().peekable();
         // One long block finds all the repeats within it by itself.
-        let is_one_block = data.len() <= block_length;
-        let mut matcher = Matcher::new(data, literals, self.position, self.reach, &self.earlier);
+        let is_one_block = data.len() <= self.block_length;
+        let mut matcher =
+            Matcher::new(data, literals, self.position, self.reach, &mut self.earlier);
+        let (mut resume_at, mut changes) = (self.resume_at, Changes::new());
 
-        // The last chain of the segment before may go on here.
-        let empty = FarMatch { at: 0, source: self.resume_at, length: 0 };
-        self.resume_at = take_chain(&mut matcher, empty)?;
-
-        for (at, key) in anchors {
-            if at < matcher.passed() || !matcher.has_room() {
-                continue;
+        for (index, given) in from_base.iter().map(Some).chain([None]).enumerate() {
+            let end = given.map_or(data.len(), |copy| copy.at);
+            matcher.see_up_to(end);
+            if index == 0 {
+                // The last chain of the segment before may go on here.
+                resume_at =
+                    take_chain(&mut matcher, FarMatch { at: 0, source: resume_at, length: 0 })?;
             }
-            let here = matcher.position() + (at - matcher.passed()) as u64;
-            if let Some(source) = self.table.look_up(key, here) {
-                let is_in_segment = source >= self.position;
-                let is_near = is_in_segment && (is_one_block || here - source < NEAR);
-                let shortest = if is_in_segment { SHORTEST_IN_SEGMENT } else { SHORTEST };
-                if !is_near && let Some(first) = extend(&mut matcher, at, source, shortest)? {
-                    self.resume_at = take_chain(&mut matcher, first)?;
+            while let Some((at, key)) = anchors.next_if(|&(at, _)| at < end) {
+                if at < matcher.passed() || !matcher.has_room() {
                     continue;
                 }
+                let here = matcher.position() + (at - matcher.passed()) as u64;
+                if let Some(source) = self.table.look_up(key, here) {
+                    let is_in_segment = source >= self.position;
+                    let is_near = is_in_segment && (is_one_block || here - source < NEAR);
+                    let shortest = if is_in_segment { SHORTEST_IN_SEGMENT } else { SHORTEST };
+                    if !is_near && let Some(first) = extend(&mut matcher, at, source, shortest)? {
+                        resume_at = take_chain(&mut matcher, first)?;
+                        continue;
+                    }
+                }
+                changes.push(self.table.enter(key, here));
             }
-            self.table.enter(key, here);
+            matcher.see_up_to(data.len());
+            given.into_iter().for_each(|&copy| matcher.take_copy(copy));
         }
-        Ok(matcher.finish())
+        self.table.exchange(changes.iter_mut().rev());
+        Ok(Attempt { found: matcher.finish(), resume_at, changes })
     }
 
-    /// Counts the `literals` of the last segment among the sources. If they are `kept`, later
-    /// segments can copy from them.
-    pub(crate) fn add_sources(&mut self, literals: &[u8], kept: bool) -> Result<()> {
+    /// Makes an `attempt` the way of its segment, and counts its `literals` among the sources. If
+    /// they are `kept`, later segments can copy from them.
+    pub(crate) fn adopt(
+        &mut self,
+        mut attempt: Attempt,
+        literals: &[u8],
+        kept: bool,
+    ) -> Result<SegmentCopies> {
         if kept {
             self.earlier.insert(self.position, literals)?;
         }
+        self.table.exchange(attempt.changes.iter_mut());
+        self.resume_at = attempt.resume_at;
         self.position += literals.len() as u64;
-        Ok(())
+        Ok(attempt.found)
     }
 }
 
@@ -142,6 +156,9 @@ fn extend(
     Ok(Some(from_line_start(matcher, FarMatch { at: at - before, source, length })))
 }
 
+/// Slots of the table, each with an entry that it does not have at present.
+type Changes = Vec<(usize, u64)>;
+
 /// The hash table from the key of an anchor to its last position.
 struct AnchorTable {
     entries: Vec<u64>,
@@ -163,9 +180,16 @@ impl AnchorTable {
         key << MOST_SLOTS.ilog2() & !POSITION_MASK
     }
 
-    fn enter(&mut self, key: u64, position: u64) {
-        let slot = self.slot(key);
-        self.entries[slot] = Self::mark(key) | position & POSITION_MASK;
+    /// Returns the slot that it has changed, and the entry that was there.
+    fn enter(&mut self, key: u64, position: u64) -> (usize, u64) {
+        let (slot, entry) = (self.slot(key), Self::mark(key) | position & POSITION_MASK);
+        (slot, std::mem::replace(&mut self.entries[slot], entry))
+    }
+
+    /// Swaps the entries of some `changes` with its own. Backward that undoes them, and forward it
+    /// makes them again.
+    fn exchange<'a>(&mut self, changes: impl Iterator<Item = &'a mut (usize, u64)>) {
+        changes.for_each(|(slot, entry)| std::mem::swap(&mut self.entries[*slot], entry));
     }
 
     /// The last position before `here` that has been entered with this `key`.

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::sources::Sources;
 use crate::Result;
 use crate::format::copies::{Checking, FarCopy, Reach};
-use crate::format::limits::{MAX_COPIES, MAX_COPY_LENGTH};
+use crate::format::limits::{BYTES_PER_COPY, MAX_COPIES, MAX_COPY_LENGTH};
 use crate::kernel::common_length;
 
 /// Sources from before the segment may be on disk. So a read takes at least `LEAST_READ` bytes, and
@@ -28,7 +28,7 @@ pub(crate) struct SegmentCopies {
 
 /// The `length` bytes of the input from `at` on equal the sources from `source` on.
 #[derive(Clone, Copy)]
-pub(super) struct FarMatch {
+pub(crate) struct FarMatch {
     pub(super) at: usize,
     pub(super) source: u64,
     pub(super) length: usize,
@@ -56,12 +56,14 @@ impl FarMatch {
 /// A place in a segment, with the literals and copies before it.
 pub(super) struct Matcher<'a> {
     data: &'a [u8],
+    /// No match goes beyond this.
+    visible: usize,
     passed: usize,
     literals: &'a mut Vec<u8>,
     found: SegmentCopies,
     reach: Reach,
     /// The sources from before the segment.
-    earlier: &'a Sources,
+    earlier: &'a mut Sources,
     /// A cache of the last read from the earlier sources: its position and its bytes.
     read: (u64, Vec<u8>),
 }
@@ -73,7 +75,7 @@ impl<'a> Matcher<'a> {
         literals: &'a mut Vec<u8>,
         position: u64,
         reach: Reach,
-        earlier: &'a Sources,
+        earlier: &'a mut Sources,
     ) -> Self {
         let checking = if reach.base > 0 { Checking::Hashes } else { Checking::Checksums };
         let (copies, digests) = (Vec::new(), Vec::new());
@@ -81,7 +83,16 @@ impl<'a> Matcher<'a> {
         literals.clear();
         // The next segment may be a little longer, and should not need another buffer.
         literals.reserve_exact(data.len().next_power_of_two());
-        Self { data, passed: 0, literals, found, reach, earlier, read: (0, Vec::new()) }
+        Self {
+            data,
+            visible: data.len(),
+            passed: 0,
+            literals,
+            found,
+            reach,
+            earlier,
+            read: (0, Vec::new()),
+        }
     }
 
     /// Takes the rest of the segment as literals.
@@ -90,9 +101,14 @@ impl<'a> Matcher<'a> {
         self.found
     }
 
-    /// The whole segment.
+    /// Hides the segment from an `end` on.
+    pub(super) fn see_up_to(&mut self, end: usize) {
+        self.visible = end;
+    }
+
+    /// The segment, as far as it is not hidden.
     pub(super) fn input(&self) -> &'a [u8] {
-        self.data
+        &self.data[..self.visible]
     }
 
     /// How many bytes of the input have been passed.
@@ -108,10 +124,6 @@ impl<'a> Matcher<'a> {
     /// The position that the next literal would have.
     pub(super) fn position(&self) -> u64 {
         self.found.position + self.literals.len() as u64
-    }
-
-    pub(super) fn is_in_base(&self, position: u64) -> bool {
-        position < self.reach.base
     }
 
     /// Whether the format's limit on copies has room for one more. A long copy is cut into several,
@@ -136,10 +148,12 @@ impl<'a> Matcher<'a> {
     /// Takes the input before a match as literals, and then the match as a copy.
     ///
     /// Those literals may push the source out of reach. Then the match stays input, and so it does
-    /// if the block has no room for more copies.
+    /// if it is too short for the format, or if the block has no room for more copies.
     pub(super) fn take_copy(&mut self, copy: FarMatch) {
         self.pass_literals(copy.at);
-        if !self.has_room() || self.stretch_at(copy.source).is_empty() {
+        let is_in_base = copy.source < self.reach.base;
+        let is_in_reach = is_in_base || !self.stretch_at(copy.source).is_empty();
+        if !self.has_room() || !is_in_reach || copy.length < BYTES_PER_COPY {
             return;
         }
         let (literals, mut source) = (self.literals.len(), copy.source);
@@ -156,7 +170,7 @@ impl<'a> Matcher<'a> {
     pub(super) fn equal_from(&mut self, source: u64, at: usize) -> Result<usize> {
         /// Longer and longer stretches are compared, up to this length.
         const MOST_AT_ONCE: usize = 64 << 10;
-        let (end, input) = (self.stretch_at(source).end, &self.data[at..]);
+        let (end, input) = (self.stretch_at(source).end, &self.input()[at..]);
         let mut length = 0;
         while source + (length as u64) < end {
             let wanted = length.clamp(LEAST_READ / 2, MOST_AT_ONCE);
@@ -188,17 +202,14 @@ impl<'a> Matcher<'a> {
         Ok(length)
     }
 
-    /// The unbroken stretch of sources that includes `position` and is within reach. It is empty if
+    /// The unbroken stretch of literals that includes `position` and is within reach. It is empty if
     /// that position cannot be copied from.
     fn stretch_at(&self, position: u64) -> Range<u64> {
         let stretch = match position >= self.found.position {
             true => self.found.position..self.position(),
             false => self.earlier.stretch_at(position).unwrap_or_default(),
         };
-        let first = match self.is_in_base(position) {
-            true => 0,
-            false => self.position().saturating_sub(self.reach.literals),
-        };
+        let first = self.position().saturating_sub(self.reach.literals);
         let stretch = stretch.start.max(first)..stretch.end;
         if stretch.contains(&position) { stretch } else { position..position }
     }

@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::base::Base;
+use super::cache::CachedBase;
 use super::shelf::Shelf;
 use crate::Result;
 use crate::format::copies::Reach;
@@ -21,10 +22,13 @@ const MOST_STRETCHES: usize = 1 << 12;
 /// The length of a ring that is only a cache. It has room for sixteen of the longest blocks.
 const CACHE: usize = 64 << 20;
 
+/// So much of a base is kept in memory.
+const BASE_CACHE: usize = 4 << 20;
+
 pub(crate) struct Sources {
     reach: Reach,
     /// The stream's base, if it has one and the caller has given it.
-    base: Option<Base>,
+    base: Option<CachedBase>,
     ring: Shelf,
     is_cache: bool,
     /// The stretches of positions whose literals the ring holds, each under its offset in the ring.
@@ -41,7 +45,7 @@ impl Sources {
 
     /// Starts over for a stream with this `reach`, and its `base`.
     pub(crate) fn restart(&mut self, reach: Reach, base: Option<Base>) {
-        (self.reach, self.base) = (reach, base);
+        (self.reach, self.base) = (reach, base.map(|base| CachedBase::new(base, BASE_CACHE)));
         self.held.clear();
     }
 
@@ -115,7 +119,7 @@ impl Sources {
     /// error is the next one at which a stretch may begin.
     pub(crate) fn stretch_at(&self, position: u64) -> std::result::Result<Range<u64>, u64> {
         if position < self.reach.base {
-            let given = self.base.as_ref().map_or(0, |base| base.name().length);
+            let given = self.base.as_ref().map_or(0, CachedBase::length);
             let available = 0..given.min(self.reach.base);
             return if position < available.end { Ok(available) } else { Err(self.reach.base) };
         }
@@ -130,8 +134,8 @@ impl Sources {
     }
 
     /// Fills `bytes` from a `position` on. They must lie within one available stretch.
-    pub(crate) fn read(&self, position: u64, bytes: &mut [u8]) -> Result<()> {
-        match self.base.as_ref().filter(|_| position < self.reach.base) {
+    pub(crate) fn read(&mut self, position: u64, bytes: &mut [u8]) -> Result<()> {
+        match self.base.as_mut().filter(|_| position < self.reach.base) {
             Some(base) => base.read(position, bytes),
             None => self.ring.read(self.offset(position), bytes),
         }

@@ -209,6 +209,22 @@ pub(crate) fn wrap(
     draft.wrap(checking.kind(), length, fields);
 }
 
+/// About what wrapping adds to so many `blocks` that have these `copies` between them, or a little
+/// more. `count` cuts a lane into spans.
+pub(crate) fn overhead(
+    copies: &[FarCopy],
+    checking: Checking,
+    blocks: usize,
+    count: fn(&[u8]) -> Vec<Span>,
+) -> usize {
+    /// What the first fields of a block take, and the code tables of its list.
+    const OUTLINE: usize = 24;
+    const TABLES: usize = 128;
+    let list: usize = lanes(copies).iter().map(|lane| lane::size(&count(lane), None)).sum();
+    let further_tables = (blocks.saturating_sub(1) * TABLES).min(list);
+    blocks.max(1) * OUTLINE + list + further_tables + groups(copies).count() * checking.size()
+}
+
 /// The literals before each of `copies`, their lengths, and their sources, as varints.
 ///
 /// A source is written as its distance from where the copy before would have come to. So a change

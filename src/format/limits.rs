@@ -24,7 +24,7 @@ pub(crate) const MAX_COPIES: usize = 1 << 18;
 pub(super) const MAX_BODY_WITH_COPIES: usize = 8 << 20;
 
 /// A block has at most one copy for so many bytes, which keeps the time in proportion to the data.
-pub(super) const BYTES_PER_COPY: usize = 16;
+pub(crate) const BYTES_PER_COPY: usize = 16;
 
 /// The longest copy. It bounds what has to be held until it is verified.
 pub(crate) const MAX_COPY_LENGTH: usize = 256 << 10;

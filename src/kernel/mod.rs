@@ -26,6 +26,7 @@ mod templates;
 mod tests;
 mod words;
 
+pub(crate) use arch::prefetch;
 pub(crate) use bits::buffer::{BitBuffer, PackedCodeword};
 pub(crate) use bits::byte_decoder::ByteDecoder;
 pub(crate) use bits::count::{Counts, count_bytes};

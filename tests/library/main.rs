@@ -34,6 +34,7 @@ mod golden;
 mod limits;
 mod near_limits;
 mod numbers;
+mod patches;
 mod pieces;
 mod ranks;
 mod recover;

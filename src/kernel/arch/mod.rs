@@ -83,7 +83,7 @@ pub(super) fn once<T, F: FnOnce() -> T>(kernel: F) -> F {
 /// Starts to load `items[index]` into the cache, where the CPU can be asked to. An
 /// index that is out of bounds does no harm.
 #[inline(always)]
-pub(super) fn prefetch<T>(items: &[T], index: usize) {
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     let address = items.as_ptr().wrapping_add(index);
     #[cfg(target_arch = "x86_64")]
     x86_64::prefetch(address.cast());
