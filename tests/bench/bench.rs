@@ -15,6 +15,7 @@ mod calls;
 mod ceilings;
 mod libzstd;
 mod memory;
+mod patches;
 mod python;
 mod same_size;
 mod sizes;
@@ -101,9 +102,21 @@ fn run(corpus: &Path, filters: &[String], sizes_only: bool) -> Result<ExitCode> 
         runner: Runner::new(scratch.path()),
     };
     // The longest cases come first, so that the workers end at about the same time.
-    let sizes = [backups::cases(), ceilings::cases(&bench)?, sizes::cases(), small::cases()];
-    let timed =
-        [memory::cases(), speed::cases(), same_size::cases(), calls::cases(), python::cases()];
+    let sizes = [
+        backups::cases(),
+        patches::size_cases(),
+        ceilings::cases(&bench)?,
+        sizes::cases(),
+        small::cases(),
+    ];
+    let timed = [
+        memory::cases(),
+        speed::cases(),
+        same_size::cases(),
+        patches::timed_cases(),
+        calls::cases(),
+        python::cases(),
+    ];
     let mut sizes: Vec<Case> = sizes.into_iter().flatten().collect();
     let mut timed: Vec<Case> = timed.into_iter().flatten().filter(|_| !sizes_only).collect();
     select([&mut sizes, &mut timed], filters)?;

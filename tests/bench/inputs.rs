@@ -280,10 +280,10 @@ fn word(number: u64) -> [u8; 8] {
 }
 
 /// Any number but 0 would do.
-const SEED: u64 = 0x2545_f491_4f6c_dd1d;
+pub const SEED: u64 = 0x2545_f491_4f6c_dd1d;
 
 /// Marsaglia's generator.
-fn xorshift(state: &mut u64) -> [u8; 8] {
+pub fn xorshift(state: &mut u64) -> [u8; 8] {
     *state ^= *state << 13;
     *state ^= *state >> 7;
     *state ^= *state << 17;

@@ -40,7 +40,17 @@ const PEAK_TABLE: &str = "The highest peak of memory with two threads, in MiB
 
 pub fn cases() -> Vec<Case> {
     let peaks = SETTINGS.map(|it| Case::new(format!("memory/{}", it.0), move |b| peaks(b, it)));
-    peaks.into_iter().chain([Case::new("memory/open-encoder", open_encoder)]).collect()
+    let others = [Case::new("memory/patch", patch), Case::new("memory/open-encoder", open_encoder)];
+    peaks.into_iter().chain(others).collect()
+}
+
+/// The base is long enough to fill its index, and has only a part of the input.
+fn patch(bench: &Bench) -> Result<Outcome> {
+    let base = bench.inputs.corpus("backups/tree.old")?;
+    let option = vec![&*format!("--patch-from={}", base.files[0].display()).leak()].leak();
+    let mut codec = HUFF.both_ways(option);
+    codec.name = "with a base";
+    peaks(bench, ("patch", codec, &[MIXED, (Corpus("backups/pythons.tar"), PIPED)]))
 }
 
 fn peaks(bench: &Bench, (name, codec, loads): Setting) -> Result<Outcome> {
