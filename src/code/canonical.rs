@@ -103,7 +103,7 @@ pub(crate) fn codewords(lengths: &[u8]) -> Vec<u32> {
 }
 
 /// Whether `lengths` are at most `limit` and use up the code space exactly
-/// (Kraft's sum is one), so that any run of bits decodes, and in one way.
+/// (Kraft's sum is one), so that any string of bits decodes, and in one way.
 pub(crate) fn is_complete(lengths: &[u8], limit: u8) -> bool {
     let share = |&length: &u8| if length == 0 { 0 } else { 1u64 << (limit - length) };
     lengths.iter().all(|&length| length <= limit)

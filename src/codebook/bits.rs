@@ -1,4 +1,4 @@
-//! Codewords and runs of bits, packed into bytes from the top bit down.
+//! Codewords and strings of bits, packed into bytes from the top bit down.
 
 use std::fmt;
 
@@ -47,7 +47,7 @@ impl fmt::Debug for Codeword {
     }
 }
 
-/// A run of bits that need not fill its last byte. It is displayed as 0s and 1s.
+/// A string of bits that need not fill its last byte. It is displayed as 0s and 1s.
 ///
 /// The first bit is the top bit of the first byte, and the last byte is padded
 /// with zeros. Padding can look like codewords, so store the length too.

@@ -370,7 +370,7 @@ impl Compressor {
 
     pub(super) fn writer<W: Write>(&self, output: W) -> Writer<W> {
         let dictionary = self.dictionary.as_ref().map(Dictionary::checksum);
-        let header = Header { dictionary, chained: self.rsyncable, ..Header::default() };
+        let header = Header { dictionary, linked: self.rsyncable, ..Header::default() };
         let verifier = || {
             let reader = self.dictionary.iter().fold(Decompressor::new(), Decompressor::dictionary);
             let reader = self.base.iter().fold(reader, Decompressor::patch_from);

@@ -3,6 +3,8 @@
 //! Its temp file has no name, so nothing is left behind however the process ends. The file is
 //! written with system calls, and only read through its mapping. So a full disk is an error and
 //! never a signal. If the file cannot be made or written, the spool carries on in memory.
+//!
+//! Each segment overwrites an earlier one, so the file mostly stays in the page cache.
 
 use std::fs::File;
 use std::io::{self, Read};

@@ -1,13 +1,13 @@
-//! Putting records in a row: the stream header, the chain, and the end.
+//! Putting records in a row: the stream header, the ledger, and the end.
 
 use std::io::{ErrorKind, Write};
 use std::sync::Arc;
 
 use crate::decompress::verifier::Verifier;
 use crate::format::base::{BaseName, HASH_SINCE};
-use crate::format::chain::Chain;
 use crate::format::copies;
 use crate::format::header::Header;
+use crate::format::ledger::Ledger;
 use crate::format::record::{Draft, Kind};
 use crate::{Error, Origin, Result, Summary};
 
@@ -17,10 +17,10 @@ pub(super) type OnProgress = Arc<dyn Fn(u64) + Send + Sync>;
 /// Writes one stream.
 pub(super) struct Writer<W> {
     pub(super) output: W,
-    /// The start of the stream. It is held back until there is a record to follow it, so that a run
-    /// that fails early writes nothing.
+    /// The start of the stream. It is held back until there is a record to follow it, so that an
+    /// early failure writes nothing.
     opening: Vec<u8>,
-    chain: Chain,
+    ledger: Ledger,
     is_blank: bool,
     summary: Summary,
     progress: Option<OnProgress>,
@@ -38,22 +38,22 @@ impl<W: Write> Writer<W> {
         verifier: Option<Verifier>,
     ) -> Self {
         let header = if base.is_some() { Header { version: HASH_SINCE, ..header } } else { header };
-        let (mut opening, mut chain) = (header.to_bytes(), Chain::new(header));
+        let (mut opening, mut ledger) = (header.to_bytes(), Ledger::new(header));
         if let Some(origin) = origin {
             let mut draft = Draft::default();
             draft.fill(Kind::Origin, 0, |body| origin.write(body));
-            opening.extend_from_slice(chain.seal(&mut draft));
+            opening.extend_from_slice(ledger.seal(&mut draft));
         }
         // The base is named first, so that a decoder without it fails before it gives out any data.
         if let Some(base) = base {
             let mut draft = Draft::default();
             draft.fill(Kind::Base, 0, |body| base.write(body));
-            opening.extend_from_slice(chain.seal(&mut draft));
+            opening.extend_from_slice(ledger.seal(&mut draft));
         }
         let is_blank = origin.is_none() && base.is_none();
         let mut summary = Summary::EMPTY;
         (summary.streams, summary.origin, summary.base) = (1, origin.cloned(), base);
-        Self { output, opening, chain, is_blank, summary, progress, verifier }
+        Self { output, opening, ledger, is_blank, summary, progress, verifier }
     }
 
     /// Writes the next record or piece. Its data, if it has any, is the start of the `unwritten`
@@ -64,13 +64,13 @@ impl<W: Write> Writer<W> {
         if !draft.is_within_limits() || length > unwritten.len() {
             return Err(not_verified(position, "a record is too large"));
         }
-        if let Some(header) = draft.own_header(self.chain.header()) {
+        if let Some(header) = draft.own_header(self.ledger.header()) {
             debug_assert!(self.is_blank(), "a short stream has one piece and nothing else");
-            (self.opening, self.chain) = (header.to_bytes(), Chain::new(header));
+            (self.opening, self.ledger) = (header.to_bytes(), Ledger::new(header));
         }
         self.is_blank = false;
         let copies = kind.has_copies().then(|| copies::summarize(draft.body()));
-        let record = self.chain.seal(draft);
+        let record = self.ledger.seal(draft);
         self.put_out(record, &unwritten[..length])?;
         *unwritten = &unwritten[length..];
         match copies.transpose().expect("it has just been written") {
@@ -127,16 +127,16 @@ impl<W: Write> Writer<W> {
     pub(super) fn finish(&mut self) -> Result<Summary> {
         self.end_stream()?;
         self.flush()?;
-        self.summary.dictionary = self.chain.header().dictionary;
+        self.summary.dictionary = self.ledger.header().dictionary;
         Ok(self.summary.clone())
     }
 
     pub(super) fn end_stream(&mut self) -> Result<()> {
-        if self.chain.header().is_short() {
+        if self.ledger.header().is_short() {
             return Ok(());
         }
         let mut end = Draft::default();
-        end.fill(Kind::End, 0, |body| body.extend(self.chain.digest()));
+        end.fill(Kind::End, 0, |body| body.extend(self.ledger.digest()));
         self.write(&mut end, &mut &[][..])
     }
 }

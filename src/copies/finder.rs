@@ -7,14 +7,14 @@
 //! 2. A hit in the table is ignored if its source is near. The block's own repeats do better there,
 //!    above all on copies that are short or slightly changed.
 //! 3. Any other hit is compared with the real bytes, and extended in both directions.
-//! 4. If the match is long enough, it begins a [`chain`](super::chain) of copies.
+//! 4. If the match is long enough, it begins a [`streak`](super::streak) of copies.
 //!
 //! Each byte is compared a bounded number of times, so the time is linear. In a [`patch`](super::patch),
 //! the copies from the base are given, and the search covers what lies between them.
 
-use super::chain::{SHORTEST_IN_CHAIN, from_line_start, take_chain};
 use super::matcher::{FarMatch, Matcher, SegmentCopies};
 use super::sources::Sources;
+use super::streak::{SHORTEST_IN_STREAK, from_line_start, take_streak};
 use crate::Result;
 use crate::format::copies::Reach;
 use crate::kernel::anchor_keys;
@@ -48,7 +48,7 @@ pub(crate) struct CopyFinder {
     earlier: Sources,
     /// The position of the next literal among the sources.
     position: u64,
-    /// Where the source of the last chain ends.
+    /// Where the source of the last streak ends.
     resume_at: u64,
 }
 
@@ -90,9 +90,9 @@ impl CopyFinder {
             let end = given.map_or(data.len(), |copy| copy.at);
             matcher.see_up_to(end);
             if index == 0 {
-                // The last chain of the segment before may go on here.
+                // The last streak of the segment before may go on here.
                 resume_at =
-                    take_chain(&mut matcher, FarMatch { at: 0, source: resume_at, length: 0 })?;
+                    take_streak(&mut matcher, FarMatch { at: 0, source: resume_at, length: 0 })?;
             }
             while let Some((at, key)) = anchors.next_if(|&(at, _)| at < end) {
                 if at < matcher.passed() || !matcher.has_room() {
@@ -104,7 +104,7 @@ impl CopyFinder {
                     let is_near = is_in_segment && (is_one_block || here - source < NEAR);
                     let shortest = if is_in_segment { SHORTEST_IN_SEGMENT } else { SHORTEST };
                     if !is_near && let Some(first) = extend(&mut matcher, at, source, shortest)? {
-                        resume_at = take_chain(&mut matcher, first)?;
+                        resume_at = take_streak(&mut matcher, first)?;
                         continue;
                     }
                 }
@@ -149,7 +149,7 @@ fn extend(
     // The `before` literals stop being sources, so the match must not reach into them.
     let available = (matcher.position() - before as u64).saturating_sub(source);
     let length = available.min((before + after) as u64) as usize;
-    if before + after < shortest || length < SHORTEST_IN_CHAIN {
+    if before + after < shortest || length < SHORTEST_IN_STREAK {
         return Ok(None);
     }
     matcher.take_back_literals(before);

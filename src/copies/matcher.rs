@@ -187,13 +187,13 @@ impl<'a> Matcher<'a> {
     /// How far a match extends backward: how many of the last literals equal the bytes before
     /// `source`. Only literals since the last copy count.
     pub(super) fn equal_before(&mut self, source: u64) -> Result<usize> {
-        let run = &self.data[self.found.copies.last().map_or(0, FarCopy::end)..self.passed];
-        let most = (source - self.stretch_at(source).start).min(run.len() as u64) as usize;
+        let recent = &self.data[self.found.copies.last().map_or(0, FarCopy::end)..self.passed];
+        let most = (source - self.stretch_at(source).start).min(recent.len() as u64) as usize;
         let mut length = 0;
         while length < most {
             let wanted = (most - length).min(LOOK_BACK as usize);
             let sources = self.sources(source - (length + wanted) as u64, wanted)?;
-            let equal = common_tail(sources, &run[..run.len() - length]);
+            let equal = common_tail(sources, &recent[..recent.len() - length]);
             length += equal;
             if equal < wanted {
                 break;

@@ -13,10 +13,10 @@
 
 pub(crate) mod base;
 mod cache;
-mod chain;
 pub(crate) mod finder;
 mod index;
 pub(crate) mod matcher;
 pub(crate) mod patch;
 mod shelf;
 pub(crate) mod sources;
+mod streak;

@@ -1,7 +1,7 @@
 //! Making the copies of a block, and verifying them before they are given out.
 //!
 //! A block with copies may have far more data than should be held at once. So it comes out in
-//! stretches: a group of copies with the literals between them, or a long run of literals.
+//! stretches: a group of copies with the literals between them, or many literals in a row.
 
 use std::ops::Range;
 
@@ -13,8 +13,8 @@ use crate::format::limits::USUAL_REACH;
 use crate::format::{Fault, checksums_agree};
 use crate::{Error, Result};
 
-/// A run of at least this many literals is a stretch of its own, given out from where it lies. A
-/// shorter run is copied into the buffer, together with the copies after it.
+/// At least this many literals in a row are a stretch of their own, given out from where they lie.
+/// Fewer are copied into the buffer, together with the copies after it.
 const WORTH_A_STRETCH: usize = 32 << 10;
 
 /// Is asked to add the literal at a position to the sources. If it does not, that makes a hole.
@@ -114,23 +114,23 @@ impl Expander {
     ) -> Result<Option<Stretch>> {
         let Expansion { plan, groups_done, literals_done } = block;
         let group = plan.list.groups.get(*groups_done).map(|(copies, _)| copies.clone());
-        let run_end =
+        let gap_end =
             group.as_ref().map_or(literals.len(), |it| plan.list.copies[it.start].literals);
-        let run = *literals_done..run_end;
+        let gap = *literals_done..gap_end;
         match group {
-            Some(group) if run.len() < WORTH_A_STRETCH => {
+            Some(group) if gap.len() < WORTH_A_STRETCH => {
                 let stretch =
-                    self.assemble(plan, *groups_done, run.start, literals, &mut |_, _| Ok(()))?;
+                    self.assemble(plan, *groups_done, gap.start, literals, &mut |_, _| Ok(()))?;
                 *groups_done += 1;
                 *literals_done = plan.list.copies[group.end - 1].literals;
                 Ok(Some(stretch))
             }
-            None if run.is_empty() => {
+            None if gap.is_empty() => {
                 self.sources(plan).insert(plan.outline.position, literals).map(|()| None)
             }
             _ => {
-                *literals_done = run.end;
-                Ok(Some(Stretch::Literals(run)))
+                *literals_done = gap.end;
+                Ok(Some(Stretch::Literals(gap)))
             }
         }
     }
@@ -154,8 +154,8 @@ impl Expander {
 
         let (mut holes, mut done) = (Vec::new(), first);
         for copy in copies {
-            let run = &literals[done..copy.literals];
-            self.buffer[place(copy).start - run.len()..][..run.len()].copy_from_slice(run);
+            let gap = &literals[done..copy.literals];
+            self.buffer[place(copy).start - gap.len()..][..gap.len()].copy_from_slice(gap);
             self.fetch(plan, copy, literals, place(copy).start, &mut holes, retrieve)?;
             done = copy.literals;
         }

@@ -34,8 +34,8 @@ use super::cursor::Cursor;
 use super::stream::Stream;
 use crate::Result;
 use crate::format::block;
-use crate::format::chain::{Chain, Owner};
 use crate::format::header::{Header, MAGIC};
+use crate::format::ledger::{Ledger, Owner};
 use crate::format::limits::MAX_DATA_WITH_COPIES;
 use crate::format::record::{Draft, Head, Kind, MARKER, Record};
 
@@ -47,7 +47,7 @@ pub(super) enum Found {
     /// The next record of the stream that was being read.
     SameStream,
     /// The first surviving record of a stream whose header is lost.
-    HeadlessStream(Chain),
+    HeadlessStream(Ledger),
     /// A stream header, or the end of the input.
     Boundary,
 }
@@ -120,17 +120,17 @@ impl Search {
         let is_at_segment_start = stream.as_ref().is_some_and(|it| it.is_at_segment_start());
         let mut passage =
             Passage { may_be_segment_header: !is_at_segment_start, ..Passage::default() };
-        let mut chain = stream.as_mut().map(|stream| stream.skip());
-        let record = match (cursor.sound_record(0)?.filter(|_| may_stay), &mut chain) {
-            (Some(record), Some(chain)) => {
+        let mut ledger = stream.as_mut().map(|stream| stream.skip());
+        let record = match (cursor.sound_record(0)?.filter(|_| may_stay), &mut ledger) {
+            (Some(record), Some(ledger)) => {
                 // Case 1: the reader refused it only for the version or a flag in the header.
-                if chain.expect(&record).is_ok() || chain.mend_flag(&record) {
+                if ledger.expect(&record).is_ok() || ledger.mend_flag(&record) {
                     return Ok((Found::SameStream, Some(0)));
                 }
                 // Case 2: its data has already been written, or counted as lost.
-                let is_behind = chain.is_counted() && chain.distance_to(&record).is_none();
-                if chain.is_repeated(&record)
-                    || is_behind && chain.owner(&record, 0) != Owner::AnotherStream
+                let is_behind = ledger.is_counted() && ledger.distance_to(&record).is_none();
+                if ledger.is_repeated(&record)
+                    || is_behind && ledger.owner(&record, 0) != Owner::AnotherStream
                 {
                     cursor.take(record.size());
                     return Ok((Found::SameStream, Some(0)));
@@ -140,9 +140,9 @@ impl Search {
             // Case 3: what should have come before it is missing.
             (Some(record), None) => record,
             // Case 4: the bytes at the cursor are damaged.
-            (None, chain) => {
-                let end_size = damaged_end_size(cursor, chain.as_deref())?;
-                self.skip_damage(cursor, chain.as_deref(), may_stay, &mut passage)?;
+            (None, ledger) => {
+                let end_size = damaged_end_size(cursor, ledger.as_deref())?;
+                self.skip_damage(cursor, ledger.as_deref(), may_stay, &mut passage)?;
                 let Some(record) = cursor.sound_record(0)? else {
                     // The stream is over. If just its end record was skipped, no data is lost.
                     let is_just_the_end = end_size == Some(cursor.offset() - sound_until);
@@ -152,13 +152,13 @@ impl Search {
             }
         };
         passage.skipped = cursor.offset() - sound_until;
-        let before = chain.as_ref().map_or(0, |chain| chain.size());
+        let before = ledger.as_ref().map_or(0, |ledger| ledger.size());
         passage.is_rest_of_header = Header::is_size(before.saturating_add(passage.skipped));
-        match chain {
-            Some(chain) => resume(cursor, chain, &record, &passage),
+        match ledger {
+            Some(ledger) => resume(cursor, ledger, &record, &passage),
             None => {
-                let (chain, gap) = headless_stream(cursor, &record, &passage, lacks_its_start)?;
-                Ok((Found::HeadlessStream(chain), gap))
+                let (ledger, gap) = headless_stream(cursor, &record, &passage, lacks_its_start)?;
+                Ok((Found::HeadlessStream(ledger), gap))
             }
         }
     }
@@ -167,7 +167,7 @@ impl Search {
     fn skip_damage(
         &mut self,
         cursor: &mut Cursor<impl Read>,
-        chain: Option<&Chain>,
+        ledger: Option<&Ledger>,
         may_stay: bool,
         passage: &mut Passage,
     ) -> Result<()> {
@@ -177,10 +177,10 @@ impl Search {
             return Ok(());
         }
         let mut size = None;
-        if let Some(chain) = chain {
-            passage.claim = claimed_block(cursor, chain)?;
-            size = match self.size_by_check(cursor, chain)? {
-                None => size_as_claimed(cursor, chain)?,
+        if let Some(ledger) = ledger {
+            passage.claim = claimed_block(cursor, ledger)?;
+            size = match self.size_by_check(cursor, ledger)? {
+                None => size_as_claimed(cursor, ledger)?,
                 found => found,
             };
         }
@@ -196,7 +196,7 @@ impl Search {
     fn size_by_check(
         &mut self,
         cursor: &mut Cursor<impl Read>,
-        chain: &Chain,
+        ledger: &Ledger,
     ) -> Result<Option<usize>> {
         // No stretch is searched in vain twice, which keeps the time linear.
         if cursor.offset() < self.searched_until {
@@ -207,7 +207,7 @@ impl Search {
         let reach = cursor.bytes().len().min(most);
         let mut from = 0;
         while let Some(at) = memmem::find(&cursor.bytes()[from..reach], &MARKER) {
-            if kind_by_check(cursor, chain, from + at).is_some() {
+            if kind_by_check(cursor, ledger, from + at).is_some() {
                 return Ok(Some(from + at));
             }
             from += at + MARKER.len();
@@ -218,16 +218,16 @@ impl Search {
 }
 
 /// Resumes at `record`, which is at the cursor. Decides whether it belongs to the stream that was
-/// being read, whose state is `chain`, or to a later stream.
+/// being read, whose state is `ledger`, or to a later stream.
 fn resume(
     cursor: &mut Cursor<impl Read>,
-    chain: &mut Chain,
+    ledger: &mut Ledger,
     record: &Record,
     passage: &Passage,
 ) -> Result<(Found, Gap)> {
-    let gap = chain.distance_to(record).filter(|_| chain.is_counted() || record.tag.is_some());
+    let gap = ledger.distance_to(record).filter(|_| ledger.is_counted() || record.tag.is_some());
     let is_plausible = gap.is_some_and(|gap| !passage.contradicts(gap, record));
-    let is_own = match chain.owner(record, passage.skipped) {
+    let is_own = match ledger.owner(record, passage.skipped) {
         Owner::ThisStream => gap.is_some(),
         // In a stream of just one record, the end record has no tag. So it may belong to this
         // stream even though it looks foreign.
@@ -235,11 +235,11 @@ fn resume(
             let is_bare_end = record.kind == Kind::End && record.tag.is_none();
             is_bare_end && passage.is_one_record && is_plausible
         }
-        Owner::Unknown if !chain.is_counted() => true,
+        Owner::Unknown if !ledger.is_counted() => true,
         Owner::Unknown => is_plausible,
     };
     if is_own {
-        chain.resume_at(record);
+        ledger.resume_at(record);
         return Ok((Found::SameStream, gap));
     }
     // The record is another stream's. So the rest of this stream is lost, and nothing tells how
@@ -248,7 +248,7 @@ fn resume(
 }
 
 /// Takes `record`, which is at the cursor, as the first surviving record of a stream whose header
-/// is lost. Returns a chain for that stream, and the gap before the record.
+/// is lost. Returns a ledger for that stream, and the gap before the record.
 ///
 /// `lacks_its_start` says that the input does not begin like a stream. Its first bytes may have
 /// been cut off, so more of the stream may be missing than was skipped.
@@ -257,13 +257,13 @@ fn headless_stream(
     record: &Record,
     passage: &Passage,
     lacks_its_start: bool,
-) -> Result<(Chain, Gap)> {
+) -> Result<(Ledger, Gap)> {
     let length = block::length(record.kind, &cursor.bytes()[record.body.clone()]).unwrap_or(0);
-    // A position counts the data, except in a chained stream, where it is a checksum. The header
+    // A position counts the data, except in a linked stream, where it is a checksum. The header
     // would say which; without it, the next record tells.
     let next = cursor.sound_record(record.size())?;
     let step = next.as_ref().and_then(|next| next.position.checked_sub(record.position));
-    let chained = next.as_ref().is_some_and(|next| next.is_chained_to(record));
+    let linked = next.as_ref().is_some_and(|next| next.is_linked_to(record));
     // The gap is known only if the skipped bytes are the start of this stream and nothing else. If
     // they held another stream too, its data would be missing from the count.
     let offset = match (record.tag, next.and_then(|next| next.tag)) {
@@ -277,26 +277,26 @@ fn headless_stream(
             counts_data && !passage.contradicts(record.position, record)
         }
     };
-    let mut chain = Chain::new(Header { chained, ..Header::default() });
-    chain.resume_at(record);
-    Ok((chain, is_known.then_some(record.position)))
+    let mut ledger = Ledger::new(Header { linked, ..Header::default() });
+    ledger.resume_at(record);
+    Ok((ledger, is_known.then_some(record.position)))
 }
 
 /// The size that the damaged record at the cursor claims. It is believed only if a sound record
 /// follows there, with a position that fits the stream.
-fn size_as_claimed(cursor: &mut Cursor<impl Read>, chain: &Chain) -> Result<Option<usize>> {
+fn size_as_claimed(cursor: &mut Cursor<impl Read>, ledger: &Ledger) -> Result<Option<usize>> {
     let Ok(head) = cursor.load_record(0)? else { return Ok(None) };
     let Some(next) = cursor.sound_record(head.record_size())? else { return Ok(None) };
     let lengths =
         if Head::claims_block(cursor.bytes()) { 1..=MAX_DATA_WITH_COPIES as u64 } else { 0..=0 };
-    Ok(chain.may_follow(&next, lengths).then_some(head.record_size()))
+    Ok(ledger.may_follow(&next, lengths).then_some(head.record_size()))
 }
 
 /// The length of the data and the size of the record that the block at the cursor claims. `None`
 /// unless its first fields are those of the next block of the stream.
-fn claimed_block(cursor: &mut Cursor<impl Read>, chain: &Chain) -> Result<Option<(u64, u64)>> {
+fn claimed_block(cursor: &mut Cursor<impl Read>, ledger: &Ledger) -> Result<Option<(u64, u64)>> {
     let Ok(head) = cursor.load_record(0)? else { return Ok(None) };
-    let kind = chain.expected_kind(head).filter(|kind| kind.is_block());
+    let kind = ledger.expected_kind(head).filter(|kind| kind.is_block());
     let length = kind.and_then(|kind| block::length(kind, &cursor.bytes()[head.body()]).ok());
     Ok(length.map(|length| (length as u64, head.record_size() as u64)))
 }
@@ -317,27 +317,30 @@ fn skip_to_record(cursor: &mut Cursor<impl Read>) -> Result<()> {
     Ok(())
 }
 
-/// Takes the next `size` bytes as one record, and puts the fields that `chain` expects in place of
+/// Takes the next `size` bytes as one record, and puts the fields that `ledger` expects in place of
 /// those before its body. Returns the kind with which its check is right, if there is one.
-fn kind_by_check(cursor: &mut Cursor<impl Read>, chain: &Chain, size: usize) -> Option<Kind> {
-    let head = chain.head_for(size).filter(|_| size <= cursor.bytes().len())?;
+fn kind_by_check(cursor: &mut Cursor<impl Read>, ledger: &Ledger, size: usize) -> Option<Kind> {
+    let head = ledger.head_for(size).filter(|_| size <= cursor.bytes().len())?;
     let body = cursor.checksum(head.body());
     head.kind_by_check(cursor.bytes(), body)
 }
 
 /// The size of the end record, if the damaged bytes at the cursor are that record. It is recognized
 /// by its check or by its first fields, whichever is still right.
-fn damaged_end_size(cursor: &mut Cursor<impl Read>, chain: Option<&Chain>) -> Result<Option<u64>> {
-    let Some(chain) = chain else { return Ok(None) };
-    let size = chain.end_size();
+fn damaged_end_size(
+    cursor: &mut Cursor<impl Read>,
+    ledger: Option<&Ledger>,
+) -> Result<Option<u64>> {
+    let Some(ledger) = ledger else { return Ok(None) };
+    let size = ledger.end_size();
     cursor.extend_to(size)?;
-    let is_end = kind_by_check(cursor, chain, size) == Some(Kind::End)
-        || chain.begins_as_end(cursor.bytes());
+    let is_end = kind_by_check(cursor, ledger, size) == Some(Kind::End)
+        || ledger.begins_as_end(cursor.bytes());
     Ok(is_end.then_some(size as u64))
 }
 
 /// Whether the input ends with an end record. The cursor must hold all the rest of the input.
-pub(super) fn reaches_an_end(cursor: &mut Cursor<impl Read>, chain: &Chain) -> Result<bool> {
+pub(super) fn reaches_an_end(cursor: &mut Cursor<impl Read>, ledger: &Ledger) -> Result<bool> {
     let last = cursor.bytes().len().saturating_sub(Head::MAX_END_RECORD);
     let markers: Vec<usize> = memmem::find_iter(&cursor.bytes()[last..], &MARKER).collect();
     for at in markers {
@@ -345,14 +348,14 @@ pub(super) fn reaches_an_end(cursor: &mut Cursor<impl Read>, chain: &Chain) -> R
             return Ok(true);
         }
     }
-    Ok(kind_by_check(cursor, chain, chain.end_size()) == Some(Kind::End))
+    Ok(kind_by_check(cursor, ledger, ledger.end_size()) == Some(Kind::End))
 }
 
 /// Whether another stream begins inside the damaged record or piece at the cursor, which claims
 /// this `size`. That happens when a writer is killed, and a new one appends to the same file.
 pub(super) fn is_cut_by_another_stream(
     cursor: &mut Cursor<impl Read>,
-    chain: &Chain,
+    ledger: &Ledger,
     size: usize,
 ) -> Result<bool> {
     cursor.expect_overlaps();
@@ -361,7 +364,7 @@ pub(super) fn is_cut_by_another_stream(
     for at in starts {
         if begins_stream(cursor, at)? {
             // If the block has its full size, it was not cut: the stream is just its data.
-            return Ok(size_as_claimed(cursor, chain)?.is_none());
+            return Ok(size_as_claimed(cursor, ledger)?.is_none());
         }
     }
     Ok(false)
@@ -380,7 +383,7 @@ fn begins_stream(cursor: &mut Cursor<impl Read>, at: usize) -> Result<bool> {
     }
     let Ok((header, size)) = cursor.parse_at(at, Header::parse)? else { return Ok(false) };
     Ok(match header.is_short() {
-        true => cursor.load_piece(at + size, Chain::new(header).last_check())?.is_ok(),
+        true => cursor.load_piece(at + size, Ledger::new(header).last_check())?.is_ok(),
         false => cursor.sound_record(at + size)?.is_some(),
     })
 }

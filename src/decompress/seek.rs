@@ -138,7 +138,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Ok(())
     }
 
-    /// If the current block has copies, makes the run of literals or the copy at `target` ready.
+    /// If the current block has copies, makes the literals or the copy at `target` ready.
     fn find_among_copies(&mut self, target: u64) -> Result<()> {
         let Some(plan) = self.plan.take() else { return Ok(()) };
         let ready = self.stretch_at(&plan, (target - self.start) as usize);

@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex};
 
 use super::block::{Coding, Scope, SegmentHeader};
 use crate::format::base::BaseName;
-use crate::format::chain::Chain;
 use crate::format::copies::Outline;
 use crate::format::header::Header;
+use crate::format::ledger::Ledger;
 use crate::format::piece::{self, Frame, Primer, SeriesDecoder, Start};
 use crate::format::record::{Kind, MARKER, Record};
 use crate::format::segment::Tables;
@@ -22,7 +22,7 @@ use crate::{Base, Dictionary};
 pub(super) type SourceMark = (u64, u64);
 
 pub(super) struct Stream {
-    chain: Chain,
+    ledger: Ledger,
     segment: Arc<SegmentHeader>,
     series: Option<Series>,
     /// The caller's dictionary, if the stream may use it.
@@ -47,7 +47,7 @@ struct Series {
 /// A stream between two records, without the tables of its segment header.
 #[derive(Clone)]
 pub(super) struct SavedStream {
-    chain: Chain,
+    ledger: Ledger,
     dictionary: Option<Dictionary>,
     scope: Scope,
     base_length: Option<u64>,
@@ -58,10 +58,10 @@ pub(super) struct SavedStream {
 
 impl Stream {
     /// A stream that begins at this `offset` of the input.
-    pub(super) fn new(chain: Chain, offset: u64, dictionary: Option<Dictionary>) -> Self {
+    pub(super) fn new(ledger: Ledger, offset: u64, dictionary: Option<Dictionary>) -> Self {
         let scope = Scope { stream: offset, base: None, is_guessed: false };
         SavedStream {
-            chain,
+            ledger,
             dictionary,
             scope,
             base_length: None,
@@ -71,18 +71,18 @@ impl Stream {
         .restore()
     }
 
-    pub(super) fn chain(&self) -> &Chain {
-        &self.chain
+    pub(super) fn ledger(&self) -> &Ledger {
+        &self.ledger
     }
 
-    /// Ends any series, and returns the chain, so that the caller can move it past unread records.
-    pub(super) fn skip(&mut self) -> &mut Chain {
+    /// Ends any series, and returns the ledger, so that the caller can move it past unread records.
+    pub(super) fn skip(&mut self) -> &mut Ledger {
         self.series = None;
-        &mut self.chain
+        &mut self.ledger
     }
 
     pub(super) fn header(&self) -> Header {
-        self.chain.header()
+        self.ledger.header()
     }
 
     pub(super) fn is_at_segment_start(&self) -> bool {
@@ -103,7 +103,7 @@ impl Stream {
         self.series = None;
         self.is_at_segment_start = record.kind == Kind::Segment;
         let length = block::length(record.kind, body)?;
-        self.chain.advance_by_record(record, length);
+        self.ledger.advance_by_record(record, length);
         if record.kind == Kind::Series {
             self.series = Some(self.begin_series(Start::parse(body, self.header().version)?, true));
         }
@@ -152,7 +152,7 @@ impl Stream {
         bytes.into_iter().for_each(|bytes| lock(&series.decoder).add(bytes));
         let coding = Coding::Piece { series: Arc::clone(&series.decoder), start: series.length };
         series.length += frame.length;
-        self.chain.advance_by_piece(check, frame.length, frame.size());
+        self.ledger.advance_by_piece(check, frame.length, frame.size());
         (Kind::of_piece(frame.is_stored(), series.start), coding)
     }
 
@@ -188,7 +188,7 @@ impl Stream {
             Some(last) => (outline.position, outline.reach) == (last.sources().end, last.reach),
             None => (outline.position, outline.reach.base) == (base, base),
         };
-        require(goes_on || self.chain.has_gaps(), "its sources do not follow on the last")?;
+        require(goes_on || self.ledger.has_gaps(), "its sources do not follow on the last")?;
         let base = match &self.scope.base {
             Some(guess) if self.scope.is_guessed => Some(guess.likely_form(outline.reach.base)),
             given => given.clone().filter(|_| base == outline.reach.base),
@@ -220,7 +220,7 @@ impl Stream {
     /// Saves the state. The stream must not be within a series.
     pub(super) fn save(&self) -> SavedStream {
         SavedStream {
-            chain: self.chain.clone(),
+            ledger: self.ledger.clone(),
             dictionary: self.dictionary.clone(),
             scope: self.scope.clone(),
             base_length: self.base_length,
@@ -245,10 +245,10 @@ pub(super) fn primer_for(start: Start, dictionary: Option<&Dictionary>) -> Parse
 impl SavedStream {
     /// The stream as it was saved, but without a segment header. The caller has to set that.
     pub(super) fn restore(self) -> Stream {
-        let Self { chain, dictionary, scope, base_length, last_outline, .. } = self;
+        let Self { ledger, dictionary, scope, base_length, last_outline, .. } = self;
         let (segment, series, is_at_segment_start) = (Arc::default(), None, false);
         Stream {
-            chain,
+            ledger,
             segment,
             series,
             dictionary,

@@ -230,16 +230,16 @@ pub(crate) fn overhead(
 /// A source is written as its distance from where the copy before would have come to. So a change
 /// that keeps the length of what it replaces costs a zero.
 fn lanes(copies: &[FarCopy]) -> [Vec<u8>; 3] {
-    let [mut runs, mut lengths, mut sources] = <[Vec<u8>; 3]>::default();
+    let [mut literal_lengths, mut lengths, mut sources] = <[Vec<u8>; 3]>::default();
     let (mut literals, mut source_end) = (0, 0);
     for copy in copies {
-        let run = (copy.literals - literals) as u64;
-        put_varint(&mut runs, run);
+        let literal_length = (copy.literals - literals) as u64;
+        put_varint(&mut literal_lengths, literal_length);
         put_varint(&mut lengths, copy.length as u64 - 1);
-        put_varint(&mut sources, copy.source.zigzag(source_end + run));
+        put_varint(&mut sources, copy.source.zigzag(source_end + literal_length));
         (literals, source_end) = (copy.literals, copy.source_end());
     }
-    [runs, lengths, sources]
+    [literal_lengths, lengths, sources]
 }
 
 /// The copies of a block, parsed.
@@ -274,15 +274,20 @@ impl CopyList {
 }
 
 fn parse_copies(lanes: [&[u8]; 3], count: usize, outline: Outline) -> Parsed<Vec<FarCopy>> {
-    let [mut runs, mut lengths, mut sources] = lanes.map(Unread);
+    let [mut literal_lengths, mut lengths, mut sources] = lanes.map(Unread);
     let in_reach = outline.first_in_reach()..outline.sources().end;
     let mut copies = Vec::with_capacity(count);
     let mut last = FarCopy { at: 0, literals: 0, length: 0, source: 0 };
     for _ in 0..count {
-        let run = runs.size(outline.literals - last.literals)?;
+        let literal_length = literal_lengths.size(outline.literals - last.literals)?;
         let length = 1 + lengths.size(MAX_COPY_LENGTH - 1)?;
-        let source = sources.varint()?.unzigzag(last.source_end() + run as u64);
-        last = FarCopy { at: last.end() + run, literals: last.literals + run, length, source };
+        let source = sources.varint()?.unzigzag(last.source_end() + literal_length as u64);
+        last = FarCopy {
+            at: last.end() + literal_length,
+            literals: last.literals + literal_length,
+            length,
+            source,
+        };
         require(last.end() <= outline.length, "its copies do not fit its length")?;
         let end = source.checked_add(length as u64).ok_or(OUT_OF_REACH)?;
         if end > outline.reach.base && (source < in_reach.start || end > in_reach.end) {
@@ -290,7 +295,7 @@ fn parse_copies(lanes: [&[u8]; 3], count: usize, outline: Outline) -> Parsed<Vec
         }
         copies.push(last);
     }
-    [runs, lengths, sources].into_iter().try_for_each(Unread::finish).map(|()| copies)
+    [literal_lengths, lengths, sources].into_iter().try_for_each(Unread::finish).map(|()| copies)
 }
 
 const OUT_OF_REACH: Fault = Fault::Damaged("a copy is out of reach");

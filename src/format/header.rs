@@ -14,7 +14,7 @@ pub(crate) const LATEST_VERSION: u8 = 6;
 const USUAL_VERSION: u8 = 5;
 
 const HAS_DICTIONARY: u8 = 1;
-const CHAINED: u8 = 2;
+const LINKED: u8 = 2;
 
 /// What follows a header. The values are those of its flags.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,14 +64,14 @@ pub(crate) struct Header {
     pub(crate) dictionary: Option<u32>,
     /// Whether records name the one before them rather than their offset, so
     /// that an insertion in the data leaves the later ones as they were.
-    pub(crate) chained: bool,
+    pub(crate) linked: bool,
     pub(crate) contents: Contents,
 }
 
 impl Default for Header {
     fn default() -> Self {
         let contents = Contents::Records;
-        Self { version: USUAL_VERSION, dictionary: None, chained: false, contents }
+        Self { version: USUAL_VERSION, dictionary: None, linked: false, contents }
     }
 }
 
@@ -83,7 +83,7 @@ impl Header {
     pub(crate) fn short(start: Start, is_message: bool) -> Self {
         let version = if is_message { MESSAGES_SINCE } else { USUAL_VERSION };
         let contents = if start == Start::Flat { Contents::FlatPiece } else { Contents::Piece };
-        Self { version, dictionary: start.dictionary(), contents, chained: false }
+        Self { version, dictionary: start.dictionary(), contents, linked: false }
     }
 
     /// Whether its stream is a message, if that is short and has this `length`.
@@ -112,7 +112,7 @@ impl Header {
 
     pub(crate) fn to_bytes(self) -> Vec<u8> {
         let flags = self.dictionary.map_or(0, |_| HAS_DICTIONARY)
-            | (u8::from(self.chained) * CHAINED)
+            | (u8::from(self.linked) * LINKED)
             | self.contents as u8;
         let mut bytes = [&MAGIC[..], &[self.version, flags]].concat();
         bytes.extend(self.dictionary.into_iter().flat_map(u32::to_le_bytes));
@@ -128,7 +128,7 @@ impl Header {
             return Err(Fault::Unknown("format version", version));
         }
         let flags = unread.byte()?;
-        let is_flagged = |it: &Contents| *it as u8 == flags & !(HAS_DICTIONARY | CHAINED);
+        let is_flagged = |it: &Contents| *it as u8 == flags & !(HAS_DICTIONARY | LINKED);
         let contents = (Contents::ALL.into_iter().find(is_flagged))
             .filter(|contents| contents.since_version() <= version)
             .ok_or(Fault::Unknown("stream flags", flags))?;
@@ -136,6 +136,6 @@ impl Header {
         let has_two_starts = contents == Contents::FlatPiece && dictionary.is_some();
         require(!has_two_starts, "its flags do not go together")?;
         let size = bytes.len() - unread.0.len();
-        Ok((Self { version, dictionary, chained: flags & CHAINED != 0, contents }, size))
+        Ok((Self { version, dictionary, linked: flags & LINKED != 0, contents }, size))
     }
 }

@@ -1,6 +1,6 @@
 //! The bytes of a stream, written and parsed. `man/huff.5` is the specification.
 //!
-//! A stream is a [`header`] and then [`record`]s, which a [`chain`] ties together.
+//! A stream is a [`header`] and then [`record`]s, which a [`ledger`] ties together.
 //! Most records are [`block`]s, which hold the data
 //! as [`lane`]s of [`span`]s or as entries of a [`vocabulary`]; what blocks share stands in a
 //! [`segment`] header before them. The [`columns`] of a table are lists of strings. Short data
@@ -13,7 +13,6 @@
 pub(crate) mod base;
 pub(crate) mod block;
 pub(crate) mod buffer;
-pub(crate) mod chain;
 pub(crate) mod code_table;
 pub(crate) mod columns;
 pub(crate) mod copies;
@@ -21,6 +20,7 @@ pub(crate) mod dictionary;
 pub(crate) mod entries;
 pub(crate) mod header;
 pub(crate) mod lane;
+pub(crate) mod ledger;
 mod legacy;
 pub(crate) mod limits;
 pub(crate) mod origin;

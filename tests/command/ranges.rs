@@ -6,7 +6,7 @@ use crate::sandbox::{LARGE, Sandbox, noise, text};
 fn a_range_is_the_same_from_any_kind_of_stream_in_a_file_or_a_pipe() {
     let data = [text(LARGE / 4), noise(300_000)].concat();
     let (sandbox, end) = (Sandbox::with(&data), data.len());
-    sandbox.ok("huff -k f; huff --rsyncable f -o chained
+    sandbox.ok("huff -k f; huff --rsyncable f -o linked
                 (head -c 500000 f | huff; huff < /dev/null; tail -c +500001 f | huff -1) > joined");
     for (range, part) in [
         ("0:10", 0..10),
@@ -20,7 +20,7 @@ fn a_range_is_the_same_from_any_kind_of_stream_in_a_file_or_a_pipe() {
         ("-0", end..end),
         ("-1G", 0..end),
     ] {
-        for file in ["f.huf", "chained", "joined"] {
+        for file in ["f.huf", "linked", "joined"] {
             for script in [
                 format!("huff -d --range={range} {file}"),
                 format!("cat {file} | huff --range {range}"),
@@ -30,7 +30,7 @@ fn a_range_is_the_same_from_any_kind_of_stream_in_a_file_or_a_pipe() {
             }
         }
     }
-    assert_eq!(sandbox.names(), ["chained", "f", "f.huf", "joined"]);
+    assert_eq!(sandbox.names(), ["f", "f.huf", "joined", "linked"]);
 }
 
 #[test]
@@ -66,8 +66,8 @@ fn a_range_that_makes_no_sense_is_refused() {
 #[test]
 fn the_last_bytes_of_an_unfinished_stream_come_before_its_error() {
     let sandbox = Sandbox::with(&text(LARGE));
-    sandbox.ok("huff -k f; huff --rsyncable f -o chained");
-    for file in ["f.huf", "chained"] {
+    sandbox.ok("huff -k f; huff --rsyncable f -o linked");
+    for file in ["f.huf", "linked"] {
         let stream = sandbox.read(file);
         // Only the end record is missing, then a part of a block too, and then all blocks.
         for length in [stream.len() - 5, stream.len() * 9 / 10, 20] {

@@ -124,11 +124,11 @@ pub fn stream(records: &[Record]) -> Vec<u8> {
 }
 
 pub fn stream_with(header: &[u8], records: &[Record]) -> Vec<u8> {
-    let is_chained = header[5] & 2 != 0;
+    let is_linked = header[5] & 2 != 0;
     let (mut stream, mut checks, mut position) = (header.to_vec(), header.to_vec(), 0u64);
     // As huff has it: the first record names the stream, and the end of just that has no tag.
     let tag = |stream: &[u8], checks: &[u8]| match checks[header.len()..].first_chunk::<2>() {
-        Some(name) if header[4] >= 5 && !is_chained && records.len() > 1 => {
+        Some(name) if header[4] >= 5 && !is_linked && records.len() > 1 => {
             join![name, varint(stream.len())]
         }
         _ => Vec::new(),
@@ -136,7 +136,7 @@ pub fn stream_with(header: &[u8], records: &[Record]) -> Vec<u8> {
     for record in records {
         stream.extend(record.frame_with(position, &tag(&stream, &checks)));
         checks.extend(&stream[stream.len() - 4..]);
-        position = match is_chained {
+        position = match is_linked {
             true => hash(&record.body).into(),
             false => position.wrapping_add(record.length() as u64),
         };

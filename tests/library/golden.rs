@@ -105,7 +105,7 @@ const FEATURES: &[&str] = &[
     "several segments",
     "origin with a time",
     "origin without a time",
-    "chained stream",
+    "linked stream",
     "joined streams",
     "zeros after the last stream",
 ];

@@ -60,7 +60,7 @@ fn depending_on(records: &[Found], index: usize) -> Range<usize> {
 }
 
 fn length_in(sample: &Sample) -> Length {
-    if sample.name == "chained" { Length::MayBeUnknown } else { Length::Known }
+    if sample.name == "linked" { Length::MayBeUnknown } else { Length::Known }
 }
 
 /// Five short blocks.
@@ -114,8 +114,8 @@ fn any_bit_flip_in_joined_streams_costs_only_its_block() {
     let joined = plain().followed_by(with_dictionary).followed_by(plain());
     assert_every_flip_costs_its_record(&joined, Length::Known);
 
-    let chained = lines("joined and chained", &level(1).rsyncable(true));
-    let joined = chained.followed_by(plain()).followed_by(lines("", &level(1).rsyncable(true)));
+    let linked = lines("joined and linked", &level(1).rsyncable(true));
+    let joined = linked.followed_by(plain()).followed_by(lines("", &level(1).rsyncable(true)));
     assert_every_flip_costs_its_record(&joined, Length::MayBeUnknown);
 }
 
@@ -189,8 +189,8 @@ fn a_lost_start_costs_only_its_blocks() {
 }
 
 #[test]
-fn a_lost_start_of_a_chained_stream_is_not_given_a_length() {
-    let sample = lines("chained", &level(1).rsyncable(true));
+fn a_lost_start_of_a_linked_stream_is_not_given_a_length() {
+    let sample = lines("linked", &level(1).rsyncable(true));
     for block in forge::blocks(&sample.stream) {
         let damaged = &sample.stream[block.at.end - 5..];
         assert_loses(&sample, damaged, 0..block.data.end, Length::MayBeUnknown, "start");
@@ -213,7 +213,7 @@ fn a_cut_costs_the_rest_of_its_stream_but_not_the_next() {
 
 #[test]
 fn a_dropped_block_is_lost_and_a_repeated_one_is_written_once() {
-    for sample in [lines("lines", &level(1)), lines("chained", &level(1).rsyncable(true))] {
+    for sample in [lines("lines", &level(1)), lines("linked", &level(1).rsyncable(true))] {
         for Found { at, data, .. } in forge::blocks(&sample.stream) {
             let (stream, length) = (&sample.stream, length_in(&sample));
             let dropped = join![stream[..at.start], stream[at.end..]];
@@ -308,7 +308,7 @@ fn a_sound_record_of_any_kind_whose_body_breaks_a_rule_is_passed() {
     done.recv_timeout(Duration::from_secs(300)).unwrap();
 }
 
-/// Streams of every kind: short ones, live logs, named and chained ones, and some that are alike.
+/// Streams of every kind: short ones, live logs, named and linked ones, and some that are alike.
 fn streams_to_join() -> Vec<Sample> {
     let mut streams = vec![Sample::new("empty", &level(6), Vec::new())];
     for seed in 1..=2 {
@@ -324,7 +324,7 @@ fn streams_to_join() -> Vec<Sample> {
             ),
             Sample::in_pieces("live", &level(6), data::server_log(seed, 600), 60),
             Sample::in_pieces("blocks", &level(1), data::random(seed, 300), 60),
-            Sample::in_pieces("chained", &level(1).rsyncable(true), data::prose(seed, 300), 60),
+            Sample::in_pieces("linked", &level(1).rsyncable(true), data::prose(seed, 300), 60),
         ]);
     }
     streams

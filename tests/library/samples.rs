@@ -126,7 +126,7 @@ pub fn small() -> Vec<Sample> {
         Sample::new("dictionary", &with_dictionary, data::prose(2, 300)),
         Sample::new("origin", &level(1).origin(origin), data::prose(3, 30)),
         Sample::in_pieces("several segments", &only(Alphabet::Words), data::log(3, 3000), 1500),
-        Sample::in_pieces("chained", &level(1).rsyncable(true), data::prose(4, 150), 50),
+        Sample::in_pieces("linked", &level(1).rsyncable(true), data::prose(4, 150), 50),
     ];
     let has = |kind| samples.iter().any(|sample| kinds(&sample.stream).contains(&kind));
     assert!(Alphabet::ALL.iter().all(|&alphabet| has(BlockKind::Coded(alphabet))));
@@ -148,7 +148,7 @@ pub fn long() -> &'static [Sample] {
         vec![
             Sample::new("words", &level(6), text.clone()),
             Sample::new("bytes", &level(1), text.clone()),
-            Sample::new("chained", &level(6).rsyncable(true), text),
+            Sample::new("linked", &level(6).rsyncable(true), text),
             Sample::new("archive", &level(6), data::archive(data::BLOCK)),
             Sample::in_pieces("segments", &only(Alphabet::Repeats), data::log(1, 160_000), 20_000),
             Sample::new("repeats", &level(2), data::records(1, 9 * data::BLOCK)),

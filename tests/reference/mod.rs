@@ -167,7 +167,7 @@ struct Segment {
 
 struct Header<'a> {
     version: u8,
-    chained: bool,
+    linked: bool,
     /// The flags that say what follows: 4 short, 8 flat, 16 block.
     contents: u8,
     dictionary: Option<&'a Dictionary>,
@@ -195,8 +195,8 @@ fn read_stream(
     let start = input.rest();
     let header = read_header(input, dictionary)?;
     note(&mut decoded.features, format!("version {}", header.version));
-    if header.chained {
-        note(&mut decoded.features, "chained stream");
+    if header.linked {
+        note(&mut decoded.features, "linked stream");
     }
     // The header and the check of each record, which the end record sums up.
     let mut checks = input.taken_since(start).to_vec();
@@ -207,7 +207,7 @@ fn read_stream(
     let mut sources = Sources::default();
     let mut series: Option<Series> = None;
     let mut length = 0;
-    // The position of the next record, if the stream is chained.
+    // The position of the next record, if the stream is linked.
     let mut link = 0;
     let mut name = None;
     loop {
@@ -225,7 +225,7 @@ fn read_stream(
         let record = read_record(input)?;
         let since = first_version(record.kind).max(if record.tag.is_some() { 5 } else { 1 });
         require_known(header.version >= since, "record kind")?;
-        let position = if header.chained { link.into() } else { length };
+        let position = if header.linked { link.into() } else { length };
         require(record.position == position, "a record is in its place")?;
         if let Some((named, claimed)) = record.tag {
             note(&mut decoded.features, "tag");
@@ -358,7 +358,7 @@ fn read_header<'a>(input: &mut Fields, dictionary: Option<&'a Dictionary>) -> Re
         || contents == SHORT && version >= 4
         || [SHORT | FLAT, SHORT | BLOCK].contains(&contents) && version >= 5;
     require_known(is_known, "stream flags")?;
-    let mut header = Header { version, chained: flags & 2 != 0, contents, dictionary: None };
+    let mut header = Header { version, linked: flags & 2 != 0, contents, dictionary: None };
     if flags & 1 != 0 {
         let wanted = input.checksum()?;
         require(contents != SHORT | FLAT, "flat counts go with no dictionary")?;

@@ -112,17 +112,17 @@ impl Coder for ByteCoder {
         Draft::USUAL_OVERHEAD + size
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
-        runs.iter().map(|run| code_run(run.clone(), segment)).collect()
+    fn code(&mut self, regions: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
+        regions.iter().map(|region| code_region(region.clone(), segment)).collect()
     }
 }
 
-fn code_run(run: Range<usize>, segment: &Segment<'_>) -> Coded {
-    encode(segment.data, &segment.blocks[run], segment.effort.limiting, segment.workers)
+fn code_region(region: Range<usize>, segment: &Segment<'_>) -> Coded {
+    encode(segment.data, &segment.blocks[region], segment.effort.limiting, segment.workers)
 }
 
-/// Codes a `run` as bytes, unless the way that it has been `coded` in shrinks it.
-pub(super) fn unless_shrunk(coded: Coded, run: Range<usize>, segment: &Segment<'_>) -> Coded {
-    let as_stored = segment.bytes(run.clone()).len() + run.len() * Draft::USUAL_OVERHEAD;
-    if coded.size < as_stored { coded } else { code_run(run, segment) }
+/// Codes a `region` as bytes, unless the way that it has been `coded` in shrinks it.
+pub(super) fn unless_shrunk(coded: Coded, region: Range<usize>, segment: &Segment<'_>) -> Coded {
+    let as_stored = segment.bytes(region.clone()).len() + region.len() * Draft::USUAL_OVERHEAD;
+    if coded.size < as_stored { coded } else { code_region(region, segment) }
 }

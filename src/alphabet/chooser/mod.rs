@@ -6,19 +6,20 @@
 //! 1. A segment is cut into *units* of about 2 MiB or more. See [`sampling`].
 //! 2. In a [`race`], the contenders code a small part of each unit, its *probe*. The one that codes
 //!    it smallest is the unit's *favourite*.
-//! 3. Neighbouring units with the same favourite are joined into a *run*. A run is coded as a
+//! 3. Neighbouring units with the same favourite are joined into a *region*. A region is coded as a
 //!    whole, in long blocks or under one vocabulary.
-//! 4. The favourite codes the run. So does a rival that may overtake it at that length.
+//! 4. The favourite codes the region. So does a rival that may overtake it at that length.
 //! 5. A probe can mislead, so the result is checked against repeats, which suit any data. They are
-//!    the *floor*. If a sample from all over the run shows that they may do better, they code it
+//!    the *floor*. If a sample from all over the region shows that they may do better, they code it
 //!    too.
 //! 6. At level 9, all this is done with the effort of level 8. Then the contenders that have come
-//!    near the smallest code the run again, with all effort.
+//!    near the smallest code the region again, with all effort.
 //!
-//! The smallest coding of each run is written. Up to level 7, an alphabet that is slow to decode has
+//! The smallest coding of each region is written. Up to level 7, an alphabet that is slow to decode has
 //! a margin added to its size there.
 //!
-//! The chooser knows no alphabet by name. Each states its own [`Traits`](super::coder::Traits).
+//! The table in [`levels`] says which alphabets contend, and which is the floor. The chooser knows
+//! none by name: each states its own [`Traits`](super::coder::Traits).
 
 mod race;
 mod sampling;
@@ -38,15 +39,15 @@ use crate::format::record::Draft;
 use race::{Outcome, Race};
 use sampling::Unit;
 
-/// A run has many repeats if long ones make up one part in this many of it.
+/// A region has many repeats if long ones make up one part in this many of it.
 const MANY_REPEATS: usize = 10;
 
-/// The floor stays out only if a run has come down to this percentage of what the floor's sample
+/// The floor stays out only if a region has come down to this percentage of what the floor's sample
 /// predicts. It is under 100 because the floor does better on all the data than on a sample, since
 /// it has more to copy from.
 const BELOW_THE_FLOOR: u64 = 92;
 
-/// At level 9, a contender codes a run again if its size is at most this percentage of the
+/// At level 9, a contender codes a region again if its size is at most this percentage of the
 /// smallest.
 const WORTH_EXHAUSTING: u64 = 120;
 
@@ -61,7 +62,7 @@ pub(crate) struct Chooser {
 }
 
 /// Units in a row that have the same favourite.
-struct Run {
+struct Region {
     blocks: Range<usize>,
     outcome: Outcome,
     /// Its smallest coding so far.
@@ -70,9 +71,9 @@ struct Run {
     sizes: Vec<(usize, usize)>,
 }
 
-impl Run {
+impl Region {
     fn smallest(&self) -> usize {
-        self.sizes.iter().map(|&(_, size)| size).min().expect("every run has a coder")
+        self.sizes.iter().map(|&(_, size)| size).min().expect("every region has a coder")
     }
 
     /// Whether the contender with this `index` has coded it nearly as small as any.
@@ -132,27 +133,27 @@ impl Chooser {
         self.short.code(data, place, as_blocks)
     }
 
-    /// Has the best of a `field` of contenders code each run of a `segment`.
+    /// Has the best of a `field` of contenders code each region of a `segment`.
     fn choose(&mut self, field: Vec<usize>, mut segment: Segment<'_>) -> Coded {
         let (effort, length) = (segment.effort, segment.data.len());
         let tries_twice = effort.is_exhaustive && self.last_round.is_some();
         let first_effort = if tries_twice { levels::effort(self.level.min(9) - 1) } else { effort };
         // Steps 1 to 3.
         segment.effort = first_effort;
-        let mut runs = self.find_runs(&field, &segment);
+        let mut regions = self.find_regions(&field, &segment);
 
         // Step 4.
         segment.effort = first_effort.for_length(length);
         for &index in &field {
-            self.code_with(index, &mut runs, &segment, |run| run.outcome.includes(index));
+            self.code_with(index, &mut regions, &segment, |region| region.outcome.includes(index));
         }
 
         // Step 5.
         if let Some(&floor) =
             field.iter().find(|&&index| self.contenders[index].role == Role::Floor)
         {
-            let misled = self.misled_runs(floor, &runs, &segment);
-            self.code_with(floor, &mut runs, &segment, |run| misled.contains(&run.blocks));
+            let misled = self.misled_regions(floor, &regions, &segment);
+            self.code_with(floor, &mut regions, &segment, |region| misled.contains(&region.blocks));
         }
 
         // Step 6. More effort changes only the search for repeats, so it helps only those that
@@ -160,11 +161,13 @@ impl Chooser {
         segment.effort = effort.for_length(length);
         for index in field {
             if tries_twice && self.can_copy(index) {
-                self.code_with(index, &mut runs, &segment, |run| run.is_nearly_won_by(index));
+                self.code_with(index, &mut regions, &segment, |region| {
+                    region.is_nearly_won_by(index)
+                });
             }
         }
 
-        runs.into_iter().flat_map(|run| run.best).collect()
+        regions.into_iter().flat_map(|region| region.best).collect()
     }
 
     fn can_copy(&self, index: usize) -> bool {
@@ -173,91 +176,101 @@ impl Chooser {
 
     /// Has a `field` of contenders race for each unit, and joins neighbours with the same
     /// favourite.
-    fn find_runs(&self, field: &[usize], segment: &Segment<'_>) -> Vec<Run> {
+    fn find_regions(&self, field: &[usize], segment: &Segment<'_>) -> Vec<Region> {
         let has_race = field.len() > 1 && !segment.statistics.is_empty();
-        let run = |blocks, outcome| Run { blocks, outcome, best: None, sizes: Vec::new() };
+        let region = |blocks, outcome| Region { blocks, outcome, best: None, sizes: Vec::new() };
         let Some(last_round) = self.last_round.filter(|_| has_race) else {
-            return vec![run(0..segment.blocks.len(), Outcome::open_to(field, segment.data.len()))];
+            return vec![region(
+                0..segment.blocks.len(),
+                Outcome::open_to(field, segment.data.len()),
+            )];
         };
         let race = Race { contenders: &self.contenders, effort: segment.effort, last_round };
         let units = sampling::units(segment.statistics);
         let outcomes = segment.workers.map(units.iter(), |ThreadBuffers { scratch, .. }, unit| {
             race.run(field, unit, segment, scratch)
         });
-        let mut runs: Vec<Run> = Vec::new();
+        let mut regions: Vec<Region> = Vec::new();
         for (Unit { blocks, .. }, outcome) in units.into_iter().zip(outcomes) {
-            match runs.last_mut() {
-                Some(run) if run.outcome.agrees_with(&outcome) => {
-                    run.blocks.end = blocks.end;
-                    run.outcome.join(outcome);
+            match regions.last_mut() {
+                Some(region) if region.outcome.agrees_with(&outcome) => {
+                    region.blocks.end = blocks.end;
+                    region.outcome.join(outcome);
                 }
-                _ => runs.push(run(blocks, outcome)),
+                _ => regions.push(region(blocks, outcome)),
             }
         }
-        runs
+        regions
     }
 
-    /// Has the contender with this `index` code those `runs` that it `may_win`. Each run keeps the
+    /// Has the contender with this `index` code those `regions` that it `may_win`. Each region keeps the
     /// result if that is its smallest so far.
     fn code_with(
         &mut self,
         index: usize,
-        runs: &mut [Run],
+        regions: &mut [Region],
         segment: &Segment<'_>,
-        may_win: impl Fn(&Run) -> bool,
+        may_win: impl Fn(&Region) -> bool,
     ) {
-        let runs: Vec<&mut Run> = runs.iter_mut().filter(|run| may_win(run)).collect();
-        if runs.is_empty() {
+        let regions: Vec<&mut Region> =
+            regions.iter_mut().filter(|region| may_win(region)).collect();
+        if regions.is_empty() {
             return;
         }
         // A whole stream of one block can have a shorter frame, and that counts in the comparison.
         let is_one_block = segment.place == Place::Alone && segment.blocks.len() == 1;
         let may_be_short = is_one_block && self.last_round.is_some();
-        let blocks: Vec<Range<usize>> = runs.iter().map(|run| run.blocks.clone()).collect();
+        let blocks: Vec<Range<usize>> =
+            regions.iter().map(|region| region.blocks.clone()).collect();
         let traits = self.contenders[index].coder.traits();
-        for (run, coded) in
-            runs.into_iter().zip(self.contenders[index].coder.code(&blocks, segment))
+        for (region, coded) in
+            regions.into_iter().zip(self.contenders[index].coder.code(&blocks, segment))
         {
             let coded = if may_be_short { coded.alone() } else { coded };
             let size = traits.weigh(coded.size, segment.effort);
-            if run.best.is_none() || size < run.smallest() {
-                run.best = Some(coded);
+            if region.best.is_none() || size < region.smallest() {
+                region.best = Some(coded);
             }
-            run.sizes.push((index, size));
+            region.sizes.push((index, size));
         }
     }
 
-    /// The blocks of those `runs` that the `floor` has not coded, and may code smaller.
-    fn misled_runs(&self, floor: usize, runs: &[Run], segment: &Segment<'_>) -> Vec<Range<usize>> {
-        let others = runs.iter().filter(|run| !run.outcome.includes(floor));
-        let misled = segment.workers.map(others, |ThreadBuffers { scratch, .. }, run| {
-            self.is_misled(floor, run, segment, scratch).then(|| run.blocks.clone())
+    /// The blocks of those `regions` that the `floor` has not coded, and may code smaller.
+    fn misled_regions(
+        &self,
+        floor: usize,
+        regions: &[Region],
+        segment: &Segment<'_>,
+    ) -> Vec<Range<usize>> {
+        let others = regions.iter().filter(|region| !region.outcome.includes(floor));
+        let misled = segment.workers.map(others, |ThreadBuffers { scratch, .. }, region| {
+            self.is_misled(floor, region, segment, scratch).then(|| region.blocks.clone())
         });
         misled.into_iter().flatten().collect()
     }
 
-    /// Whether the `floor` may code a `run` smaller. There are two signs of that:
+    /// Whether the `floor` may code a `region` smaller. There are two signs of that:
     ///
-    /// - The run has many long repeats, and none of those that have coded it can copy.
-    /// - The run is not clearly smaller than the floor's size on a spread sample predicts.
+    /// - The region has many long repeats, and none of those that have coded it can copy.
+    /// - The region is not clearly smaller than the floor's size on a spread sample predicts.
     fn is_misled(
         &self,
         floor: usize,
-        run: &Run,
+        region: &Region,
         segment: &Segment<'_>,
         scratch: &mut Scratch,
     ) -> bool {
-        let size = run.smallest();
+        let size = region.smallest();
         // Nothing is gained on blocks that take one byte each, as zeros do.
-        if size <= run.blocks.len() * (Draft::USUAL_OVERHEAD + 1) {
+        if size <= region.blocks.len() * (Draft::USUAL_OVERHEAD + 1) {
             return false;
         }
-        let can_copy = run.sizes.iter().any(|&(index, _)| self.can_copy(index));
-        if !can_copy && has_many_repeats(run.blocks.clone(), segment) {
+        let can_copy = region.sizes.iter().any(|&(index, _)| self.can_copy(index));
+        if !can_copy && has_many_repeats(region.blocks.clone(), segment) {
             return true;
         }
-        let sample = sampling::spread(segment.bytes(run.blocks.clone()));
-        let sample = Probe::new(&sample, segment.bytes(run.blocks.clone()).len());
+        let sample = sampling::spread(segment.bytes(region.blocks.clone()));
+        let sample = Probe::new(&sample, segment.bytes(region.blocks.clone()).len());
         let as_floor = self.contenders[floor].coder.size(&sample, levels::FLOOR_EFFORT, scratch);
         !race::is_within(BELOW_THE_FLOOR, size, sample.scale(as_floor))
     }

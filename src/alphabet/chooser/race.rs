@@ -40,7 +40,7 @@ const CLOSE: u64 = 105;
 /// At most so many survive the heat, since a fourth hardly ever wins. Levels 8 and 9 have no limit.
 const MOST_SURVIVORS: usize = 3;
 
-/// What a race has shown, for one unit or for a run of them.
+/// What a race has shown, for one unit or for a region of them.
 pub(super) struct Outcome {
     /// Those that have done well enough to code a unit, the favourite first. When units are joined,
     /// so are their lists. A contender then occurs once for each unit that has it.
@@ -256,27 +256,27 @@ mod tests {
     const FAVOURITE: usize = 0;
     const RIVAL: usize = 1;
 
-    /// The outcome for a run of units, each with its length and whether the rival is a finalist.
-    fn run_of(units: &[(usize, bool)]) -> Outcome {
+    /// The outcome for a region of units, each with its length and whether the rival is a finalist.
+    fn region_of(units: &[(usize, bool)]) -> Outcome {
         let outcome = |&(length, has_rival): &(usize, bool)| {
             let finalists = if has_rival { vec![FAVOURITE, RIVAL] } else { vec![FAVOURITE] };
             Outcome::new(finalists, Vec::new(), length)
         };
-        let mut run = outcome(&units[0]);
-        units[1..].iter().for_each(|unit| run.join(outcome(unit)));
-        run
+        let mut region = outcome(&units[0]);
+        units[1..].iter().for_each(|unit| region.join(outcome(unit)));
+        region
     }
 
     #[test]
     fn a_rival_in_a_short_unit_does_not_code_a_long_one() {
-        let run = run_of(&[(15 << 20, false), (100 << 10, true)]);
-        assert!(run.includes(FAVOURITE));
-        assert!(!run.includes(RIVAL));
+        let region = region_of(&[(15 << 20, false), (100 << 10, true)]);
+        assert!(region.includes(FAVOURITE));
+        assert!(!region.includes(RIVAL));
     }
 
     #[test]
     fn short_units_do_not_keep_the_rival_of_a_long_one_out() {
-        assert!(run_of(&[(1 << 20, false), (10 << 20, true), (1 << 20, false)]).includes(RIVAL));
+        assert!(region_of(&[(1 << 20, false), (10 << 20, true), (1 << 20, false)]).includes(RIVAL));
     }
 
     /// A table in UTF-16 can tie with repeats on the probe, and be a third smaller in full.

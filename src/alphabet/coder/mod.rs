@@ -49,8 +49,8 @@ pub(super) trait Coder: Send + Sync {
     /// Codes `probe` as if it were all the input, and returns the size of that.
     fn size(&self, probe: &Probe<'_>, effort: Effort, scratch: &mut Scratch) -> usize;
 
-    /// Codes each of some `runs` of blocks by itself.
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded>;
+    /// Codes each of some `regions` of blocks by itself.
+    fn code(&mut self, regions: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded>;
 }
 
 /// What an alphabet states of itself, so that the chooser need not know which one it is.

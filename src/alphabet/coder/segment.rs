@@ -78,12 +78,12 @@ pub(crate) fn far_repeated_length(blocks: &[BlockStatistics], length: usize) -> 
     apart.saturating_sub(novel(&lists))
 }
 
-/// Cuts a `run` of blocks evenly into as few groups as have at `most` so many.
+/// Cuts a `region` of blocks evenly into as few groups as have at `most` so many.
 pub(in crate::alphabet) fn groups(
-    run: Range<usize>,
+    region: Range<usize>,
     most: usize,
 ) -> impl Iterator<Item = Range<usize>> {
-    let count = run.len().div_ceil(most);
-    let start = move |group: usize| run.start + (group * run.len()).div_ceil(count);
+    let count = region.len().div_ceil(most);
+    let start = move |group: usize| region.start + (group * region.len()).div_ceil(count);
     (0..count).map(move |group| start(group)..start(group + 1))
 }

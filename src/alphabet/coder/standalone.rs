@@ -1,6 +1,6 @@
 //! Alphabets whose blocks stand alone: each has its own codes, and needs no segment header.
 //!
-//! Such an alphabet only says how to cut a run of blocks into groups, and how to code a group. That
+//! Such an alphabet only says how to cut a region of blocks into groups, and how to code a group. That
 //! is done at once, while the group is in the cache, and the payload is kept until it is written.
 
 use std::ops::Range;
@@ -34,9 +34,9 @@ pub(in crate::alphabet) trait Standalone: Send + Sync {
         false
     }
 
-    /// Cuts a `run` of blocks into the groups that are coded as one: by default, long blocks.
-    fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Vec<Range<usize>> {
-        groups(run, segment.effort.blocks).collect()
+    /// Cuts a `region` of blocks into the groups that are coded as one: by default, long blocks.
+    fn cut(&self, region: Range<usize>, segment: &Segment<'_>) -> Vec<Range<usize>> {
+        groups(region, segment.effort.blocks).collect()
     }
 
     /// Codes a group as one block, or as several in a row. With none, it is left to bytes.
@@ -66,9 +66,9 @@ impl<T: Standalone> Coder for T {
         if_smaller(coded, probe.data).map_or(Draft::USUAL_OVERHEAD + probe.data.len(), |it| it.size)
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
-        let cuts: Vec<_> = runs.iter().map(|run| self.cut(run.clone(), segment)).collect();
-        // The groups of all runs are shared among the threads, since a run may have only one.
+    fn code(&mut self, regions: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
+        let cuts: Vec<_> = regions.iter().map(|region| self.cut(region.clone(), segment)).collect();
+        // The groups of all regions are shared among the threads, since a region may have only one.
         let groups = segment.workers.map(cuts.concat().into_iter(), |buffers, group| {
             let data = segment.bytes(group.clone());
             let coded = self.code_group(data, segment.effort, buffers.scratch.of());

@@ -43,10 +43,10 @@ impl DigitLayout {
             .for_each(|(position, at)| *position = at as u32);
 
         let start = positions[0] as usize;
-        let run = blanked[start..].iter().take_while(|&&byte| byte == BLANK).count();
+        let blanks = blanked[start..].iter().take_while(|&&byte| byte == BLANK).count();
         let before = start.checked_sub(1).map(|at| blanked[at]);
         let is_quantity = length > 0
-            && (run == length || run + decimals == length)
+            && (blanks == length || blanks + decimals == length)
             && !before.is_some_and(|byte| byte.is_ascii_alphabetic());
         let sign = if before == Some(b'-') { -1.0 } else { 1.0 };
         let shift = MOST_DECIMAL_DIGITS.saturating_sub(decimals + hidden);
@@ -80,12 +80,12 @@ impl DigitLayout {
         pattern.clear();
         pattern.extend_from_slice(string);
         positions.iter().for_each(|&position| pattern[position as usize] = BLANK);
-        let Some(run) = positions.chunk_by(|a, b| a + 1 == *b).next() else {
+        let Some(digits) = positions.chunk_by(|a, b| a + 1 == *b).next() else {
             return Form::default();
         };
-        let start = run[0] as usize;
+        let start = digits[0] as usize;
         // Without leading zeros, one place will do for the first digits.
-        let spare = if string[start] == b'0' { 0..0 } else { start + 1..start + run.len() };
+        let spare = if string[start] == b'0' { 0..0 } else { start + 1..start + digits.len() };
         pattern.drain(spare.clone());
         Form::new(positions.len() - spare.len(), self.hidden)
     }
@@ -94,10 +94,10 @@ impl DigitLayout {
 /// The last digits of `string`, if a point or comma stands between them and more digits, and no
 /// other does before. An address such as `10.0.0.12` has none.
 pub(super) fn decimals(string: &[u8]) -> usize {
-    let run_before =
+    let digits_before =
         |end: usize| string[..end].iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
     let is_point = |end: usize| matches!(string[..end], [.., b'0'..=b'9', b'.' | b',']);
     let end = string.iter().rposition(u8::is_ascii_digit).map_or(0, |last| last + 1);
-    let start = end - run_before(end);
-    if is_point(start) && !is_point(start - 1 - run_before(start - 1)) { end - start } else { 0 }
+    let start = end - digits_before(end);
+    if is_point(start) && !is_point(start - 1 - digits_before(start - 1)) { end - start } else { 0 }
 }

@@ -128,8 +128,8 @@ impl Standalone for Dictionary {
     }
 
     /// Its entries know nothing of what came before, so a long block would gain nothing.
-    fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Vec<Range<usize>> {
-        run.map(|block| block..block + 1).collect()
+    fn cut(&self, region: Range<usize>, _: &Segment<'_>) -> Vec<Range<usize>> {
+        region.map(|block| block..block + 1).collect()
     }
 
     fn code_group(

@@ -73,10 +73,10 @@ impl Standalone for FieldCoder {
         profile.is_text() && profile.digits() >= DIGITS && grid::find(data).is_some_and(is_table)
     }
 
-    fn cut(&self, run: Range<usize>, segment: &Segment<'_>) -> Vec<Range<usize>> {
+    fn cut(&self, region: Range<usize>, segment: &Segment<'_>) -> Vec<Range<usize>> {
         let usual = segment.effort.blocks;
-        let is_long = run.len() > usual && has_long_cells(run.clone(), segment);
-        groups(run, if is_long { MOST_BLOCKS } else { usual }).collect()
+        let is_long = region.len() > usual && has_long_cells(region.clone(), segment);
+        groups(region, if is_long { MOST_BLOCKS } else { usual }).collect()
     }
 
     fn code_group(
@@ -95,9 +95,9 @@ impl Standalone for FieldCoder {
     }
 }
 
-/// Whether there is a table with long cells in the middle of a `run` of blocks.
-fn has_long_cells(run: Range<usize>, segment: &Segment<'_>) -> bool {
-    let second_half = segment.bytes(run.start + run.len() / 2..run.end);
+/// Whether there is a table with long cells in the middle of a `region` of blocks.
+fn has_long_cells(region: Range<usize>, segment: &Segment<'_>) -> bool {
+    let second_half = segment.bytes(region.start + region.len() / 2..region.end);
     let window = &second_half[..WINDOW.min(second_half.len())];
     grid::find(window).is_some_and(|grid| LONG_CELL * cells(window, &grid) < window.len())
 }

@@ -36,7 +36,7 @@ pub(in crate::alphabet) struct FieldBuffers {
     pub(super) payload: Vec<u8>,
 }
 
-pub(super) struct Region<'a> {
+pub(super) struct Part<'a> {
     pub(super) data: &'a [u8],
     /// `None` if it is no table.
     pub(super) grid: Option<Grid>,
@@ -47,7 +47,7 @@ pub(super) fn map<T>(
     data: &[u8],
     tableless: Tableless,
     buffers: &mut FieldBuffers,
-    mut visit: impl FnMut(Region<'_>, &mut FieldBuffers) -> T,
+    mut visit: impl FnMut(Part<'_>, &mut FieldBuffers) -> T,
 ) -> Vec<T> {
     let mut results = Vec::new();
     let mut done = 0;
@@ -61,7 +61,7 @@ pub(super) fn map<T>(
             continue;
         };
         if done < at {
-            results.push(visit(Region { data: &data[done..at], grid: None }, buffers));
+            results.push(visit(Part { data: &data[done..at], grid: None }, buffers));
         }
         at += table.data.len();
         results.push(visit(table, buffers));
@@ -73,20 +73,20 @@ pub(super) fn map<T>(
         let is_one_column = tableless == Tableless::AsOneColumn && done == 0 && !is_too_wide();
         let mut grid = is_one_column.then(|| grid::single_column(b'\n'));
         grid.take_if(|grid| buffers.table.read(data, grid, &mut buffers.columns) < data.len());
-        results.push(visit(Region { data: &data[done..], grid }, buffers));
+        results.push(visit(Part { data: &data[done..], grid }, buffers));
     }
     results
 }
 
 /// Reads the table that `data` begins with into `buffers`, if it does with one.
-fn read_table<'a>(data: &'a [u8], buffers: &mut FieldBuffers) -> Option<Region<'a>> {
+fn read_table<'a>(data: &'a [u8], buffers: &mut FieldBuffers) -> Option<Part<'a>> {
     // The middle is not misled by a title or a licence, but may be in the next table.
     let middle = data.len().saturating_sub(WINDOW) / 2;
     let starts = [middle].into_iter().chain((middle > 0).then_some(0));
     starts.filter_map(|start| grid::find(window_at(data, start))).find_map(|grid| {
         let length = buffers.table.read(data, &grid, &mut buffers.columns);
         let is_long_enough = length >= SHORTEST_TABLE.min(data.len());
-        is_long_enough.then(|| Region { data: &data[..length], grid: Some(grid) })
+        is_long_enough.then(|| Part { data: &data[..length], grid: Some(grid) })
     })
 }
 

@@ -25,7 +25,7 @@ pub struct Column {
 fn for_each_part(
     blocks: &[&[u8]],
     effort: Effort,
-    mut visit: impl FnMut(parts::Region<'_>, &mut FieldBuffers) -> io::Result<()>,
+    mut visit: impl FnMut(parts::Part<'_>, &mut FieldBuffers) -> io::Result<()>,
 ) -> io::Result<()> {
     let mut buffers = FieldBuffers::default();
     groups(0..blocks.len(), effort.blocks).try_for_each(|piece| {

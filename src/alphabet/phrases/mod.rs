@@ -72,13 +72,14 @@ impl Coder for PhraseCoder {
         code(0, &[probe.data], &ThreadPool::new(1)).size
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
-        let code_run = |run: &Range<usize>| {
-            let texts: Vec<_> = run.clone().map(|block| segment.bytes(block..block + 1)).collect();
-            let coded = code(segment.blocks[run.start].start, &texts, &segment.workers.pool);
-            bytes::unless_shrunk(coded, run.clone(), segment)
+    fn code(&mut self, regions: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
+        let code_region = |region: &Range<usize>| {
+            let texts: Vec<_> =
+                region.clone().map(|block| segment.bytes(block..block + 1)).collect();
+            let coded = code(segment.blocks[region.start].start, &texts, &segment.workers.pool);
+            bytes::unless_shrunk(coded, region.clone(), segment)
         };
-        runs.iter().map(code_run).collect()
+        regions.iter().map(code_region).collect()
     }
 }
 

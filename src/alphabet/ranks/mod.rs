@@ -41,8 +41,8 @@ impl Standalone for RankCoder {
         Admission::Bye
     }
 
-    fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Vec<Range<usize>> {
-        groups(run, MOST_BLOCKS).collect()
+    fn cut(&self, region: Range<usize>, _: &Segment<'_>) -> Vec<Range<usize>> {
+        groups(region, MOST_BLOCKS).collect()
     }
 
     fn code_group(&self, data: &[u8], _: Effort, buffers: &mut RankBuffers) -> Vec<CodedBlock> {

@@ -33,8 +33,8 @@ impl Standalone for RepeatCoder {
     const TRAITS: Traits =
         Traits { gain: Gain { after_final: 105, ..Traits::COPYING.gain }, ..Traits::COPYING };
 
-    fn cut(&self, run: Range<usize>, _: &Segment<'_>) -> Vec<Range<usize>> {
-        groups(run, MOST_BLOCKS).collect()
+    fn cut(&self, region: Range<usize>, _: &Segment<'_>) -> Vec<Range<usize>> {
+        groups(region, MOST_BLOCKS).collect()
     }
 
     fn code_group(

@@ -57,7 +57,7 @@ pub(in crate::alphabet) struct TextCoder {
     alphabet: TextAlphabet,
     /// One for each thread, made when it first meets text.
     tables: Vec<Mutex<Option<WordTable>>>,
-    /// Whether the last run had more words than a table holds. The next one
+    /// Whether the last region had more words than a table holds. The next one
     /// probably has too, and then counting it on several threads would be wasted.
     overflowed: bool,
 }
@@ -87,18 +87,19 @@ impl TextCoder {
         })
     }
 
-    /// Counts a `run` on all threads, and joins their counts. `None` if a table has filled up:
+    /// Counts a `region` on all threads, and joins their counts. `None` if a table has filled up:
     /// which words it then turns away depends on the order in which it saw them.
     fn count_on_all_threads(
         &self,
-        run: Range<usize>,
+        region: Range<usize>,
         segment: &Segment<'_>,
     ) -> Option<(Vocabulary, Vec<Counted>)> {
         let is_void = |thread: usize| self.tables.len() > 1 && self.is_full(thread);
-        let counted = segment.workers.map(run, |ThreadBuffers { thread, scratch, .. }, block| {
-            let data = segment.bytes(block..block + 1);
-            (!is_void(*thread)).then(|| self.count(*thread, data, scratch.of()))
-        });
+        let counted =
+            segment.workers.map(region, |ThreadBuffers { thread, scratch, .. }, block| {
+                let data = segment.bytes(block..block + 1);
+                (!is_void(*thread)).then(|| self.count(*thread, data, scratch.of()))
+            });
         if (0..self.tables.len()).any(is_void) {
             return None;
         }
@@ -120,32 +121,34 @@ impl TextCoder {
         Some(spell::vocabulary(first, &renumberings, pool))
     }
 
-    /// Counts the blocks of a `run` one after another, in one table.
+    /// Counts the blocks of a `region` one after another, in one table.
     fn count_in_order(
         &self,
-        run: Range<usize>,
+        region: Range<usize>,
         segment: &Segment<'_>,
     ) -> (Vocabulary, Vec<Counted>) {
         self.tables[1..].iter().for_each(|table| *lock(table) = None);
         lock(&self.tables[0]).iter_mut().for_each(WordTable::clear);
         let mut tokens = Vec::new();
-        let counted = run.map(|it| self.count(0, segment.bytes(it..it + 1), &mut tokens)).collect();
+        let counted =
+            region.map(|it| self.count(0, segment.bytes(it..it + 1), &mut tokens)).collect();
         let mut table = lock(&self.tables[0]);
         // The table may be full, and more threads would add to the peak of memory.
         (spell::vocabulary(table.get_or_insert_with(new_table), &[], &ThreadPool::new(1)), counted)
     }
 
-    fn code_run(&mut self, run: Range<usize>, segment: &Segment<'_>) -> Coded {
+    fn code_region(&mut self, region: Range<usize>, segment: &Segment<'_>) -> Coded {
         let shared = match self.overflowed && self.tables.len() > 1 {
             true => None,
-            false => self.count_on_all_threads(run.clone(), segment),
+            false => self.count_on_all_threads(region.clone(), segment),
         };
         let (vocabulary, counted) =
-            shared.unwrap_or_else(|| self.count_in_order(run.clone(), segment));
+            shared.unwrap_or_else(|| self.count_in_order(region.clone(), segment));
         self.overflowed = self.is_full(0);
         self.tables.iter().for_each(|table| lock(table).iter_mut().for_each(WordTable::clear));
-        let coded = vocabulary.code(self.alphabet.kind(), segment.blocks[run.start].start, counted);
-        bytes::unless_shrunk(coded, run, segment)
+        let coded =
+            vocabulary.code(self.alphabet.kind(), segment.blocks[region.start].start, counted);
+        bytes::unless_shrunk(coded, region, segment)
     }
 }
 
@@ -173,7 +176,7 @@ impl Coder for TextCoder {
             .size
     }
 
-    fn code(&mut self, runs: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
-        runs.iter().map(|run| self.code_run(run.clone(), segment)).collect()
+    fn code(&mut self, regions: &[Range<usize>], segment: &Segment<'_>) -> Vec<Coded> {
+        regions.iter().map(|region| self.code_region(region.clone(), segment)).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! The `huff` command: gzip's interface over the `huff` library.
 //!
-//! A run goes from the command line to the files in this order:
+//! An invocation goes from the command line to the files in this order:
 //!
 //! | module | job |
 //! |---|---|

@@ -28,7 +28,7 @@ pub enum Severity {
     /// A warning that even `-q` shows: an output was not written.
     Refusal,
     Error,
-    /// An error that every later file would meet too, so it ends the run.
+    /// An error that every later file would meet too, so it ends the invocation.
     Fatal,
 }
 

@@ -13,7 +13,7 @@ use crate::options::settings::Settings;
 use crate::pipe::Counter;
 use crate::sys::descriptors;
 
-/// A run that is over sooner needs no progress line.
+/// An invocation that is over sooner needs no progress line.
 const FIRST_DELAY: Duration = Duration::from_secs(1);
 
 /// Often enough to look alive, and seldom enough to be read.

@@ -30,7 +30,7 @@ impl<R: Read> Reader<R> {
         if !self.search.has_begun()
             && search::is_cut_by_another_stream(
                 &mut self.cursor,
-                self.state.stream().chain(),
+                self.state.stream().ledger(),
                 size,
             )?
         {
@@ -40,7 +40,7 @@ impl<R: Read> Reader<R> {
             // The record claims more bytes than are left. But if the input ends with an end record,
             // it was not cut short, and the claim is wrong.
             Fault::Short
-                if search::reaches_an_end(&mut self.cursor, self.state.stream().chain())? =>
+                if search::reaches_an_end(&mut self.cursor, self.state.stream().ledger())? =>
             {
                 Fault::Damaged("its size is wrong").at(offset, block)
             }
@@ -67,10 +67,10 @@ impl<R: Read> Reader<R> {
         let (found, gap) = self.search.resync(&mut self.cursor, stream, sound_until)?;
         match found {
             Found::SameStream => {}
-            Found::HeadlessStream(chain) => {
+            Found::HeadlessStream(ledger) => {
                 // It may be the same stream after all, so it keeps the segment header. If that is
                 // the wrong one, the blocks that use it fail their checksums.
-                let mut stream = Stream::new(chain, self.cursor.offset(), None);
+                let mut stream = Stream::new(ledger, self.cursor.offset(), None);
                 stream.distrust_start(dictionary, base);
                 stream.set_segment(segment.unwrap_or_default());
                 self.enter(stream);

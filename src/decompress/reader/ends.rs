@@ -5,8 +5,8 @@ use std::io::Read;
 use super::{Reader, State};
 use crate::decompress::stream::Stream;
 use crate::format::base::BaseName;
-use crate::format::chain::Chain;
 use crate::format::header::{Header, MAGIC, foreign_format};
+use crate::format::ledger::Ledger;
 use crate::format::record::MARKER;
 use crate::format::{Fault, require};
 use crate::{Dictionary, Error, Result};
@@ -61,7 +61,7 @@ impl<R: Read> Reader<R> {
         // The dictionary flag may be set only through damage. So before asking for a dictionary,
         // check that a piece or a record follows where this header says.
         if objection.is_some() && header.is_short() {
-            match self.cursor.load_piece(size, Chain::new(header).last_check())? {
+            match self.cursor.load_piece(size, Ledger::new(header).last_check())? {
                 Err(Fault::Short) => return Err(self.truncated()),
                 loaded => loaded.map_err(|fault| fault.at(offset, None))?,
             };
@@ -72,7 +72,7 @@ impl<R: Read> Reader<R> {
         }
         self.cursor.take(size);
         self.enter(Stream::new(
-            Chain::new(header),
+            Ledger::new(header),
             offset,
             header.dictionary.and_then(|_| self.dictionary()),
         ));

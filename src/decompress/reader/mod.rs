@@ -243,7 +243,7 @@ impl<R: Read> Reader<R> {
                 return Err(self.explain(fault, size.ok(), number)?);
             }
         };
-        let expected = self.state.stream().chain().expect(&record);
+        let expected = self.state.stream().ledger().expect(&record);
         expected.map(|()| record).map_err(|fault| fault.at(self.cursor.offset(), number))
     }
 
@@ -258,7 +258,7 @@ impl<R: Read> Reader<R> {
         if record.kind == Kind::End {
             let stream = self.leave();
             let body = &self.cursor.last_taken(record.size())[record.body];
-            return stream.chain().expect_end(body).map(|()| Step::Framing).map_err(damaged);
+            return stream.ledger().expect_end(body).map(|()| Step::Framing).map_err(damaged);
         }
         let body = &self.cursor.last_taken(record.size())[record.body.clone()];
         let stream = self.state.stream();
@@ -307,7 +307,7 @@ impl<R: Read> Reader<R> {
         let damaged = |fault: Fault| fault.at(offset, number);
         let header = self.state.stream().header();
         let (frame, check) =
-            match self.cursor.load_piece(0, self.state.stream().chain().last_check())? {
+            match self.cursor.load_piece(0, self.state.stream().ledger().last_check())? {
                 Ok(loaded) => loaded,
                 Err(fault) => {
                     let size = Frame::parse(self.cursor.bytes()).map(|frame| frame.size());

@@ -2,7 +2,7 @@
 //!
 //! To skip a block, the reader reads only its first fields, and so cannot verify its length. If
 //! that length is damaged, the position in the next record will not match. The positions of a
-//! chained stream do not count the data, so there every record is read and verified.
+//! linked stream do not count the data, so there every record is read and verified.
 
 use std::io::{Read, Seek};
 use std::sync::Arc;
@@ -111,8 +111,8 @@ impl<R: Read + Seek> Reader<R> {
     /// Returns the offset after a skipped record. The caller has to [`jump`](Self::jump) there.
     pub(in crate::decompress) fn skip_record(&mut self, target: Target) -> Result<Option<u64>> {
         let Ok(head) = self.cursor.parse_at(0, Head::parse)? else { return Ok(None) };
-        let chain = self.state.stream().chain();
-        let is_skipped = match chain.expected_kind(head).filter(|_| !chain.header().is_short()) {
+        let ledger = self.state.stream().ledger();
+        let is_skipped = match ledger.expected_kind(head).filter(|_| !ledger.header().is_short()) {
             Some(Kind::Segment) => self.skip_segment(head)?,
             Some(kind) if kind.is_block() => self.skip_block(head, kind, target)?,
             _ => false,
@@ -134,7 +134,7 @@ impl<R: Read + Seek> Reader<R> {
         stream.set_segment(segment);
         match record {
             Ok(record) => stream.skip().advance_by_record(&record, 0),
-            Err(Fault::Damaged(_)) if stream.chain().is_counted() => {
+            Err(Fault::Damaged(_)) if stream.ledger().is_counted() => {
                 stream.skip().pass_over(head, 0)
             }
             Err(_) => return Ok(false),
@@ -170,7 +170,7 @@ impl<R: Read + Seek> Reader<R> {
         let sources = (own, outline.map_or(before, |(outline, _)| outline.sources().end));
         // The length is not verified. The next record's position confirms it, but only in a stream
         // whose positions count the data.
-        if !stream.chain().is_counted() || target.is_before(end, sources) {
+        if !stream.ledger().is_counted() || target.is_before(end, sources) {
             return Ok(false);
         }
         stream.skip().pass_over(head, length);

@@ -256,8 +256,8 @@ impl Record {
         self.body.end + CHECKSUM_SIZE
     }
 
-    /// Whether it is in place after `before` in a chained stream.
-    pub(crate) fn is_chained_to(&self, before: &Self) -> bool {
+    /// Whether it is in place after `before` in a linked stream.
+    pub(crate) fn is_linked_to(&self, before: &Self) -> bool {
         self.position == before.checksums.body.into()
     }
 }

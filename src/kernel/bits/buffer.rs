@@ -238,7 +238,7 @@ impl Cursor {
         let steps = symbols.chunks_exact(2 * GROUP * STRIDE);
         let rest = steps.remainder();
         for step in steps {
-            // Joining a group first keeps it off the cursor's chain of shifts, so that
+            // Joining a group first keeps it off the cursor's sequence of shifts, so that
             // several groups are in flight at once.
             let group = |first: usize| {
                 (first..first + GROUP)

@@ -184,7 +184,7 @@ impl Walk<'_> {
 }
 
 /// What is in `folder`, in order of name. The list is complete before any
-/// output appears there, and leaves out the unfinished outputs of any run.
+/// output appears there, and leaves out the unfinished outputs of any invocation.
 fn paths_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths: Vec<PathBuf> =
         fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;

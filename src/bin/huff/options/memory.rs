@@ -1,4 +1,4 @@
-//! Fitting a run into the memory that it is allowed.
+//! Fitting an invocation into the memory that it is allowed.
 
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ use crate::sys::heap::{self, Policy};
 
 const MIB: u64 = 1 << 20;
 
-/// The heap that is reserved for each byte of input. Few runs use more, and they are only slower.
+/// The heap that is reserved for each byte of input. Few invocations use more, and they are only slower.
 const HEAP_PER_BYTE: u64 = 32;
 
 /// The same for compressed input: a log may well be hundreds of times as long once it is decoded.
@@ -25,7 +25,7 @@ const MOST_RESERVED: u64 = 192 * MIB;
 /// more, holes take two threads beyond 64 MiB.
 const DECODING_HEAP: u64 = 12 * MIB;
 
-/// The most address space that a run takes with one thread, and what each further one adds.
+/// The most address space that an invocation takes with one thread, and what each further one adds.
 /// Both are upper bounds, so that no number of threads fails where one would not.
 fn needs(settings: &Settings) -> (u64, u64) {
     let mut each = vec![settings.compressor().memory()];
@@ -43,7 +43,7 @@ fn needs(settings: &Settings) -> (u64, u64) {
         .fold((0, 0), |most, it| (most.0.max(it.first_thread), most.1.max(it.further_thread)))
 }
 
-/// Fits a run to the limits of the process and its cgroup: lowers the number of threads, and sets
+/// Fits an invocation to the limits of the process and its cgroup: lowers the number of threads, and sets
 /// the allocator up. It must be called before any thread is started.
 pub fn fit(mut settings: Settings) -> Settings {
     let cgroup = Cgroup::read(Path::new("/"));
@@ -78,7 +78,7 @@ fn lowest(limits: impl IntoIterator<Item = Option<u64>>) -> Option<u64> {
     limits.into_iter().flatten().min()
 }
 
-/// How a run with enough memory uses the heap.
+/// How an invocation with enough memory uses the heap.
 fn policy(settings: &Settings) -> Policy {
     let per_byte =
         if settings.reads_compressed() { HEAP_PER_COMPRESSED_BYTE } else { HEAP_PER_BYTE };
@@ -117,7 +117,7 @@ fn metadata(operand: &Path) -> Option<Metadata> {
     fs::metadata(operand).ok()
 }
 
-/// The bytes that the run may put into a spool whose file is memory, as it is on tmpfs. A spool of
+/// The bytes that the invocation may put into a spool whose file is memory, as it is on tmpfs. A spool of
 /// unknown length is given half of the `limit`.
 fn spool_in_memory(settings: &Settings, limit: u64) -> u64 {
     let folder = std::env::var_os("TMPDIR").filter(|folder| !folder.is_empty());
@@ -126,7 +126,7 @@ fn spool_in_memory(settings: &Settings, limit: u64) -> u64 {
     if length > 0 && disk::is_memory(folder) { length } else { 0 }
 }
 
-/// The bytes that a run on one thread may spool, if that can be known.
+/// The bytes that an invocation on one thread may spool, if that can be known.
 fn spool_length(settings: &Settings) -> Option<u64> {
     let is_read_once =
         |operand: &PathBuf| metadata(operand).is_some_and(|it| !it.is_file() && !it.is_dir());
@@ -141,7 +141,7 @@ fn spool_length(settings: &Settings) -> Option<u64> {
     }
 }
 
-/// What a cgroup's `limit` leaves for the heap of a run on one thread. The cgroup is charged for a
+/// What a cgroup's `limit` leaves for the heap of an invocation on one thread. The cgroup is charged for a
 /// `spool` in memory, but the limit on the heap knows nothing of it.
 fn left_for_heap(limit: u64, spool: u64) -> u64 {
     /// Enough for input so short that it needs no spool.
@@ -153,7 +153,7 @@ fn left_for_heap(limit: u64, spool: u64) -> u64 {
 #[derive(Debug, PartialEq)]
 struct Cgroup {
     kills_at: Option<u64>,
-    /// Beyond this a run is only slowed down, so it is no reason to fail.
+    /// Beyond this an invocation is only slowed down, so it is no reason to fail.
     throttles_at: Option<u64>,
 }
 
@@ -255,7 +255,7 @@ mod tests {
     }
 
     #[test]
-    fn a_run_without_input_reserves_nothing() {
+    fn an_invocation_without_input_reserves_nothing() {
         assert!(matches!(policy(&settings(&["--version"])), Policy::Keeping(0)));
     }
 

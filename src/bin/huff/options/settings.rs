@@ -64,7 +64,7 @@ fn parse_reach(text: &str) -> Option<u64> {
     Some(exponent.map_or(size, |exponent| 1 << exponent))
 }
 
-/// Takes the run of digits that a `first` one begins, as in `-12`. It is one number, and any that
+/// Takes the digits that follow a `first` one, as in `-12`. They make one number, and any that
 /// is too high stands for the best level.
 fn parse_level(first: u32, parser: &mut Parser) -> Outcome<u32> {
     let rest_of_bundle = parser.clone().optional_value().unwrap_or_default();

@@ -91,7 +91,7 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::Version, "V", &["version"], "print the version"),
     flag(Id::Fast, "1", &["fast"], "code single bytes, which is fastest"),
     flag(Id::Level, "2345678", &[], "search harder step by step (default -6)"),
-    flag(Id::Best, "9", &["best"], "try everything, which is smallest"),
+    flag(Id::Best, "9", &["best"], "search hardest, which gains little over -8"),
     flag(Id::Completions, "", &["completions"], "print completions for SHELL").taking("SHELL"),
     flag(Id::Long, "", &["long"], "find copies up to 4G back, or with =SIZE so far").perhaps_taking("SIZE"),
     flag(Id::NoSparse, "", &["no-sparse"], "write runs of zeros in full, leaving no holes"),

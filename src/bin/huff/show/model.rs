@@ -109,7 +109,7 @@ impl SymbolCounts {
     fn into_entries(self) -> Result<Vec<Entry>> {
         let bytes = (0..=u8::MAX).map(|byte| Box::from([byte])).zip(self.bytes);
         let mut counts: Vec<_> = bytes.filter(|&(_, count)| count > 0).chain(self.longer).collect();
-        // A hash map has no fixed order, and ties must fall the same way in every run.
+        // A hash map has no fixed order, and ties must fall the same way in every invocation.
         counts.sort_unstable();
 
         let code = Code::from_counts(counts.iter().map(|&(_, count)| count).enumerate())?;

@@ -2,7 +2,7 @@
 //!
 //! The C library's `wcwidth` would make the answer depend on the locale.
 
-/// The first and last code point of each run of characters that take two
+/// The first and last code point of each range of characters that take two
 /// columns: East Asian Width W or F in Unicode 14, joined across unassigned gaps.
 #[rustfmt::skip]
 const WIDE: &[(u32, u32)] = &[
@@ -53,6 +53,6 @@ pub fn is_mark(c: char) -> bool {
 }
 
 fn is_wide(c: char) -> bool {
-    let run = WIDE.partition_point(|&(_, last)| last < u32::from(c));
-    WIDE.get(run).is_some_and(|&(first, _)| first <= u32::from(c))
+    let range = WIDE.partition_point(|&(_, last)| last < u32::from(c));
+    WIDE.get(range).is_some_and(|&(first, _)| first <= u32::from(c))
 }

@@ -1,4 +1,4 @@
-//! The settings of glibc's allocator. All are hints, and none changes what a run puts out.
+//! The settings of glibc's allocator. All are hints, and none changes what an invocation puts out.
 
 use libc::{M_ARENA_MAX, M_MMAP_THRESHOLD, M_TOP_PAD, M_TRIM_THRESHOLD, c_int};
 
@@ -51,7 +51,7 @@ fn is_overcommit_strict() -> bool {
 }
 
 /// Grows the heap by about so many `bytes` of huge pages. A page fault takes microseconds on a
-/// virtual machine, and those would be a third of a run on a book.
+/// virtual machine, and those would be a third of an invocation on a book.
 ///
 /// ```text
 /// | filler, never touched or freed | IN_SMALL_PAGES | huge pages ...

@@ -81,7 +81,7 @@ pub enum Policy {
     Keeping(u64),
 }
 
-/// Sets the allocator up for a run. It must be called before any thread is started.
+/// Sets the allocator up for an invocation. It must be called before any thread is started.
 pub fn tune(policy: Policy) {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     super::glibc::tune(super::glibc::Tuning {

@@ -40,9 +40,9 @@ static DOOMED: [AtomicPtr<Unfinished>; MOST_DOOMED] =
 /// Set by a handler before it reads `DOOMED`. From then on no path is freed.
 static DYING: AtomicBool = AtomicBool::new(false);
 
-/// Sets what signals do from the start of a run.
+/// Sets what signals do from the start of an invocation.
 pub(super) fn set_up() {
-    // A reader that leaves ends the run quietly. A file size limit becomes a
+    // A reader that leaves ends the invocation quietly. A file size limit becomes a
     // failed write, which can be reported.
     set_disposition(libc::SIGPIPE, libc::SIG_DFL);
     set_disposition(libc::SIGXFSZ, libc::SIG_IGN);

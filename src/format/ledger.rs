@@ -14,7 +14,7 @@ use super::{CHECKSUM_SIZE, Fault, Parsed, checksums_agree, require};
 const TAGS_SINCE: u8 = 5;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Chain {
+pub(crate) struct Ledger {
     header: Header,
     /// The bytes of data so far, and the bytes of the stream that have held them.
     length: u64,
@@ -32,7 +32,7 @@ pub(crate) struct Chain {
     has_gaps: bool,
 }
 
-impl Chain {
+impl Ledger {
     pub(crate) fn new(header: Header) -> Self {
         let (bytes, mut digest) = (header.to_bytes(), Hasher::new());
         digest.update(&bytes);
@@ -43,7 +43,7 @@ impl Chain {
             parts: 0,
             last: Checksums::default(),
             digest,
-            is_tagged: header.version >= TAGS_SINCE && !header.chained,
+            is_tagged: header.version >= TAGS_SINCE && !header.linked,
             name: None,
             has_gaps: false,
         }
@@ -60,7 +60,7 @@ impl Chain {
 
     /// The position field of the next record.
     fn position(&self) -> u64 {
-        if self.header.chained { self.last.body.into() } else { self.length }
+        if self.header.linked { self.last.body.into() } else { self.length }
     }
 
     fn next_head(&self, kind: Kind, body_size: usize) -> Head {
@@ -158,11 +158,14 @@ impl Chain {
 
     /// Whether positions count the data, so that each bears out the lengths before it.
     pub(crate) fn is_counted(&self) -> bool {
-        !self.header.chained
+        !self.header.linked
     }
 }
 
 /// Whose a sound record is that has been found after damage.
+///
+/// Its tag tells. If bytes were overwritten, the offset in the tag shows it, even among streams that
+/// are identical. If bytes were cut out, the name decides, and misleads about once in 30,000 times.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Owner {
     ThisStream,
@@ -171,8 +174,8 @@ pub(crate) enum Owner {
     Unknown,
 }
 
-/// What the chain can tell about records that are damaged or out of place.
-impl Chain {
+/// What the ledger can tell about records that are damaged or out of place.
+impl Ledger {
     /// Takes the stream to be of the latest version and to have records, as its header may be
     /// damaged.
     pub(crate) fn distrust_header(&mut self) {
@@ -180,12 +183,12 @@ impl Chain {
         self.header.contents = Contents::Records;
     }
 
-    /// Turns the flag for chained streams around, if that puts a `record` in place which comes
+    /// Turns the flag for linked streams around, if that puts a `record` in place which comes
     /// right next. Returns whether it has.
     pub(crate) fn mend_flag(&mut self, record: &Record) -> bool {
-        self.header.chained = !self.header.chained;
+        self.header.linked = !self.header.linked;
         let is_mended = self.expect(record).is_ok();
-        self.header.chained ^= !is_mended;
+        self.header.linked ^= !is_mended;
         self.is_tagged &= !is_mended;
         is_mended
     }
@@ -217,13 +220,13 @@ impl Chain {
 
     /// Whether `record` may come after one more record with data of one of these `lengths`.
     pub(crate) fn may_follow(&self, record: &Record, lengths: RangeInclusive<u64>) -> bool {
-        self.header.chained || self.distance_to(record).is_some_and(|gap| lengths.contains(&gap))
+        self.header.linked || self.distance_to(record).is_some_and(|gap| lengths.contains(&gap))
     }
 
     /// Makes `record` the one that comes next.
     pub(crate) fn resume_at(&mut self, record: &Record) {
-        // A record of a chained stream has no tag, and no wider position than a checksum.
-        self.header.chained &= record.tag.is_none() && record.position <= u32::MAX.into();
+        // A record of a linked stream has no tag, and no wider position than a checksum.
+        self.header.linked &= record.tag.is_none() && record.position <= u32::MAX.into();
         self.length = record.position;
         self.last = Checksums { body: record.position as u32, record: 0 };
         self.is_tagged &= record.tag.is_some() || record.position == 0;
