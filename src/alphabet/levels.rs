@@ -136,9 +136,20 @@ pub(crate) fn effort(level: u32) -> Effort {
     row(level).effort
 }
 
-/// Whether a `level` looks for copies within each segment unasked. Level 1 has only bytes.
-pub(crate) fn has_copies(level: u32) -> bool {
-    level > 1
+/// A `level` takes the copies out of a segment unasked if they make up one part in so many of it.
+/// Fewer would not be worth the search, nor the memory for the literals. At a quick level those are a
+/// fifth of the time. Level 1 has only bytes.
+pub(crate) fn worth_copying(level: u32) -> Option<usize> {
+    match level {
+        ..=1 => None,
+        2 | 3 => Some(24),
+        _ => Some(256),
+    }
+}
+
+/// Whether a `level`, or the alphabet that is `asked` for, has nothing but single bytes.
+pub(crate) fn is_just_bytes(level: u32, asked: Option<Alphabet>) -> bool {
+    asked.map_or(row(level).alphabets == [Bytes], |asked| asked == Bytes)
 }
 
 /// Whether a `level`, or the alphabet that is `asked` for, takes too much memory to code two
@@ -169,7 +180,7 @@ pub(super) fn contenders(
     threads: usize,
 ) -> Vec<Contender> {
     let alphabets = if asked.is_some() { asked.as_slice() } else { row(level).alphabets };
-    if alphabets == [Bytes] && dictionary.is_none() {
+    if is_just_bytes(level, asked) && dictionary.is_none() {
         return Vec::new();
     }
     let vocabulary = dictionary.filter(|dictionary| dictionary.decoder().is_some()).cloned();

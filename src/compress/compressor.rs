@@ -318,9 +318,13 @@ impl Compressor {
     }
 
     fn segments(&self) -> Segmenting {
+        let shares_little = levels::is_just_bytes(self.level, self.alphabet)
+            && self.dictionary.is_none()
+            && self.copy_layer().is_none();
         match self.rsyncable {
             true => Segmenting::Rsyncable,
             false if self.one_pass => Segmenting::Short,
+            false if shares_little => Segmenting::OfBytes,
             false => Segmenting::Long,
         }
     }
@@ -336,7 +340,7 @@ impl Compressor {
     /// Whether there may be copies. Short segments are meant to take little memory, and rsyncable
     /// ones to depend on no others, so neither kind has any.
     fn may_copy(&self) -> bool {
-        matches!(self.segments(), Segmenting::Long)
+        !self.rsyncable && !self.one_pass
     }
 
     /// How far copies reach, if beyond their segment.
@@ -357,11 +361,12 @@ impl Compressor {
 
     pub(super) fn copy_layer(&self) -> Option<CopyLayer> {
         let long = self.long_reach();
-        let has_copies = long.is_some() || self.may_copy() && levels::has_copies(self.level);
-        has_copies.then(|| CopyLayer {
+        let unasked = levels::worth_copying(self.level).filter(|_| self.may_copy());
+        (long.is_some() || unasked.is_some()).then(|| CopyLayer {
             long,
             base: self.base.clone(),
             block_length: levels::effort(self.level).block_length(),
+            worth_copying: unasked.unwrap_or(usize::MAX),
             in_memory: self.sources_in_memory(spool::IN_MEMORY),
             finder: None,
             patcher: None,

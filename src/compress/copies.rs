@@ -22,10 +22,6 @@ use crate::format::record::{Draft, Kind};
 use crate::format::span::Span;
 use crate::{Base, Result};
 
-/// Without a long reach, copies have to make up one part in this many of a segment. Fewer would not
-/// be worth counting the literals again, nor the memory that the decoder needs for them.
-const WORTH_COPYING: usize = 256;
-
 /// Takes the copies out of the segments of one stream, in their order.
 pub(super) struct CopyLayer {
     /// `None` if copies come only from their own segment.
@@ -33,6 +29,8 @@ pub(super) struct CopyLayer {
     pub(super) base: Option<Base>,
     /// The length of a long block at this level.
     pub(super) block_length: usize,
+    /// Without a long reach, copies have to make up one part in so many of a segment.
+    pub(super) worth_copying: usize,
     /// How many bytes of earlier segments may be kept in memory.
     pub(super) in_memory: usize,
     /// Both are made for the first segment that is searched, the second only if there is a base.
@@ -68,7 +66,8 @@ impl CopyLayer {
             Some(_) => !segment.is_empty(),
             None if statistics.is_empty() => false,
             None => {
-                far_repeated_length(statistics, self.block_length) > segment.len() / WORTH_COPYING
+                far_repeated_length(statistics, self.block_length)
+                    > segment.len() / self.worth_copying
             }
         }
     }
@@ -103,7 +102,7 @@ impl CopyLayer {
         let is_kept = long.is_some() && !is_last;
         let is_of_use = match long {
             Some(_) => !attempt.found.copies.is_empty() || is_kept && segment.len() > SHORT,
-            None => segment.len() - literals.len() > segment.len() / WORTH_COPYING,
+            None => segment.len() - literals.len() > segment.len() / self.worth_copying,
         };
         if !is_of_use {
             return Ok(None);

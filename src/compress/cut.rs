@@ -13,6 +13,10 @@ use crate::kernel::{Encoding, SCATTER};
 /// this length that cost is only a thirtieth of a coded book.
 const SEGMENT: usize = 16 << 20;
 
+/// The segment of level 1, whose blocks share only a code of some hundred bytes. A short one stays in
+/// the cache for both passes, and takes fewer page faults. It still has blocks for all threads.
+const SEGMENT_OF_BYTES: usize = 4 << 20;
+
 /// The segment when there is no spool, and so it has to stay in memory.
 const SEGMENT_IN_MEMORY: usize = 2 << 20;
 
@@ -30,6 +34,7 @@ const FINGERPRINT: usize = 64;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Segmenting {
     Long,
+    OfBytes,
     Short,
     Rsyncable,
 }
@@ -39,6 +44,7 @@ impl Segmenting {
     pub(super) fn window(self) -> usize {
         match self {
             Self::Long => SEGMENT,
+            Self::OfBytes => SEGMENT_OF_BYTES,
             Self::Short => SEGMENT_IN_MEMORY,
             Self::Rsyncable => RSYNCABLE_SEGMENT.end,
         }
@@ -51,7 +57,7 @@ impl Segmenting {
         match self {
             _ if data.len() < self.window() => data.len(),
             Self::Rsyncable => start + landmark(&data[start..RSYNCABLE_SEGMENT.end]),
-            Self::Long | Self::Short => line_end(data, self.window()),
+            Self::Long | Self::OfBytes | Self::Short => line_end(data, self.window()),
         }
     }
 }
