@@ -28,9 +28,11 @@ const UNADAPTED: usize = 512;
 const LEARNING_BITS: u64 = 8;
 
 /// Flat counts are likely to be better if their estimate is below this percentage of that for text.
-/// Within so many points of it, the default level tries both.
-const EVEN: u64 = 92;
-const DOUBT: u64 = 10;
+/// It is under 100, since the counts for text also know the lengths and distances of its repeats.
+const EVEN: u64 = 80;
+
+/// Within so many points of that, the two differ by only some percent.
+const DOUBT: u64 = 15;
 
 pub(in crate::alphabet) struct PieceCoder {
     /// One that has a history.
@@ -81,25 +83,54 @@ fn is_alone(data: &[u8], place: Place) -> bool {
     place == Place::Alone && data.len() <= MAX_PIECE_LENGTH
 }
 
-/// What the first bytes of `data` would take as literals with flat counts, as a percentage of what
-/// they would with those for text.
-fn flat_over_text(data: &[u8]) -> u64 {
-    let data = &data[..data.len().min(UNADAPTED)];
-    let counts = count_bytes(data);
-    let (text, mut text_bits, mut flat_bits) = (Primer::text().writing(false), 0, 0);
-    in_use(&counts).for_each(|byte| {
-        text_bits += u64::from(counts[byte] * text.literal_bits(byte as u8));
-        flat_bits += LEARNING_BITS;
-    });
-    let estimate = 100 * (flat_bits + estimate_bits(&counts)) / text_bits;
-    // Binary data has many values to learn, but the counts for text know none of them either.
-    let is_binary = counts[0] > 0 || data.utf8_chunks().nth(2 * size_of::<char>()).is_some();
-    if is_binary { estimate.min(EVEN - 1) } else { estimate }
+/// Which built-in counts are likely to suit some data, to judge by its first bytes.
+#[derive(Clone, Copy, PartialEq)]
+enum Likely {
+    Text,
+    RatherText,
+    RatherFlat,
+    Flat,
+    /// The counts for text know few of its values, but flat ones have many to learn.
+    Binary,
+}
+
+impl Likely {
+    fn of(data: &[u8]) -> Self {
+        let data = &data[..data.len().min(UNADAPTED)];
+        let counts = count_bytes(data);
+        let (text, mut text_bits, mut flat_bits) = (Primer::text().writing(false), 0, 0);
+        in_use(&counts).for_each(|byte| {
+            text_bits += u64::from(counts[byte] * text.literal_bits(byte as u8));
+            flat_bits += LEARNING_BITS;
+        });
+        // A cut may leave part of a character at each end.
+        let is_binary = counts[0] > 0 || data.utf8_chunks().nth(2 * size_of::<char>()).is_some();
+        match 100 * (flat_bits + estimate_bits(&counts)) / text_bits {
+            percent if percent < EVEN - DOUBT => Self::Flat,
+            _ if is_binary => Self::Binary,
+            percent if percent < EVEN => Self::RatherFlat,
+            percent if percent < EVEN + DOUBT => Self::RatherText,
+            _ => Self::Text,
+        }
+    }
+
+    /// Whether the counts for text are tried, and whether flat ones are. A level that `is_quick` tries
+    /// one. In doubt it prefers to `make_a_message`, which is several times as fast both ways.
+    fn tries(self, is_quick: bool, make_a_message: bool) -> [bool; 2] {
+        match self {
+            Self::Text => [true, false],
+            Self::Flat => [false, true],
+            _ if !is_quick => [true, true],
+            Self::RatherText => [true, false],
+            Self::RatherFlat if make_a_message => [true, false],
+            Self::RatherFlat | Self::Binary => [false, true],
+        }
+    }
 }
 
 /// Whether flat counts are likely to suit `data` better than those for text.
 pub(in crate::alphabet) fn is_unlike_text(data: &[u8]) -> bool {
-    flat_over_text(data) < EVEN
+    !matches!(Likely::of(data), Likely::Text | Likely::RatherText)
 }
 
 impl PieceCoder {
@@ -130,10 +161,7 @@ impl PieceCoder {
         let [tries_text, tries_flat] = match &primed {
             _ if !is_hurried => [true; 2],
             Some((series, _)) if suits(series) => [false; 2],
-            _ => {
-                let (ratio, doubt) = (flat_over_text(data), if is_quick { 0 } else { DOUBT });
-                [ratio >= EVEN - doubt, ratio < EVEN + doubt]
-            }
+            _ => Likely::of(data).tries(is_quick, Start::Text.makes_a_message(data.len())),
         };
         let text = tries_text.then(|| begin(Start::Text, Priming::BuiltIn(Primer::text())));
         let flat = tries_flat.then(|| begin(Start::Flat, Priming::BuiltIn(Primer::flat())));
