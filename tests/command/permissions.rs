@@ -155,3 +155,15 @@ fn a_source_whose_attribute_cannot_be_set_is_kept() {
     assert_eq!(sandbox.names(), ["f", "f.huf"]);
     sandbox.run(&format!("{failing} -fk f")).exits(0).saying("user.origin");
 }
+
+/// No NFS is at hand, so the source is made to seem to have a list. The output cannot have one.
+#[test]
+fn an_output_is_private_if_it_cannot_have_the_nfs_list_of_its_source() {
+    let Some(sandbox) = Some(Sandbox::with(b"text")).filter(Sandbox::can_trace) else { return };
+    sandbox.ok("chmod 644 f; strace -o log -e fgetxattr huff -k f");
+    assert_eq!(sandbox.mode("f.huf"), 0o644);
+    sandbox.ok("rm f.huf; call=$(grep -n nfs4_acl log | cut -d: -f1)
+        strace -o log -e inject=fgetxattr:retval=4:when=$call huff -k f
+        grep -q 'fsetxattr.*nfs4_acl' log");
+    assert_eq!(sandbox.mode("f.huf"), 0o600);
+}

@@ -29,6 +29,9 @@ const NEW_FILE_MODE: u32 = 0o666;
 /// The extended attribute in which Linux keeps a file's access control list.
 const LIST: &[u8] = b"system.posix_acl_access";
 
+/// The same on NFS version 4. Such a list can deny what the mode allows.
+const NFS_LIST: &[u8] = b"system.nfs4_acl";
+
 /// Who may use a file.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Access {
@@ -112,12 +115,26 @@ pub fn set(file: &File, model: Option<&Source>, limits: &Limits) -> io::Result<(
     if !limits.0.is_empty() {
         mode &= limits.allow(&Access::new(&file.metadata()?, xattr::get(file, LIST)));
     }
-    let result = file.set_permissions(Permissions::from_mode(mode));
+    let result = set_mode(file, mode, model);
     if let Some(owner) = model.map(|it| it.metadata.uid()).filter(|&it| limits.let_read(it)) {
         // Only root can give a file away, so failing to is normal.
         let _ = fchown(file, Some(owner), None);
     }
     result
+}
+
+/// Gives `file` this `mode`. But if its `model` has a list of NFS, only that list lets others in.
+fn set_mode(file: &File, mode: u32, model: Option<&Source>) -> io::Result<()> {
+    let with_list = model.and_then(|it| Some((it, xattr::get(&it.file, NFS_LIST).ok()??)));
+    let Some((model, list)) = with_list else {
+        return file.set_permissions(Permissions::from_mode(mode));
+    };
+    file.set_permissions(Permissions::from_mode(mode & OWNER))?;
+    // The list brings the model's mode with it. If it cannot be set, the file stays private.
+    if mode == model.metadata.mode() & (OWNER | GROUP | OTHERS) {
+        let _ = xattr::set(file, NFS_LIST, Some(&list));
+    }
+    Ok(())
 }
 
 /// Gives `file` the group and the access control list of `model`, as far as it can have
