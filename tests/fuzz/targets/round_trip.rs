@@ -18,7 +18,7 @@ use huff::Alphabet::{
 };
 use huff::{Base, Compressor, Decompressor};
 
-/// The data of most runs, and that of a long one: enough for several spans in a lane.
+/// The data of most inputs, and that of a long one: enough for several spans in a lane.
 const USUAL_LENGTH: usize = 768;
 const MAX_LENGTH: usize = 40 << 10;
 
@@ -138,7 +138,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if shape & AS_PATCH != 0 {
         compressor = compressor.patch_from(&base);
     }
-    let mut encoder = compressor.encoder(Vec::new());
+    let mut encoder = compressor.clone().encoder(Vec::new());
     let (first, second) = data.split_at(data.len() / 2);
     encoder.write_all(first).unwrap();
     if settings & FLUSH_HALFWAY != 0 {
@@ -152,5 +152,13 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     assert!(Decompressor::new().patch_from(&grown).decompress(&stream).unwrap() == data);
     if asks_reference {
         assert!(reference::decode_patch(&stream, None, Some(&old)).unwrap().data == data);
+    }
+
+    // A chain: the patch is the base of another, which leads back to the old data.
+    if shape & AS_PATCH != 0 {
+        let link = Base::from_reader(&stream[..]).unwrap();
+        let link = Decompressor::new().patch_from(&base).decode_base(&link).unwrap();
+        let next = compressor.patch_from(&link).compress(&old);
+        assert!(Decompressor::new().patch_from(&link).decompress(&next).unwrap() == old);
     }
 });
