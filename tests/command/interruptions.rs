@@ -252,6 +252,17 @@ fn a_kept_file_that_grows_gets_its_output() {
 }
 
 #[test]
+fn a_kept_file_that_shrinks_is_an_error() {
+    for options in ["-qk", "-o f.huf"] {
+        let (sandbox, child) = pause_midway(options);
+        sandbox.ok("truncate -s 1000 f");
+        sandbox.signal(&child, "CONT");
+        Run::finish(child).exits(1).saying("f: file shrank");
+        assert_eq!(sandbox.names(), ["f"]);
+    }
+}
+
+#[test]
 fn a_new_name_link_or_mode_of_a_kept_file_is_not_mentioned() {
     for change in ["mv f g", "ln f g", "chmod 600 f", "rm f"] {
         changed_on_its_way("huff -c f", change).exits(0).silently();

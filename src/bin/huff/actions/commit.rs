@@ -97,7 +97,7 @@ fn check<'a>(output: Written<'a>, settings: &Settings) -> Outcome<(Sink, Checked
         source.check_unchanged()?;
         coder.check_needed_files(source)?;
     } else {
-        warnings.extend(source.notice_of_writes());
+        warnings.extend(source.notice_of_writes()?);
     }
     if coded.losses > 0 && coded.original_size == 0 {
         return Err(Problem::about(&source.name, "nothing could be recovered"));

@@ -1,5 +1,6 @@
 //! An open input, and the proof that it may be removed.
 
+use std::cmp::Ordering;
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Seek};
 use std::os::fd::AsFd;
@@ -96,16 +97,21 @@ impl Source {
 
     /// For a source that stays: tells if it is a regular file that has been written to.
     /// That is no failure, as the output holds the bytes that were read. A program like
-    /// logrotate would throw away an output that came with any status but 0.
-    pub fn notice_of_writes(&self) -> Option<Problem> {
+    /// logrotate would throw away an output that came with any status but 0. But if the file has
+    /// shrunk, bytes may have gone before they were read, and that is an error.
+    pub fn notice_of_writes(&self) -> Outcome<Option<Problem>> {
         let before = &self.metadata;
-        let now = self.metadata_now().ok().filter(Metadata::is_file)?;
-        if now.len() == before.len() && now.modified().ok() == before.modified().ok() {
-            return None;
-        }
-        let verb = if now.len() > before.len() { "grew" } else { "changed" };
+        let Some(now) = self.metadata_now().ok().filter(Metadata::is_file) else { return Ok(None) };
+        let verb = match now.len().cmp(&before.len()) {
+            Ordering::Less => {
+                return Err(Problem::about(&self.name, "file shrank while it was being read"));
+            }
+            Ordering::Equal if now.modified().ok() == before.modified().ok() => return Ok(None),
+            Ordering::Equal => "changed",
+            Ordering::Greater => "grew",
+        };
         let message = format!("{}: file {verb} while it was being read", self.name);
-        Some(Problem::new(Severity::Notice, message))
+        Ok(Some(Problem::new(Severity::Notice, message)))
     }
 
     /// Removes the file, if its name still leads to the bytes that were read.
