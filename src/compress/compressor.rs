@@ -365,7 +365,7 @@ impl Compressor {
         (long.is_some() || unasked.is_some()).then(|| CopyLayer {
             long,
             base: self.base.clone(),
-            block_length: levels::effort(self.level).block_length(),
+            joined_blocks: levels::effort(self.level).blocks,
             worth_copying: unasked.unwrap_or(usize::MAX),
             in_memory: self.sources_in_memory(spool::IN_MEMORY),
             finder: None,

@@ -4,6 +4,7 @@
 //! *literals*, are coded as any input is. Then it adds to each of their blocks the copies that
 //! belong there.
 
+use super::cut::sure_length;
 use super::patch::{Code, Patcher};
 use crate::alphabet::bytes::spans;
 use crate::alphabet::coder::Coded;
@@ -27,8 +28,8 @@ pub(super) struct CopyLayer {
     /// `None` if copies come only from their own segment.
     pub(super) long: Option<Reach>,
     pub(super) base: Option<Base>,
-    /// The length of a long block at this level.
-    pub(super) block_length: usize,
+    /// How many blocks make a long one at this level.
+    pub(super) joined_blocks: usize,
     /// Without a long reach, copies have to make up one part in so many of a segment.
     pub(super) worth_copying: usize,
     /// How many bytes of earlier segments may be kept in memory.
@@ -53,7 +54,7 @@ impl CopyLayer {
     /// Whether the statistics of a `segment` decide if it is searched. With a long reach any segment
     /// is. And within one long block, the alphabets find all copies themselves.
     pub(super) fn needs_statistics(&self, segment: &[u8]) -> bool {
-        self.long.is_none() && segment.len() > self.block_length
+        self.long.is_none() && segment.len() > sure_length(self.joined_blocks)
     }
 
     /// Whether a `segment` with these `statistics` may have enough copies to be worth the search.
@@ -66,7 +67,7 @@ impl CopyLayer {
             Some(_) => !segment.is_empty(),
             None if statistics.is_empty() => false,
             None => {
-                far_repeated_length(statistics, self.block_length)
+                far_repeated_length(statistics, self.joined_blocks)
                     > segment.len() / self.worth_copying
             }
         }
@@ -80,7 +81,8 @@ impl CopyLayer {
         literals: &mut Vec<u8>,
         code: Code<'_>,
     ) -> Result<Option<Split>> {
-        let Self { long, ref base, block_length, in_memory, .. } = *self;
+        let Self { long, ref base, in_memory, .. } = *self;
+        let block_length = sure_length(self.joined_blocks);
         let (reach, is_last) = (long.unwrap_or(Reach::USUAL), place != Place::NotLast);
         let length = if is_last { segment.len() as u64 } else { u64::MAX };
         let finder = self

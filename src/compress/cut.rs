@@ -74,6 +74,11 @@ pub(super) fn blocks(segment: &[u8]) -> Vec<Range<usize>> {
     blocks
 }
 
+/// The bytes that are sure to fit into so many `blocks`, wherever their lines end.
+pub(super) fn sure_length(blocks: usize) -> usize {
+    blocks * (MAX_BLOCK_LENGTH - NEAR)
+}
+
 /// Where to cut, at `limit` or a little before.
 ///
 /// That is the last line end, so that losing a block loses whole lines. If none is near, it is the

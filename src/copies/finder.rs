@@ -41,7 +41,7 @@ const BYTES_PER_SLOT: u64 = 128;
 /// Finds the copies of one stream.
 pub(crate) struct CopyFinder {
     reach: Reach,
-    /// The length of a long block at this level.
+    /// So many bytes are sure to fit into a long block at this level.
     block_length: usize,
     table: AnchorTable,
     /// The sources from before the current segment.

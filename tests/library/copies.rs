@@ -5,7 +5,7 @@ use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::os::unix::fs::FileExt;
 use std::sync::LazyLock;
 
-use huff::{Base, BlockKind, Compressor, Decompressor, Error, Loss};
+use huff::{Alphabet, Base, BlockKind, Compressor, Decompressor, Error, Loss};
 
 use crate::check::{assert_same, kinds, level, round_trip};
 use crate::data::{self, MIB, Rng};
@@ -54,6 +54,15 @@ fn from_level_2_on_copies_within_a_segment_are_found_unasked() {
     for without in [level(1), level(4).rsyncable(true), level(4).one_pass(true).long(GIB)] {
         assert_eq!(copied(&round_trip(&without, &data)), 0);
     }
+}
+
+#[test]
+fn copies_are_found_in_a_segment_that_just_misses_one_long_block() {
+    // Blocks end at line ends, so these 4 MiB make seventeen.
+    let part = data::random(1, MIB);
+    assert!(
+        round_trip(&level(8).alphabet(Alphabet::Repeats), &part.repeat(4)).len() < 11 * MIB / 10
+    );
 }
 
 #[test]

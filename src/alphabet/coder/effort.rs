@@ -10,7 +10,7 @@ use crate::kernel::Search;
 pub(crate) struct Effort {
     /// How many blocks are usually joined into one long block. Repeats always join all that they
     /// can, since that costs them neither time nor much memory.
-    pub(in crate::alphabet) blocks: usize,
+    pub(crate) blocks: usize,
     /// How repeats are found.
     pub(in crate::alphabet) search: Search,
     /// Takes the place of `search` in the lanes of numbers.
@@ -48,7 +48,7 @@ impl Effort {
     }
 
     /// The bytes of a usual long block.
-    pub(crate) fn block_length(self) -> usize {
+    pub(in crate::alphabet) fn block_length(self) -> usize {
         self.blocks * MAX_BLOCK_LENGTH
     }
 

@@ -6,7 +6,6 @@ use std::ops::Range;
 use super::effort::Effort;
 use super::sample::count_sample;
 use super::workers::Workers;
-use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::kernel::{Counts, Fingerprint, fingerprints, novel_length, shingles};
 
 /// Where a segment stands in its stream.
@@ -69,12 +68,12 @@ impl BlockStatistics {
     }
 }
 
-/// About how many bytes of some `blocks` are copies from before their long block, which has this
-/// `length`.
-pub(crate) fn far_repeated_length(blocks: &[BlockStatistics], length: usize) -> usize {
+/// About how many bytes of some `blocks` are copies from before their long block, which joins at
+/// `most` so many.
+pub(crate) fn far_repeated_length(blocks: &[BlockStatistics], most: usize) -> usize {
     let lists: Vec<_> = blocks.iter().map(|block| shingles(&block.fingerprints)).collect();
     let novel = |lists: &[Vec<Fingerprint>]| novel_length(lists.iter().map(Vec::as_slice));
-    let apart: usize = lists.chunks(length / MAX_BLOCK_LENGTH).map(novel).sum();
+    let apart: usize = groups(0..lists.len(), most).map(|group| novel(&lists[group])).sum();
     apart.saturating_sub(novel(&lists))
 }
 
