@@ -2,6 +2,8 @@
 
 mod sandbox;
 
+#[cfg(any(target_os = "linux", target_vendor = "apple"))]
+mod attributes;
 mod backups;
 mod chains;
 mod damage;
