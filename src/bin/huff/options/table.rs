@@ -93,7 +93,7 @@ pub const OPTIONS: &[Spec] = &[
     flag(Id::Level, "2345678", &[], "search harder step by step (default -6)"),
     flag(Id::Best, "9", &["best"], "search hardest, which gains little over -8"),
     flag(Id::Completions, "", &["completions"], "print completions for SHELL").taking("SHELL"),
-    flag(Id::Long, "", &["long"], "find copies up to 4G back, or with =SIZE so far").perhaps_taking("SIZE"),
+    flag(Id::Long, "", &["long"], "find copies up to 4G back, or =SIZE back").perhaps_taking("SIZE"),
     flag(Id::NoSparse, "", &["no-sparse"], "write runs of zeros in full, leaving no holes"),
     flag(Id::NoSync, "", &["no-sync"], "do not wait for the output to reach the disk"),
     flag(Id::NoVerify, "", &["no-verify"], "remove the input without decoding the output"),
