@@ -37,6 +37,12 @@ fn one_line_or_value_again_and_again_takes_next_to_nothing() {
 }
 
 #[test]
+fn one_line_again_and_again_is_no_larger_than_at_a_quick_level() {
+    let data = flood(b"connection refused\n", 3_000_000);
+    assert!(round_trip(&level(6), &data).len() <= level(3).compress(&data).len() + 8);
+}
+
+#[test]
 fn a_flood_after_a_log_adds_next_to_nothing() {
     let log = data::server_log(1, 200_000);
     let data = [&log[..], &flood(b"no room on the disk\n", 8_000_000)].concat();

@@ -42,6 +42,9 @@ use sampling::Unit;
 /// A region has many repeats if long ones make up one part in this many of it.
 const MANY_REPEATS: usize = 10;
 
+/// If no more than one part in this many of a region is new, the floor codes it in next to no time.
+const NEXT_TO_NOTHING: usize = 32;
+
 /// The floor stays out only if a region has come down to this percentage of what the floor's sample
 /// predicts. It is under 100 because the floor does better on all the data than on a sample, since
 /// it has more to copy from.
@@ -249,8 +252,9 @@ impl Chooser {
         misled.into_iter().flatten().collect()
     }
 
-    /// Whether the `floor` may code a `region` smaller. There are two signs of that:
+    /// Whether the `floor` may code a `region` smaller. There are three signs of that:
     ///
+    /// - The region is one thing again and again, which a sample of it cannot show.
     /// - The region has many long repeats, and none of those that have coded it can copy.
     /// - The region is not clearly smaller than the floor's size on a spread sample predicts.
     fn is_misled(
@@ -261,25 +265,25 @@ impl Chooser {
         scratch: &mut Scratch,
     ) -> bool {
         let size = region.smallest();
-        // Nothing is gained on blocks that take one byte each, as zeros do.
-        if size <= region.blocks.len() * (Draft::USUAL_OVERHEAD + 1) {
+        let can_copy = region.sizes.iter().any(|&(index, _)| self.can_copy(index));
+        // Blocks that take one byte each, as zeros do, are quickest to decode as they are.
+        if !can_copy && size <= region.blocks.len() * (Draft::USUAL_OVERHEAD + 1) {
             return false;
         }
-        let can_copy = region.sizes.iter().any(|&(index, _)| self.can_copy(index));
-        if !can_copy && has_many_repeats(region.blocks.clone(), segment) {
+        let length = segment.bytes(region.blocks.clone()).len();
+        let novel = novel_length(region.blocks.clone(), segment);
+        let has_many_repeats = novel < length - length / MANY_REPEATS;
+        if novel <= length / NEXT_TO_NOTHING || has_many_repeats && !can_copy {
             return true;
         }
         let sample = sampling::spread(segment.bytes(region.blocks.clone()));
-        let sample = Probe::new(&sample, segment.bytes(region.blocks.clone()).len());
+        let sample = Probe::new(&sample, length);
         let as_floor = self.contenders[floor].coder.size(&sample, levels::FLOOR_EFFORT, scratch);
         !race::is_within(BELOW_THE_FLOOR, size, sample.scale(as_floor))
     }
 }
 
-/// Whether many bytes of some `blocks` are long repeats from within the reach of a long block.
-fn has_many_repeats(blocks: Range<usize>, segment: &Segment<'_>) -> bool {
-    let length = segment.bytes(blocks.clone()).len();
-    let long_blocks = groups(blocks, MOST_BLOCKS);
-    let novel: usize = long_blocks.map(|group| segment.novel_length(group)).sum();
-    novel < length - length / MANY_REPEATS
+/// About how many bytes of some `blocks` are no long repeats from within the reach of a long block.
+fn novel_length(blocks: Range<usize>, segment: &Segment<'_>) -> usize {
+    groups(blocks, MOST_BLOCKS).map(|group| segment.novel_length(group)).sum()
 }
