@@ -7,7 +7,7 @@
 //! | [`QUICK_PIECE`] | levels 2 and 3 make a whole input a piece, and try nothing else |
 //! | [`USUAL_PIECE`] | levels 4 to 6 make a whole input a piece, and try at most one alphabet |
 //! | the longest piece | the higher levels try a whole input as a piece |
-//! | [`SHORT`] | it takes the [`short`](super::short) way, and is no source for later copies |
+//! | [`SHORT`] | it takes the [`short`](super::short) way; without copies of its own, it is no source for later ones |
 //! | [`SEARCHED_HARD`] | levels 4 to 6 search it harder |
 
 /// Fewer bytes cannot repay the five code tables of repeats.

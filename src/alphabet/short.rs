@@ -2,8 +2,8 @@
 //!
 //! Code tables are a large part of such a segment's size, and choosing an alphabet would be most of
 //! its time. So up to the default level it has no race. It is coded as repeats, or else as
-//! [`pieces`](super::history::pieces), which need no tables. From level 4 on, one rival codes it
-//! too, if the data shows the sign which that has stated. So do bytes, which take next to no time.
+//! [`pieces`](super::history::pieces), which need no tables. From level 4 on, two more may code
+//! it: bytes, which take next to no time, and one rival that finds its sign in the byte counts.
 
 use super::coder::segment::Place;
 use super::coder::{Coded, Effort, Probe};

@@ -50,6 +50,14 @@ pub(super) struct Split {
     wrapped_copies: usize,
 }
 
+/// How a segment is to be coded.
+pub(super) enum Verdict {
+    AsItIs,
+    Split(Split),
+    /// As two segments, since it has more copies from the base than a block can hold.
+    InHalves,
+}
+
 impl CopyLayer {
     /// Whether the statistics of a `segment` decide if it is searched. With a long reach any segment
     /// is. And within one long block, the alphabets find all copies themselves.
@@ -74,13 +82,13 @@ impl CopyLayer {
     }
 
     /// Takes the copies out of a `segment` with this `place`, and fills `literals` with the rest.
-    /// Returns `None` if the segment is to be coded as it is. A patch has to `code` some trials.
+    /// A patch has to `code` some trials.
     pub(super) fn split(
         &mut self,
         (segment, place): (&[u8], Place),
         literals: &mut Vec<u8>,
         code: Code<'_>,
-    ) -> Result<Option<Split>> {
+    ) -> Result<Verdict> {
         let Self { long, ref base, in_memory, .. } = *self;
         let block_length = sure_length(self.joined_blocks);
         let (reach, is_last) = (long.unwrap_or(Reach::USUAL), place != Place::NotLast);
@@ -93,8 +101,12 @@ impl CopyLayer {
         }
         let (attempt, coded) = match &mut self.patcher {
             Some(patcher) => match patcher.take_out(finder, (segment, place), literals, code)? {
+                Some((attempt, _)) if attempt.is_full => {
+                    patcher.step_back();
+                    return Ok(Verdict::InHalves);
+                }
                 Some((attempt, coded)) => (attempt, Some(coded)),
-                None => return Ok(None),
+                None => return Ok(Verdict::AsItIs),
             },
             None => (finder.attempt(segment, &[], literals)?, None),
         };
@@ -107,10 +119,10 @@ impl CopyLayer {
             None => segment.len() - literals.len() > segment.len() / self.worth_copying,
         };
         if !is_of_use {
-            return Ok(None);
+            return Ok(Verdict::AsItIs);
         }
         let found = finder.adopt(attempt, literals, is_kept)?;
-        Ok(Some(Split { coded, found, reach, wrapped_literals: 0, wrapped_copies: 0 }))
+        Ok(Verdict::Split(Split { coded, found, reach, wrapped_literals: 0, wrapped_copies: 0 }))
     }
 
     /// Fails if the base has changed.

@@ -74,6 +74,11 @@ pub(super) fn blocks(segment: &[u8]) -> Vec<Range<usize>> {
     blocks
 }
 
+/// About the first half of a long `segment`.
+pub(super) fn first_half(segment: &[u8]) -> &[u8] {
+    &segment[..line_end(segment, segment.len() / 2)]
+}
+
 /// The bytes that are sure to fit into so many `blocks`, wherever their lines end.
 pub(super) fn sure_length(blocks: usize) -> usize {
     blocks * (MAX_BLOCK_LENGTH - NEAR)

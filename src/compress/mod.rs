@@ -25,6 +25,7 @@ mod spool;
 mod writer;
 
 use std::io::Write;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use crate::alphabet::bytes;
@@ -37,7 +38,7 @@ use crate::format::limits::MAX_BLOCK_LENGTH;
 use crate::input::Stopper;
 use crate::threads::pipeline::{self, ReadAhead, Stages};
 use crate::{Compressor, Result, ThreadPool};
-use copies::{CopyLayer, Split};
+use copies::{CopyLayer, Split, Verdict};
 use outgoing::Outgoing;
 use writer::Writer;
 
@@ -53,7 +54,9 @@ struct Driver {
 
 /// A segment on its way through the steps.
 struct Job<'a, S> {
-    segment: S,
+    holder: S,
+    /// Where the segment is in the holder. That is all of it, unless step 2 has cut it.
+    extent: Range<usize>,
     place: Place,
     coder: &'a mut Option<SegmentCoder>,
 }
@@ -81,33 +84,48 @@ impl Driver {
         writer: &mut Writer<impl Write>,
     ) -> Result<()> {
         let Self { settings, layer, pool, coders } = self;
-        let new_job = |(segment, coder)| Job { segment, place: Place::NotLast, coder };
+        let new_job = |(holder, coder)| Job { holder, extent: 0..0, place: Place::NotLast, coder };
         let mut jobs: Vec<_> = holders.into_iter().zip(coders).map(new_job).collect();
         let (mut is_first, mut has_ended) = (writer.is_blank(), false);
 
+        // Where the rest of a segment that was cut begins. Only a patch is cut, and it has one holder.
+        let mut left_over = None;
+
         let take = |job: &mut Job<S>| {
             // Step 1: get the segment.
-            let is_last = if has_ended { None } else { next(&mut job.segment)? };
-            let Some(is_last) = is_last else { return Ok(None) };
-            (job.place, has_ended) = (Place::new(std::mem::take(&mut is_first), is_last), is_last);
-            let data = job.segment.as_ref();
+            let start = left_over.take();
+            if start.is_none() {
+                let is_last = if has_ended { None } else { next(&mut job.holder)? };
+                let Some(is_last) = is_last else { return Ok(None) };
+                has_ended = is_last;
+            }
+            let (start, is_last) = (start.unwrap_or(0), has_ended);
+            job.place = Place::new(std::mem::take(&mut is_first), is_last);
+            let mut data = &job.holder.as_ref()[start..];
             let is_short = is_last && data.len() <= MAX_BLOCK_LENGTH;
             let threads = if is_short { 1 } else { settings.threads };
             let pool = pool.get_or_init(|| Arc::new(ThreadPool::new(threads)));
             let coder = job.coder.get_or_insert_with(|| SegmentCoder::new(settings, pool));
             // Step 2: take out what has come before, far back.
-            layer.iter_mut().try_for_each(|layer| coder.take_out_copies(data, job.place, layer))?;
+            while let Some(layer) = layer
+                && !coder.take_out_copies(data, job.place, layer)?
+            {
+                (data, job.place) = (cut::first_half(data), Place::NotLast);
+                left_over = Some(start + data.len());
+            }
+            job.extent = start..start + data.len();
             Ok(Some(if is_last { ReadAhead::NONE } else { ReadAhead::UNLIMITED }))
         };
         // Step 3, the frequency pass: count the symbols, and build their codes.
         let work = |(): &mut (), job: &mut Job<S>| {
-            job.coder.as_mut().expect(BEGUN).count(job.segment.as_ref(), job.place);
+            let segment = &job.holder.as_ref()[job.extent.clone()];
+            job.coder.as_mut().expect(BEGUN).count(segment, job.place);
             Ok(())
         };
         // Step 4, the second pass: write the header, and then the payload.
         let put = |job: &mut Job<S>| {
             let coder = job.coder.as_mut().expect(BEGUN);
-            stopper.stop_on_error(coder.write(job.segment.as_ref(), writer))
+            stopper.stop_on_error(coder.write(&job.holder.as_ref()[job.extent.clone()], writer))
         };
         let (leaders, pool) = (&mut vec![(); jobs.len()], || &**pool.get().expect(BEGUN));
         pipeline::run(pool, leaders, &mut jobs, Stages { take, work, put })?;
@@ -145,13 +163,14 @@ impl SegmentCoder {
         }
     }
 
-    /// Has the `layer` take the copies out of a `segment`, if it may have enough of them.
+    /// Has the `layer` take the copies out of a `segment`, if it may have enough of them. Returns
+    /// false if it has too many, and has to be cut.
     fn take_out_copies(
         &mut self,
         segment: &[u8],
         place: Place,
         layer: &mut CopyLayer,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         if self.chooser.is_some() && layer.needs_statistics(segment) {
             self.statistics =
                 BlockStatistics::of_each(segment, &cut::blocks(segment), &self.workers);
@@ -160,9 +179,13 @@ impl SegmentCoder {
             let mut trial = |data: &[u8], place| {
                 code(&mut self.chooser, data, Vec::new(), place, &self.workers)
             };
-            self.split = layer.split((segment, place), &mut self.literals, &mut trial)?;
+            match layer.split((segment, place), &mut self.literals, &mut trial)? {
+                Verdict::AsItIs => {}
+                Verdict::Split(split) => self.split = Some(split),
+                Verdict::InHalves => return Ok(false),
+            }
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Counts the blocks of a `segment`, chooses their alphabets, and builds their codes.

@@ -78,8 +78,8 @@ impl Entrant {
     }
 }
 
-/// Whether a `size` is more than a hundredth above the `least`. So much is worth paying to keep the
-/// literals of a segment, since later ones may copy from them.
+/// Whether a `size` is more than a hundredth above the `least`. That is what a base may cost. It is
+/// worth paying to keep the literals of a segment, since later ones may copy from them.
 fn is_costly(size: usize, least: usize) -> bool {
     size > least + least / 100
 }
@@ -87,6 +87,11 @@ fn is_costly(size: usize, least: usize) -> bool {
 impl Patcher {
     pub(super) fn new(base: BaseFinder) -> Self {
         Self { base, other_literals: Vec::new() }
+    }
+
+    /// Forgets the last segment, since it will come again in halves.
+    pub(super) fn step_back(&mut self) {
+        self.base.step_back();
     }
 
     /// Takes the copies out of a `segment` with this `place`, and fills `literals` with the rest.
@@ -99,7 +104,7 @@ impl Patcher {
         code: Code<'_>,
     ) -> Result<Option<(Attempt, Coded)>> {
         let plain = finder.attempt(segment, &[], literals)?;
-        // A trial ends a series of pieces, so a short segment has none unless it has copies.
+        // A trial ends a series of pieces, so a short segment gets no trial unless it has copies.
         let sample = (segment.len() > SHORT).then(|| Sample::of(literals, code));
         let plain_size = sample.map_or(literals.len() / 2, |it| it.size_of(literals.len()));
         let from_base = self.base.find(segment, plain_size)?;
@@ -114,10 +119,10 @@ impl Patcher {
             let attempt = finder.attempt(segment, &from_base, &mut self.other_literals)?;
             patch = Some(Entrant::new(attempt, &self.other_literals, code));
         }
-        let is_plain_gain = |patch: &Entrant| {
+        let wins_clearly = |patch: &Entrant| {
             sample.is_some_and(|it| it.shows_more_than(patch.size, literals, code))
         };
-        let plain = (!patch.as_ref().is_some_and(is_plain_gain))
+        let plain = (!patch.as_ref().is_some_and(wins_clearly))
             .then(|| Entrant::new(plain, literals, code));
 
         // Where next to nothing is left of a segment, even its own copies and their frames may cost.

@@ -26,6 +26,7 @@ const SHORTEST: usize = 384;
 const SHORTEST_IN_SEGMENT: usize = 1024;
 
 /// A source counts as near if it is in the same segment, and fewer than this many literals back.
+/// In a segment of one long block, every source does.
 const NEAR: u64 = 256 << 10;
 
 /// An entry of the table holds this many low bits of a position. The bits above them are from the
@@ -55,6 +56,8 @@ pub(crate) struct CopyFinder {
 /// One way to take the copies out of a segment. It leaves no trace in the finder until it is adopted.
 pub(crate) struct Attempt {
     pub(crate) found: SegmentCopies,
+    /// Whether it has run out of room for copies.
+    pub(crate) is_full: bool,
     resume_at: u64,
     /// What it would change in the table.
     changes: Changes,
@@ -114,7 +117,7 @@ impl CopyFinder {
             given.into_iter().for_each(|&copy| matcher.take_copy(copy));
         }
         self.table.exchange(changes.iter_mut().rev());
-        Ok(Attempt { found: matcher.finish(), resume_at, changes })
+        Ok(Attempt { is_full: !matcher.has_room(), found: matcher.finish(), resume_at, changes })
     }
 
     /// Makes an `attempt` the way of its segment, and counts its `literals` among the sources. If

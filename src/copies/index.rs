@@ -1,7 +1,8 @@
 //! A dense index of a base: from a hash of some bytes to where they stand.
 //!
 //! One position in each *stride* is entered. So a search that tries a stride of positions in a row
-//! finds any match which covers them. A long base gets a longer stride, and the table stays small.
+//! is likely to find a match that covers them and the bytes that are hashed. A long base gets a
+//! longer stride, and the table stays small.
 
 use super::base::Base;
 use crate::Result;

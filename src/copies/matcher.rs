@@ -128,6 +128,8 @@ impl<'a> Matcher<'a> {
 
     /// Whether the format's limit on copies has room for one more. A long copy is cut into several,
     /// so this allows for one as long as the segment.
+    ///
+    /// The limit is for a block. But all copies of a segment may fall into one.
     pub(super) fn has_room(&self) -> bool {
         self.found.copies.len() + self.data.len().div_ceil(MAX_COPY_LENGTH) <= MAX_COPIES
     }
@@ -148,7 +150,7 @@ impl<'a> Matcher<'a> {
     /// Takes the input before a match as literals, and then the match as a copy.
     ///
     /// Those literals may push the source out of reach. Then the match stays input, and so it does
-    /// if it is too short for the format, or if the block has no room for more copies.
+    /// if it is too short for the format, or if there is no room for more copies.
     pub(super) fn take_copy(&mut self, copy: FarMatch) {
         self.pass_literals(copy.at);
         let is_in_base = copy.source < self.reach.base;

@@ -1,6 +1,6 @@
 //! Finding the copies from a base, wherever its parts have moved.
 //!
-//! Each position outside a copy has these candidates:
+//! A position outside a copy has these candidates, the first two only soon after that copy:
 //!
 //! | Candidate | Finds the data after |
 //! |---|---|
@@ -10,7 +10,8 @@
 //!
 //! A match is extended both ways, and may swallow earlier copies. It has a price in place of a least
 //! length: it is worth what its bytes would take without a base, less what it adds to the list of
-//! copies. The best that is found within one stride is taken.
+//! copies. The best that is found within one stride is taken. The search ends early if it has as many
+//! copies as a block can hold.
 
 use super::base::Base;
 use super::cache::CachedBase;
@@ -40,7 +41,7 @@ const WORD: usize = size_of::<u64>();
 const NICE_LENGTH: usize = 4 << 10;
 const MOST_RIVALS: usize = 8;
 
-/// The search goes on after a match this long even if it does not pay. Otherwise each of its
+/// The search skips to the end of a match this long even if it does not pay. Otherwise each of its
 /// positions would measure it again.
 const PASSED_LENGTH: usize = 256;
 
@@ -58,12 +59,24 @@ pub(crate) struct BaseFinder {
     index: BaseIndex,
     /// The place in the base that the last copy would have come to by the end of its segment.
     expected: u64,
+    /// The same for the segment before.
+    expected_before: u64,
 }
 
 impl BaseFinder {
     pub(crate) fn new(base: &Base) -> Result<Self> {
         let index = BaseIndex::new(base)?;
-        Ok(Self { base: CachedBase::new(base.clone(), CACHE), index, expected: 0 })
+        Ok(Self {
+            base: CachedBase::new(base.clone(), CACHE),
+            index,
+            expected: 0,
+            expected_before: 0,
+        })
+    }
+
+    /// Forgets the last search, since its data will come again.
+    pub(crate) fn step_back(&mut self) {
+        self.expected = self.expected_before;
     }
 
     /// The copies that pay in the `data` of a segment, in order. Without them it would take about
@@ -80,6 +93,7 @@ impl BaseFinder {
         };
         search.run()?;
         let last = search.last();
+        self.expected_before = self.expected;
         self.expected = last.source_end() + (data.len() - last.end()) as u64;
         Ok(search.copies.split_off(1))
     }

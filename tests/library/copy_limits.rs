@@ -68,15 +68,15 @@ fn a_block_with_copies_has_up_to_16_mib() {
 
 #[test]
 fn a_block_has_up_to_262144_copies_beside_the_most_literals() {
-    /// The copies between changes so close are more than a block may have.
     const CHANGE_EVERY: usize = 40;
     /// The finder keeps room for a copy that is as long as the segment.
-    const KEPT_FREE: usize = SEGMENT / LONGEST_COPY;
-    let old = data::skewed(1, SEGMENT);
+    const COPIES: usize = MOST_COPIES - SEGMENT / LONGEST_COPY;
+    let old = data::random(1, COPIES * CHANGE_EVERY);
     let mut new = old.clone();
     new.iter_mut().skip(CHANGE_EVERY - 1).step_by(CHANGE_EVERY).for_each(|byte| *byte ^= 0x80);
+    new.extend(data::skewed(1, 3 * MIB));
     let blocks = patched(level(8).alphabet(Alphabet::Ranks), &old, &new);
-    assert!((MOST_COPIES - KEPT_FREE..=MOST_COPIES).contains(&blocks[0].copies), "{blocks:?}");
+    assert!((COPIES..=MOST_COPIES).contains(&blocks[0].copies), "{blocks:?}");
     assert!(blocks[0].literals > 3 * MIB, "{blocks:?}");
 }
 

@@ -51,6 +51,14 @@ fn changes_too_close_for_any_hash_cost_little_more_than_themselves() {
 }
 
 #[test]
+fn a_segment_may_have_more_changes_than_a_block_has_copies() {
+    let old = data::random(1, 14 * MIB);
+    let mut new = old.clone();
+    new.iter_mut().step_by(20).for_each(|byte| *byte = 0);
+    assert!(patch_size(level(3).threads(2), &old, &new) < MIB / 10);
+}
+
+#[test]
 fn other_line_ends_cost_next_to_nothing() {
     let letters = data::random(1, MIB).into_iter().map(|byte| b'a' + byte % 26).collect::<Vec<_>>();
     let text: Vec<u8> = letters.chunks(50).flat_map(|line| [line, b"\n"].concat()).collect();

@@ -12,7 +12,7 @@ use crate::format::piece::Primer;
 use crate::format::piece::model::MIN_LENGTH;
 use crate::kernel::{SCATTER, common_length};
 
-/// How far back the chains reach. At four bytes for each, they stay at half of the longest history.
+/// How far back the chains reach. Their links then take 512 KiB, which is half of the longest history.
 const WINDOW: usize = 128 << 10;
 
 /// The length that ends a search sooner.
