@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::process::Child;
 
-use crate::sandbox::{Run, SMALL, Sandbox, text};
+use crate::sandbox::{IS_NATIVE, Run, SMALL, Sandbox, text};
 
 /// A sandbox, if `script` is here to provide a terminal.
 fn with_terminal() -> Option<Sandbox> {
@@ -90,7 +90,8 @@ fn progress_can_be_forced_and_silenced() {
 
 #[test]
 fn a_terminal_whose_reads_time_out_ends_the_input() {
-    let Some(sandbox) = with_terminal() else { return };
+    // qemu lacks the call that tells a terminal's settings on aarch64.
+    let Some(sandbox) = with_terminal().filter(|it| it.offers(IS_NATIVE)) else { return };
     let command = "stty -icanon min 0 time 2; timeout --foreground -s KILL 30 huff -q > out";
     screen(start(&sandbox, command), 0);
     sandbox.assert_decompresses_to("out", b"");
