@@ -19,7 +19,7 @@ const MIB: u64 = 1 << 20;
 const DEFAULT_MIB: u64 = 5 << 10;
 
 /// A level, an input, and the most memory for those with two threads. None is more than the manual
-/// promises.
+/// promises. It includes the spool, which is mapped.
 #[derive(Clone, Copy)]
 struct Case {
     level: &'static str,
@@ -30,10 +30,10 @@ struct Case {
 }
 
 const MIXED: Case =
-    Case { level: "-6", kinds: 8, writer_memory: 176 * MIB, reader_memory: 48 * MIB };
+    Case { level: "-6", kinds: 8, writer_memory: 200 * MIB, reader_memory: 48 * MIB };
 const BYTES: Case = Case { level: "-1", writer_memory: 32 * MIB, ..MIXED };
 const FAR_NOISE: Case =
-    Case { kinds: 9, writer_memory: 192 * MIB, reader_memory: 72 * MIB, ..MIXED };
+    Case { kinds: 9, writer_memory: 224 * MIB, reader_memory: 72 * MIB, ..MIXED };
 
 const TEMP_SPACE: u64 = 2 * 16 * MIB;
 
