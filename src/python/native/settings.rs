@@ -122,14 +122,14 @@ impl Decompression {
         }
         Ok(Self { decompressor, limit })
     }
+}
 
+impl Decompression {
     /// The caller's limit on the output, or `most` if that is less.
     pub fn at_most(&self, most: u64) -> u64 {
         self.limit.min(most)
     }
-}
 
-impl Decompression {
     /// Checks the `length` of some data against the limit, before memory is taken for it.
     pub fn admit(&self, length: u64) -> PyResult<usize> {
         let limit = self.limit.min(isize::MAX as u64);
