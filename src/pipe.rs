@@ -13,7 +13,8 @@ const MOMENT: Timespec = Timespec { tv_sec: 0, tv_nsec: 250_000_000 };
 /// processes. An idle one is not, since that counts against a quota for all pipes of the user.
 const WIDE: usize = 1 << 20;
 
-/// A pipe whose reads are interrupted whenever it stays silent for a moment. It may be non-blocking.
+/// A pipe whose reads are interrupted whenever it stays silent for a moment. It may be
+/// non-blocking.
 pub(crate) struct Pipe<'a> {
     file: &'a File,
     /// A FIFO that has never had a writer is at its end, which only a read shows.

@@ -13,8 +13,8 @@
 /// Fewer bytes cannot repay the five code tables of repeats.
 pub(super) const REPAYS_TABLES: usize = 256;
 
-/// Fewer bytes are likely to be one of many lines or messages. Those do best as pieces, and trying an
-/// alphabet on each would take several times as long as coding it.
+/// Fewer bytes are likely to be one of many lines or messages. Those do best as pieces, and trying
+/// an alphabet on each would take several times as long as coding it.
 pub(super) const LINE: usize = 1 << 10;
 
 /// Pieces take several times as long as repeats. So a quick level gives them a whole input only if

@@ -137,8 +137,8 @@ pub(crate) fn effort(level: u32) -> Effort {
 }
 
 /// A `level` takes the copies out of a segment unasked if they make up one part in so many of it.
-/// Fewer would not be worth the search, nor the memory for the literals. At a quick level those are a
-/// fifth of the time. Level 1 has only bytes.
+/// Fewer would not be worth the search, nor the memory for the literals. At a quick level those are
+/// a fifth of the time. Level 1 has only bytes.
 pub(crate) fn worth_copying(level: u32) -> Option<usize> {
     match level {
         ..=1 => None,

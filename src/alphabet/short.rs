@@ -2,7 +2,7 @@
 //!
 //! Code tables are a large part of such a segment's size, and choosing an alphabet would be most of
 //! its time. So up to the default level it has no race. It is coded as repeats, or else as
-//! [`pieces`](super::history::pieces), which need no tables. From level 4 on, two more may code
+//! [`pieces`], which need no tables. From level 4 on, two more may code
 //! it: bytes, which take next to no time, and one rival that finds its sign in the byte counts.
 
 use super::coder::segment::Place;
@@ -81,7 +81,8 @@ impl ShortCoder {
         }
     }
 
-    /// Codes `data` as pieces, unless it is smaller as the `blocks` that an alphabet has made of it.
+    /// Codes `data` as pieces, unless it is smaller as the `blocks` that an alphabet has made of
+    /// it.
     pub(super) fn code(&mut self, data: &[u8], place: Place, blocks: Option<Coded>) -> Coded {
         let may_be_pieces = match place {
             Place::AmongCopies => false,

@@ -1,7 +1,7 @@
 //! The plain way to turn codewords into bytes.
 //!
-//! It serves code tables, pieces and the public `Code`. A block goes through the kernel's bit buffer,
-//! which does the same without a branch, but needs room to store past its end.
+//! It serves code tables, pieces and the public `Code`. A block goes through the kernel's bit
+//! buffer, which does the same without a branch, but needs room to store past its end.
 
 /// Gathers bits, most significant first, until they are taken out as whole bytes.
 #[derive(Default)]

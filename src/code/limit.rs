@@ -34,8 +34,8 @@ pub(super) fn flatten(depths: &mut [u8], weights: &[u64], limit: u8) {
             deeper[depth] += 1;
             excess -= space(depth + 1);
         } else {
-            // Any move would free too much. So a leaf from the limit comes up, as the sibling of the
-            // one that goes down.
+            // Any move would free too much. So a leaf from the limit comes up, as the sibling of
+            // the one that goes down.
             let depth = occupied.clone().next().expect("not all leaves are at the limit");
             deeper[depth] += 1;
             deeper[depth + 1..limit].iter_mut().for_each(|count| *count -= 1);
@@ -49,9 +49,9 @@ pub(super) fn flatten(depths: &mut [u8], weights: &[u64], limit: u8) {
 /// (Larmore and Hirschberg, 1990). There must be from 2 to `2^limit` weights, in ascending order.
 ///
 /// Think of each symbol as owning one coin per depth, worth `2^-depth` and costing the symbol's
-/// weight. A code for `n` symbols is a choice of coins worth `n - 1` in all, where a symbol's length
-/// is the number of its coins chosen. The cheapest choice is found from the deepest level up: pair
-/// that level's items into packages, and merge those among the coins of the next.
+/// weight. A code for `n` symbols is a choice of coins worth `n - 1` in all, where a symbol's
+/// length is the number of its coins chosen. The cheapest choice is found from the deepest level
+/// up: pair that level's items into packages, and merge those among the coins of the next.
 pub(super) fn package_merge(weights: &[u64], limit: u8) -> Vec<u8> {
     debug_assert!((2..=1u64 << limit).contains(&(weights.len() as u64)));
 

@@ -69,8 +69,8 @@ impl Tree {
 
     /// Joins the two lightest trees until one is left.
     ///
-    /// Joined trees are made in ascending order of weight too. So the lightest tree is always at the
-    /// front of one of two queues, the leaves or the joined trees, and no heap is needed (van
+    /// Joined trees are made in ascending order of weight too. So the lightest tree is always at
+    /// the front of one of two queues, the leaves or the joined trees, and no heap is needed (van
     /// Leeuwen, 1976).
     fn join(&mut self) {
         let leaves = self.leaves.len();

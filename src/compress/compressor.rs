@@ -144,7 +144,7 @@ impl Compressor {
         Self { one_pass, ..self }
     }
 
-    /// Decodes each block as a [`Decompressor`](crate::Decompressor) would, and compares it with
+    /// Decodes each block as a [`Decompressor`] would, and compares it with
     /// the input, before it is written. A difference is an [`Error::NotVerified`]. Use it when the
     /// stream is to be the only copy. It takes the time to decompress, and changes no byte.
     #[must_use]

@@ -59,8 +59,8 @@ pub(super) enum Verdict {
 }
 
 impl CopyLayer {
-    /// Whether the statistics of a `segment` decide if it is searched. With a long reach any segment
-    /// is. And within one long block, the alphabets find all copies themselves.
+    /// Whether the statistics of a `segment` decide if it is searched. With a long reach any
+    /// segment is. And within one long block, the alphabets find all copies themselves.
     pub(super) fn needs_statistics(&self, segment: &[u8]) -> bool {
         self.long.is_none() && segment.len() > sure_length(self.joined_blocks)
     }
@@ -157,8 +157,8 @@ impl Split {
     }
 }
 
-/// Cuts a `lane` of a list of copies into spans. Its first number has no copy before it to go by, so
-/// it gets a span of its own if that pays. The others may then be all the same.
+/// Cuts a `lane` of a list of copies into spans. Its first number has no copy before it to go by,
+/// so it gets a span of its own if that pays. The others may then be all the same.
 pub(super) fn count_list(lane: &[u8]) -> Vec<Span> {
     let count = |bytes| spans::count(bytes, Limiting::Optimal);
     let first_length = lane.iter().position(|&byte| byte < 0x80).map_or(0, |last| last + 1);

@@ -13,8 +13,8 @@ use crate::kernel::{Encoding, SCATTER};
 /// this length that cost is only a thirtieth of a coded book.
 const SEGMENT: usize = 16 << 20;
 
-/// The segment of level 1, whose blocks share only a code of some hundred bytes. A short one stays in
-/// the cache for both passes, and takes fewer page faults. It still has blocks for all threads.
+/// The segment of level 1, whose blocks share only a code of some hundred bytes. A short one stays
+/// in the cache for both passes, and takes fewer page faults. It still has blocks for all threads.
 const SEGMENT_OF_BYTES: usize = 4 << 20;
 
 /// The segment when there is no spool, and so it has to stay in memory.

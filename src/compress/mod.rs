@@ -69,8 +69,8 @@ impl Driver {
         Self { settings, layer, pool: OnceLock::new(), coders: Default::default() }
     }
 
-    /// Takes segments through their four steps. `next` puts a segment into one of the `holders`, and
-    /// says whether it is the last of the stream. It returns `None` if there is none for now.
+    /// Takes segments through their four steps. `next` puts a segment into one of the `holders`,
+    /// and says whether it is the last of the stream. It returns `None` if there is none for now.
     ///
     /// All threads share each step. But some work cannot be split, such as reading a pipe or
     /// building a vocabulary. With two holders, the other threads work on the other segment
@@ -88,7 +88,8 @@ impl Driver {
         let mut jobs: Vec<_> = holders.into_iter().zip(coders).map(new_job).collect();
         let (mut is_first, mut has_ended) = (writer.is_blank(), false);
 
-        // Where the rest of a segment that was cut begins. Only a patch is cut, and it has one holder.
+        // Where the rest of a segment that was cut begins. Only a patch is cut, and it has one
+        // holder.
         let mut left_over = None;
 
         let take = |job: &mut Job<S>| {

@@ -1,8 +1,8 @@
 //! Whether a segment of a patch takes its copies from the base.
 //!
 //! A price can err, and the holes that copies leave can spoil an alphabet. So the segment without
-//! them stays a rival, and a base makes no segment more than 1% larger. But most patches are far smaller
-//! than that rival. So only as much of it is coded as it takes to show that.
+//! them stays a rival, and a base makes no segment more than 1% larger. But most patches are far
+//! smaller than that rival. So only as much of it is coded as it takes to show that.
 
 use super::copies::count_list;
 use crate::Result;
@@ -52,8 +52,8 @@ impl Sample {
         (length as u64 * self.size / self.length) as usize
     }
 
-    /// Whether a part of the `literals` alone takes more than this `size`, and so all of them do. It
-    /// is not tried if that part would be most of them.
+    /// Whether a part of the `literals` alone takes more than this `size`, and so all of them do.
+    /// It is not tried if that part would be most of them.
     fn shows_more_than(self, size: usize, literals: &[u8], code: Code<'_>) -> bool {
         let enough = TO_BE_SURE * size as u64 * self.length / (100 * self.size);
         (size as u64) < self.size
@@ -125,7 +125,8 @@ impl Patcher {
         let plain = (!patch.as_ref().is_some_and(wins_clearly))
             .then(|| Entrant::new(plain, literals, code));
 
-        // Where next to nothing is left of a segment, even its own copies and their frames may cost.
+        // Where next to nothing is left of a segment, even its own copies and their frames may
+        // cost.
         if let Some(plain) = plain.as_ref().filter(|it| is_costly(it.size, it.coded.size)) {
             let sample = Sample::of(segment, code);
             if as_it_is.is_none() && !sample.shows_more_than(plain.size, segment, code) {

@@ -9,8 +9,9 @@
 //! 3. Any other hit is compared with the real bytes, and extended in both directions.
 //! 4. If the match is long enough, it begins a [`streak`](super::streak) of copies.
 //!
-//! Each byte is compared a bounded number of times, so the time is linear. In a [`patch`](super::patch),
-//! the copies from the base are given, and the search covers what lies between them.
+//! Each byte is compared a bounded number of times, so the time is linear. In a
+//! [`patch`](super::patch), the copies from the base are given, and the search covers what lies
+//! between them.
 
 use super::matcher::{FarMatch, Matcher, SegmentCopies};
 use super::sources::Sources;
@@ -53,7 +54,8 @@ pub(crate) struct CopyFinder {
     resume_at: u64,
 }
 
-/// One way to take the copies out of a segment. It leaves no trace in the finder until it is adopted.
+/// One way to take the copies out of a segment. It leaves no trace in the finder until it is
+/// adopted.
 pub(crate) struct Attempt {
     pub(crate) found: SegmentCopies,
     /// Whether it has run out of room for copies.
@@ -64,9 +66,9 @@ pub(crate) struct Attempt {
 }
 
 impl CopyFinder {
-    /// Makes a finder for a level whose long blocks have this `block_length`. `literals` is about how
-    /// many bytes the stream will have, which sizes the table. Of the literals of earlier segments,
-    /// up to `in_memory` bytes are kept in memory.
+    /// Makes a finder for a level whose long blocks have this `block_length`. `literals` is about
+    /// how many bytes the stream will have, which sizes the table. Of the literals of earlier
+    /// segments, up to `in_memory` bytes are kept in memory.
     pub(crate) fn new(reach: Reach, block_length: usize, literals: u64, in_memory: usize) -> Self {
         let table = AnchorTable::new(literals.min(reach.literals));
         let mut earlier = Sources::new(in_memory);

@@ -13,8 +13,8 @@ pub(super) const HASHED: usize = 32;
 
 const SHORTEST_STRIDE: u64 = 8;
 
-/// An entry has the number of a stride, counted from 1, in so many low bits. Those above are from the
-/// hash, and weed out most false hits. The largest table takes 32 MiB.
+/// An entry has the number of a stride, counted from 1, in so many low bits. Those above are from
+/// the hash, and weed out most false hits. The largest table takes 32 MiB.
 const NUMBER_BITS: u32 = 22;
 const MOST_STRIDES: u64 = (1 << NUMBER_BITS) - 1;
 

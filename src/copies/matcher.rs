@@ -204,8 +204,8 @@ impl<'a> Matcher<'a> {
         Ok(length)
     }
 
-    /// The unbroken stretch of literals that includes `position` and is within reach. It is empty if
-    /// that position cannot be copied from.
+    /// The unbroken stretch of literals that includes `position` and is within reach. It is empty
+    /// if that position cannot be copied from.
     fn stretch_at(&self, position: u64) -> Range<u64> {
         let stretch = match position >= self.found.position {
             true => self.found.position..self.position(),

@@ -1,8 +1,8 @@
 //! Copies from far back: a layer above the blocks. An alphabet codes what is left like any input.
 //!
-//! The [`finder`] takes long copies out of a segment, and [`patch`] finds those from a [`base`]. What
-//! is left is the *literals*. A copy takes its bytes from earlier literals or from the base, never
-//! from another copy. Those are the [`sources`], and they are all that the compressor and the
+//! The [`finder`] takes long copies out of a segment, and [`patch`] finds those from a [`base`].
+//! What is left is the *literals*. A copy takes its bytes from earlier literals or from the base,
+//! never from another copy. Those are the [`sources`], and they are all that the compressor and the
 //! decompressor have to keep. To get any byte, a decoder follows at most one copy.
 //!
 //! | Setting | A copy comes from | The sources are kept |

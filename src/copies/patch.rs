@@ -6,12 +6,12 @@
 //! |---|---|
 //! | the place that the last copy would have come to | a change that keeps the length |
 //! | the next eight bytes, soon after the last copy's source | a short insertion or deletion |
-//! | two from the [`index`](super::index) | anything else |
+//! | two from the [`index`] | anything else |
 //!
-//! A match is extended both ways, and may swallow earlier copies. It has a price in place of a least
-//! length: it is worth what its bytes would take without a base, less what it adds to the list of
-//! copies. The best that is found within one stride is taken. The search ends early if it has as many
-//! copies as a block can hold.
+//! A match is extended both ways, and may swallow earlier copies. It has a price in place of a
+//! least length: it is worth what its bytes would take without a base, less what it adds to the
+//! list of copies. The best that is found within one stride is taken. The search ends early if it
+//! has as many copies as a block can hold.
 
 use super::base::Base;
 use super::cache::CachedBase;
@@ -27,9 +27,9 @@ const CACHE: usize = 8 << 20;
 /// A price is in this part of a byte.
 const BYTE: i64 = 1 << 12;
 
-/// The price of each bit by which a copy's distance differs from the last one's. It is above a bit's
-/// own, since a jump to a match by chance is followed by a jump back. The lengths of a copy have no
-/// price: the scraps that it would leave to an alphabet cost as much.
+/// The price of each bit by which a copy's distance differs from the last one's. It is above a
+/// bit's own, since a jump to a match by chance is followed by a jump back. The lengths of a copy
+/// have no price: the scraps that it would leave to an alphabet cost as much.
 const JUMP_PRICE: i64 = BYTE / 3;
 
 /// So much after the last copy's source is searched, for so many positions after that copy.
@@ -155,8 +155,8 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// The best candidate in the stride of positions from `start` on. One that is found near the end
-    /// of that gets its rivals from one stride more.
+    /// The best candidate in the stride of positions from `start` on. One that is found near the
+    /// end of that gets its rivals from one stride more.
     fn best_in_stride(&mut self, start: usize) -> Result<Option<Candidate>> {
         let (data, index, last) = (self.data, self.index, self.last());
         let ask_for =

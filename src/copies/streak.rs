@@ -18,8 +18,8 @@ use super::matcher::{FarMatch, Matcher, common_tail};
 use crate::Result;
 
 /// To resume after a match, the next `RESUME_INPUT` bytes of the input are cut into needles. Each
-/// is looked for in the `RESUME_SOURCE` bytes that follow the match's source. A match in a streak is
-/// at least two needles long, so it always contains a whole one.
+/// is looked for in the `RESUME_SOURCE` bytes that follow the match's source. A match in a streak
+/// is at least two needles long, so it always contains a whole one.
 const RESUME_INPUT: usize = 256;
 const RESUME_SOURCE: usize = 512;
 const NEEDLE: usize = 16;
@@ -65,8 +65,8 @@ pub(super) fn take_streak(matcher: &mut Matcher, first: FarMatch) -> Result<u64>
             streak_length += next.length;
         }
     }
-    // At the end of the input the streak is not over: a copy from the base follows, or a segment that
-    // may resume it.
+    // At the end of the input the streak is not over: a copy from the base follows, or a segment
+    // that may resume it.
     if last.end() < matcher.input().len() {
         let begun_line = distance_to_line_end(matcher.input()[last.at..last.end()].iter().rev());
         last = last.without_last(begun_line.unwrap_or(streak_length % ALIGNMENT));

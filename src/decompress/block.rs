@@ -64,8 +64,8 @@ impl Block {
     }
 
     /// Decodes and verifies the block, and returns its data. That goes into a `buffer`, after the
-    /// first `kept` bytes. If the block has copies, this gives only its literals, and a plan for the
-    /// rest.
+    /// first `kept` bytes. If the block has copies, this gives only its literals, and a plan for
+    /// the rest.
     pub(super) fn decode<'a>(
         &self,
         mut body: &[u8],

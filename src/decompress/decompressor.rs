@@ -133,9 +133,9 @@ impl Decompressor {
 
     /// The most memory that decompressing takes, apart from the output.
     ///
-    /// It follows from the limits of the format. A forged block can fill 80 MiB of buffers, its body
-    /// and its data included. The blocks that are read ahead take up to 48 MiB, and the sources of
-    /// copies 16 MiB. Real streams take far less.
+    /// It follows from the limits of the format. A forged block can fill 80 MiB of buffers, its
+    /// body and its data included. The blocks that are read ahead take up to 48 MiB, and the
+    /// sources of copies 16 MiB. Real streams take far less.
     pub fn memory(&self) -> Memory {
         Memory { first_thread: 172 * MIB, further_thread: 112 * MIB, spool: 0 }
     }

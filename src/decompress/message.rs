@@ -1,7 +1,7 @@
 //! A shortcut for input that is all one short stream of a piece.
 //!
-//! Setting up a reader takes longer than decoding a line does. The shortcut takes only what is plainly
-//! sound. All else is left to the reader, which knows how to explain a fault.
+//! Setting up a reader takes longer than decoding a line does. The shortcut takes only what is
+//! plainly sound. All else is left to the reader, which knows how to explain a fault.
 
 use super::reader::Settings;
 use super::stream::primer_for;

@@ -164,8 +164,9 @@ impl Ledger {
 
 /// Whose a sound record is that has been found after damage.
 ///
-/// Its tag tells. If bytes were overwritten, the offset in the tag shows it, even among streams that
-/// are identical. If bytes were cut out, the name decides, and misleads about once in 30,000 times.
+/// Its tag tells. If bytes were overwritten, the offset in the tag shows it, even among streams
+/// that are identical. If bytes were cut out, the name decides, and misleads about once in 30,000
+/// times.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Owner {
     ThisStream,

@@ -59,8 +59,8 @@ impl ThreadPool {
     /// and more threads would only take memory.
     pub const MOST_BY_DEFAULT: usize = 8;
 
-    /// Makes a pool of so many `threads`, the caller included, and at most 64. With 0 it has one for
-    /// each core.
+    /// Makes a pool of so many `threads`, the caller included, and at most 64. With 0 it has one
+    /// for each core.
     pub fn new(threads: usize) -> Self {
         // Asking takes dozens of system calls.
         static CORES: LazyLock<usize> =

@@ -1,7 +1,7 @@
 //! Patches against those of `zstd --patch-from`: their sizes, and the time in both directions.
 //!
-//! Four pairs of an old and a new file are in the folder `backups` of the corpus. The others are made
-//! here, mostly by moving the parts of one file.
+//! Four pairs of an old and a new file are in the folder `backups` of the corpus. The others are
+//! made here, mostly by moving the parts of one file.
 
 use std::fs;
 

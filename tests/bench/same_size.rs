@@ -1,7 +1,7 @@
 //! The speed at which levels 2 to 7 compress, against that of zstd when it reaches the same size.
 //!
-//! Each has a target, and the floors guard what has been reached. Beside them are the speed of level
-//! 1 against huff0, and that of decoding the default against zstd's default.
+//! Each has a target, and the floors guard what has been reached. Beside them are the speed of
+//! level 1 against huff0, and that of decoding the default against zstd's default.
 
 use std::collections::{BTreeMap, BTreeSet};
 

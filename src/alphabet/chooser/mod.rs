@@ -15,8 +15,8 @@
 //! 6. At level 9, all this is done with the effort of level 8. Then the contenders that have come
 //!    near the smallest code the region again, with all effort.
 //!
-//! The smallest coding of each region is written. Up to level 7, an alphabet that is slow to decode has
-//! a margin added to its size there.
+//! The smallest coding of each region is written. Up to level 7, an alphabet that is slow to decode
+//! has a margin added to its size there.
 //!
 //! The table in [`levels`] says which alphabets contend, and which is the floor. The chooser knows
 //! none by name: each states its own [`Traits`](super::coder::Traits).
@@ -206,8 +206,8 @@ impl Chooser {
         regions
     }
 
-    /// Has the contender with this `index` code those `regions` that it `may_win`. Each region keeps the
-    /// result if that is its smallest so far.
+    /// Has the contender with this `index` code those `regions` that it `may_win`. Each region
+    /// keeps the result if that is its smallest so far.
     fn code_with(
         &mut self,
         index: usize,

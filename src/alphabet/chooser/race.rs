@@ -13,9 +13,9 @@
 //! | final | any | those whose gain with length may close the gap; behind the floor, only if they are [`CLOSE`] |
 //! | full | any | all that survive the heat |
 //!
-//! A contender with a *bye* skips the rounds, since a probe is too short to show its worth. It codes
-//! the unit too. Up to level 7 it first has to beat the leader on one long block, if the
-//! unit has several.
+//! A contender with a *bye* skips the rounds, since a probe is too short to show its worth. It
+//! codes the unit too. Up to level 7 it first has to beat the leader on one long block, if the unit
+//! has several.
 
 use std::cmp::Reverse;
 

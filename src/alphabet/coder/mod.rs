@@ -40,8 +40,8 @@ pub(super) trait Coder: Send + Sync {
         Admission::Races
     }
 
-    /// Whether a short segment, which is all in this `probe`, looks so much like its kind of data that
-    /// it is worth coding.
+    /// Whether a short segment, which is all in this `probe`, looks so much like its kind of data
+    /// that it is worth coding.
     fn has_sign(&self, _probe: &Probe<'_>) -> bool {
         false
     }
@@ -63,8 +63,8 @@ pub(super) struct Traits {
     pub(super) keeps_its_lead: bool,
     /// On a shorter segment it hardly ever repays its code tables.
     pub(super) shortest: usize,
-    /// If it is slow to decode, the percentage of its size by which it has to win. It is no more than
-    /// the floor may trail after a final, so that the floor codes all that it could win.
+    /// If it is slow to decode, the percentage of its size by which it has to win. It is no more
+    /// than the floor may trail after a final, so that the floor codes all that it could win.
     pub(super) margin: u64,
 }
 

@@ -1,7 +1,8 @@
 //! Alphabets whose blocks stand alone: each has its own codes, and needs no segment header.
 //!
-//! Such an alphabet only says how to cut a region of blocks into groups, and how to code a group. That
-//! is done at once, while the group is in the cache, and the payload is kept until it is written.
+//! Such an alphabet only says how to cut a region of blocks into groups, and how to code a group.
+//! That is done at once, while the group is in the cache, and the payload is kept until it is
+//! written.
 
 use std::ops::Range;
 

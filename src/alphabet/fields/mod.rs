@@ -62,8 +62,8 @@ impl Standalone for FieldCoder {
         let (data, profile) = (probe.data, &probe.profile);
         let is_table = |grid: Grid| {
             let cells = cells(data, &grid);
-            // The lines of a log may keep to a grid too. But they have no markup, and their cells are
-            // long or parted by spaces.
+            // The lines of a log may keep to a grid too. But they have no markup, and their cells
+            // are long or parted by spaces.
             let is_no_log = match grid.opener.as_deref().map(<[u8]>::trim_ascii_start) {
                 Some(opener) => matches!(opener.first(), Some(b'{' | b'(' | b'<' | b'"' | b'@')),
                 None => grid.punctuation.separator != b' ' && LONG_CELL * cells >= data.len(),

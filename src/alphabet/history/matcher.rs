@@ -3,8 +3,8 @@
 //! Each position is entered once, and a search follows a fixed number of links. So a piece takes
 //! time in proportion to its own length, however long the history is.
 //!
-//! The text of a dictionary comes before the history. It has an index of its own, which is made once
-//! and then only read, so that any number of series can share it.
+//! The text of a dictionary comes before the history. It has an index of its own, which is made
+//! once and then only read, so that any number of series can share it.
 
 use std::sync::Arc;
 
@@ -12,7 +12,8 @@ use crate::format::piece::Primer;
 use crate::format::piece::model::MIN_LENGTH;
 use crate::kernel::{SCATTER, common_length};
 
-/// How far back the chains reach. Their links then take 512 KiB, which is half of the longest history.
+/// How far back the chains reach. Their links then take 512 KiB, which is half of the longest
+/// history.
 const WINDOW: usize = 128 << 10;
 
 /// The length that ends a search sooner.
@@ -32,7 +33,8 @@ const DICTIONARY_BITS: u32 = 16;
 /// | a history | 3 | so short a repeat pays only if it is near |
 /// | a dictionary | 12 | its chains are long, and the best repeat may be far down one |
 struct Index {
-    /// For each of the two hashes, the last position that had it, or else 0. The first begins a chain.
+    /// For each of the two hashes, the last position that had it, or else 0. The first begins a
+    /// chain.
     last: Vec<[u32; 2]>,
     /// For each position in the window, the one before it with the same hash of four bytes.
     links: Vec<u32>,
@@ -50,7 +52,8 @@ impl Index {
         (key.wrapping_mul(SCATTER) >> 40) as usize & (self.last.len() - 1)
     }
 
-    /// Enters the next position, which has these `keys`. Returns the last ones that had their hashes.
+    /// Enters the next position, which has these `keys`. Returns the last ones that had their
+    /// hashes.
     #[inline(always)]
     fn enter(&mut self, keys: [u64; 2]) -> [usize; 2] {
         let (position, slots) = (self.entered, keys.map(|key| self.slot(key)));
@@ -131,8 +134,9 @@ impl Matcher {
         links.resize(self.history.len().min(WINDOW), 0);
     }
 
-    /// Shows `visit` the bytes and the distance of ever longer repeats at `position`, which is later
-    /// than any before. It tries some `repeat_offsets`, and then follows up to so many `links`.
+    /// Shows `visit` the bytes and the distance of ever longer repeats at `position`, which is
+    /// later than any before. It tries some `repeat_offsets`, and then follows up to so many
+    /// `links`.
     #[inline(always)]
     pub(super) fn search(
         &mut self,
@@ -184,7 +188,8 @@ struct Search<'a, V> {
 }
 
 impl<V: FnMut(&[u8], usize)> Search<'_, V> {
-    /// Shows the repeat from a `source` that lies this `distance` back, if it is the longest so far.
+    /// Shows the repeat from a `source` that lies this `distance` back, if it is the longest so
+    /// far.
     #[inline(always)]
     fn compare(&mut self, source: &[u8], distance: usize) {
         // Only a repeat that has the last of these bytes can be longer.
@@ -198,8 +203,8 @@ impl<V: FnMut(&[u8], usize)> Search<'_, V> {
         }
     }
 
-    /// Tries the `last` positions from the `index` of some `text`, and the chain of the first. Counted
-    /// from the start of that text, the search is at this `position`.
+    /// Tries the `last` positions from the `index` of some `text`, and the chain of the first.
+    /// Counted from the start of that text, the search is at this `position`.
     #[inline(always)]
     fn follow(&mut self, index: &Index, last: [usize; 2], text: &[u8], position: usize) {
         let [mut earlier, other] = last;

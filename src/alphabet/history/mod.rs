@@ -64,7 +64,8 @@ struct Candidate {
 }
 
 impl SeriesEncoder {
-    /// Begins a series for about so many bytes of data. It keeps its first codes unless it `adapts`.
+    /// Begins a series for about so many bytes of data. It keeps its first codes unless it
+    /// `adapts`.
     pub(super) fn new(
         priming: Priming<'_>,
         expected_length: usize,
@@ -79,8 +80,8 @@ impl SeriesEncoder {
         Self { matcher, model, diligence, from_dictionary: 0 }
     }
 
-    /// Whether it can take `length` more bytes. The text of a dictionary counts too, since a decoder
-    /// may hold both in one buffer.
+    /// Whether it can take `length` more bytes. The text of a dictionary counts too, since a
+    /// decoder may hold both in one buffer.
     fn has_room(&self, length: usize) -> bool {
         self.matcher.text().len() + self.matcher.history().len() + length <= MAX_SERIES_LENGTH
     }

@@ -114,8 +114,9 @@ impl Likely {
         }
     }
 
-    /// Whether the counts for text are tried, and whether flat ones are. A level that `is_quick` tries
-    /// one. In doubt it prefers to `make_a_message`, which is several times as fast both ways.
+    /// Whether the counts for text are tried, and whether flat ones are. A level that `is_quick`
+    /// tries one. In doubt it prefers to `make_a_message`, which is several times as fast both
+    /// ways.
     fn tries(self, is_quick: bool, make_a_message: bool) -> [bool; 2] {
         match self {
             Self::Text => [true, false],

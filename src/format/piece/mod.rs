@@ -5,8 +5,8 @@
 //! ```
 //!
 //! Pieces come in a *series*. Its history is the pieces so far, after the text of a dictionary if
-//! it has one. No code is written down: both sides begin with the same [`primer`], and keep the same
-//! [`model`]. A *message* is a short stream so short that its codes are not worth adapting.
+//! it has one. No code is written down: both sides begin with the same [`primer`], and keep the
+//! same [`model`]. A *message* is a short stream so short that its codes are not worth adapting.
 
 pub(crate) mod code;
 pub(crate) mod model;
@@ -157,8 +157,8 @@ pub(crate) struct SeriesDecoder {
 }
 
 impl SeriesDecoder {
-    /// A fault in place of the `primer` counts only if data is asked for. The series keeps its first
-    /// codes unless it `adapts`.
+    /// A fault in place of the `primer` counts only if data is asked for. The series keeps its
+    /// first codes unless it `adapts`.
     pub(crate) fn new(primer: Parsed<Arc<Primer>>, adapts: bool) -> Self {
         Self { primer, waiting: Vec::new(), adapts, decoded: None }
     }

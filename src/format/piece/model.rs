@@ -1,8 +1,8 @@
 //! The symbols of pieces: literals and repeats, under three Huffman codes.
 //!
 //! As in deflate, literals and lengths share a code, and distances have another. There are two of
-//! the first, since what follows a literal is unlike what follows a repeat. Each [`code`](super::code)
-//! adapts to the data, except in a short message.
+//! the first, since what follows a literal is unlike what follows a repeat. Each
+//! [`code`](super::code) adapts to the data, except in a short message.
 
 use std::sync::Arc;
 

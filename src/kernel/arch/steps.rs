@@ -16,11 +16,12 @@ pub(crate) trait Steps: Copy {
     /// Puts the first of `values`, in order, where `mask` has a bit. The rest is zero.
     fn expand(self, values: &[u32; 8], mask: u8) -> [u32; 8];
 
-    /// The inverse: moves the `values` for which `mask` has a bit to the front. Any may follow them.
+    /// The inverse: moves the `values` for which `mask` has a bit to the front. Any may follow
+    /// them.
     fn compress(self, values: &[u32; 8], mask: u8) -> [u32; 8];
 
-    /// The numbers in a stream of `bytes` that have these `starts` and `widths` in bits. They follow
-    /// each other from within the first byte on, and none is wider than 24 bits.
+    /// The numbers in a stream of `bytes` that have these `starts` and `widths` in bits. They
+    /// follow each other from within the first byte on, and none is wider than 24 bits.
     fn bit_fields(self, bytes: &Wide, starts: &[u8; 8], widths: &[u8; 8]) -> [u32; 8];
 
     /// Moves `values` up by one position, and makes `first` the first.

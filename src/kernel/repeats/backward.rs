@@ -1,8 +1,8 @@
 //! Skipping what has no repeats, and extending each new repeat backward over what was skipped.
 //!
-//! A quick parser also often finds a long repeat only after a short one has covered its start. If the
-//! long one reaches back over nearly all of the short one, it takes its place. That gains about as
-//! much as lazy matching does, and needs no further lookup.
+//! A quick parser also often finds a long repeat only after a short one has covered its start. If
+//! the long one reaches back over nearly all of the short one, it takes its place. That gains about
+//! as much as lazy matching does, and needs no further lookup.
 
 use std::hint::select_unpredictable as select;
 

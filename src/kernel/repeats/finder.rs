@@ -90,7 +90,8 @@ impl Finder {
                 let fewest = bytes(MARGIN_FOR_THREE).min(4);
                 let short = Table::new(short, bytes(margin).clamp(fewest, 6), bits - 1, text);
                 let tables = [short, Table::new(long, long_hash_bytes(data), bits, text)];
-                // Cheap literals are mostly in runs, and dear ones would mostly be in the next repeat.
+                // Cheap literals are mostly in runs, and dear ones would mostly be in the next
+                // repeat.
                 let byte_bits = (literal_quarter_bits as u32 / 4).clamp(4, 6);
                 let parse = if entered <= 2 { parse_by_score::<2> } else { parse_by_score::<4> };
                 parse(text, tables, byte_bits, to);

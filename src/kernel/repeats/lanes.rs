@@ -96,8 +96,8 @@ impl LiteralSample {
     }
 }
 
-/// A batch of repeats. Sorting many at a time keeps that work out of the parsers' loops, and with an
-/// array for each of their numbers it becomes vector instructions.
+/// A batch of repeats. Sorting many at a time keeps that work out of the parsers' loops, and with
+/// an array for each of their numbers it becomes vector instructions.
 struct Unsorted {
     starts: [u32; BATCH],
     /// These are one place further on. The first is the end of the repeat before the batch.
@@ -181,8 +181,8 @@ impl<'a> Sorter<'a> {
         unsafe { literals.set_len(literals.len() + copied) };
     }
 
-    /// Every number is worked out, and then those are collected that their tokens call for. A branch
-    /// on that would often be mispredicted.
+    /// Every number is worked out, and then those are collected that their tokens call for. A
+    /// branch on that would often be mispredicted.
     #[inline(always)]
     fn sort_numbers(&mut self, steps: impl Steps) {
         let Unsorted { starts, ends, distances, count } = &self.batch;

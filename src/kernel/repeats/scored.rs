@@ -69,8 +69,8 @@ fn extra_bits(distance: usize) -> u32 {
     (distance | 1).ilog2()
 }
 
-/// Parses `text`, in which a byte of a repeat saves `byte_bits`, at least one. Of each repeat, so many
-/// positions are `ENTERED` at either end.
+/// Parses `text`, in which a byte of a repeat saves `byte_bits`, at least one. Of each repeat, so
+/// many positions are `ENTERED` at either end.
 #[inline(always)]
 pub(super) fn parse<const ENTERED: usize>(
     steps: impl Steps,
@@ -111,7 +111,8 @@ pub(super) fn parse<const ENTERED: usize>(
                 repeats.push(steps, text, (at + 1, end), distance, bits as usize);
                 offsets = [distance, select(distance == offsets[0], offsets[1], offsets[0])];
 
-                // In a short repeat the two ends overlap. A test for that would cost more than it saves.
+                // In a short repeat the two ends overlap. A test for that would cost more than it
+                // saves.
                 let last = ahead.saturating_sub(ENTERED);
                 for first in [last.min(at + 1), last] {
                     for (word, inside) in text.words::<ENTERED>(first) {
@@ -127,7 +128,8 @@ pub(super) fn parse<const ENTERED: usize>(
     }
 }
 
-/// The best candidate `at` a position, given the `hits` for it and the next, and the last distances.
+/// The best candidate `at` a position, given the `hits` for it and the next, and the last
+/// distances.
 #[inline(always)]
 fn best(
     steps: impl Steps,

@@ -43,10 +43,11 @@ pub(super) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Makes a table in `memory` for hashes of so many `bytes`. It has `2^bits` entries, or fewer if
-    /// `text` is short.
+    /// Makes a table in `memory` for hashes of so many `bytes`. It has `2^bits` entries, or fewer
+    /// if `text` is short.
     pub(super) fn new(memory: &'a mut Vec<u32>, bytes: u8, bits: u32, text: Text<'_>) -> Self {
-        // Few positions are entered, and on short text a larger table would only take longer to clear.
+        // Few positions are entered, and on short text a larger table would only take longer to
+        // clear.
         let bits = text::reset::<u32>(memory, bits.min(text.bytes.len().ilog2() + 1), text);
         Self { entries: &mut memory[..1 << bits], hash: Hash::new(bytes, bits) }
     }

@@ -21,7 +21,8 @@ const DICTIONARIES: [&[u8]; 2] =
     [include_bytes!("../../golden/prose.dict"), include_bytes!("../../golden/server.dict")];
 const BASE: &[u8] = include_bytes!("../../golden/originals/long");
 
-/// For each dictionary: its name in a stream, a decompressor, and its form for the reference decoder.
+/// For each dictionary: its name in a stream, a decompressor, and its form for the reference
+/// decoder.
 static READERS: LazyLock<[([u8; 4], Decompressor, reference::Dictionary); 2]> =
     LazyLock::new(|| {
         DICTIONARIES.map(|file| {

@@ -1,4 +1,5 @@
-//! The files that an invocation needs beside its sources: a dictionary, and a base or a chain of them.
+//! The files that an invocation needs beside its sources: a dictionary, and a base or a chain of
+//! them.
 //!
 //! A base in huff's format is decoded. It may be a patch itself, of the base before it.
 

@@ -12,7 +12,8 @@ use crate::sys::heap::{self, Policy};
 
 const MIB: u64 = 1 << 20;
 
-/// The heap that is reserved for each byte of input. Few invocations use more, and they are only slower.
+/// The heap that is reserved for each byte of input. Few invocations use more, and they are only
+/// slower.
 const HEAP_PER_BYTE: u64 = 32;
 
 /// The same for compressed input: a log may well be hundreds of times as long once it is decoded.
@@ -43,8 +44,8 @@ fn needs(settings: &Settings) -> (u64, u64) {
         .fold((0, 0), |most, it| (most.0.max(it.first_thread), most.1.max(it.further_thread)))
 }
 
-/// Fits an invocation to the limits of the process and its cgroup: lowers the number of threads, and sets
-/// the allocator up. It must be called before any thread is started.
+/// Fits an invocation to the limits of the process and its cgroup: lowers the number of threads,
+/// and sets the allocator up. It must be called before any thread is started.
 pub fn fit(mut settings: Settings) -> Settings {
     let cgroup = Cgroup::read(Path::new("/"));
     let (first, further) = needs(&settings);
@@ -117,8 +118,8 @@ fn metadata(operand: &Path) -> Option<Metadata> {
     fs::metadata(operand).ok()
 }
 
-/// The bytes that the invocation may put into a spool whose file is memory, as it is on tmpfs. A spool of
-/// unknown length is given half of the `limit`.
+/// The bytes that the invocation may put into a spool whose file is memory, as it is on tmpfs. A
+/// spool of unknown length is given half of the `limit`.
 fn spool_in_memory(settings: &Settings, limit: u64) -> u64 {
     let folder = std::env::var_os("TMPDIR").filter(|folder| !folder.is_empty());
     let length = spool_length(settings).unwrap_or(limit / 2);
@@ -141,8 +142,8 @@ fn spool_length(settings: &Settings) -> Option<u64> {
     }
 }
 
-/// What a cgroup's `limit` leaves for the heap of an invocation on one thread. The cgroup is charged for a
-/// `spool` in memory, but the limit on the heap knows nothing of it.
+/// What a cgroup's `limit` leaves for the heap of an invocation on one thread. The cgroup is
+/// charged for a `spool` in memory, but the limit on the heap knows nothing of it.
 fn left_for_heap(limit: u64, spool: u64) -> u64 {
     /// Enough for input so short that it needs no spool.
     const LEAST: u64 = 4 * MIB;
