@@ -6,10 +6,10 @@
 
 use super::base::Base;
 use crate::Result;
-use crate::kernel::{SCATTER, prefetch};
+use crate::kernel::{hash_string, prefetch};
 
 /// The bytes that are hashed.
-pub(super) const HASHED: usize = 32;
+const HASHED: usize = 32;
 
 const SHORTEST_STRIDE: u64 = 8;
 
@@ -30,10 +30,7 @@ pub(super) struct BaseIndex {
 /// A hash of the bytes that `ahead` begins with, unless it has too few.
 #[inline(always)]
 pub(super) fn hash(ahead: &[u8]) -> Option<u64> {
-    let words = ahead.first_chunk::<HASHED>()?.as_chunks().0.iter();
-    let mix =
-        |hash: u64, &word| (hash.rotate_left(32) ^ u64::from_le_bytes(word)).wrapping_mul(SCATTER);
-    Some(words.fold(1, mix))
+    Some(hash_string(ahead.first_chunk::<HASHED>()?))
 }
 
 /// The bits of a `hash` that its entry has. They lie below those that choose the bucket.

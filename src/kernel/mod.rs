@@ -49,7 +49,7 @@ pub(crate) use ranks::{BlockSorter, stretches, unsort};
 pub(crate) use repeats::copy::copy_repeats;
 pub(crate) use repeats::finder::{Finder, Search};
 pub(crate) use repeats::fingerprints::{Fingerprint, fingerprints, novel_length, shingles};
-pub(crate) use repeats::keys::{anchor_keys, common_length};
+pub(crate) use repeats::keys::{anchor_keys, common_length, hash_string};
 pub(crate) use repeats::lanes::Repeats;
 pub(crate) use repeats::symbols::{
     LONG_LENGTH, MANY_LITERALS, MAX_LOW_BITS, MAX_REPEATS_LENGTH, RepeatOffsets, SequenceToken,

@@ -3,7 +3,7 @@
 //! They are taken at [`anchors`], so two copies of a string have the same ones.
 
 use super::anchors;
-use crate::kernel::SCATTER;
+use super::keys::{hash_string, hash_words};
 
 /// The bytes that are hashed at an anchor. So many seldom recur by chance, even in prose.
 const HASHED: usize = 32;
@@ -38,9 +38,7 @@ pub(crate) fn fingerprints(data: &[u8]) -> Vec<Fingerprint> {
 
 /// A hash of the string that `data` begins with.
 fn hash(data: &[u8]) -> u32 {
-    let words = data.as_chunks().0.iter().take(HASHED / 8).map(|&word| u64::from_le_bytes(word));
-    let mix = |hash: u64, word: u64| (hash.rotate_left(32) ^ word).wrapping_mul(SCATTER);
-    (words.fold(1, mix) >> 32) as u32
+    (hash_string(&data[..data.len().min(HASHED)]) >> 32) as u32
 }
 
 /// About how many bytes have not come before, in data with these `lists` of fingerprints.
@@ -60,11 +58,8 @@ pub(crate) fn novel_length<'a>(lists: impl Iterator<Item = &'a [Fingerprint]> + 
 /// about a kilobyte does, and no longer where a line or a record does.
 pub(crate) fn shingles(fingerprints: &[Fingerprint]) -> Vec<Fingerprint> {
     const JOINED: usize = 4;
-    let mix = |hash: u64, next: &Fingerprint| {
-        (hash.rotate_left(32) ^ u64::from(next.hash)).wrapping_mul(SCATTER)
-    };
     let join = |window: &[Fingerprint]| Fingerprint {
-        hash: (window.iter().fold(1, mix) >> 32) as u32,
+        hash: (hash_words(window.iter().map(|it| it.hash.into())) >> 32) as u32,
         reach: window[0].reach,
     };
     fingerprints.windows(JOINED).map(join).collect()

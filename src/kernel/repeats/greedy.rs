@@ -8,6 +8,7 @@ use std::hint::select_unpredictable as select;
 
 use super::backward::Extender;
 use super::lanes::Sorter;
+use super::symbols::distance_bits;
 use super::table::{Hit, Table};
 use super::text::Text;
 use crate::kernel::arch::Steps;
@@ -44,7 +45,7 @@ pub(super) fn parse(
             at += 2;
             continue;
         }
-        let extra_bits = select(goes_on, 0, (distance | 1).ilog2());
+        let extra_bits = select(goes_on, 0, distance_bits(distance));
         repeats.push(steps, text, (start, end), distance, extra_bits as usize);
         if end < text.limit() {
             for first in [start + 1, end - ENTERED] {

@@ -11,11 +11,20 @@ const HASHED: usize = 64;
 pub(crate) fn anchor_keys(data: &[u8]) -> Vec<(usize, u64)> {
     let mut anchors = Vec::new();
     anchors::find(data, HASHED, &mut anchors);
-    let key = |at: usize| {
-        let words = data[at..][..HASHED].as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
-        words.fold(1, |key: u64, word| (key.rotate_left(32) ^ word).wrapping_mul(SCATTER))
-    };
+    let key = |at: usize| hash_string(&data[at..][..HASHED]);
     anchors.into_iter().map(|at| (at as usize, key(at as usize))).collect()
+}
+
+/// A hash of the whole words in a `string`. Its high bits are the best.
+#[inline(always)]
+pub(crate) fn hash_string(string: &[u8]) -> u64 {
+    hash_words(string.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)))
+}
+
+/// The same for some `words` in a row.
+#[inline(always)]
+pub(super) fn hash_words(words: impl Iterator<Item = u64>) -> u64 {
+    words.fold(1, |hash, word| (hash.rotate_left(32) ^ word).wrapping_mul(SCATTER))
 }
 
 /// How many bytes `one` and `other` begin with in common.

@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use super::lanes::{Repeat, Sorter};
 use super::rows::Rows;
-use super::symbols::RepeatOffsets;
+use super::symbols::{RepeatOffsets, distance_bits};
 use super::text::Text;
 use crate::kernel::arch::Steps;
 
@@ -73,7 +73,7 @@ impl Candidate {
     /// A repeat from a distance that is not among the repeat offsets.
     #[inline(always)]
     fn new(at: usize, length: usize, distance: usize) -> Self {
-        let cost = extra_bits(distance) as i32 + NEW_DISTANCE_BITS;
+        let cost = distance_bits(distance) as i32 + NEW_DISTANCE_BITS;
         Self { at, length, distance, worth: BITS_PER_BYTE * length as i32 - cost }
     }
 
@@ -87,12 +87,6 @@ impl Candidate {
     fn repays_deferring(self, held: Self) -> bool {
         self.length > 0 && self.worth > held.worth + LAZY_STEP_BITS
     }
-}
-
-/// About how many extra bits `distance` has.
-#[inline(always)]
-fn extra_bits(distance: usize) -> usize {
-    (distance | 1).ilog2() as usize
 }
 
 struct Searcher<'a, S, const WAYS: usize> {
@@ -126,7 +120,7 @@ impl<S: Steps, const WAYS: usize> Searcher<'_, S, WAYS> {
             // to rule out the others, once there is so much to beat.
             if longest < 3 || text.repeats_four(at + longest - 3, distance) {
                 let found = Candidate::new(at, text.length(at, distance), distance);
-                let bits = extra_bits(distance) + SEQUENCE_BITS;
+                let bits = distance_bits(distance) as usize + SEQUENCE_BITS;
                 let pays = found.length * self.literal_quarter_bits > 4 * bits;
                 if pays && (found.worth > best.worth || best.length == 0) {
                     best = found;

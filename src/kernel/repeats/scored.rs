@@ -16,7 +16,7 @@ use std::hint::select_unpredictable as select;
 
 use super::backward::Extender;
 use super::lanes::Sorter;
-use super::symbols::MIN_LENGTH;
+use super::symbols::{MIN_LENGTH, distance_bits};
 use super::table::{Hit, Table};
 use super::text::{Text, WIDE};
 use crate::kernel::arch::{Steps, prefetch};
@@ -63,12 +63,6 @@ impl Candidate {
     }
 }
 
-/// About what a new `distance` costs more than the last one.
-#[inline(always)]
-fn extra_bits(distance: usize) -> u32 {
-    (distance | 1).ilog2()
-}
-
 /// Parses `text`, in which a byte of a repeat saves `byte_bits`, at least one. Of each repeat, so
 /// many positions are `ENTERED` at either end.
 #[inline(always)]
@@ -107,7 +101,7 @@ pub(super) fn parse<const ENTERED: usize>(
                 long.prefetch(text.word(ahead + 1));
 
                 let is_offset = (distance == offsets[0]) | (distance == offsets[1]);
-                let bits = select(is_offset, 0, extra_bits(distance));
+                let bits = select(is_offset, 0, distance_bits(distance));
                 repeats.push(steps, text, (at + 1, end), distance, bits as usize);
                 offsets = [distance, select(distance == offsets[0], offsets[1], offsets[0])];
 
@@ -150,7 +144,7 @@ fn best(
         // In place of a miss the last distance is scored, and loses to its own cheaper candidate.
         let distance = hit.or(Hit::at(offsets[0])).distance();
         let agreement = text.agreement(steps, at + later, distance);
-        let bits = 1 + extra_bits(hit.distance());
+        let bits = 1 + distance_bits(hit.distance());
         from_table[later] = Candidate::new(agreement, later as u32, distance, bits, byte_bits);
     }
     from_offset[0].max(from_offset[1]).max(from_table[1]).max(from_table[0])

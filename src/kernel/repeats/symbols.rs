@@ -118,6 +118,12 @@ pub(super) fn split_distance(distance: u32, low_bits: u8) -> SplitDistance {
     }
 }
 
+/// About how many extra bits a new `distance` has, which is what the parsers charge for it.
+#[inline(always)]
+pub(super) fn distance_bits(distance: usize) -> u32 {
+    (distance | 1).ilog2()
+}
+
 /// The inverse of [`split_distance`].
 #[inline(always)]
 pub(super) fn join_distance(symbol: u8, extra_bits: u32, low_bits: u8) -> u32 {
