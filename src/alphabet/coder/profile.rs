@@ -97,6 +97,11 @@ impl Profile {
     }
 }
 
+/// Whether `data` is UTF-8, but for the characters that a cut may have broken at either end.
+pub(in crate::alphabet) fn is_cut_utf8(data: &[u8]) -> bool {
+    data.utf8_chunks().nth(2 * size_of::<char>()).is_none()
+}
+
 fn sum(counts: &Counts, first: u8, last: u8) -> u32 {
     counts[first.into()..=last.into()].iter().sum()
 }

@@ -8,6 +8,7 @@
 
 use super::{Diligence, Priming, SeriesEncoder};
 use crate::Dictionary;
+use crate::alphabet::coder::profile::is_cut_utf8;
 use crate::alphabet::coder::segment::Place;
 use crate::alphabet::coder::workers::ThreadBuffers;
 use crate::alphabet::coder::{Coded, Record};
@@ -103,8 +104,7 @@ impl Likely {
             text_bits += u64::from(counts[byte] * text.literal_bits(byte as u8));
             flat_bits += LEARNING_BITS;
         });
-        // A cut may leave part of a character at each end.
-        let is_binary = counts[0] > 0 || data.utf8_chunks().nth(2 * size_of::<char>()).is_some();
+        let is_binary = counts[0] > 0 || !is_cut_utf8(data);
         match 100 * (flat_bits + estimate_bits(&counts)) / text_bits {
             percent if percent < EVEN - DOUBT => Self::Flat,
             _ if is_binary => Self::Binary,

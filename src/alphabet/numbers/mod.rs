@@ -10,6 +10,7 @@ mod width;
 use std::io;
 
 use super::bytes;
+use super::coder::profile::is_cut_utf8;
 use super::coder::standalone::{CodedBlock, Standalone};
 use super::coder::{Admission, Effort, Probe, Traits, Visit};
 use super::repeats::packer::Packer;
@@ -103,8 +104,7 @@ impl Standalone for NumberCoder {
 
     fn has_sign(&self, probe: &Probe<'_>) -> bool {
         // Few values of a picture are those of controls, so it can pass for text.
-        // A cut may break a character at either end.
-        let is_utf8 = probe.data.utf8_chunks().nth(2 * size_of::<char>()).is_none();
+        let is_utf8 = is_cut_utf8(probe.data);
         let has_script = probe.profile.is_utf16() || is_utf8 && !probe.data.is_ascii();
         let is_text = probe.profile.is_text() && (probe.profile.has_separators() || has_script);
         !is_text && Standalone::admission(self, probe) == Admission::Races

@@ -29,17 +29,15 @@ const DECODING_HEAP: u64 = 12 * MIB;
 /// The most address space that an invocation takes with one thread, and what each further one adds.
 /// Both are upper bounds, so that no number of threads fails where one would not.
 fn needs(settings: &Settings) -> (u64, u64) {
-    let mut each = vec![settings.compressor().memory()];
-    match settings.action {
-        _ if settings.reads_compressed() => each = vec![Decompressor::new().memory()],
+    let each = match settings.action {
+        _ if settings.reads_compressed() => vec![Decompressor::new().memory()],
         // A report may run every alphabet.
         Action::Show(_) => {
-            each.extend(
-                Alphabet::ALL.iter().map(|&it| settings.compressor().alphabet(it).memory()),
-            );
+            let asked = Alphabet::ALL.iter().map(|&it| settings.compressor().alphabet(it));
+            asked.chain([settings.compressor()]).map(|it| it.memory()).collect()
         }
-        _ => {}
-    }
+        _ => vec![settings.compressor().memory()],
+    };
     each.iter()
         .fold((0, 0), |most, it| (most.0.max(it.first_thread), most.1.max(it.further_thread)))
 }
